@@ -1,0 +1,70 @@
+"""What fastplace raises and warns with, and the checks on plain arguments."""
+
+import difflib
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """The network, a file or an option is wrong. The message names the cause in one line."""
+
+
+class InputWarning(UserWarning):
+    """The input was accepted, but part of it may not act as the caller expects."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """Return "; did you mean ...?" for the nearest known words, or nothing."""
+    folded = {name.casefold(): name for name in known}
+    near = difflib.get_close_matches(str(word)[:200].casefold(), folded, n=3)
+    return f"; did you mean {' or '.join(folded[name] for name in near)}?" if near else ""
+
+
+def listed(names: Sequence[object], most: int = 5) -> str:
+    shown = ", ".join(str(name) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def one_of(name: str, value: str, choices: Sequence[str]) -> str:
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return value
+
+
+def whole(name: str, value: object, least: int, most: int | None = None, why: str = "") -> int:
+    """Return value as an int, if it is a whole number in the range."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= least and (most is None or number <= most):
+            return number
+    span = f"of at least {least}" if most is None else f"from {least} to {most}"
+    raise InputError(f"{name} must be a whole number {span}{why}, not {value!r}")
+
+
+def amount(name: str, value: object) -> float:
+    """Return value as a float, if it is finite and not negative."""
+    if isinstance(value, Real) and math.isfinite(value) and float(value) >= 0:
+        return float(value)
+    raise InputError(f"{name} must be a finite number that is not negative, not {value!r}")
+
+
+def probability(name: str, value: object) -> float:
+    if isinstance(value, Real) and 0 < float(value) < 1:
+        return float(value)
+    raise InputError(f"{name} must lie strictly between 0 and 1, not {value!r}")
+
+
+def exactly_one(**given: object) -> None:
+    """Refuse unless one of these alternative arguments is set."""
+    if sum(value is not None for value in given.values()) != 1:
+        raise InputError(f"give exactly one of {', '.join(given).replace('_', ' ')}")

@@ -1,0 +1,67 @@
+"""GML. NetworkX's parser refuses the repeated labels and links that real files have."""
+
+import html
+import re
+from typing import Any
+
+from fastplace.errors import InputError
+from fastplace.io import limits
+from fastplace.io.draft import Draft, DraftLink
+
+Pairs = list[tuple[str, Any]]
+
+_TOKEN = re.compile(r'"[^"]*"?|[\[\]]|#[^\n]*|[^\s\[\]"]+')
+
+
+def _parse(text: str, source: str) -> Pairs:
+    stack: list[Pairs] = [[]]
+    key = None
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        unclosed = token[0] == '"' and (len(token) == 1 or token[-1] != '"')
+        if token[0] == "#":
+            continue
+        if key is None and token == "]" and len(stack) > 1:
+            stack.pop()
+        elif token == "]" or unclosed or (key is None and token[0] in '["'):
+            line = text.count("\n", 0, match.start()) + 1
+            raise InputError(f"{source}, line {line}: unexpected {token[:20]!r} in GML")
+        elif key is None:
+            key = token
+        elif token == "[":
+            stack[-1].append((key, inner := []))
+            stack.append(inner)
+            limits.within(len(stack), limits.MAX_DEPTH, "levels of nesting", source)
+            key = None
+        else:
+            stack[-1].append((key, html.unescape(token[1:-1]) if token[0] == '"' else token))
+            key = None
+    if len(stack) > 1 or key is not None:
+        raise InputError(f"{source}: the GML ends early; a ] or a value is missing")
+    return stack[0]
+
+
+def _blocks(pairs: Pairs, wanted: str) -> list[Pairs]:
+    return [value for key, value in pairs if key.lower() == wanted and isinstance(value, list)]
+
+
+def _scalars(pairs: Pairs) -> dict[str, str]:
+    return {key.lower(): value for key, value in pairs if isinstance(value, str)}
+
+
+def read_gml(text: str, draft: Draft) -> None:
+    graphs = _blocks(_parse(text, draft.source), "graph")
+    if len(graphs) != 1:
+        raise InputError(f"{draft.source}: expected one GML graph, found {len(graphs)}")
+    draft.directed = _scalars(graphs[0]).get("directed") == "1"
+    try:
+        for node in _blocks(graphs[0], "node"):
+            attributes = _scalars(node)
+            for graphics in map(_scalars, _blocks(node, "graphics")):
+                attributes |= {axis: graphics[axis] for axis in "xy" if axis in graphics}
+                draft.pixels = True
+            draft.add_node(attributes.pop("id"), attributes)
+        for edge in map(_scalars, _blocks(graphs[0], "edge")):
+            draft.add_link(DraftLink(edge.pop("source"), edge.pop("target"), edge))
+    except KeyError as error:
+        raise InputError(f"{draft.source}: a node or an edge has no {error}") from None

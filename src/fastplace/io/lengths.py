@@ -1,0 +1,125 @@
+"""Where link lengths come from. None is ever invented without being asked for."""
+
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from fastplace.errors import InputError, counted, listed, suggest
+from fastplace.io import limits
+from fastplace.io.draft import Draft, DraftLink
+from fastplace.io.values import as_number, meaning, unit_of
+from fastplace.network import Array
+
+EARTH_RADIUS_KM = 6371.0
+_FROM_POSITIONS = ("geo", "geo-rounded", "euclidean")
+
+
+class Lengths(NamedTuple):
+    values: Array | None
+    unit: str = ""
+    why_not: str = ""
+
+
+def _place(draft: Draft, link: DraftLink) -> str:
+    return f"{draft.source}, {link.place or f'link {link.source}--{link.target}'}"
+
+
+def link_numbers(draft: Draft, wanted: Callable[[str], bool], most: float) -> Array:
+    """Return a link attribute, converted to its standard unit, with NaN where it is missing."""
+    numbers = np.full(len(draft.links), np.nan)
+    for index, link in enumerate(draft.links):
+        for header, value in link.attributes.items():
+            if not wanted(header):
+                continue
+            if type(value) is not float:
+                value = as_number(value, f"{_place(draft, link)}: {header}")
+            if value < 0 or value > most:
+                fault = "is negative" if value < 0 else f"is above {most:g}"
+                raise InputError(f"{_place(draft, link)}: {header} {value:g} {fault}")
+            numbers[index] = value * unit_of(header)[1]
+    return numbers
+
+
+def great_circle(first: Array, second: Array) -> Array:
+    """Distances in km between rows of (longitude, latitude), by the haversine formula."""
+    (lon1, lat1), (lon2, lat2) = np.radians(first).T, np.radians(second).T
+    across = np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    haversine = np.sin((lat2 - lat1) / 2) ** 2 + across
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+
+
+def estimate_positions(draft: Draft, positions: Array, ends: Array, geographic: bool) -> None:
+    """Put each node without a position at the mean of its placed neighbours, wave by wave."""
+    tails, heads = ends.ravel(), ends[:, ::-1].ravel()
+    missing = int(np.isnan(positions[:, 0]).sum())
+    while (useful := np.isnan(positions[tails, 0]) & ~np.isnan(positions[heads, 0])).any():
+        nodes, group = np.unique(tails[useful], return_inverse=True)
+        known = positions[heads[useful]]
+        for axis in range(2):
+            positions[nodes, axis] = np.bincount(group, known[:, axis]) / np.bincount(group)
+        if geographic:  # the mean of 179 and -179 degrees is 180
+            angle = np.radians(known[:, 0])
+            sums = (np.bincount(group, part) for part in (np.sin(angle), np.cos(angle)))
+            positions[nodes, 0] = np.degrees(np.arctan2(*sums))
+    if placed := missing - int(np.isnan(positions[:, 0]).sum()):
+        draft.notes.append(f"{counted(placed, 'position')} estimated from neighbours")
+
+
+def _from_attribute(draft: Draft, headers: list[str]) -> Lengths:
+    values = link_numbers(draft, headers.__contains__, limits.MAX_AMOUNT)
+    if len(blank := np.flatnonzero(np.isnan(values))):
+        links = [f"{draft.links[index].source}--{draft.links[index].target}" for index in blank]
+        why = f"no {headers[0]} on {listed(links)}; fill it in, or use --lengths geo or hops"
+        return Lengths(None, why_not=why)
+    fixed = draft.unit is not None and headers[0] == "length"
+    return Lengths(values, (draft.unit or "") if fixed else unit_of(headers[0])[0])
+
+
+def _from_positions(
+    kind: str, names: list[Hashable], ends: Array, positions: Array | None, geographic: bool
+) -> Lengths:
+    ways_out = "use --lengths hops, give lat and lon in a node table (--nodes)"
+    if positions is None:
+        return Lengths(None, why_not=f"there are no link lengths or coordinates; {ways_out}")
+    if not geographic and kind != "euclidean":
+        why = "the coordinates are pixels or planar, not degrees"
+        return Lengths(None, why_not=f"{why}; {ways_out}, or use --lengths euclidean")
+    linked = np.unique(ends)
+    if len(missing := linked[np.isnan(positions[linked, 0])]):
+        why = f"no coordinates for {listed([names[node] for node in missing])}"
+        return Lengths(None, why_not=f"{why}; {ways_out}, or use --estimate-coordinates")
+    first, second = positions[ends[:, 0]], positions[ends[:, 1]]
+    if kind == "euclidean":
+        return Lengths(np.hypot(*(first - second).T))
+    distances = great_circle(first, second)
+    return Lengths(np.floor(distances + 0.5) if kind == "geo-rounded" else distances, "km")
+
+
+def choose_lengths(
+    draft: Draft,
+    kind: str,
+    names: list[Hashable],
+    ends: Array,
+    positions: Array | None,
+    geographic: bool,
+) -> Lengths:
+    """Return a length for each of the draft's links, or the reason why there is none."""
+    if kind == "hops" or len(ends) == 0:
+        return Lengths(np.ones(len(ends)), "hops")
+    if kind in _FROM_POSITIONS:
+        return _from_positions(kind, names, ends, positions, geographic)
+    headers = list(dict.fromkeys(header for link in draft.links for header in link.attributes))
+    if kind != "auto":
+        if named := [header for header in headers if header.casefold() == kind.casefold()]:
+            return _from_attribute(draft, named)
+        hint = suggest(kind, [*headers, *_FROM_POSITIONS, "auto", "hops"])
+        raise InputError(f'{draft.source}: no link has a "{kind}" to take lengths from{hint}')
+    for wanted in ("length", "latency", "weight", "cost"):
+        if named := [header for header in headers if meaning(header) == wanted]:
+            if wanted in {"weight", "cost"} and geographic:
+                break
+            if len(named) > 1 or wanted in {"weight", "cost"}:
+                draft.notes.append(f'lengths taken from "{named[0]}" (--lengths sets another)')
+            return _from_attribute(draft, named[:1])
+    return _from_positions("geo", names, ends, positions, geographic)

@@ -1,0 +1,69 @@
+"""From a path to text: size limits, gzip and character encodings."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from pathlib import Path
+
+from fastplace.errors import InputError
+from fastplace.io import limits
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
+
+
+def load_bytes(path: Path) -> bytes:
+    """Return a file's content, unpacked if it is gzipped."""
+    try:
+        limits.within(path.stat().st_size, limits.MAX_BYTES, "bytes", str(path))
+        with path.open("rb") as file:
+            data = file.read(limits.MAX_BYTES + 1)
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_BYTES + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: the gzip data is damaged ({error})") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    limits.within(len(data), limits.MAX_BYTES, "bytes when unpacked", str(path))
+    return data
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > max(len(data[:400]) / 8, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = _DECLARED.match(data)
+    # A declaration that is readable as single bytes cannot be right about UTF-16.
+    return declared[1].decode() if declared and b"16" not in declared[1] else None
+
+
+def decode(data: bytes, source: str, encoding: str | None, notes: list[str]) -> str:
+    """Return the text with Unix line ends. A guessed code page is noted."""
+    chosen = _marked_encoding(data) or encoding
+    try:
+        try:
+            text = data.decode(chosen or "utf-8")
+        except UnicodeDecodeError:
+            if chosen:
+                raise
+            text = data.decode(chosen := "cp1252")
+            notes.append(f"{source} is not UTF-8: read as Windows-1252 (--encoding sets another)")
+    except LookupError:
+        raise InputError(f'{source}: unknown encoding "{chosen}"') from None
+    except UnicodeError as error:
+        raise InputError(f"{source} is not {chosen} text ({error}); set --encoding") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError(f"{source} is a binary file in no format that fastplace reads")
+    return re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text

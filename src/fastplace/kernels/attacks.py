@@ -1,0 +1,123 @@
+"""Exhaustive and tabu search over attacks, on top of one-pass deletion scores."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastplace.kernels.basics import below, copy, fill
+from fastplace.kernels.components import Arena
+from fastplace.kernels.deletions import (
+    Defence,
+    Forest,
+    keep_if_better,
+    new_forest,
+    score_deletions,
+)
+from fastplace.kernels.jit import inlined, kernel, stopped
+from fastplace.network import Array
+
+_SLOTS_PER_STEP = 6
+
+
+class Probe(NamedTuple):
+    """One thread's memory for scoring attacks of a fixed size."""
+
+    forest: Forest
+    values: Array
+    attack: Array
+    picks: Array
+    banned_until: Array
+
+
+def new_probe(arena: Arena, defence: Defence, attack_size: int) -> Probe:
+    size = len(arena.weight)
+    attack, picks = np.zeros((2, attack_size), np.int32)
+    forest = new_forest(arena, defence.free)
+    return Probe(forest, np.empty(size), attack, picks, np.zeros(size, np.int64))
+
+
+@kernel
+def try_all_attacks(
+    arena: Arena,
+    defence: Defence,
+    targets: Array,
+    probe: Probe,
+    best_values: Array,
+    best: Array,
+    stop: Array,
+) -> bool:
+    """Rank the attacks made of targets[0] and later targets. Return whether all were seen.
+
+    Needs attacks of two or more nodes. The last node costs nothing: one pass scores every choice.
+    """
+    attack, picks = probe.attack, probe.picks
+    last = len(attack) - 1
+    for slot in range(last):
+        picks[slot] = slot
+    while not stopped(stop):
+        for slot in range(last):
+            attack[slot] = targets[picks[slot]]
+        score_deletions(arena, defence, attack[:last], probe.forest, probe.values)
+        for node in targets[picks[last - 1] + 1 :]:
+            attack[last] = node
+            keep_if_better(probe.values[node], attack, best_values, best)
+        slot = last - 1
+        while slot > 0 and picks[slot] == len(targets) - len(attack) + slot:
+            slot -= 1
+        if slot == 0:
+            return True
+        picks[slot] += 1
+        for later in range(slot + 1, last):
+            picks[later] = picks[later - 1] + 1
+    return False
+
+
+@inlined
+def _best_target(probe: Probe, step: int, record: float, leaving: int, rng: Array) -> int:
+    """The node of least value that is not tabu or beats the record. Ties fall at random."""
+    chosen, least, ties = -1, np.inf, 0
+    for node in range(len(probe.values)):
+        value = probe.values[node]
+        if value > least or value == np.inf or node == leaving:
+            continue
+        if probe.banned_until[node] > step and value >= record:
+            continue
+        ties = ties + 1 if value == least else 1
+        least = value
+        if ties == 1 or below(rng, ties) == 0:
+            chosen = node
+    return chosen
+
+
+@kernel
+def tabu_attack(
+    arena: Arena, defence: Defence, best: Array, steps: int, probe: Probe, rng: Array, stop: Array
+) -> float:
+    """Improve the attack `best` in place by tabu search over swaps, and return its value."""
+    attack, size = probe.attack, len(best)
+    copy(best, attack)
+    fill(probe.banned_until, 0)
+    record = score_deletions(arena, defence, attack, probe.forest, probe.values)
+    newest = -1
+    for step in range(steps):
+        least, leaving, entering, first = np.inf, -1, -1, below(rng, size)
+        for offset in range(min(size, _SLOTS_PER_STEP)):
+            slot = (first + offset) % size
+            if stopped(stop) or record <= 0:
+                return record
+            if slot == newest and size > 1:
+                continue
+            attack[slot], attack[-1] = attack[-1], attack[slot]
+            score_deletions(arena, defence, attack[:-1], probe.forest, probe.values)
+            attack[slot], attack[-1] = attack[-1], attack[slot]
+            node = _best_target(probe, step, record, attack[slot], rng)
+            if node >= 0 and probe.values[node] < least:
+                least, leaving, entering = probe.values[node], slot, node
+        if entering < 0:
+            continue
+        probe.banned_until[attack[leaving]] = step + 3 + below(rng, 8)
+        attack[leaving], newest = entering, leaving
+        if least < record:
+            record = least
+            copy(attack, best)
+    return record

@@ -1,0 +1,91 @@
+"""Component labelling, and survival counting for one attack."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastplace.kernels.basics import arcs, fill
+from fastplace.kernels.jit import inlined, kernel
+from fastplace.network import Array
+
+ATTACKED = -1
+_UNSEEN = -2
+
+
+class Arena(NamedTuple):
+    """The graph that attacks act on. An attackable link is a node of weight 0 between its ends."""
+
+    start: Array
+    neighbour: Array
+    weight: Array
+    attackable: Array
+    candidate: Array
+
+
+class Components(NamedTuple):
+    """Memory for a labelling: `label` by node, and the sums of weights by component."""
+
+    label: Array
+    total: Array
+    squares: Array
+    queue: Array
+    hosted: Array
+
+
+def new_components(arena: Arena) -> Components:
+    """Allocate the memory for one thread's calls to the kernels of this module."""
+    size = len(arena.weight)
+    label, queue = np.empty(size, np.int32), np.empty(size, np.uint32)
+    return Components(label, np.empty(size), np.empty(size), queue, np.empty(size, np.bool_))
+
+
+@inlined
+def worth(total: float, squares: float, pairs: bool) -> float:
+    """What a surviving component counts for: its weight, or its weights' pairwise products."""
+    return 0.5 * (total * total - squares) if pairs else total
+
+
+@kernel
+def label_components(arena: Arena, attack: Array, found: Components) -> int:
+    """Number the components left by an attack from 0, and return their count. O(links).
+
+    Attacked nodes get the label -1. An attack may repeat a node.
+    """
+    label, queue = found.label, found.queue
+    fill(label, _UNSEEN)
+    for node in attack:
+        label[node] = ATTACKED
+    count = 0
+    for root in range(len(label)):
+        if label[root] != _UNSEEN:
+            continue
+        label[root], queue[0] = count, root
+        head, tail, total, squares = 0, 1, 0.0, 0.0
+        while head < tail:
+            node = queue[head]
+            head += 1
+            total += arena.weight[node]
+            squares += arena.weight[node] * arena.weight[node]
+            for arc in arcs(arena, node):
+                other = arena.neighbour[arc]
+                if label[other] == _UNSEEN:
+                    label[other], queue[tail] = count, other
+                    tail += 1
+        found.total[count], found.squares[count], found.hosted[count] = total, squares, False
+        count += 1
+    return count
+
+
+@kernel
+def count_survivors(
+    arena: Arena, controllers: Array, attack: Array, pairs: bool, found: Components
+) -> float:
+    """Return V(controllers, attack), and flag the surviving components in found.hosted."""
+    label_components(arena, attack, found)
+    value = 0.0
+    for node in controllers:
+        component = found.label[node]
+        if component != ATTACKED and not found.hosted[component]:
+            found.hosted[component] = True
+            value += worth(found.total[component], found.squares[component], pairs)
+    return value

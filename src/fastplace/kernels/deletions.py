@@ -1,0 +1,199 @@
+"""The value of deleting each further node, for all nodes in one articulation-point search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastplace.kernels.basics import arcs, copy, fill, offer, total_of
+from fastplace.kernels.components import Arena, worth
+from fastplace.kernels.jit import helper, inlined, kernel
+from fastplace.network import Array
+
+UNSEEN = -1
+GONE = 1 << 30  # later than any visit, so a deleted node never lowers a low point
+
+
+class Defence(NamedTuple):
+    """What an attack is scored against. The defender gets the best row of `hosts`."""
+
+    hosts: Array  # [placement, node]: whether the node holds a controller
+    free: int  # controllers that the defender places after seeing the attack
+    pairs: bool
+
+
+class Forest(NamedTuple):
+    """A depth-first forest. All but `order` are indexed by node."""
+
+    order: Array
+    visit: Array
+    low: Array
+    parent: Array
+    cursor: Array
+    root: Array
+    below: Array  # the sums (weight, squared weight, hosts, candidates) over each subtree
+    rest: Array  # what deleting the node takes from its tree: itself and the subtrees it frees
+    freed: Array  # the value of those subtrees
+    top: Array  # [2, free + 1]: the best components that a free controller could take
+
+
+def new_forest(arena: Arena, free: int = 0) -> Forest:
+    size = len(arena.weight)
+    order, visit, low, parent, cursor, root = np.full((6, size), UNSEEN, np.int32)
+    below, rest = np.empty((2, size, 4))
+    return Forest(
+        order, visit, low, parent, cursor, root, below, rest, np.empty(size), np.empty((2, free + 1))
+    )
+
+
+@inlined
+def grow_tree(arena: Arena, forest: Forest, root: int, count: int) -> int:
+    """Append root's component to forest.order[:count], and return the new count."""
+    visit, low, parent, cursor = forest.visit, forest.low, forest.parent, forest.cursor
+    forest.order[count] = forest.root[root] = root
+    visit[root] = low[root] = count
+    parent[root] = -1
+    count += 1
+    node, arc, lowest = np.int64(root), np.int64(arena.start[root]), visit[root]
+    while True:
+        end = np.int64(arena.start[np.uint64(node + 1)])
+        while arc < end and visit[arena.neighbour[np.uint64(arc)]] != UNSEEN:
+            lowest = min(lowest, visit[arena.neighbour[np.uint64(arc)]])
+            arc += 1
+        low[np.uint64(node)] = lowest
+        if arc < end:
+            child = arena.neighbour[np.uint64(arc)]
+            cursor[np.uint64(node)] = arc + 1
+            forest.order[np.uint64(count)], forest.root[child], parent[child] = child, root, node
+            visit[child] = lowest = np.int32(count)
+            count += 1
+            node, arc = np.int64(child), np.int64(arena.start[child])
+        elif node == root:
+            return count
+        else:
+            node = np.int64(parent[np.uint64(node)])
+            arc, lowest = np.int64(cursor[np.uint64(node)]), min(lowest, low[np.uint64(node)])
+
+
+@inlined
+def hangs(forest: Forest, node: int) -> bool:
+    """Whether deleting the node's parent separates its subtree from the rest."""
+    return forest.low[node] >= forest.visit[np.uint32(forest.parent[node])]
+
+
+@inlined
+def subtree_value(forest: Forest, node: int, pairs: bool) -> float:
+    below = forest.below
+    return worth(below[node, 0], below[node, 1], pairs) if below[node, 2] > 0 else 0.0
+
+
+@inlined
+def sum_subtrees(arena: Arena, forest: Forest, count: int, hosts: Array, pairs: bool) -> None:
+    below, rest = forest.below, forest.rest
+    for index in range(count):
+        node = np.uint32(forest.order[index])
+        weight = arena.weight[node]
+        below[node, 0] = rest[node, 0] = weight
+        below[node, 1] = rest[node, 1] = weight * weight
+        below[node, 2] = rest[node, 2] = hosts[node]
+        below[node, 3] = rest[node, 3] = arena.candidate[node]
+        forest.freed[node] = 0.0
+    for index in range(count - 1, 0, -1):
+        node = np.uint32(forest.order[index])
+        if forest.parent[node] < 0:
+            continue
+        parent = np.uint32(forest.parent[node])
+        for column in range(4):
+            below[parent, column] += below[node, column]
+        if hangs(forest, node):
+            forest.freed[parent] += subtree_value(forest, node, pairs)
+            for column in range(4):
+                rest[parent, column] += below[node, column]
+
+
+@inlined
+def _remainder(forest: Forest, node: int, column: int) -> float:
+    return forest.below[np.uint32(forest.root[node]), column] - forest.rest[node, column]
+
+
+@inlined
+def value_without(forest: Forest, node: int, pairs: bool) -> float:
+    """The value of the node's component once the node is deleted."""
+    if _remainder(forest, node, 2) == 0:
+        return forest.freed[node]
+    remainder = worth(_remainder(forest, node, 0), _remainder(forest, node, 1), pairs)
+    return forest.freed[node] + remainder
+
+
+@inlined
+def _vacancy(forest: Forest, node: int, pairs: bool) -> float:
+    """What a free controller gains in the subtree, which must have a site and no controller."""
+    below = forest.below
+    vacant = below[node, 2] == 0 and below[node, 3] > 0
+    return worth(below[node, 0], below[node, 1], pairs) if vacant else 0.0
+
+
+@helper
+def _free_value(arena: Arena, forest: Forest, node: int, pairs: bool) -> float:
+    """What the free controllers gain once the node is deleted."""
+    components, top = forest.top[0], forest.top[1, :-1]
+    own, skipped = _vacancy(forest, forest.root[node], pairs), 0
+    for index in range(len(top)):
+        if components[index] <= own:
+            skipped = 1
+        top[index] = components[index + skipped]
+    for arc in arcs(arena, node):
+        child = arena.neighbour[arc]
+        if forest.visit[child] != GONE and forest.parent[child] == node and hangs(forest, child):
+            offer(top, _vacancy(forest, child, pairs))
+    if _remainder(forest, node, 2) == 0 and _remainder(forest, node, 3) > 0:
+        offer(top, worth(_remainder(forest, node, 0), _remainder(forest, node, 1), pairs))
+    return total_of(top)
+
+
+@kernel
+def score_deletions(
+    arena: Arena, defence: Defence, attack: Array, forest: Forest, values: Array
+) -> float:
+    """Return the attack's value, and set values[v] to that of the attack with v added.
+
+    Nodes that are hardened or already attacked get infinity. O(links) for each placement.
+    """
+    fill(forest.visit, UNSEEN)
+    for node in attack:
+        forest.visit[node] = GONE
+    count, best, pairs = 0, 0.0, defence.pairs
+    for node in range(len(values)):
+        values[node] = 0.0 if arena.attackable[node] and forest.visit[node] != GONE else np.inf
+        if forest.visit[node] == UNSEEN:
+            count = grow_tree(arena, forest, node, count)
+    for row in range(len(defence.hosts)):
+        sum_subtrees(arena, forest, count, defence.hosts[row], pairs)
+        fill(forest.top[0], 0.0)
+        held = 0.0
+        for node in forest.order[:count]:
+            if forest.parent[node] < 0:
+                held += subtree_value(forest, node, pairs)
+                offer(forest.top[0], _vacancy(forest, node, pairs))
+        best = max(best, held + total_of(forest.top[0, :-1]))
+        for index in range(count):
+            node = np.uint32(forest.order[index])
+            value = held - subtree_value(forest, np.uint32(forest.root[node]), pairs)
+            value += value_without(forest, node, pairs)
+            if defence.free > 0:
+                value += _free_value(arena, forest, node, pairs)
+            values[node] = max(values[node], value)
+    return best
+
+
+@inlined
+def keep_if_better(value: float, attack: Array, best_values: Array, best: Array) -> None:
+    """Insert an attack into a list of fixed length that is sorted by rising value."""
+    index = len(best_values) - 1
+    if value >= best_values[index]:
+        return
+    while index > 0 and best_values[index - 1] > value:
+        best_values[index] = best_values[index - 1]
+        copy(best[index - 1], best[index])
+        index -= 1
+    best_values[index] = value
+    copy(attack, best[index])

@@ -1,0 +1,75 @@
+"""How kernels are compiled and cached.
+
+Kernels are compiled without Numba's memory runtime. That removes reference counting from every
+call, and makes an allocation a compile error: callers pass in all the memory that a kernel uses.
+"""
+
+import contextlib
+import hashlib
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba import njit, types
+from numba.core.caching import FunctionCache
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@cache
+def _source_digest(module: str) -> str:
+    """Hash a kernel module together with the kernel modules that it imports."""
+    source = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
+    imported = re.findall(r"^from fastplace\.kernels\.(\w+) import", source, re.MULTILINE)
+    return hashlib.sha256("".join([source, *map(_source_digest, imported)]).encode()).hexdigest()
+
+
+class _KernelCache(FunctionCache):
+    """Numba's disk cache, which on its own misses a change to a callee in another file."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        module = self._py_func.__module__.rpartition(".")[2]
+        return super()._index_key(signature, codegen), _source_digest(module)
+
+
+def _compile(function: Function, **options: bool) -> Any:
+    """Numba would compile a callee once more for each constant argument, so hide constants."""
+    dispatcher = njit(**_SHARED, **options)(function)
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(types.unliteral, args)), kws)
+    return dispatcher
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point: callable from Python, free of the GIL, cached on disk."""
+    dispatcher = _compile(function, nogil=True)
+    with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
+        dispatcher._cache = _KernelCache(function)
+    return cast(Function, dispatcher)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. Calling it from Python is not possible."""
+    return cast(Function, _compile(function, no_cpython_wrapper=True))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a helper into each of its callers."""
+    return cast(Function, _compile(function, no_cpython_wrapper=True, forceinline=True))
+
+
+@intrinsic
+def stopped(_context: Any, flag: Any) -> Any:
+    """Read flag[0], which another thread sets. A plain read could be hoisted out of a loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        byte = builder.load_atomic(data, "monotonic", 1)
+        return builder.icmp_unsigned("!=", byte, byte.type(0))
+
+    return types.boolean(flag), generate

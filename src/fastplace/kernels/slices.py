@@ -1,0 +1,122 @@
+"""Survival counting for 512 attacks at once, with one bit per attack at each node."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastplace.kernels.basics import ONE, ZERO, arcs, fill, lowest_bit
+from fastplace.kernels.components import Arena, worth
+from fastplace.kernels.jit import helper, inlined, kernel
+from fastplace.network import Array
+
+WORDS = 8
+BLOCK = 64 * WORDS
+
+
+class Slices(NamedTuple):
+    waiting: Array  # by node: the attacks that spare it, under which no flood has reached it
+    arrived: Array  # by node: the attacks under which it was reached but has not passed that on
+    queue: Array  # a ring of the nodes with something in `arrived`
+    queued: Array
+    total: Array  # by attack
+    squares: Array
+
+
+def new_slices(arena: Arena) -> Slices:
+    size = len(arena.weight)
+    waiting, arrived = np.zeros((2, size * WORDS), np.uint64)
+    queue, queued = np.empty(1 << size.bit_length(), np.uint32), np.zeros(size, np.bool_)
+    return Slices(waiting, arrived, queue, queued, np.empty(BLOCK), np.empty(BLOCK))
+
+
+@inlined
+def _credit(slices: Slices, bits: Array, node: int, weight: float) -> None:
+    """Add a node's weight to the sums of each attack whose bit is set."""
+    for index in range(WORDS):
+        word = bits[np.uint64(node * WORDS + index)]
+        while word != ZERO:
+            lane = np.uint64(64 * index + lowest_bit(word))
+            slices.total[lane] += weight
+            slices.squares[lane] += weight * weight
+            word &= word - ONE
+
+
+@helper
+def _flood(arena: Arena, sources: Array, slices: Slices, credit: bool) -> None:
+    """Spread from the sources under all attacks together. A node is revisited only with news."""
+    waiting, arrived, queue, queued = slices.waiting, slices.arrived, slices.queue, slices.queued
+    ring, head, tail = len(queue) - 1, 0, 0
+    for node in sources:
+        for index in range(node * WORDS, (node + 1) * WORDS):
+            arrived[index] |= waiting[index]
+            waiting[index] = ZERO
+        if not queued[node]:
+            queue[tail], queued[node] = node, True
+            tail += 1
+    while head < tail:
+        node = queue[head & ring]
+        head += 1
+        here = np.uint64(node) * np.uint64(WORDS)
+        for arc in arcs(arena, node):
+            other = arena.neighbour[arc]
+            there, news = np.uint64(other) * np.uint64(WORDS), ZERO
+            for word in range(WORDS):
+                news |= arrived[here + np.uint64(word)] & waiting[there + np.uint64(word)]
+            if news == ZERO:
+                continue
+            for word in range(WORDS):
+                fresh = arrived[here + np.uint64(word)] & waiting[there + np.uint64(word)]
+                waiting[there + np.uint64(word)] ^= fresh
+                arrived[there + np.uint64(word)] |= fresh
+            if not queued[other]:
+                queue[tail & ring], queued[other] = other, True
+                tail += 1
+        if credit:
+            _credit(slices, arrived, node, arena.weight[node])
+        queued[node] = False
+        for word in range(WORDS):
+            arrived[here + np.uint64(word)] = ZERO
+
+
+@inlined
+def _strike(arena: Arena, attacks: Array, slices: Slices) -> None:
+    """Clear each attack's bit at its nodes, and start its sums with their weights."""
+    fill(slices.waiting, ~ZERO)
+    for lane in range(BLOCK):
+        total = squares = 0.0
+        bit = ONE << np.uint64(lane & 63)
+        for slot in range(attacks.shape[1] if lane < len(attacks) else 0):
+            node = np.uint32(attacks[lane, slot])
+            index = np.uint64(node * WORDS + (lane >> 6))
+            weight = arena.weight[node] if slices.waiting[index] & bit else 0.0
+            slices.waiting[index] &= ~bit
+            total += weight
+            squares += weight * weight
+        slices.total[lane], slices.squares[lane] = total, squares
+
+
+@kernel
+def count_survivors_sliced(
+    arena: Arena, controllers: Array, attacks: Array, pairs: bool, slices: Slices, values: Array
+) -> None:
+    """Set values[i] to V(controllers, attacks[i]). A short attack repeats one of its nodes."""
+    total = squares = 0.0
+    for weight in arena.weight:
+        total += weight
+        squares += weight * weight
+    together = 1 if pairs else len(controllers)  # pairs need each component on its own
+    for first in range(0, len(attacks), BLOCK):
+        block = values[first : first + BLOCK]
+        _strike(arena, attacks[first : first + BLOCK], slices)
+        # The first flood usually reaches most nodes, so count the ones that it misses.
+        _flood(arena, controllers[:together], slices, False)
+        for node in range(len(arena.weight)):
+            _credit(slices, slices.waiting, node, arena.weight[node])
+        for lane in range(len(block)):
+            block[lane] = worth(total - slices.total[lane], squares - slices.squares[lane], pairs)
+        for slot in range(together, len(controllers)):
+            fill(slices.total, 0.0)
+            fill(slices.squares, 0.0)
+            _flood(arena, controllers[slot : slot + 1], slices, True)
+            for lane in range(len(block)):
+                block[lane] += worth(slices.total[lane], slices.squares[lane], pairs)

@@ -1,0 +1,237 @@
+"""The immutable network that every problem starts from."""
+
+import hashlib
+import json
+import unicodedata
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplace.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Name = Hashable
+Array = NDArray[Any]
+
+FLAGS = {"candidate": True, "fixed": False, "hardened": False}
+AMOUNTS = {"weight": 1.0, "load": np.nan, "capacity": np.nan, "cost": np.nan}
+NODE_DEFAULTS: dict[str, Any] = FLAGS | AMOUNTS
+
+
+class Link(NamedTuple):
+    """A link in an attack, by the names of its two ends."""
+
+    source: Name
+    target: Name
+
+    def __str__(self) -> str:
+        return f"{self.source}--{self.target}"
+
+
+class Arcs(NamedTuple):
+    """Compressed rows: the arcs of node v are start[v] to start[v + 1]."""
+
+    start: Array
+    neighbour: Array
+    link: Array
+
+
+def arcs_of(node_count: int, ends: Array) -> Arcs:
+    tails, heads = ends.ravel(), ends[:, ::-1].ravel()
+    order = np.argsort(tails, kind="stable")
+    start = np.zeros(node_count + 1, np.uint32)
+    start[1:] = np.cumsum(np.bincount(tails, minlength=node_count))
+    return Arcs(start, heads[order].astype(np.uint32), (order // 2).astype(np.uint32))
+
+
+def plain(name: Name) -> str | int:
+    """Return a node's name as JSON holds it."""
+    if isinstance(name, int | np.integer) and not isinstance(name, bool):
+        return int(name)
+    return str(name)
+
+
+def _fold(name: object) -> str:
+    return unicodedata.normalize("NFC", str(name)).strip().casefold()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """An undirected network without self-loops. Make one with `fastplace.read`.
+
+    Nodes are numbered in the order of `names`. Parallel links are one row of `ends`, with the
+    shortest of their lengths and their number in `multiplicity`.
+    """
+
+    name: str
+    names: tuple[Name, ...]
+    ends: Array
+    multiplicity: Array
+    lengths: Array | None = None
+    unit: str = ""  # "km", "ms", "hops", or "" when the input does not say
+    why_no_lengths: str = ""
+    positions: Array | None = None  # (x, y) or (longitude, latitude); NaN where unknown
+    geographic: bool = False
+    node_data: Mapping[str, Array] = field(default_factory=dict)
+    availability: Array | None = None  # per link; NaN where unknown
+    ids: tuple[str, ...] = ()  # the file's own node ids, accepted in place of names
+    notes: tuple[str, ...] = ()  # what reading changed
+    origin: Mapping[str, Any] = field(default_factory=dict)  # the arguments of `read`
+
+    def __post_init__(self) -> None:
+        arrays = (self.ends, self.multiplicity, self.lengths, self.positions, self.availability)
+        for array in (*arrays, *self.node_data.values()):
+            if array is not None:
+                array.flags.writeable = False
+        object.__setattr__(self, "node_data", MappingProxyType(dict(self.node_data)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        values = (getattr(self, name) for name in self.__dataclass_fields__)
+        return Network, tuple(dict(v) if isinstance(v, Mapping) else v for v in values)
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name}: {self.node_count} nodes, {self.link_count} links>"
+
+    @property
+    def node_count(self) -> int:
+        return len(self.names)
+
+    @property
+    def link_count(self) -> int:
+        """The number of linked node pairs."""
+        return len(self.ends)
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        return arcs_of(self.node_count, self.ends)
+
+    def column(self, attribute: str) -> Array:
+        """Return a copy of one node attribute, with its default where none was given."""
+        if attribute in self.node_data:
+            return self.node_data[attribute].copy()
+        return np.full(self.node_count, NODE_DEFAULTS[attribute])
+
+    def require_lengths(self) -> Array:
+        if self.lengths is None:
+            raise InputError(f"{self.name}: {self.why_no_lengths}")
+        return self.lengths
+
+    def link(self, index: int) -> Link:
+        return Link(*self.named(self.ends[index]))
+
+    def named(self, nodes: Iterable[Any]) -> list[Name]:
+        return [self.names[node] for node in nodes]
+
+    @cached_property
+    def _exact(self) -> dict[Name, int]:
+        return {name: index for index, name in enumerate(self.names)}
+
+    @cached_property
+    def _loose(self) -> dict[str, int | None]:
+        """Names as people type them, then ids. A spelling that fits two nodes maps to None."""
+        loose: dict[str, int | None] = {}
+        for spellings in (self.ids, self.names):
+            found: dict[str, int | None] = {}
+            for index, spelling in enumerate(map(_fold, spellings)):
+                found[spelling] = None if spelling in found else index
+            loose |= found
+        return loose | {str(name): index for index, name in enumerate(self.names)}
+
+    def find(self, name: Any) -> int | None:
+        if isinstance(name, Hashable) and name in self._exact:
+            return self._exact[name]
+        return self._loose.get(str(name), self._loose.get(_fold(name)))
+
+    def index(self, name: Name) -> int:
+        """Return the number of the node with this name, or with this id in its file."""
+        index = self.find(name)
+        if index is None:
+            hint = suggest(name, map(str, self.names[:20_000]))
+            raise InputError(f'{self.name} has no node "{name}"{hint}')
+        return index
+
+    def indices(self, names: Iterable[Name]) -> Array:
+        """Return the numbers of these nodes, which must be distinct."""
+        if isinstance(names, str) or not isinstance(names, Iterable):
+            raise InputError(f"expected a list of nodes, not {names!r}")
+        seen: dict[int, None] = {}
+        for name in names:
+            index = self.index(name)
+            if index in seen:
+                raise InputError(f'node "{name}" is listed twice')
+            seen[index] = None
+        return np.fromiter(seen, np.int32, len(seen))
+
+    def content(self) -> dict[str, Any]:
+        """Return, as JSON values, everything that an answer can depend on."""
+        return {
+            "names": [plain(name) for name in self.names],
+            "ends": self.ends.tolist(),
+            "multiplicity": self.multiplicity.tolist(),
+            "lengths": nullable(self.lengths),
+            "unit": self.unit,
+            "availability": nullable(self.availability),
+            "node_data": {key: nullable(data) for key, data in sorted(self.node_data.items())},
+        }
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the content that does not depend on the order of nodes or links."""
+        content = self.content()
+        names = [str(name) for name in content["names"]]
+        blank = [None] * self.link_count
+        # Nine digits hide the last bits of a great-circle length, which vary by platform.
+        lengths = [f"{length:.9g}" for length in content["lengths"] or []] or blank
+        columns = (content["multiplicity"], lengths, content["availability"] or blank)
+        links = sorted(
+            (*sorted((names[u], names[v])), *rest)
+            for (u, v), *rest in zip(content["ends"], *columns, strict=True)
+        )
+        nodes = sorted(zip(names, *content["node_data"].values(), strict=True))
+        text = json.dumps([nodes, list(content["node_data"]), links, self.unit])
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+    def to_networkx(self) -> "nx.Graph":
+        """Return a graph with the node attributes, and `length` and `multiplicity` on links."""
+        import networkx as nx
+
+        graph = nx.Graph(name=self.name, length_unit=self.unit)
+        columns = {key: data.tolist() for key, data in self.node_data.items()}
+        if self.positions is not None:
+            axes = ("lon", "lat") if self.geographic else ("x", "y")
+            columns |= dict(zip(axes, self.positions.T.tolist(), strict=True))
+        graph.add_nodes_from(zip(self.names, _records(columns, self.node_count), strict=True))
+        per_link = {
+            "length": self.lengths,
+            "multiplicity": self.multiplicity,
+            "availability": self.availability,
+        }
+        columns = {key: data.tolist() for key, data in per_link.items() if data is not None}
+        records = _records(columns, self.link_count)
+        for (u, v), record in zip(self.ends.tolist(), records, strict=True):
+            graph.add_edge(self.names[u], self.names[v], **record)
+        return graph
+
+
+def _records(columns: dict[str, list[Any]], count: int) -> list[dict[str, Any]]:
+    """Turn columns into one dict per row, without the unknown (NaN) cells."""
+    return [
+        {key: cells[row] for key, cells in columns.items() if cells[row] == cells[row]}
+        for row in range(count)
+    ]
+
+
+def nullable(array: Array | None) -> Any:
+    """Return an array as JSON lists, with null for NaN."""
+    if array is None:
+        return None
+    if array.dtype.kind == "f" and np.isnan(array).any():
+        return np.where(np.isnan(array), None, array.astype(object)).tolist()  # type: ignore[call-overload]
+    return array.tolist()

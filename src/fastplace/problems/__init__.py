@@ -1,0 +1,1 @@
+"""One folder for each family of problems, and the parts that families share."""

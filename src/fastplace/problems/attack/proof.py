@@ -1,0 +1,214 @@
+"""The worst attack on one placement, proven by important separators (`nodes` measure)."""
+
+import threading
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fastplace.kernels.regions import (
+    SPARED,
+    Choice,
+    Regions,
+    choose_attack,
+    index_holders,
+    mark_important,
+    new_choice,
+)
+from fastplace.kernels.separators import WORK, Catch, Order, find_regions, new_catch, new_flow
+from fastplace.network import Array
+from fastplace.problems.attack.duel import Duel, Verdict
+from fastplace.problems.survival import NO_NODES, Survival
+from fastplace.search.budget import UNLIMITED, Budget
+
+_MAX_ENTRIES = 40_000_000  # of region members and separators, which bounds the memory
+_PARALLEL_NODES = 300
+_SERIAL_QUOTA = 300_000
+_HARVEST_QUOTA = 20_000
+
+
+def _joined(catches: list[Catch], size: int, heaviest: Array) -> Regions:
+    def stacked(field: str, counter: int = 0) -> Array:
+        return np.concatenate([getattr(each, field)[: each.counts[counter]] for each in catches])
+
+    def starts(counts: Array) -> Array:
+        return np.concatenate([[0], np.cumsum(counts)], dtype=np.int64)
+
+    members = stacked("members", 1)
+    holder_start = starts(np.bincount(members, minlength=size))
+    regions = Regions(
+        *map(stacked, ("separator", "port", "weight")),
+        member_start=starts(stacked("size")),
+        members=members,
+        holder_start=holder_start,
+        holders=np.empty_like(members),
+        heaviest=heaviest,
+    )
+    index_holders(regions, holder_start.copy())
+    return regions
+
+
+class Prover:
+    """Finds the regions that small separators cut off from a placement."""
+
+    def __init__(self, survival: Survival, generator: np.random.Generator) -> None:
+        self.survival, self._generator = survival, generator
+        arena = survival.arena
+        self._degree = np.diff(arena.start.astype(np.int64))
+        tails = np.repeat(np.arange(len(self._degree)), self._degree)
+        self._twin = np.empty(len(tails), np.int32)
+        self._twin[np.lexsort((arena.neighbour, tails))] = np.lexsort((tails, arena.neighbour))
+        targets = survival.targets
+        self._heaviest = targets[np.argsort(-arena.weight[targets], kind="stable")]
+
+    def survey(
+        self, controllers: Array, limit: int, budget: Budget, quota: int = UNLIMITED
+    ) -> "Survey":
+        """Enumerate the regions with separators of up to `limit` nodes."""
+        size = len(self._degree)
+        stranded = self.survival.cut_off(controllers, NO_NODES)
+        # Hubs go first, since scanning them is slow; chance spreads the others evenly.
+        priority = np.maximum(self._degree, 2) + self._generator.random(size)
+        priority[self.survival.network.node_count :] -= 2
+        priority[controllers] = priority[stranded] = -1
+        sources = np.argsort(-priority)[: size - len(controllers) - len(stranded)].astype(np.int32)
+        rank = np.full(size, -1, np.int32)
+        rank[sources] = np.arange(len(sources))
+        # The i-th source costs about n / i, so chunks that grow geometrically cost alike.
+        growth = np.geomspace(1, size, 16).astype(int) if size > _PARALLEL_NODES else []
+        chunks = np.split(sources, np.unique(growth))
+        catcher = _Catcher(self.survival, Order(rank, self._twin), limit, budget)
+        share = quota if len(chunks) == 1 else quota // 4
+        results = budget.map(lambda chunk: catcher.run(chunk, share), chunks)
+        finished = 0
+        for chunk, (_, done) in zip(chunks, results, strict=True):
+            finished += done
+            if done < len(chunk):
+                break
+        catches = [catch for each, _ in results for catch in each]
+        regions = _joined(catches, size, self._heaviest)
+        return Survey(self.survival, controllers, regions, stranded, sources[finished:])
+
+
+class _Catcher:
+    """Runs the enumeration kernel on several threads, and enlarges its buffers."""
+
+    def __init__(self, survival: Survival, order: Order, limit: int, budget: Budget) -> None:
+        self._arena, self._order, self._limit, self._budget = survival.arena, order, limit, budget
+        self._flows: dict[int, Any] = {}
+        self._entries: list[int] = []
+
+    def run(self, sources: Array, quota: int) -> tuple[list[Catch], int]:
+        thread = threading.get_ident()
+        if thread not in self._flows:
+            self._flows[thread] = new_flow(self._arena, self._limit)
+        flow, stop = self._flows[thread], self._budget.stop
+        flow.counts[WORK], done, catches, room = 0, 0, [], 2**20
+        while True:
+            catch = new_catch(self._limit, room // (4 * self._limit), room)
+            done += find_regions(self._arena, self._order, sources[done:], flow, catch, quota, stop)
+            catches.append(catch)
+            self._entries.append(catch.counts[1] + 3 * self._limit * catch.counts[0])
+            room *= 2
+            full = sum(self._entries) + room > _MAX_ENTRIES
+            if done == len(sources) or stop[0] or flow.counts[WORK] > quota or full:
+                return catches, done
+
+
+class Survey:
+    """The regions of one placement, and the attacks that can be put together from them."""
+
+    def __init__(
+        self, survival: Survival, controllers: Array, regions: Regions, stranded: Array, unseen: Array
+    ) -> None:
+        self._survival, self._controllers, self._regions = survival, controllers, regions
+        self._stranded, self._unseen = stranded, unseen
+        self._intact = survival.total - survival.arena.weight[stranded].sum()
+
+    def _choice(self, size: int, loss: float) -> Choice:
+        choice = new_choice(self._survival.arena, self._regions, size)
+        choice.state[self._stranded], choice.outcome[0] = SPARED, loss
+        return choice
+
+    def _choose(
+        self, usable: Array, choice: Choice, lane: tuple[int, int], quota: int, budget: Budget
+    ) -> bool:
+        arena, margin = self._survival.arena, self._survival.margin
+        return choose_attack(arena, self._regions, usable, choice, lane, margin, quota, budget.stop)
+
+    def _important(self, budget: Budget) -> Array:
+        important = np.ones(len(self._regions.weight), np.bool_)
+        marks = np.full(len(self._survival.arena.weight), -1, np.int32)
+        mark_important(self._regions, important, marks, budget.stop)
+        return np.flatnonzero(important).astype(np.int32)
+
+    def _safe_weight(self, size: int) -> float:
+        """A node that was searched and is in no region can only be lost to a direct hit."""
+        weight = self._survival.arena.weight.copy()
+        weight[self._unseen] = weight[self._stranded] = 0
+        weight[np.diff(self._regions.holder_start) > 0] = 0
+        return float(weight.sum() - np.sort(weight[self._survival.targets])[-size:].sum())
+
+    def worst(self, duel: Duel, known: Verdict, budget: Budget, quota: int = UNLIMITED) -> Verdict:
+        """Improve on a known attack. The bound holds even if either stage was cut short."""
+        usable, lanes = self._important(budget), 1
+        exact = self._regions.separator.shape[1] >= duel.size
+        if exact:
+            known = known.merged(known._replace(bound=self._safe_weight(duel.size)))
+        for allowance in (min(quota, _SERIAL_QUOTA + 2 * duel.size * len(usable)), quota):
+            choices = [self._choice(duel.size, self._intact - known.value) for _ in range(lanes)]
+            tasks = [(usable, each, (i, lanes), allowance, budget) for i, each in enumerate(choices)]
+            finished = budget.map(lambda task: self._choose(*task), tasks)
+            for choice in choices:
+                known = known.merged(duel.verdict(choice.best[choice.best >= 0]))
+            if exact and len(self._unseen) == 0:
+                open_lanes = (c for c, done in zip(choices, finished, strict=True) if not done)
+                bound = self._intact - max((each.outcome[1] for each in open_lanes), default=-np.inf)
+                bound = np.ceil(bound - 1e-3) if self._survival.integral else bound
+                known = known.merged(known._replace(bound=float(bound)))
+            if all(finished) or budget.expired:
+                break
+            lanes = budget.lanes
+        return known
+
+    @cached_property
+    def _single_losses(self) -> Array:
+        separator, weight = self._regions.separator, self._survival.arena.weight
+        return self._regions.weight + np.where(separator >= 0, weight[separator], 0).sum(axis=1)
+
+    def harvest(
+        self, size: int, threshold: float, count: int, generator: np.random.Generator, budget: Budget
+    ) -> Iterator[Array]:
+        """Yield varied attacks that leave no more than the threshold.
+
+        Small regions make the strongest cuts, so they come first. After each attack a decoy is
+        put into what it cut off, as the defender would, and regions with a decoy are dropped.
+        """
+        regions, margin = self._regions, self._survival.margin
+        needed = self._intact - threshold
+        usable = np.ones(len(regions.weight), np.bool_)
+
+        def add_decoy(nodes: Array) -> None:
+            node = nodes[generator.integers(len(nodes))]
+            usable[regions.holders[regions.holder_start[node] : regions.holder_start[node + 1]]] = 0
+
+        heavy = np.flatnonzero(self._single_losses >= needed)
+        heavy = heavy[np.argsort(np.diff(regions.member_start)[heavy], kind="stable")]
+        for _ in range(count):
+            if len(heavy := heavy[usable[heavy]]) == 0:
+                break
+            yield regions.separator[heavy[0]][regions.separator[heavy[0]] >= 0]
+            add_decoy(regions.members[regions.member_start[heavy[0]] : regions.member_start[heavy[0] + 1]])
+        choice = self._choice(size, 0.0)
+        for _ in range(count):
+            choice.outcome[0] = needed - margin - 1e-3 * self._survival.integral
+            listed = np.flatnonzero(usable).astype(np.int32)
+            self._choose(listed, choice, (0, 1), _HARVEST_QUOTA + 4 * len(listed), budget)
+            attack = choice.best[choice.best >= 0]
+            if len(attack) == 0:
+                return
+            yield attack
+            if len(lost := self._survival.cut_off(self._controllers, attack)) == 0:
+                return
+            add_decoy(lost)

@@ -1,0 +1,130 @@
+"""What every public function does around its algorithm: check, run, and build the result."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fastplace.errors import InputError, counted, listed, one_of, warn, whole
+from fastplace.io import Source, as_network
+from fastplace.network import NODE_DEFAULTS, Array, Name, Network
+from fastplace.result import Result, Status, number
+from fastplace.search.budget import Budget, Options, OutOfTime
+from fastplace.search.space import Space
+
+Start: TypeAlias = Result | Iterable[Name] | None
+
+SITING = ("candidate", "fixed")
+
+
+class Infeasible(Exception):
+    """It is proven that no solution exists. The message says why, and what would work."""
+
+
+class Job:
+    """One call of a public function."""
+
+    def __init__(
+        self,
+        problem: str,
+        source: Source,
+        options: Options,
+        *,
+        honours: Collection[str],
+        method: str = "auto",
+        methods: Sequence[str] = ("auto",),
+    ) -> None:
+        self.problem, self.method = problem, one_of("method", method, methods)
+        self.network = as_network(source)
+        self.budget = Budget(**options)
+        self.parameters: dict[str, Any] = {}
+        self.blank: dict[str, Any] = {"controllers": []}  # the solution fields of a non-answer
+        for attribute in self.network.node_data:
+            values, default = self.network.node_data[attribute], NODE_DEFAULTS[attribute]
+            if attribute not in honours and (values != default).any():
+                warn(f'{problem} does not use the node attribute "{attribute}"')
+
+    def run(self, solve: Callable[[], Result]) -> Result:
+        def guarded() -> Result:
+            try:
+                return solve()
+            except Infeasible as proof:
+                return self._result(Status.INFEASIBLE, None, None, self.blank, str(proof))
+            except OutOfTime:
+                message = "no solution and no proof were found in time; raise the time limit"
+                return self._result(Status.UNKNOWN, None, None, self.blank, message)
+
+        return self.budget.run(guarded)
+
+    def answer(
+        self,
+        value: float,
+        bound: float | None,
+        solution: dict[str, Any],
+        *,
+        margin: float = 0.0,
+        estimate: bool = False,
+        message: str = "",
+    ) -> Result:
+        """Build the result. It is optimal only if the bound is within `margin` of the value."""
+        status = Status.ESTIMATE if estimate else Status.FEASIBLE
+        if not estimate and bound is not None and abs(value - bound) <= margin:
+            status, bound = Status.OPTIMAL, value
+        self.budget.report(value, bound)
+        return self._result(status, value, bound, solution, message)
+
+    def _result(
+        self, status: Status, value: Any, bound: Any, solution: dict[str, Any], message: str
+    ) -> Result:
+        budget = self.budget
+        limits = {"time_limit": number(budget.time_limit), "iterations": budget.iterations}
+        return Result(
+            problem=self.problem,
+            network=self.network,
+            parameters=self.parameters | limits,
+            status=status,
+            value=number(value),
+            bound=number(bound),
+            solution=solution,
+            method=self.method,
+            seed=budget.seed,
+            seconds=round(budget.elapsed, 4),
+            message=message,
+            interrupted=budget.interrupted,
+            history=[[round(at, 4), number(v), number(b)] for at, v, b in budget.history[-500:]],
+        )
+
+    def names(self, nodes: Array) -> list[Name]:
+        return self.network.named(np.sort(nodes))
+
+    def nodes(self, given: Start) -> Array:
+        """Return the nodes of a list, or the controllers of a result."""
+        return self.network.indices(controllers_of(given))
+
+
+def controllers_of(given: Start) -> Iterable[Name]:
+    if not isinstance(given, Result):
+        return () if given is None else given
+    if not given.solution.get("controllers"):
+        raise InputError(f"this {given.problem} result has no controllers")
+    return [*given.controllers, *given.solution.get("backups", ())]
+
+
+def sites(network: Network) -> tuple[Array, Array]:
+    """Return a mask of the nodes that may host a controller, and the nodes that already do."""
+    fixed = network.column("fixed")
+    return network.column("candidate") | fixed, np.flatnonzero(fixed).astype(np.int32)
+
+
+def placements_of(network: Network, controllers: object) -> Space:
+    """Return all placements of this many controllers."""
+    candidate, fixed = sites(network)
+    most = int(candidate.sum())
+    why = f" ({network.name} has {counted(most, 'candidate node')})"
+    count = whole("the number of controllers (m)", controllers, 1, most, why)
+    if len(fixed) > count:
+        raise InputError(
+            f"{counted(len(fixed), 'node')} are fixed ({listed(network.named(fixed))}), "
+            f"more than the number of controllers (m = {count})"
+        )
+    return Space.of(count, candidate, fixed)

@@ -1,0 +1,56 @@
+"""A pool of labelled attacks as an objective for placements."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fastplace.errors import InputError
+from fastplace.kernels.components import new_components
+from fastplace.kernels.pool import (
+    MEAN,
+    TIES,
+    WORST,
+    Pool,
+    label_attack,
+    new_occupancy,
+    score_additions,
+    score_placements,
+)
+from fastplace.network import Array
+from fastplace.problems.survival import Survival
+from fastplace.search.local import Objective
+
+MAX_LABELS = 200_000_000
+
+
+def label_pool(survival: Survival, attacks: Sequence[Array], weights: Array | None = None) -> Pool:
+    size, arena = survival.network.node_count, survival.arena
+    if size * len(attacks) > MAX_LABELS:
+        raise InputError(f"attacks times nodes must stay below {MAX_LABELS:,} here")
+    label, found = np.empty((len(attacks), size), np.uint32), new_components(arena)
+    worths, first = [np.zeros(1)], 1
+    for attack, row in zip(attacks, label, strict=True):
+        count = label_attack(arena, attack, survival.pairs, found, row, first)
+        worths.append(found.total[:count].copy())
+        first += count
+    odds = np.ones(len(attacks)) if weights is None else weights
+    return Pool(np.ascontiguousarray(label.T), np.concatenate(worths), odds / odds.sum())
+
+
+class PoolObjective(Objective):
+    """The first key is minus the worst, or the mean, value over the pool."""
+
+    def __init__(self, pool: Pool, *, mean: bool = False) -> None:
+        self.pool = pool
+        self._columns = [MEAN, WORST] if mean else [WORST, TIES, MEAN]
+        self._signs = np.array([1 if column == TIES else -1 for column in self._columns])
+
+    def keys(self, sets: Array) -> Array:
+        scores = np.empty((len(sets), 3))
+        score_placements(self.pool, sets, new_occupancy(self.pool), scores)
+        return scores[:, self._columns] * self._signs
+
+    def swap_keys(self, chosen: Array, slot: int, nodes: Array) -> Array:
+        scores, others = np.empty((len(nodes), 3)), np.delete(chosen, slot)
+        score_additions(self.pool, others, nodes, new_occupancy(self.pool), scores)
+        return scores[:, self._columns] * self._signs

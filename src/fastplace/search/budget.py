@@ -1,0 +1,238 @@
+"""The time, iterations, randomness and threads that one solve may use."""
+
+import copy
+import itertools
+import math
+import os
+import threading
+import weakref
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypedDict, TypeVar
+
+import numpy as np
+
+from fastplace.errors import InputError, amount, whole
+from fastplace.network import Array
+from fastplace.search.compilation import now
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+UNLIMITED = 1 << 62
+_TICK = 0.005
+_STEPS_PER_SECOND = 1e8  # a cautious rate of simple steps on one core
+_REPEATABLE_LANES = 4
+
+
+class OutOfTime(Exception):
+    """The budget ended in the middle of work that has no partial answer."""
+
+
+class Progress(NamedTuple):
+    seconds: float
+    value: float | None
+    bound: float | None
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments that every solver takes."""
+
+    time_limit: float
+    iterations: int | None
+    seed: int
+    threads: int | None
+    progress: Callable[[Progress], None] | None
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass
+class _Shared:
+    """What a budget has in common with the shares that are cut from it."""
+
+    started: float
+    seeds: np.random.Generator
+    budgets: "weakref.WeakSet[Budget]" = field(default_factory=weakref.WeakSet)
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    history: list[Progress] = field(default_factory=list)
+    pool: ThreadPoolExecutor | None = None
+    mapping: bool = False
+    interrupted: bool = False
+
+
+class Budget:
+    """A deadline that kernels can see.
+
+    `run` moves a solver to another thread and keeps watch. At the deadline, or on Ctrl-C, it sets
+    `stop`, which long kernels poll. With `iterations`, no decision may depend on the clock or the
+    thread count, so that a seed always gives the same answer.
+    """
+
+    def __init__(
+        self,
+        *,
+        time_limit: float = 10.0,
+        iterations: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        if time_limit != math.inf and amount("the time limit", time_limit) == 0:
+            raise InputError("the time limit must be above 0 seconds")
+        self.time_limit = float(time_limit)
+        self.iterations = None if iterations is None else whole("iterations", iterations, 1)
+        self.seed = whole("the seed", seed, 0)
+        self.threads = core_count() if threads is None else whole("threads", threads, 1, 1024)
+        self._progress = progress
+        self._shared = _Shared(now(), np.random.default_rng(self.seed))
+        self._open(self._shared.started + self.time_limit)
+
+    def _open(self, deadline: float) -> None:
+        self._deadline = deadline
+        self.stop = np.zeros(1, np.uint8)
+        with self._shared.lock:
+            self._shared.budgets.add(self)
+        self.stop[0] = self.expired
+
+    @property
+    def elapsed(self) -> float:
+        return now() - self._shared.started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(self._deadline - now(), 0.0)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    @property
+    def interrupted(self) -> bool:
+        return self._shared.interrupted
+
+    @property
+    def repeatable(self) -> bool:
+        return self.iterations is not None
+
+    @property
+    def lanes(self) -> int:
+        """How many searches to run side by side."""
+        return _REPEATABLE_LANES if self.repeatable else self.threads
+
+    @property
+    def history(self) -> list[Progress]:
+        return self._shared.history
+
+    def steps(self, fraction: float) -> int:
+        """A quota of simple steps that takes one core about this fraction of the time limit."""
+        return int(min(fraction * self.time_limit, 3600) * _STEPS_PER_SECOND)
+
+    def affords(self, steps: float, fraction: float = 1.0) -> bool:
+        """Whether work that splits across threads should fit in a fraction of the time limit."""
+        return steps <= self.steps(fraction) * (1 if self.repeatable else self.threads)
+
+    def share(self, fraction: float) -> "Budget":
+        """Return a budget for one phase, which ends after this fraction of the time left."""
+        phase = copy.copy(self)
+        span = fraction * min(self.remaining, 3600)
+        phase._open(self._deadline if self.repeatable else now() + span)
+        return phase
+
+    def grace(self, seconds: float) -> "Budget":
+        """Return a budget for a last short step, with at least this long even when time is up."""
+        phase = copy.copy(self)
+        phase._open(max(self._deadline, now() + seconds))
+        return phase
+
+    def aside(self, rounds: int | None = None) -> "Budget":
+        """Return this budget for a side problem: its own limit on rounds, and no reports."""
+        side = copy.copy(self)
+        side._rounds, side._muted = rounds, True
+        return side
+
+    _rounds: int | None = None
+    _muted = False
+
+    def rounds(self) -> Iterator[int]:
+        """Count the rounds of a search until the time or the iterations run out."""
+        for index in itertools.count():
+            if self.expired or index == (self._rounds or self.iterations):
+                return
+            yield index
+
+    def generator(self) -> np.random.Generator:
+        """Return new random numbers. Call it in a fixed order, so never inside `map`."""
+        return self._shared.seeds.spawn(1)[0]
+
+    def rng(self) -> Array:
+        """Return the state of a new random stream for a kernel. The rule of `generator` holds."""
+        return self._shared.seeds.integers(1 << 63, size=1, dtype=np.uint64)
+
+    def report(self, value: float | None, bound: float | None = None) -> None:
+        if not self._muted and (not self.history or self.history[-1][1:] != (value, bound)):
+            self.history.append(Progress(self.elapsed, value, bound))
+
+    def map(self, work: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
+        """Apply work to the items on the threads. A nested call runs in its own thread alone."""
+        shared, tasks = self._shared, list(items)
+        if self.threads == 1 or len(tasks) < 2 or shared.mapping:
+            return [work(task) for task in tasks]
+        shared.pool = shared.pool or ThreadPoolExecutor(self.threads, "fastplace")
+        shared.mapping = True
+        try:
+            return list(shared.pool.map(work, tasks))
+        finally:
+            shared.mapping = False
+
+    def map_slices(self, work: Callable[[slice], object], count: int, least: int) -> None:
+        """Split range(count) among the threads, in multiples of `least`."""
+        size = least * max(math.ceil(count / (least * self.threads)), 1)
+        self.map(work, (slice(first, first + size) for first in range(0, count, size)))
+
+    def run(self, solve: Callable[[], Value]) -> Value:
+        """Call solve under watch. The first Ctrl-C ends the budget, and a second one raises."""
+        outcome: Future[Value] = Future()
+        finished = threading.Event()
+
+        def work() -> None:
+            try:
+                outcome.set_result(solve())
+            except BaseException as error:
+                outcome.set_exception(error)
+            finished.set()
+
+        threading.Thread(target=work, daemon=True).start()
+        try:
+            while not finished.is_set():
+                try:
+                    while not finished.wait(_TICK):
+                        self._watch()
+                except KeyboardInterrupt:
+                    if self.interrupted:
+                        raise
+                    self._shared.interrupted = True
+        except BaseException:
+            self._shared.interrupted = True
+            self._flag_expired()
+            raise
+        if self._shared.pool:
+            self._shared.pool.shutdown()
+            self._shared.pool = None
+        return outcome.result()
+
+    def _flag_expired(self) -> None:
+        with self._shared.lock:
+            for budget in self._shared.budgets:
+                budget.stop[0] = budget.expired
+
+    def _watch(self) -> None:
+        self._flag_expired()
+        if self._progress:
+            value, bound = self.history[-1][1:] if self.history else (None, None)
+            self._progress(Progress(self.elapsed, value, bound))

@@ -1,0 +1,57 @@
+"""A clock that stands still while Numba compiles or loads a kernel."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from numba.core import event
+
+
+class _Pauses(event.Listener):
+    """Add up the time during which any thread holds or awaits Numba's compiler lock."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._holders = 0
+        self._since = 0.0
+        self._paused = 0.0
+
+    def on_start(self, _event: Any) -> None:
+        with self._lock:
+            if self._holders == 0:
+                self._since = time.perf_counter()
+            self._holders += 1
+
+    def on_end(self, _event: Any) -> None:
+        with self._lock:
+            self._holders -= 1
+            if self._holders == 0:
+                self._paused += time.perf_counter() - self._since
+
+    def now(self) -> float:
+        with self._lock:
+            return (self._since if self._holders else time.perf_counter()) - self._paused
+
+
+class _Notice(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce: Callable[[], None] | None = announce
+
+    def on_start(self, _event: Any) -> None:
+        announce, self._announce = self._announce, None
+        if announce:
+            announce()
+
+    def on_end(self, _event: Any) -> None:
+        pass
+
+
+def on_first_compilation(announce: Callable[[], None]) -> Any:
+    """Return a context in which the first kernel that is not in the cache calls `announce`."""
+    return event.install_listener("numba:compile", _Notice(announce))
+
+
+_pauses = _Pauses()
+event.register("numba:compiler_lock", _pauses)
+now = _pauses.now

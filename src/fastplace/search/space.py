@@ -1,0 +1,137 @@
+"""The node sets that a search may choose from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fastplace.kernels.basics import pack, unpack, word_count
+from fastplace.kernels.cover import DEPTH, Rules, branch, legal_swaps, new_tree
+from fastplace.kernels.repair import new_tally, repair, start_tally
+from fastplace.network import Array
+from fastplace.search.budget import UNLIMITED, Budget
+
+
+class Decision(NamedTuple):
+    found: Array | None
+    settled: bool  # a set was found, or it is proven that there is none
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """All sets of `size` candidates that hold the fixed nodes and meet the rules.
+
+    A set is an int32 array that starts with the fixed nodes. Rows and compatibilities are bitsets.
+    """
+
+    size: int
+    candidate: Array
+    fixed: Array
+    rows: Array
+    demand: Array
+    compatible: Array
+
+    @classmethod
+    def of(cls, size: int, candidate: Array, fixed: Array | None = None) -> "Space":
+        nothing = np.zeros((0, word_count(len(candidate))), np.uint64)
+        fixed = np.zeros(0, np.int32) if fixed is None else fixed.astype(np.int32)
+        return cls(size, candidate, fixed, nothing, np.zeros(0, np.int32), nothing)
+
+    def covering(self, rows: Array, demand: Array | int = 1) -> "Space":
+        """Return this space with at least demand[i] chosen nodes in rows[i]."""
+        demands = np.concatenate([self.demand, np.broadcast_to(demand, len(rows))], dtype=np.int32)
+        return replace(self, rows=np.concatenate([self.rows, rows]), demand=demands)
+
+    @cached_property
+    def rules(self) -> Rules:
+        """The rules for the nodes that are not fixed, with the smallest rows first."""
+        fixed = np.zeros(len(self.candidate), np.bool_)
+        fixed[self.fixed] = True
+        allowed, rows, need = pack(self.candidate & ~fixed), self.rows, self.demand
+        if len(self.fixed):
+            need = need - np.bitwise_count(rows & pack(fixed)).sum(axis=1, dtype=np.int32)
+        if len(self.fixed) and len(self.compatible):
+            friendly = np.bitwise_and.reduce(self.compatible[self.fixed])
+            allowed &= friendly
+            if (pack(fixed) & ~friendly).any():
+                rows, need = np.zeros((1, len(allowed)), np.uint64), np.ones(1, np.int32)
+        rows, need = rows[need > 0] & allowed, need[need > 0]
+        order = np.argsort(np.bitwise_count(rows).sum(axis=1) / need, kind="stable")
+        return Rules(self.size - len(self.fixed), allowed, rows[order], need[order], self.compatible)
+
+    @cached_property
+    def choices(self) -> Array:
+        """The nodes that may fill the free slots."""
+        return self._nodes(self.rules.allowed)
+
+    @property
+    def free_slots(self) -> range:
+        return range(len(self.fixed), self.size)
+
+    def _nodes(self, bits: Array) -> Array:
+        return np.flatnonzero(unpack(bits, len(self.candidate))).astype(np.int32)
+
+    def _joined(self, free: Array) -> Array:
+        return np.concatenate([self.fixed, free], dtype=np.int32)
+
+    def complete(self, wanted: Array, generator: np.random.Generator) -> Array:
+        """Return a set with as many of the wanted nodes as fit. It may break the rules."""
+        allowed = unpack(self.rules.allowed, len(self.candidate))
+        free = dict.fromkeys(wanted[allowed[wanted]].tolist())
+        if len(free) < self.rules.size:
+            count = min(self.rules.size, len(self.choices))
+            free |= dict.fromkeys(generator.choice(self.choices, count, replace=False).tolist())
+        return self._joined(np.array(list(free)[: self.rules.size], np.int32))
+
+    def near(
+        self, wanted: Array, generator: np.random.Generator, budget: Budget, steps: int = 300
+    ) -> Array | None:
+        """Search from the wanted nodes for a set that meets the rules."""
+        rules, chosen = self.rules, self.complete(wanted, generator)
+        if len(chosen) < self.size or (rules.size == 0 and len(rules.rows)):
+            return None
+        if rules.size == 0 or len(rules.rows) == len(rules.compatible) == 0:
+            return chosen
+        free, tally = chosen[len(self.fixed) :], new_tally(rules)
+        start_tally(rules, free, tally, True)
+        rng = generator.integers(1 << 63, size=1, dtype=np.uint64)
+        return chosen if repair(rules, free, tally, steps, rng, budget.stop) else None
+
+    def decide(self, budget: Budget, quota: int = UNLIMITED) -> Decision:
+        """Find a set, or prove that there is none, by branch and bound."""
+        if self.rules.size == 0:
+            return Decision(None if len(self.rules.rows) else self.fixed.copy(), True)
+        tree, found = new_tree(self.rules, prune=True), np.empty((1, self.rules.size), np.int32)
+        if branch(self.rules, tree, found, quota, budget.stop):
+            return Decision(self._joined(found[0]), True)
+        return Decision(None, tree.state[DEPTH] < 0)
+
+    def swaps(self, chosen: Array, slot: int) -> Array:
+        """The nodes that can replace chosen[slot]."""
+        legal, fixed = np.empty_like(self.rules.allowed), len(self.fixed)
+        legal_swaps(self.rules, chosen[fixed:], slot - fixed, legal)
+        return self._nodes(legal)
+
+
+class Listing:
+    """Every set of a space, in batches. It can be taken up again where it was left."""
+
+    def __init__(self, space: Space) -> None:
+        self._space, self._tree = space, new_tree(space.rules, prune=False)
+        self.complete = False
+
+    def batches(self, budget: Budget, size: int = 8192, quota: int = 10**7) -> Iterator[Array]:
+        """Each batch has up to `size` sets and costs up to `quota` steps, so it may be empty."""
+        space, fixed = self._space, len(self._space.fixed)
+        free = np.empty((size, space.rules.size), np.int32)
+        while not self.complete and not budget.expired:
+            if space.rules.size == 0:
+                count, self.complete = int(len(space.rules.rows) == 0), True
+            else:
+                count = branch(space.rules, self._tree, free, quota, budget.stop)
+                self.complete = bool(self._tree.state[DEPTH] < 0)
+            batch = np.empty((count, space.size), np.int32)
+            batch[:, :fixed], batch[:, fixed:] = space.fixed, free[:count]
+            yield batch
