@@ -71,3 +71,18 @@ def least_covered(reach: Array, placements: Array, counts: Array) -> None:
                 covered += popcount(union)
             least = min(least, covered)
         counts[index] = least
+
+
+@kernel
+def value_to_beat(front: Array, delays: Array, values: Array) -> None:
+    """For each row of three delays, find the best value on the front at no greater delays.
+
+    The front's rows are (value, delays...), by falling value.
+    """
+    for index in range(len(delays)):
+        values[index] = -np.inf
+        first, second, third = delays[index, 0], delays[index, 1], delays[index, 2]
+        for point in range(len(front)):
+            if (front[point, 1] <= first) & (front[point, 2] <= second) & (front[point, 3] <= third):
+                values[index] = front[point, 0]
+                break

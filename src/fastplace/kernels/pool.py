@@ -74,3 +74,25 @@ def score_placements(pool: Pool, placements: Array, occupancy: Occupancy, scores
     for index in range(len(placements)):
         placement = placements[index]
         score_additions(pool, placement[:-1], placement[-1:], occupancy, scores[index : index + 1])
+
+
+@kernel
+def stays_above(pool: Pool, placements: Array, floors: Array, gain: Array, above: Array) -> None:
+    """Flag the placements that stay above their floors under every attack.
+
+    Neighbours in a listing tend to fall to the same attack, so the last fatal one is tried first.
+    """
+    attack = 0
+    for index in range(len(placements)):
+        above[index] = True
+        for _ in range(len(pool.odds)):
+            value = 0.0
+            for node in placements[index]:
+                value += gain[pool.label[node, attack]]
+                gain[pool.label[node, attack]] = 0.0
+            for node in placements[index]:
+                gain[pool.label[node, attack]] = pool.worth[pool.label[node, attack]]
+            if value <= floors[index]:
+                above[index] = False
+                break
+            attack = attack + 1 if attack + 1 < len(pool.odds) else 0

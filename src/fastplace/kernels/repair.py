@@ -61,10 +61,10 @@ def recount(tally: Tally, node: int, change: int) -> None:
 
 
 @kernel
-def start_tally(rules: Rules, chosen: Array, tally: Tally, transpose: bool) -> None:
-    """Count the chosen nodes from scratch. The columns need filling only once."""
+def start_tally(rules: Rules, chosen: Array, tally: Tally) -> None:
+    """Fill a new tally."""
     for row in range(len(rules.rows)):
-        node = next_bit(rules.rows[row], 0) if transpose else -1
+        node = next_bit(rules.rows[row], 0)
         while node >= 0:
             set_bit(tally.columns[node], row)
             node = next_bit(rules.rows[row], node + 1)
@@ -145,3 +145,25 @@ def repair(rules: Rules, chosen: Array, tally: Tally, steps: int, rng: Array, st
             tally.weight[row] += 1
             row = next_bit(tally.broken, row + 1)
     return False
+
+
+@inlined
+def can_swap(rules: Rules, chosen: Array, tally: Tally, slot: int, node: int) -> bool:
+    """Whether a set that meets the rules still does with the node in this slot. O(m + rows / 64)."""
+    if not has_bit(rules.allowed, node):
+        return False
+    for other in range(len(chosen)):
+        apart = len(rules.compatible) > 0 and not has_bit(rules.compatible[node], chosen[other])
+        if chosen[other] == node or (apart and other != slot):
+            return False
+    for index in range(len(tally.tight)):
+        if tally.tight[index] & tally.columns[chosen[slot], index] & ~tally.columns[node, index]:
+            return False
+    return True
+
+
+@inlined
+def swap(chosen: Array, tally: Tally, slot: int, node: int) -> None:
+    recount(tally, chosen[slot], -1)
+    recount(tally, node, 1)
+    chosen[slot] = node

@@ -21,6 +21,7 @@ from fastplace.problems.survival import Survival
 from fastplace.search.local import Objective
 
 MAX_LABELS = 200_000_000
+_GROWN_LABELS = 1_000_000
 
 
 def label_pool(survival: Survival, attacks: Sequence[Array], weights: Array | None = None) -> Pool:
@@ -35,6 +36,16 @@ def label_pool(survival: Survival, attacks: Sequence[Array], weights: Array | No
         first += count
     odds = np.ones(len(attacks)) if weights is None else weights
     return Pool(np.ascontiguousarray(label.T), np.concatenate(worths), odds / odds.sum())
+
+
+def extend_pool(pool: Pool, survival: Survival, attacks: Sequence[Array]) -> Pool:
+    """Add attacks to a pool of equal odds. The oldest make room once scoring would be slow."""
+    added = label_pool(survival, attacks)
+    shifted = np.where(added.label > 0, added.label + np.uint32(len(pool.worth) - 1), 0)
+    most = max(_GROWN_LABELS // len(pool.label), 16)
+    label = np.ascontiguousarray(np.hstack([pool.label, shifted], dtype=np.uint32)[:, -most:])
+    odds = np.full(label.shape[1], 1 / label.shape[1])
+    return Pool(label, np.concatenate([pool.worth, added.worth[1:]]), odds)
 
 
 class PoolObjective(Objective):

@@ -46,6 +46,11 @@ class Options(TypedDict, total=False):
     progress: Callable[[Progress], None] | None
 
 
+def stream(generator: np.random.Generator) -> Array:
+    """Return the state of a new random stream for a kernel."""
+    return generator.integers(1 << 63, size=1, dtype=np.uint64)
+
+
 def core_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -171,8 +176,8 @@ class Budget:
         return self._shared.seeds.spawn(1)[0]
 
     def rng(self) -> Array:
-        """Return the state of a new random stream for a kernel. The rule of `generator` holds."""
-        return self._shared.seeds.integers(1 << 63, size=1, dtype=np.uint64)
+        """Return a new `stream`, under the same rule as `generator`."""
+        return stream(self._shared.seeds)
 
     def report(self, value: float | None, bound: float | None = None) -> None:
         if not self._muted and (not self.history or self.history[-1][1:] != (value, bound)):

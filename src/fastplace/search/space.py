@@ -9,9 +9,9 @@ import numpy as np
 
 from fastplace.kernels.basics import pack, unpack, word_count
 from fastplace.kernels.cover import DEPTH, Rules, branch, legal_swaps, new_tree
-from fastplace.kernels.repair import new_tally, repair, start_tally
+from fastplace.kernels.repair import Tally, new_tally, repair, start_tally
 from fastplace.network import Array
-from fastplace.search.budget import UNLIMITED, Budget
+from fastplace.search.budget import UNLIMITED, Budget, stream
 
 
 class Decision(NamedTuple):
@@ -94,10 +94,14 @@ class Space:
             return None
         if rules.size == 0 or len(rules.rows) == len(rules.compatible) == 0:
             return chosen
-        free, tally = chosen[len(self.fixed) :], new_tally(rules)
-        start_tally(rules, free, tally, True)
-        rng = generator.integers(1 << 63, size=1, dtype=np.uint64)
+        free, tally, rng = chosen[len(self.fixed) :], self.tally(chosen), stream(generator)
         return chosen if repair(rules, free, tally, steps, rng, budget.stop) else None
+
+    def tally(self, chosen: Array) -> Tally:
+        """Count how a set meets each row, for kernels that go on to swap its nodes."""
+        tally = new_tally(self.rules)
+        start_tally(self.rules, chosen[len(self.fixed) :], tally)
+        return tally
 
     def decide(self, budget: Budget, quota: int = UNLIMITED) -> Decision:
         """Find a set, or prove that there is none, by branch and bound."""

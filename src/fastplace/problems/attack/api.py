@@ -20,7 +20,7 @@ HONOURED = ("weight", "hardened", *SITING)
 ALL_TAKEN = "the attacker can take every controller; place more than k, or harden one"
 
 
-def _placement(job: Job, given: Start) -> Array:
+def given_placement(job: Job, given: Start) -> Array:
     """The given nodes, with any that are fixed: those already hold a controller."""
     nodes = np.union1d(job.nodes(given), np.flatnonzero(job.network.column("fixed")))
     if len(nodes) == 0:
@@ -84,7 +84,7 @@ def attack(
         given = [at] if placements is None else sets_of(job.network, placements)[0]
         if not given:
             raise InputError("the list of placements is empty")
-        duel = Duel.against(survival, [_placement(job, each) for each in given], size)
+        duel = Duel.against(survival, [given_placement(job, each) for each in given], size)
         named = [job.names(each) for each in duel.placements]
         job.parameters |= {"at": named[0]} if placements is None else {"placements": named}
 
@@ -124,7 +124,7 @@ def evaluate(
     if attack is not None and attacks is not None:
         exactly_one(attack=attack, attacks=attacks)
     job = Job("evaluate", network, options, honours=("weight", "hardened", "fixed"))
-    survival, controllers = Survival(job.network, measure, target), _placement(job, at)
+    survival, controllers = Survival(job.network, measure, target), given_placement(job, at)
     one = NO_NODES if attack is None else survival.attack(attack)
     listed = [one] if attacks is None else survival.attacks(attacks)
     job.parameters = {"at": job.names(controllers), "measure": measure, "target": target}

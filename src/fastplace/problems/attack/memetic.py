@@ -10,7 +10,7 @@ from fastplace.kernels.attacks import new_probe, tabu_attack
 from fastplace.kernels.components import label_components, new_components
 from fastplace.network import Array
 from fastplace.problems.attack.duel import Duel, Verdict
-from fastplace.search.budget import Budget
+from fastplace.search.budget import Budget, stream
 from fastplace.search.local import Objective, Scored
 from fastplace.search.space import Space
 
@@ -153,7 +153,7 @@ class AttackObjective(Objective):
     def improve(
         self, space: Space, chosen: Array, generator: np.random.Generator, budget: Budget
     ) -> Scored:
-        rng = generator.integers(1 << 63, size=1, dtype=np.uint64)
+        rng = stream(generator)
         schedule = Schedule(10 * _SWEEPS * self._duel.pass_cost, 0.25, 0.03, 0.0, 0.5)
         verdict = anneal(self._duel, chosen, schedule, rng, budget).verdict
         return Scored((verdict.value,), verdict.attack)

@@ -7,14 +7,13 @@ import numpy as np
 from fastplace.network import Array
 from fastplace.problems.feasibility import decide_by_ilp, suits_ilp
 from fastplace.problems.placement.ledger import Ledger
-from fastplace.problems.pools import PoolObjective, label_pool
+from fastplace.problems.pools import PoolObjective, extend_pool, label_pool
 from fastplace.search.budget import Budget
 from fastplace.search.space import Decision, Space
 
 Search = Callable[[Ledger, Budget], Iterator[None]]
 
 _RESERVE = 0.3  # of the time limit, for attacking a placement that is not proven
-_GENETIC_LABELS = 2_000_000
 _STEPS, _QUOTA = 200, 300_000  # the effort of level 0, for local search and for branching
 _ILP_LEVEL = 4
 
@@ -115,18 +114,14 @@ def genetic(ledger: Ledger, budget: Budget) -> Iterator[None]:
     from fastplace.search.genetic import Population
 
     survival, attacks = ledger.survival, ledger.adversary.attacks
-    most = max(_GENETIC_LABELS // survival.network.node_count, 16)
-    bred_against = attacks[-most:]
-    objective = PoolObjective(label_pool(survival, bred_against))
+    objective = PoolObjective(label_pool(survival, [ledger.leader.verdict.attack]))
     population = Population(ledger.space, objective, [ledger.leader.placement], 32, budget)
     while True:
         best, known = population.advance(), len(attacks)
         if -best.key[0] > ledger.floor:
             ledger.consider(best.nodes, ledger.floor, budget)
             worst = ledger.adversary.recall(best.nodes, budget)[0].attack
-            fresh = [*attacks[known:], worst]
-            bred_against = [*bred_against, *fresh][-most:]
-            objective.pool = label_pool(survival, bred_against)
+            objective.pool = extend_pool(objective.pool, survival, [*attacks[known:], worst])
         yield
 
 

@@ -1,0 +1,1 @@
+"""Primary and backup controllers (Mycek, Pióro, Tomaszewski and de Sousa)."""

@@ -1,0 +1,92 @@
+"""The first phase: the fewest primaries that reach the least maximum SC delay."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastplace.kernels.delays import AVG_SC
+from fastplace.network import Array
+from fastplace.problems.delay.search import DelayObjective, decider, least_radius
+from fastplace.problems.distances import SLACK, Delays
+from fastplace.problems.feasibility import no_placement
+from fastplace.problems.survival import NO_NODES
+from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.optimise import optimise
+from fastplace.search.space import Listing, Space
+
+_KEPT = 2000
+
+
+class Primaries(NamedTuple):
+    placements: Array  # by rising average SC
+    count: int  # of those found, which may be more than those kept
+    first_proven: bool  # the radius, the size and the first placement
+    all_proven: bool
+
+
+def _least_radius(
+    delays: Delays, spaces: list[Space], budget: Budget, method: str, solver: Any
+) -> tuple[Array, float, bool]:
+    """A larger placement replaces a smaller one only if it is strictly better."""
+    best, radius, proven = NO_NODES, delays.max_sc * SLACK**2, True
+    for index, space in enumerate(spaces):
+        if radius == 0 and len(best):
+            break
+        phase = budget.share(min(2 / (len(spaces) - index), 1.0)).aside()
+        tighter = delays.restrict(space, max_sc=radius / SLACK**2)
+        start, settled = decider(method, phase, solver)(tighter, best)
+        proven &= settled
+        if start is not None:
+            best, radius, bound = least_radius(delays, space, start, phase, method, solver)
+            proven &= bound * SLACK >= radius
+    if len(best) == 0:
+        raise no_placement(delays, spaces[-1], budget) if proven else OutOfTime
+    return best, radius, proven
+
+
+def _list_by_search(delays: Delays, space: Space, start: Array, budget: Budget) -> Primaries:
+    listing, kept, count = Listing(space), start[None][:0], 0
+    phase = budget.share(0.5)
+    for _, batch in zip(range(100), listing.batches(phase, 2048), strict=False):
+        kept, count = np.concatenate([kept, batch]), count + len(batch)
+        kept = kept[np.argsort(delays.keys(kept)[:, AVG_SC], kind="stable")[:_KEPT]]
+    if not listing.complete:
+        objective, phase = DelayObjective(delays, "avg-sc"), budget.aside(rounds=10)
+        best = optimise(space, objective, start, phase, "local", lambda _: False).best
+        if len(kept) == 0 or best.key[0] < objective.score(kept[0]).key[0]:
+            kept, count = np.vstack([best.nodes, kept]), count + 1
+    return Primaries(kept, count, listing.complete, listing.complete and count == len(kept))
+
+
+def _list_by_ilp(
+    delays: Delays, space: Space, start: Array, radius: float, budget: Budget, solver: Any
+) -> Primaries:
+    from fastplace.problems.delay.ilp import DelayModel
+
+    found: list[Array] = []
+    complete = False
+    try:
+        model = DelayModel(delays, space, budget, solver)
+        model.minimise(model.total_sc(radius))
+        while (outcome := model.solve()).solved and outcome.proven and len(found) < _KEPT:
+            found.append(model.placement())
+            model.exclude(found[-1])
+        complete = outcome.infeasible
+    except OutOfTime:
+        pass
+    return Primaries(np.array(found or [start]), max(len(found), 1), bool(found), complete)
+
+
+def choose_primaries(
+    delays: Delays, spaces: list[Space], budget: Budget, method: str, solver: Any
+) -> Primaries:
+    """Choose among spaces of rising size."""
+    method = method if method == "ilp" else "auto"
+    best, radius, proven = _least_radius(delays, spaces, budget.share(0.6), method, solver)
+    space = delays.restrict(replace(spaces[0], size=len(best)), max_sc=radius)
+    if method == "ilp":
+        found = _list_by_ilp(delays, space, best, radius, budget, solver)
+    else:
+        found = _list_by_search(delays, space, best, budget)
+    return found if proven else found._replace(first_proven=False, all_proven=False)

@@ -1,0 +1,1 @@
+"""Resilient capacitated placement (Tanha, Sajjadi and Pan)."""

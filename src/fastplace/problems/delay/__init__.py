@@ -1,0 +1,1 @@
+"""Delay-bounded and robust placement (Santos, de Sousa and Mas Machuca)."""

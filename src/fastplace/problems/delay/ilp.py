@@ -1,0 +1,128 @@
+"""The ILPs of Santos, de Sousa and Mas Machuca: least average delay, and the path property."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from fastplace.milp import Expression, total
+from fastplace.network import Array
+from fastplace.problems.distances import SLACK, Delays
+from fastplace.problems.plain import pieces
+from fastplace.problems.siting import Siting
+from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.space import Space
+
+
+class DelayModel(Siting):
+    """Distances are shares of the diameter, so that solver tolerances mean the same anywhere."""
+
+    def __init__(self, delays: Delays, space: Space, budget: Budget, solver: Any = None) -> None:
+        super().__init__("delay", space, budget, solver)
+        self._delays, self.unit = delays, (delays.diameter or 1.0) / 1000
+
+    def total_sc(self, max_sc: float) -> Expression:
+        terms = []
+        for row in self._delays.matrix:
+            sites = np.flatnonzero((row <= max_sc * SLACK) & self.space.candidate)
+            served = {site: self.real("served", 1) for site in sites}
+            self.require("has_a_controller", total(served.values()) == 1)
+            for site, share in served.items():
+                self.require("served_by_a_controller", share <= self.sited[site])
+                terms.append(row[site] / self.unit * share)
+        return total(terms)
+
+    def total_cc(self) -> Expression:
+        matrix, sites = self._delays.matrix, np.flatnonzero(self.space.candidate)
+        terms, partners = [], {site: list[Any]() for site in sites}
+        for u, v in itertools.combinations(sites, 2):
+            if matrix[u, v] <= self._delays.max_cc * SLACK:
+                both = self.real("both", 1)
+                for end in (u, v):
+                    self.require("needs_both", both <= self.sited[end])
+                    partners[end].append(both)
+                terms.append(matrix[u, v] / self.unit * both)
+        for site, pairs in partners.items():  # implies the paper's (8), with a far better relaxation
+            self.require("pairs_with_all", total(pairs) == (self.space.size - 1) * self.sited[site])
+        return total(terms)
+
+
+def least_average(
+    delays: Delays, space: Space, goal: str, start: Array, budget: Budget, solver: Any
+) -> tuple[Array, float]:
+    """Minimise one average, then the other. The bound is infinite once the first is proven."""
+    count, bound = space.size, 0.0
+    divisor = max(len(delays.matrix) - count if goal == "avg-sc" else math.comb(count, 2), 1)
+
+    def first_sum(placement: Array) -> float:
+        rows = delays.matrix[placement]
+        return rows.min(axis=0).sum() if goal == "avg-sc" else rows[:, placement].sum() / 2
+
+    try:
+        model = DelayModel(delays, space, budget, solver)
+        builders = [lambda: model.total_sc(delays.max_sc), model.total_cc]
+        first, second = builders if goal == "avg-sc" else builders[::-1]
+        model.minimise(objective := first())
+        outcome = model.solve(model.starting_at(start))
+        if outcome.solved and first_sum(model.placement()) <= first_sum(start):
+            start = model.placement()
+        if not outcome.proven:
+            return start, max(outcome.bound * model.unit / divisor, 0.0)
+        bound, least = math.inf, first_sum(start)
+        model.require("stays_least", objective <= least * SLACK / model.unit + 1e-6)
+        model.minimise(second())
+        if model.solve(model.starting_at(start)).solved and first_sum(model.placement()) <= least * SLACK:
+            start = model.placement()
+    except OutOfTime:
+        pass
+    return start, bound
+
+
+class ListingModel(Siting):
+    """Yields placements one solve at a time, the most central first.
+
+    The paper's flows for the path property are added for a switch once a solution cuts it off.
+    """
+
+    def __init__(
+        self, delays: Delays, space: Space, needs_paths: bool, budget: Budget, solver: Any
+    ) -> None:
+        super().__init__("listing", space, budget, solver)
+        self._needs_paths, self.complete = needs_paths, False
+        self._graph: Any = nx.Graph(delays.network.ends.tolist())
+        self._graph.add_nodes_from(range(len(self.sited)))
+        remoteness = delays.matrix.sum(axis=1)
+        closeness = (remoteness.min() + 1e-9) / (remoteness + 1e-9)
+        self.minimise(total(-each * y for each, y in zip(closeness.tolist(), self.sited, strict=True)))
+
+    def _require_paths_from(self, switch: int) -> None:
+        graph, sited = self._graph, self.sited
+        paths = {(u, v): self.real("paths") for u in graph for v in graph[u] if v != switch}
+        for node in graph:
+            if node == switch:
+                continue
+            leaving = total(paths[node, other] for other in graph[node] if other != switch)
+            entering = total(paths[other, node] for other in graph[node])
+            self.require("ends_only_at_controllers", entering - leaving <= sited[node])
+            self.require("starts_only_at_the_switch", entering - leaving >= 0)
+            self.require("crosses_no_controller", leaving <= self.space.size * (1 - sited[node]))
+            self.require("reaches_each_controller", entering >= sited[node] - sited[switch])
+
+    def _cut_off_switch(self, placement: list[int]) -> int | None:
+        for component in pieces(self._graph, placement) if self._needs_paths else []:
+            if any(component.isdisjoint(self._graph[node]) for node in placement):
+                return min(component)
+        return None
+
+    def placements(self) -> Iterator[Array]:
+        while (outcome := self.solve()).solved:
+            placement = self.placement()
+            if (switch := self._cut_off_switch(placement.tolist())) is not None:
+                self._require_paths_from(switch)
+                continue
+            self.exclude(placement)
+            yield placement
+        self.complete = outcome.infeasible

@@ -1,0 +1,1 @@
+"""Controller placement with availability upgrades (Santos and Gomes)."""

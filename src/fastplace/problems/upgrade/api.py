@@ -1,0 +1,191 @@
+"""`upgrade`."""
+
+import math
+from typing import Any, Unpack
+
+import numpy as np
+
+from fastplace.errors import InputError, amount, counted, one_of, probability, whole
+from fastplace.io import Source
+from fastplace.problems.distances import Bound, Delays, require_delays
+from fastplace.problems.job import SITING, Infeasible, Job, Start, placements_of
+from fastplace.problems.ranges import Counts, counts
+from fastplace.problems.upgrade import search
+from fastplace.problems.upgrade.instance import (
+    REDUNDANCIES,
+    Instance,
+    Need,
+    Solution,
+    needs_of,
+    unavailabilities,
+    usable_placements,
+)
+from fastplace.result import Result, Status, number
+from fastplace.search.budget import Budget, Options, OutOfTime
+from fastplace.search.space import Space
+
+METHODS = ("auto", "local", "genetic", "ilp", "disaggregated", "two-step")
+_MAX_NODES = 3000
+_ILP_VARIABLES_PER_SECOND = 2500  # the size of model whose root HiGHS solves in useful time
+
+
+def _inherited(job: Job, instance: Instance, space: Space, start: Start) -> search.Draft | None:
+    """Turn a user's start into a draft. Whatever does not fit this problem is dropped."""
+    placement = space.near(job.nodes(start), job.budget.generator(), job.budget)
+    if start is None or placement is None:
+        return None
+    level = np.zeros(job.network.link_count, np.int32)
+    draft = search.Draft((job.network.node_count, np.inf), placement, level, {})
+    same = isinstance(start, Result) and start.network.fingerprint == job.network.fingerprint
+    if not isinstance(start, Result) or not same or start.problem != "upgrade":
+        return draft
+    from fastplace.validation import validate
+
+    if any(start.parameters[key] != job.parameters[key] for key in ("redundancy", "levels", "max_sc")):
+        return draft
+    if not validate(start).ok:
+        raise InputError("the start does not pass its own check")
+    for each in start.upgrades:
+        level[instance.links_of(job.network.indices(each["link"]).tolist())] = each["level"]
+    for route in start.routes:
+        paths = (route["primary"], route["backup"])
+        draft.routes[job.network.index(route["node"])] = [job.network.indices(p).tolist() for p in paths if p]
+    return draft
+
+
+def _best_plan(
+    job: Job, instance: Instance, anywhere: Space, needs: list[Need], start: Start, budget: Budget, solver: Any
+) -> tuple[Solution, float]:
+    method, network = job.method, job.network
+    space, first = usable_placements(instance, anywhere, needs, job.nodes(start), budget)
+    if space.size == network.node_count:
+        return Solution(0.0, first, np.zeros(network.link_count, np.int32), {}), 0.0
+    annealer, best, bound = search.Annealer(instance, space), None, 0.0
+    given = _inherited(job, instance, space, start)
+    if given or method in {"auto", "local", "genetic"}:
+        draft = given or annealer.blank(first, budget.generator())
+        draft = annealer.anneal(draft, 0, 1.0, 0.0, budget.rng(), budget)
+        variables = 2 * network.node_count * instance.price.size * len(instance.kinds)
+        small = variables < _ILP_VARIABLES_PER_SECOND * min(budget.remaining, 600) and not budget.repeatable
+        if method == "auto" and small:
+            draft, method = search.by_annealing(annealer, draft, 0.0, budget.share(0.4)), "ilp"
+        elif method in {"auto", "local", "genetic"}:
+            improve = search.by_genetic if method == "genetic" else search.by_annealing
+            draft = improve(annealer, draft, 0.0, budget)
+        best = annealer.solution(draft)
+    if method not in {"auto", "local", "genetic"} and not (best and best.cost == 0):
+        from fastplace.problems.upgrade import ilp
+
+        found, bound = ilp.solve(instance, space, best, budget, solver, method)
+        best = min(filter(None, (best, found)), key=lambda each: each.cost, default=None)
+    if best is None and bound == math.inf:
+        raise Infeasible(
+            f"no upgrade lets every node reach {counted(space.size, 'controller')} at the target "
+            "availability; more controllers or levels, or lower targets, may work"
+        )
+    if best is None:
+        raise OutOfTime
+    return best, min(bound, best.cost)
+
+
+def _describe(job: Job, instance: Instance, plan: Solution) -> dict[str, Any]:
+    network = job.network
+
+    def route(node: int, paths: list[list[int]]) -> dict[str, Any]:
+        entry: dict[str, Any] = {"node": network.names[node], "primary": None, "backup": None}
+        for kind, path in zip(("primary", "backup"), paths, strict=False):
+            links = instance.links_of(path)
+            entry[kind] = network.named(path)
+            entry[f"{kind}_availability"] = math.exp(-instance.burden[links, plan.level[links]].sum())
+        return entry
+
+    return {
+        "controllers": job.names(plan.placement),
+        "upgrades": [
+            {"link": network.named(network.ends[link]), "level": int(plan.level[link])}
+            for link in np.flatnonzero(plan.level)
+        ],
+        "routes": [route(*each) for each in sorted(plan.routes.items())],
+        "spine": [network.named(link) for link in instance.spine(plan.level)],
+    }
+
+
+def upgrade(
+    network: Source,
+    *,
+    controllers: Counts,
+    max_sc: Bound = None,
+    max_cc: Bound = None,
+    redundancy: str = "controller",
+    levels: int = 4,
+    reduction: float = 0.5,
+    primary: float = 0.999,
+    backup: float = 0.99,
+    mttr: float = 24.0,
+    cut_distance: float = 450.0,
+    method: str = "auto",
+    start: Start = None,
+    solver: Any = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Place `controllers` and upgrade links at least cost (Santos and Gomes, 2021).
+
+    Every other node needs a path to a controller within the SC bound, of availability `primary`.
+    With "controller" or "path" `redundancy` it needs a disjoint one of availability `backup` to
+    another or the same controller, and the upgraded links hold no cycle. A link of l km is down
+    with probability mttr * l / (cut_distance * 8760), unless it has its own `availability`. Level j
+    multiplies that by (1 - reduction)^j, and costs -l * j * ln(1 - reduction).
+
+    The result has `controllers`, `upgrades`, `routes` and `spine`. For a range of controller counts
+    `front` has the plan for each, the time limit is shared, and the result is the cheapest.
+
+    >>> upgrade("sndlib/polska", controllers=11, redundancy="none").value
+    0
+    """
+    job = Job("upgrade", network, options, honours=SITING, method=method, methods=METHODS)
+    net, budget = job.network, job.budget
+    spaces = [placements_of(net, each) for each in counts("the number of controllers (m)", controllers, 1)]
+    job.parameters = {
+        "controllers": spaces[0].size if len(spaces) == 1 else [space.size for space in spaces],
+        "redundancy": one_of("redundancy", redundancy, REDUNDANCIES),
+        "levels": whole("levels", levels, 1, 30),
+        "reduction": probability("reduction", reduction),
+        "primary": probability("the primary availability", primary),
+        "backup": probability("the backup availability", backup),
+        "mttr": amount("mttr", mttr),
+        "cut_distance": amount("the cut distance", cut_distance),
+    }
+    require_delays(net)
+    if net.unit != "km" and net.link_count:
+        raise InputError(f"upgrade needs lengths in km, but {net.name} has them in {net.unit or 'no stated unit'}")
+    if net.node_count > _MAX_NODES or cut_distance == 0:
+        raise InputError(f"upgrade needs a cut distance above 0 and at most {_MAX_NODES:,} nodes")
+    down = unavailabilities(net, mttr, cut_distance)
+    job.blank |= {"upgrades": [], "routes": [], "spine": []}
+
+    def solve() -> Result:
+        delays = Delays(net, budget, max_sc, max_cc)
+        job.parameters |= delays.parameters
+        instance = Instance.of(delays, down, job.parameters)
+        needs, front, failures = needs_of(instance, budget), [], []
+        for index, space in enumerate(spaces):
+            phase = budget.share(1 / (len(spaces) - index)).aside() if len(spaces) > 1 else budget
+            entry: dict[str, Any] = {"count": space.size, "value": None, "bound": None}
+            try:
+                plan, bound = _best_plan(job, instance, space, needs, start, phase, solver)
+                proven = bound >= plan.cost * (1 - 1e-9)
+                entry |= {"value": number(plan.cost), "bound": number(plan.cost if proven else bound)}
+                entry |= {"status": Status.OPTIMAL if proven else Status.FEASIBLE} | _describe(job, instance, plan)
+            except (Infeasible, OutOfTime) as failure:
+                failures.append(failure)
+                status = Status.INFEASIBLE if isinstance(failure, Infeasible) else Status.UNKNOWN
+                entry |= {"status": status, "message": str(failure)}
+            front.append(entry)
+        solved, open_ended = [each for each in front if each["value"] is not None], OutOfTime in map(type, failures)
+        if not solved:
+            raise OutOfTime if open_ended else failures[0]
+        best = min(solved, key=lambda each: each["value"])
+        solution = {key: best[key] for key in job.blank} | ({"front": front} if len(front) > 1 else {})
+        return job.answer(best["value"], 0 if open_ended else min(each["bound"] for each in solved), solution)
+
+    return job.run(solve)
