@@ -3,7 +3,9 @@
 import difflib
 import math
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
 
 
@@ -15,8 +17,24 @@ class InputWarning(UserWarning):
     """The input was accepted, but part of it may not act as the caller expects."""
 
 
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+    if listener := _listener.get():
+        listener(message)
+    else:
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@contextmanager
+def warnings_to(listener: Callable[[str], None]) -> Iterator[None]:
+    """Send this thread's input warnings to a function. warnings.catch_warnings is global."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

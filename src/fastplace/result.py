@@ -1,5 +1,6 @@
 """An answer, what is proven about it, and its JSON form."""
 
+import hashlib
 import json
 import math
 import os
@@ -49,7 +50,7 @@ class Result:
     message: str = ""
     interrupted: bool = False
     history: list[Any] = field(default_factory=list)  # (seconds, value, bound)
-    saved_as: str | None = None  # for a loaded result, the fingerprint that its file states
+    _stated: Mapping[str, Any] = field(default_factory=dict)  # a loaded file's own digests
 
     def __getattr__(self, name: str) -> Any:
         if name in self.__dict__.get("solution", ()):
@@ -88,15 +89,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON form, which holds everything needed to recheck the result."""
         network = self.network
-        about = {
-            "name": network.name,
-            "nodes": network.node_count,
-            "links": network.link_count,
-            "fingerprint": self.saved_as or network.fingerprint,
-        }
+        about = self._stated.get("network") or self._about()
         fields = {name: getattr(self, name) for name in _COMMON}
-        if self.problem == "info":
-            about |= self.solution
         graph = network.content() | {
             "positions": nullable(network.positions),
             "geographic": network.geographic,
@@ -105,7 +99,23 @@ class Result:
             "origin": dict(network.origin),
         }
         head = {"format": FORMAT, "problem": self.problem, "network": about}
-        return head | _plain({**fields, **self.solution}) | {"graph": graph}
+        seal = self._stated.get("seal") or self._seal()
+        return head | _plain({**fields, **self.solution}) | {"seal": seal, "graph": graph}
+
+    def _about(self) -> dict[str, Any]:
+        network = self.network
+        about = {
+            "name": network.name,
+            "nodes": network.node_count,
+            "links": network.link_count,
+            "fingerprint": network.fingerprint,
+        }
+        return about | dict(self.solution if self.problem == "info" else {})
+
+    def _seal(self) -> str:
+        """A digest of the claims. It shows an edit to what cannot be recomputed, like a proof."""
+        claims = [self.problem, self.parameters, self.status, self.value, self.bound, self.solution]
+        return hashlib.sha256(json.dumps(_plain(claims), sort_keys=True).encode()).hexdigest()[:32]
 
     def to_json(self) -> str:
         lines = (
@@ -135,7 +145,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | Link):
         return [_plain(each) for each in value]
     if isinstance(value, float):
-        return value if math.isfinite(value) else None
+        return number(value)
     return value if value is None or isinstance(value, bool) else plain(value)
 
 
@@ -197,13 +207,13 @@ def from_dict(data: Any, source: str) -> Result:
         raise InputError(f"{source} has format {data['format']}; this version reads format {FORMAT}")
     try:
         rest = dict(data)
-        network = _restore_network(rest.pop("network")["name"], rest.pop("graph"))
+        stated = {key: rest.pop(key) for key in ("network", "seal")}
+        network = _restore_network(stated["network"]["name"], rest.pop("graph"))
         common = {name: rest.pop(name) for name in ("problem", *_COMMON)}
         common["status"] = Status(common["status"])
         common["parameters"] = _with_links(dict(common["parameters"]))
         del rest["format"]
-        fingerprint = data["network"]["fingerprint"]
-        return Result(network=network, solution=_with_links(rest), saved_as=fingerprint, **common)
+        return Result(network=network, solution=_with_links(rest), _stated=stated, **common)
     except KeyError as error:
         raise InputError(f"{source}: the result has no {error}") from None
     except (TypeError, ValueError, AttributeError, OverflowError) as error:

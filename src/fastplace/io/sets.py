@@ -1,5 +1,6 @@
 """Files with one set of nodes on each row: attacks or placements."""
 
+import os
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -34,7 +35,9 @@ def find_element(network: Network, text: str) -> Name | None:
     return None
 
 
-def read_sets(path: Path, network: Network, encoding: str | None = None) -> NodeSets:
+def read_sets(file: str | os.PathLike[str], network: Network) -> NodeSets:
+    path, encoding = Path(file), network.origin.get("encoding")
+
     def known(row: Row) -> int:
         return sum(find_element(network, cell) is not None for cell in row.cells if cell)
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -181,5 +180,5 @@ class Survival:
 
 def sets_of(network: Network, given: Sets) -> tuple[list[Any], list[float] | None]:
     if isinstance(given, str | os.PathLike):
-        return read_sets(Path(given), network, network.origin.get("encoding"))
+        return read_sets(given, network)
     return [each["nodes"] if isinstance(each, dict) else each for each in given], None

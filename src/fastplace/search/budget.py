@@ -1,5 +1,6 @@
 """The time, iterations, randomness and threads that one solve may use."""
 
+import contextvars
 import copy
 import itertools
 import math
@@ -212,7 +213,7 @@ class Budget:
                 outcome.set_exception(error)
             finished.set()
 
-        threading.Thread(target=work, daemon=True).start()
+        threading.Thread(target=contextvars.copy_context().run, args=[work], daemon=True).start()
         try:
             while not finished.is_set():
                 try:

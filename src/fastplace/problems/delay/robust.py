@@ -97,6 +97,7 @@ def robust(
         size = min(space.size - 1, len(survival.targets))
         listed = given or [centrality_attack(job.network, by, size, budget) for by in CENTRALITIES]
         job.parameters["attacks"] = [job.network.named(each) for each in listed]
+        job.parameters["by_centrality"] = given is None
         objective, ceiling = Robustness(delays, listed, ties, budget), len(delays.matrix) - max(map(len, listed))
 
         def watch(best: Scored) -> bool:

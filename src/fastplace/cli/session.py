@@ -1,0 +1,109 @@
+"""What happens around a solver on the command line: reading, progress, output, exit code."""
+
+import os
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import fastplace as fp
+from fastplace.errors import InputError, warnings_to
+
+_READING = ("lengths", "nodes", "largest_component", "estimate_coordinates", "encoding")
+_NO_ANSWER = 3
+_CLEAR = "\r\x1b[K"
+
+
+def say(text: str) -> None:
+    """Write one line to stderr."""
+    from fastplace.report.wording import printable
+
+    print(_CLEAR * sys.stderr.isatty() + printable(text), file=sys.stderr, flush=True)
+
+
+class Ticker:
+    """One line of progress that rewrites itself, on a terminal only."""
+
+    def __init__(self, quiet: bool) -> None:
+        self._live, self._next = sys.stderr.isatty() and not quiet, time.monotonic() + 0.2
+
+    def show(self, text: str) -> None:
+        if self._live and time.monotonic() >= self._next:
+            print(_CLEAR + text, end="", file=sys.stderr, flush=True)
+            self._next = time.monotonic() + 0.1
+
+    def progress(self, state: Any) -> None:
+        figures = {"best": state.value, "bound": state.bound}
+        known = "".join(f"  {name} {value:,.8g}" for name, value in figures.items() if value is not None)
+        self.show(f"{state.seconds:.1f} s{known}  (Ctrl-C keeps the best so far)")
+
+    def __enter__(self) -> "Ticker":
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        print(_CLEAR * self._live, end="", file=sys.stderr, flush=True)
+
+
+def _check_outputs(outputs: list[Path], inputs: list[Any]) -> None:
+    from fastplace.report.files import check_path
+
+    for path in outputs:
+        check_path(path)
+        if path.exists() and any(each and os.path.exists(each) and path.samefile(each) for each in inputs):
+            raise InputError(f"cannot write {path}: it is also an input")
+
+
+def _arguments(problem: str, given: dict[str, Any], outputs: list[Path]) -> dict[str, Any]:
+    """Turn the options that only the command line has into arguments of the function."""
+    if saved := given.pop("saved", None):
+        if given["at"]:
+            raise InputError("give --at or --from, not both")
+        result = fp.load(saved)
+        given["at"] = result.solution.get("controllers") or result if problem == "backup" else result
+    if given.get("start"):
+        given["start"] = fp.load(given["start"])
+    tables = [path for path in outputs if path.suffix.lower() == ".csv"]
+    if problem == "enumerate" and tables:
+        given["to"] = tables[0]
+        if len(tables) > 1:
+            raise InputError("enumerate streams to one CSV file only")
+        outputs.remove(tables[0])
+    if problem == "evaluate" and not given["at"]:
+        given["at"] = []
+    return given
+
+
+def solve(problem: str, given: dict[str, Any]) -> int:
+    from fastplace.problems.registry import solver_of
+    from fastplace.search.compilation import on_first_compilation
+
+    source, outputs, as_json, quiet = (given.pop(key) for key in ("network", "out", "json", "quiet"))
+    outputs = list(outputs or [])
+    _check_outputs(outputs, [source, *(given.get(key) for key in ("nodes", "attacks", "placements"))])
+    network = fp.read(source, **{key: given.pop(key) for key in _READING})
+    for note in () if quiet else network.notes:
+        say(f"note: {note}")
+    runs, scheduler = given.pop("runs", None), given.pop("scheduler", None)
+    arguments = _arguments(problem, given, outputs)
+
+    def notice() -> None:
+        if not quiet:
+            say("Compiling kernels for this machine. This happens once, outside the time limit.")
+
+    with warnings_to(lambda text: say(f"warning: {text}")), on_first_compilation(notice):
+        with Ticker(quiet) as ticker:
+            if runs is not None:
+                result = fp.spread(problem, network, runs=runs, scheduler=scheduler, **arguments)
+            elif scheduler is not None:
+                raise InputError("--scheduler needs --runs, the number of searches to spread")
+            else:
+                result = solver_of(problem)(network, **arguments, progress=ticker.progress)
+        try:
+            if as_json or not quiet:
+                print(result.to_json().rstrip() if as_json else result.summary(), flush=True)
+        finally:  # a closed pipe must not cost the files
+            for path in outputs:
+                result.save(path)
+    if result.value is None and (as_json or quiet):
+        say(f"{result.status}: {result.message}")
+    return 130 if result.interrupted else _NO_ANSWER if result.value is None else 0

@@ -1,0 +1,92 @@
+"""The survival kernels for your own searches: checked, threaded, and on node numbers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastplace.errors import InputError, whole
+from fastplace.io import Source, as_network
+from fastplace.kernels.components import label_components, new_components
+from fastplace.network import Array
+from fastplace.problems.attack.duel import Duel
+from fastplace.problems.pools import PoolObjective, label_pool
+from fastplace.problems.survival import Survival
+from fastplace.search.budget import Budget
+
+
+class Evaluator:
+    """Scores placements and attacks that are given as positions in `network.names`.
+
+    Node weights count in every value. An attack may repeat a node, so attacks of different sizes
+    fit in one array.
+
+    >>> evaluator = Evaluator("sndlib/polska")
+    >>> evaluator.survivors_batch([0], [[4, 5], [1, 1]]).tolist()
+    [9.0, 11.0]
+    """
+
+    def __init__(self, network: Source, *, measure: str = "nodes", threads: int | None = None) -> None:
+        self.network = as_network(network)
+        self._survival = Survival(self.network, measure)
+        self._budget = Budget(time_limit=np.inf, threads=threads)
+        self.arena = self._survival.arena
+
+    def _nodes(self, name: str, given: ArrayLike, dimensions: int = 1) -> Array:
+        try:
+            nodes = np.asarray(given)
+        except ValueError:
+            raise InputError(f"the rows of {name} must be equally long") from None
+        if nodes.ndim != dimensions or (nodes.size and nodes.dtype.kind not in "iu"):
+            raise InputError(f"{name} must be a {dimensions}-dimensional array of node numbers")
+        if nodes.size and (nodes.min() < 0 or nodes.max() >= self.network.node_count):
+            raise InputError(f"{name} must lie between 0 and {self.network.node_count - 1}")
+        return np.require(nodes, np.int32, "CW")
+
+    def _attack(self, given: ArrayLike, dimensions: int = 1) -> Array:
+        attack, attackable = self._nodes("attacks", given, dimensions), self.arena.attackable
+        if len(self._survival.targets) < len(attackable) and not attackable[attack].all():
+            raise InputError(f"node {attack[~attackable[attack]][0]} is hardened and cannot be attacked")
+        return attack
+
+    def components(self, attack: ArrayLike) -> Array:
+        """Label each node with its component, from 0. Attacked nodes get -1."""
+        found = new_components(self.arena)
+        label_components(self.arena, self._attack(attack), found)
+        return found.label
+
+    def survivors(self, controllers: ArrayLike, attack: ArrayLike) -> float:
+        """Return the value of one placement under one attack."""
+        return self._survival.value(self._nodes("controllers", controllers), self._attack(attack))
+
+    def survivors_batch(self, controllers: ArrayLike, attacks: ArrayLike) -> Array:
+        """Return the value of one placement under each row of attacks, 512 at a time."""
+        placement = self._nodes("controllers", controllers)
+        return self._survival.values(placement, self._attack(attacks, 2), self._budget)
+
+    def attack_swaps(self, controllers: ArrayLike, attack: ArrayLike) -> Array:
+        """Return values[i, v] with v in place of attack[i], in one pass for each i.
+
+        It is infinite where v is hardened or elsewhere in the attack.
+        """
+        nodes = self._attack(attack)
+        duel = Duel.against(self._survival, [self._nodes("controllers", controllers)], len(nodes))
+        rows = self._budget.map(lambda i: duel.deletions(np.delete(nodes, i))[1], range(len(nodes)))
+        return np.reshape(rows, (len(nodes), self.network.node_count))
+
+    def placement_swaps(self, controllers: ArrayLike, attacks: Sequence[ArrayLike] | Array) -> Array:
+        """Return the least values[i, v] over the attacks, with controllers[i] moved to v.
+
+        It is minus infinity where controllers[i] is fixed, or v is no candidate or has another.
+        """
+        placement, size = self._nodes("controllers", controllers), self.network.node_count
+        whole("the number of attacks", len(attacks), 1)
+        objective = PoolObjective(label_pool(self._survival, [self._attack(each) for each in attacks]))
+        nodes, fixed = np.arange(size, dtype=np.int32), self.network.column("fixed")
+
+        def row(slot: int) -> Array:
+            legal = self.arena.candidate & ~fixed[placement[slot]]
+            legal[placement] = nodes[placement] == placement[slot]
+            return np.where(legal, -objective.swap_keys(placement, slot, nodes)[:, 0], -np.inf)
+
+        return np.reshape(self._budget.map(row, range(len(placement))), (len(placement), size))

@@ -1,0 +1,47 @@
+"""The checker for `capacity`."""
+
+import statistics
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from fastplace.problems.audit import Audit
+
+
+def _check_statistics(audit: Audit, what: str, stated: Mapping[str, float], values: list[float]) -> None:
+    actual = {"min": min(values), "max": max(values), "mean": statistics.fmean(values)}
+    for name, figure in actual.items():
+        audit.same(what, stated[name], figure)
+    audit.same(what, stated["deviation"] + actual["mean"], statistics.pstdev(values) + actual["mean"])
+
+
+def check_capacity(audit: Audit) -> None:
+    result, parameters, graph = audit.result, audit.parameters, audit.graph
+
+    def given(node: Any, name: str) -> float:
+        default = parameters[name]
+        return audit.attribute(node, name, 1 / max(graph.degree(node), 1) if default is None else default)
+
+    audit.placement(result.controllers)
+    audit.require("each node is assigned", Counter(e["node"] for e in result.assignments) == Counter(list(graph)))
+    failure, levels = parameters["failure_probability"], parameters["backups"] + 1
+    loads, by_level, delay = dict.fromkeys(result.controllers, 0.0), [list[float]() for _ in range(levels)], 0.0
+    for entry in result.assignments:
+        node, sites = entry["node"], entry["sites"]
+        distinct = len(sites) == len(set(sites) & loads.keys()) == levels
+        audit.require("each node has distinct open sites", distinct, f"not {node}")
+        for level, site in enumerate(sites):
+            distance = audit.distances(site)[node]
+            audit.at_most("the SC bound is met", distance, parameters["max_sc"])
+            loads[site] += given(node, "load")
+            by_level[level].append(distance)
+            delay += given(node, "load") * distance * failure**level * (1 - failure)
+    for (site, load), stated in zip(loads.items(), result.loads, strict=True):
+        audit.at_most("no site is overloaded", load, given(site, "capacity"))
+        audit.same("each site's load", stated, load)
+    _check_statistics(audit, "each load statistic", result.load_statistics, list(loads.values()))
+    for stated, distances in zip(result.delay_statistics, by_level, strict=True):
+        _check_statistics(audit, "each delay statistic", stated, distances)
+    scale = sum(given(node, "load") for node in graph) * audit.diameter()
+    opening = sum(given(site, "cost") for site in loads) / (max(given(node, "cost") for node in graph) or 1)
+    audit.same("the value", result.value, opening + parameters["delay_weight"] * delay / (scale or 1))

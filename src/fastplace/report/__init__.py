@@ -1,0 +1,1 @@
+"""Results for people: terminal text, tables, pictures and the HTML page."""

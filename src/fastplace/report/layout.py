@@ -1,0 +1,62 @@
+"""Where to draw each node."""
+
+import numpy as np
+
+from fastplace.io.draft import Draft
+from fastplace.io.lengths import estimate_positions
+from fastplace.kernels.paths import Roads
+from fastplace.network import Array, Network
+from fastplace.problems.distances import distance_rows
+from fastplace.search.budget import Budget
+
+_PIVOTS = 50
+_STRESS_NODES = 800
+_STRESS_ROUNDS = 120
+
+
+def _hops_from(network: Network, sources: Array) -> Array:
+    start, neighbour, _ = network.arcs
+    roads = Roads(start, neighbour, np.ones(len(neighbour)), np.zeros(network.node_count, np.bool_))
+    hops = distance_rows(roads, sources.astype(np.int32), Budget(time_limit=np.inf, threads=1))
+    return np.where(np.isinf(hops), 0.8 * hops[np.isfinite(hops)].max() + 2, hops)
+
+
+def _relax(points: Array, hops: Array) -> Array:
+    """Stress majorisation, which brings distances on the page near to distances in hops."""
+    weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
+    place = points[:, 0] + 1j * points[:, 1]
+    for _ in range(_STRESS_ROUNDS):
+        apart = place[:, None] - place
+        wanted = place + hops * apart / np.maximum(np.abs(apart), 1e-9)
+        place = (weight * wanted).sum(axis=1) / weight.sum(axis=1)
+    return np.column_stack([place.real, place.imag])
+
+
+def _from_links(network: Network, generator: np.random.Generator) -> Array:
+    """Pivot multidimensional scaling (Brandes and Pich, 2006), refined if the network is small."""
+    size = network.node_count
+    if size < 3:
+        return np.column_stack([np.arange(size), np.zeros(size)])
+    hops = _hops_from(network, generator.permutation(size)[:_PIVOTS])
+    squares = hops**2 - (hops**2).mean(axis=0)
+    points = np.linalg.svd((squares - squares.mean(axis=1, keepdims=True)).T, full_matrices=False)[0]
+    points = points[:, :2] * hops.max() / (np.ptp(points[:, 0]) or 1)
+    points += generator.normal(0, 0.25, points.shape)  # nodes with equal distances would coincide
+    return _relax(points, _hops_from(network, np.arange(size))) if size <= _STRESS_NODES else points
+
+
+def layout(network: Network) -> tuple[Array, str]:
+    """Return points with y upwards, and a remark if they are not the network's own coordinates."""
+    generator = np.random.default_rng(0)
+    known = np.zeros(1, bool) if network.positions is None else ~np.isnan(network.positions[:, 0])
+    if network.positions is None or known.mean() < 0.5 or np.ptp(network.positions[known], axis=0).max() == 0:
+        return _from_links(network, generator), "Drawn from the links alone."
+    points, remark = network.positions.copy(), ""
+    if not known.all():
+        estimate_positions(Draft(""), points, network.ends, network.geographic)
+        points[np.isnan(points[:, 0])] = points[known].min(axis=0)
+        points[~known] += generator.normal(0, 0.02 * np.ptp(points, axis=0).max(), ((~known).sum(), 2))
+        remark = "Nodes without coordinates are drawn near their neighbours."
+    if network.geographic:
+        points[:, 0] *= max(np.cos(np.radians(points[:, 1].mean())), 0.3)
+    return points, remark

@@ -1,0 +1,87 @@
+"""The HTML report: one file that works offline."""
+
+import base64
+import hashlib
+import json
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from fastplace.network import Link
+from fastplace.report.figure import Picture, chart_figure, figure
+from fastplace.report.scene import scene_of
+from fastplace.report.tables import Table, tables
+from fastplace.report.wording import command, facts, headline, printable, proof, show
+from fastplace.result import Result
+
+_ROWS = 5000
+
+
+def _table(table: Table, most: int) -> str:
+    def cell(value: Any) -> str:
+        return "<td>" + ("yes" * value if isinstance(value, bool) else escape(show(value))) + "</td>"
+
+    rows = [row for row in table.rows if table.title != "Nodes" or any(row[1:])]
+    head = "".join(f"<th>{escape(title.replace('_', ' '))}</th>" for title in table.header)
+    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[:most])
+    more = f"<p>The first {most:,} of {len(rows):,} rows.</p>" * (len(rows) > most)
+    return f"<h2>{escape(table.title)}</h2><table><tr>{head}</tr>{body}</table>{more}" * bool(rows)
+
+
+def _image(picture: Picture | None, about: str) -> str:
+    if picture is None:
+        return ""
+    data = base64.b64encode(picture._repr_png_()).decode()
+    return f'<img alt="{about}" style="max-width:100%" src="data:image/png;base64,{data}">'
+
+
+def _opening(result: Result) -> str:
+    listed = "".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts(result))
+    return f"<p><strong>{escape(result.status)}</strong>: {escape(proof(result))}.</p><dl>{listed}</dl>"
+
+
+def _title(result: Result) -> str:
+    return escape(f"{printable(result.network.name)}: {headline(result)}")
+
+
+def fragment(result: Result) -> str:
+    """What a notebook shows."""
+    brief = "".join(_table(table, 20) for table in tables(result) if table.brief)
+    return f"<h3>{_title(result)}</h3>{_opening(result)}{_image(figure(result), 'Map')}{brief}"
+
+
+def _map_data(result: Result) -> str:
+    scene, network = scene_of(result), result.network
+    scale = 1000 / (np.ptp(scene.points, axis=0).max() or 1)
+    attack = result.solution.get("attack", ())
+    data = {
+        "names": [printable(name) for name in network.names],
+        "points": (scene.points * (scale, -scale)).round(2).tolist(),
+        "links": network.ends.tolist(),
+        "copies": network.multiplicity.tolist(),
+        "hardened": np.flatnonzero(network.column("hardened")).tolist(),
+        "cuts": [[network.index(end) for end in each] for each in attack if isinstance(each, Link)],
+        "members": scene.members,
+        "strokes": [each._replace(ends=each.ends.tolist())._asdict() for each in scene.strokes],
+        "wraps": min(scene.wraps * scale, 1e9),
+        "remark": scene.remark,
+    }
+    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def page(result: Result) -> str:
+    folder = files("fastplace.report")
+    script = (folder / "page.js").read_text("utf-8")
+    return Template((folder / "page.html").read_text("utf-8")).substitute(
+        title=_title(result),
+        opening=_opening(result),
+        chart=_image(chart_figure(result), "Chart"),
+        tables="".join(_table(table, _ROWS) for table in tables(result)),
+        command=escape(command(result)),
+        data=_map_data(result),
+        script=script,
+        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )

@@ -1,0 +1,52 @@
+"""A result as terminal text."""
+
+import io
+import shutil
+import textwrap
+
+from fastplace.report.tables import Table, tables
+from fastplace.report.wording import facts, headline, printable, proof, show
+from fastplace.result import Result
+
+_ROWS = 20
+_FACT_LINES = 6
+
+
+def _render(table: Table, width: int) -> str:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as RichTable
+    from rich.text import Text
+
+    rendered = RichTable(box=box.SIMPLE_HEAD, show_edge=False, safe_box=True)
+    for title, cell in zip(table.header, table.rows[0], strict=True):
+        numeric = isinstance(cell, int | float)
+        rendered.add_column(title, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
+    for row in table.rows[:_ROWS]:
+        rendered.add_row(*(Text(show(cell)) for cell in row))
+    text = io.StringIO()
+    Console(file=text, width=width, color_system=None, force_jupyter=False).print(rendered)
+    lines = [table.title, *(line.rstrip() for line in text.getvalue().splitlines())]
+    if len(table.rows) > _ROWS:
+        lines.append(f" and {len(table.rows) - _ROWS:,} more rows; --out saves them all")
+    return "\n".join(lines)
+
+
+def summary(result: Result) -> str:
+    width = max(shutil.get_terminal_size((100, 24)).columns, 60)
+    lines = [f"{printable(result.network.name)}: {headline(result)}"]
+    shown = facts(result)
+    if result.problem != "info":
+        shown = [(result.status, proof(result)), *shown, ("time", f"{result.seconds:.2f} s ({result.method})")]
+    for label, text in shown:
+        lines += textwrap.wrap(
+            text[: 2 * width * _FACT_LINES],
+            width,
+            initial_indent=f"  {label:<12}",
+            subsequent_indent=" " * 14,
+            break_on_hyphens=False,
+            max_lines=_FACT_LINES,
+            placeholder=" ... (--json has all)",
+        )
+    brief = [_render(table, width) for table in tables(result) if table.brief and table.rows]
+    return "\n\n".join(["\n".join(lines), *brief])

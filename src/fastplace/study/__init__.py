@@ -1,0 +1,1 @@
+"""Many runs: grids of settings, and seeded searches side by side."""

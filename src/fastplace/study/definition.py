@@ -1,0 +1,106 @@
+"""Study files: which runs they ask for."""
+
+import fnmatch
+import glob
+import inspect
+import itertools
+import math
+import tomllib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fastplace.errors import InputError, suggest
+from fastplace.io import read
+from fastplace.io.nodelink import topohub_names
+from fastplace.io.text import decode, load_bytes
+from fastplace.problems.registry import solver_of
+
+FORMAT = 1
+READING = [name for name in inspect.signature(read).parameters if name != "source"]
+FILES = ("nodes", "attacks", "placements")
+
+_SECTIONS = {"format": int, "command": str, "networks": list, "options": dict, "grid": dict, "cases": list}
+_BUDGET = ("time_limit", "iterations", "seed", "threads")
+_ALIASES = {"m": "controllers", "k": "attack_size"}
+_MAX_RUNS = 1_000_000
+
+
+class Study(NamedTuple):
+    command: str
+    networks: dict[str, str]  # from the name in the table to what `read` takes
+    settings: list[dict[str, Any]]
+    folder: Path
+
+
+def _networks(patterns: list[Any], path: Path) -> dict[str, str]:
+    found: dict[str, str] = {}
+    known = topohub_names()
+    for pattern in map(str, patterns):
+        exact = [pattern] if (path.parent / pattern).is_file() else []
+        files = exact or sorted(glob.glob(pattern, root_dir=path.parent, recursive=True))
+        matches = {name: str(path.parent / name) for name in files if (path.parent / name).is_file()}
+        matches = matches or {name: name for name in known if fnmatch.fnmatchcase(name, pattern)}
+        if not matches:
+            raise InputError(f'{path}: no file or TopoHub network matches "{pattern}"{suggest(pattern, known)}')
+        found |= matches
+    return found
+
+
+def _options(table: Any, section: str, allowed: list[str], path: Path) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError(f"{path}: each entry of {section} must be a table")
+    options = {}
+    for written, value in table.items():
+        key = _ALIASES.get(written, written.replace("-", "_"))
+        if key not in allowed:
+            raise InputError(f'{path}, {section}: unknown option "{written}"{suggest(key, allowed)}')
+        if key in options:
+            raise InputError(f'{path}, {section}: "{key}" is given twice')
+        if section == "grid" and not (isinstance(value, list) and value):
+            raise InputError(f'{path}, grid: "{written}" must be a list of values')
+        options[key] = value
+    return options
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        data = tomllib.loads(decode(load_bytes(path), str(path), None, []))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    if isinstance(data.get("networks"), str):
+        data["networks"] = [data["networks"]]
+    for key, value in data.items():
+        if key not in _SECTIONS:
+            hint = suggest(key, _SECTIONS) or "; options go under [options] or [grid]"
+            raise InputError(f'{path}: unknown key "{key}"{hint}')
+        if not isinstance(value, _SECTIONS[key]):
+            raise InputError(f'{path}: "{key}" must be of type {_SECTIONS[key].__name__}')
+    if data.get("format", FORMAT) != FORMAT:
+        raise InputError(f"{path} has format {data['format']}; this version reads format {FORMAT}")
+    if not data.get("command") or not data.get("networks"):
+        raise InputError(f'{path} needs a "command" and "networks"')
+    return data
+
+
+def read_study(path: Path) -> Study:
+    data = _parse(path)
+    signature = inspect.signature(solver_of(data["command"])).parameters.values()
+    own = [each for each in signature if each.kind == each.KEYWORD_ONLY and each.name not in {"solver", "to"}]
+    allowed = [*(each.name for each in own), *_BUDGET, *READING]
+    options, grid = (_options(data.get(key, {}), key, allowed, path) for key in ("options", "grid"))
+    cases = [_options(each, "cases", allowed, path) for each in data.get("cases") or [{}]]
+    networks = _networks(data["networks"], path)
+    if len(networks) * len(cases) * math.prod(map(len, grid.values())) > _MAX_RUNS:
+        raise InputError(f"{path} asks for more than {_MAX_RUNS:,} runs")
+    for case in cases:
+        for key in sorted(grid.keys() & (case.keys() | options.keys())):
+            raise InputError(f'{path}: "{key}" is in the grid, so it cannot be set elsewhere too')
+        for each in own:
+            if each.default is each.empty and each.name not in {*options, *grid, *case}:
+                raise InputError(f'{path}: {data["command"]} needs "{each.name}"')
+    settings = [
+        options | case | dict(zip(grid, values, strict=True))
+        for case in cases
+        for values in itertools.product(*grid.values())
+    ]
+    return Study(data["command"], networks, settings, path.parent)

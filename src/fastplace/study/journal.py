@@ -1,0 +1,38 @@
+"""The file in which a study's rows are kept as they end."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from fastplace.errors import InputError
+from fastplace.io.writing import require_writable
+from fastplace.study.definition import FORMAT
+
+Row = dict[str, Any]
+
+
+class Journal:
+    """One JSON line for each finished run. A line that a kill cut short is passed over."""
+
+    def __init__(self, path: Path) -> None:
+        require_writable(path)
+        self._path, self.rows = path, dict[str, Row]()
+        content = path.read_bytes() if path.exists() else b""
+        self._torn = bool(content) and not content.endswith(b"\n")
+        for line in content.splitlines():
+            try:
+                entry = json.loads(line)
+            except ValueError:
+                continue
+            if not isinstance(entry, dict) or entry.get("format") != FORMAT:
+                raise InputError(f"{path} is not a journal of format {FORMAT}; move it away")
+            self.rows[entry["key"]] = entry["row"]
+
+    def add(self, key: str, row: Row) -> None:
+        line = json.dumps({"format": FORMAT, "key": key, "row": row}, default=str)
+        with self._path.open("a", encoding="utf-8") as file:
+            file.write("\n" * self._torn + line + "\n")
+            file.flush()
+            os.fsync(file.fileno())
+        self._torn, self.rows[key] = False, json.loads(line)["row"]

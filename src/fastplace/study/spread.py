@@ -1,0 +1,70 @@
+"""`spread`: one hard problem as independent seeded searches."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+from fastplace.errors import one_of, warn, warnings_to, whole
+from fastplace.io import Source, as_network
+from fastplace.problems.registry import PROBLEMS
+from fastplace.result import Result, Status
+from fastplace.study.runs import Run, carry_out
+
+_TRUST = [Status.OPTIMAL, Status.INFEASIBLE, Status.FEASIBLE, Status.ESTIMATE, Status.UNKNOWN]
+
+
+def _solve(run: Run) -> tuple[Result, list[str]]:
+    remarks: list[str] = []
+    with warnings_to(remarks.append):
+        return run.solve(), remarks
+
+
+def combine(results: list[Result]) -> Result:
+    """Keep the best answer, proven ones first, and give it the best bound of any run."""
+    sense = PROBLEMS[results[0].problem].sense
+    best = min(results, key=lambda each: (_TRUST.index(each.status), -sense * (each.value or 0), each.seed))
+    bounds = [sense * each.bound for each in results if each.bound is not None]
+    if not bounds or best.status not in (Status.FEASIBLE, Status.ESTIMATE):
+        return best
+    bound = sense * min(bounds)
+    if best.value is None or sense * bound > sense * best.value:
+        return replace(best, bound=bound)
+    if best.status == Status.FEASIBLE and best.parameters.get("top", 1) == 1:
+        return replace(best, bound=best.value, status=Status.OPTIMAL)
+    return best  # an estimate, or the head of a ranking, proves nothing by meeting the bound
+
+
+def spread(
+    command: str,
+    network: Source,
+    *,
+    runs: int,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    **arguments: Any,
+) -> Result:
+    """Solve one "place", "critical" or "upgrade" several times with successive seeds.
+
+    The `runs` use local processes or a Dask `scheduler`, as in `sweep`, and each has the whole time
+    limit. Returns the best answer with the best bound. Its `seed` is that of the run that found it.
+    """
+    one_of("the command to spread", command, ("place", "critical", "upgrade"))
+    loaded, first, started = as_network(network), whole("the seed", arguments.get("seed", 0), 0), time.perf_counter()
+    seeds = range(first, first + whole("runs", runs, 1, 100_000))
+    tasks = [Run.of(command, loaded, arguments | {"seed": seed}) for seed in seeds]
+    results, remarks, interrupted = list[Result](), set[str](), False
+    try:
+        for _, outcome in carry_out(_solve, tasks, scheduler, workers):
+            if isinstance(outcome, Exception):
+                raise outcome
+            results.append(outcome[0])
+            remarks.update(outcome[1])
+            if outcome[0].status in _TRUST[:2] and arguments.get("iterations") is None:
+                break
+    except KeyboardInterrupt:
+        if not results:
+            raise
+        interrupted = True
+    for remark in sorted(remarks):
+        warn(remark)
+    return replace(combine(results), seconds=round(time.perf_counter() - started, 4), interrupted=interrupted)

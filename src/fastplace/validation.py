@@ -1,0 +1,156 @@
+"""`load` and `validate`: reopening a result, and rechecking it independently."""
+
+import inspect
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from fastplace.errors import InputError, one_of
+from fastplace.io import Source, as_network, read
+from fastplace.io.nodelink import parse_json, topohub_file
+from fastplace.io.text import decode, load_bytes
+from fastplace.problems.audit import Audit
+from fastplace.problems.registry import PROBLEMS, checker_of, gap, solver_of
+from fastplace.result import Result, Status, from_dict
+
+_ILP_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Which of a result's claims hold. It is true if none fails."""
+
+    holds: list[str]
+    fails: list[str]
+    unchecked: list[str]  # claims that rest on the solver's own proof
+    ilp: Result | None = field(default=None, repr=False)
+    gap: float | None = None  # the share by which the value falls short of the ILP's
+
+    @property
+    def ok(self) -> bool:
+        return not self.fails
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Restore a result that was saved as JSON. It holds its own copy of the network."""
+    source = os.fspath(path)
+    result = from_dict(parse_json(decode(load_bytes(Path(path)), source, None, []), source), source)
+    one_of(f"{source}: the problem", result.problem, [*PROBLEMS])
+    return result
+
+
+def _check_provenance(audit: Audit, network: "Source | None") -> None:
+    result, origin = audit.result, dict(audit.result.network.origin)
+    if result._stated:
+        audit.require("the claims are as they were saved", result._stated["seal"] == result._seal())
+        audit.require("the saved network is unchanged", result._stated["network"] == result._about())
+    source = origin.pop("source", None)
+    if network is None and result._stated and source:
+        files = [each for each in (source, origin.get("nodes")) if each]
+        if all(os.path.isfile(each) or topohub_file(each) for each in files):
+            network = source
+        else:
+            audit.unchecked.append(f"{source}, which is not here; the saved copy was used")
+    if network is not None:
+        claim = "the network is the one that was solved"
+        try:
+            now = read(network, **origin) if isinstance(network, str | os.PathLike) else as_network(network)
+            audit.require(claim, now.fingerprint == result.network.fingerprint, f"{now.name} differs")
+        except InputError as error:
+            audit.require(claim, False, str(error))
+
+
+def _check_info(audit: Audit) -> None:
+    result = audit.result
+    audit.same("the value", result.value, len(audit.graph))
+    audit.same("the number of components", result.components, nx.number_connected_components(audit.graph))
+    if result.diameter is not None and len(audit.graph) <= 1000:
+        audit.same("the diameter", result.diameter, audit.diameter())
+    elif result.diameter is not None:
+        audit.unchecked.append("the diameter")
+
+
+def _check_answer(audit: Audit) -> None:
+    result = audit.result
+    if result.status in (Status.INFEASIBLE, Status.UNKNOWN):
+        audit.require("there is no value", result.value is None)
+        audit.unchecked += ["that there is no solution"] * (result.status == Status.INFEASIBLE)
+        return
+    assert result.value is not None
+    if result.bound is not None:
+        low, high = (result.value, result.bound)[:: PROBLEMS[result.problem].sense]
+        audit.at_most("the value is within the bound", low, high)
+    if result.status == Status.OPTIMAL:
+        audit.require("an optimal value equals its bound", result.value == result.bound)
+    (_check_info if result.problem == "info" else checker_of(result.problem))(audit)
+    if result.bound is not None and result.problem not in {"info", "evaluate", "attack", "critical"}:
+        audit.unchecked.append("that nothing beats the bound")
+
+
+def _solve_again(audit: Audit, solver: Any, time_limit: float) -> Result:
+    """Solve by ILP from the result, and hold the ILP's answer against the result's claims."""
+    result, problem = audit.result, PROBLEMS[audit.result.problem]
+    if not problem.has_ilp:
+        raise InputError(f"{result.problem} has no ILP")
+    solve, common = solver_of(result.problem), {"method": "ilp", "solver": solver, "time_limit": time_limit}
+    arguments = {k: v for k, v in result.parameters.items() if k not in {"iterations", "by"}} | common
+    if result.problem == "backup":
+        arguments.pop("attack_size", None)
+    if "start" in inspect.signature(solve).parameters and result.value is not None:
+        arguments["start"] = result
+    exact = solve(result.network, **arguments)
+    if exact.status in (Status.OPTIMAL, Status.FEASIBLE):
+        beyond = gap(result.problem, result.bound, exact.value) or 0.0
+        holds = beyond <= _ILP_TOLERANCE and result.status != Status.INFEASIBLE
+        audit.require("the ILP finds nothing beyond the bound", holds, f"it finds {exact.value}")
+    if exact.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        audit.unchecked = [each for each in audit.unchecked if "bound" not in each and "no solution" not in each]
+    if result.problem == "place" and "attack_size" in arguments and result.status in ("optimal", "feasible"):
+        same = {key: arguments[key] for key in ("attack_size", "measure", "target")}
+        worst = solver_of("attack")(result.network, at=result, start=result, **same, **common)
+        holds = (gap("attack", result.value, worst.value) or 0.0) <= _ILP_TOLERANCE
+        audit.require("the ILP finds no worse attack", holds, f"one leaves {worst.value}")
+        if worst.status == Status.OPTIMAL:
+            audit.unchecked = [each for each in audit.unchecked if "attack" not in each]
+    return exact
+
+
+def validate(
+    result: Result,
+    *,
+    network: "Source | None" = None,
+    ilp: bool = False,
+    solver: Any = None,
+    time_limit: float = 60.0,
+) -> Validation:
+    """Recompute a result's solution in plain NetworkX, and say which of its claims hold.
+
+    A loaded result is also compared with its source file, or with `network`. With `ilp`, the ILP is
+    solved from the result for up to `time_limit` seconds, and the gap to its value is reported.
+
+    >>> import fastplace as fp
+    >>> validate(fp.place("sndlib/polska", controllers=3, attack_size=2), ilp=True).gap
+    0.0
+    """
+    audit = Audit(result)
+    try:
+        _check_provenance(audit, network)
+        _check_answer(audit)
+    except (LookupError, TypeError, ValueError, AttributeError, AssertionError, ArithmeticError, nx.NetworkXException) as error:
+        audit.require("the solution fits the network", False, f"{type(error).__name__}: {error}")
+    sound = all(fault is None for fault in audit.claims.values())
+    exact = _solve_again(audit, solver, time_limit) if ilp and sound else None
+    claims = audit.claims.items()
+    return Validation(
+        holds=[claim for claim, fault in claims if fault is None],
+        fails=[f"{claim}: {fault}".removesuffix(": ") for claim, fault in claims if fault is not None],
+        unchecked=audit.unchecked,
+        ilp=exact,
+        gap=gap(result.problem, result.value, exact.value) if exact else None,
+    )
