@@ -26,7 +26,9 @@ class Evaluator:
     [9.0, 11.0]
     """
 
-    def __init__(self, network: Source, *, measure: str = "nodes", threads: int | None = None) -> None:
+    def __init__(
+        self, network: Source, *, measure: str = "nodes", threads: int | None = None
+    ) -> None:
         self.network = as_network(network)
         self._survival = Survival(self.network, measure)
         self._budget = Budget(time_limit=np.inf, threads=threads)
@@ -41,12 +43,14 @@ class Evaluator:
             raise InputError(f"{name} must be a {dimensions}-dimensional array of node numbers")
         if nodes.size and (nodes.min() < 0 or nodes.max() >= self.network.node_count):
             raise InputError(f"{name} must lie between 0 and {self.network.node_count - 1}")
-        return np.require(nodes, np.int32, "CW")
+        return np.require(nodes, np.int32, ["C", "W"])
 
     def _attack(self, given: ArrayLike, dimensions: int = 1) -> Array:
         attack, attackable = self._nodes("attacks", given, dimensions), self.arena.attackable
         if len(self._survival.targets) < len(attackable) and not attackable[attack].all():
-            raise InputError(f"node {attack[~attackable[attack]][0]} is hardened and cannot be attacked")
+            raise InputError(
+                f"node {attack[~attackable[attack]][0]} is hardened and cannot be attacked"
+            )
         return attack
 
     def components(self, attack: ArrayLike) -> Array:
@@ -74,19 +78,23 @@ class Evaluator:
         rows = self._budget.map(lambda i: duel.deletions(np.delete(nodes, i))[1], range(len(nodes)))
         return np.reshape(rows, (len(nodes), self.network.node_count))
 
-    def placement_swaps(self, controllers: ArrayLike, attacks: Sequence[ArrayLike] | Array) -> Array:
+    def placement_swaps(
+        self, controllers: ArrayLike, attacks: Sequence[ArrayLike] | Array
+    ) -> Array:
         """Return the least values[i, v] over the attacks, with controllers[i] moved to v.
 
         It is minus infinity where controllers[i] is fixed, or v is no candidate or has another.
         """
         placement, size = self._nodes("controllers", controllers), self.network.node_count
         whole("the number of attacks", len(attacks), 1)
-        objective = PoolObjective(label_pool(self._survival, [self._attack(each) for each in attacks]))
+        objective = PoolObjective(
+            label_pool(self._survival, [self._attack(each) for each in attacks])
+        )
         nodes, fixed = np.arange(size, dtype=np.int32), self.network.column("fixed")
 
         def row(slot: int) -> Array:
             legal = self.arena.candidate & ~fixed[placement[slot]]
-            legal[placement] = nodes[placement] == placement[slot]
+            legal[placement] &= nodes[placement] == placement[slot]
             return np.where(legal, -objective.swap_keys(placement, slot, nodes)[:, 0], -np.inf)
 
         return np.reshape(self._budget.map(row, range(len(placement))), (len(placement), size))

@@ -147,10 +147,12 @@ class Model:
             self._values = dict(zip(names, highs.getSolution().col_value, strict=True))
         if solved and status == statuses.kOptimal:
             return Outcome(True, True, info.objective_function_value)
-        return Outcome(solved, False, info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf)
+        return Outcome(
+            solved, False, info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf
+        )
 
     def _solve_elsewhere(self, start: Start) -> Outcome:
-        solver = copy.copy(self._solver)
+        solver: Any = copy.copy(self._solver)
         solver.optionsDict = dict(solver.optionsDict)
         solver.timeLimit = min(solver.timeLimit or 1e9, self._budget.remaining)
         exact = not _open_gap(solver)

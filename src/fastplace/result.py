@@ -204,7 +204,9 @@ def from_dict(data: Any, source: str) -> Result:
     if not isinstance(data, dict) or "format" not in data or "problem" not in data:
         raise InputError(f"{source} is not a fastplace result")
     if data["format"] != FORMAT:
-        raise InputError(f"{source} has format {data['format']}; this version reads format {FORMAT}")
+        raise InputError(
+            f"{source} has format {data['format']}; this version reads format {FORMAT}"
+        )
     try:
         rest = dict(data)
         stated = {key: rest.pop(key) for key in ("network", "seal")}

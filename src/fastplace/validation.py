@@ -49,7 +49,9 @@ def _check_provenance(audit: Audit, network: "Source | None") -> None:
     result, origin = audit.result, dict(audit.result.network.origin)
     if result._stated:
         audit.require("the claims are as they were saved", result._stated["seal"] == result._seal())
-        audit.require("the saved network is unchanged", result._stated["network"] == result._about())
+        audit.require(
+            "the saved network is unchanged", result._stated["network"] == result._about()
+        )
     source = origin.pop("source", None)
     if network is None and result._stated and source:
         files = [each for each in (source, origin.get("nodes")) if each]
@@ -60,8 +62,14 @@ def _check_provenance(audit: Audit, network: "Source | None") -> None:
     if network is not None:
         claim = "the network is the one that was solved"
         try:
-            now = read(network, **origin) if isinstance(network, str | os.PathLike) else as_network(network)
-            audit.require(claim, now.fingerprint == result.network.fingerprint, f"{now.name} differs")
+            now = (
+                read(network, **origin)
+                if isinstance(network, str | os.PathLike)
+                else as_network(network)
+            )
+            audit.require(
+                claim, now.fingerprint == result.network.fingerprint, f"{now.name} differs"
+            )
         except InputError as error:
             audit.require(claim, False, str(error))
 
@@ -69,7 +77,9 @@ def _check_provenance(audit: Audit, network: "Source | None") -> None:
 def _check_info(audit: Audit) -> None:
     result = audit.result
     audit.same("the value", result.value, len(audit.graph))
-    audit.same("the number of components", result.components, nx.number_connected_components(audit.graph))
+    audit.same(
+        "the number of components", result.components, nx.number_connected_components(audit.graph)
+    )
     if result.diameter is not None and len(audit.graph) <= 1000:
         audit.same("the diameter", result.diameter, audit.diameter())
     elif result.diameter is not None:
@@ -89,7 +99,12 @@ def _check_answer(audit: Audit) -> None:
     if result.status == Status.OPTIMAL:
         audit.require("an optimal value equals its bound", result.value == result.bound)
     (_check_info if result.problem == "info" else checker_of(result.problem))(audit)
-    if result.bound is not None and result.problem not in {"info", "evaluate", "attack", "critical"}:
+    if result.bound is not None and result.problem not in {
+        "info",
+        "evaluate",
+        "attack",
+        "critical",
+    }:
         audit.unchecked.append("that nothing beats the bound")
 
 
@@ -98,8 +113,13 @@ def _solve_again(audit: Audit, solver: Any, time_limit: float) -> Result:
     result, problem = audit.result, PROBLEMS[audit.result.problem]
     if not problem.has_ilp:
         raise InputError(f"{result.problem} has no ILP")
-    solve, common = solver_of(result.problem), {"method": "ilp", "solver": solver, "time_limit": time_limit}
-    arguments = {k: v for k, v in result.parameters.items() if k not in {"iterations", "by"}} | common
+    solve, common = (
+        solver_of(result.problem),
+        {"method": "ilp", "solver": solver, "time_limit": time_limit},
+    )
+    arguments = {
+        k: v for k, v in result.parameters.items() if k not in {"iterations", "by"}
+    } | common
     if result.problem == "backup":
         arguments.pop("attack_size", None)
     if "start" in inspect.signature(solve).parameters and result.value is not None:
@@ -110,8 +130,14 @@ def _solve_again(audit: Audit, solver: Any, time_limit: float) -> Result:
         holds = beyond <= _ILP_TOLERANCE and result.status != Status.INFEASIBLE
         audit.require("the ILP finds nothing beyond the bound", holds, f"it finds {exact.value}")
     if exact.status in (Status.OPTIMAL, Status.INFEASIBLE):
-        audit.unchecked = [each for each in audit.unchecked if "bound" not in each and "no solution" not in each]
-    if result.problem == "place" and "attack_size" in arguments and result.status in ("optimal", "feasible"):
+        audit.unchecked = [
+            each for each in audit.unchecked if "bound" not in each and "no solution" not in each
+        ]
+    if (
+        result.problem == "place"
+        and "attack_size" in arguments
+        and result.status in ("optimal", "feasible")
+    ):
         same = {key: arguments[key] for key in ("attack_size", "measure", "target")}
         worst = solver_of("attack")(result.network, at=result, start=result, **same, **common)
         holds = (gap("attack", result.value, worst.value) or 0.0) <= _ILP_TOLERANCE
@@ -142,14 +168,24 @@ def validate(
     try:
         _check_provenance(audit, network)
         _check_answer(audit)
-    except (LookupError, TypeError, ValueError, AttributeError, AssertionError, ArithmeticError, nx.NetworkXException) as error:
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        AssertionError,
+        ArithmeticError,
+        nx.NetworkXException,
+    ) as error:
         audit.require("the solution fits the network", False, f"{type(error).__name__}: {error}")
     sound = all(fault is None for fault in audit.claims.values())
     exact = _solve_again(audit, solver, time_limit) if ilp and sound else None
     claims = audit.claims.items()
     return Validation(
         holds=[claim for claim, fault in claims if fault is None],
-        fails=[f"{claim}: {fault}".removesuffix(": ") for claim, fault in claims if fault is not None],
+        fails=[
+            f"{claim}: {fault}".removesuffix(": ") for claim, fault in claims if fault is not None
+        ],
         unchecked=audit.unchecked,
         ilp=exact,
         gap=gap(result.problem, result.value, exact.value) if exact else None,

@@ -32,7 +32,9 @@ def solving(example: str) -> Callable[[Callable[..., None]], None]:
         kind = inspect.Parameter.KEYWORD_ONLY
         parameters = [inspect.Parameter("network", kind, annotation=o.Source)]
         for function in (declaration, o.common):
-            parameters += [each.replace(kind=kind) for each in inspect.signature(function).parameters.values()]
+            parameters += [
+                each.replace(kind=kind) for each in inspect.signature(function).parameters.values()
+            ]
         vars(command)["__signature__"] = inspect.Signature(parameters)
         command.__annotations__ = {each.name: each.annotation for each in parameters}
         name = declaration.__name__
@@ -49,7 +51,9 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback(epilog=_example("place sndlib/cost266 -m 6 -k 4"))
 def fastplace(
-    version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_print_version)] = False,
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_print_version)
+    ] = False,
 ) -> None:
     """Place network controllers to survive attacks and failures, with proofs."""
 
@@ -63,7 +67,9 @@ def info() -> None:
 def evaluate(
     at: o.At = None,
     saved: o.From = None,
-    attack: Annotated[list[str] | None, option("An attacked node, or link as A--B. Repeat it.", "NODE")] = None,
+    attack: Annotated[
+        list[str] | None, option("An attacked node, or link as A--B. Repeat it.", "NODE")
+    ] = None,
     attacks: o.Attacks = None,
     measure: o.Measure = "nodes",
     target: o.Target = "nodes",
@@ -76,7 +82,9 @@ def attack(
     attack_size: o.AttackSize,
     at: o.At = None,
     saved: o.From = None,
-    placements: Annotated[Path | None, option("A table with one placement on each row.", "FILE")] = None,
+    placements: Annotated[
+        Path | None, option("A table with one placement on each row.", "FILE")
+    ] = None,
     controllers: o.MaybeControllers = None,
     measure: o.Measure = "nodes",
     target: o.Target = "nodes",
@@ -132,7 +140,9 @@ def enumerate(
     controllers: o.Controllers,
     max_sc: o.MaxSc = None,
     max_cc: o.MaxCc = None,
-    delay_only: Annotated[bool, option("Do not ask for the path property.", None, "--delay-only")] = False,
+    delay_only: Annotated[
+        bool, option("Do not ask for the path property.", None, "--delay-only")
+    ] = False,
     limit: Annotated[int | None, option("Stop after N placements.", "N")] = None,
     count_only: Annotated[bool, option("Keep no list.", None, "--count-only")] = False,
     method: Annotated[str, method("exhaustive", "walk", "ilp")] = "auto",
@@ -167,7 +177,9 @@ def backup(
     top: Annotated[int, option("Use the N best critical-node attacks.", "N")] = 12,
     attacks: o.Attacks = None,
     aggregate: Annotated[str, option("Maximise the mean, or the worst case.", "avg|worst")] = "avg",
-    primaries: Annotated[str, option("Take the best primaries, or choose among all.", "best|all")] = "best",
+    primaries: Annotated[
+        str, option("Take the best primaries, or choose among all.", "best|all")
+    ] = "best",
     measure: o.Measure = "nodes",
     method: Annotated[str, method(*_SEARCHES, "ilp")] = "auto",
 ) -> None:
@@ -191,13 +203,17 @@ def upgrade(
     controllers: o.ControllerRange,
     max_sc: o.MaxSc = None,
     max_cc: o.MaxCc = None,
-    redundancy: Annotated[str, option("What a second path must reach.", "none|controller|path")] = "controller",
+    redundancy: Annotated[
+        str, option("What a second path must reach.", "none|controller|path")
+    ] = "controller",
     levels: Annotated[int, option("The number of upgrade levels.", "N")] = 4,
     reduction: Annotated[float, option("The share of downtime that a level removes.", "P")] = 0.5,
     primary: Annotated[float, option("The availability of a primary path.", "P")] = 0.999,
     backup: Annotated[float, option("The availability of a backup path.", "P")] = 0.99,
     mttr: Annotated[float, option("The mean time to repair a cut.", "HOURS")] = 24.0,
-    cut_distance: Annotated[float, option("The length of cable with one cut a year.", "KM")] = 450.0,
+    cut_distance: Annotated[
+        float, option("The length of cable with one cut a year.", "KM")
+    ] = 450.0,
     method: Annotated[str, method("local", "genetic", "ilp", "disaggregated", "two-step")] = "auto",
     start: o.Start = None,
     runs: o.Runs = None,
@@ -211,7 +227,9 @@ def capacity(
     backups: Annotated[int, option("Backup sites for each node.", "R")] = 0,
     load: Annotated[float | None, option("The load of a node that has none.", "X")] = None,
     capacity: Annotated[float | None, option("The capacity of a site that has none.", "X")] = None,
-    cost: Annotated[float | None, option("The cost of a site that has none (default 1/degree).", "X")] = None,
+    cost: Annotated[
+        float | None, option("The cost of a site that has none (default 1/degree).", "X")
+    ] = None,
     failure_probability: Annotated[float, option("How likely a controller is down.", "P")] = 0.05,
     delay_weight: Annotated[float, option("The weight of delay against site costs.", "W")] = 1.0,
     max_sc: o.MaxSc = None,
@@ -224,9 +242,13 @@ def capacity(
 @app.command(epilog=_example("sweep examples/study.toml"))
 def sweep(
     study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
-    out: Annotated[Path | None, option("The table (default STUDY.results.csv).", "FILE.csv")] = None,
+    out: Annotated[
+        Path | None, option("The table (default STUDY.results.csv).", "FILE.csv")
+    ] = None,
     scheduler: o.Scheduler = None,
-    workers: Annotated[int | None, option("Local processes (default: one for each core).", "N")] = None,
+    workers: Annotated[
+        int | None, option("Local processes (default: one for each core).", "N")
+    ] = None,
     json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
@@ -244,7 +266,9 @@ def sweep(
     if json:
         print(jsonlib.dumps({"format": 1, "problem": "sweep", "rows": rows}, default=str))
     elif not quiet:
-        tally = ", ".join(f"{n:,} {status}" for status, n in Counter(r["status"] for r in rows).items())
+        tally = ", ".join(
+            f"{n:,} {status}" for status, n in Counter(r["status"] for r in rows).items()
+        )
         print(f"{len(rows):,} runs: {tally}")
         say(f"The table is {table_path(study, out)}, and the plot is beside it.")
 
@@ -252,7 +276,9 @@ def sweep(
 @app.command(epilog=_example("check plan.json"))
 def check(
     result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="A saved result.")],
-    network: Annotated[str | None, option("Compare with this network, not the saved path.", "NETWORK")] = None,
+    network: Annotated[
+        str | None, option("Compare with this network, not the saved path.", "NETWORK")
+    ] = None,
     ilp: Annotated[bool, option("Also solve the ILP, and report the gap.", None, "--ilp")] = False,
     time_limit: Annotated[float, option("Seconds for the ILP.", "S")] = 60.0,
     json: o.Json = False,
@@ -264,7 +290,11 @@ def check(
     found = fp.validate(fp.load(result), network=network, ilp=ilp, time_limit=time_limit)
     lists = {"holds": found.holds, "fails": found.fails, "unchecked": found.unchecked}
     if json:
-        print(jsonlib.dumps({"format": 1, "problem": "check", "ok": found.ok, **lists, "gap": found.gap}))
+        print(
+            jsonlib.dumps(
+                {"format": 1, "problem": "check", "ok": found.ok, **lists, "gap": found.gap}
+            )
+        )
     elif not quiet:
         for word, claims in lists.items():
             print("".join(f"{word:<10}{printable(claim)}\n" for claim in claims), end="")

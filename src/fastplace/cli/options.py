@@ -16,16 +16,24 @@ def method(*choices: str) -> Any:
 
 _M, _K = ("-m", "--controllers"), ("-k", "--attack-size")
 Controllers = Annotated[int, option("The number of controllers.", "M", *_M)]
-MaybeControllers = Annotated[int | None, option("Attack the best placement of M controllers.", "M", *_M)]
-ControllerRange = Annotated[str, option("The number of controllers, or a range like 3..9.", "M", *_M)]
+MaybeControllers = Annotated[
+    int | None, option("Attack the best placement of M controllers.", "M", *_M)
+]
+ControllerRange = Annotated[
+    str, option("The number of controllers, or a range like 3..9.", "M", *_M)
+]
 PrimaryRange = Annotated[str | None, option("How many primaries to try (default 2..8).", "M", *_M)]
 AttackSize = Annotated[int, option("How many targets an attack takes.", "K", *_K)]
 MaybeAttackSize = Annotated[int | None, option("How many targets an attack takes.", "K", *_K)]
 At = Annotated[list[str] | None, option("A node with a controller. Repeat it.", "NODE")]
-From = Annotated[Path | None, option("Take the controllers of a saved result.", "RESULT.json", "--from")]
+From = Annotated[
+    Path | None, option("Take the controllers of a saved result.", "RESULT.json", "--from")
+]
 Start = Annotated[Path | None, option("Start from a saved result.", "RESULT.json", "--from")]
 Attacks = Annotated[Path | None, option("A table with one attack on each row.", "FILE")]
-MaxSc = Annotated[str | None, option("The most switch-to-controller delay: 900, 900km, 5ms or 30%.", "BOUND")]
+MaxSc = Annotated[
+    str | None, option("The most switch-to-controller delay: 900, 900km, 5ms or 30%.", "BOUND")
+]
 MaxCc = Annotated[str | None, option("The most controller-to-controller delay.", "BOUND")]
 Measure = Annotated[str, option("Count surviving nodes, or pairs.", "nodes|pairs")]
 Target = Annotated[str, option("What an attack takes.", "nodes|links|both")]
@@ -33,23 +41,39 @@ Scheduler = Annotated[str | None, option("Run on the Dask cluster of this schedu
 Runs = Annotated[int | None, option("Spread over N seeded searches, and keep the best.", "N")]
 Json = Annotated[bool, option("Write one JSON object to stdout.", None, "--json")]
 Quiet = Annotated[bool, option("Write no summary, progress or notes.", None, "--quiet", "-q")]
-Source = Annotated[str, typer.Argument(metavar="NETWORK", help="A file, or a TopoHub name like sndlib/cost266.")]
+Source = Annotated[
+    str, typer.Argument(metavar="NETWORK", help="A file, or a TopoHub name like sndlib/cost266.")
+]
 
 
 def common(
-    lengths: Annotated[str, option("auto, geo, geo-rounded, euclidean, hops or a link attribute.", "KIND")] = "auto",
+    lengths: Annotated[
+        str, option("auto, geo, geo-rounded, euclidean, hops or a link attribute.", "KIND")
+    ] = "auto",
     nodes: Annotated[Path | None, option("A table of node attributes.", "TABLE")] = None,
-    largest_component: Annotated[bool, option("Drop all other components.", None, "--largest-component")] = False,
-    estimate_coordinates: Annotated[
-        bool, option("Put nodes without coordinates among their neighbours.", None, "--estimate-coordinates")
+    largest_component: Annotated[
+        bool, option("Drop all other components.", None, "--largest-component")
     ] = False,
-    encoding: Annotated[str | None, option("The code page of files that are not UTF.", "NAME")] = None,
+    estimate_coordinates: Annotated[
+        bool,
+        option(
+            "Put nodes without coordinates among their neighbours.", None, "--estimate-coordinates"
+        ),
+    ] = False,
+    encoding: Annotated[
+        str | None, option("The code page of files that are not UTF.", "NAME")
+    ] = None,
     time_limit: Annotated[float, option("Seconds for search and proof.", "S")] = 10.0,
-    iterations: Annotated[int | None, option("Stop after N rounds, for a repeatable answer.", "N")] = None,
+    iterations: Annotated[
+        int | None, option("Stop after N rounds, for a repeatable answer.", "N")
+    ] = None,
     seed: Annotated[int, option("The seed of all random choices.", "N")] = 0,
-    threads: Annotated[int | None, option("How many threads to use (default: all cores).", "N")] = None,
+    threads: Annotated[
+        int | None, option("How many threads to use (default: all cores).", "N")
+    ] = None,
     out: Annotated[
-        list[Path] | None, option("Save as .json, .csv, .graphml, .png, .svg or .html. Repeat it.", "FILE")
+        list[Path] | None,
+        option("Save as .json, .csv, .graphml, .png, .svg or .html. Repeat it.", "FILE"),
     ] = None,
     json: Json = False,
     quiet: Quiet = False,

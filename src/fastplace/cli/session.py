@@ -34,7 +34,9 @@ class Ticker:
 
     def progress(self, state: Any) -> None:
         figures = {"best": state.value, "bound": state.bound}
-        known = "".join(f"  {name} {value:,.8g}" for name, value in figures.items() if value is not None)
+        known = "".join(
+            f"  {name} {value:,.8g}" for name, value in figures.items() if value is not None
+        )
         self.show(f"{state.seconds:.1f} s{known}  (Ctrl-C keeps the best so far)")
 
     def __enter__(self) -> "Ticker":
@@ -49,7 +51,9 @@ def _check_outputs(outputs: list[Path], inputs: list[Any]) -> None:
 
     for path in outputs:
         check_path(path)
-        if path.exists() and any(each and os.path.exists(each) and path.samefile(each) for each in inputs):
+        if path.exists() and any(
+            each and os.path.exists(each) and path.samefile(each) for each in inputs
+        ):
             raise InputError(f"cannot write {path}: it is also an input")
 
 
@@ -59,7 +63,9 @@ def _arguments(problem: str, given: dict[str, Any], outputs: list[Path]) -> dict
         if given["at"]:
             raise InputError("give --at or --from, not both")
         result = fp.load(saved)
-        given["at"] = result.solution.get("controllers") or result if problem == "backup" else result
+        given["at"] = (
+            result.solution.get("controllers") or result if problem == "backup" else result
+        )
     if given.get("start"):
         given["start"] = fp.load(given["start"])
     tables = [path for path in outputs if path.suffix.lower() == ".csv"]
@@ -77,9 +83,13 @@ def solve(problem: str, given: dict[str, Any]) -> int:
     from fastplace.problems.registry import solver_of
     from fastplace.search.compilation import on_first_compilation
 
-    source, outputs, as_json, quiet = (given.pop(key) for key in ("network", "out", "json", "quiet"))
+    source, outputs, as_json, quiet = (
+        given.pop(key) for key in ("network", "out", "json", "quiet")
+    )
     outputs = list(outputs or [])
-    _check_outputs(outputs, [source, *(given.get(key) for key in ("nodes", "attacks", "placements"))])
+    _check_outputs(
+        outputs, [source, *(given.get(key) for key in ("nodes", "attacks", "placements"))]
+    )
     network = fp.read(source, **{key: given.pop(key) for key in _READING})
     for note in () if quiet else network.notes:
         say(f"note: {note}")

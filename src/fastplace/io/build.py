@@ -64,7 +64,7 @@ def _node_column(draft: Draft, names: list[Hashable], attribute: str) -> Array:
             column[index] = (as_flag if attribute in FLAGS else as_number)(node[attribute], what)
     top = {"lat": 90, "lon": 360}.get(attribute, limits.MAX_AMOUNT)
     least = 0 if attribute in AMOUNTS else -top
-    for index in np.flatnonzero((column < least) | (column > top)):
+    for index in np.flatnonzero((column < least) | (column > top)).tolist():
         fault = "is negative" if column[index] < 0 == least else f"lies beyond {top:g}"
         raise InputError(
             f'{draft.source}, node "{names[index]}": {attribute} {column[index]:g} {fault}'

@@ -29,7 +29,8 @@ def _parse(text: str, source: str) -> Pairs:
         elif key is None:
             key = token
         elif token == "[":
-            stack[-1].append((key, inner := []))
+            inner: Pairs = []
+            stack[-1].append((key, inner))
             stack.append(inner)
             limits.within(len(stack), limits.MAX_DEPTH, "levels of nesting", source)
             key = None

@@ -30,7 +30,7 @@ def read_gnpy(data: Mapping[str, Any], draft: Draft) -> None:
     elements = {element["uid"]: element for element in data["elements"]}
     following: dict[str, list[str]] = defaultdict(list)
     sites = {uid for uid, element in elements.items() if element["type"] == "Roadm"}
-    attached = set()
+    attached: set[str] = set()
     for connection in data["connections"]:
         ends = connection["from_node"], connection["to_node"]
         for end in ends:

@@ -48,7 +48,9 @@ def read_sndlib_native(text: str, draft: Draft) -> None:
                 draft.add_link(DraftLink(entry[2], entry[3], {}))
             else:
                 axes = {"x": entry[2], "y": entry[3]} if entry[2] else {}
-                point = {axis: parse_number(word, f"{place}: {axis}") for axis, word in axes.items()}
+                point = {
+                    axis: parse_number(word, f"{place}: {axis}") for axis, word in axes.items()
+                }
                 draft.add_node(entry[1], point)
     if section in {"NODES", "LINKS"}:
         raise InputError(f"{draft.source} ends inside its {section} section")

@@ -92,4 +92,6 @@ def topohub_file(name: str) -> Path | None:
     import topohub
 
     path = Path(topohub.__file__).parent / "data" / f"{name}.json"
-    return path if re.fullmatch(r"[\w-]{1,99}(/[\w-]{1,99}){1,3}", name) and path.is_file() else None
+    return (
+        path if re.fullmatch(r"[\w-]{1,99}(/[\w-]{1,99}){1,3}", name) and path.is_file() else None
+    )

@@ -39,7 +39,9 @@ class Sheet(NamedTuple):
 
     def numbers(self, rows: list[Row], column: int, header: str, unit: str = "") -> list[Any]:
         """Read a column as floats, with None for blanks. Its cells share one decimal mark."""
-        mark = decimal_mark((row.cell(column) for row in rows), "," if self.delimiter == ";" else ".")
+        mark = decimal_mark(
+            (row.cell(column) for row in rows), "," if self.delimiter == ";" else "."
+        )
         return [
             None
             if is_blank(cell := row.cell(column))
@@ -101,7 +103,9 @@ def text_sheet(text: str, source: str, fitness: Fitness = regularity) -> Sheet:
 def _cell_text(value: Any) -> str:
     if isinstance(value, float):
         # A padded fraction cannot be taken for a thousands group.
-        return str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", str(value))
+        return (
+            str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", str(value))
+        )
     return "" if value is None else tidy(str(value))
 
 

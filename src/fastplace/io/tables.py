@@ -104,7 +104,9 @@ def read_link_list(sheet: Sheet, draft: Draft) -> None:
         if not row.cell(source) or not row.cell(target):
             raise InputError(f"{sheet.source}, {place}: a link needs both a source and a target")
         attributes = {title: cells[index] for title, cells in columns.items()}
-        draft.add_link(DraftLink(row.cell(source), row.cell(target), attributes, place), declare=True)
+        draft.add_link(
+            DraftLink(row.cell(source), row.cell(target), attributes, place), declare=True
+        )
     arcs = Counter(link[:2] for link in draft.links)
     draft.directed = len(arcs) > 2 and all(arcs[v, u] == count for (u, v), count in arcs.items())
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.basics import arcs, below, copy, fill, tolerance, uniform
+from fastplace.kernels.basics import arcs, below, copy, fill, tolerance, uniform, unsigned, wide
 from fastplace.kernels.components import Arena, worth
 from fastplace.kernels.deletions import (
     GONE,
@@ -32,6 +32,7 @@ _DELETED, _UNUSED = range(2)  # entries of Parts.counts
 _STIFFNESS = 0.15  # of the spring that pulls the attack's size to k, in temperatures
 _MOVES_PER_EPOCH = 48
 _PRICE_STEP = 0.01
+_RAMP = 0.5  # the share of a run in which the size goes from the start's to k
 
 
 class Parts(NamedTuple):
@@ -85,7 +86,7 @@ def _part_value(parts: Parts, part: int) -> float:
 @inlined
 def _account(arena: Arena, parts: Parts, node: int, part: int, sign: float) -> float:
     """Add the node to a part's sums, or take it out. Return the change in value."""
-    node, part = np.uint32(node), np.uint32(part)  # type: ignore[assignment]
+    node, part = unsigned(node), unsigned(part)
     before, weight = _part_value(parts, part), arena.weight[node]
     parts.sums[part, 0] += sign * weight
     parts.sums[part, 1] += sign * weight * weight
@@ -97,7 +98,7 @@ def _account(arena: Arena, parts: Parts, node: int, part: int, sign: float) -> f
 @inlined
 def _new_part(parts: Parts) -> int:
     parts.counts[_UNUSED] -= 1
-    return np.int64(parts.unused[parts.counts[_UNUSED]])  # type: ignore[return-value]
+    return wide(parts.unused[parts.counts[_UNUSED]])
 
 
 @inlined
@@ -157,7 +158,7 @@ def _draw_victim(arena: Arena, parts: Parts, count: int, temperature: float, rng
     """Draw a node of the searched component, with Boltzmann odds on the value that it leaves."""
     order, odds, least = parts.forest.order, parts.odds, np.inf
     for index in range(count):
-        node = np.uint32(order[index])
+        node = unsigned(order[index])
         attackable = arena.attackable[node]
         odds[index] = value_without(parts.forest, node, parts.pairs) if attackable else np.inf
         least = min(least, odds[index])
@@ -197,7 +198,7 @@ def _resample(arena: Arena, parts: Parts, root: int, heat: tuple[float, float], 
     work = 0
     for index in range(count):
         node = forest.order[index]
-        work += 6 + np.int64(arena.start[node + 1]) - np.int64(arena.start[node])
+        work += 6 + wide(arena.start[node + 1]) - wide(arena.start[node])
         if settled:
             continue
         parent = forest.parent[node]
@@ -216,7 +217,8 @@ def _resample(arena: Arena, parts: Parts, root: int, heat: tuple[float, float], 
 
 
 @inlined
-def _start(arena: Arena, parts: Parts, attack: Array, rng: Array) -> None:
+def _start(arena: Arena, parts: Parts, attack: Array, rng: Array) -> float:
+    """Set up the parts of an attack. Return the value of the graph as one part."""
     size = len(parts.part)
     fill(parts.part, -1)
     for part in range(size + 2):
@@ -228,6 +230,7 @@ def _start(arena: Arena, parts: Parts, attack: Array, rng: Array) -> None:
     everything = _new_part(parts)
     for node in range(size):
         _move(arena, parts, node, everything)
+    whole = parts.value[0]
     for node in attack:
         _move(arena, parts, node, -1)
     for node in range(size):
@@ -235,33 +238,41 @@ def _start(arena: Arena, parts: Parts, attack: Array, rng: Array) -> None:
             _resample(arena, parts, node, (1.0, np.inf), rng)
             if parts.part[node] == everything:  # the last component keeps the first part
                 break
+    return whole
 
 
 @kernel
 def anneal_attack(
-    arena: Arena, parts: Parts, best: Array, schedule: Schedule, rng: Array, stop: Array
+    arena: Arena,
+    parts: Parts,
+    start: Array,
+    best: Array,
+    schedule: Schedule,
+    rng: Array,
+    stop: Array,
 ) -> tuple[int, float]:
-    """Anneal from the attack `best`, and overwrite it with the best attack met.
+    """Anneal towards len(best) deletions from a start of any size. Write the best attack met.
 
     Returns that attack's size, which may be below len(best), and the final price.
     """
-    _start(arena, parts, best, rng)
-    size = best_size = len(best)
-    record = parts.value[0]
-    floor = 1e-9 * record
-    price = schedule.price if schedule.price > 0 else record / len(parts.part)
+    floor = 1e-12 * _start(arena, parts, start, rng)
+    size, best_size = len(best), min(len(best), len(start))
+    copy(start[:best_size], best)
+    record = parts.value[0] if len(start) <= size else np.inf
+    price = max(schedule.price if schedule.price > 0 else parts.value[0] / len(parts.part), floor)
     work = exact_work = 0
-    while work < schedule.work and record > 0 and not stopped(stop):
+    while work < schedule.work and record > 0 and floor > 0 and not stopped(stop):
         progress = work / schedule.work
         temperature = price * schedule.hot * (schedule.cold / schedule.hot) ** progress
         spring = _STIFFNESS * temperature
+        aim = size + (len(start) - size) * max(1 - progress / _RAMP, 0.0)
         for _ in range(_MOVES_PER_EPOCH):
             count = parts.counts[_DELETED]
-            pull = price + 2 * spring * (count - size)
+            pull = price + 2 * spring * (count - aim)
             restoring = count > 0 and uniform(rng) < 0.8
             node = parts.deleted[below(rng, count)] if restoring else below(rng, len(parts.part))
-            node = np.int64(node)
-            degree = np.int64(arena.start[node + 1]) - np.int64(arena.start[node])
+            node = wide(node)
+            degree = wide(arena.start[node + 1]) - wide(arena.start[node])
             if exact_work < schedule.exact_share * work:
                 saving = pull - spring if parts.part[node] < 0 else pull + spring
                 spent = _resample(arena, parts, node, (temperature, saving), rng)
@@ -269,7 +280,9 @@ def anneal_attack(
                 work += spent
             elif parts.part[node] < 0:
                 pick = below(rng, degree + 1)
-                part = parts.part[arena.neighbour[arena.start[node] + pick]] if pick < degree else -1
+                part = (
+                    parts.part[arena.neighbour[arena.start[node] + pick]] if pick < degree else -1
+                )
                 slack = tolerance(rng, temperature)
                 gains = (
                     slack + pull - spring,
@@ -277,7 +290,7 @@ def anneal_attack(
                     slack - pull - spring,
                     slack - 2 * pull - 4 * spring,
                 )
-                _shift(arena, parts, node, np.int64(part), gains)
+                _shift(arena, parts, node, wide(part), gains)
                 work += 12 + min(degree, 16)
             else:
                 work += 8
@@ -289,6 +302,6 @@ def anneal_attack(
             if parts.counts[_DELETED] <= size and parts.value[0] < record - floor:
                 record, best_size = parts.value[0], parts.counts[_DELETED]
                 copy(parts.deleted[:best_size], best)
-        excess = min(max(parts.counts[_DELETED] - size, -3), 3)
-        price = min(max(price * (1 + _PRICE_STEP * excess), floor), 1e10 * floor)
+        excess = min(max(parts.counts[_DELETED] - aim, -3.0), 3.0)
+        price = min(max(price * (1 + _PRICE_STEP * excess), floor), 1e13 * floor)
     return best_size, price

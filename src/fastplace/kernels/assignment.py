@@ -100,7 +100,11 @@ def _assign(market: Market, desk: Desk, node: int, level: int, site: int) -> Non
         desk.used[site] += market.load[node]
     own[level] = site
     for index in range(1, len(own)):
-        while index and own[index] >= 0 and (own[index - 1] < 0 or row[own[index - 1]] > row[own[index]]):
+        while (
+            index
+            and own[index] >= 0
+            and (own[index - 1] < 0 or row[own[index - 1]] > row[own[index]])
+        ):
             own[index - 1], own[index] = own[index], own[index - 1]
             index -= 1
     _enqueue(desk, node)
@@ -175,7 +179,9 @@ def _improve_slot(market: Market, desk: Desk, node: int, level: int) -> bool:
             change += _strain(market, desk, theirs, load - weight)
             if change >= min(least, 0.0) + (0.0 if len(row) > 200 else np.inf):
                 continue  # in a large network, leave exchanges that only the partner wants to it
-            change += weight * market.rate[other_level] * (back[other] - market.matrix[other, theirs])
+            change += (
+                weight * market.rate[other_level] * (back[other] - market.matrix[other, theirs])
+            )
             if change >= least or row[theirs] > market.limit:
                 continue
             if not (_holds(market, desk, node, theirs) or _holds(market, desk, other, site)):
@@ -225,7 +231,11 @@ def _draw_closed(market: Market, desk: Desk, beside: int, rng: Array) -> int:
     best, least, by_distance = -1, np.inf, beside >= 0 and uniform(rng) < 0.5
     for _ in range(1 + int(uniform(rng) ** 3 * len(market.sites))):
         site = market.sites[below(rng, len(market.sites))]
-        key = market.matrix[beside, site] if by_distance else market.cost[site] / market.capacity[site]
+        key = (
+            market.matrix[beside, site]
+            if by_distance
+            else market.cost[site] / market.capacity[site]
+        )
         if not desk.layout.opened[site] and key < least:
             best, least = site, key
     return best
@@ -240,7 +250,10 @@ def _change_sites(market: Market, desk: Desk, allowance: float, rng: Array) -> b
         if desk.counts[_OPEN] and not market.fixed[desk.open_sites[index]]:
             first, closed = closed, desk.open_sites[index]
             desk.counts[_OPEN] -= 1
-            desk.open_sites[index], desk.layout.opened[closed] = desk.open_sites[desk.counts[_OPEN]], False
+            desk.open_sites[index], desk.layout.opened[closed] = (
+                desk.open_sites[desk.counts[_OPEN]],
+                False,
+            )
             allowance += market.cost[closed]
     kept = desk.counts[_OPEN]
     for _ in range(int(0.7 + 1.5 * uniform(rng))):
@@ -300,38 +313,3 @@ def anneal_layout(
         penalty = desk.penalty[0] * (1.1 if overload else 0.99)
         desk.penalty[0] = min(max(penalty, least_penalty), 1e6 * least_penalty)
     return record
-
-
-@kernel
-def price_sites(
-    market: Market, prices: Array, amounts: Array, gains: Array, values: Array, served: Array
-) -> None:
-    """The Lagrangian subproblem, where a site earns prices[node, level] for each assignment.
-
-    Sets values[i] to the least net cost of market.sites[i], by a fractional knapsack. Its
-    assignments are added to `served`, times amounts[i]. `gains` is memory, with a row for each node.
-    """
-    for index in range(len(market.sites)):
-        site, count = market.sites[index], 0
-        for node in range(len(market.load)):
-            distance, load = market.matrix[site, node], market.load[node]
-            most, best = 0.0, 0
-            for level in range(len(market.rate)):
-                gain = prices[node, level] - load * market.rate[level] * distance
-                if gain > most:
-                    most, best = gain, level
-            if most > 0 and distance <= market.limit and load <= market.capacity[site]:
-                gains[count, 0], gains[count, 1] = most / load if load else np.inf, most
-                gains[count, 2], gains[count, 3] = node, best
-                count += 1
-        room, values[index] = market.capacity[site], market.cost[site]
-        while count:
-            top = 0
-            for item in range(count):
-                top = item if gains[item, 0] > gains[top, 0] else top
-            node, level = int(gains[top, 2]), int(gains[top, 3])
-            part = 1.0 if market.load[node] <= room else room / market.load[node]
-            values[index] -= part * gains[top, 1]
-            served[node, level] += part * amounts[index]
-            room, count = room - market.load[node], count - 1 if part == 1 else 0
-            copy(gains[count], gains[top])

@@ -1,5 +1,6 @@
 """Small parts that many kernels share: arcs, bitsets, random numbers and a heap."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +13,16 @@ from fastplace.network import Array
 ONE = np.uint64(1)
 ZERO = np.uint64(0)
 
+# Casts, typed as the integers that they are to a kernel. `wide` keeps a variable at one type, and
+# an `unsigned` index spares the check for a negative one.
+wide: Callable[[Any], Any] = np.int64
+unsigned: Callable[[Any], Any] = np.uint32
+
 
 @inlined
 def arcs(graph: Any, node: int) -> range:
     """The positions in graph.neighbour of one node's neighbours."""
-    return range(np.int64(graph.start[node]), np.int64(graph.start[node + 1]))
+    return range(wide(graph.start[node]), wide(graph.start[node + 1]))
 
 
 @inlined
@@ -143,7 +149,7 @@ def mix(word: np.uint64) -> np.uint64:
 def uniform(rng: Array) -> float:
     """Draw from [0, 1). The generator's whole state is rng[0]."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
-    return float(np.int64(mix(rng[0]) >> np.uint64(11))) * 2.0**-53
+    return float(wide(mix(rng[0]) >> np.uint64(11))) * 2.0**-53
 
 
 @inlined

@@ -43,7 +43,7 @@ class Tree(NamedTuple):
     pending: Array  # the nodes still to branch on
     unmet: Array  # the rows that need more nodes
     need: Array
-    count: Array
+    unmet_count: Array
     votes: Array  # by pending node: how urgently the unmet rows ask for it
     spare: Array
     state: Array
@@ -60,9 +60,9 @@ def new_tree(rules: Rules, prune: bool) -> Tree:
         pending=pending,
         unmet=unmet,
         need=need,
-        count=np.full(depths, rows, np.int64),
+        unmet_count=np.full(depths, rows, np.int64),
         votes=np.empty((depths, 64 * words * prune), np.float32),
-        spare=np.zeros(words, np.uint64),
+        spare=np.zeros((2, words), np.uint64),
         state=np.zeros(3, np.int64),
     )
 
@@ -71,7 +71,7 @@ def new_tree(rules: Rules, prune: bool) -> Tree:
 def _vote(rules: Rules, tree: Tree, depth: int) -> None:
     votes, pending = tree.votes[depth], tree.pending[depth]
     fill(votes, 0.0)
-    for row in tree.unmet[depth, : tree.count[depth]]:
+    for row in tree.unmet[depth, : tree.unmet_count[depth]]:
         for index in range(len(pending)):
             word = rules.rows[row, index] & pending[index]
             while word != ZERO:
@@ -80,13 +80,35 @@ def _vote(rules: Rules, tree: Tree, depth: int) -> None:
 
 
 @inlined
+def _has_room(rules: Rules, tree: Tree, depth: int) -> bool:
+    """Nodes that all conflict give one choice between them, so count such groups greedily."""
+    allowed, left = tree.allowed[depth], rules.size - depth
+    count = count_common(allowed, allowed)
+    if len(rules.compatible) == 0 or not left <= count < 4 * left:
+        return count >= left
+    ungrouped, group = tree.spare[0], tree.spare[1]
+    copy(allowed, ungrouped)
+    for _ in range(left):
+        copy(ungrouped, group)
+        node = next_bit(group, 0)
+        if node < 0:
+            return False
+        while node >= 0:
+            clear_bit(ungrouped, node)
+            for word in range(len(group)):
+                group[word] &= ~rules.compatible[node, word]
+            node = next_bit(group, node + 1)
+    return True
+
+
+@inlined
 def _expand(rules: Rules, tree: Tree, depth: int) -> None:
     """Set the nodes to branch on: those of the row with the least choice. None at a dead end."""
-    allowed, pending, used = tree.allowed[depth], tree.pending[depth], tree.spare
+    allowed, pending, used = tree.allowed[depth], tree.pending[depth], tree.spare[0]
     left, packed, scarcest, least = rules.size - depth, 0, -1, 1 << 30
     fill(pending, ZERO)
     fill(used, ZERO)
-    for index in range(tree.count[depth]):
+    for index in range(tree.unmet_count[depth]):
         row, need = rules.rows[tree.unmet[depth, index]], tree.need[depth, index]
         choice = count_common(row, allowed) - need
         if choice < 0 or need > left:
@@ -103,7 +125,7 @@ def _expand(rules: Rules, tree: Tree, depth: int) -> None:
                 used[word] |= row[word] & allowed[word]
     if packed == left:
         intersect(allowed, used)
-    if count_common(allowed, allowed) < left:
+    if not _has_room(rules, tree, depth):
         return
     copy(allowed, pending)
     if scarcest >= 0:
@@ -129,9 +151,9 @@ def _choose(rules: Rules, tree: Tree, depth: int, node: int) -> None:
     if len(rules.compatible):
         intersect(tree.allowed[depth + 1], rules.compatible[node])
     dominate = tree.votes.shape[1] > 0 and len(rules.compatible) == 0
-    elsewhere, count = tree.spare, 0
+    elsewhere, count = tree.spare[0], 0
     fill(elsewhere, ZERO)
-    for index in range(tree.count[depth]):
+    for index in range(tree.unmet_count[depth]):
         row = tree.unmet[depth, index]
         hit = has_bit(rules.rows[row], node)
         if tree.need[depth, index] > hit:
@@ -141,7 +163,7 @@ def _choose(rules: Rules, tree: Tree, depth: int, node: int) -> None:
         if dominate and not hit:
             for word in range(len(elsewhere)):
                 elsewhere[word] |= rules.rows[row, word]
-    tree.count[depth + 1] = count
+    tree.unmet_count[depth + 1] = count
     if dominate:  # if this branch fails, so does any node that serves only rows that it serves
         intersect(tree.allowed[depth], elsewhere)
         intersect(tree.pending[depth], elsewhere)
@@ -159,7 +181,7 @@ def branch(rules: Rules, tree: Tree, found: Array, quota: int, stop: Array) -> i
     while depth >= 0:
         if fresh:
             _expand(rules, tree, depth)
-            work += (4 + tree.count[depth]) * (2 + len(rules.allowed))
+            work += (4 + tree.unmet_count[depth]) * (2 + len(rules.allowed))
             fresh = False
         if count == len(found) or work > quota or stopped(stop):
             break
@@ -175,7 +197,7 @@ def branch(rules: Rules, tree: Tree, found: Array, quota: int, stop: Array) -> i
             count += 1
         else:
             _choose(rules, tree, depth, node)
-            work += tree.count[depth]
+            work += tree.unmet_count[depth]
             depth += 1
             fresh = True
     tree.state[DEPTH] = depth

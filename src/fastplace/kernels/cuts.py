@@ -44,7 +44,10 @@ def _restore(
         if victims_too or position_of(exposure.victims, kept[slot]) < 0:
             kept[slot], kept[size - 1] = kept[size - 1], kept[slot]
             rest = kept[: size - 1]
-            if count_survivors(arena, exposure.controllers, rest, exposure.pairs, found) <= threshold:
+            if (
+                count_survivors(arena, exposure.controllers, rest, exposure.pairs, found)
+                <= threshold
+            ):
                 size -= 1
                 continue
             kept[slot], kept[size - 1] = kept[size - 1], kept[slot]

@@ -83,6 +83,10 @@ def value_to_beat(front: Array, delays: Array, values: Array) -> None:
         values[index] = -np.inf
         first, second, third = delays[index, 0], delays[index, 1], delays[index, 2]
         for point in range(len(front)):
-            if (front[point, 1] <= first) & (front[point, 2] <= second) & (front[point, 3] <= third):
+            if (
+                (front[point, 1] <= first)
+                & (front[point, 2] <= second)
+                & (front[point, 3] <= third)
+            ):
                 values[index] = front[point, 0]
                 break

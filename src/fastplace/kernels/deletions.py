@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.basics import arcs, copy, fill, offer, total_of
+from fastplace.kernels.basics import arcs, copy, fill, offer, total_of, unsigned, wide
 from fastplace.kernels.components import Arena, worth
 from fastplace.kernels.jit import helper, inlined, kernel
 from fastplace.network import Array
@@ -41,7 +41,16 @@ def new_forest(arena: Arena, free: int = 0) -> Forest:
     order, visit, low, parent, cursor, root = np.full((6, size), UNSEEN, np.int32)
     below, rest = np.empty((2, size, 4))
     return Forest(
-        order, visit, low, parent, cursor, root, below, rest, np.empty(size), np.empty((2, free + 1))
+        order,
+        visit,
+        low,
+        parent,
+        cursor,
+        root,
+        below,
+        rest,
+        np.empty(size),
+        np.empty((2, free + 1)),
     )
 
 
@@ -53,9 +62,9 @@ def grow_tree(arena: Arena, forest: Forest, root: int, count: int) -> int:
     visit[root] = low[root] = count
     parent[root] = -1
     count += 1
-    node, arc, lowest = np.int64(root), np.int64(arena.start[root]), visit[root]
+    node, arc, lowest = wide(root), wide(arena.start[root]), visit[root]
     while True:
-        end = np.int64(arena.start[np.uint64(node + 1)])
+        end = wide(arena.start[np.uint64(node + 1)])
         while arc < end and visit[arena.neighbour[np.uint64(arc)]] != UNSEEN:
             lowest = min(lowest, visit[arena.neighbour[np.uint64(arc)]])
             arc += 1
@@ -66,18 +75,18 @@ def grow_tree(arena: Arena, forest: Forest, root: int, count: int) -> int:
             forest.order[np.uint64(count)], forest.root[child], parent[child] = child, root, node
             visit[child] = lowest = np.int32(count)
             count += 1
-            node, arc = np.int64(child), np.int64(arena.start[child])
+            node, arc = wide(child), wide(arena.start[child])
         elif node == root:
             return count
         else:
-            node = np.int64(parent[np.uint64(node)])
-            arc, lowest = np.int64(cursor[np.uint64(node)]), min(lowest, low[np.uint64(node)])
+            node = wide(parent[np.uint64(node)])
+            arc, lowest = wide(cursor[np.uint64(node)]), min(lowest, low[np.uint64(node)])
 
 
 @inlined
 def hangs(forest: Forest, node: int) -> bool:
     """Whether deleting the node's parent separates its subtree from the rest."""
-    return forest.low[node] >= forest.visit[np.uint32(forest.parent[node])]
+    return forest.low[node] >= forest.visit[unsigned(forest.parent[node])]
 
 
 @inlined
@@ -90,7 +99,7 @@ def subtree_value(forest: Forest, node: int, pairs: bool) -> float:
 def sum_subtrees(arena: Arena, forest: Forest, count: int, hosts: Array, pairs: bool) -> None:
     below, rest = forest.below, forest.rest
     for index in range(count):
-        node = np.uint32(forest.order[index])
+        node = unsigned(forest.order[index])
         weight = arena.weight[node]
         below[node, 0] = rest[node, 0] = weight
         below[node, 1] = rest[node, 1] = weight * weight
@@ -98,10 +107,10 @@ def sum_subtrees(arena: Arena, forest: Forest, count: int, hosts: Array, pairs: 
         below[node, 3] = rest[node, 3] = arena.candidate[node]
         forest.freed[node] = 0.0
     for index in range(count - 1, 0, -1):
-        node = np.uint32(forest.order[index])
+        node = unsigned(forest.order[index])
         if forest.parent[node] < 0:
             continue
-        parent = np.uint32(forest.parent[node])
+        parent = unsigned(forest.parent[node])
         for column in range(4):
             below[parent, column] += below[node, column]
         if hangs(forest, node):
@@ -112,7 +121,7 @@ def sum_subtrees(arena: Arena, forest: Forest, count: int, hosts: Array, pairs: 
 
 @inlined
 def _remainder(forest: Forest, node: int, column: int) -> float:
-    return forest.below[np.uint32(forest.root[node]), column] - forest.rest[node, column]
+    return forest.below[unsigned(forest.root[node]), column] - forest.rest[node, column]
 
 
 @inlined
@@ -176,8 +185,8 @@ def score_deletions(
                 offer(forest.top[0], _vacancy(forest, node, pairs))
         best = max(best, held + total_of(forest.top[0, :-1]))
         for index in range(count):
-            node = np.uint32(forest.order[index])
-            value = held - subtree_value(forest, np.uint32(forest.root[node]), pairs)
+            node = unsigned(forest.order[index])
+            value = held - subtree_value(forest, unsigned(forest.root[node]), pairs)
             value += value_without(forest, node, pairs)
             if defence.free > 0:
                 value += _free_value(arena, forest, node, pairs)

@@ -35,11 +35,14 @@ class Service(NamedTuple):
 def new_service(matrix: Array, placement: Array, tally: Tally, diameter: float) -> Service:
     size, count = len(matrix), len(placement)
     return Service(
-        placement.copy(),
-        tally,
-        *np.empty((2, size)),
-        *np.zeros((2, size), np.uint32),
-        *np.empty((2, count)),
+        placement=placement.copy(),
+        tally=tally,
+        first=np.empty(size),
+        second=np.empty(size),
+        first_slot=np.zeros(size, np.uint32),
+        second_slot=np.zeros(size, np.uint32),
+        removal=np.empty(count),
+        change=np.empty(count),
         unsettled=np.ones(count, np.bool_),
         nearby=np.empty(min(max(size // (8 * count), 8), 24, size), np.int32),
         best=placement.copy(),
@@ -50,7 +53,10 @@ def new_service(matrix: Array, placement: Array, tally: Tally, diameter: float) 
 @inlined
 def _meet(service: Service, node: int, slot: int, distance: float) -> None:
     if distance < service.first[node]:
-        service.second[node], service.second_slot[node] = service.first[node], service.first_slot[node]
+        service.second[node], service.second_slot[node] = (
+            service.first[node],
+            service.first_slot[node],
+        )
         service.first[node], service.first_slot[node] = distance, slot
     elif distance < service.second[node]:
         service.second[node], service.second_slot[node] = distance, slot

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.basics import Heap, arcs, fill, new_heap, pop, push
+from fastplace.kernels.basics import Heap, arcs, fill, new_heap, pop, push, unsigned
 from fastplace.kernels.jit import helper, kernel, stopped
 from fastplace.network import Array, Network
 
@@ -46,7 +46,7 @@ def _settle(roads: Roads, source: int, sweep: Sweep, distance: Array) -> int:
     distance[source] = 0.0
     size = push(heap, count, 0.0, source)
     while size:
-        reach, node = heap.key[0], np.uint32(heap.item[0])
+        reach, node = heap.key[0], unsigned(heap.item[0])
         size = pop(heap, size)
         if reach > distance[node]:
             continue

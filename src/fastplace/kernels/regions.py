@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.basics import copy, fill, offer, total_of
+from fastplace.kernels.basics import copy, fill, offer, total_of, unsigned
 from fastplace.kernels.components import Arena
 from fastplace.kernels.jit import helper, inlined, kernel, stopped
 from fastplace.network import Array
@@ -119,9 +119,9 @@ def _lacking(regions: Regions, region: int, state: Array) -> int:
         node = regions.separator[region, slot]
         if node < 0:
             break
-        if state[np.uint32(node)] == SPARED:
+        if state[unsigned(node)] == SPARED:
             return 1 << 30
-        count += state[np.uint32(node)] == OPEN
+        count += state[unsigned(node)] == OPEN
     return count
 
 
@@ -232,7 +232,9 @@ def choose_attack(
     while True:
         node, further = -1, 0.0
         if not halted:
-            work += 8 + choice.frames[depth, _END] - (choice.frames[depth - 1, _END] if depth else 0)
+            work += (
+                8 + choice.frames[depth, _END] - (choice.frames[depth - 1, _END] if depth else 0)
+            )
             node, further = _survey(arena, regions, choice, depth)
             if depth == 0:
                 choice.outcome[1] = further

@@ -149,7 +149,7 @@ def repair(rules: Rules, chosen: Array, tally: Tally, steps: int, rng: Array, st
 
 @inlined
 def can_swap(rules: Rules, chosen: Array, tally: Tally, slot: int, node: int) -> bool:
-    """Whether a set that meets the rules still does with the node in this slot. O(m + rows / 64)."""
+    """Whether the rules are still met with the node in this slot. O(m + rows / 64)."""
     if not has_bit(rules.allowed, node):
         return False
     for other in range(len(chosen)):

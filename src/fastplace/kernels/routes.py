@@ -7,7 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.basics import Heap, arcs, below, copy, new_heap, pop, push, uniform
+from fastplace.kernels.basics import (
+    Heap,
+    arcs,
+    below,
+    copy,
+    new_heap,
+    pop,
+    push,
+    uniform,
+    unsigned,
+    wide,
+)
 from fastplace.kernels.jit import helper, inlined
 from fastplace.network import Array
 
@@ -83,7 +94,10 @@ def new_router(grid: Grid) -> Router:
 @inlined
 def copy_pair(source: Routes, pair: int, target: Routes, into: int) -> None:
     for kind in range(2):
-        target.hops[into, kind], target.goal[into, kind] = source.hops[pair, kind], source.goal[pair, kind]
+        target.hops[into, kind], target.goal[into, kind] = (
+            source.hops[pair, kind],
+            source.goal[pair, kind],
+        )
         for hop in range(source.hops[pair, kind]):
             target.links[into, kind, hop] = source.links[pair, kind, hop]
 
@@ -92,20 +106,20 @@ def copy_pair(source: Routes, pair: int, target: Routes, into: int) -> None:
 def route_burden(grid: Grid, level: Array, routes: Routes, pair: int, kind: int) -> float:
     total = 0.0
     for hop in range(routes.hops[pair, kind]):
-        link = np.uint32(routes.links[pair, kind, hop])
-        total += grid.burden[link, np.uint32(level[link])]
+        link = unsigned(routes.links[pair, kind, hop])
+        total += grid.burden[link, unsigned(level[link])]
     return total
 
 
 @inlined
 def across(grid: Grid, link: int, node: int) -> int:
-    return np.int64(grid.ends[link, 0] + grid.ends[link, 1] - node)  # type: ignore[return-value]
+    return wide(grid.ends[link, 0] + grid.ends[link, 1] - node)
 
 
 @inlined
 def tree_of(tree: Array, node: int) -> int:
-    while tree[np.uint32(node)] != node:
-        node = tree[np.uint32(node)]
+    while tree[unsigned(node)] != node:
+        node = tree[unsigned(node)]
     return node
 
 
@@ -137,7 +151,9 @@ def _link_weight(grid: Grid, router: Router, link: int, rate: float) -> float:
     level = router.level[link]
     best = rate * grid.burden[link, level]
     for higher in range(level + 1, grid.price.shape[1]):
-        weight = grid.price[link, higher] - grid.price[link, level] + rate * grid.burden[link, higher]
+        weight = (
+            grid.price[link, higher] - grid.price[link, level] + rate * grid.burden[link, higher]
+        )
         if weight >= best or (higher == level + 1 and closes_cycle(grid, router, link)):
             break
         best = weight
@@ -158,7 +174,7 @@ def _find_route(grid: Grid, router: Router, quest: _Quest, rng: Array) -> bool:
     """Dijkstra's search for one route of the trial pair, avoiding the other if there is one."""
     trial, node, kind, heap = router.trial, quest.node, quest.kind, router.heap
     router.counts[STAMP] += 1
-    stamp, here = router.counts[STAMP], np.int64(trial.goal[0, 1 - kind])
+    stamp, here = router.counts[STAMP], wide(trial.goal[0, 1 - kind])
     for link in trial.links[0, 1 - kind, : trial.hops[0, 1 - kind]]:
         if here != quest.goal:
             router.visited[here], router.cost[here] = stamp, -1.0
@@ -168,7 +184,7 @@ def _find_route(grid: Grid, router: Router, quest: _Quest, rng: Array) -> bool:
     router.visited[node], router.cost[node], router.distance[node] = stamp, 0.0, 0.0
     size = push(heap, 0, 0.0, node)
     while size:
-        cost, here = heap.key[0], np.int64(heap.item[0])
+        cost, here = heap.key[0], wide(heap.item[0])
         size = pop(heap, size)
         if cost > router.cost[here]:
             continue
@@ -213,7 +229,9 @@ def _fit_levels(grid: Grid, router: Router, ceiling: float, rng: Array) -> float
                 if at + 1 == grid.price.shape[1] or closes_cycle(grid, router, link):
                     continue
                 gain = grid.burden[link, at] - grid.burden[link, at + 1]
-                merit = min(gain, excess) / (grid.price[link, at + 1] - grid.price[link, at] + 1e-12)
+                merit = min(gain, excess) / (
+                    grid.price[link, at + 1] - grid.price[link, at] + 1e-12
+                )
                 merit *= 1 + noise * uniform(rng)
                 if merit > most:
                     best, most, relief = link, merit, gain
@@ -237,10 +255,10 @@ def _draw_rate(grid: Grid, rng: Array) -> float:
 
 @inlined
 def _draw_goal(grid: Grid, placement: Array, node: int, rng: Array) -> int:
-    """A controller within reach, with the nearer ones more likely."""
-    best, least = -1, np.inf
+    """A controller within reach. A farther one may split a ring more evenly than the nearest."""
+    best, least, blindly = -1, np.inf, uniform(rng) < 0.6
     for site in placement:
-        distance = grid.matrix[node, site] * (1 + 2 * uniform(rng) ** 2)
+        distance = uniform(rng) if blindly else grid.matrix[node, site] * (1 + uniform(rng))
         if grid.matrix[node, site] <= grid.reach and distance < least:
             best, least = site, distance
     return best
@@ -279,7 +297,9 @@ def cheapest_service(
             rate, noise = _draw_rate(grid, rng), 2 * uniform(rng) ** 2
             if attempt == 1:  # look for routes that are good enough as they are
                 rate, noise = 1e-3 * rate, 0.0
-            if not keeps and not _find_route(grid, router, _Quest(node, first, goal, rate, noise, stamp), rng):
+            if not keeps and not _find_route(
+                grid, router, _Quest(node, first, goal, rate, noise, stamp), rng
+            ):
                 continue
             second = _Quest(node, 1 - first, goal, rate, noise, stamp)
             if grid.redundancy != NONE and not _find_route(grid, router, second, rng):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.basics import arcs
+from fastplace.kernels.basics import arcs, wide
 from fastplace.kernels.components import Arena
 from fastplace.kernels.jit import helper, inlined, kernel, stopped
 from fastplace.network import Array
@@ -100,7 +100,7 @@ def _find_path(arena: Arena, order: Order, flow: Flow, node: int, depth: int, ra
     flow.queue[0] = 2 * node + 1
     head, tail, passing = 0, 1, len(arena.neighbour)
     while head < tail:
-        state = np.int64(flow.queue[head])
+        state = wide(flow.queue[head])
         head += 1
         here = state >> 1
         used = flow.units[passing + here] > 0
@@ -166,7 +166,7 @@ def _absorb(arena: Arena, order: Order, flow: Flow, node: int, depth: int, rank:
             _alter(flow, flow.change[state])
             flow.trail[flow.counts[_TRAIL_COUNT]] = flow.change[state]
             flow.counts[_TRAIL_COUNT] += 1
-            state = np.int64(flow.previous[state])
+            state = wide(flow.previous[state])
     reached = flow.queue[1 : flow.counts[_REACHED]]
     for each in reached:
         if each & 1:
@@ -220,8 +220,8 @@ def find_regions(
     """
     frames, root = flow.frames, 1
     for done in range(len(sources)):
-        rank = np.int64(order.rank[sources[done]])
-        grown = _absorb(arena, order, flow, np.int64(sources[done]), root - 1, rank) == _GROWN
+        rank = wide(order.rank[sources[done]])
+        grown = _absorb(arena, order, flow, wide(sources[done]), root - 1, rank) == _GROWN
         depth = root if grown else 0
         while depth > 0:
             settled, size = frames[depth, _SETTLED], frames[depth, _SIZE]
@@ -233,7 +233,7 @@ def find_regions(
                 _undo(flow, depth)
                 depth -= 1
                 continue
-            node = np.int64(flow.frontier[depth, settled])
+            node = wide(flow.frontier[depth, settled])
             if order.rank[node] < rank:
                 frames[depth, _SETTLED] += 1
             elif _absorb(arena, order, flow, node, depth, rank) != _GROWN:

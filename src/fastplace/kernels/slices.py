@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.basics import ONE, ZERO, arcs, fill, lowest_bit
+from fastplace.kernels.basics import ONE, ZERO, arcs, fill, lowest_bit, unsigned
 from fastplace.kernels.components import Arena, worth
 from fastplace.kernels.jit import helper, inlined, kernel
 from fastplace.network import Array
@@ -86,7 +86,7 @@ def _strike(arena: Arena, attacks: Array, slices: Slices) -> None:
         total = squares = 0.0
         bit = ONE << np.uint64(lane & 63)
         for slot in range(attacks.shape[1] if lane < len(attacks) else 0):
-            node = np.uint32(attacks[lane, slot])
+            node = unsigned(attacks[lane, slot])
             index = np.uint64(node * WORDS + (lane >> 6))
             weight = arena.weight[node] if slices.waiting[index] & bit else 0.0
             slices.waiting[index] &= ~bit

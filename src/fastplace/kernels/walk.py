@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.basics import ONE, ZERO, arcs, below, copy, fill, mix
+from fastplace.kernels.basics import ONE, ZERO, arcs, below, copy, fill, mix, wide
 from fastplace.kernels.components import ATTACKED, Arena, Components, label_components
 from fastplace.kernels.cover import Rules
 from fastplace.kernels.jit import inlined, kernel, stopped
@@ -140,7 +140,7 @@ def walk(
             break
         slot = below(rng, len(free))
         vacated, options = free[slot], arcs(arena, free[slot])
-        taken = np.int32(arena.neighbour[options.start + below(rng, len(options))])
+        taken = wide(arena.neighbour[options.start + below(rng, len(options))])
         moved = can_swap(rules, free, walker.tally, slot, taken)
         if moved and needs_paths:
             free[slot] = taken

@@ -71,20 +71,28 @@ class Audit:
         """What may be attacked, with links as sets of ends, and how often."""
         target, targets = self.parameters.get("target", "nodes"), Counter[Any]()
         if target != "links":
-            targets.update(node for node in self.graph if not self.attribute(node, "hardened", False))
+            targets.update(
+                node for node in self.graph if not self.attribute(node, "hardened", False)
+            )
         if target != "nodes":
             targets.update({frozenset(e[:2]): e[2] for e in self.graph.edges(data="multiplicity")})
         return targets
 
     def attack(self, elements: Sequence[Any], size: int | None) -> None:
         used = Counter(frozenset(each) if isinstance(each, Link) else each for each in elements)
-        self.require("the attack is allowed", used <= self.targets, "it has a target that cannot be hit")
-        self.require("the attack is allowed", size in (None, len(elements)), f"its size is not {size}")
+        self.require(
+            "the attack is allowed", used <= self.targets, "it has a target that cannot be hit"
+        )
+        self.require(
+            "the attack is allowed", size in (None, len(elements)), f"its size is not {size}"
+        )
 
     def components(self, attack: Iterable[Any]) -> list[set[Any]]:
         cuts = Counter(frozenset(each) for each in attack if isinstance(each, Link))
         edges = self.graph.edges
-        broken = [tuple(link) for link, count in cuts.items() if count >= edges[link]["multiplicity"]]
+        broken = [
+            tuple(link) for link, count in cuts.items() if count >= edges[link]["multiplicity"]
+        ]
         return pieces(self.graph, [each for each in attack if not isinstance(each, Link)], broken)
 
     def worth(self, component: set[Any]) -> float:
@@ -99,7 +107,9 @@ class Audit:
         self.same("the value", value, self.survivors(entry["controllers"], entry["attack"]))
         if "lost" in entry:
             hosts = set(entry["controllers"])
-            lost = [v for each in self.components(entry["attack"]) if not each & hosts for v in each]
+            lost = [
+                v for each in self.components(entry["attack"]) if not each & hosts for v in each
+            ]
             self.require("the lost nodes are right", Counter(lost) == Counter(entry["lost"]))
 
     def all_attacks(self, size: int, what: str, repeats: int = 1) -> list[list[Any]]:
@@ -112,7 +122,9 @@ class Audit:
 
     def distances(self, source: Any) -> dict[Any, float]:
         if source not in self._rows:
-            self._rows[source] = nx.single_source_dijkstra_path_length(self.graph, source, weight="length")
+            self._rows[source] = nx.single_source_dijkstra_path_length(
+                self.graph, source, weight="length"
+            )
         return self._rows[source]
 
     def diameter(self) -> float:
@@ -122,7 +134,9 @@ class Audit:
     def nearest(self, controllers: Iterable[Any], attack: Iterable[Any] = ()) -> dict[Any, float]:
         graph = nx.restricted_view(self.graph, attack, []) if attack else self.graph
         sources = [node for node in controllers if node in graph]
-        return nx.multi_source_dijkstra_path_length(graph, sources, weight="length") if sources else {}
+        return (
+            nx.multi_source_dijkstra_path_length(graph, sources, weight="length") if sources else {}
+        )
 
     def delays(self, entry: Mapping[str, Any], *, over_all_nodes: bool = False) -> None:
         """Check whichever delays an entry states, and the bounds in the parameters."""

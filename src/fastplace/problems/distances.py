@@ -126,7 +126,10 @@ class Delays:
         return space
 
     def measure(self, placements: Array) -> Array:
-        delays, nearest = np.empty((len(placements), 4)), np.empty((placements.shape[1], len(self.matrix)))
+        delays, nearest = (
+            np.empty((len(placements), 4)),
+            np.empty((placements.shape[1], len(self.matrix))),
+        )
         measure_delays(self.matrix, placements, nearest, delays)
         return delays
 

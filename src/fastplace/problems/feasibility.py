@@ -107,7 +107,9 @@ def _remedies(delays: Delays, space: Space, budget: Budget) -> list[str]:
 def no_placement(delays: Delays, space: Space, budget: Budget) -> Infeasible:
     """Explain why no placement of the space meets the bounds."""
     bounds = {"SC": delays.max_sc, "CC": delays.max_cc}
-    failing = [f"the {name} bound of {delays.show(at)}" for name, at in bounds.items() if at < np.inf]
+    failing = [
+        f"the {name} bound of {delays.show(at)}" for name, at in bounds.items() if at < np.inf
+    ]
     remedies = _remedies(delays, space, budget.share(0.5))
     message = f"no placement of {counted(space.size, 'controller')} meets {' with '.join(failing)}"
     return Infeasible(f"{message}; {', or '.join(remedies)} would work" if remedies else message)

@@ -13,12 +13,16 @@ if TYPE_CHECKING:
 def arena_links(survival: "Survival") -> Iterator[tuple[int, int]]:
     start, neighbour = survival.arena.start.tolist(), survival.arena.neighbour.tolist()
     for node in range(len(start) - 1):
-        yield from ((node, other) for other in neighbour[start[node] : start[node + 1]] if node < other)
+        yield from (
+            (node, other) for other in neighbour[start[node] : start[node + 1]] if node < other
+        )
 
 
 def arena_graph(survival: "Survival") -> Any:
     graph: Any = nx.Graph()
-    graph.add_nodes_from((node, {"weight": w}) for node, w in enumerate(survival.arena.weight.tolist()))
+    graph.add_nodes_from(
+        (node, {"weight": w}) for node, w in enumerate(survival.arena.weight.tolist())
+    )
     graph.add_edges_from(arena_links(survival))
     return graph
 
@@ -45,6 +49,8 @@ def worth(graph: Any, component: Collection[Any], pairs: bool) -> float:
     return value
 
 
-def surviving_value(graph: Any, controllers: Iterable[Any], attack: Iterable[Any], pairs: bool) -> float:
+def surviving_value(
+    graph: Any, controllers: Iterable[Any], attack: Iterable[Any], pairs: bool
+) -> float:
     hosts = set(controllers)
     return math.fsum(worth(graph, each, pairs) for each in pieces(graph, attack) if each & hosts)

@@ -20,7 +20,9 @@ def counts(name: str, given: Counts, least: int) -> list[int]:
         given = range(int(match[1]), int(match[2] or match[1]) + 1)
     if not isinstance(given, Iterable):
         return [whole(name, given, least)]
-    numbers = {whole(name, each, least) for each, _ in zip(given, range(_MAX_LENGTH + 1), strict=False)}
+    numbers = {
+        whole(name, each, least) for each, _ in zip(given, range(_MAX_LENGTH + 1), strict=False)
+    }
     if not 0 < len(numbers) <= _MAX_LENGTH:
         raise InputError(f"the range of {name} must hold 1 to {_MAX_LENGTH:,} numbers")
     return sorted(numbers)

@@ -81,7 +81,9 @@ class Survival:
 
     def attack_size(self, size: object) -> int:
         nodes_only = self.target == "nodes"
-        most = min(len(self.targets), self.network.node_count - 1) if nodes_only else len(self.targets)
+        most = (
+            min(len(self.targets), self.network.node_count - 1) if nodes_only else len(self.targets)
+        )
         kind = {"nodes": "node", "links": "link", "both": "target"}[self.target]
         why = f" ({self.network.name} has {counted(len(self.targets), f'attackable {kind}')})"
         return whole("the attack size (k)", size, 1, most, why)
@@ -144,7 +146,9 @@ class Survival:
                 raise InputError(f'"{Link(*element)}" is a link; set the target to links or both')
             copies = self._link_nodes.get(frozenset(map(network.index, element)), [])
             if not (unused := [node for node in copies if node not in taken]):
-                raise InputError(f'{network.name} has no{" further" * bool(copies)} link "{Link(*element)}"')
+                raise InputError(
+                    f'{network.name} has no{" further" * bool(copies)} link "{Link(*element)}"'
+                )
             return unused[0]
         node = network.index(element)
         if node in taken:

@@ -12,7 +12,9 @@ from fastplace.result import Result
 Chart = Callable[[Axes, Result], None]
 
 
-def _by_count(axes: Axes, counts: Sequence[int], values: Sequence[Any], across: str, up: str) -> None:
+def _by_count(
+    axes: Axes, counts: Sequence[int], values: Sequence[Any], across: str, up: str
+) -> None:
     axes.plot(counts, [float("nan") if each is None else each for each in values], "o-", color=BLUE)
     axes.set(xlabel=across, ylabel=up)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -20,18 +22,26 @@ def _by_count(axes: Axes, counts: Sequence[int], values: Sequence[Any], across: 
 
 def _pareto(axes: Axes, result: Result) -> None:
     columns = {key: [point[key] for point in result.front] for key in ("avg_sc", "value", "max_cc")}
-    dots = axes.scatter(columns["avg_sc"], columns["value"], c=columns["max_cc"], s=22, cmap="cividis")
+    dots = axes.scatter(
+        columns["avg_sc"], columns["value"], c=columns["max_cc"], s=22, cmap="cividis"
+    )
     axes.figure.colorbar(dots, ax=axes, label="maximum CC delay")
     axes.set(xlabel="average SC delay", ylabel=f"surviving {result.parameters['measure']}")
 
 
 def _backups(axes: Axes, result: Result) -> None:
-    counts, values = [len(each["backups"]) for each in result.front], [each["value"] for each in result.front]
+    counts, values = (
+        [len(each["backups"]) for each in result.front],
+        [each["value"] for each in result.front],
+    )
     _by_count(axes, counts, values, "backups", f"surviving {result.parameters['measure']}")
 
 
 def _costs(axes: Axes, result: Result) -> None:
-    counts, values = [each["count"] for each in result.front], [each["value"] for each in result.front]
+    counts, values = (
+        [each["count"] for each in result.front],
+        [each["value"] for each in result.front],
+    )
     _by_count(axes, counts, values, "controllers", "upgrade cost")
 
 
@@ -44,7 +54,14 @@ def _robustness(axes: Axes, result: Result) -> None:
     entries = [{"minimize": "robust"} | dict(result.solution), *result.least_delay]
     for entry, marker, colour in zip(entries, "s^v", (BLUE, VERMILION, "black"), strict=True):
         name = entry["minimize"] if marker == "s" else f"least {entry['minimize']}"
-        axes.scatter(entry["avg_sc"], entry["n_sc"], marker=marker, c=colour, s=110 if marker == "s" else 50, label=name)
+        axes.scatter(
+            entry["avg_sc"],
+            entry["n_sc"],
+            marker=marker,
+            c=colour,
+            s=110 if marker == "s" else 50,
+            label=name,
+        )
     axes.set(xlabel="average SC delay", ylabel="nodes within the SC bound after an attack")
     axes.legend(frameon=False)
 

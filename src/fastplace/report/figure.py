@@ -34,7 +34,9 @@ class Picture(Figure):
 
 def figure(result: Result) -> Picture:
     chart, picture = chart_for(result), Picture(12, 6.5)
-    grid = picture.add_gridspec(3, 2 if chart else 1, width_ratios=[2.6, 1][: 2 if chart else 1], height_ratios=[1, 5, 1])
+    grid = picture.add_gridspec(
+        3, 2 if chart else 1, width_ratios=[2.6, 1][: 2 if chart else 1], height_ratios=[1, 5, 1]
+    )
     axes = picture.add_subplot(grid[:, 0])
     scene = draw_map(axes, result)
     across, up = np.ptp(scene.points, axis=0) + 1e-9

@@ -31,16 +31,25 @@ def _graphml(result: Result, file: BinaryIO) -> None:
     import networkx as nx
 
     graph, given, solution = result.network.to_networkx(), roles(result), result.solution
-    graph.graph |= {"name": printable(graph.name), "problem": result.problem, "status": str(result.status)}
+    graph.graph |= {
+        "name": printable(graph.name),
+        "problem": result.problem,
+        "status": str(result.status),
+    }
     graph.graph |= {} if result.value is None else {"value": result.value}
     for node, data in graph.nodes(data=True):
         held = given.get(node, [])
         data |= {role: role in held for role in ("controller", "backup", "attacked", "lost")}
         data["role"] = " ".join(held) or "switch"
     for each in solution.get("assignments", ()):
-        graph.nodes[each["node"]] |= {f"site_{r}": printable(site) for r, site in enumerate(each["sites"])}
+        for level, site in enumerate(each["sites"]):
+            graph.nodes[each["node"]][f"site_{level}"] = printable(site)
     marks: list[tuple[Any, dict[str, Any]]] = [
-        *((link, {"attacked": True}) for link in solution.get("attack", ()) if isinstance(link, Link)),
+        *(
+            (link, {"attacked": True})
+            for link in solution.get("attack", ())
+            if isinstance(link, Link)
+        ),
         *((link, {"spine": True}) for link in solution.get("spine", ())),
         *((each["link"], {"level": each["level"]}) for each in solution.get("upgrades", ())),
     ]

@@ -39,7 +39,9 @@ def _from_links(network: Network, generator: np.random.Generator) -> Array:
         return np.column_stack([np.arange(size), np.zeros(size)])
     hops = _hops_from(network, generator.permutation(size)[:_PIVOTS])
     squares = hops**2 - (hops**2).mean(axis=0)
-    points = np.linalg.svd((squares - squares.mean(axis=1, keepdims=True)).T, full_matrices=False)[0]
+    points = np.linalg.svd((squares - squares.mean(axis=1, keepdims=True)).T, full_matrices=False)[
+        0
+    ]
     points = points[:, :2] * hops.max() / (np.ptp(points[:, 0]) or 1)
     points += generator.normal(0, 0.25, points.shape)  # nodes with equal distances would coincide
     return _relax(points, _hops_from(network, np.arange(size))) if size <= _STRESS_NODES else points
@@ -49,13 +51,19 @@ def layout(network: Network) -> tuple[Array, str]:
     """Return points with y upwards, and a remark if they are not the network's own coordinates."""
     generator = np.random.default_rng(0)
     known = np.zeros(1, bool) if network.positions is None else ~np.isnan(network.positions[:, 0])
-    if network.positions is None or known.mean() < 0.5 or np.ptp(network.positions[known], axis=0).max() == 0:
+    if (
+        network.positions is None
+        or known.mean() < 0.5
+        or np.ptp(network.positions[known], axis=0).max() == 0
+    ):
         return _from_links(network, generator), "Drawn from the links alone."
     points, remark = network.positions.copy(), ""
     if not known.all():
         estimate_positions(Draft(""), points, network.ends, network.geographic)
         points[np.isnan(points[:, 0])] = points[known].min(axis=0)
-        points[~known] += generator.normal(0, 0.02 * np.ptp(points, axis=0).max(), ((~known).sum(), 2))
+        points[~known] += generator.normal(
+            0, 0.02 * np.ptp(points, axis=0).max(), ((~known).sum(), 2)
+        )
         remark = "Nodes without coordinates are drawn near their neighbours."
     if network.geographic:
         points[:, 0] *= max(np.cos(np.radians(points[:, 1].mean())), 0.3)

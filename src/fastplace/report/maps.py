@@ -13,9 +13,9 @@ from fastplace.result import Result
 
 _MARKS: dict[str, tuple[str, str, str, float]] = {  # legend text, marker, colour, area
     "lost": ("cut off", "v", ORANGE, 75),
-    "controller": ("controller", "s", BLUE, 100),
+    "controller": ("controller", "s", BLUE, 140),
     "backup": ("backup", "D", GREEN, 80),
-    "attacked": ("attacked", "X", VERMILION, 120),
+    "attacked": ("attacked", "X", VERMILION, 100),
 }
 _ALL_LABELS = 60
 
@@ -26,11 +26,15 @@ def draw_map(axes: Axes, result: Result) -> Scene:
     segments = points[network.ends]
     wraps = np.ptp(segments[:, :, 0], axis=1) > scene.wraps
     for chosen, alpha in ((wraps, 0.15), (~wraps, 1.0)):
-        axes.add_collection(LineCollection(list(segments[chosen]), colors=GREY, linewidths=1.2 * scale, alpha=alpha))
+        axes.add_collection(
+            LineCollection(list(segments[chosen]), colors=GREY, linewidths=1.2 * scale, alpha=alpha)
+        )
     for label, ends, colour, width, dashed in scene.strokes:
         style: dict[str, Any] = {"linestyles": (0, (2, 1.5)) if dashed else "-", "label": label}
         width *= 1.2 * (max(scale, 0.8) if len(ends) < 100 else scale)
-        axes.add_collection(LineCollection(list(points[ends]), colors=colour, linewidths=width, **style))
+        axes.add_collection(
+            LineCollection(list(points[ends]), colors=colour, linewidths=width, **style)
+        )
     axes.scatter(points[:, 0], points[:, 1], s=26 * scale**2, c="#5F6670", linewidths=0, zorder=3)
     for role, (label, marker, colour, area) in _MARKS.items():
         if nodes := scene.members[role]:
@@ -56,7 +60,12 @@ def label_map(axes: Axes, result: Result, scene: Scene) -> None:
     taken: list[Any] = []
     for node in dict.fromkeys([*(marked if len(marked) <= _ALL_LABELS else ()), *others]):
         text = printable(names[node])
-        for offset, across, up in (((0, 7), "center", "bottom"), ((0, -8), "center", "top"), ((8, 0), "left", "center"), ((-8, 0), "right", "center")):
+        for offset, across, up in (
+            ((0, 7), "center", "bottom"),
+            ((0, -8), "center", "top"),
+            ((8, 0), "left", "center"),
+            ((-8, 0), "right", "center"),
+        ):
             label = axes.annotate(
                 text if len(text) <= 24 else f"{text[:23]}\u2026",
                 scene.points[node],

@@ -22,7 +22,9 @@ _ROWS = 5000
 
 def _table(table: Table, most: int) -> str:
     def cell(value: Any) -> str:
-        return "<td>" + ("yes" * value if isinstance(value, bool) else escape(show(value))) + "</td>"
+        return (
+            "<td>" + ("yes" * value if isinstance(value, bool) else escape(show(value))) + "</td>"
+        )
 
     rows = [row for row in table.rows if table.title != "Nodes" or any(row[1:])]
     head = "".join(f"<th>{escape(title.replace('_', ' '))}</th>" for title in table.header)
@@ -40,7 +42,8 @@ def _image(picture: Picture | None, about: str) -> str:
 
 def _opening(result: Result) -> str:
     listed = "".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts(result))
-    return f"<p><strong>{escape(result.status)}</strong>: {escape(proof(result))}.</p><dl>{listed}</dl>"
+    claim = f"<p><strong>{escape(result.status)}</strong>: {escape(proof(result))}.</p>"
+    return f"{claim}<dl>{listed}</dl>"
 
 
 def _title(result: Result) -> str:

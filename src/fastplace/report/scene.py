@@ -12,7 +12,14 @@ from fastplace.report.layout import layout
 from fastplace.report.tables import roles
 from fastplace.result import Result
 
-BLUE, SKY, ORANGE, VERMILION, GREEN, GREY = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73", "#B4B9BF"
+BLUE, SKY, ORANGE, VERMILION, GREEN, GREY = (
+    "#0072B2",
+    "#56B4E9",
+    "#E69F00",
+    "#D55E00",
+    "#009E73",
+    "#B4B9BF",
+)
 
 
 class Stroke(NamedTuple):
@@ -45,11 +52,19 @@ def _strokes(result: Result) -> list[Stroke]:
     shades, top = (SKY, BLUE, GREEN, "#000000"), max(levels.values(), default=1)
     for level in sorted(set(levels.values())):
         links = ends([link for link, at in levels.items() if at == level])
-        strokes.append(Stroke(f"level {level}", links, shades[min(level, 4) - 1], 1 + 4.5 * level / max(top, 4)))
-    for level, (label, colour) in reversed(list(enumerate((("primary", BLUE), ("first backup", ORANGE))))):
+        strokes.append(
+            Stroke(
+                f"level {level}", links, shades[min(level, 4) - 1], 1 + 4.5 * level / max(top, 4)
+            )
+        )
+    for level, (label, colour) in reversed(
+        list(enumerate((("primary", BLUE), ("first backup", ORANGE))))
+    ):
         served = [each for each in solution.get("assignments", ()) if len(each["sites"]) > level]
         pairs = ends([(each["node"], each["sites"][level]) for each in served])
-        strokes.append(Stroke(f"{label} assignment", pairs, colour, 1.2 - 0.5 * level, dashed=level > 0))
+        strokes.append(
+            Stroke(f"{label} assignment", pairs, colour, 1.2 - 0.5 * level, dashed=level > 0)
+        )
     return [stroke for stroke in strokes if len(stroke.ends)]
 
 
@@ -63,6 +78,10 @@ def scene_of(result: Result) -> Scene:
     if result.problem == "enumerate" and result.placements:
         members["controller"] = network.indices(result.placements[0]).tolist()
         remark = f"The first placement is shown. {remark}"
-    span = np.ptp(network.positions[:, 0][~np.isnan(network.positions[:, 0])]) if network.geographic and network.positions is not None else 0
+    span = (
+        np.ptp(network.positions[:, 0][~np.isnan(network.positions[:, 0])])
+        if network.geographic and network.positions is not None
+        else 0
+    )
     wraps = np.ptp(points[:, 0]) * 180 / span if span > 180 else np.inf
     return Scene(points, remark.strip(), members, _strokes(result), float(wraps))

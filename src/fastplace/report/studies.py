@@ -21,21 +21,38 @@ def study_figure(rows: Sequence[Mapping[str, Any]], varied: Sequence[str]) -> Pi
     def setting(row: Mapping[str, Any]) -> str:
         return printable(" ".join([row["network"], *(f"{key}={row[key]}" for key in varied)]))
 
-    ordered = solved if len(solved) <= _NAMED_SETTINGS else sorted(solved, key=lambda row: row["value"])
+    ordered = (
+        solved if len(solved) <= _NAMED_SETTINGS else sorted(solved, key=lambda row: row["value"])
+    )
     position = {name: index for index, name in enumerate(dict.fromkeys(map(setting, ordered)))}
     methods = list(dict.fromkeys(str(row["method"]) for row in solved))
     looks = itertools.cycle(zip("os^Dv", (BLUE, VERMILION, GREEN, ORANGE, "black"), strict=True))
     for index, (method, (marker, colour)) in enumerate(zip(methods, looks, strict=False)):
         own = [row for row in solved if row["method"] == method]
-        across = np.array([position[setting(row)] for row in own]) + 0.12 * (index - len(methods) / 2 + 0.5)
+        across = np.array([position[setting(row)] for row in own]) + 0.12 * (
+            index - len(methods) / 2 + 0.5
+        )
         fill = [colour if row["status"] == "optimal" else "none" for row in own]
         for axes, key in ((values, "value"), (times, "seconds")):
-            heights, area = [row[key] for row in own], 30 if len(position) <= _NAMED_SETTINGS else 10
-            axes.scatter(across, heights, area, marker=marker, facecolors=fill, edgecolors=colour, label=method)
+            heights, area = (
+                [row[key] for row in own],
+                30 if len(position) <= _NAMED_SETTINGS else 10,
+            )
+            axes.scatter(
+                across,
+                heights,
+                area,
+                marker=marker,
+                facecolors=fill,
+                edgecolors=colour,
+                label=method,
+            )
     values.set(ylabel="value", title="Filled marks are proven optimal")
     times.set(ylabel="seconds", yscale="log" if solved else "linear")
     if len(position) <= _NAMED_SETTINGS:
-        times.set_xticks(range(len(position)), position, rotation=35, ha="right", fontsize=7, parse_math=False)
+        times.set_xticks(
+            range(len(position)), position, rotation=35, ha="right", fontsize=7, parse_math=False
+        )
     else:
         times.set_xlabel("settings, by value")
     if methods:

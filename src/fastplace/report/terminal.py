@@ -21,7 +21,9 @@ def _render(table: Table, width: int) -> str:
     rendered = RichTable(box=box.SIMPLE_HEAD, show_edge=False, safe_box=True)
     for title, cell in zip(table.header, table.rows[0], strict=True):
         numeric = isinstance(cell, int | float)
-        rendered.add_column(title, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
+        rendered.add_column(
+            title, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold"
+        )
     for row in table.rows[:_ROWS]:
         rendered.add_row(*(Text(show(cell)) for cell in row))
     text = io.StringIO()
@@ -37,7 +39,11 @@ def summary(result: Result) -> str:
     lines = [f"{printable(result.network.name)}: {headline(result)}"]
     shown = facts(result)
     if result.problem != "info":
-        shown = [(result.status, proof(result)), *shown, ("time", f"{result.seconds:.2f} s ({result.method})")]
+        shown = [
+            (result.status, proof(result)),
+            *shown,
+            ("time", f"{result.seconds:.2f} s ({result.method})"),
+        ]
     for label, text in shown:
         lines += textwrap.wrap(
             text[: 2 * width * _FACT_LINES],

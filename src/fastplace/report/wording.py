@@ -10,7 +10,12 @@ from fastplace.problems.registry import PROBLEMS
 from fastplace.result import Result, Status
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-DELAY_NAMES = {"avg_sc": "average SC", "avg_cc": "average CC", "max_sc": "maximum SC", "max_cc": "maximum CC"}
+DELAY_NAMES = {
+    "avg_sc": "average SC",
+    "avg_cc": "average CC",
+    "max_sc": "maximum SC",
+    "max_cc": "maximum CC",
+}
 _FLAGS = {"controllers": "-m", "attack_size": "-k"}
 
 
@@ -29,19 +34,26 @@ def show(value: Any) -> str:
 
 
 def _survival(result: Result) -> str:
-    weighted, value = "weight" in result.network.node_data, show(result.value)
+    network, value = result.network, show(result.value)
+    weighted = "weight" in network.node_data
     if result.parameters["measure"] == "pairs":
         return f"{value} {'weighted ' * weighted}surviving pairs"
     if weighted:
-        return f"surviving weight {value} of {show(float(result.network.column('weight').sum()))}"
-    return f"{value} survivor{'s' * (result.value != 1)} of {counted(result.network.node_count, 'node')}"
+        return f"surviving weight {value} of {show(float(network.column('weight').sum()))}"
+    return f"{value} survivor{'s' * (result.value != 1)} of {counted(network.node_count, 'node')}"
 
 
-def _attacks(result: Result) -> str:
-    if (size := result.parameters.get("attack_size")) is None:
-        return counted(len(result.parameters["attacks"]), "listed attack")
-    noun = {"links": "link", "both": "node or link"}.get(result.parameters.get("target", ""), "node")
-    return f"attack on {size} nodes or links" if " " in noun and size > 1 else f"attack on {counted(size, noun)}"
+def _attack(result: Result) -> str:
+    size, target = result.parameters["attack_size"], result.parameters.get("target", "nodes")
+    noun = "target" if target == "both" else target[:-1]
+    return f"attack on {counted(size, noun)}"
+
+
+def _worst(result: Result) -> str:
+    if (listed := result.parameters.get("attacks")) is not None:
+        return f"the worst of {counted(len(listed), 'attack')}" if listed[1:] else "one attack"
+    unsure = Status.FEASIBLE if result.problem == "attack" else Status.ESTIMATE
+    return f"the worst {_attack(result)}{' that was found' * (result.status == unsure)}"
 
 
 def _answer(result: Result) -> str:
@@ -49,38 +61,41 @@ def _answer(result: Result) -> str:
     placed = counted(len(result.solution.get("controllers", ())), "controller")
     match result.problem:
         case "info":
-            return f"{counted(network.node_count, 'node')} and {counted(network.link_count, 'link')}"
-        case "evaluate":
-            several = len(parameters["attacks"]) > 1
-            return f"{_survival(result)} with {placed}" + f", under the worst of {_attacks(result)}" * several
-        case "attack" | "place":
-            worst = "worst of" if "attack_size" not in parameters else "worst"
-            sure = result.status == (Status.OPTIMAL if result.problem == "attack" else result.status)
-            found = "" if sure and result.status != Status.ESTIMATE else " that was found"
-            return f"{_survival(result)} with {placed}, under the {worst} {_attacks(result)}{found}"
+            size = counted(network.node_count, "node"), counted(network.link_count, "link")
+            return " and ".join(size)
+        case "evaluate" if parameters["attacks"] == [[]]:
+            return f"{_survival(result)} with {placed}, and no attack"
+        case "evaluate" | "attack" | "place":
+            return f"{_survival(result)} with {placed}, under {_worst(result)}"
         case "critical":
-            return f"{value} connected pairs are left by an {_attacks(result)}"
+            return f"{value} connected pairs are left by an {_attack(result)}"
         case "pareto":
-            return f"{counted(len(result.front), 'placement')} on the front, with up to {_survival(result)}"
+            points = counted(len(result.front), "placement")
+            return f"{points} on the front, with up to {_survival(result)}"
         case "delay":
             goal = DELAY_NAMES[parameters["minimize"].replace("-", "_")]
-            return f"{goal} delay {value} {network.unit}".rstrip() + f" with {placed}"
+            return f"{goal} delay {_length(result, result.value)} with {placed}"
         case "enumerate":
-            return f"{counted(result.count, 'placement')}; the list is {'' if result.complete else 'not known to be '}complete"
+            return f"{'at least ' * (not result.complete)}{counted(result.count, 'placement')}"
         case "robust":
-            return f"{result.n_sc} nodes stay within the SC bound and {result.n_s} survive, under each of {_attacks(result)}"
+            counts = f"{result.n_sc} nodes stay within the SC bound and {result.n_s} survive"
+            return f"{counts}, under {_worst(result)}"
         case "backup":
-            how = "on average over" if parameters["aggregate"] == "avg" else "under the worst of"
+            mean = f"on average over {counted(len(parameters['attacks']), 'attack')}"
+            how = mean if parameters["aggregate"] == "avg" else f"under {_worst(result)}"
             extra = counted(len(result.backups), "backup")
-            return f"{_survival(result)} {how} {counted(len(parameters['attacks']), 'attack')}, with {placed} and {extra}"
+            return f"{_survival(result)} with {placed} and {extra}, {how}"
         case "upgrade":
-            return f"cost {value} for {counted(len(result.upgrades), 'upgraded link')}, with {placed}"
+            links = counted(len(result.upgrades), "upgraded link")
+            return f"cost {value} for {links}, with {placed}"
     return f"cost {value} with {placed}"
 
 
 def headline(result: Result) -> str:
     if result.value is None:
-        return "no solution exists" if result.status == Status.INFEASIBLE else "no solution was found"
+        return (
+            "no solution exists" if result.status == Status.INFEASIBLE else "no solution was found"
+        )
     return _answer(result)
 
 
@@ -91,7 +106,8 @@ def proof(result: Result) -> str:
     side = "above" if PROBLEMS[result.problem].sense > 0 else "below"
     bound = "" if result.bound is None else f"; none is {side} {show(result.bound)}"
     if result.status == Status.ESTIMATE:
-        return f"the worst attack is not proven, so less may survive{bound.replace('none', 'no placement')}"
+        bound = bound.replace("none", "no placement")
+        return f"the worst attack is not proven, so less may survive{bound}"
     if result.problem == "enumerate":
         return "no other placement exists" if result.complete else "more placements may exist"
     if result.problem in {"info", "evaluate"}:
@@ -107,10 +123,18 @@ def _length(result: Result, value: Any) -> str:
 
 def facts(result: Result) -> list[tuple[str, str]]:
     solution, network = result.solution, result.network
-    lines = [(key, show(solution[key])) for key in ("controllers", "backups", "attack") if solution.get(key)]
+    lines = [
+        (key, show(solution[key]))
+        for key in ("controllers", "backups", "attack")
+        if solution.get(key)
+    ]
     if solution.get("attack") and "lost" in solution:
         lines.append(("cut off", show(solution["lost"]) or "none"))
-    lines += [(name, _length(result, solution[key])) for key, name in DELAY_NAMES.items() if solution.get(key) is not None]
+    lines += [
+        (name, _length(result, solution[key]))
+        for key, name in DELAY_NAMES.items()
+        if solution.get(key) is not None
+    ]
     if result.problem == "info":
         lines.append(("components", show(result.components)))
         lines += [("diameter", _length(result, result.diameter))] * (result.diameter is not None)

@@ -59,7 +59,9 @@ class Space:
                 rows, need = np.zeros((1, len(allowed)), np.uint64), np.ones(1, np.int32)
         rows, need = rows[need > 0] & allowed, need[need > 0]
         order = np.argsort(np.bitwise_count(rows).sum(axis=1) / need, kind="stable")
-        return Rules(self.size - len(self.fixed), allowed, rows[order], need[order], self.compatible)
+        return Rules(
+            self.size - len(self.fixed), allowed, rows[order], need[order], self.compatible
+        )
 
     @cached_property
     def choices(self) -> Array:

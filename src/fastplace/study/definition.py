@@ -19,7 +19,14 @@ FORMAT = 1
 READING = [name for name in inspect.signature(read).parameters if name != "source"]
 FILES = ("nodes", "attacks", "placements")
 
-_SECTIONS = {"format": int, "command": str, "networks": list, "options": dict, "grid": dict, "cases": list}
+_SECTIONS = {
+    "format": int,
+    "command": str,
+    "networks": list,
+    "options": dict,
+    "grid": dict,
+    "cases": list,
+}
 _BUDGET = ("time_limit", "iterations", "seed", "threads")
 _ALIASES = {"m": "controllers", "k": "attack_size"}
 _MAX_RUNS = 1_000_000
@@ -38,10 +45,14 @@ def _networks(patterns: list[Any], path: Path) -> dict[str, str]:
     for pattern in map(str, patterns):
         exact = [pattern] if (path.parent / pattern).is_file() else []
         files = exact or sorted(glob.glob(pattern, root_dir=path.parent, recursive=True))
-        matches = {name: str(path.parent / name) for name in files if (path.parent / name).is_file()}
+        matches = {
+            name: str(path.parent / name) for name in files if (path.parent / name).is_file()
+        }
         matches = matches or {name: name for name in known if fnmatch.fnmatchcase(name, pattern)}
         if not matches:
-            raise InputError(f'{path}: no file or TopoHub network matches "{pattern}"{suggest(pattern, known)}')
+            raise InputError(
+                f'{path}: no file or TopoHub network matches "{pattern}"{suggest(pattern, known)}'
+            )
         found |= matches
     return found
 
@@ -53,7 +64,9 @@ def _options(table: Any, section: str, allowed: list[str], path: Path) -> dict[s
     for written, value in table.items():
         key = _ALIASES.get(written, written.replace("-", "_"))
         if key not in allowed:
-            raise InputError(f'{path}, {section}: unknown option "{written}"{suggest(key, allowed)}')
+            raise InputError(
+                f'{path}, {section}: unknown option "{written}"{suggest(key, allowed)}'
+            )
         if key in options:
             raise InputError(f'{path}, {section}: "{key}" is given twice')
         if section == "grid" and not (isinstance(value, list) and value):
@@ -85,7 +98,11 @@ def _parse(path: Path) -> dict[str, Any]:
 def read_study(path: Path) -> Study:
     data = _parse(path)
     signature = inspect.signature(solver_of(data["command"])).parameters.values()
-    own = [each for each in signature if each.kind == each.KEYWORD_ONLY and each.name not in {"solver", "to"}]
+    own = [
+        each
+        for each in signature
+        if each.kind == each.KEYWORD_ONLY and each.name not in {"solver", "to"}
+    ]
     allowed = [*(each.name for each in own), *_BUDGET, *READING]
     options, grid = (_options(data.get(key, {}), key, allowed, path) for key in ("options", "grid"))
     cases = [_options(each, "cases", allowed, path) for each in data.get("cases") or [{}]]

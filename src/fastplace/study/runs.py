@@ -55,7 +55,9 @@ def _follow_parent() -> None:
 def _locally(
     work: Callable[[Run], Value], runs: Sequence[Run], workers: int | None
 ) -> Iterator[tuple[int, Value | Exception]]:
-    threads = max(each.arguments["threads"] if type(each.arguments["threads"]) is int else 1 for each in runs)
+    threads = max(
+        each.arguments["threads"] if type(each.arguments["threads"]) is int else 1 for each in runs
+    )
     count = min(workers or max(core_count() // max(threads, 1), 1), len(runs))
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
@@ -94,7 +96,9 @@ def _on_cluster(
             try:
                 yield position[future.key], future.result()
             except distributed.CancelledError:
-                raise InputError(f"the scheduler at {address} is gone; finished runs are kept") from None
+                raise InputError(
+                    f"the scheduler at {address} is gone; finished runs are kept"
+                ) from None
             except Exception as error:
                 yield position[future.key], error
 
@@ -114,4 +118,8 @@ def carry_out(
     if workers is not None and whole("workers", workers, 1, 1024) and scheduler is not None:
         raise InputError("workers counts local processes; leave it out with a scheduler")
     if runs:
-        yield from _locally(work, runs, workers) if scheduler is None else _on_cluster(work, runs, scheduler)
+        yield from (
+            _locally(work, runs, workers)
+            if scheduler is None
+            else _on_cluster(work, runs, scheduler)
+        )

@@ -22,7 +22,9 @@ def _solve(run: Run) -> tuple[Result, list[str]]:
 def combine(results: list[Result]) -> Result:
     """Keep the best answer, proven ones first, and give it the best bound of any run."""
     sense = PROBLEMS[results[0].problem].sense
-    best = min(results, key=lambda each: (_TRUST.index(each.status), -sense * (each.value or 0), each.seed))
+    best = min(
+        results, key=lambda each: (_TRUST.index(each.status), -sense * (each.value or 0), each.seed)
+    )
     bounds = [sense * each.bound for each in results if each.bound is not None]
     if not bounds or best.status not in (Status.FEASIBLE, Status.ESTIMATE):
         return best
@@ -49,7 +51,11 @@ def spread(
     limit. Returns the best answer with the best bound. Its `seed` is that of the run that found it.
     """
     one_of("the command to spread", command, ("place", "critical", "upgrade"))
-    loaded, first, started = as_network(network), whole("the seed", arguments.get("seed", 0), 0), time.perf_counter()
+    loaded, first, started = (
+        as_network(network),
+        whole("the seed", arguments.get("seed", 0), 0),
+        time.perf_counter(),
+    )
     seeds = range(first, first + whole("runs", runs, 1, 100_000))
     tasks = [Run.of(command, loaded, arguments | {"seed": seed}) for seed in seeds]
     results, remarks, interrupted = list[Result](), set[str](), False
@@ -67,4 +73,6 @@ def spread(
         interrupted = True
     for remark in sorted(remarks):
         warn(remark)
-    return replace(combine(results), seconds=round(time.perf_counter() - started, 4), interrupted=interrupted)
+    return replace(
+        combine(results), seconds=round(time.perf_counter() - started, 4), interrupted=interrupted
+    )

@@ -50,7 +50,7 @@ def _planned(study: Study) -> Iterator[tuple[str, Row, Run | InputError]]:
     for name, source in study.networks.items():
         networks: dict[str, Network] = {}
         for setting in study.settings:
-            given = {
+            given: dict[str, Any] = {
                 key: study.folder / value if key in FILES and isinstance(value, str) else value
                 for key, value in setting.items()
             }
@@ -69,7 +69,14 @@ def _planned(study: Study) -> Iterator[tuple[str, Row, Run | InputError]]:
 
 def _tidy(study: Study, rows: list[Row], options: list[str]) -> list[Row]:
     """Give all rows the same columns, and add the gap to the ILP's run of the same instance."""
-    instance = ["network", *(key for key in options if key not in {"method", "seed", "iterations", "threads", "time_limit"})]
+    instance = [
+        "network",
+        *(
+            key
+            for key in options
+            if key not in {"method", "seed", "iterations", "threads", "time_limit"}
+        ),
+    ]
     exact: dict[str, Any] = {}
     for row in rows:
         if row.get("method") == "ilp" and row["status"] in {"optimal", "feasible"}:
@@ -80,7 +87,11 @@ def _tidy(study: Study, rows: list[Row], options: list[str]) -> list[Row]:
     columns = dict.fromkeys(["network", *options, *_OUTCOME, *extra, *_REMARKS])
     return [
         {key: row.get(key) for key in columns}
-        | {"ilp_gap": gap(study.command, row.get("value"), exact.get(str([row.get(key) for key in instance])))}
+        | {
+            "ilp_gap": gap(
+                study.command, row.get("value"), exact.get(str([row.get(key) for key in instance]))
+            )
+        }
         for row in rows
     ]
 
@@ -91,7 +102,11 @@ def _write(rows: list[Row], options: list[str], table: Path) -> None:
     with replacing(table) as file:
         lines = [list(rows[0]), *(row.values() for row in rows)]
         file.write("".join(map(csv_line, lines)).encode(errors="backslashreplace"))
-    varied = [key for key in options if key not in {"method", "seed"} and len({str(row[key]) for row in rows}) > 1]
+    varied = [
+        key
+        for key in options
+        if key not in {"method", "seed"} and len({str(row[key]) for row in rows}) > 1
+    ]
     with replacing(table.with_suffix(".png")) as file:
         study_figure(rows, varied).write(file, "png")
 
@@ -110,10 +125,10 @@ def sweep(
 ) -> list[Row]:
     """Carry out the runs of a study file, and return one row for each.
 
-    The rows go to the CSV file `out` (by default STUDY.results.csv), with a plot beside it. Each is
+    The rows go to the CSV file `out` (default STUDY.results.csv), with a plot beside it. Each is
     kept in a .jsonl file as soon as it ends, and a later call runs only what is missing. A run that
     fails gives a row with its `error`. Runs use local processes (`workers`; by default one for each
-    core) or the Dask `scheduler` at an address. `progress` gets the counts of finished and all runs.
+    core) or the Dask `scheduler` at an address. `progress` is told how many of all runs ended.
     """
     definition, table = read_study(Path(study)), table_path(Path(study), out)
     if table.suffix.lower() != ".csv":
@@ -130,12 +145,18 @@ def sweep(
             journal.add(key, _failure(run))
     outcomes = carry_out(_solve, [run for _, run in waiting], scheduler, workers)
     for done, (index, outcome) in enumerate(outcomes, len(planned) - len(waiting) + 1):
-        journal.add(waiting[index][0], _failure(outcome) if isinstance(outcome, Exception) else outcome)
+        journal.add(
+            waiting[index][0], _failure(outcome) if isinstance(outcome, Exception) else outcome
+        )
         if progress:
             progress(done, len(planned))
     options = list(dict.fromkeys(key for setting in definition.settings for key in setting))
     rows = [
-        settings | {f"{k}_found" if k in options and k != "method" else k: v for k, v in journal.rows[key].items()}
+        settings
+        | {
+            f"{k}_found" if k in options and k != "method" else k: v
+            for k, v in journal.rows[key].items()
+        }
         for key, (settings, _) in planned.items()
     ]
     rows = _tidy(definition, rows, options)

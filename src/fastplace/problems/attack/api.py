@@ -134,7 +134,9 @@ def evaluate(
         survival.warn_if_disconnected()
         values = survival.values(controllers, rectangular(listed), job.budget)
         worst = listed[int(values.argmin())]
-        solution = outcome(job, survival, controllers, worst) | {"values": list(map(number, values))}
+        solution = outcome(job, survival, controllers, worst) | {
+            "values": list(map(number, values))
+        }
         value = survival.value(controllers, worst)
         return job.answer(value, value, solution | delays_of(job.network, controllers, job.budget))
 

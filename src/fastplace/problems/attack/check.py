@@ -1,5 +1,6 @@
 """Checkers for `evaluate`, `attack` and `critical`."""
 
+from itertools import pairwise
 from typing import Any
 
 from fastplace.problems.audit import Audit
@@ -22,7 +23,9 @@ def _best_defence(audit: Audit, attack: list[Any]) -> float:
         return max(audit.survivors(each, attack) for each in placements)
     components = audit.components(attack)
     held = sum(audit.worth(each) for each in components if each & audit.fixed)
-    vacant = [audit.worth(each) for each in components if each & audit.sites and not each & audit.fixed]
+    vacant = [
+        audit.worth(each) for each in components if each & audit.sites and not each & audit.fixed
+    ]
     return held + sum(sorted(vacant, reverse=True)[: parameters["controllers"] - len(audit.fixed)])
 
 
@@ -39,11 +42,13 @@ def check_critical(audit: Audit) -> None:
     result, size = audit.result, audit.parameters["attack_size"]
     for each in result.attacks:
         audit.attack(each["nodes"], size)
-        audit.same("each attack's value", each["value"], audit.survivors(audit.graph, each["nodes"]))
+        audit.same(
+            "each attack's value", each["value"], audit.survivors(audit.graph, each["nodes"])
+        )
     values = [each["value"] for each in result.attacks]
     distinct = len({frozenset(each["nodes"]) for each in result.attacks}) == len(values)
     audit.require("the attacks are distinct", distinct)
-    for earlier, later in zip(values, values[1:], strict=False):
+    for earlier, later in pairwise(values):
         audit.at_most("the attacks are in order", earlier, later)
     audit.same("the value", result.value, audit.survivors(audit.graph, result.attack))
     if result.status == "optimal":

@@ -81,7 +81,9 @@ def best_attacks(
     proven = False
     if method == "ilp":
         ranked, proven = _rank_by_ilp(duel, top, budget, solver, start)
-    elif method == "exhaustive" or (method == "auto" and budget.affords(exhaustive.cost(duel), 0.7)):
+    elif method == "exhaustive" or (
+        method == "auto" and budget.affords(exhaustive.cost(duel), 0.7)
+    ):
         ranked, proven = exhaustive.rank_all(duel, budget, top)
     else:
         best = worst_attack(duel, budget.share(0.9) if top > 1 else budget, method, None, start)

@@ -28,7 +28,9 @@ class Duel:
     size: int
 
     @classmethod
-    def against(cls, survival: Survival, placements: list[Array], size: int, free: int = 0) -> "Duel":
+    def against(
+        cls, survival: Survival, placements: list[Array], size: int, free: int = 0
+    ) -> "Duel":
         hosts = np.zeros((len(placements), len(survival.arena.weight)), np.bool_)
         for row, placement in zip(hosts, placements, strict=True):
             row[placement] = True

@@ -32,7 +32,9 @@ def rank_all(duel: Duel, budget: Budget, top: int = 1) -> tuple[list[Verdict], b
         if budget.stop[0]:
             return values, best, False
         probe = new_probe(arena, duel.defence, duel.size)
-        done = try_all_attacks(arena, duel.defence, targets[first:], probe, values, best, budget.stop)
+        done = try_all_attacks(
+            arena, duel.defence, targets[first:], probe, values, best, budget.stop
+        )
         return values, best, done
 
     parts = budget.map(search, range(len(targets) - duel.size + 1))

@@ -39,7 +39,7 @@ class AttackModel(Model):
 
     def _connections(self) -> dict[tuple[int, int], Variable]:
         """y[v, w] is 1 if v and w stay connected. It is minimised, so it may be continuous."""
-        nodes, joined = range(len(self.attacked)), {}
+        nodes, joined = range(len(self.attacked)), dict[tuple[int, int], Variable]()
         weighty = [node for node in nodes if self._weight[node] > 0]
         for v in weighty:
             row = [joined[w, v] if (w, v) in joined else self.real("joined", 1) for w in nodes]
@@ -128,7 +128,9 @@ def model_of(duel: Duel, budget: Budget, solver: Any) -> AttackModel:
     return model
 
 
-def solve(duel: Duel, budget: Budget, solver: Any, start: Array | None) -> tuple[Array | None, float]:
+def solve(
+    duel: Duel, budget: Budget, solver: Any, start: Array | None
+) -> tuple[Array | None, float]:
     """Return the best attack found, if any, and a lower bound on the optimum."""
     try:
         if duel.defence.free:

@@ -14,8 +14,10 @@ from fastplace.search.budget import Budget, stream
 from fastplace.search.local import Objective, Scored
 from fastplace.search.space import Space
 
-_POPULATION = 10
-_SWEEPS = 60  # the first anneals visit the graph about this often
+_POPULATION = 20
+_ALIKE = 0.87  # the share of nodes that makes two attacks rivals for one place
+_HOT, _COLD = 0.3, 0.03
+_SWEEPS = 600  # the first anneals cost this many passes over the graph
 
 
 class Member(NamedTuple):
@@ -34,13 +36,13 @@ def _guide(duel: Duel) -> tuple[Array, bool]:
     """The hosts and measure to anneal on. Free controllers are best beaten by fragmentation."""
     if duel.defence.free:
         return np.ones(len(duel.survival.arena.weight), np.bool_), True
-    return duel.defence.hosts.any(axis=0), duel.survival.pairs
+    return np.logical_or.reduce(duel.defence.hosts), duel.survival.pairs
 
 
-def anneal(duel: Duel, attack: Array, schedule: Schedule, rng: Array, budget: Budget) -> Member:
-    arena, attack = duel.survival.arena, attack.copy()
+def anneal(duel: Duel, start: Array, schedule: Schedule, rng: Array, budget: Budget) -> Member:
+    arena, attack = duel.survival.arena, np.empty(duel.size, np.int32)
     parts = new_parts(arena, *_guide(duel))
-    size, price = anneal_attack(arena, parts, attack, schedule, rng, budget.stop)
+    size, price = anneal_attack(arena, parts, start, attack, schedule, rng, budget.stop)
     steps = min(schedule.work // (200 * duel.pass_cost), 200) + 1
     return Member(polish(duel, attack[:size], steps, rng, budget), price)
 
@@ -83,47 +85,91 @@ def recombine(duel: Duel, first: Array, second: Array) -> Array:
     return duel.survival.padded(np.concatenate(chosen), duel.size)
 
 
-import os  # TUNE
-T = lambda name, default: float(os.environ.get(name, default))  # TUNE
+def quick_schedule(duel: Duel, budget: Budget) -> Schedule:
+    return Schedule(min(_SWEEPS * duel.pass_cost, budget.steps(0.05)), _HOT, _COLD, 0.0, 0.5)
+
+
+def _hubs(duel: Duel, nodes: Array, count: int, generator: np.random.Generator) -> Array:
+    """Draw some of the nodes, with a random preference for those of high degree."""
+    degree = np.diff(duel.survival.arena.start.astype(int))[nodes]
+    keys = generator.uniform(0, 4) * np.log(degree + 1) + generator.gumbel(size=len(nodes))
+    return nodes[np.argsort(-keys)[:count]]
+
+
+def _shatter(duel: Duel, attack: Array, generator: np.random.Generator) -> Array:
+    """Add many deletions in one large component, for the annealer to take the needless ones back.
+
+    A new cut costs many nodes before it pays, so single moves do not find it.
+    """
+    arena, found = duel.survival.arena, new_components(duel.survival.arena)
+    count = label_components(arena, attack, found)
+    keys = 2 * np.log(found.total[:count] + 1e-300) + generator.gumbel(size=count)
+    nodes = (
+        np.flatnonzero((found.label == np.argmax(keys)) & arena.attackable) if count else attack[:0]
+    )
+    extra = min(generator.uniform(0.1, 0.6) * len(nodes), 2 * duel.size)
+    return np.concatenate([attack, _hubs(duel, nodes, int(extra) + 1, generator)], dtype=np.int32)
+
+
+def _breed(
+    duel: Duel,
+    population: list[Member],
+    filling: bool,
+    work: int,
+    generator: np.random.Generator,
+    budget: Budget,
+) -> Member:
+    """Anneal a fresh attack while the population is filling, and otherwise a child of two."""
+    share, rng = generator.choice([0.2, 0.9]), stream(generator)
+    if filling or generator.random() < 0.1:
+        count = int(duel.size * generator.uniform(1, 2))
+        start = _hubs(duel, duel.survival.targets, count, generator)
+        return anneal(duel, start, Schedule(work, _HOT, _COLD, 0.0, share), rng, budget)
+    first, second = (population[i] for i in generator.integers(len(population), size=2))
+    start = recombine(duel, first.verdict.attack, second.verdict.attack)
+    if generator.random() < 0.6:
+        start = _shatter(duel, start, generator)
+    hot = generator.uniform(0.08, _HOT)
+    return anneal(duel, start, Schedule(work, hot, _COLD, first.price, share), rng, budget)
+
+
+def _admit(population: list[Member], child: Member) -> list[Member]:
+    """A child competes with the member most like it, if there is one, and else with the worst."""
+    attack = child.verdict.attack
+    shared = [
+        len(np.intersect1d(each.verdict.attack, attack, assume_unique=True)) for each in population
+    ]
+    twin = int(np.argmax(shared))
+    if shared[twin] >= _ALIKE * len(attack):
+        if child.verdict.value > population[twin].verdict.value:
+            return population
+        population = population[:twin] + population[twin + 1 :]
+    return sorted([child, *population], key=lambda each: each.verdict.value)[:_POPULATION]
 
 
 def search(duel: Duel, known: Verdict, budget: Budget) -> Iterator[Verdict]:
     """Yield the best attack so far after each generation."""
     population, best = [Member(known)], known
-    work = _SWEEPS * 10 * duel.pass_cost
-    longest = max(budget.steps(T("LONG", 0.05)), 1)
-
-    def breed(task: tuple[np.random.Generator, Array, bool]) -> Member:
-        generator, rng, fresh = task
-        share = generator.choice([T("S1", 0.3), T("S2", 0.9)])
-        if fresh:
-            start = generator.choice(duel.survival.targets, duel.size, replace=False)
-            schedule = Schedule(min(work, longest), T("HOT", 0.3), T("COLD", 0.03), 0.0, share)
-            child = anneal(duel, start, schedule, rng, budget)
-        else:
-            first, second = (population[i] for i in generator.integers(len(population), size=2))
-            start = recombine(duel, first.verdict.attack, second.verdict.attack)
-            hot = generator.uniform(T("W1", 0.08), T("W2", 0.25))
-            schedule = Schedule(min(work, longest), hot, T("COLD", 0.03), first.price, share)
-            child = anneal(duel, start, schedule, rng, budget)
-        return child
-
+    work = _SWEEPS * duel.pass_cost
+    longest = max(budget.steps(0.005), min(work, budget.steps(0.1)), 1)
+    founders = min(budget.steps(0.1) // longest + 1, _POPULATION)
     for generation in budget.rounds():
-        fresh = len(population) < T("POP", _POPULATION)
+        filling = generation * budget.lanes < founders
         tasks = [
-            (budget.generator(), budget.rng(), fresh and (generation > 0 or lane > 0))
-            for lane in range(budget.lanes)
+            (population, filling, min(work, longest), budget.generator())
+            for _ in range(budget.lanes)
         ]
-        for child in budget.map(breed, tasks):
-            best = best.merged(child.verdict)
-            if not budget.expired:
-                best = best.merged(duel.verdict(recombine(duel, best.attack, child.verdict.attack)))
-            if all(child.verdict.value != each.verdict.value for each in population):
-                population.append(child)
-        if all(each.verdict.value > best.value for each in population):
-            population.append(Member(best, child.price))
-        population = sorted(population, key=lambda each: each.verdict.value)[: int(T("POP", _POPULATION))]
-        work = min(work * 2, longest)
+        for child in budget.map(lambda task: _breed(duel, *task, budget), tasks):
+            population, best = _admit(population, child), best.merged(child.verdict)
+            if budget.expired:
+                continue
+            mixture = duel.verdict(recombine(duel, best.attack, child.verdict.attack))
+            if mixture.value < best.value:
+                population, best = (
+                    _admit(population, Member(mixture, child.price)),
+                    best.merged(mixture),
+                )
+        work = min(2 * work, longest)
         yield best
 
 
@@ -154,6 +200,6 @@ class AttackObjective(Objective):
         self, space: Space, chosen: Array, generator: np.random.Generator, budget: Budget
     ) -> Scored:
         rng = stream(generator)
-        schedule = Schedule(10 * _SWEEPS * self._duel.pass_cost, 0.25, 0.03, 0.0, 0.5)
+        schedule = quick_schedule(self._duel, budget)
         verdict = anneal(self._duel, chosen, schedule, rng, budget).verdict
         return Scored((verdict.value,), verdict.attack)

@@ -38,7 +38,9 @@ def _joined(catches: list[Catch], size: int, heaviest: Array) -> Regions:
     members = stacked("members", 1)
     holder_start = starts(np.bincount(members, minlength=size))
     regions = Regions(
-        *map(stacked, ("separator", "port", "weight")),
+        separator=stacked("separator"),
+        port=stacked("port"),
+        weight=stacked("weight"),
         member_start=starts(stacked("size")),
         members=members,
         holder_start=holder_start,
@@ -55,7 +57,7 @@ class Prover:
     def __init__(self, survival: Survival, generator: np.random.Generator) -> None:
         self.survival, self._generator = survival, generator
         arena = survival.arena
-        self._degree = np.diff(arena.start.astype(np.int64))
+        self._degree: Array = np.diff(arena.start.astype(np.int64))
         tails = np.repeat(np.arange(len(self._degree)), self._degree)
         self._twin = np.empty(len(tails), np.int32)
         self._twin[np.lexsort((arena.neighbour, tails))] = np.lexsort((tails, arena.neighbour))
@@ -76,7 +78,7 @@ class Prover:
         rank = np.full(size, -1, np.int32)
         rank[sources] = np.arange(len(sources))
         # The i-th source costs about n / i, so chunks that grow geometrically cost alike.
-        growth = np.geomspace(1, size, 16).astype(int) if size > _PARALLEL_NODES else []
+        growth = np.geomspace(1, size, 16 if size > _PARALLEL_NODES else 0).astype(int)
         chunks = np.split(sources, np.unique(growth))
         catcher = _Catcher(self.survival, Order(rank, self._twin), limit, budget)
         share = quota if len(chunks) == 1 else quota // 4
@@ -120,7 +122,12 @@ class Survey:
     """The regions of one placement, and the attacks that can be put together from them."""
 
     def __init__(
-        self, survival: Survival, controllers: Array, regions: Regions, stranded: Array, unseen: Array
+        self,
+        survival: Survival,
+        controllers: Array,
+        regions: Regions,
+        stranded: Array,
+        unseen: Array,
     ) -> None:
         self._survival, self._controllers, self._regions = survival, controllers, regions
         self._stranded, self._unseen = stranded, unseen
@@ -158,13 +165,17 @@ class Survey:
             known = known.merged(known._replace(bound=self._safe_weight(duel.size)))
         for allowance in (min(quota, _SERIAL_QUOTA + 2 * duel.size * len(usable)), quota):
             choices = [self._choice(duel.size, self._intact - known.value) for _ in range(lanes)]
-            tasks = [(usable, each, (i, lanes), allowance, budget) for i, each in enumerate(choices)]
+            tasks = [
+                (usable, each, (i, lanes), allowance, budget) for i, each in enumerate(choices)
+            ]
             finished = budget.map(lambda task: self._choose(*task), tasks)
             for choice in choices:
                 known = known.merged(duel.verdict(choice.best[choice.best >= 0]))
             if exact and len(self._unseen) == 0:
                 open_lanes = (c for c, done in zip(choices, finished, strict=True) if not done)
-                bound = self._intact - max((each.outcome[1] for each in open_lanes), default=-np.inf)
+                bound = self._intact - max(
+                    (each.outcome[1] for each in open_lanes), default=-np.inf
+                )
                 bound = np.ceil(bound - 1e-3) if self._survival.integral else bound
                 known = known.merged(known._replace(bound=float(bound)))
             if all(finished) or budget.expired:
@@ -178,7 +189,12 @@ class Survey:
         return self._regions.weight + np.where(separator >= 0, weight[separator], 0).sum(axis=1)
 
     def harvest(
-        self, size: int, threshold: float, count: int, generator: np.random.Generator, budget: Budget
+        self,
+        size: int,
+        threshold: float,
+        count: int,
+        generator: np.random.Generator,
+        budget: Budget,
     ) -> Iterator[Array]:
         """Yield varied attacks that leave no more than the threshold.
 
@@ -199,7 +215,9 @@ class Survey:
             if len(heavy := heavy[usable[heavy]]) == 0:
                 break
             yield regions.separator[heavy[0]][regions.separator[heavy[0]] >= 0]
-            add_decoy(regions.members[regions.member_start[heavy[0]] : regions.member_start[heavy[0] + 1]])
+            add_decoy(
+                regions.members[regions.member_start[heavy[0]] : regions.member_start[heavy[0] + 1]]
+            )
         choice = self._choice(size, 0.0)
         for _ in range(count):
             choice.outcome[0] = needed - margin - 1e-3 * self._survival.integral

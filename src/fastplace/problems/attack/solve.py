@@ -86,7 +86,11 @@ def _automatically(duel: Duel, known: Verdict, budget: Budget) -> Verdict:
 
 
 def worst_attack(
-    duel: Duel, budget: Budget, method: str = "auto", solver: Any = None, start: Verdict | None = None
+    duel: Duel,
+    budget: Budget,
+    method: str = "auto",
+    solver: Any = None,
+    start: Verdict | None = None,
 ) -> Verdict:
     if method == "separators" and not separable(duel):
         raise InputError("the separators method needs one placement and the nodes measure")

@@ -34,7 +34,11 @@ def _spaces(job: Job, controllers: Counts | None) -> list[Space]:
 
 
 def _weights(given: Iterable[float] | None, count: int) -> Array:
-    weights = np.ones(count) if given is None else np.array([amount("an attack's weight", w) for w in given])
+    weights = (
+        np.ones(count)
+        if given is None
+        else np.array([amount("an attack's weight", w) for w in given])
+    )
     if len(weights) != count or weights.sum() == 0:
         raise InputError(f"give one weight for each of the {count} attacks, not all of them 0")
     return weights
@@ -92,7 +96,11 @@ def backup(
     """
     exactly_one(attack_size=attack_size, attacks=attacks)
     job = Job("backup", network, options, honours=HONOURED, method=method, methods=METHODS)
-    survival, budget, wanted = Survival(job.network, measure), job.budget, counts("backups", backups, 0)
+    survival, budget, wanted = (
+        Survival(job.network, measure),
+        job.budget,
+        counts("backups", backups, 0),
+    )
     mean = one_of("aggregate", aggregate, ("avg", "worst")) == "avg"
     choose = one_of("primaries", primaries, ("best", "all")) == "all"
     if at is not None and controllers is not None:
@@ -104,7 +112,12 @@ def backup(
     weights = filed if attack_weights is None else list(attack_weights)
     if weights is not None and not mean:
         warn("the attacks' weights are not used: only the worst attack counts")
-    job.parameters = {"backups": wanted, "aggregate": aggregate, "primaries": primaries, "measure": measure}
+    job.parameters = {
+        "backups": wanted,
+        "aggregate": aggregate,
+        "primaries": primaries,
+        "measure": measure,
+    }
     job.parameters |= {"attack_size": size, "top": whole("top", top, 1, 10_000)} if size else {}
     job.blank |= {"backups": [], "front": []}
 
@@ -135,21 +148,30 @@ def backup(
         job.parameters["attacks"] = [job.names(each) for each in listed]
         job.parameters["attack_weights"] = threat.weights.tolist()
         reinforcer = Reinforcer(threat, found.placements if choose else found.placements[:1])
-        settled, front, best = ranked and (found.all_proven if choose else found.first_proven), [], None
+        settled, front, best = (
+            ranked and (found.all_proven if choose else found.first_proven),
+            [],
+            None,
+        )
         for index, extra in enumerate(wanted):
-            best, bound = reinforcer.solve(extra, best, budget.share(1 / (len(wanted) - index)), method, solver)
+            best, bound = reinforcer.solve(
+                extra, best, budget.share(1 / (len(wanted) - index)), method, solver
+            )
             value = reinforcer.value(best)
             value = float(f"{value:.14g}") if mean else value
             proven = settled and reinforcer.reaches(value, bound)
             entry = {"controllers": job.names(best[:count]), "backups": job.names(best[count:])}
-            claim = {"value": number(value), "bound": number(value if proven else bound) if settled else None}
+            claim = {
+                "value": number(value),
+                "bound": number(value if proven else bound) if settled else None,
+            }
             front.append(entry | claim | {"status": Status.OPTIMAL if proven else Status.FEASIBLE})
         assert best is not None
         placements = [
             {"controllers": job.names(each), "avg_sc": _primary_delays(job, each)["avg_sc"]}
             for each in found.placements[:_LISTED]
         ]
-        solution = entry | _primary_delays(job, best[:count]) | {"placement_count": found.count}
+        solution = entry | _primary_delays(job, best[:count]) | {"placement_count": found.total}
         solution |= {"placements": placements, "front": front}
         message = "" if settled else "the primaries or the list of attacks are not proven best"
         return job.answer(value, claim["bound"], solution, message=message)

@@ -16,4 +16,6 @@ def check_backup(audit: Audit) -> None:
         audit.delays(entry, over_all_nodes=True)
         values = [audit.survivors(everyone, attack) for attack in parameters["attacks"]]
         mean = sum(w * value for w, value in zip(weights, values, strict=True)) / sum(weights)
-        audit.same("the value", entry["value"], mean if parameters["aggregate"] == "avg" else min(values))
+        audit.same(
+            "the value", entry["value"], mean if parameters["aggregate"] == "avg" else min(values)
+        )

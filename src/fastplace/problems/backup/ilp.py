@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 
 
 def best_backups(
-    threat: "Threat", primaries: list[Array], space: Space, start: Array, budget: Budget, solver: Any
+    threat: "Threat",
+    primaries: list[Array],
+    space: Space,
+    start: Array,
+    budget: Budget,
+    solver: Any,
 ) -> tuple[Array | None, float]:
     """Return primaries followed by backups, and an upper bound that is 0 once they are proven."""
     try:

@@ -20,7 +20,7 @@ _KEPT = 2000
 
 class Primaries(NamedTuple):
     placements: Array  # by rising average SC
-    count: int  # of those found, which may be more than those kept
+    total: int  # of those found, which may be more than those kept
     first_proven: bool  # the radius, the size and the first placement
     all_proven: bool
 

@@ -32,7 +32,9 @@ class Reinforcer:
         sites = np.flatnonzero(self._candidate).astype(np.int32)
         self.ceiling = self.value(sites)
         # Sites that share their component under every attack are interchangeable.
-        _, first, kind = np.unique(pool.label[sites], axis=0, return_index=True, return_inverse=True)
+        _, first, kind = np.unique(
+            pool.label[sites], axis=0, return_index=True, return_inverse=True
+        )
         self._distinct, self._kind = sites[first], np.full(len(pool.label), -1)
         self._kind[sites] = kind.ravel()
         unlike = {frozenset(self._kind[each].tolist()): each for each in primaries[::-1]}
@@ -69,8 +71,12 @@ class Reinforcer:
             best = min(best, found, key=lambda each: each.key)
         if self.reaches(-best.key[0], self.ceiling):
             return best.nodes, self.ceiling
-        each = math.comb(max(len(self._distinct), count), count) * self._attack_count * len(best.nodes)
-        if method == "exhaustive" or (method == "auto" and budget.affords(each * len(self._primaries), 0.5)):
+        each = (
+            math.comb(max(len(self._distinct), count), count) * self._attack_count * len(best.nodes)
+        )
+        if method == "exhaustive" or (
+            method == "auto" and budget.affords(each * len(self._primaries), 0.5)
+        ):
             return self._exhaustively(best, count, budget)
         bound = self.ceiling
         if method == "auto" and not budget.repeatable:
@@ -95,6 +101,8 @@ class Reinforcer:
         from fastplace.problems.backup.ilp import best_backups
 
         space = Space.of(self._size + count, self._candidate)
-        found, bound = best_backups(self._threat, self._primaries, space, best.nodes, budget, solver)
+        found, bound = best_backups(
+            self._threat, self._primaries, space, best.nodes, budget, solver
+        )
         nodes = found if found is not None and self.value(found) > -best.key[0] else best.nodes
         return nodes, min(max(bound, self.value(nodes)), self.ceiling)

@@ -27,18 +27,23 @@ def _column(network: Network, attribute: str, default: Any, wanted: Array) -> Ar
         column = np.where(np.isnan(column), default, column)
     if (missing := np.isnan(column) & wanted).any():
         names = listed(network.named(np.flatnonzero(missing)), 3)
-        raise InputError(f"no {attribute} for {names}; give --{attribute}, or a column of the node table")
+        raise InputError(
+            f"no {attribute} for {names}; give --{attribute}, or a column of the node table"
+        )
     return np.nan_to_num(column)
 
 
-def _market(network: Network, delays: Delays, columns: list[Array], settings: dict[str, Any]) -> Market:
+def _market(
+    network: Network, delays: Delays, columns: list[Array], settings: dict[str, Any]
+) -> Market:
     load, capacity, cost = columns
     failure, levels = settings["failure_probability"], np.arange(settings["backups"] + 1)
     scale = settings["delay_weight"] / (load.sum() * delays.diameter or 1.0)
     return Market(
         matrix=delays.matrix,
         load=load,
-        capacity=capacity * (1 + 1e-12),  # so that rounding never overloads a site that is just full
+        capacity=capacity
+        * (1 + 1e-12),  # so that rounding never overloads a site that is just full
         cost=cost / (cost.max() or 1.0),
         rate=scale * failure**levels * (1 - failure),
         limit=delays.max_sc * SLACK,
@@ -53,9 +58,13 @@ def _require_room(network: Network, delays: Delays, market: Market) -> None:
         distances = np.sort(market.matrix[node, market.sites[capacity >= load]])
         need = f'node "{network.names[node]}" needs {counted(levels, "site")}'
         if len(distances) < levels:
-            raise Infeasible(f"{need} that can carry its load of {load:g}, and only {len(distances)} can")
+            raise Infeasible(
+                f"{need} that can carry its load of {load:g}, and only {len(distances)} can"
+            )
         if distances[levels - 1] > market.limit:
-            raise Infeasible(f"{need} within the SC bound, which takes {delays.show(distances[levels - 1])}")
+            raise Infeasible(
+                f"{need} within the SC bound, which takes {delays.show(distances[levels - 1])}"
+            )
     demand, usable = levels * market.load.sum(), capacity.clip(max=market.load.sum())
     if np.ptp(market.load) == 0 and market.load[0] > 0:
         usable = usable // market.load[0] * market.load[0]
@@ -66,42 +75,65 @@ def _require_room(network: Network, delays: Delays, market: Market) -> None:
         )
 
 
-def _best_layout(job: Job, market: Market, start: Start, solver: Any) -> tuple[search.Solution, float]:
+def _best_layout(
+    job: Job, market: Market, start: Start, solver: Any
+) -> tuple[search.Solution, float]:
     budget, method, levels = job.budget, job.method, len(market.rate)
     given = np.intersect1d(job.nodes(start), market.sites)
-    first = search.opening(market, given if len(given) else search.cheap_sites(market, budget.generator()))
+    first = search.opening(
+        market, given if len(given) else search.cheap_sites(market, budget.generator())
+    )
     best, bound = search.Solution(np.inf, first), 0.0
-    small = len(market.load) * len(market.sites) * levels <= _ILP_VARIABLES and not budget.repeatable
+    small = (
+        len(market.load) * len(market.sites) * levels <= _ILP_VARIABLES and not budget.repeatable
+    )
     if method != "ilp" or start is not None:
         best = search.anneal(market, first, 0, 1.0, budget.rng(), budget)
     if method != "ilp":
         best = search.improve(market, best, bound, budget.share(0.2).aside(rounds=6))
     if method != "ilp" and best.cost < np.inf:
         bound, favoured = search.lower_bound(market, best.cost, budget.share(0.4))
-        rival = search.anneal(market, search.opening(market, favoured), 200, 0.01, budget.rng(), budget)
+        rival = search.anneal(
+            market, search.opening(market, favoured), 200, 0.01, budget.rng(), budget
+        )
         best = min(best, rival, key=lambda each: each.cost)
     if method == "ilp" or (method == "auto" and small and bound * SLACK < best.cost):
         from fastplace.problems.capacity import ilp
 
         warm = best.layout.site.reshape(-1, levels) if best.cost < np.inf else None
-        chosen, proven = ilp.solve(market, warm, budget if method == "ilp" else budget.share(0.7), solver)
+        chosen, proven = ilp.solve(
+            market, warm, budget if method == "ilp" else budget.share(0.7), solver
+        )
         bound = max(bound, proven)
         if chosen is not None:
-            order = np.argsort(np.take_along_axis(market.matrix, chosen, axis=1), axis=1, kind="stable")
+            order = np.argsort(
+                np.take_along_axis(market.matrix, chosen, axis=1), axis=1, kind="stable"
+            )
             layout = search.opening(market, chosen.ravel())
             layout.site[:] = np.take_along_axis(chosen, order, axis=1).ravel()
-            best = min(best, search.Solution(search.cost_of(market, layout), layout), key=lambda each: each.cost)
+            best = min(
+                best,
+                search.Solution(search.cost_of(market, layout), layout),
+                key=lambda each: each.cost,
+            )
     if method != "ilp" and bound < np.inf:
         best = search.improve(market, best, bound, budget)
     if best.cost < np.inf:
         return best, min(bound, best.cost)
     if bound == np.inf:
-        raise Infeasible("the loads cannot be packed into the capacities; raise them, or lower the backups")
+        raise Infeasible(
+            "the loads cannot be packed into the capacities; raise them, or lower the backups"
+        )
     raise OutOfTime
 
 
 def _statistics(values: Array) -> dict[str, Any]:
-    figures = {"min": values.min(), "max": values.max(), "mean": values.mean(), "deviation": values.std()}
+    figures = {
+        "min": values.min(),
+        "max": values.max(),
+        "mean": values.mean(),
+        "deviation": values.std(),
+    }
     return {name: number(figure) for name, figure in figures.items()}
 
 
@@ -162,11 +194,14 @@ def capacity(
         solution = {
             "controllers": net.named(opened),
             "assignments": [
-                {"node": name, "sites": net.named(row)} for name, row in zip(net.names, chosen, strict=True)
+                {"node": name, "sites": net.named(row)}
+                for name, row in zip(net.names, chosen, strict=True)
             ],
             "loads": [number(each) for each in loads],
             "load_statistics": _statistics(loads),
-            "delay_statistics": [_statistics(each) for each in np.take_along_axis(market.matrix, chosen, axis=1).T],
+            "delay_statistics": [
+                _statistics(each) for each in np.take_along_axis(market.matrix, chosen, axis=1).T
+            ],
         }
         return job.answer(value, bound, solution, margin=1e-9 * value)
 

@@ -8,11 +8,15 @@ from typing import Any
 from fastplace.problems.audit import Audit
 
 
-def _check_statistics(audit: Audit, what: str, stated: Mapping[str, float], values: list[float]) -> None:
+def _check_statistics(
+    audit: Audit, what: str, stated: Mapping[str, float], values: list[float]
+) -> None:
     actual = {"min": min(values), "max": max(values), "mean": statistics.fmean(values)}
     for name, figure in actual.items():
         audit.same(what, stated[name], figure)
-    audit.same(what, stated["deviation"] + actual["mean"], statistics.pstdev(values) + actual["mean"])
+    audit.same(
+        what, stated["deviation"] + actual["mean"], statistics.pstdev(values) + actual["mean"]
+    )
 
 
 def check_capacity(audit: Audit) -> None:
@@ -20,12 +24,21 @@ def check_capacity(audit: Audit) -> None:
 
     def given(node: Any, name: str) -> float:
         default = parameters[name]
-        return audit.attribute(node, name, 1 / max(graph.degree(node), 1) if default is None else default)
+        return audit.attribute(
+            node, name, 1 / max(graph.degree(node), 1) if default is None else default
+        )
 
     audit.placement(result.controllers)
-    audit.require("each node is assigned", Counter(e["node"] for e in result.assignments) == Counter(list(graph)))
+    audit.require(
+        "each node is assigned",
+        Counter(e["node"] for e in result.assignments) == Counter(list(graph)),
+    )
     failure, levels = parameters["failure_probability"], parameters["backups"] + 1
-    loads, by_level, delay = dict.fromkeys(result.controllers, 0.0), [list[float]() for _ in range(levels)], 0.0
+    loads, by_level, delay = (
+        dict.fromkeys(result.controllers, 0.0),
+        [list[float]() for _ in range(levels)],
+        0.0,
+    )
     for entry in result.assignments:
         node, sites = entry["node"], entry["sites"]
         distinct = len(sites) == len(set(sites) & loads.keys()) == levels
@@ -43,5 +56,9 @@ def check_capacity(audit: Audit) -> None:
     for stated, distances in zip(result.delay_statistics, by_level, strict=True):
         _check_statistics(audit, "each delay statistic", stated, distances)
     scale = sum(given(node, "load") for node in graph) * audit.diameter()
-    opening = sum(given(site, "cost") for site in loads) / (max(given(node, "cost") for node in graph) or 1)
-    audit.same("the value", result.value, opening + parameters["delay_weight"] * delay / (scale or 1))
+    opening = sum(given(site, "cost") for site in loads) / (
+        max(given(node, "cost") for node in graph) or 1
+    )
+    audit.same(
+        "the value", result.value, opening + parameters["delay_weight"] * delay / (scale or 1)
+    )

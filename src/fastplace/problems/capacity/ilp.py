@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 _SCALE = 1000  # lifts the costs of the last levels above solver tolerances
 
 
-def solve(market: "Market", start: Array | None, budget: Budget, solver: Any) -> tuple[Array | None, float]:
+def solve(
+    market: "Market", start: Array | None, budget: Budget, solver: Any
+) -> tuple[Array | None, float]:
     """Return each node's sites by level, and a bound that is infinite once nothing is better."""
     try:
         return _solve(market, start, Model("capacity", budget, solver))
@@ -28,8 +30,12 @@ def _solve(market: "Market", start: Array | None, model: Model) -> tuple[Array |
     load = (market.load / (market.load.max() or 1.0)).tolist()
     capacity = (market.capacity / (market.load.max() or 1.0)).clip(max=sum(load)).tolist()
     opened = {site: model.binary("opened", market.fixed[site]) for site in sites}
-    reach = [[site for site in sites if market.matrix[node, site] <= market.limit] for node in nodes]
-    assigned = {(s, c, r): model.binary("assigned") for s in nodes for c in reach[s] for r in levels}
+    reach = [
+        [site for site in sites if market.matrix[node, site] <= market.limit] for node in nodes
+    ]
+    assigned = {
+        (s, c, r): model.binary("assigned") for s in nodes for c in reach[s] for r in levels
+    }
     carried: dict[int, list[Any]] = {site: [] for site in sites}
     for s in nodes:
         for r in levels:
@@ -40,8 +46,13 @@ def _solve(market: "Market", start: Array | None, model: Model) -> tuple[Array |
             carried[c].append(load[s] * uses)
     for c in sites:
         model.require("within_capacity", total(carried[c]) <= capacity[c] * opened[c])
-    model.require("room_for_all", total(capacity[c] * opened[c] for c in sites) >= len(levels) * sum(load))
-    delay = (market.load[s] * market.rate[r] * market.matrix[s, c] * x for (s, c, r), x in assigned.items())
+    model.require(
+        "room_for_all", total(capacity[c] * opened[c] for c in sites) >= len(levels) * sum(load)
+    )
+    delay = (
+        market.load[s] * market.rate[r] * market.matrix[s, c] * x
+        for (s, c, r), x in assigned.items()
+    )
     model.minimise(_SCALE * total([*delay, *(market.cost[c] * y for c, y in opened.items())]))
     values = []
     if start is not None:

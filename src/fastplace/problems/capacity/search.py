@@ -4,7 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.assignment import Layout, Market, anneal_layout, new_desk, new_layout, price_sites
+from fastplace.kernels.assignment import (
+    Layout,
+    Market,
+    anneal_layout,
+    new_desk,
+    new_layout,
+)
+from fastplace.kernels.pricing import price_sites
 from fastplace.network import Array
 from fastplace.search.budget import Budget, stream
 from fastplace.search.subgradient import ascend
@@ -37,7 +44,9 @@ def cheap_sites(market: Market, generator: np.random.Generator) -> Array:
     return order[: np.searchsorted(np.cumsum(market.capacity[order]), demand) + 1]
 
 
-def anneal(market: Market, start: Layout, steps: int, heat: float, rng: Array, budget: Budget) -> Solution:
+def anneal(
+    market: Market, start: Layout, steps: int, heat: float, rng: Array, budget: Budget
+) -> Solution:
     layout, desk = Layout(start.site.copy(), start.opened.copy()), new_desk(market)
     site_cost = float(market.cost[market.sites].mean())
     scale = site_cost + float((market.load * market.matrix[0]).mean() * market.rate[0]) or 1.0
@@ -82,8 +91,13 @@ def _cheapest_cover(values: Array, sizes: Array, need: float, fixed: Array) -> A
 def lower_bound(market: Market, target: float, budget: Budget) -> tuple[float, Array]:
     """Relax the assignment constraints. Return the bound, and the sites that it opens."""
     sites, (size, levels) = market.sites, (len(market.load), len(market.rate))
-    demand, capacity = levels * market.load.sum(), market.capacity[sites].clip(max=market.load.sum())
-    fewest = max(np.searchsorted(np.cumsum(np.sort(capacity)[::-1]), demand * (1 - 1e-12)) + 1, levels)
+    demand, capacity = (
+        levels * market.load.sum(),
+        market.capacity[sites].clip(max=market.load.sum()),
+    )
+    fewest = max(
+        np.searchsorted(np.cumsum(np.sort(capacity)[::-1]), demand * (1 - 1e-12)) + 1, levels
+    )
     values, gains, opened = np.empty(len(sites)), np.empty((size, 4)), [sites]
 
     def relax(prices: Array) -> tuple[float, Array]:
@@ -93,7 +107,9 @@ def lower_bound(market: Market, target: float, budget: Budget) -> tuple[float, A
         options = [_cheapest_cover(values, *cover, market.fixed[sites]) for cover in covers]
         amounts = max(options, key=lambda each: (each * values).sum())
         opened[0], bound = sites[amounts > 0], prices.sum() + (amounts * values).sum()
-        price_sites(market._replace(sites=opened[0]), prices, amounts[amounts > 0], gains, values, served)
+        price_sites(
+            market._replace(sites=opened[0]), prices, amounts[amounts > 0], gains, values, served
+        )
         return bound, 1 - served
 
     *_, bound = 0.0, *ascend(relax, np.zeros((size, levels)), target, budget)

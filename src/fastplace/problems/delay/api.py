@@ -46,7 +46,7 @@ def delay(
         job.parameters |= delays.parameters
         first = first_placement(delays, space, job.budget, wanted)
         placement, bound = least_delay(delays, space, minimize, first, job.budget, method, solver)
-        solution = {"controllers": job.names(placement)} | delays.describe(placement)
+        solution = {"controllers": job.names(placement), **delays.describe(placement)}
         value = solution[minimize.replace("-", "_")]
         return job.answer(value, min(bound, value), solution, margin=2e-9 * value)
 

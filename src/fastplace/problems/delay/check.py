@@ -20,7 +20,9 @@ def check_enumerate(audit: Audit) -> None:
     result, placements = audit.result, audit.result.placements
     audit.same("the value", result.value, result.count)
     audit.require("the status fits", result.complete == (result.status == "optimal"))
-    audit.require("the placements are distinct", len(set(map(frozenset, placements))) == len(placements))
+    audit.require(
+        "the placements are distinct", len(set(map(frozenset, placements))) == len(placements)
+    )
     audit.at_most("the count covers the list", len(placements), result.count)
     sample = placements[:: math.ceil(len(placements) * len(audit.graph) / _CHECKED_STEPS) or 1]
     for placement in sample:
@@ -39,7 +41,9 @@ def _check_counts(audit: Audit, entry: Mapping[str, Any]) -> None:
     limit = math.inf if bound is None else bound * (1 + TOLERANCE)
     reached = [audit.nearest(entry["controllers"], each) for each in audit.parameters["attacks"]]
     audit.same("n_s", entry["n_s"], min(map(len, reached)))
-    audit.same("n_sc", entry["n_sc"], min(sum(d <= limit for d in each.values()) for each in reached))
+    audit.same(
+        "n_sc", entry["n_sc"], min(sum(d <= limit for d in each.values()) for each in reached)
+    )
 
 
 def check_robust(audit: Audit) -> None:

@@ -43,14 +43,18 @@ class Placements(Iterator[list[Name]]):
         self._space = placements_of(job.network, settings["controllers"])
         one_of("restart", settings["restart"], ("auto", "search", "ilp"))
         whole("patience", settings["patience"], 1)
-        self._limit = np.inf if settings["limit"] is None else whole("the limit", settings["limit"], 1)
+        self._limit = (
+            np.inf if settings["limit"] is None else whole("the limit", settings["limit"], 1)
+        )
         self._names = np.fromiter(job.network.names, object, job.network.node_count)
         self._source, self._ready = self._batches(), iter(list[list[Name]]())
         self.count, self.complete = 0, False
 
     def _batches(self) -> Iterator[Array]:
         job, settings = self._job, self._settings
-        delays = self._delays = Delays(job.network, job.budget, settings["max_sc"], settings["max_cc"])
+        delays = self._delays = Delays(
+            job.network, job.budget, settings["max_sc"], settings["max_cc"]
+        )
         job.parameters = settings | delays.parameters
         space = delays.restrict(self._space)
         lister = Lister(delays, space, not settings["delay_only"], job.budget, self._solver)
@@ -84,13 +88,17 @@ class Placements(Iterator[list[Name]]):
     def _collect(self, count_only: bool, to: Path | None) -> Result:
         most = 0 if count_only else _KEPT_BESIDE_FILE if to else _KEPT_NODES // self._space.size
         kept, message = list[list[Name]](), ""
-        cells = np.array([csv_line([name])[:-1] for name in self._names], object) if to else self._names
+        cells = (
+            np.array([csv_line([name])[:-1] for name in self._names], object) if to else self._names
+        )
         with ExitStack() as stack:
             file = stack.enter_context(replacing(to)) if to else None
             for batch in self._source:
                 kept += self._names[batch[: most - len(kept)]].tolist()
                 if file:
-                    file.write("".join(",".join(row) + "\n" for row in cells[batch].tolist()).encode())
+                    file.write(
+                        "".join(",".join(row) + "\n" for row in cells[batch].tolist()).encode()
+                    )
                 elif self.count > most > 0:
                     self.count, message = most, "the list is long; stream it to CSV, or only count"
                     break

@@ -45,7 +45,10 @@ class DelayModel(Siting):
                     self.require("needs_both", both <= self.sited[end])
                     partners[end].append(both)
                 terms.append(matrix[u, v] / self.unit * both)
-        for site, pairs in partners.items():  # implies the paper's (8), with a far better relaxation
+        for (
+            site,
+            pairs,
+        ) in partners.items():  # implies the paper's (8), with a far better relaxation
             self.require("pairs_with_all", total(pairs) == (self.space.size - 1) * self.sited[site])
         return total(terms)
 
@@ -74,7 +77,10 @@ def least_average(
         bound, least = math.inf, first_sum(start)
         model.require("stays_least", objective <= least * SLACK / model.unit + 1e-6)
         model.minimise(second())
-        if model.solve(model.starting_at(start)).solved and first_sum(model.placement()) <= least * SLACK:
+        if (
+            model.solve(model.starting_at(start)).solved
+            and first_sum(model.placement()) <= least * SLACK
+        ):
             start = model.placement()
     except OutOfTime:
         pass
@@ -84,7 +90,7 @@ def least_average(
 class ListingModel(Siting):
     """Yields placements one solve at a time, the most central first.
 
-    The paper's flows for the path property are added for a switch once a solution cuts it off.
+    The path property is added as it is broken, which solves far faster than the paper's flows.
     """
 
     def __init__(
@@ -96,32 +102,30 @@ class ListingModel(Siting):
         self._graph.add_nodes_from(range(len(self.sited)))
         remoteness = delays.matrix.sum(axis=1)
         closeness = (remoteness.min() + 1e-9) / (remoteness + 1e-9)
-        self.minimise(total(-each * y for each, y in zip(closeness.tolist(), self.sited, strict=True)))
+        self.minimise(
+            total(-each * y for each, y in zip(closeness.tolist(), self.sited, strict=True))
+        )
 
-    def _require_paths_from(self, switch: int) -> None:
-        graph, sited = self._graph, self.sited
-        paths = {(u, v): self.real("paths") for u in graph for v in graph[u] if v != switch}
-        for node in graph:
-            if node == switch:
-                continue
-            leaving = total(paths[node, other] for other in graph[node] if other != switch)
-            entering = total(paths[other, node] for other in graph[node])
-            self.require("ends_only_at_controllers", entering - leaving <= sited[node])
-            self.require("starts_only_at_the_switch", entering - leaving >= 0)
-            self.require("crosses_no_controller", leaving <= self.space.size * (1 - sited[node]))
-            self.require("reaches_each_controller", entering >= sited[node] - sited[switch])
+    def _forbid_enclosure(self, component: set[int]) -> None:
+        """If controllers enclose a switch, there is no controller beyond them."""
+        fence = nx.node_boundary(self._graph, component)
+        beyond = self.among(set(self._graph) - component - fence)
+        opening = len(fence) - self.among(fence) + self.sited[min(component)]
+        self.require("reaches_each_controller", beyond <= self.space.size * opening)
 
-    def _cut_off_switch(self, placement: list[int]) -> int | None:
-        for component in pieces(self._graph, placement) if self._needs_paths else []:
-            if any(component.isdisjoint(self._graph[node]) for node in placement):
-                return min(component)
-        return None
+    def _enclosed(self, placement: list[int]) -> list[set[int]]:
+        return [
+            component
+            for component in (pieces(self._graph, placement) if self._needs_paths else [])
+            if any(component.isdisjoint(self._graph[node]) for node in placement)
+        ]
 
     def placements(self) -> Iterator[Array]:
         while (outcome := self.solve()).solved:
             placement = self.placement()
-            if (switch := self._cut_off_switch(placement.tolist())) is not None:
-                self._require_paths_from(switch)
+            for component in (enclosed := self._enclosed(placement.tolist())):
+                self._forbid_enclosure(component)
+            if enclosed:
                 continue
             self.exclude(placement)
             yield placement

@@ -62,7 +62,9 @@ class Lister:
     def _model(self) -> Any:
         from fastplace.problems.delay.ilp import ListingModel
 
-        return ListingModel(self._delays, self._space, self._needs_paths, self._budget, self._solver)
+        return ListingModel(
+            self._delays, self._space, self._needs_paths, self._budget, self._solver
+        )
 
     def ilp(self) -> Iterator[Array]:
         try:
@@ -134,11 +136,22 @@ class _Walk:
         """Walk from a placement until patience runs out. With iterations, for one batch only."""
         arena, space, budget = self._arena, self._space, self._budget
         marks, state = np.zeros(len(space.candidate), np.int64), np.zeros(2, np.int64)
-        walker = Walker(start.copy(), space.tally(start), new_components(arena), marks, self._seen, state)
-        while state[1] <= self._settings[1] and self.count + _BATCH < _MAX_WALKED and not budget.expired:
+        walker = Walker(
+            start.copy(), space.tally(start), new_components(arena), marks, self._seen, state
+        )
+        while (
+            state[1] <= self._settings[1]
+            and self.count + _BATCH < _MAX_WALKED
+            and not budget.expired
+        ):
             self._make_room()
-            walker, listed = walker._replace(seen=self._seen), np.empty((_BATCH, space.size), np.int32)
-            count = walk(arena, space.rules, walker, *self._settings, listed, budget.rng(), budget.stop)
+            walker, listed = (
+                walker._replace(seen=self._seen),
+                np.empty((_BATCH, space.size), np.int32),
+            )
+            count = walk(
+                arena, space.rules, walker, *self._settings, listed, budget.rng(), budget.stop
+            )
             self.count += count
             yield listed[:count]
             if budget.repeatable:

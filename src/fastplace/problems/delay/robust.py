@@ -84,7 +84,9 @@ def robust(
     >>> robust("sndlib/polska", controllers=3, max_sc="50%").n_s
     10
     """
-    job = Job("robust", network, options, honours=(*SITING, "hardened"), method=method, methods=METHODS)
+    job = Job(
+        "robust", network, options, honours=(*SITING, "hardened"), method=method, methods=METHODS
+    )
     survival, budget = Survival(job.network), job.budget
     anywhere, wanted = placements_of(job.network, controllers), job.nodes(start)
     given = None if attacks is None else survival.attacks(attacks)
@@ -98,7 +100,10 @@ def robust(
         listed = given or [centrality_attack(job.network, by, size, budget) for by in CENTRALITIES]
         job.parameters["attacks"] = [job.network.named(each) for each in listed]
         job.parameters["by_centrality"] = given is None
-        objective, ceiling = Robustness(delays, listed, ties, budget), len(delays.matrix) - max(map(len, listed))
+        objective, ceiling = (
+            Robustness(delays, listed, ties, budget),
+            len(delays.matrix) - max(map(len, listed)),
+        )
 
         def watch(best: Scored) -> bool:
             budget.report(None if best.key[0] else -best.key[1], ceiling)
@@ -111,7 +116,8 @@ def robust(
             (_, first), proven = optimise(space, objective, first, search, method, watch)
         if objective.score(first).key[0]:
             raise why_no_paths(delays, anywhere, budget) if proven else OutOfTime
-        solution = objective.describe(job, first) | {"least_delay": []}
+        solution = objective.describe(job, first)
+        solution["least_delay"] = []
         for goal, share in zip(_AVERAGES, (0.5, 1.0), strict=True):
             least, bound = least_delay(delays, anywhere, goal, first, budget.share(share).aside())
             status = Status.OPTIMAL if bound == np.inf else Status.FEASIBLE

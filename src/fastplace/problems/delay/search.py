@@ -108,7 +108,7 @@ def least_delay(
 
     def finished(best: Scored) -> bool:
         budget.report(best.key[0], bound)
-        return best.key[0] == 0 or (method == "auto" and best.key[0] <= bound * SLACK)
+        return not any(best.key) or 0 < best.key[0] <= bound * SLACK
 
     def search(method: str, start: Array, budget: Budget) -> Array:
         return optimise(space, objective, start, budget, method, finished).best.nodes
@@ -133,7 +133,7 @@ def least_delay(
         start, bound = least_delay(delays, anywhere, goal, start, budget.share(0.7), "ilp")
         return Least(start if bound == np.inf else search("local", start, budget), bound)
     start = search("local", best.nodes, budget.share(0.1).aside(rounds=4))
-    # A bound takes some hundred passes over the matrix, which a short limit better spends on search.
+    # A bound takes many passes over the matrix, which a short limit better spends on search.
     if goal == "avg-sc" and budget.affords(30 * delays.matrix.size):
         bound, favoured = _median_bound(delays, space, start, budget.share(0.6))
         if (near := space.near(favoured, budget.generator(), budget)) is not None:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fastplace.kernels.anneal import Schedule
 from fastplace.network import Array
 from fastplace.problems.attack import exhaustive, memetic
 from fastplace.problems.attack.duel import Duel, Verdict
@@ -88,14 +87,19 @@ class FullAdversary(Adversary):
             return worst, breaches
         duel = Duel.against(self.survival, [placement], self.size)
         own = placement[self.survival.arena.attackable[placement]]
-        worst, found = duel.verdict(worst.attack).merged(duel.verdict(own)), []
+        worst, found = duel.verdict(worst.attack).merged(duel.verdict(own)), list[Array]()
         if self._prover and not duel.proven(worst):
             hopeful = self._failures < _FAILED_PROOFS
-            limit, quota = self.size if hopeful else min(self.size, _QUICK_SEPARATOR), budget.steps(0.2)
+            limit, quota = (
+                self.size if hopeful else min(self.size, _QUICK_SEPARATOR),
+                budget.steps(0.2),
+            )
             survey = self._prover.survey(placement, min(limit, 32), budget.share(0.4), quota)
             worst = survey.worst(duel, worst, budget, quota // (4 if hopeful else 200))
             self._failures = 0 if duel.proven(worst) else self._failures + 1
-            found += survey.harvest(self.size, threshold, _ATTACKS_PER_ROUND, self._generator, budget)
+            found += survey.harvest(
+                self.size, threshold, _ATTACKS_PER_ROUND, self._generator, budget
+            )
         if not duel.proven(worst) and worst.value > floor and not budget.expired:
             verdicts = self._search(duel, worst, floor, budget)
             found += [each.attack for each in verdicts if each.value <= threshold]
@@ -106,7 +110,7 @@ class FullAdversary(Adversary):
 
     def _search(self, duel: Duel, known: Verdict, floor: float, budget: Budget) -> list[Verdict]:
         """Try a quick search, and only if the placement stands that, a thorough one."""
-        schedule = Schedule(min(1000 * duel.pass_cost, budget.steps(0.05)), 0.3, 0.03, 0.0, 0.5)
+        schedule = memetic.quick_schedule(duel, budget)
         starts = [known.attack] + [
             self._generator.choice(self.survival.targets, self.size, replace=False)
             for _ in range(budget.lanes - 1)

@@ -32,7 +32,9 @@ def _inherited_attacks(survival: Survival, size: int, start: Start) -> list[Arra
     return [survival.attack(each) for each in known if 0 < len(each) <= size]
 
 
-def _by_ilp(ledger: Ledger, known: list[Array], start: Array, budget: Budget, solver: Any) -> list[Array]:
+def _by_ilp(
+    ledger: Ledger, known: list[Array], start: Array, budget: Budget, solver: Any
+) -> list[Array]:
     from fastplace.problems.placement.ilp import generate_attacks
 
     adversary = ledger.adversary

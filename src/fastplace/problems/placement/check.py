@@ -27,7 +27,9 @@ def check_place(audit: Audit) -> None:
 
 def check_pareto(audit: Audit) -> None:
     result, front = audit.result, audit.result.front
-    attacks = audit.all_attacks(audit.parameters["attack_size"], "that no attack is worse", len(front))
+    attacks = audit.all_attacks(
+        audit.parameters["attack_size"], "that no attack is worse", len(front)
+    )
     _check_plan(audit, result.solution, result.value, [])
     for point in front:
         _check_plan(audit, point, point["value"], attacks if point["status"] != "estimate" else [])

@@ -21,7 +21,9 @@ class PlacementModel(Siting):
     One indicator for each component, worth its nodes or its pairs, serves both measures.
     """
 
-    def __init__(self, survival: Survival, space: Space, budget: Budget, solver: Any = None) -> None:
+    def __init__(
+        self, survival: Survival, space: Space, budget: Budget, solver: Any = None
+    ) -> None:
         super().__init__("placement", space, budget, solver)
         self._survival, self._graph = survival, arena_graph(survival)
         self._unit = unit_weights(survival)[1]
@@ -105,4 +107,6 @@ def generate_attacks(
                 break
     except OutOfTime:
         pass
-    return Generated(plans, math.floor(bound) if survival.integral and bound < math.inf else bound, pool)
+    return Generated(
+        plans, math.floor(bound) if survival.integral and bound < math.inf else bound, pool
+    )

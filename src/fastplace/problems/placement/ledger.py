@@ -25,7 +25,9 @@ class Ledger:
         self.survival = survival = adversary.survival
         self.proven: Plan | None = None  # the best placement whose worst attack is proven
         self.hope: Plan | None = None  # a better-looking one whose worst attack is not
-        self.bound = survival.value(np.flatnonzero(space.candidate).astype(np.int32), adversary.attacks[0])
+        self.bound = survival.value(
+            np.flatnonzero(space.candidate).astype(np.int32), adversary.attacks[0]
+        )
         rows = np.zeros((64, word_count(len(space.candidate))), np.uint64)
         self._cuts, self._count = Cuts(rows, np.zeros(64, np.int32), *np.zeros((2, 64))), 0
         self._sources: list[Array] = []
@@ -40,7 +42,9 @@ class Ledger:
     @property
     def floor(self) -> float:
         """A placement is of interest only if it is worth more than this."""
-        return self.leader.verdict.value + self.survival.margin if self.hope or self.proven else -1.0
+        return (
+            self.leader.verdict.value + self.survival.margin if self.hope or self.proven else -1.0
+        )
 
     @property
     def closed(self) -> bool:
@@ -72,7 +76,9 @@ class Ledger:
         hit = (placement[:, None] == attack).any(axis=1)
         spare = -1 if size is None else size - len(attack)
         order = np.roll(attack, int(self._rng[0] % 64))
-        exposure = Exposure(order, placement[~hit], placement[hit], survival.pairs, spare, order.copy())
+        exposure = Exposure(
+            order, placement[~hit], placement[hit], survival.pairs, spare, order.copy()
+        )
         row = cuts.rows[self._count]
         demand, cap = derive_cut(survival.arena, exposure, threshold, self._found, row, self._rng)
         cuts.demand[self._count], cuts.cap[self._count] = demand, cap
@@ -85,7 +91,9 @@ class Ledger:
     def consider(self, placement: Array, threshold: float, budget: Budget) -> None:
         """Attack a placement, keep it if it is the best, and cut it off if it is not above."""
         floor = self.floor
-        verdict, breaches = self.adversary.challenge(placement, max(threshold, floor), floor, budget)
+        verdict, breaches = self.adversary.challenge(
+            placement, max(threshold, floor), floor, budget
+        )
         if self.hope:
             known = self.adversary.recall(self.hope.placement, budget)[0]
             self.revise(self.hope.verdict.merged(known))

@@ -69,7 +69,9 @@ class Front(Objective):
         if point[0] <= self._floors(point[None, 1:].copy())[0]:
             return
         points = self._points
-        beaten = (points[:, 0] <= point[0] + self._survival.margin) & (points[:, 1:] >= point[1:]).all(axis=1)
+        beaten = (points[:, 0] <= point[0] + self._survival.margin) & (
+            points[:, 1:] >= point[1:]
+        ).all(axis=1)
         plans = [*(each for each, gone in zip(self.plans, beaten, strict=True) if not gone), plan]
         points = np.vstack([points[~beaten], point])
         order = np.lexsort((points[:, 1], -points[:, 0]))
@@ -80,7 +82,11 @@ class Front(Objective):
         parts = [part for part in np.array_split(sets, budget.threads) if len(part)]
         delays = np.concatenate([np.zeros((0, 3)), *budget.map(self._delay_keys, parts)])
         while len(sets):
-            pool, floors, above = self._pooled.pool, self._floors(delays), np.empty(len(sets), np.bool_)
+            pool, floors, above = (
+                self._pooled.pool,
+                self._floors(delays),
+                np.empty(len(sets), np.bool_),
+            )
             stays_above(pool, sets, floors, pool.worth.copy(), above)
             if not above.any():
                 break
@@ -113,11 +119,15 @@ def _exactly(front: Front, space: Space, budget: Budget) -> bool:
     return all(front.offer(batch, budget) for batch in listing.batches(budget)) and listing.complete
 
 
-def _corners(delays: Delays, anywhere: Space, first: Array, ledger: Ledger, budget: Budget) -> Array:
+def _corners(
+    delays: Delays, anywhere: Space, first: Array, ledger: Ledger, budget: Budget
+) -> Array:
     """Good placements for survivors, maximum SC and average SC alone."""
     search.run(ledger, "auto", first, budget.share(0.5).aside(rounds=300))
     central = least_radius(delays, anywhere, first, budget.share(0.5).aside(), "local").placement
-    median = DelayObjective(delays, "avg-sc").improve(ledger.space, central, budget.generator(), budget)
+    median = DelayObjective(delays, "avg-sc").improve(
+        ledger.space, central, budget.generator(), budget
+    )
     return np.array([(ledger.proven or ledger.leader).placement, central, median.nodes])
 
 
@@ -149,7 +159,7 @@ def pareto(
     value, and its own fields are those of the first. It is optimal if the front is proven whole.
 
     >>> pareto("sndlib/polska", controllers=3, attack_size=2).front[0]["value"]
-    9
+    10
     """
     job = Job("pareto", network, options, honours=HONOURED, method=method, methods=METHODS)
     survival, budget = Survival(job.network, measure), job.budget

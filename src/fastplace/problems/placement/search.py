@@ -27,7 +27,7 @@ class _Front:
         self.level = 0
 
     def _repair(self, space: Space) -> Array | None:
-        budget, steps = self._budget, _STEPS * 2 ** min(self.level, 9)
+        budget, steps = self._budget, _STEPS * 2 ** min(self.level, 9 if self._exact else 5)
         found = space.near(self._last, budget.generator(), budget, _STEPS)
         if found is None and self.level:
             starts = [self._last if lane % 2 else self._last[:0] for lane in range(budget.lanes)]

@@ -24,8 +24,10 @@ from fastplace.result import Result, Status, number
 from fastplace.search.budget import Budget, Options, OutOfTime
 from fastplace.search.space import Space
 
-METHODS = ("auto", "local", "genetic", "ilp", "disaggregated", "two-step")
+_SEARCHES = ("auto", "local", "genetic")
+METHODS = (*_SEARCHES, "ilp", "disaggregated", "two-step")
 _MAX_NODES = 3000
+_ECHOES = 12
 _ILP_VARIABLES_PER_SECOND = 2500  # the size of model whose root HiGHS solves in useful time
 
 
@@ -41,7 +43,9 @@ def _inherited(job: Job, instance: Instance, space: Space, start: Start) -> sear
         return draft
     from fastplace.validation import validate
 
-    if any(start.parameters[key] != job.parameters[key] for key in ("redundancy", "levels", "max_sc")):
+    if any(
+        start.parameters[key] != job.parameters[key] for key in ("redundancy", "levels", "max_sc")
+    ):
         return draft
     if not validate(start).ok:
         raise InputError("the start does not pass its own check")
@@ -49,39 +53,77 @@ def _inherited(job: Job, instance: Instance, space: Space, start: Start) -> sear
         level[instance.links_of(job.network.indices(each["link"]).tolist())] = each["level"]
     for route in start.routes:
         paths = (route["primary"], route["backup"])
-        draft.routes[job.network.index(route["node"])] = [job.network.indices(p).tolist() for p in paths if p]
+        draft.routes[job.network.index(route["node"])] = [
+            job.network.indices(p).tolist() for p in paths if p
+        ]
     return draft
 
 
+def _by_ilp(
+    instance: Instance,
+    space: Space,
+    known: Solution | None,
+    budget: Budget,
+    solver: Any,
+    method: str = "auto",
+) -> tuple[Solution | None, float]:
+    from fastplace.problems.upgrade import ilp
+
+    if method == "auto" and known is None:
+        return ilp.any_plan(instance, space, budget, solver)
+    found, bound = ilp.solve(instance, space, known, budget, solver, method)
+    return min(filter(None, (known, found)), key=lambda each: each.cost, default=None), bound
+
+
+def _automatically(
+    annealer: search.Annealer, draft: search.Draft, budget: Budget, solver: Any
+) -> tuple[Solution | None, float]:
+    """Search until it keeps finding the same cost. Only then is the ILP a better use of time."""
+    instance, bound = annealer.instance, 0.0
+    variables = 2 * instance.network.node_count * instance.price.size * len(instance.kinds)
+    if variables < _ILP_VARIABLES_PER_SECOND * min(budget.remaining, 600) and not budget.repeatable:
+        draft = search.by_annealing(annealer, draft, bound, budget.share(0.5), _ECHOES)
+        if draft.key > (0, 0.0):
+            best, bound = _by_ilp(
+                instance, annealer.space, annealer.solution(draft), budget.share(0.8), solver
+            )
+            if bound == math.inf:
+                return best, bound
+            draft = search.draft_of(best) if best else draft
+    return annealer.solution(search.by_annealing(annealer, draft, bound, budget)), bound
+
+
 def _best_plan(
-    job: Job, instance: Instance, anywhere: Space, needs: list[Need], start: Start, budget: Budget, solver: Any
+    job: Job,
+    instance: Instance,
+    anywhere: Space,
+    needs: list[Need],
+    start: Start,
+    budget: Budget,
+    solver: Any,
 ) -> tuple[Solution, float]:
     method, network = job.method, job.network
     space, first = usable_placements(instance, anywhere, needs, job.nodes(start), budget)
     if space.size == network.node_count:
         return Solution(0.0, first, np.zeros(network.link_count, np.int32), {}), 0.0
-    annealer, best, bound = search.Annealer(instance, space), None, 0.0
-    given = _inherited(job, instance, space, start)
-    if given or method in {"auto", "local", "genetic"}:
-        draft = given or annealer.blank(first, budget.generator())
-        draft = annealer.anneal(draft, 0, 1.0, 0.0, budget.rng(), budget)
-        variables = 2 * network.node_count * instance.price.size * len(instance.kinds)
-        small = variables < _ILP_VARIABLES_PER_SECOND * min(budget.remaining, 600) and not budget.repeatable
-        if method == "auto" and small:
-            draft, method = search.by_annealing(annealer, draft, 0.0, budget.share(0.4)), "ilp"
-        elif method in {"auto", "local", "genetic"}:
-            improve = search.by_genetic if method == "genetic" else search.by_annealing
-            draft = improve(annealer, draft, 0.0, budget)
-        best = annealer.solution(draft)
-    if method not in {"auto", "local", "genetic"} and not (best and best.cost == 0):
-        from fastplace.problems.upgrade import ilp
-
-        found, bound = ilp.solve(instance, space, best, budget, solver, method)
-        best = min(filter(None, (best, found)), key=lambda each: each.cost, default=None)
+    annealer, draft = search.Annealer(instance, space), _inherited(job, instance, space, start)
+    if draft or method in _SEARCHES:
+        draft = annealer.anneal(
+            draft or annealer.blank(first, budget.generator()), 0, 1.0, 0.0, budget.rng(), budget
+        )
+    if draft is None or method not in _SEARCHES:
+        best, bound = _by_ilp(
+            instance, space, annealer.solution(draft) if draft else None, budget, solver, method
+        )
+    elif method == "auto":
+        best, bound = _automatically(annealer, draft, budget, solver)
+    else:
+        improve = search.by_genetic if method == "genetic" else search.by_annealing
+        best, bound = annealer.solution(improve(annealer, draft, 0.0, budget)), 0.0
     if best is None and bound == math.inf:
         raise Infeasible(
-            f"no upgrade lets every node reach {counted(space.size, 'controller')} at the target "
-            "availability; more controllers or levels, or lower targets, may work"
+            f"no upgrade serves every node from {counted(space.size, 'controller')} within the "
+            "bounds; another number of them, more levels or lower targets may work"
         )
     if best is None:
         raise OutOfTime
@@ -96,7 +138,9 @@ def _describe(job: Job, instance: Instance, plan: Solution) -> dict[str, Any]:
         for kind, path in zip(("primary", "backup"), paths, strict=False):
             links = instance.links_of(path)
             entry[kind] = network.named(path)
-            entry[f"{kind}_availability"] = math.exp(-instance.burden[links, plan.level[links]].sum())
+            entry[f"{kind}_availability"] = math.exp(
+                -instance.burden[links, plan.level[links]].sum()
+            )
         return entry
 
     return {
@@ -144,7 +188,9 @@ def upgrade(
     """
     job = Job("upgrade", network, options, honours=SITING, method=method, methods=METHODS)
     net, budget = job.network, job.budget
-    spaces = [placements_of(net, each) for each in counts("the number of controllers (m)", controllers, 1)]
+    spaces = [
+        placements_of(net, each) for each in counts("the number of controllers (m)", controllers, 1)
+    ]
     job.parameters = {
         "controllers": spaces[0].size if len(spaces) == 1 else [space.size for space in spaces],
         "redundancy": one_of("redundancy", redundancy, REDUNDANCIES),
@@ -157,7 +203,9 @@ def upgrade(
     }
     require_delays(net)
     if net.unit != "km" and net.link_count:
-        raise InputError(f"upgrade needs lengths in km, but {net.name} has them in {net.unit or 'no stated unit'}")
+        raise InputError(
+            f"upgrade needs lengths in km; those of {net.name} are in {net.unit or 'no unit'}"
+        )
     if net.node_count > _MAX_NODES or cut_distance == 0:
         raise InputError(f"upgrade needs a cut distance above 0 and at most {_MAX_NODES:,} nodes")
     down = unavailabilities(net, mttr, cut_distance)
@@ -174,18 +222,30 @@ def upgrade(
             try:
                 plan, bound = _best_plan(job, instance, space, needs, start, phase, solver)
                 proven = bound >= plan.cost * (1 - 1e-9)
-                entry |= {"value": number(plan.cost), "bound": number(plan.cost if proven else bound)}
-                entry |= {"status": Status.OPTIMAL if proven else Status.FEASIBLE} | _describe(job, instance, plan)
+                entry |= {
+                    "value": number(plan.cost),
+                    "bound": number(plan.cost if proven else bound),
+                }
+                entry |= {"status": Status.OPTIMAL if proven else Status.FEASIBLE} | _describe(
+                    job, instance, plan
+                )
             except (Infeasible, OutOfTime) as failure:
                 failures.append(failure)
                 status = Status.INFEASIBLE if isinstance(failure, Infeasible) else Status.UNKNOWN
                 entry |= {"status": status, "message": str(failure)}
             front.append(entry)
-        solved, open_ended = [each for each in front if each["value"] is not None], OutOfTime in map(type, failures)
+        solved, open_ended = (
+            [each for each in front if each["value"] is not None],
+            OutOfTime in map(type, failures),
+        )
         if not solved:
             raise OutOfTime if open_ended else failures[0]
         best = min(solved, key=lambda each: each["value"])
-        solution = {key: best[key] for key in job.blank} | ({"front": front} if len(front) > 1 else {})
-        return job.answer(best["value"], 0 if open_ended else min(each["bound"] for each in solved), solution)
+        solution = {key: best[key] for key in job.blank} | (
+            {"front": front} if len(front) > 1 else {}
+        )
+        return job.answer(
+            best["value"], 0 if open_ended else min(each["bound"] for each in solved), solution
+        )
 
     return job.run(solve)

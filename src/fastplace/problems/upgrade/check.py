@@ -22,12 +22,23 @@ def _availability(audit: Audit, path: list[Any], levels: Mapping[frozenset[Any],
 
 
 def _check_route(
-    audit: Audit, route: Mapping[str, Any], controllers: set[Any], levels: Mapping[frozenset[Any], int]
+    audit: Audit,
+    route: Mapping[str, Any],
+    controllers: set[Any],
+    levels: Mapping[frozenset[Any], int],
 ) -> None:
-    parameters, redundancy, fault = audit.parameters, audit.parameters["redundancy"], f"not for {route['node']}"
+    parameters, redundancy, fault = (
+        audit.parameters,
+        audit.parameters["redundancy"],
+        f"not for {route['node']}",
+    )
     for kind in ("primary",) if redundancy == "none" else ("primary", "backup"):
         path = route[kind]
-        leads = nx.is_simple_path(audit.graph, path) and path[0] == route["node"] and path[-1] in controllers
+        leads = (
+            nx.is_simple_path(audit.graph, path)
+            and path[0] == route["node"]
+            and path[-1] in controllers
+        )
         audit.require("each path leads to a controller", leads, fault)
         availability = _availability(audit, path, levels)
         audit.same("each path's availability", route[f"{kind}_availability"], availability)
@@ -57,7 +68,9 @@ def _check_plan(audit: Audit, plan: Mapping[str, Any], cost: Any, count: int | N
         _check_route(audit, route, controllers, levels)
     if parameters["redundancy"] != "none" and levels:
         spine: Any = nx.Graph([tuple(link) for link in plan["spine"]])
-        through = all(spine.has_edge(*link) for link in levels) and all(e in graph.edges for e in spine.edges)
+        through = all(spine.has_edge(*link) for link in levels) and all(
+            e in graph.edges for e in spine.edges
+        )
         audit.require("the upgraded links lie in a tree, the spine", through and nx.is_tree(spine))
         leaves = (frozenset([node, *spine[node]]) for node in spine if spine.degree(node) == 1)
         audit.require("the spine is pruned", all(link in levels for link in leaves))
@@ -65,7 +78,9 @@ def _check_plan(audit: Audit, plan: Mapping[str, Any], cost: Any, count: int | N
 
 def check_upgrade(audit: Audit) -> None:
     result, front = audit.result, audit.result.solution.get("front", [])
-    _check_plan(audit, result.solution, result.value, None if front else audit.parameters["controllers"])
+    _check_plan(
+        audit, result.solution, result.value, None if front else audit.parameters["controllers"]
+    )
     for entry in front:
         if entry["value"] is not None:
             _check_plan(audit, entry, entry["value"], entry["count"])

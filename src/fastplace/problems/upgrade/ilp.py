@@ -33,11 +33,15 @@ class UpgradeModel(Siting):
     ) -> None:
         super().__init__("upgrade", space, budget, solver)
         self.instance, self._levels, self._graph = instance, levels, instance.graph
-        self.raised = [{level: self.binary("raised") for level in levels[1:]} for _ in instance.price]
+        self.raised = [
+            {level: self.binary("raised") for level in levels[1:]} for _ in instance.price
+        ]
         for link in self.raised:
             self.require("one_level", total(link.values()) <= 1)
         prices = zip(self.raised, instance.price.tolist(), strict=True)
-        self.minimise(total(price[level] * z for link, price in prices for level, z in link.items()))
+        self.minimise(
+            total(price[level] * z for link, price in prices for level, z in link.items())
+        )
         self._taken: dict[tuple[int, int], dict[Arc, dict[int, Variable]]] = {}
         for node in self._graph:
             self._serve(node)
@@ -53,7 +57,9 @@ class UpgradeModel(Siting):
                 if head != node and (kind or near):
                     yield (tail, head), link
 
-    def _take_arcs(self, node: int, kind: int, uses: dict[tuple[int, int], list[Variable]]) -> Expression:
+    def _take_arcs(
+        self, node: int, kind: int, uses: dict[tuple[int, int], list[Variable]]
+    ) -> Expression:
         """Make one route's variables, list them by link and level, and return its burden."""
         taken, burden = {}, []
         for arc, link in self._arcs(node, kind):
@@ -65,7 +71,11 @@ class UpgradeModel(Siting):
         return total(burden)
 
     def _serve(self, node: int) -> None:
-        instance, sited, lengths = self.instance, self.sited, self.instance.network.require_lengths()
+        instance, sited, lengths = (
+            self.instance,
+            self.sited,
+            self.instance.network.require_lengths(),
+        )
         sites = [site for site in np.flatnonzero(self.space.candidate).tolist() if site != node]
         goals = [{site: self.binary("goal") for site in sites}]
         if instance.redundancy != "none":
@@ -93,19 +103,23 @@ class UpgradeModel(Siting):
         for other, flows in entering.items():
             meeting = goals[0].get(other, 0) if instance.redundancy == "path" else 0
             self.require("node_disjoint", total(flows) <= 1 + meeting)
-        for (link, level), variables in uses.items():  # the two routes share no link
+        for (link, level), users in uses.items():  # the two routes share no link
             raised = self.raised[link]
             at_level = raised[level] if level else 1 - total(raised.values())
-            self.require("at_the_links_level", total(variables) <= at_level)
+            self.require("at_the_links_level", total(users) <= at_level)
 
     def _require_forest(self) -> None:
         """The upgraded links lie in a spanning tree, along which every node reaches node 0."""
         graph = self._graph
         tree = {(u, v): self.binary("tree") for u in graph for v in graph[u]}
         for node in graph:
-            self.require("one_parent", total(tree[node, other] for other in graph[node]) == int(node > 0))
+            self.require(
+                "one_parent", total(tree[node, other] for other in graph[node]) == int(node > 0)
+            )
         for u, v, link in graph.edges(data="link"):
-            self.require("upgraded_in_tree", total(self.raised[link].values()) <= tree[u, v] + tree[v, u])
+            self.require(
+                "upgraded_in_tree", total(self.raised[link].values()) <= tree[u, v] + tree[v, u]
+            )
         for source in range(1, len(graph)):
             flow = {arc: self.real("to_root", 1) for arc in tree}
             for arc, variable in flow.items():
@@ -119,13 +133,17 @@ class UpgradeModel(Siting):
         for link, at in zip(self.raised, start.level, strict=True):
             yield from ((variable, level == at) for level, variable in link.items())
         for (node, kind), taken in self._taken.items():
-            path = set(nx.utils.pairwise(start.routes[node][kind])) if node in start.routes else set()
+            path = (
+                set(nx.utils.pairwise(start.routes[node][kind])) if node in start.routes else set()
+            )
             for arc, variables in taken.items():
                 yield from ((each, 0) for each in variables.values() if arc not in path)
 
     def _path(self, node: int, kind: int) -> list[int]:
         taken = self._taken[node, kind]
-        onward = {u: v for (u, v), variables in taken.items() if len(self.chosen(variables.values()))}
+        onward = {
+            u: v for (u, v), variables in taken.items() if len(self.chosen(variables.values()))
+        }
         path = [node]
         while path[-1] in onward:
             path.append(onward.pop(path[-1]))
@@ -147,9 +165,11 @@ class UpgradeModel(Siting):
 
 
 class DisaggregatedModel(UpgradeModel):
-    """Constraints (41)-(44): one variable takes the arc, and its product with a level is linearised."""
+    """Constraints (41)-(44): the product of taking an arc and its level is linearised."""
 
-    def _take_arcs(self, node: int, kind: int, uses: dict[tuple[int, int], list[Variable]]) -> Expression:
+    def _take_arcs(
+        self, node: int, kind: int, uses: dict[tuple[int, int], list[Variable]]
+    ) -> Expression:
         taken, burden = {}, []
         for arc, link in self._arcs(node, kind):
             used, row = self.binary("taken"), self.instance.burden[link]
@@ -167,8 +187,24 @@ class DisaggregatedModel(UpgradeModel):
         return total(burden)
 
 
+def any_plan(instance: Instance, space: Space, budget: Budget, solver: Any) -> Solved:
+    """Find a plan or prove that there is none. Raising links to the top never breaks a plan."""
+    try:
+        model = UpgradeModel(instance, space, [0, instance.price.shape[1] - 1], budget, solver)
+    except OutOfTime:
+        return Solved(None, 0.0)
+    model.minimise(0)
+    found, bound = model.best_plan(None)
+    return Solved(found, 0.0 if found else bound)
+
+
 def solve(
-    instance: Instance, space: Space, start: Solution | None, budget: Budget, solver: Any, method: str = "ilp"
+    instance: Instance,
+    space: Space,
+    start: Solution | None,
+    budget: Budget,
+    solver: Any,
+    method: str = "ilp",
 ) -> Solved:
     levels = range(instance.price.shape[1])
     model = DisaggregatedModel if method == "disaggregated" else UpgradeModel
@@ -178,7 +214,7 @@ def solve(
             return model(instance, space, levels, budget, solver).best_plan(start)
         # Choose the sites with links either as they are or at the top level, then fit the levels.
         first = model(instance, space, [0, levels[-1]], budget.share(0.7), solver).best_plan(None)
-        if first.solution is None:  # raising links to the top never breaks a plan
+        if first.solution is None:
             return first if first.bound == math.inf else Solved(None, 0.0)
         sited = replace(space, fixed=first.solution.placement)
         second = model(instance, sited, levels, budget, solver).best_plan(first.solution)

@@ -35,11 +35,11 @@ def unavailabilities(network: Network, mttr: float, cut_distance: float) -> Arra
     if network.availability is not None:
         given = ~np.isnan(network.availability)
         down[given] = 1 - network.availability[given]
-        for link in np.flatnonzero(given & ((down <= 0) | (down >= 1))):
+        for link in np.flatnonzero(given & ((down <= 0) | (down >= 1))).tolist():
             raise InputError(
                 f"the availability of link {network.link(link)} must lie strictly between 0 and 1"
             )
-    for link in np.flatnonzero(down >= 1):
+    for link in np.flatnonzero(down >= 1).tolist():
         raise InputError(f"link {network.link(link)} ({lengths[link]:g} km) would never be up")
     return down
 
@@ -75,7 +75,9 @@ class Instance:
     @cached_property
     def graph(self) -> Any:
         graph: Any = nx.empty_graph(self.network.node_count)
-        graph.add_edges_from((u, v, {"link": i}) for i, (u, v) in enumerate(self.network.ends.tolist()))
+        graph.add_edges_from(
+            (u, v, {"link": i}) for i, (u, v) in enumerate(self.network.ends.tolist())
+        )
         return graph
 
     def cost(self, level: Array) -> float:
@@ -130,11 +132,11 @@ def needs_of(instance: Instance, budget: Budget) -> list[Need]:
     limit = instance.limits[: 2 if instance.redundancy == "path" else 1].min()
     reachable = near & (burden <= limit)
     why = "reaches few nodes at the target availability, whatever is upgraded"
-    weak = np.flatnonzero((reachable != near).any(axis=1))
+    weak = np.flatnonzero((reachable != near).any(axis=1)).tolist()
     needs = _disjointness_needs(instance, reachable) + [Need(reachable[v], v, why) for v in weak]
     if instance.redundancy == "controller":  # a node that reaches no two sites must be one
         why = "reaches no two nodes at the backup availability, whatever is upgraded"
-        lonely = np.flatnonzero((burden <= instance.limits.max()).sum(axis=1) <= 2)
+        lonely = np.flatnonzero((burden <= instance.limits.max()).sum(axis=1) <= 2).tolist()
         needs += [Need(np.arange(len(near)) == v, v, why) for v in lonely]
     return needs
 
@@ -145,7 +147,9 @@ def usable_placements(
     """Return the placements that meet the bounds and the needs, and one of them."""
     delays, names = instance.delays, instance.network.names
     if instance.redundancy == "controller" and anywhere.size == 1 < len(names):
-        raise Infeasible(f'node "{names[0]}" cannot reach two controllers of one; 2 would be needed')
+        raise Infeasible(
+            f'node "{names[0]}" cannot reach two controllers of one; 2 would be needed'
+        )
     space = bounded = delays.restrict(anywhere)
     if needs:
         space = bounded.covering(pack(np.array([need.sites for need in needs])))
@@ -156,7 +160,9 @@ def usable_placements(
         raise OutOfTime
     if not needs or (found := settle(bounded, budget, hint).found) is None:
         raise no_placement(delays, anywhere, budget)
-    unmet = sorted((each for each in needs if not each.sites[found].any()), key=lambda each: each.sites.sum())
+    unmet = sorted(
+        (each for each in needs if not each.sites[found].any()), key=lambda each: each.sites.sum()
+    )
     nodes = list(dict.fromkeys(names[need.node] for need in unmet))
     raise Infeasible(
         f'node "{nodes[0]}" {unmet[0].why}, so it needs a controller on '

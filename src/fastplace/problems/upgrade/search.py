@@ -1,14 +1,14 @@
 """The searches for an upgrade plan: annealing in lanes, and a genetic layer over it."""
 
-import os  # TUNE
 import threading
 import zlib
 from typing import NamedTuple
 
 import numpy as np
 
+from fastplace.kernels.plans import Plan, new_plan, new_workshop
 from fastplace.kernels.routes import Grid
-from fastplace.kernels.upgrades import Cooling, Plan, anneal_plan, new_plan, new_workshop
+from fastplace.kernels.upgrades import Cooling, anneal_plan
 from fastplace.network import Array
 from fastplace.problems.distances import SLACK
 from fastplace.problems.survival import NO_NODES
@@ -17,7 +17,6 @@ from fastplace.search.budget import Budget, stream
 from fastplace.search.local import Objective, Scored, kick
 from fastplace.search.space import Space
 
-T = lambda name, default: float(os.environ.get(name, default))  # TUNE
 _ELITE = 8
 _STEPS_PER_LINK = 20  # of the first anneals
 
@@ -54,7 +53,9 @@ class Annealer:
         if generator.random() < 0.5:
             nearest = self.grid.matrix[placement].min(axis=0)
             (u, v), length = self.grid.ends.T, self.grid.length
-            detour = (length - np.abs(nearest[u] - nearest[v])) + length * 0.3 * generator.random(len(length))
+            detour = (length - np.abs(nearest[u] - nearest[v])) + length * 0.3 * generator.random(
+                len(length)
+            )
             parts = nx.utils.UnionFind(graph)
             for link in np.argsort(detour).tolist():
                 if parts[u[link]] != parts[v[link]]:
@@ -75,14 +76,18 @@ class Annealer:
         for node in np.flatnonzero(plan.routes.hops[:, 0]).tolist():
             routes[node] = [[node] for _ in self.instance.kinds]
             for kind, path in enumerate(routes[node]):
-                for link in plan.routes.links[node, kind, : plan.routes.hops[node, kind]][::-1].tolist():
+                for link in plan.routes.links[node, kind, : plan.routes.hops[node, kind]][
+                    ::-1
+                ].tolist():
                     path.append(sums[link] - path[-1])
         return routes
 
-    def anneal(self, draft: Draft, steps: int, hot: float, moving: float, rng: Array, budget: Budget) -> Draft:
+    def anneal(
+        self, draft: Draft, steps: int, hot: float, moving: float, rng: Array, budget: Budget
+    ) -> Draft:
         plan, space = self._plan(draft), self.space
         shop = new_workshop(self.grid, plan.placement, space.tally(plan.placement))
-        cooling = Cooling(steps, hot * self._unit, T("COLD", 0.03) * self._unit, moving)
+        cooling = Cooling(steps, hot * self._unit, 0.03 * self._unit, moving)
         unserved, _ = anneal_plan(self.grid, space.rules, shop, plan, cooling, rng, budget.stop)
         key = unserved, round(self.instance.cost(plan.level), 6)
         return Draft(key, plan.placement, plan.level, self._routes(plan))
@@ -100,27 +105,36 @@ def _finished(best: Draft, bound: float, budget: Budget) -> bool:
     return best.key <= (0, bound * SLACK + 1e-6)
 
 
-def by_annealing(annealer: Annealer, best: Draft, bound: float, budget: Budget) -> Draft:
-    """Each lane starts afresh, or reheats one of the best plans with its controllers kicked."""
-    space, elite, steps = annealer.space, [best], annealer.shortest
-    longest = max(budget.steps(T("LONG", 0.03)) // (60 * len(annealer.grid.matrix)), 1)
+def by_annealing(
+    annealer: Annealer, best: Draft, bound: float, budget: Budget, echoes: float = np.inf
+) -> Draft:
+    """Each lane starts afresh, or reheats one of the best plans with its controllers kicked.
+
+    The search also ends once `echoes` further anneals have ended at the best cost.
+    """
+    space, elite, steps, agreed = annealer.space, [best], annealer.shortest, 0
+    # Small networks gain from many short anneals, and large ones from a few long ones.
+    size = len(annealer.grid.matrix)
+    longest = max(budget.steps(min(size / 1500, 0.15)) // (60 * size), 1)
 
     def advance(generator: np.random.Generator) -> Draft:
-        draft, hot = elite[int(len(elite) * generator.random() ** 2)], T("HOT", 0.7)
+        draft, hot = elite[int(len(elite) * generator.random() ** 2)], 0.7
         draw = generator.random()
-        if draw < T("FRESH", 0.4) or draft.key[1] == np.inf:
+        if draw < 0.4 or draft.key[1] == np.inf:
             placement = space.near(NO_NODES, generator, budget)
             draft = annealer.blank(draft.placement if placement is None else placement, generator)
         elif draw < 0.7:
             draft = draft._replace(placement=kick(space, draft.placement, generator, budget))
         else:
             hot *= generator.uniform(0.2, 1.0)
-        return annealer.anneal(draft, min(steps, longest), hot, T("MOVE", 0.2), stream(generator), budget)
+        return annealer.anneal(draft, min(steps, longest), hot, 0.2, stream(generator), budget)
 
     for _ in budget.rounds():
-        if _finished(elite[0], bound, budget):
+        if _finished(elite[0], bound, budget) or agreed >= echoes:
             break
         drafts = budget.map(advance, [budget.generator() for _ in range(budget.lanes)])
+        keys = [each.key for each in drafts]
+        agreed = 0 if min(keys) < elite[0].key else agreed + keys.count(elite[0].key)
         by_placement = {
             np.sort(each.placement).tobytes(): each
             for each in sorted([*elite, *drafts], key=lambda each: each.key, reverse=True)
@@ -146,7 +160,9 @@ class _PlanObjective(Objective):
         name = np.sort(draft.placement).tobytes()
         with self._lock:
             self._keys[name] = min(self._keys.get(name, draft.key), draft.key)
-            self.best = min(self.best, draft, key=lambda d: (d.key, d.placement.tobytes(), d.level.tobytes()))
+            self.best = min(
+                self.best, draft, key=lambda d: (d.key, d.placement.tobytes(), d.level.tobytes())
+            )
         return Scored(draft.key, draft.placement)
 
     def keys(self, sets: Array) -> Array:
@@ -154,7 +170,10 @@ class _PlanObjective(Objective):
         for name, placement in zip(names, sets, strict=True):
             if self._keys.get(name, (0, np.inf))[1] == np.inf:
                 rng = np.array([zlib.crc32(name) + self._budget.seed % 2**32], np.uint64)
-                child, steps = self._parent._replace(placement=placement), self._annealer.shortest // 4
+                child, steps = (
+                    self._parent._replace(placement=placement),
+                    self._annealer.shortest // 4,
+                )
                 self._learn(self._annealer.anneal(child, steps, 0.2, 0.0, rng, self._budget))
         return np.array([self._keys[name] for name in names])
 

@@ -1,0 +1,43 @@
+"""The Lagrangian subproblem of capacitated placement."""
+
+import numpy as np
+
+from fastplace.kernels.assignment import Market
+from fastplace.kernels.basics import copy
+from fastplace.kernels.jit import kernel
+from fastplace.network import Array
+
+
+@kernel
+def price_sites(
+    market: Market, prices: Array, amounts: Array, gains: Array, values: Array, served: Array
+) -> None:
+    """Let each site earn prices[node, level] for each assignment.
+
+    Sets values[i] to the least net cost of market.sites[i], by a fractional knapsack. Its
+    assignments are added to `served`, times amounts[i]. `gains` is memory: four numbers a node.
+    """
+    for index in range(len(market.sites)):
+        site, count = market.sites[index], 0
+        for node in range(len(market.load)):
+            distance, load = market.matrix[site, node], market.load[node]
+            most, best = 0.0, 0
+            for level in range(len(market.rate)):
+                gain = prices[node, level] - load * market.rate[level] * distance
+                if gain > most:
+                    most, best = gain, level
+            if most > 0 and distance <= market.limit and load <= market.capacity[site]:
+                gains[count, 0], gains[count, 1] = most / load if load else np.inf, most
+                gains[count, 2], gains[count, 3] = node, best
+                count += 1
+        room, values[index] = market.capacity[site], market.cost[site]
+        while count:
+            top = 0
+            for item in range(count):
+                top = item if gains[item, 0] > gains[top, 0] else top
+            node, level = int(gains[top, 2]), int(gains[top, 3])
+            part = 1.0 if market.load[node] <= room else room / market.load[node]
+            values[index] -= part * gains[top, 1]
+            served[node, level] += part * amounts[index]
+            room, count = room - market.load[node], count - 1 if part == 1 else 0
+            copy(gains[count], gains[top])
