@@ -1,0 +1,36 @@
+"""Each benchmark reports rows, which are printed as Markdown tables at the end."""
+
+from collections import defaultdict
+
+import pytest
+
+_TABLES = defaultdict(list)
+
+
+@pytest.fixture
+def report(request, benchmark):
+    def add(**row):
+        _TABLES[request.node.originalname].append(row)
+        benchmark.extra_info.setdefault("rows", []).append(row)
+
+    return add
+
+
+@pytest.fixture
+def once(benchmark):
+    """Call a function once under pytest-benchmark, and return its value."""
+    return lambda function: benchmark.pedantic(function, rounds=1)
+
+
+def _cell(value):
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,}" if type(value) is int else str(value)
+
+
+def pytest_terminal_summary(terminalreporter):
+    for name, rows in _TABLES.items():
+        terminalreporter.section(name)
+        header = [key.replace("_", " ") for key in rows[0]]
+        for cells in (header, ["---"] * len(header), *(map(_cell, row.values()) for row in rows)):
+            terminalreporter.line(f"| {' | '.join(cells)} |")
