@@ -30,12 +30,14 @@ EUROPEAN = "Source;Target;Length\n007;NA;1.200,5\nNA;Washington, DC;7,25\nWashin
         f"Our backbone, as of 2024\n\n,,\nFROM,To,Distance (km)\n\n{BODY},,\n",
         f"# exported\nNode A,Node B,km\n{BODY}Total,,1210.75\n",
         BODY,
+        f"```csv\n{CLEAN}```\n",
+        f"source,target,length\n,,km\n{BODY}",
         f"Links\n{BODY}",
         '007 NA 1200.5\nNA "Washington, DC" 7.25\n"Washington, DC" Zürich 3\n',
         "length_m,dst,src\n1200500,NA,007\n"
         '7250,"Washington, DC",NA\n3000,Zürich,"Washington, DC"\n',
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_each_way_of_saving_a_link_list_gives_the_same_network(write, content):
     net = fp.read(write(content))
@@ -56,6 +58,8 @@ def test_nodes_called_a_and_b_are_no_header(write):
         ("source;target;length\na;b;1.200\n", "row 2.*ambiguous"),
         ("source,target,length\na,b,1,5\n", "row 2.*more cells"),
         ("source,target\na,b\nc,\n", "row 3.*both a source and a target"),
+        ("source,length\np,1\nq,2\nr,3\n", "no target column"),
+        ("Zürich,Genève\nGenève,".encode() + b"S\xe3o Paulo\n", "line 2.*not UTF-8"),
         ("a,b,1,2\nb,c,3,4\n", "add a header"),
     ],
 )
@@ -117,7 +121,10 @@ def test_an_attribute_that_a_command_cannot_honour_gets_a_warning(write):
 
 @pytest.mark.parametrize(
     "content",
-    ['007,NA\n"Washington, DC"\n', "Attacks in May\nnode 1;node 2\n007;NA\n\nWashington, DC;\n"],
+    [
+        '007,NA\n"Washington, DC"\n',
+        "Attacks in May\nnode 1;node 2;Remarks\n007;NA;storm\n\nWashington, DC;\n",
+    ],
 )
 def test_attack_lists_may_be_ragged_and_headed(write, content):
     found = fp.evaluate(write(CLEAN), at=["Zürich"], attacks=write(content, "attacks"))

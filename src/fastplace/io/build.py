@@ -10,14 +10,14 @@ from fastplace.errors import InputError, counted, listed
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.lengths import choose_lengths, estimate_positions, link_numbers
-from fastplace.io.values import as_flag, as_number, is_blank, meaning
+from fastplace.io.values import as_flag, as_number, is_blank, meaning, tidy
 from fastplace.network import AMOUNTS, FLAGS, Array, Network, plain
 
 
 def settle_names(draft: Draft) -> dict[Hashable, Hashable]:
     """Name each node by its label, adding its id where labels repeat."""
     labels = {
-        key: str(node["name"]).strip()
+        key: tidy(str(node["name"]))
         for key, node in draft.nodes.items()
         if node.get("name") is not None and str(node["name"]).strip()
     }

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fastplace.errors import InputError
 from fastplace.io import limits
-from fastplace.io.values import meaning
+from fastplace.io.values import meaning, words
 
 Attributes = dict[str, Any]
 
@@ -38,6 +38,14 @@ class Draft:
         spelled = {str(header).casefold(): value for header, value in attributes.items()}
         known["name"] = spelled.get("label", spelled.get("name"))
         self.nodes[key] = {what: value for what, value in known.items() if what}
+
+    def declare_unit(self, stated: Any) -> None:
+        """Take the graph's own word for the unit of its lengths, if it has one."""
+        if stated is not None:
+            self.unit = " ".join(words(str(stated)))
+            if self.unit not in {"km", "ms", "hops", ""}:
+                self.notes.append(f'the length unit "{stated}" is not km or ms, so none is assumed')
+                self.unit = ""
 
     def add_link(self, link: DraftLink, *, declare: bool = False) -> None:
         """Add a link. With `declare`, its ends need not have been declared."""

@@ -36,7 +36,7 @@ def read_any(data: bytes, draft: Draft, encoding: str | None) -> None:
         return read_link_list(workbook_sheet(data, draft.source, link_fitness, draft.notes), draft)
     text = decode(data, draft.source, encoding, draft.notes)
     lines = (line.strip() for line in text[:20_000].split("\n"))
-    head = "\n".join(line for line in lines if line and line[0] != "#")
+    head = "\n".join(line for line in lines if line and not line.startswith(("#", "//")))
     if not text.strip():
         raise InputError(f"{draft.source} is empty")
     for signature, reader in _SIGNATURES:

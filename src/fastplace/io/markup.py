@@ -11,7 +11,7 @@ from defusedxml.ElementTree import iterparse
 from fastplace.errors import InputError
 from fastplace.io import limits
 from fastplace.io.draft import Draft, DraftLink
-from fastplace.io.values import as_number
+from fastplace.io.values import as_number, tidy
 
 
 def _parse(text: str, source: str) -> Element:
@@ -56,11 +56,13 @@ def _read_graphml(root: Element, draft: Draft) -> None:
         return defaults[element.tag] | given
 
     draft.directed = graphs[0].get("edgedefault") == "directed"
-    draft.unit = data(graphs[0]).get("length_unit")
+    draft.declare_unit(data(graphs[0]).get("length_unit"))
     for node in graphs[0].iter("node"):
-        draft.add_node(node.attrib["id"], data(node))
+        draft.add_node(tidy(node.attrib["id"]), data(node))
     for edge in graphs[0].iter("edge"):
-        draft.add_link(DraftLink(edge.attrib["source"], edge.attrib["target"], data(edge)))
+        draft.add_link(
+            DraftLink(tidy(edge.attrib["source"]), tidy(edge.attrib["target"]), data(edge))
+        )
 
 
 def _read_sndlib(root: Element, draft: Draft) -> None:
@@ -68,9 +70,9 @@ def _read_sndlib(root: Element, draft: Draft) -> None:
         what = f"{draft.source}, node {node.attrib['id']}: coordinate"
         axes = {axis: node.findtext(f"coordinates/{axis}") for axis in "xy"}
         point = {axis: as_number(text, what) for axis, text in axes.items()}
-        draft.add_node(node.attrib["id"], point if all(axes.values()) else {})
+        draft.add_node(tidy(node.attrib["id"]), point if all(axes.values()) else {})
     for link in root.iterfind("networkStructure/links/link"):
-        source, target = (link.findtext(end, "").strip() for end in ("source", "target"))
+        source, target = (tidy(link.findtext(end, "")) for end in ("source", "target"))
         draft.add_link(DraftLink(source, target, {}))
     drawn = root.find("networkStructure/nodes[@coordinatesType='pixel']") is not None
     draft.settle_coordinates(pixels=drawn)

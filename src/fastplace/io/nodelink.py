@@ -12,6 +12,7 @@ from fastplace.errors import InputError
 from fastplace.io import limits
 from fastplace.io.draft import Draft, DraftLink
 from fastplace.io.gnpy import read_gnpy
+from fastplace.io.values import tidy
 
 
 def parse_json(text: str, source: str) -> Any:
@@ -26,12 +27,14 @@ def parse_json(text: str, source: str) -> Any:
 
 
 def _key(value: Any) -> Hashable:
-    return tuple(map(_key, value)) if isinstance(value, list) else value
+    if isinstance(value, list):
+        return tuple(map(_key, value))
+    return tidy(value) if isinstance(value, str) else value
 
 
 def _settle_graph(about: Mapping[str, Any], draft: Draft) -> None:
     """Apply the graph's own attributes, and what is known of TopoHub's coordinates."""
-    draft.unit = about.get("length_unit")
+    draft.declare_unit(about.get("length_unit"))
     if "stats" not in about or "demands" not in about:
         return
     nodes = draft.nodes.values()

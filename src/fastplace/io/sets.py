@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fastplace.errors import InputError, warn
-from fastplace.io.rows import Row, load_sheet
+from fastplace.io.rows import Row, Sheet, load_sheet
+from fastplace.io.tables import without_footer
 from fastplace.io.values import meaning
 from fastplace.network import Link, Name, Network
 
@@ -35,37 +36,52 @@ def find_element(network: Network, text: str) -> Name | None:
     return None
 
 
-def read_sets(file: str | os.PathLike[str], network: Network) -> NodeSets:
-    path, encoding = Path(file), network.origin.get("encoding")
+def _is_header(row: Row) -> bool:
+    return 2 * sum(_HEADING.fullmatch(cell) is not None for cell in row.cells) >= row.width
 
-    def known(row: Row) -> int:
-        return sum(find_element(network, cell) is not None for cell in row.cells if cell)
+
+def _split_header(sheet: Sheet, first: int, notes: list[str]) -> tuple[list[str], list[Row]]:
+    """Look above the first row that names a node. A mistyped set must not pass for a title."""
+    above, rows = sheet.rows[:first], sheet.rows[first:]
+    if header := next((row for row in reversed(above) if _is_header(row)), None):
+        body = [
+            row for row in sheet.rows if row.number > header.number and row.cells != header.cells
+        ]
+        return [cell.casefold() for cell in header.cells], body
+    if above and all(row.width == 1 for row in above) and all(row.width > 1 for row in rows):
+        notes.append(f"{sheet.source}, row {above[0].number}: names no node, so skipped as a title")
+        return [], rows
+    return [], sheet.rows
+
+
+def read_sets(file: str | os.PathLike[str], network: Network) -> NodeSets:
+    def names_element(cell: str) -> bool:
+        return bool(cell) and find_element(network, cell) is not None
 
     def fitness(rows: list[Row]) -> float:
-        return sum(map(known, rows)) / max(sum(row.width for row in rows), 1)
+        cells = [cell for row in rows for cell in row.cells if cell]
+        return sum(map(names_element, cells)) / max(len(cells), 1)
 
-    notes: list[str] = []
-    sheet = load_sheet(path, fitness, encoding, notes)
-    first = next((index for index, row in enumerate(sheet.rows) if known(row)), 0)
-    headers: list[str] = []
-    for row in sheet.rows[:first]:
-        if all(_HEADING.fullmatch(cell) for cell in row.cells if cell):
-            headers = [cell.casefold() for cell in row.cells]
-        elif row.width == 1 and (row is not sheet.rows[first - 1] or sheet.rows[first].width > 1):
-            notes.append(f"{path}, row {row.number}: names no node, so skipped as a title")
-        else:
-            first = sheet.rows.index(row)  # a mistyped set, to be refused below
-            break
-    rows = [row for row in sheet.rows[first:] if [c.casefold() for c in row.cells] != headers]
+    path, notes = Path(file), list[str]()
+    sheet = load_sheet(path, fitness, network.origin.get("encoding"), notes)
+    naming = (i for i, row in enumerate(sheet.rows) if any(map(names_element, row.cells)))
+    headers, rows = _split_header(sheet, next(naming, 0), notes)
+    if rows and headers and not any(map(names_element, rows[-1].cells)):
+        rows = without_footer(rows, (0,), notes)
     if not rows:
         raise InputError(f"{path} lists no sets; write one set of nodes on each row")
     weights, skipped = None, set()
     for column, header in enumerate(headers):
+        label = header in _LABELS and any(each.startswith(("node", "contr")) for each in headers)
         if header == "probability" or meaning(header) == "weight":
             weights = [1.0 if w is None else w for w in sheet.numbers(rows, column, header)]
-            skipped.add(column)
-        elif header in _LABELS and any(each.startswith(("node", "contr")) for each in headers):
-            skipped.add(column)
+        elif header and not (
+            _HEADING.fullmatch(header) or any(names_element(r.cell(column)) for r in rows)
+        ):
+            notes.append(f'{path}: the column "{header}" names no node, and is not used')
+        elif not label:
+            continue
+        skipped.add(column)
     for note in notes:
         warn(note)
     return NodeSets([_members(path, network, row, skipped) for row in rows], weights)

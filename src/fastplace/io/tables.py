@@ -52,6 +52,8 @@ def _guess_link_columns(sheet: Sheet, notes: list[str]) -> tuple[list[str], list
     if first is None:
         raise InputError(f"{sheet.source}: no links found; expected a source and a target per row")
     rows = rows[first:]
+    if len(rows[0].cells[0]) > 1 and {"source", "length"} <= set(_meanings(rows[0])):
+        raise InputError(f"{sheet.source}, row {rows[0].number}: the header has no target column")
     used = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
     headers = [""] * (used[-1] + 1)
     headers[used[0]], headers[used[1]] = "source", "target"
@@ -85,7 +87,15 @@ def read_link_list(sheet: Sheet, draft: Draft) -> None:
         rows = _without_repeats(sheet.rows, header)
     meanings = [meaning(each) for each in headers]
     source, target = meanings.index("source"), meanings.index("target")
-    rows = _without_footer(rows, (source, target), draft.notes)
+    if (
+        rows
+        and not (rows[0].cell(source) or rows[0].cell(target))
+        and not any(map(looks_numeric, rows[0].cells))
+    ):
+        units, rows = rows[0], rows[1:]  # a second header row
+        headers = [f"{title} {units.cell(i)}".strip() for i, title in enumerate(headers)]
+        draft.notes.append(f"row {units.number} read as part of the header")
+    rows = without_footer(rows, (source, target), draft.notes)
     columns: dict[str, list[Any]] = {}
     for column, title in enumerate(headers):
         if not title or column in (source, target):
@@ -111,7 +121,7 @@ def read_link_list(sheet: Sheet, draft: Draft) -> None:
     draft.directed = len(arcs) > 2 and all(arcs[v, u] == count for (u, v), count in arcs.items())
 
 
-def _without_footer(rows: list[Row], keys: tuple[int, ...], notes: list[str]) -> list[Row]:
+def without_footer(rows: list[Row], keys: tuple[int, ...], notes: list[str]) -> list[Row]:
     """Drop a closing "Total" row."""
     if rows:
         cells = "".join(rows[-1].cell(column) for column in keys)
@@ -157,7 +167,7 @@ def apply_node_table(
     key = ranked[0] if ranked else 0
     if ranked[1:]:
         draft.notes.append(f"{path}: columns not used: {listed([headers[i] for i in ranked[1:]])}")
-    rows = _without_footer(_without_repeats(sheet.rows, header), (key,), draft.notes)
+    rows = without_footer(_without_repeats(sheet.rows, header), (key,), draft.notes)
     nodes = _match_rows(sheet, rows, key, draft, names)
     for column, attribute in enumerate(meanings):
         if attribute not in _NODE_COLUMNS or attribute is None:
@@ -166,6 +176,8 @@ def apply_node_table(
             raise InputError(f"{path}: two columns give the {attribute}")
         cells = [row.cell(column) for row in rows]
         values = cells if attribute in FLAGS else sheet.numbers(rows, column, attribute)
+        if marked := sum(bool(cell) and is_blank(cell) for cell in cells):
+            draft.notes.append(f"{path}: {counted(marked, 'cell')} of {attribute} read as blank")
         for row, node, value in zip(rows, nodes, values, strict=True):
             _refuse_overflow(sheet, row, len(headers))
             if is_blank(value):

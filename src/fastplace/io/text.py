@@ -48,15 +48,25 @@ def _marked_encoding(data: bytes) -> str | None:
     return declared[1].decode() if declared and b"16" not in declared[1] else None
 
 
+def _looks_like_utf8(data: bytes) -> bool:
+    """Text in a code page hardly ever holds a valid sequence of several bytes."""
+    text = data.decode("utf-8", "ignore")
+    return len(text.encode()) - len(text) >= max((len(data) - len(text.encode())) / 2, 1)
+
+
 def decode(data: bytes, source: str, encoding: str | None, notes: list[str]) -> str:
     """Return the text with Unix line ends. A guessed code page is noted."""
     chosen = _marked_encoding(data) or encoding
     try:
         try:
             text = data.decode(chosen or "utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
             if chosen:
                 raise
+            if _looks_like_utf8(data):
+                line = data.count(b"\n", 0, error.start) + 1
+                why = "a byte is not UTF-8, though the rest is; retype it, or set --encoding"
+                raise InputError(f"{source}, line {line}: {why}") from None
             text = data.decode(chosen := "cp1252")
             notes.append(f"{source} is not UTF-8: read as Windows-1252 (--encoding sets another)")
     except LookupError:
@@ -65,5 +75,8 @@ def decode(data: bytes, source: str, encoding: str | None, notes: list[str]) -> 
         raise InputError(f"{source} is not {chosen} text ({error}); set --encoding") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError(f"{source} is a binary file in no format that fastplace reads")
-    return re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"{source}, line {line}: a NUL byte; the file is binary or damaged")
+    text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+    fenced = text.lstrip().startswith("```")  # pasted from a chat or a README
+    return re.sub(r"(?m)^```\w*$", "", text) if fenced else text

@@ -31,7 +31,7 @@ _SYNONYMS = {
     "capacity": "capacity",
     "cost": "cost",
 }
-_MEANING = {word: meaning for meaning, words in _SYNONYMS.items() for word in words.split()}
+_MEANING = {word: meaning for meaning, known in _SYNONYMS.items() for word in known.split()}
 _FILLERS = {"node", "site", "city", "name", "id", "link", "fibre", "fiber", "in", "is", "deg"}
 _ENDS = re.compile(r"(?:node|site|city|end|endpoint|router|switch|vertex|id|n|v)([12abz])")
 _UNITS = {
@@ -50,7 +50,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 
 
-def _words(header: str) -> list[str]:
+def words(header: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header.replace("\u00b5", "u"))
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", spaced).casefold())
 
@@ -58,20 +58,20 @@ def _words(header: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> str | None:
     """The attribute that a header stands for: "Length (km)" and "DIST" both give "length"."""
-    words = _words(header)
-    if end := _ENDS.fullmatch("".join(words)):
+    parts = words(header)
+    if end := _ENDS.fullmatch("".join(parts)):
         return "source" if end[1] in "1a" else "target"
-    core = [word for word in words if word not in _FILLERS and word not in _UNITS]
-    for spelling in ("".join(words), "".join(core)):
+    core = [word for word in parts if word not in _FILLERS and word not in _UNITS]
+    for spelling in ("".join(parts), "".join(core)):
         if spelling in _MEANING:
             return _MEANING[spelling]
-    return "name" if "".join(words) in {"nodename", "nodeid", "sitename", "siteid"} else None
+    return "name" if "".join(parts) in {"nodename", "nodeid", "sitename", "siteid"} else None
 
 
 @lru_cache(maxsize=4096)
 def unit_of(header: str) -> tuple[str, float]:
     """The unit of a column of lengths, and the factor that converts its numbers to that unit."""
-    for word in reversed(_words(header)):
+    for word in reversed(words(header)):
         if word in _UNITS:
             return _UNITS[word]
     return {"length": "km", "latency": "ms"}.get(meaning(header) or "", ""), 1.0
@@ -92,7 +92,7 @@ def is_blank(value: Any) -> bool:
 
 
 def _bare(cell: str) -> str:
-    return re.sub(r"[\s'\u2019]", "", cell).replace("\u2212", "-")
+    return re.sub(r"[\s'\u2019]", "", unicodedata.normalize("NFKC", cell)).replace("\u2212", "-")
 
 
 def looks_numeric(cell: str) -> bool:
