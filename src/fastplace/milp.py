@@ -40,6 +40,7 @@ class _Highs(pulp.HiGHS):
 
     def __init__(self, budget: Budget, start: dict[str, float], node_limit: int | None) -> None:
         limits = {} if node_limit is None else {"mip_max_nodes": node_limit}
+        limits |= {"threads": 1} if budget.threads == 1 else {}
         super().__init__(msg=False, gapRel=0, gapAbs=1e-9, **limits)
         self._budget, self._start = budget, start
 

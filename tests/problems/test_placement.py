@@ -85,6 +85,14 @@ def test_the_searches_reach_the_cost266_values_on_ten_seeds(method, measure, max
     ] * 10
 
 
+def test_interchangeable_leaves_do_not_stall_the_proof():
+    graph = nx.path_graph(3)
+    graph.add_edges_from((hub, (hub, leaf)) for hub in range(3) for leaf in range(30))
+    plan = checked(fp.place(graph, controllers=5, attack_size=3, iterations=300))
+    # Two leaves on each of two hubs outlast the attack on those hubs and on the fifth controller.
+    assert (plan.value, plan.status) == (4, "optimal")
+
+
 def test_too_few_controllers_are_all_taken_and_the_result_says_so():
     plan = fp.place("sndlib/polska", controllers=2, attack_size=2)
     assert (plan.value, plan.status) == (0, "optimal")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.basics import arcs, fill
+from fastplace.kernels.basics import arcs, fill, unsigned
 from fastplace.kernels.jit import inlined, kernel
 from fastplace.network import Array
 
@@ -35,7 +35,7 @@ class Components(NamedTuple):
 def new_components(arena: Arena) -> Components:
     """Allocate the memory for one thread's calls to the kernels of this module."""
     size = len(arena.weight)
-    label, queue = np.empty(size, np.int32), np.empty(size, np.uint32)
+    label, queue = np.empty(size, np.int32), np.empty(size + 1, np.uint32)
     return Components(label, np.empty(size), np.empty(size), queue, np.empty(size, np.bool_))
 
 
@@ -62,15 +62,16 @@ def label_components(arena: Arena, attack: Array, found: Components) -> int:
         label[root], queue[0] = count, root
         head, tail, total, squares = 0, 1, 0.0, 0.0
         while head < tail:
-            node = queue[head]
+            node = queue[unsigned(head)]
             head += 1
             total += arena.weight[node]
             squares += arena.weight[node] * arena.weight[node]
             for arc in arcs(arena, node):
                 other = arena.neighbour[arc]
-                if label[other] == _UNSEEN:
-                    label[other], queue[tail] = count, other
-                    tail += 1
+                fresh = label[other] == _UNSEEN  # used without a branch, which would mispredict
+                label[other] += fresh * (count - _UNSEEN)
+                queue[unsigned(tail)] = other
+                tail += fresh
         found.total[count], found.squares[count], found.hosted[count] = total, squares, False
         count += 1
     return count

@@ -15,6 +15,7 @@ from fastplace.kernels.repair import Tally, can_swap, swap
 from fastplace.network import Array
 
 _KICK_SAMPLES = 12
+_NEARBY = 20  # nodes tried around a controller
 
 
 class Service(NamedTuple):
@@ -44,7 +45,7 @@ def new_service(matrix: Array, placement: Array, tally: Tally, diameter: float) 
         removal=np.empty(count),
         change=np.empty(count),
         unsettled=np.ones(count, np.bool_),
-        nearby=np.empty(min(max(size // (8 * count), 8), 24, size), np.int32),
+        nearby=np.empty(min(_NEARBY, size), np.int32),
         best=placement.copy(),
         far=2 * diameter + 1,
     )

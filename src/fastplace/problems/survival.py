@@ -1,6 +1,7 @@
 """A network as attacks see it: the arena, the measure, and the way back to names."""
 
 import os
+import threading
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -61,6 +62,7 @@ class Survival:
         self.link_of = np.repeat(np.arange(network.link_count), copies)
         self.arena = _arena(network, target, self.link_of)
         self.targets = np.flatnonzero(self.arena.attackable).astype(np.int32)
+        self._memory = threading.local()
         weight = self.arena.weight
         self.total = float(weight.sum())
         scale = self.total**2 if self.pairs else self.total
@@ -89,8 +91,9 @@ class Survival:
         return whole("the attack size (k)", size, 1, most, why)
 
     def value(self, controllers: Array, attack: Array) -> float:
-        found = new_components(self.arena)
-        return count_survivors(self.arena, controllers, attack, self.pairs, found)
+        if not hasattr(self._memory, "found"):
+            self._memory.found = new_components(self.arena)
+        return count_survivors(self.arena, controllers, attack, self.pairs, self._memory.found)
 
     def values(self, controllers: Array, attacks: Array, budget: Budget) -> Array:
         """The value of one placement under each row of attacks, in bit slices on all threads."""

@@ -63,7 +63,7 @@ def _robustness(axes: Axes, result: Result) -> None:
             label=name,
         )
     axes.set(xlabel="average SC delay", ylabel="nodes within the SC bound after an attack")
-    axes.legend(frameon=False)
+    axes.legend()
 
 
 def _convergence(axes: Axes, result: Result) -> None:

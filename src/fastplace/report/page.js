@@ -51,7 +51,7 @@ const nodes = data.names.map((name, node) => {
   if (count <= 200) group.setAttribute("tabindex", 0);
   return { group, mark, label, role: "node" };
 });
-hosts.forEach((node) => map.appendChild(nodes[node].group));
+[...hosts, ...data.members.attacked].forEach((node) => map.appendChild(nodes[node].group));
 
 function components(isDown) {
   const seen = new Set(attacked);

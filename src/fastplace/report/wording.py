@@ -104,7 +104,7 @@ def proof(result: Result) -> str:
     if result.value is None:
         return printable(result.message)
     side = "above" if PROBLEMS[result.problem].sense > 0 else "below"
-    bound = "" if result.bound is None else f"; none is {side} {show(result.bound)}"
+    bound = f"; none is {side} {show(result.bound)}" if result.bound else ""
     if result.status == Status.ESTIMATE:
         bound = bound.replace("none", "no placement")
         return f"the worst attack is not proven, so less may survive{bound}"

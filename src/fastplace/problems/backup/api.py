@@ -129,7 +129,7 @@ def backup(
             job.parameters |= delays.parameters
         if existing is None:
             job.parameters["controllers"] = [space.size for space in spaces]
-            return choose_primaries(delays, spaces, budget.share(0.5), method, solver)
+            return choose_primaries(delays, spaces, budget.share(0.6), method, solver)
         job.parameters["at"] = job.names(existing)
         if "max_cc" in job.parameters:
             _require_bounds(delays, existing)
@@ -142,7 +142,7 @@ def backup(
         whole("backups", wanted[-1], 0, len(free), f" ({count} nodes hold primaries)")
         if size:
             duel = fragmentation(Survival(job.network, "pairs"), size)
-            verdicts, ranked = best_attacks(duel, top, budget.share(0.6).aside())
+            verdicts, ranked = best_attacks(duel, top, budget.share(0.8).aside())
             listed = [each.attack for each in verdicts]
         threat = Threat(survival, listed, _weights(weights, len(listed)), mean)
         job.parameters["attacks"] = [job.names(each) for each in listed]

@@ -38,7 +38,7 @@ class DelayObjective(Objective):
         matrix = self._delays.matrix
         if self._goal == "avg-sc":
             service = new_service(matrix, chosen, space.tally(chosen), self._delays.diameter)
-            kicks = 3 * space.rules.size
+            kicks = 2 * space.rules.size
             lower_total_delay(matrix, space.rules, service, kicks, stream(generator), budget.stop)
             chosen = service.best
             if len(matrix) > _SMALL:  # exact ties, which the kernel does not break, are rare here

@@ -113,9 +113,10 @@ def place(
         attack = survival.padded(verdict.attack, adversary.size or len(verdict.attack))
         solution = outcome(job, survival, placement, attack)
         solution["attacks"] = [survival.describe(each) for each in pool]
+        value = survival.value(placement, attack)
         return job.answer(
-            survival.value(placement, attack),
-            ledger.bound,
+            value,
+            max(ledger.bound, value),  # an estimate can lie above what is proven of all placements
             solution | (delays.describe(placement) if delays else {}),
             margin=survival.margin,
             estimate=ledger.proven is None,

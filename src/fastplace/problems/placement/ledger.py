@@ -10,6 +10,7 @@ from fastplace.kernels.cuts import Cuts, Exposure, derive_cut, file_cut
 from fastplace.network import Array
 from fastplace.problems.attack.duel import Verdict
 from fastplace.problems.placement.adversary import Adversary
+from fastplace.problems.placement.twins import Twins
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
 
@@ -31,6 +32,9 @@ class Ledger:
         rows = np.zeros((64, word_count(len(space.candidate))), np.uint64)
         self._cuts, self._count = Cuts(rows, np.zeros(64, np.int32), *np.zeros((2, 64))), 0
         self._sources: list[Array] = []
+        # Delay bounds and lists of attacks can tell twins apart.
+        symmetric = adversary.size is not None and len(space.rows) == len(space.compatible) == 0
+        self._twins = Twins(survival.network, space.choices if symmetric else space.choices[:0])
         self._found, self._rng = new_components(survival.arena), budget.rng()
 
     @property
@@ -81,6 +85,7 @@ class Ledger:
         )
         row = cuts.rows[self._count]
         demand, cap = derive_cut(survival.arena, exposure, threshold, self._found, row, self._rng)
+        self._twins.narrow(row, demand)
         cuts.demand[self._count], cuts.cap[self._count] = demand, cap
         if not row.any():
             self.bound = min(self.bound, cap)
