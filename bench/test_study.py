@@ -3,15 +3,21 @@
 from collections import Counter
 from pathlib import Path
 
+import pytest
+
 import fastplace as fp
 from bench.timing import timed
 
 
-def test_topology_zoo(tmp_path, once, report):
+@pytest.mark.parametrize("seeds", [1, 10])
+def test_topology_zoo(seeds, tmp_path, once, report):
+    path, text = tmp_path / "study.toml", Path(__file__).with_name("topozoo.toml").read_text()
+    path.write_text(f"{text}\n[grid]\nseed = {list(range(seeds))}\n")
+
     def study(workers):
         return timed(
             lambda: fp.sweep(
-                Path(__file__).with_name("topozoo.toml"),
+                path,
                 out=tmp_path / f"{workers}.csv",
                 workers=workers,
             )
@@ -29,7 +35,7 @@ def test_topology_zoo(tmp_path, once, report):
             seconds=seconds,
             speed_up=runs[1][1] / seconds,
         )
-        assert len(rows) == 3 * 203
+        assert len(rows) == 3 * 203 * seeds
         assert all(
             "must be a whole number" in row["error"] for row in rows if row["status"] == "error"
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.basics import below, copy, fill
+from fastplace.kernels.basics import Heap, below, copy, fill, new_heap, pop, push
 from fastplace.kernels.cover import Rules
 from fastplace.kernels.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.repair import Tally, can_swap, swap
@@ -28,7 +28,7 @@ class Service(NamedTuple):
     removal: Array  # by slot: what losing it would add
     change: Array
     unsettled: Array  # by slot: whether its surroundings changed since it was last tried
-    nearby: Array
+    nearby: Heap
     best: Array
     far: float  # stands in for the second distance when there is one controller
 
@@ -45,7 +45,7 @@ def new_service(matrix: Array, placement: Array, tally: Tally, diameter: float) 
         removal=np.empty(count),
         change=np.empty(count),
         unsettled=np.ones(count, np.bool_),
-        nearby=np.empty(min(_NEARBY, size), np.int32),
+        nearby=new_heap(_NEARBY),
         best=placement.copy(),
         far=2 * diameter + 1,
     )
@@ -111,15 +111,15 @@ def _move(matrix: Array, rules: Rules, service: Service, slot: int, node: int) -
 
 
 @inlined
-def _list_nearby(row: Array, nearby: Array) -> None:
+def _list_nearby(row: Array, nearby: Heap) -> int:
+    """Keep the nearest nodes in a heap with the farthest on top. Return their count."""
+    size = 0
     for node in range(len(row)):
-        index = min(node, len(nearby))
-        while index > 0 and row[nearby[index - 1]] > row[node]:
-            if index < len(nearby):
-                nearby[index] = nearby[index - 1]
-            index -= 1
-        if index < len(nearby):
-            nearby[index] = node
+        if size < _NEARBY:
+            size = push(nearby, size, -row[node], node)
+        elif row[node] < -nearby.key[0]:
+            size = push(nearby, pop(nearby, size), -row[node], node)
+    return size
 
 
 @inlined
@@ -131,9 +131,9 @@ def _settle(matrix: Array, rules: Rules, service: Service, total: float, stop: A
         if not service.unsettled[slot]:
             continue
         service.unsettled[slot] = False
-        _list_nearby(matrix[service.placement[slot]], service.nearby)
+        count = _list_nearby(matrix[service.placement[slot]], service.nearby)
         least, leaving, entering = -1e-12 * total, -1, -1
-        for node in service.nearby:
+        for node in service.nearby.item[:count]:
             change, replaced = _price(matrix, rules, service, node)
             if change < least - 1e-12 * service.far:
                 least, leaving, entering = change, replaced, node

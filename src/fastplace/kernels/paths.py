@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.kernels.basics import Heap, arcs, fill, new_heap, pop, push, unsigned
-from fastplace.kernels.jit import helper, kernel, stopped
+from fastplace.kernels.jit import helper, inlined, kernel, stopped
 from fastplace.network import Array, Network
 
 
@@ -70,44 +70,55 @@ def distances_from(roads: Roads, sources: Array, sweep: Sweep, rows: Array, stop
     return True
 
 
-@kernel
-def add_closeness(
-    roads: Roads, sources: Array, sweep: Sweep, distance: Array, scores: Array, stop: Array
-) -> None:
-    """Closeness, scaled by the share of nodes reached (Wasserman and Faust), up to a constant."""
-    for source in sources:
-        if stopped(stop):
-            return
-        count, total = _settle(roads, source, sweep, distance), 0.0
-        for node in sweep.order[:count]:
-            total += distance[node]
-        if total > 0:
-            scores[source] += (count - 1) ** 2 / total
+@inlined
+def _closeness(reached: Array, distance: Array) -> float:
+    """Scaled by the share of nodes reached (Wasserman and Faust), up to a constant."""
+    total = 0.0
+    for node in reached:
+        total += distance[node]
+    return (len(reached) - 1) ** 2 / total if total > 0 else 0.0
 
 
-@kernel
-def add_betweenness(
-    roads: Roads, sources: Array, sweep: Sweep, distance: Array, scores: Array, stop: Array
+@inlined
+def _add_dependencies(
+    roads: Roads, sweep: Sweep, count: int, distance: Array, scores: Array
 ) -> None:
     """Brandes's algorithm. Links of length 0 count in the order in which nodes were settled."""
+    for index in range(count):
+        node = sweep.order[index]
+        sweep.rank[node], sweep.paths[node], sweep.dependency[node] = index, index == 0, 0.0
+    for step in range(2 * count - 1):  # count paths outwards, then pass dependencies back
+        node = sweep.order[step if step < count else 2 * count - 1 - step]
+        for arc in arcs(roads, node):
+            other = roads.neighbour[arc]
+            tight = distance[other] + roads.length[arc] <= distance[node] * (1 + 1e-12)
+            if not tight or sweep.rank[other] >= sweep.rank[node]:
+                continue
+            if step < count:
+                sweep.paths[node] += sweep.paths[other]
+            else:
+                share = sweep.paths[other] / sweep.paths[node]
+                sweep.dependency[other] += share * (1 + sweep.dependency[node])
+        if step >= count:
+            scores[node] += sweep.dependency[node]
+
+
+@kernel
+def add_centrality(
+    roads: Roads,
+    sources: Array,
+    between: bool,
+    sweep: Sweep,
+    distance: Array,
+    scores: Array,
+    stop: Array,
+) -> None:
+    """Add the sources' part of every node's betweenness, or else their own closeness."""
     for source in sources:
         if stopped(stop):
             return
         count = _settle(roads, source, sweep, distance)
-        for index in range(count):
-            node = sweep.order[index]
-            sweep.rank[node], sweep.paths[node], sweep.dependency[node] = index, index == 0, 0.0
-        for step in range(2 * count):  # count paths outwards, then pass dependencies back
-            node = sweep.order[step if step < count else 2 * count - 1 - step]
-            for arc in arcs(roads, node):
-                other = roads.neighbour[arc]
-                tight = distance[other] + roads.length[arc] <= distance[node] * (1 + 1e-12)
-                if not tight or sweep.rank[other] >= sweep.rank[node]:
-                    continue
-                if step < count:
-                    sweep.paths[node] += sweep.paths[other]
-                else:
-                    share = sweep.paths[other] / sweep.paths[node]
-                    sweep.dependency[other] += share * (1 + sweep.dependency[node])
-            if step >= count and node != source:
-                scores[node] += sweep.dependency[node]
+        if between:
+            _add_dependencies(roads, sweep, count, distance, scores)
+        else:
+            scores[source] += _closeness(sweep.order[:count], distance)

@@ -49,12 +49,15 @@ def study_figure(rows: Sequence[Mapping[str, Any]], varied: Sequence[str]) -> Pi
             )
     values.set(ylabel="value", title="Filled marks are proven optimal")
     times.set(ylabel="seconds", yscale="log" if solved else "linear")
+    times.yaxis.set_major_formatter("{x:g}")  # typesetting powers of ten is slow
+    times.minorticks_off()
     if len(position) <= _NAMED_SETTINGS:
         times.set_xticks(
             range(len(position)), position, rotation=35, ha="right", fontsize=7, parse_math=False
         )
     else:
+        picture.set_layout_engine("none")  # nothing needs room, and a layout draws twice
         times.set_xlabel("settings, by value")
     if methods:
-        values.legend(frameon=False)
+        values.legend(loc="upper left")
     return picture

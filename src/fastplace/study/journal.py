@@ -2,6 +2,7 @@
 
 import json
 import os
+import time
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ class Journal:
     def __init__(self, path: Path) -> None:
         require_writable(path)
         self._path, self.rows = path, dict[str, Row]()
+        self._next_sync = 0.0
         content = path.read_bytes() if path.exists() else b""
         self._torn = bool(content) and not content.endswith(b"\n")
         for line in content.splitlines():
@@ -33,6 +35,8 @@ class Journal:
         line = json.dumps({"format": FORMAT, "key": key, "row": row}, default=str)
         with self._path.open("a", encoding="utf-8") as file:
             file.write("\n" * self._torn + line + "\n")
-            file.flush()
-            os.fsync(file.fileno())
+            if time.monotonic() > self._next_sync:  # closing is enough to outlast a kill
+                file.flush()
+                os.fsync(file.fileno())
+                self._next_sync = time.monotonic() + 1
         self._torn, self.rows[key] = False, json.loads(line)["row"]

@@ -1,5 +1,6 @@
 """Runs, and the local processes or Dask workers that carry them out."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -43,6 +44,7 @@ class Run(NamedTuple):
 def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # loading Numba makes many objects and little garbage
 
     def wait() -> None:
         if parent := multiprocessing.parent_process():

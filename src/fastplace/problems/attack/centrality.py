@@ -1,11 +1,8 @@
 """Attacks that delete the most central node, recompute, and repeat."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
-from fastplace.kernels.paths import Roads, add_betweenness, add_closeness, new_sweep, roads_of
+from fastplace.kernels.paths import Roads, add_centrality, new_sweep, roads_of
 from fastplace.network import Array, Network
 from fastplace.search.budget import Budget, OutOfTime
 
@@ -13,12 +10,14 @@ CENTRALITIES = ("degree", "closeness", "betweenness")
 _PARTS = 16  # a fixed split keeps the order of additions, and so ties, the same on any machine
 
 
-def _by_paths(add: Callable[..., Any], roads: Roads, budget: Budget) -> Array:
+def _by_paths(between: bool, roads: Roads, budget: Budget) -> Array:
     size = len(roads.blocked)
 
     def part(sources: Array) -> Array:
         scores = np.zeros(size)
-        add(roads, sources, new_sweep(roads), np.empty(size), scores, budget.stop)
+        add_centrality(
+            roads, sources, between, new_sweep(roads), np.empty(size), scores, budget.stop
+        )
         return scores
 
     parts = np.array_split(np.arange(size, dtype=np.int32), min(_PARTS, size // 100 + 1))
@@ -31,8 +30,9 @@ def centrality_attack(network: Network, by: str, size: int, budget: Budget) -> A
     degree, spared = np.diff(start.astype(int)), network.column("hardened")
     roads, attack = None if by == "degree" else roads_of(network), []
     for _ in range(size):
-        add = add_closeness if by == "closeness" else add_betweenness
-        scores = np.where(spared, -1, degree if roads is None else _by_paths(add, roads, budget))
+        scores = np.where(
+            spared, -1, degree if roads is None else _by_paths(by == "betweenness", roads, budget)
+        )
         if budget.expired:
             raise OutOfTime
         node = int(np.argmax(scores >= scores.max() * (1 - 1e-9)))
