@@ -1,6 +1,9 @@
 """The command line's contract, and saved results."""
 
+import contextlib
 import json
+import os
+import re
 import subprocess
 import sys
 import xml.etree.ElementTree as ET
@@ -94,6 +97,22 @@ def test_from_takes_the_controllers_of_a_saved_result(cli, tmp_path):
     assert (worst["controllers"], worst["value"]) == (plan["controllers"], plan["value"])
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_live_progress():
+    import pty
+
+    screen, terminal = pty.openpty()
+    words = ["critical", "topozoo/TataNld", "-k", "20", "--time-limit", "1"]
+    process = subprocess.Popen([sys.executable, "-m", "fastplace", *words], stderr=terminal)
+    os.close(terminal)
+    shown = b""
+    with contextlib.suppress(OSError):  # how a closed terminal ends on Linux
+        while chunk := os.read(screen, 4096):
+            shown += chunk
+    assert process.wait() == 0
+    assert re.search(rb"\r\x1b\[K[\d.]+ s  best [\d,]+", shown)
+
+
 def test_the_main_job_in_a_process_of_its_own():
     words = ["place", "sndlib/cost266", "-m", "6", "-k", "4"]
     done = subprocess.run(
@@ -122,6 +141,7 @@ def test_the_main_job_in_a_process_of_its_own():
         ("place sndlib/polska -m 1 -k 2 --nodes {table}", "2 nodes are fixed"),
         ("evaluate sndlib/polska --attack Lodz --nodes {table}", "hardened"),
         ("place sndlib/polska -m 3 -k 2 --nodes {table} --out {table}", "also an input"),
+        ("critical sndlib/polska -k 2 --measure nodes", "no choice of measure"),
         ("delay sndlib/polska -m 3 --max-sc far", "not a length"),
         (
             "capacity sndlib/polska --load 1 --capacity 5 --failure-probability 1.5",

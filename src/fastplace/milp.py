@@ -1,7 +1,9 @@
 """Integer programs through PuLP. Only this file knows PuLP's solvers and versions."""
 
+import contextlib
 import copy
 import math
+import threading
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -18,6 +20,7 @@ Start = Iterable[tuple[Variable, float]]
 
 total = pulp.lpSum
 
+_GRACE_SECONDS = 0.2
 _MAX_ROWS = 2_000_000
 _HANDOVER_SECONDS_PER_ROW = 2e-5  # PuLP passes a model on row by row, and cannot be stopped
 
@@ -35,6 +38,10 @@ class Outcome(NamedTuple):
 _NOTHING = Outcome(False, False, -math.inf)
 
 
+class _Finished(Exception):
+    """Leaves PuLP once HiGHS has run. Its versions differ from there on, so we read HiGHS."""
+
+
 class _Highs(pulp.HiGHS):
     """HiGHS with a warm start, a deadline and Ctrl-C, which PuLP 3.3 does not pass on."""
 
@@ -43,29 +50,50 @@ class _Highs(pulp.HiGHS):
         limits |= {"threads": 1} if budget.threads == 1 else {}
         super().__init__(msg=False, gapRel=0, gapAbs=1e-9, **limits)
         self._budget, self._start = budget, start
+        self.outcome, self.columns = _NOTHING, list[float]()
 
     def callSolver(self, lp: Any, **_ignored: Any) -> None:
         highs = lp.solverModel
-        columns = {variable.name: index for index, variable in enumerate(lp.variables())}
-        start = {columns[name]: value for name, value in self._start.items() if name in columns}
+        position = {variable.name: index for index, variable in enumerate(lp.variables())}
+        start = {position[name]: value for name, value in self._start.items() if name in position}
         if start:
             indices, values = np.array(list(start), np.int32), np.array(list(start.values()), float)
             highs.setSolution(len(start), indices, values)
         highs.setOptionValue("time_limit", min(self._budget.remaining, 1e9))
         highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
         highs.cbMipInterrupt.subscribe(self._poll)
-        highs.run()
+        highs.cbMipImprovingSolution.subscribe(self._keep)
+        # Some phases of HiGHS ignore the clock for many seconds, so it may have to be left behind.
+        thread = threading.Thread(target=highs.run, name="highs", daemon=False)
+        thread.start()
+        while thread.is_alive() and not self._budget.expired:
+            thread.join(0.02)
+        thread.join(_GRACE_SECONDS)
+        if not thread.is_alive():
+            self._read(highs)
+        raise _Finished
 
     def _poll(self, event: Any) -> None:
         if self._budget.stop[0]:
             event.interrupt()
 
-    def findSolutionValues(self, lp: Any) -> Any:
-        raise _Finished  # the versions differ from here on, so the model reads HiGHS itself
+    def _keep(self, event: Any) -> None:
+        self.columns, self.outcome = (
+            list(event.data_out.mip_solution),
+            _NOTHING._replace(solved=True),
+        )
 
-
-class _Finished(Exception):
-    pass
+    def _read(self, highs: Any) -> None:
+        status, info, statuses = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
+        solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        self.columns = highs.getSolution().col_value
+        if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+            self.outcome = Outcome(False, True, math.inf)
+        elif solved and status == statuses.kOptimal:
+            self.outcome = Outcome(True, True, info.objective_function_value)
+        else:
+            bound = info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf
+            self.outcome = Outcome(solved, False, bound)
 
 
 def _open_gap(solver: Any) -> bool:
@@ -131,26 +159,13 @@ class Model:
         if self._solver is not None:
             return self._solve_elsewhere(start)
         values = {variable.name: float(value) for variable, value in start}
-        try:
-            self._problem.solve(_Highs(self._budget, values, node_limit))
-        except _Finished:
-            return self._read_highs()
-        raise RuntimeError("this version of PuLP calls HiGHS in an unknown way")
-
-    def _read_highs(self) -> Outcome:
-        highs, statuses = self._problem.solverModel, highspy.HighsModelStatus
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
-            return Outcome(False, True, math.inf)
-        solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        if solved:
+        highs = _Highs(self._budget, values, node_limit)
+        with contextlib.suppress(_Finished):
+            self._problem.solve(highs)
+        if (outcome := highs.outcome).solved:
             names = (variable.name for variable in self._problem.variables())
-            self._values = dict(zip(names, highs.getSolution().col_value, strict=True))
-        if solved and status == statuses.kOptimal:
-            return Outcome(True, True, info.objective_function_value)
-        return Outcome(
-            solved, False, info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf
-        )
+            self._values = dict(zip(names, highs.columns, strict=True))
+        return outcome
 
     def _solve_elsewhere(self, start: Start) -> Outcome:
         solver: Any = copy.copy(self._solver)

@@ -1,5 +1,6 @@
 """Worst attacks, min-max attacks and critical nodes."""
 
+import json
 from itertools import combinations
 
 import networkx as nx
@@ -11,7 +12,7 @@ from fastplace.problems.attack.proof import Prover
 from fastplace.problems.survival import Survival
 from fastplace.search.budget import Budget
 from tests import brute
-from tests.support import checked, network, random_graph, reference, row_id
+from tests.support import ROOT, checked, data_file, network, random_graph, reference, row_id
 
 
 @pytest.mark.parametrize("first", range(0, 500, 50))
@@ -150,3 +151,16 @@ def test_the_memetic_search_finds_a_planted_cut():
             (gate, 60 * block + 3 * index + step) for block in blocks for step in range(2)
         )
     assert fp.critical(graph, attack_size=6, method="local", iterations=15).attack == gates
+
+
+@pytest.mark.parametrize(
+    "record", json.loads((ROOT / "bench" / "records.json").read_text()), ids=row_id
+)
+def test_the_recorded_attacks_beat_the_best_known_values(record):
+    (row,) = (r for r in reference("critical", "instances") if r["network"] == record["network"])
+    lines = data_file(row["network"]).read_text().replace(":", " ").strip().splitlines()[1:]
+    graph = nx.parse_adjlist(lines, nodetype=int)
+    assert len(set(record["attack"])) == row["k"]
+    assert (
+        brute.value(graph, graph, record["attack"], "pairs") == record["value"] < row["best_known"]
+    )

@@ -2,7 +2,9 @@
 
 import gc
 import io
+import os
 import sys
+import threading
 from collections.abc import Sequence
 
 from fastplace.errors import InputError
@@ -34,11 +36,13 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
     gc.set_threshold(50_000)  # importing Numba makes many objects and little garbage
     try:
         code = run(sys.argv[1:])
     except KeyboardInterrupt:
         code = INTERRUPTED
+    if any(thread.name == "highs" for thread in threading.enumerate()):
+        os._exit(code)  # all is written, and a solver that was left behind would hold the exit up
     gc.freeze()  # spares the exit a last collection of them all
     sys.exit(code)

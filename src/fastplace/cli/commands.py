@@ -31,10 +31,8 @@ def solving(example: str) -> Callable[[Callable[..., None]], None]:
 
         kind = inspect.Parameter.KEYWORD_ONLY
         parameters = [inspect.Parameter("network", kind, annotation=o.Source)]
-        for function in (declaration, o.common):
-            parameters += [
-                each.replace(kind=kind) for each in inspect.signature(function).parameters.values()
-            ]
+        own, common = (inspect.signature(each).parameters for each in (declaration, o.common))
+        parameters += [each.replace(kind=kind) for each in (own | common | own).values()]
         vars(command)["__signature__"] = inspect.Signature(parameters)
         command.__annotations__ = {each.name: each.annotation for each in parameters}
         name = declaration.__name__

@@ -63,6 +63,8 @@ def common(
     encoding: Annotated[
         str | None, option("The code page of files that are not UTF.", "NAME")
     ] = None,
+    measure: Annotated[str | None, typer.Option(hidden=True)] = None,
+    method: Annotated[str | None, typer.Option(hidden=True)] = None,
     time_limit: Annotated[float, option("Seconds for search and proof.", "S")] = 10.0,
     iterations: Annotated[
         int | None, option("Stop after N rounds, for a repeatable answer.", "N")
@@ -78,4 +80,4 @@ def common(
     json: Json = False,
     quiet: Quiet = False,
 ) -> None:
-    """Its signature is appended to that of every solving command."""
+    """Every solving command gets these, except where it declares one of them itself."""

@@ -1,5 +1,6 @@
 """What happens around a solver on the command line: reading, progress, output, exit code."""
 
+import inspect
 import os
 import sys
 import time
@@ -59,6 +60,10 @@ def _check_outputs(outputs: list[Path], inputs: list[Any]) -> None:
 
 def _arguments(problem: str, given: dict[str, Any], outputs: list[Path]) -> dict[str, Any]:
     """Turn the options that only the command line has into arguments of the function."""
+    sole = {"measure": "pairs" if problem == "critical" else "nodes", "method": "auto"}
+    for key in sole.keys() - inspect.signature(getattr(fp, problem)).parameters.keys():
+        if given.pop(key) not in (None, sole[key]):
+            raise InputError(f"{problem} has no choice of {key}; leave out --{key}")
     if saved := given.pop("saved", None):
         if given["at"]:
             raise InputError("give --at or --from, not both")

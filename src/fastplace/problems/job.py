@@ -1,12 +1,13 @@
 """What every public function does around its algorithm: check, run, and build the result."""
 
+import inspect
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from fastplace.errors import InputError, counted, listed, one_of, warn, whole
-from fastplace.io import Source, as_network
+from fastplace.io import Source, as_network, read
 from fastplace.network import NODE_DEFAULTS, Array, Name, Network
 from fastplace.result import Result, Status, number
 from fastplace.search.budget import Budget, Options, OutOfTime
@@ -35,6 +36,9 @@ class Job:
         methods: Sequence[str] = ("auto",),
     ) -> None:
         self.problem, self.method = problem, one_of("method", method, methods)
+        for name in sorted(options.keys() - Options.__annotations__.keys()):
+            hint = "; it belongs to read()" * (name in inspect.signature(read).parameters)
+            raise TypeError(f"{problem}() got an unexpected keyword argument {name!r}{hint}")
         self.network = as_network(source)
         self.budget = Budget(**options)
         self.parameters: dict[str, Any] = {}

@@ -31,6 +31,8 @@ def given_placement(job: Job, given: Start) -> Array:
 def starting_attack(duel: Duel, start: Start) -> Verdict | None:
     if start is None:
         return None
+    if isinstance(start, Result) and not start.solution.get("attack"):
+        raise InputError(f"this {start.problem} result has no attack to start from")
     attack = duel.survival.attack(start.attack if isinstance(start, Result) else start)
     if len(attack) > duel.size:
         raise InputError(f"the start has {len(attack)} targets, more than k = {duel.size}")

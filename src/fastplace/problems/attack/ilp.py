@@ -15,7 +15,10 @@ from fastplace.search.space import Space
 
 
 class AttackModel(Model):
-    """Minimise Z, the most that survives under any of the added placements."""
+    """Minimise Z, the most that survives under any of the added placements.
+
+    Only the attack is binary. The rest follows from it, and HiGHS is faster with it continuous.
+    """
 
     def __init__(self, survival: Survival, size: int, budget: Budget, solver: Any = None) -> None:
         super().__init__("attack", budget, solver)
@@ -23,7 +26,7 @@ class AttackModel(Model):
         self._weight, self._unit = unit_weights(survival)
         self.attacked = [self.binary("attacked", 0, each) for each in survival.arena.attackable]
         self.require("attack_size", total(self.attacked) == size)
-        self._links = [(u, v, self.binary("down")) for u, v in arena_links(survival)]
+        self._links = [(u, v, self.real("down", 1)) for u, v in arena_links(survival)]
         for u, v, down in self._links:
             self.require("falls_with_end", down >= self.attacked[u])
             self.require("falls_with_end", down >= self.attacked[v])
@@ -38,7 +41,7 @@ class AttackModel(Model):
             self.require("spreads", reached[v] >= reached[u] - down)
 
     def _connections(self) -> dict[tuple[int, int], Variable]:
-        """y[v, w] is 1 if v and w stay connected. It is minimised, so it may be continuous."""
+        """y[v, w] is 1 if v and w stay connected."""
         nodes, joined = range(len(self.attacked)), dict[tuple[int, int], Variable]()
         weighty = [node for node in nodes if self._weight[node] > 0]
         for v in weighty:
@@ -54,7 +57,7 @@ class AttackModel(Model):
             value = total(weight[v] * weight[w] * y for (v, w), y in self._joined.items())
             self.require("counts_pairs", self._surviving >= value)
             return
-        survives = [self.binary("survives") for _ in self.attacked]
+        survives = [self.real("survives", 1) for _ in self.attacked]
         for node, attacked in enumerate(self.attacked):
             self.require("dies_if_attacked", survives[node] <= 1 - attacked)
         for node in placement:

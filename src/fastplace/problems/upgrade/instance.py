@@ -108,7 +108,7 @@ class Need(NamedTuple):
     why: str
 
 
-def _disjointness_needs(instance: Instance, reachable: Array) -> list[Need]:
+def _disjointness_needs(instance: Instance, reachable: Array, budget: Budget) -> list[Need]:
     graph, size, needs = instance.graph, len(reachable), []
     if instance.redundancy == "path":  # both paths stay inside one block
         together = np.eye(size, dtype=bool)
@@ -117,6 +117,8 @@ def _disjointness_needs(instance: Instance, reachable: Array) -> list[Need]:
         why = "has no two disjoint paths to a controller beyond a few nodes"
         return [Need(row & reachable[v], v, why) for v, row in enumerate(together) if not row.all()]
     for cut in nx.articulation_points(graph) if instance.redundancy == "controller" else ():
+        if budget.expired:
+            raise OutOfTime
         for piece in nx.connected_components(nx.restricted_view(graph, [cut], [])):
             why = f'has no two disjoint paths past "{instance.network.names[cut]}"'
             needs.append(Need(np.isin(np.arange(size), list(piece)), min(piece), why))
@@ -133,7 +135,9 @@ def needs_of(instance: Instance, budget: Budget) -> list[Need]:
     reachable = near & (burden <= limit)
     why = "reaches few nodes at the target availability, whatever is upgraded"
     weak = np.flatnonzero((reachable != near).any(axis=1)).tolist()
-    needs = _disjointness_needs(instance, reachable) + [Need(reachable[v], v, why) for v in weak]
+    needs = _disjointness_needs(instance, reachable, budget) + [
+        Need(reachable[v], v, why) for v in weak
+    ]
     if instance.redundancy == "controller":  # a node that reaches no two sites must be one
         why = "reaches no two nodes at the backup availability, whatever is upgraded"
         lonely = np.flatnonzero((burden <= instance.limits.max()).sum(axis=1) <= 2).tolist()
