@@ -84,14 +84,14 @@ def test_a_search_with_no_time_claims_no_proof(method):
 def test_ctrl_c_writes_the_best_answer_and_exits_with_130(tmp_path):
     script = """
 import os, signal, sys
-from fastplace.cli import main, session
+from fastplace.cli import main, running
 sent = []
 def interrupt(self, state):
     if state.value is not None and not sent:
         sent.append(True)
         os.kill(os.getpid(), signal.SIGINT)
 signal.signal(signal.SIGINT, signal.default_int_handler)
-session.Ticker.progress = interrupt
+running.Ticker.progress = interrupt
 main()
 """
     words = "place backbone/europe -m 12 -k 6 --method local --time-limit 1000 --json"

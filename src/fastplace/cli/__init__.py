@@ -15,7 +15,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit code."""
     from fastplace.cli.commands import app
-    from fastplace.cli.session import say
+    from fastplace.cli.running import say
 
     try:
         return app(list(arguments) or ["--help"], prog_name="fastplace", standalone_mode=False) or 0

@@ -12,7 +12,7 @@ import typer
 import fastplace as fp
 from fastplace.cli import options as o
 from fastplace.cli.options import method, option
-from fastplace.cli.session import Ticker, say, solve
+from fastplace.cli.running import Ticker, say, solve
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 _SEARCHES = ("local", "genetic", "exhaustive")
