@@ -22,7 +22,7 @@ from fastplace.kernels.basics import (
 from fastplace.kernels.jit import inlined, kernel, stopped
 from fastplace.network import Array
 
-DEPTH, _WORK, _STARTED = range(3)  # entries of Tree.state
+DEPTH, _STARTED = range(2)  # entries of Tree.state
 
 
 class Rules(NamedTuple):
@@ -63,7 +63,7 @@ def new_tree(rules: Rules, prune: bool) -> Tree:
         unmet_count=np.full(depths, rows, np.int64),
         votes=np.empty((depths, 64 * words * prune), np.float32),
         spare=np.zeros((2, words), np.uint64),
-        state=np.zeros(3, np.int64),
+        state=np.zeros(2, np.int64),
     )
 
 
@@ -201,7 +201,6 @@ def branch(rules: Rules, tree: Tree, found: Array, quota: int, stop: Array) -> i
             depth += 1
             fresh = True
     tree.state[DEPTH] = depth
-    tree.state[_WORK] += work
     return count
 
 

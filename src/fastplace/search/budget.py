@@ -196,6 +196,10 @@ class Budget:
         finally:
             shared.mapping = False
 
+    def map_parts(self, work: Callable[[Array], Value], rows: Array) -> list[Value]:
+        """Split an array's rows among the threads, and apply work to each part that has any."""
+        return self.map(work, (part for part in np.array_split(rows, self.threads) if len(part)))
+
     def map_slices(self, work: Callable[[slice], object], count: int, least: int) -> None:
         """Split range(count) among the threads, in multiples of `least`."""
         size = least * max(math.ceil(count / (least * self.threads)), 1)

@@ -83,8 +83,7 @@ class Population:
 
     def _scored(self, sets: list[Array]) -> list[Individual]:
         batch = np.array(list({np.sort(each).tobytes(): each for each in sets}.values()))
-        parts = [part for part in np.array_split(batch, self._budget.threads) if len(part)]
-        keys = np.concatenate(self._budget.map(self._objective.keys, parts))
+        keys = np.concatenate(self._budget.map_parts(self._objective.keys, batch))
         members = [Individual(nodes, self._key_count) for nodes in batch]
         for member, key in zip(members, keys.tolist(), strict=True):
             member.fitness.values = key

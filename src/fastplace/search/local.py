@@ -74,8 +74,9 @@ def try_all(
     listing, best, seen = Listing(space), None, 0
     size = int(np.clip(2**22 // len(space.candidate), 64, 16384))
     for batch in listing.batches(budget, size):
-        parts = [part for part in np.array_split(batch, budget.threads) if len(part)]
-        best = better(best, *budget.map(lambda part: best_of(objective.keys(part), part), parts))
+        best = better(
+            best, *budget.map_parts(lambda part: best_of(objective.keys(part), part), batch)
+        )
         seen += size
         if seen > most:
             break

@@ -79,8 +79,7 @@ class Front(Objective):
 
     def offer(self, sets: Array, budget: Budget) -> bool:
         """Attack each placement that might belong on the front. Return whether time sufficed."""
-        parts = [part for part in np.array_split(sets, budget.threads) if len(part)]
-        delays = np.concatenate([np.zeros((0, 3)), *budget.map(self._delay_keys, parts)])
+        delays = np.concatenate([np.zeros((0, 3)), *budget.map_parts(self._delay_keys, sets)])
         while len(sets):
             pool, floors, above = (
                 self._pooled.pool,
