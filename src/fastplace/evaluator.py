@@ -75,7 +75,15 @@ class Evaluator:
         """
         nodes = self._attack(attack)
         duel = Duel.against(self._survival, [self._nodes("controllers", controllers)], len(nodes))
-        rows = self._budget.map(lambda i: duel.deletions(np.delete(nodes, i))[1], range(len(nodes)))
+
+        def row(slot: int) -> Array:
+            rest = np.delete(nodes, slot)
+            values = duel.deletions(rest)[1]
+            for node in np.flatnonzero(values < self._survival.precision.trusted):
+                values[node] = duel.verdict(np.append(rest, node)).value
+            return values
+
+        rows = self._budget.map(row, range(len(nodes)))
         return np.reshape(rows, (len(nodes), self.network.node_count))
 
     def placement_swaps(

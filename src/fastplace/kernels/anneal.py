@@ -39,7 +39,7 @@ class Parts(NamedTuple):
     hosts: Array
     pairs: bool
     part: Array  # by node; -1 when deleted
-    sums: Array  # by part: weight, squared weight, hosts, nodes
+    sums: Array  # by part: weight, pairwise products, hosts, nodes
     value: Array  # one entry: the value of all parts
     deleted: Array
     slot: Array  # by deleted node: its place in `deleted`
@@ -88,8 +88,9 @@ def _account(arena: Arena, parts: Parts, node: int, part: int, sign: float) -> f
     """Add the node to a part's sums, or take it out. Return the change in value."""
     node, part = unsigned(node), unsigned(part)
     before, weight = _part_value(parts, part), arena.weight[node]
+    others = parts.sums[part, 0] + min(sign, 0.0) * weight
     parts.sums[part, 0] += sign * weight
-    parts.sums[part, 1] += sign * weight * weight
+    parts.sums[part, 1] += sign * weight * others
     parts.sums[part, 2] += sign * parts.hosts[node]
     parts.sums[part, 3] += sign
     return _part_value(parts, part) - before

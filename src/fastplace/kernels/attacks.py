@@ -24,6 +24,7 @@ class Probe(NamedTuple):
 
     forest: Forest
     values: Array
+    unread: Array  # takes the values of a recount
     attack: Array
     picks: Array
     banned_until: Array
@@ -33,7 +34,7 @@ def new_probe(arena: Arena, defence: Defence, attack_size: int) -> Probe:
     size = len(arena.weight)
     attack, picks = np.zeros((2, attack_size), np.int32)
     forest = new_forest(arena, defence.free)
-    return Probe(forest, np.empty(size), attack, picks, np.zeros(size, np.int64))
+    return Probe(forest, np.empty(size), np.empty(size), attack, picks, np.zeros(size, np.int64))
 
 
 @kernel
@@ -42,13 +43,15 @@ def try_all_attacks(
     defence: Defence,
     targets: Array,
     probe: Probe,
+    rounding: tuple[float, float],
     best_values: Array,
     best: Array,
     stop: Array,
 ) -> bool:
     """Rank the attacks made of targets[0] and later targets. Return whether all were seen.
 
-    Needs attacks of two or more nodes. The last node costs nothing: one pass scores every choice.
+    The last node costs nothing: one pass scores every choice. Attacks of one node take any target.
+    With rounding = (error, trusted), a score below `trusted` that may make the list is recounted.
     """
     attack, picks = probe.attack, probe.picks
     last = len(attack) - 1
@@ -58,13 +61,17 @@ def try_all_attacks(
         for slot in range(last):
             attack[slot] = targets[picks[slot]]
         score_deletions(arena, defence, attack[:last], probe.forest, probe.values)
-        for node in targets[picks[last - 1] + 1 :]:
-            attack[last] = node
-            keep_if_better(probe.values[node], attack, best_values, best)
+        for node in targets[picks[last - 1] + 1 if last else 0 :]:
+            attack[last], value = node, probe.values[node]
+            if value - rounding[0] >= best_values[-1] or best_values[-1] == 0:
+                continue
+            if value < rounding[1]:
+                value = score_deletions(arena, defence, attack, probe.forest, probe.unread)
+            keep_if_better(value, attack, best_values, best)
         slot = last - 1
         while slot > 0 and picks[slot] == len(targets) - len(attack) + slot:
             slot -= 1
-        if slot == 0:
+        if slot <= 0:
             return True
         picks[slot] += 1
         for later in range(slot + 1, last):

@@ -23,26 +23,28 @@ class Arena(NamedTuple):
 
 
 class Components(NamedTuple):
-    """Memory for a labelling: `label` by node, and the sums of weights by component."""
+    """Memory for a labelling: `label` by node, and the sums over each component's weights."""
 
     label: Array
     total: Array
     squares: Array
     queue: Array
     hosted: Array
+    products: Array  # of all pairs of weights
 
 
 def new_components(arena: Arena) -> Components:
     """Allocate the memory for one thread's calls to the kernels of this module."""
     size = len(arena.weight)
     label, queue = np.empty(size, np.int32), np.empty(size + 1, np.uint32)
-    return Components(label, np.empty(size), np.empty(size), queue, np.empty(size, np.bool_))
+    total, squares, products = np.empty((3, size))
+    return Components(label, total, squares, queue, np.empty(size, np.bool_), products)
 
 
 @inlined
-def worth(total: float, squares: float, pairs: bool) -> float:
+def worth(total: float, products: float, pairs: bool) -> float:
     """What a surviving component counts for: its weight, or its weights' pairwise products."""
-    return 0.5 * (total * total - squares) if pairs else total
+    return products if pairs else total
 
 
 @kernel
@@ -60,10 +62,11 @@ def label_components(arena: Arena, attack: Array, found: Components) -> int:
         if label[root] != _UNSEEN:
             continue
         label[root], queue[0] = count, root
-        head, tail, total, squares = 0, 1, 0.0, 0.0
+        head, tail, total, squares, products = 0, 1, 0.0, 0.0, 0.0
         while head < tail:
             node = queue[unsigned(head)]
             head += 1
+            products += total * arena.weight[node]  # total^2 - squares would cancel small weights
             total += arena.weight[node]
             squares += arena.weight[node] * arena.weight[node]
             for arc in arcs(arena, node):
@@ -73,6 +76,7 @@ def label_components(arena: Arena, attack: Array, found: Components) -> int:
                 queue[unsigned(tail)] = other
                 tail += fresh
         found.total[count], found.squares[count], found.hosted[count] = total, squares, False
+        found.products[count] = products
         count += 1
     return count
 
@@ -88,5 +92,5 @@ def count_survivors(
         component = found.label[node]
         if component != ATTACKED and not found.hosted[component]:
             found.hosted[component] = True
-            value += worth(found.total[component], found.squares[component], pairs)
+            value += worth(found.total[component], found.products[component], pairs)
     return value

@@ -71,7 +71,7 @@ def derive_cut(
             component = found.label[node]
             if component == ATTACKED or found.hosted[component] or not arena.candidate[node]:
                 continue
-            value = worth(found.total[component], found.squares[component], exposure.pairs)
+            value = worth(found.total[component], found.products[component], exposure.pairs)
             if cap + value <= threshold:  # the cut holds without this component
                 cap += value
                 found.hosted[component] = True

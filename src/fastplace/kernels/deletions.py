@@ -30,7 +30,7 @@ class Forest(NamedTuple):
     parent: Array
     cursor: Array
     root: Array
-    below: Array  # the sums (weight, squared weight, hosts, candidates) over each subtree
+    below: Array  # the sums (weight, pairwise products, hosts, candidates) over each subtree
     rest: Array  # what deleting the node takes from its tree: itself and the subtrees it frees
     freed: Array  # the value of those subtrees
     top: Array  # [2, free + 1]: the best components that a free controller could take
@@ -96,13 +96,20 @@ def subtree_value(forest: Forest, node: int, pairs: bool) -> float:
 
 
 @inlined
+def _merge(sums: Array, parent: int, below: Array, node: int) -> None:
+    products = sums[parent, 0] * below[node, 0]
+    for column in range(4):
+        sums[parent, column] += below[node, column] + (products if column == 1 else 0.0)
+
+
+@inlined
 def sum_subtrees(arena: Arena, forest: Forest, count: int, hosts: Array, pairs: bool) -> None:
     below, rest = forest.below, forest.rest
     for index in range(count):
         node = unsigned(forest.order[index])
         weight = arena.weight[node]
         below[node, 0] = rest[node, 0] = weight
-        below[node, 1] = rest[node, 1] = weight * weight
+        below[node, 1] = rest[node, 1] = 0.0
         below[node, 2] = rest[node, 2] = hosts[node]
         below[node, 3] = rest[node, 3] = arena.candidate[node]
         forest.freed[node] = 0.0
@@ -111,12 +118,10 @@ def sum_subtrees(arena: Arena, forest: Forest, count: int, hosts: Array, pairs: 
         if forest.parent[node] < 0:
             continue
         parent = unsigned(forest.parent[node])
-        for column in range(4):
-            below[parent, column] += below[node, column]
+        _merge(below, parent, below, node)
         if hangs(forest, node):
             forest.freed[parent] += subtree_value(forest, node, pairs)
-            for column in range(4):
-                rest[parent, column] += below[node, column]
+            _merge(rest, parent, below, node)
 
 
 @inlined
@@ -125,12 +130,17 @@ def _remainder(forest: Forest, node: int, column: int) -> float:
 
 
 @inlined
+def _remainder_worth(forest: Forest, node: int, pairs: bool) -> float:
+    total = _remainder(forest, node, 0)
+    return worth(total, _remainder(forest, node, 1) - total * forest.rest[node, 0], pairs)
+
+
+@inlined
 def value_without(forest: Forest, node: int, pairs: bool) -> float:
     """The value of the node's component once the node is deleted."""
     if _remainder(forest, node, 2) == 0:
         return forest.freed[node]
-    remainder = worth(_remainder(forest, node, 0), _remainder(forest, node, 1), pairs)
-    return forest.freed[node] + remainder
+    return forest.freed[node] + _remainder_worth(forest, node, pairs)
 
 
 @inlined
@@ -155,7 +165,7 @@ def _free_value(arena: Arena, forest: Forest, node: int, pairs: bool) -> float:
         if forest.visit[child] != GONE and forest.parent[child] == node and hangs(forest, child):
             offer(top, _vacancy(forest, child, pairs))
     if _remainder(forest, node, 2) == 0 and _remainder(forest, node, 3) > 0:
-        offer(top, worth(_remainder(forest, node, 0), _remainder(forest, node, 1), pairs))
+        offer(top, _remainder_worth(forest, node, pairs))
     return total_of(top)
 
 
@@ -166,6 +176,7 @@ def score_deletions(
     """Return the attack's value, and set values[v] to that of the attack with v added.
 
     Nodes that are hardened or already attacked get infinity. O(links) for each placement.
+    The values come from subtractions, and so may be off by `Precision.error`; the return is not.
     """
     fill(forest.visit, UNSEEN)
     for node in attack:

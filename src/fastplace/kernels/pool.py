@@ -8,13 +8,13 @@ from fastplace.kernels.components import ATTACKED, Arena, Components, label_comp
 from fastplace.kernels.jit import inlined, kernel
 from fastplace.network import Array
 
-WORST, TIES, MEAN = range(3)  # columns of a score: the least value, how many attacks give it
+WORST, TIES, SUM = range(3)  # a score: the least value, how many attacks give it, the weighted sum
 
 
 class Pool(NamedTuple):
     label: Array  # [node, attack]: its component, numbered across the pool; 0 if attacked
     worth: Array  # by component
-    odds: Array  # by attack; they add up to 1
+    odds: Array  # by attack: its weight in the sum
 
 
 class Occupancy(NamedTuple):
@@ -35,7 +35,7 @@ def label_attack(
     for node in range(len(label)):
         label[node] = 0 if found.label[node] == ATTACKED else first + found.label[node]
     for component in range(count):
-        found.total[component] = worth(found.total[component], found.squares[component], pairs)
+        found.total[component] = worth(found.total[component], found.products[component], pairs)
     return count
 
 
@@ -59,14 +59,14 @@ def score_additions(
 
 @inlined
 def _summarise(pool: Pool, occupancy: Occupancy, labels: Array, score: Array) -> None:
-    worst, ties, mean = np.inf, 0, 0.0
+    worst, ties, total = np.inf, 0, 0.0
     for attack in range(len(pool.odds)):
         value = occupancy.value[attack] + occupancy.gain[labels[attack]]
-        mean += pool.odds[attack] * value
+        total += pool.odds[attack] * value
         if value <= worst:
             ties = ties + 1 if value == worst else 1
             worst = value
-    score[WORST], score[TIES], score[MEAN] = worst, ties, mean
+    score[WORST], score[TIES], score[SUM] = worst, ties, total
 
 
 @kernel

@@ -19,7 +19,7 @@ class Slices(NamedTuple):
     queue: Array  # a ring of the nodes with something in `arrived`
     queued: Array
     total: Array  # by attack
-    squares: Array
+    products: Array
 
 
 def new_slices(arena: Arena) -> Slices:
@@ -36,8 +36,8 @@ def _credit(slices: Slices, bits: Array, node: int, weight: float) -> None:
         word = bits[np.uint64(node * WORDS + index)]
         while word != ZERO:
             lane = np.uint64(64 * index + lowest_bit(word))
+            slices.products[lane] += weight * slices.total[lane]
             slices.total[lane] += weight
-            slices.squares[lane] += weight * weight
             word &= word - ONE
 
 
@@ -83,40 +83,64 @@ def _strike(arena: Arena, attacks: Array, slices: Slices) -> None:
     """Clear each attack's bit at its nodes, and start its sums with their weights."""
     fill(slices.waiting, ~ZERO)
     for lane in range(BLOCK):
-        total = squares = 0.0
+        total = products = 0.0
         bit = ONE << np.uint64(lane & 63)
         for slot in range(attacks.shape[1] if lane < len(attacks) else 0):
             node = unsigned(attacks[lane, slot])
             index = np.uint64(node * WORDS + (lane >> 6))
             weight = arena.weight[node] if slices.waiting[index] & bit else 0.0
             slices.waiting[index] &= ~bit
+            products += weight * total
             total += weight
-            squares += weight * weight
-        slices.total[lane], slices.squares[lane] = total, squares
+        slices.total[lane], slices.products[lane] = total, products
+
+
+@helper
+def _add_reached(arena: Arena, sources: Array, pairs: bool, slices: Slices, values: Array) -> None:
+    fill(slices.total, 0.0)
+    fill(slices.products, 0.0)
+    _flood(arena, sources, slices, True)
+    for lane in range(len(values)):
+        values[lane] += worth(slices.total[lane], slices.products[lane], pairs)
 
 
 @kernel
 def count_survivors_sliced(
-    arena: Arena, controllers: Array, attacks: Array, pairs: bool, slices: Slices, values: Array
+    arena: Arena,
+    controllers: Array,
+    attacks: Array,
+    pairs: bool,
+    trusted: float,
+    slices: Slices,
+    values: Array,
 ) -> None:
-    """Set values[i] to V(controllers, attacks[i]). A short attack repeats one of its nodes."""
-    total = squares = 0.0
+    """Set values[i] to V(controllers, attacks[i]). A short attack repeats one of its nodes.
+
+    The first flood usually reaches most nodes, so the few that it misses are subtracted.
+    A block with a value below `trusted`, which rounding may have spoilt, is recounted by adding.
+    """
+    total = products = 0.0
     for weight in arena.weight:
+        products += weight * total
         total += weight
-        squares += weight * weight
     together = 1 if pairs else len(controllers)  # pairs need each component on its own
     for first in range(0, len(attacks), BLOCK):
         block = values[first : first + BLOCK]
-        _strike(arena, attacks[first : first + BLOCK], slices)
-        # The first flood usually reaches most nodes, so count the ones that it misses.
-        _flood(arena, controllers[:together], slices, False)
-        for node in range(len(arena.weight)):
-            _credit(slices, slices.waiting, node, arena.weight[node])
-        for lane in range(len(block)):
-            block[lane] = worth(total - slices.total[lane], squares - slices.squares[lane], pairs)
-        for slot in range(together, len(controllers)):
-            fill(slices.total, 0.0)
-            fill(slices.squares, 0.0)
-            _flood(arena, controllers[slot : slot + 1], slices, True)
-            for lane in range(len(block)):
-                block[lane] += worth(slices.total[lane], slices.squares[lane], pairs)
+        for done in (together, 0):
+            _strike(arena, attacks[first : first + BLOCK], slices)
+            fill(block, 0.0)
+            if done:
+                _flood(arena, controllers[:done], slices, False)
+                for node in range(len(arena.weight)):
+                    _credit(slices, slices.waiting, node, arena.weight[node])
+                for lane in range(len(block)):
+                    kept = total - slices.total[lane]
+                    within = products - slices.products[lane] - kept * slices.total[lane]
+                    block[lane] = worth(kept, within, pairs)
+            for slot in range(done, len(controllers), max(together, 1)):
+                _add_reached(arena, controllers[slot : slot + together], pairs, slices, block)
+            doubtful = False
+            for value in block:
+                doubtful |= value < trusted
+            if not doubtful:
+                break

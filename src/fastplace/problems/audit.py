@@ -17,9 +17,17 @@ TOLERANCE = 1e-9
 _BRUTE_FORCE_STEPS = 60_000
 
 
-def _close(claimed: Any, actual: Any, margin: float) -> bool:
-    if isinstance(claimed, int | float) and isinstance(actual, int | float):
-        return math.isclose(claimed, actual, rel_tol=TOLERANCE, abs_tol=margin)
+def _exact(*numbers: Any) -> bool:
+    return all(type(each) is int and abs(each) < 2**53 for each in numbers)
+
+
+def _close(claimed: Any, actual: Any) -> bool:
+    if (
+        isinstance(claimed, int | float)
+        and isinstance(actual, int | float)
+        and not _exact(claimed, actual)
+    ):
+        return math.isclose(claimed, actual, rel_tol=TOLERANCE, abs_tol=1e-12)
     return bool(claimed == actual)
 
 
@@ -32,20 +40,19 @@ class Audit:
         self.claims: dict[str, str | None] = {}  # each with its first fault
         self.unchecked: list[str] = []
         self._rows: dict[Any, dict[Any, float]] = {}
-        total = sum(self.attribute(node, "weight", 1) for node in self.graph)
         self._pairs = self.parameters.get("measure") == "pairs" or result.problem == "critical"
-        self._margin = 1e-15 * total**2 if self._pairs else 0.0  # rounding in a sum of products
 
     def require(self, claim: str, holds: object, fault: str = "") -> None:
         if self.claims.get(claim) is None:
             self.claims[claim] = None if holds else fault
 
     def same(self, what: str, claimed: Any, actual: Any) -> None:
-        holds = _close(claimed, actual, self._margin + 1e-12)
+        holds = _close(claimed, actual)
         self.require(f"{what} is right", holds, f"it is {actual}, not {claimed}")
 
     def at_most(self, claim: str, value: float, bound: float | None) -> None:
-        holds = bound is None or value <= bound + 2 * TOLERANCE * abs(bound) + 1e-12
+        slack = 0 if bound is None or _exact(value, bound) else 2 * TOLERANCE * abs(bound) + 1e-12
+        holds = bound is None or value <= bound + slack
         self.require(claim, holds, f"{value} is above {bound}")
 
     def attribute(self, node: Any, name: str, default: Any) -> Any:
@@ -100,7 +107,7 @@ class Audit:
 
     def survivors(self, controllers: Iterable[Any], attack: Iterable[Any]) -> float:
         hosts = set(controllers)
-        return math.fsum(self.worth(each) for each in self.components(attack) if each & hosts)
+        return sum(self.worth(each) for each in self.components(attack) if each & hosts)
 
     def outcome(self, entry: Mapping[str, Any], value: Any) -> None:
         """Check the value, and the lost nodes, of an entry's controllers under its attack."""

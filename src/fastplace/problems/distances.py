@@ -135,8 +135,8 @@ class Delays:
 
     def keys(self, placements: Array) -> Array:
         """The statistics, rounded so that equal sums tie in whatever order they were added."""
-        scale = self.diameter or 1.0
-        return np.round(self.measure(placements) / scale, 11) * scale
+        fraction, exponent = np.frexp(self.measure(placements))
+        return np.ldexp(np.round(fraction, 11), exponent)
 
     def describe(self, placement: Array) -> dict[str, Any]:
         return dict(zip(STATISTICS, map(number, self.measure(placement[None])[0]), strict=True))

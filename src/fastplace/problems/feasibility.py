@@ -28,7 +28,9 @@ def decide_by_ilp(space: Space, budget: Budget, solver: Any = None) -> Decision:
         return Decision(None, False)
     model.minimise(0)
     outcome = model.solve(node_limit=200 if budget.repeatable and solver is None else None)
-    return Decision(model.placement() if outcome.solved else None, outcome.solved or outcome.proven)
+    return Decision(
+        model.placement() if outcome.solved else None, outcome.solved or outcome.infeasible
+    )
 
 
 def suits_ilp(space: Space) -> bool:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
+from fastplace.problems.precision import Precision
+
 if TYPE_CHECKING:
     from fastplace.problems.survival import Survival
 
@@ -27,11 +29,29 @@ def arena_graph(survival: "Survival") -> Any:
     return graph
 
 
-def unit_weights(survival: "Survival") -> tuple[list[float], float]:
-    """Return weights in a range that suits a solver, and the value that 1 then stands for."""
-    heaviest = float(survival.arena.weight.max())
-    scale = 1.0 if heaviest == 0 or 1 <= heaviest <= 100 else heaviest / 100
-    return (survival.arena.weight / scale).tolist(), scale**2 if survival.pairs else scale
+class Units:
+    """Values as a solver should see them: at most 10,000 units to a term, and none tiny.
+
+    Tiny terms are rounded in the direction that relaxes the model, and `Model.refine` mends that.
+    """
+
+    TINY = 0.01
+
+    def __init__(self, precision: Precision, largest: float) -> None:
+        self._precision = precision
+        self.unit = max(precision.step, largest / 10_000) or 1.0
+
+    def at_most(self, value: float) -> float:
+        return value / self.unit if value >= self.TINY * self.unit else 0.0
+
+    def at_least(self, value: float) -> float:
+        return max(value / self.unit, self.TINY) if value else 0.0
+
+    def lower_bound(self, reported: float) -> float:
+        """What a solver's bound proves, in spite of its tolerances."""
+        if math.isinf(reported):
+            return reported
+        return self._precision.round_up((reported - 1e-6 * abs(reported) - self.TINY) * self.unit)
 
 
 def pieces(graph: Any, nodes: Iterable[Any], links: Iterable[Any] = ()) -> list[set[Any]]:
@@ -41,16 +61,15 @@ def pieces(graph: Any, nodes: Iterable[Any], links: Iterable[Any] = ()) -> list[
 
 def worth(graph: Any, component: Collection[Any], pairs: bool) -> float:
     weights = [graph.nodes[node].get("weight", 1) for node in component]
-    if not pairs:
-        return math.fsum(weights)
-    value = before = 0.0
+    weights = [int(each) if each % 1 == 0 else each for each in weights]  # these add up exactly
+    value = before = 0
     for weight in weights:
         value, before = value + weight * before, before + weight
-    return value
+    return value if pairs else before
 
 
 def surviving_value(
     graph: Any, controllers: Iterable[Any], attack: Iterable[Any], pairs: bool
 ) -> float:
     hosts = set(controllers)
-    return math.fsum(worth(graph, each, pairs) for each in pieces(graph, attack) if each & hosts)
+    return sum(worth(graph, each, pairs) for each in pieces(graph, attack) if each & hosts)

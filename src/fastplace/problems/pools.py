@@ -7,7 +7,7 @@ import numpy as np
 from fastplace.errors import InputError
 from fastplace.kernels.components import new_components
 from fastplace.kernels.pool import (
-    MEAN,
+    SUM,
     TIES,
     WORST,
     Pool,
@@ -35,7 +35,7 @@ def label_pool(survival: Survival, attacks: Sequence[Array], weights: Array | No
         worths.append(found.total[:count].copy())
         first += count
     odds = np.ones(len(attacks)) if weights is None else weights
-    return Pool(np.ascontiguousarray(label.T), np.concatenate(worths), odds / odds.sum())
+    return Pool(np.ascontiguousarray(label.T), np.concatenate(worths), odds)
 
 
 def extend_pool(pool: Pool, survival: Survival, attacks: Sequence[Array]) -> Pool:
@@ -44,16 +44,15 @@ def extend_pool(pool: Pool, survival: Survival, attacks: Sequence[Array]) -> Poo
     shifted = np.where(added.label > 0, added.label + np.uint32(len(pool.worth) - 1), 0)
     most = max(_GROWN_LABELS // len(pool.label), 16)
     label = np.ascontiguousarray(np.hstack([pool.label, shifted], dtype=np.uint32)[:, -most:])
-    odds = np.full(label.shape[1], 1 / label.shape[1])
-    return Pool(label, np.concatenate([pool.worth, added.worth[1:]]), odds)
+    return Pool(label, np.concatenate([pool.worth, added.worth[1:]]), np.ones(label.shape[1]))
 
 
 class PoolObjective(Objective):
-    """The first key is minus the worst, or the mean, value over the pool."""
+    """The first key is minus the worst value, or the weighted sum of the values, over the pool."""
 
     def __init__(self, pool: Pool, *, mean: bool = False) -> None:
         self.pool = pool
-        self._columns = [MEAN, WORST] if mean else [WORST, TIES, MEAN]
+        self._columns = [SUM, WORST] if mean else [WORST, TIES, SUM]
         self._signs = np.array([1 if column == TIES else -1 for column in self._columns])
 
     def keys(self, sets: Array) -> Array:

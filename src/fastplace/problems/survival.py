@@ -20,6 +20,7 @@ from fastplace.kernels.components import (
 from fastplace.kernels.slices import BLOCK, count_survivors_sliced, new_slices
 from fastplace.network import Array, Link, Name, Network, arcs_of
 from fastplace.problems.job import sites
+from fastplace.problems.precision import Precision
 from fastplace.search.budget import Budget
 
 Sets: TypeAlias = Iterable[Iterable[Name]] | str | os.PathLike[str]
@@ -63,12 +64,9 @@ class Survival:
         self.arena = _arena(network, target, self.link_of)
         self.targets = np.flatnonzero(self.arena.attackable).astype(np.int32)
         self._memory = threading.local()
-        weight = self.arena.weight
-        self.total = float(weight.sum())
-        scale = self.total**2 if self.pairs else self.total
-        self.integral = bool((weight % 1 == 0).all() and scale < 1e12)
-        # Values that differ by no more than the margin are equal.
-        self.margin = 0.999 if self.integral else 1e-12 * scale
+        self.total = float(self.arena.weight.sum())
+        self.precision = Precision.of(self.arena.weight, self.pairs)
+        self.margin = self.precision.margin
 
     @cached_property
     def component_count(self) -> int:
@@ -100,9 +98,9 @@ class Survival:
         values = np.empty(len(attacks))
 
         def count(part: slice) -> None:
-            slices = new_slices(self.arena)
+            slices, trusted = new_slices(self.arena), self.precision.trusted
             count_survivors_sliced(
-                self.arena, controllers, attacks[part], self.pairs, slices, values[part]
+                self.arena, controllers, attacks[part], self.pairs, trusted, slices, values[part]
             )
 
         budget.map_slices(count, len(attacks), BLOCK * max(2000 // len(self.arena.weight), 1))

@@ -98,7 +98,7 @@ def attack(
             verdict.value,
             verdict.bound,
             outcome(job, survival, reply, verdict.attack),
-            margin=survival.margin,
+            margin=survival.margin(verdict.value),
             message=ALL_TAKEN if np.isin(reply, verdict.attack).all() else "",
         )
 

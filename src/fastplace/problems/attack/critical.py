@@ -1,7 +1,6 @@
 """`critical`: the attacks that leave the fewest connected pairs."""
 
 import heapq
-import math
 from typing import Any, Unpack
 
 import numpy as np
@@ -16,7 +15,7 @@ from fastplace.problems.attack.solve import worst_attack
 from fastplace.problems.job import Job, Start
 from fastplace.problems.survival import Survival
 from fastplace.result import Result, number
-from fastplace.search.budget import Budget, Options, OutOfTime
+from fastplace.search.budget import Budget, Options
 
 METHODS = ("auto", "local", "genetic", "exhaustive", "ilp")
 _MAX_TOP = 10_000
@@ -48,26 +47,6 @@ def _runners_up(duel: Duel, seeds: list[Verdict], top: int, budget: Budget) -> l
                     values.setdefault(tuple(sorted((*rest, node))), scores[node])
 
 
-def _rank_by_ilp(
-    duel: Duel, top: int, budget: Budget, solver: Any, start: Verdict | None
-) -> tuple[list[Verdict], bool]:
-    from fastplace.problems.attack.ilp import model_of
-
-    ranked: list[Verdict] = []
-    try:
-        model = model_of(duel, budget, solver)
-        while len(ranked) < top:
-            attack, bound = model.best_attack(start.attack if start and not ranked else None)
-            if attack is not None:
-                ranked.append(duel.verdict(attack, bound))
-                model.exclude(attack)
-            if bound < math.inf or attack is None:
-                return ranked, bound == math.inf
-    except OutOfTime:
-        return ranked, False
-    return ranked, True
-
-
 def best_attacks(
     duel: Duel,
     top: int,
@@ -80,7 +59,9 @@ def best_attacks(
     ranked: list[Verdict] = []
     proven = False
     if method == "ilp":
-        ranked, proven = _rank_by_ilp(duel, top, budget, solver, start)
+        from fastplace.problems.attack import ilp
+
+        ranked, proven = ilp.rank(duel, top, budget, solver, start)
     elif method == "exhaustive" or (
         method == "auto" and budget.affords(exhaustive.cost(duel), 0.7)
     ):
@@ -94,7 +75,8 @@ def best_attacks(
     if top == 1:
         return ranked, False
     runners = _runners_up(duel, ranked, top, budget.grace(0.3))
-    return [duel.verdict(each.attack, ranked[0].bound) for each in runners], False
+    recounted = (duel.verdict(each.attack, ranked[0].bound) for each in runners)
+    return sorted(recounted, key=lambda each: each.value), False
 
 
 def critical(
@@ -144,6 +126,6 @@ def critical(
         solution, best = {"attack": named[0], "attacks": attacks}, ranked[0]
         if not proven and (by is not None or (top > 1 and duel.proven(best))):
             return job.answer(best.value, None, solution)
-        return job.answer(best.value, best.bound, solution, margin=survival.margin)
+        return job.answer(best.value, best.bound, solution, margin=survival.margin(best.value))
 
     return job.run(solve)

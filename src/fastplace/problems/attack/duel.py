@@ -52,7 +52,7 @@ class Duel:
         return len(arena.neighbour) // 2 + len(arena.weight) * (len(self.defence.hosts) + 1) // 2
 
     def deletions(self, attack: Array) -> tuple[float, Array]:
-        """Return an attack's value, and its value with each node added."""
+        """Return an attack's value, and to within `Precision.error` that with each node added."""
         arena = self.survival.arena
         values, forest = np.empty(len(arena.weight)), new_forest(arena, self.defence.free)
         return score_deletions(arena, self.defence, attack, forest, values), values
@@ -67,7 +67,7 @@ class Duel:
         return Verdict(attack, value, min(bound, value))
 
     def proven(self, verdict: Verdict) -> bool:
-        return verdict.value <= verdict.bound + self.survival.margin
+        return verdict.value <= verdict.bound + self.survival.margin(verdict.bound)
 
     def opening(self) -> Verdict:
         """Attack the controllers if that takes them all, and otherwise the best-linked nodes."""
@@ -91,8 +91,8 @@ class Duel:
             return 0.0
         left = survival.total - np.sort(arena.weight[survival.targets])[-self.size :].sum()
         value = (left**2 / pieces - (arena.weight**2).sum()) / 2 if survival.pairs else left
-        value = max(served * value, 0.0)
-        return float(np.ceil(value - 1e-6) if survival.integral else value)
+        error = 1e-14 * survival.total ** (1 + survival.pairs) + survival.precision.error
+        return survival.precision.round_up(max(served * value - error, 0.0))
 
     def reply(self, attack: Array) -> Array:
         """The defender's best placement against an attack."""
@@ -101,8 +101,7 @@ class Duel:
             return max(placements, key=lambda each: survival.value(each, attack))
         found = new_components(survival.arena)
         count = label_components(survival.arena, attack, found)
-        total, squares = found.total[:count], found.squares[:count]
-        worth = np.append(total**2 - squares if survival.pairs else total, -1.0)
+        worth = np.append((found.products if survival.pairs else found.total)[:count], -1.0)
         worth[found.label[placements[0]]] = -1.0
         open_sites = np.flatnonzero(survival.arena.candidate & ~self.defence.hosts[0])
         gain = np.full(len(open_sites), -1.0)

@@ -7,7 +7,6 @@ import numpy as np
 from fastplace.kernels.attacks import new_probe, try_all_attacks
 from fastplace.network import Array
 from fastplace.problems.attack.duel import Duel, Verdict
-from fastplace.problems.survival import NO_NODES
 from fastplace.search.budget import Budget
 
 
@@ -22,10 +21,7 @@ def cost(duel: Duel) -> int:
 def rank_all(duel: Duel, budget: Budget, top: int = 1) -> tuple[list[Verdict], bool]:
     """Return the best attacks in order, and whether every attack was tried."""
     arena, targets = duel.survival.arena, duel.survival.targets
-    if duel.size == 1:
-        values = duel.deletions(NO_NODES)[1][targets]
-        order = np.argsort(values, kind="stable")[:top]
-        return [Verdict(targets[index : index + 1], values[index]) for index in order], True
+    rounding = duel.survival.precision.error, duel.survival.precision.trusted
 
     def search(first: int) -> tuple[Array, Array, bool]:
         values, best = np.full(top, np.inf), np.zeros((top, duel.size), np.int32)
@@ -33,11 +29,11 @@ def rank_all(duel: Duel, budget: Budget, top: int = 1) -> tuple[list[Verdict], b
             return values, best, False
         probe = new_probe(arena, duel.defence, duel.size)
         done = try_all_attacks(
-            arena, duel.defence, targets[first:], probe, values, best, budget.stop
+            arena, duel.defence, targets[first:], probe, rounding, values, best, budget.stop
         )
         return values, best, done
 
-    parts = budget.map(search, range(len(targets) - duel.size + 1))
+    parts = budget.map(search, range(len(targets) - duel.size + 1 if duel.size > 1 else 1))
     values, attacks = (np.concatenate([part[index] for part in parts]) for index in range(2))
     order = np.argsort(values, kind="stable")[:top]
     ranked = [Verdict(attacks[index], values[index]) for index in order if values[index] < np.inf]

@@ -1,14 +1,13 @@
 """The attack ILPs A and A' of Tomaszewski, Pióro and Mycek, and their algorithm A2."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from fastplace.milp import Model, Variable, total
+from fastplace.milp import Model, Start, Variable, total
 from fastplace.network import Array
 from fastplace.problems.attack.duel import Duel, Verdict
-from fastplace.problems.plain import arena_links, unit_weights
+from fastplace.problems.plain import Units, arena_graph, arena_links, pieces, worth
 from fastplace.problems.survival import Survival
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.space import Space
@@ -22,8 +21,11 @@ class AttackModel(Model):
 
     def __init__(self, survival: Survival, size: int, budget: Budget, solver: Any = None) -> None:
         super().__init__("attack", budget, solver)
-        self._survival = survival
-        self._weight, self._unit = unit_weights(survival)
+        self._survival, self._graph = survival, arena_graph(survival)
+        self._weight = survival.arena.weight.tolist()
+        self._units = Units(
+            survival.precision, math.prod(sorted(self._weight)[-1 - survival.pairs :])
+        )
         self.attacked = [self.binary("attacked", 0, each) for each in survival.arena.attackable]
         self.require("attack_size", total(self.attacked) == size)
         self._links = [(u, v, self.real("down", 1)) for u, v in arena_links(survival)]
@@ -52,9 +54,9 @@ class AttackModel(Model):
         return joined
 
     def add_placement(self, placement: Array) -> None:
-        weight = self._weight
+        weight, term = self._weight, self._units.at_most
         if self._survival.pairs and len(placement) >= self._survival.network.node_count:
-            value = total(weight[v] * weight[w] * y for (v, w), y in self._joined.items())
+            value = total(term(weight[v] * weight[w]) * y for (v, w), y in self._joined.items())
             self.require("counts_pairs", self._surviving >= value)
             return
         survives = [self.real("survives", 1) for _ in self.attacked]
@@ -67,77 +69,83 @@ class AttackModel(Model):
             served = {pair: self.real("served", 1) for pair in self._joined}
             for (v, w), y in self._joined.items():
                 self.require("served_if_joined", served[v, w] >= y + survives[v] - 1)
-            value = total(weight[v] * weight[w] * x for (v, w), x in served.items())
+            value = total(term(weight[v] * weight[w]) * x for (v, w), x in served.items())
         else:
-            value = total(w * z for w, z in zip(weight, survives, strict=True))
+            value = total(term(w) * z for w, z in zip(weight, survives, strict=True))
         self.require("counts_survivors", self._surviving >= value)
 
-    def exclude(self, attack: Array) -> None:
-        self.require("not_again", total(self.attacked[node] for node in attack) <= len(attack) - 1)
+    def recount(self, placement: Array, attack: Array) -> tuple[float, list[int]]:
+        """Return the true value of a placement under an attack, and the nodes that survive."""
+        hosts, pairs = set(placement.tolist()), self._survival.pairs
+        alive = [each for each in pieces(self._graph, attack) if each & hosts]
+        value = sum(worth(self._graph, each, pairs) for each in alive)
+        return float(value), [node for each in alive for node in each]
 
-    def best_attack(self, start: Array | None = None) -> tuple[Array | None, float]:
-        """Return the best attack found, and a bound that is infinite once it is proven."""
-        chosen = set() if start is None else set(start.tolist())
-        values = [(each, node in chosen) for node, each in enumerate(self.attacked) if chosen]
-        outcome = self.solve(values)
-        bound = math.inf if outcome.proven else max(outcome.bound * self._unit, 0.0)
-        if self._survival.integral and not outcome.proven:
-            bound = math.ceil(bound * (1 - 1e-6) - 1e-6)
-        return (self.chosen(self.attacked) if outcome.solved else None), bound
+    def best_attacks(
+        self, reply: Callable[[Array], Array], top: int = 1, start: Array | None = None
+    ) -> tuple[list[Verdict], bool]:
+        """Return the best attacks in order, and whether that is proven.
+
+        `reply` gives the defender's best placement against an attack.
+        """
+        ranked: list[Verdict] = []
+
+        def recount() -> float:
+            attack = self.chosen(self.attacked)
+            value, survivors = self.recount(reply(attack), attack)
+            ranked.append(Verdict(attack, value))
+            ranked.sort(key=lambda each: each.value)
+            if top == 1:
+                self.require("hits_a_survivor", total(self.attacked[v] for v in survivors) >= 1)
+            else:
+                self.require(
+                    "not_again", total(self.attacked[v] for v in attack) <= len(attack) - 1
+                )
+            last = ranked[top - 1].value if len(ranked) >= top else math.inf
+            self._budget.report(ranked[0].value)
+            return last - self._survival.margin(last)
+
+        def values() -> Start:
+            chosen = set() if start is None or ranked else set(start.tolist())
+            return [(each, node in chosen) for node, each in enumerate(self.attacked) if chosen]
+
+        bound = self.refine(recount, lambda at: max(self._units.lower_bound(at), 0.0), values)
+        least = max(min([bound, *(each.value for each in ranked)]), 0.0)
+        return [each._replace(bound=least) for each in ranked[:top]], bound == math.inf
 
 
-def _generate_placements(
-    duel: Duel, budget: Budget, solver: Any, start: Array | None
-) -> tuple[Array | None, float]:
-    """Algorithm A2: add the best reply to each attack until none beats the master's value."""
+def _best_reply(duel: Duel, attack: Array, budget: Budget, solver: Any) -> Array:
     from fastplace.problems.placement.ilp import PlacementModel
-    from fastplace.problems.plain import arena_graph, surviving_value
 
     survival, fixed = duel.survival, duel.placements[0]
     candidate = survival.arena.candidate[: survival.network.node_count]
     space = Space.of(len(fixed) + duel.defence.free, candidate, fixed)
-    master, graph = AttackModel(survival, duel.size, budget, solver), arena_graph(survival)
-    attack = survival.targets[: duel.size] if start is None else start
-    best, replies = Verdict(attack, np.inf), []
+    model = PlacementModel(survival, space, budget, solver)
+    model.add_attack(attack)
+    reply, _, bound = model.best_placement(lambda each: (model.recount(each, attack), [attack]))
+    if reply is None or bound > -math.inf:
+        raise OutOfTime
+    return reply
+
+
+def rank(
+    duel: Duel, top: int, budget: Budget, solver: Any, start: Verdict | None
+) -> tuple[list[Verdict], bool]:
+    """Return the best attacks found, and whether they are proven best.
+
+    Against free controllers this is algorithm A2: each attack's best reply joins the model.
+    """
     try:
-        while True:
-            pricing = PlacementModel(survival, space, budget, solver)
-            pricing.add_attack(attack)
-            reply, _, proven = pricing.best_placement()
-            if reply is None or not proven:
-                break
-            value = surviving_value(graph, reply, attack, survival.pairs)
-            best = best.merged(Verdict(attack, value, best.bound))
-            budget.report(best.value, best.bound)
-            if duel.proven(best):
-                break
-            replies.append(reply)
-            master.add_placement(reply)
-            found, bound = master.best_attack(best.attack)
-            if found is None or bound < math.inf:
-                return best.attack, max(best.bound, bound)
-            attack = found
-            least = max(surviving_value(graph, each, attack, survival.pairs) for each in replies)
-            best = best._replace(bound=least)
+        model = AttackModel(duel.survival, duel.size, budget, solver)
+        for placement in () if duel.defence.free else duel.placements:
+            model.add_placement(placement)
     except OutOfTime:
-        pass
-    return best.attack, best.bound
+        return [], False
 
+    def reply(attack: Array) -> Array:
+        if not duel.defence.free:
+            return max(duel.placements, key=lambda each: model.recount(each, attack)[0])
+        model.add_placement(placement := _best_reply(duel, attack, budget, solver))
+        return placement
 
-def model_of(duel: Duel, budget: Budget, solver: Any) -> AttackModel:
-    model = AttackModel(duel.survival, duel.size, budget, solver)
-    for placement in duel.placements:
-        model.add_placement(placement)
-    return model
-
-
-def solve(
-    duel: Duel, budget: Budget, solver: Any, start: Array | None
-) -> tuple[Array | None, float]:
-    """Return the best attack found, if any, and a lower bound on the optimum."""
-    try:
-        if duel.defence.free:
-            return _generate_placements(duel, budget, solver, start)
-        return model_of(duel, budget, solver).best_attack(start)
-    except OutOfTime:
-        return None, 0.0
+    return model.best_attacks(reply, top, start.attack if start else None)

@@ -29,7 +29,8 @@ def polish(duel: Duel, attack: Array, steps: int, rng: Array, budget: Budget) ->
     """Improve an attack by tabu search on the exact objective."""
     arena, attack = duel.survival.arena, duel.survival.padded(attack, duel.size)
     probe = new_probe(arena, duel.defence, duel.size)
-    return Verdict(attack, tabu_attack(arena, duel.defence, attack, steps, probe, rng, budget.stop))
+    value = tabu_attack(arena, duel.defence, attack, steps, probe, rng, budget.stop)
+    return duel.verdict(attack) if duel.survival.precision.error else Verdict(attack, value)
 
 
 def _guide(duel: Duel) -> tuple[Array, bool]:
@@ -59,12 +60,12 @@ def recombine(duel: Duel, first: Array, second: Array) -> Array:
     owns, values, sizes = [np.setdiff1d(each, shared) for each in (first, second)], [], []
     for parent, own in zip((first, second), owns, strict=True):
         pieces = label_components(arena, parent, found)
-        total, squares = found.total[:pieces], found.squares[:pieces]
+        worth = (found.products if pairs else found.total)[:pieces]
         live = found.label >= 0
         home = np.zeros(pieces, int)
         home[found.label[live]] = block[live]
         hosted = np.bincount(found.label[live], hosts[live], pieces) > 0
-        values.append(np.bincount(home, hosted * (total**2 - squares if pairs else total), count))
+        values.append(np.bincount(home, hosted * worth, count))
         sizes.append(np.bincount(block[own], minlength=count))
     change, growth = values[1] - values[0], sizes[1] - sizes[0]
     switch = (growth == 0) & (change < 0)

@@ -19,6 +19,7 @@ from fastplace.kernels.regions import (
 from fastplace.kernels.separators import WORK, Catch, Order, find_regions, new_catch, new_flow
 from fastplace.network import Array
 from fastplace.problems.attack.duel import Duel, Verdict
+from fastplace.problems.precision import EPSILON
 from fastplace.problems.survival import NO_NODES, Survival
 from fastplace.search.budget import UNLIMITED, Budget
 
@@ -132,6 +133,7 @@ class Survey:
         self._survival, self._controllers, self._regions = survival, controllers, regions
         self._stranded, self._unseen = stranded, unseen
         self._intact = survival.total - survival.arena.weight[stranded].sum()
+        self._noise = 64 * EPSILON * survival.total  # from dividing weights into shares
 
     def _choice(self, size: int, loss: float) -> Choice:
         choice = new_choice(self._survival.arena, self._regions, size)
@@ -141,8 +143,15 @@ class Survey:
     def _choose(
         self, usable: Array, choice: Choice, lane: tuple[int, int], quota: int, budget: Budget
     ) -> bool:
-        arena, margin = self._survival.arena, self._survival.margin
+        arena, margin = self._survival.arena, self._least_gain
         return choose_attack(arena, self._regions, usable, choice, lane, margin, quota, budget.stop)
+
+    @property
+    def _least_gain(self) -> float:
+        """A branch whose bound promises no more than this holds no better attack."""
+        precision = self._survival.precision
+        gain = 0.999 * precision.step - self._noise
+        return gain if precision.error == 0 else max(gain, self._noise / 16)
 
     def _important(self, budget: Budget) -> Array:
         important = np.ones(len(self._regions.weight), np.bool_)
@@ -155,7 +164,9 @@ class Survey:
         weight = self._survival.arena.weight.copy()
         weight[self._unseen] = weight[self._stranded] = 0
         weight[np.diff(self._regions.holder_start) > 0] = 0
-        return float(weight.sum() - np.sort(weight[self._survival.targets])[-size:].sum())
+        targets = self._survival.targets
+        weight[targets[np.argsort(weight[targets])[-size:]]] = 0
+        return float(weight.sum())
 
     def worst(self, duel: Duel, known: Verdict, budget: Budget, quota: int = UNLIMITED) -> Verdict:
         """Improve on a known attack. The bound holds even if either stage was cut short."""
@@ -172,12 +183,13 @@ class Survey:
             for choice in choices:
                 known = known.merged(duel.verdict(choice.best[choice.best >= 0]))
             if exact and len(self._unseen) == 0:
-                open_lanes = (c for c, done in zip(choices, finished, strict=True) if not done)
-                bound = self._intact - max(
-                    (each.outcome[1] for each in open_lanes), default=-np.inf
-                )
-                bound = np.ceil(bound - 1e-3) if self._survival.integral else bound
-                known = known.merged(known._replace(bound=float(bound)))
+                losses = [
+                    c.outcome[1] for c, done in zip(choices, finished, strict=True) if not done
+                ]
+                bound = min([known.value, *(self._intact - each - self._noise for each in losses)])
+                precision = self._survival.precision
+                bound = precision.round_up(float(bound) - 2 * precision.doubt(bound))
+                known = known.merged(known._replace(bound=bound))
             if all(finished) or budget.expired:
                 break
             lanes = budget.lanes
@@ -201,7 +213,8 @@ class Survey:
         Small regions make the strongest cuts, so they come first. After each attack a decoy is
         put into what it cut off, as the defender would, and regions with a decoy are dropped.
         """
-        regions, margin = self._regions, self._survival.margin
+        regions, step = self._regions, self._survival.precision.step
+        threshold = -self._survival.precision.round_up(-threshold)
         needed = self._intact - threshold
         usable = np.ones(len(regions.weight), np.bool_)
 
@@ -220,7 +233,7 @@ class Survey:
             )
         choice = self._choice(size, 0.0)
         for _ in range(count):
-            choice.outcome[0] = needed - margin - 1e-3 * self._survival.integral
+            choice.outcome[0] = needed - max(step, self._noise)
             listed = np.flatnonzero(usable).astype(np.int32)
             self._choose(listed, choice, (0, 1), _HARVEST_QUOTA + 4 * len(listed), budget)
             attack = choice.best[choice.best >= 0]

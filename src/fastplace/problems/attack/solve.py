@@ -45,14 +45,15 @@ def _by_genetic(duel: Duel, known: Verdict, budget: Budget) -> Verdict:
 def _by_ilp(duel: Duel, known: Verdict, budget: Budget, solver: Any, warm: bool) -> Verdict:
     from fastplace.problems.attack import ilp
 
-    attack, bound = ilp.solve(duel, budget, solver, known.attack if warm else None)
-    found = known if attack is None else duel.verdict(attack)
-    return known.merged(found._replace(bound=bound))
+    ranked, _ = ilp.rank(duel, 1, budget, solver, known if warm else None)
+    return known.merged(ranked[0]) if ranked else known
 
 
 def _prove_or_search(duel: Duel, known: Verdict, budget: Budget) -> Verdict:
     """Most proofs are quick. When one is not, secure a good attack before trying at length."""
     known = by_separators(duel, known, budget.share(0.4), budget.steps(0.4))
+    if not duel.proven(known) and budget.affords(exhaustive.cost(duel), 0.3):
+        return exhaustive.worst_of_all(duel, known, budget)
     if not duel.proven(known) and duel.size > _QUICK_SEPARATOR:
         known = by_separators(duel, known, budget.share(0.2), budget.steps(0.1), _QUICK_SEPARATOR)
     known = memetic.iterate(duel, known, budget.share(0.25))

@@ -158,7 +158,6 @@ def backup(
                 extra, best, budget.share(1 / (len(wanted) - index)), method, solver
             )
             value = reinforcer.value(best)
-            value = float(f"{value:.14g}") if mean else value
             proven = settled and reinforcer.reaches(value, bound)
             entry = {"controllers": job.names(best[:count]), "backups": job.names(best[count:])}
             claim = {

@@ -7,6 +7,7 @@ import numpy as np
 
 from fastplace.network import Array
 from fastplace.problems.pools import PoolObjective, label_pool
+from fastplace.problems.precision import Precision
 from fastplace.problems.survival import Survival
 from fastplace.search.budget import Budget
 from fastplace.search.local import Scored, try_all
@@ -20,31 +21,40 @@ class Threat(NamedTuple):
     weights: Array
     mean: bool  # whether the weighted mean counts, or the worst attack
 
+    @property
+    def precision(self) -> Precision:
+        return (
+            self.survival.precision.of_mean(self.weights) if self.mean else self.survival.precision
+        )
+
 
 class Reinforcer:
     """Solutions are arrays of the primaries, then the backups."""
 
     def __init__(self, threat: Threat, primaries: Array) -> None:
         self._threat, self._size = threat, primaries.shape[1]
-        pool = label_pool(threat.survival, threat.attacks, threat.weights)
+        self._precision, odds = threat.precision, threat.weights
+        self._divisor = float(odds.sum()) if threat.mean else 1.0
+        pool = label_pool(threat.survival, threat.attacks, odds)
         self.objective, self._attack_count = PoolObjective(pool, mean=threat.mean), len(pool.odds)
         self._candidate = threat.survival.arena.candidate[: len(pool.label)]
-        sites = np.flatnonzero(self._candidate).astype(np.int32)
+        sites = np.union1d(np.flatnonzero(self._candidate), primaries).astype(np.int32)
         self.ceiling = self.value(sites)
         # Sites that share their component under every attack are interchangeable.
-        _, first, kind = np.unique(
-            pool.label[sites], axis=0, return_index=True, return_inverse=True
-        )
-        self._distinct, self._kind = sites[first], np.full(len(pool.label), -1)
-        self._kind[sites] = kind.ravel()
+        self._kind = np.unique(pool.label, axis=0, return_inverse=True)[1].ravel()
+        sites = sites[self._candidate[sites]]
+        self._distinct = sites[np.unique(self._kind[sites], return_index=True)[1]]
         unlike = {frozenset(self._kind[each].tolist()): each for each in primaries[::-1]}
         self._primaries = sorted(unlike.values(), key=lambda each: -self.value(each))
 
     def value(self, solution: Array) -> float:
-        return -self.objective.score(solution).key[0]
+        return self._value_of(self.objective.score(solution))
+
+    def _value_of(self, scored: Scored) -> float:
+        return -scored.key[0] / self._divisor
 
     def reaches(self, value: float, bound: float) -> bool:
-        return value >= bound * (1 - 1e-12)
+        return value + self._precision.margin(value) >= bound
 
     def _space(self, primaries: Array, count: int) -> Space:
         useful = np.zeros_like(self._candidate)
@@ -64,12 +74,12 @@ class Reinforcer:
         if method == "ilp":
             return self._by_ilp(best, count, budget, solver)
         for primaries in self._primaries:
-            if budget.expired or self.reaches(-best.key[0], self.ceiling):
+            if budget.expired or self.reaches(self._value_of(best), self.ceiling):
                 break
             space = self._space(primaries, count)
             found = objective.improve(space, space.complete(hint, generator), generator, budget)
             best = min(best, found, key=lambda each: each.key)
-        if self.reaches(-best.key[0], self.ceiling):
+        if self.reaches(self._value_of(best), self.ceiling):
             return best.nodes, self.ceiling
         each = (
             math.comb(max(len(self._distinct), count), count) * self._attack_count * len(best.nodes)
@@ -85,7 +95,12 @@ class Reinforcer:
         space = self._space(best.nodes[: self._size], count)
         start = space.complete(best.nodes, generator)
         found = optimise(
-            space, objective, start, budget, method, lambda now: self.reaches(-now.key[0], bound)
+            space,
+            objective,
+            start,
+            budget,
+            method,
+            lambda now: self.reaches(self._value_of(now), bound),
         ).best
         return min(best, found, key=lambda each: each.key).nodes, bound
 
@@ -95,14 +110,18 @@ class Reinforcer:
             best = found if found and found.key < best.key else best
             if not complete:
                 return best.nodes, self.ceiling
-        return best.nodes, -best.key[0]
+        return best.nodes, self._value_of(best)
 
     def _by_ilp(self, best: Scored, count: int, budget: Budget, solver: Any) -> tuple[Array, float]:
         from fastplace.problems.backup.ilp import best_backups
 
-        space = Space.of(self._size + count, self._candidate)
+        allowed = self._candidate.copy()
+        allowed[self._primaries] = True  # given primaries need not be on candidates
+        space = Space.of(self._size + count, allowed)
         found, bound = best_backups(
             self._threat, self._primaries, space, best.nodes, budget, solver
         )
-        nodes = found if found is not None and self.value(found) > -best.key[0] else best.nodes
+        nodes = (
+            found if found is not None and self.value(found) > self._value_of(best) else best.nodes
+        )
         return nodes, min(max(bound, self.value(nodes)), self.ceiling)

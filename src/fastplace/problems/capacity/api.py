@@ -11,6 +11,7 @@ from fastplace.network import Array, Network
 from fastplace.problems.capacity import search
 from fastplace.problems.distances import SLACK, Bound, Delays
 from fastplace.problems.job import SITING, Infeasible, Job, Start, sites
+from fastplace.problems.precision import EXACT_BELOW
 from fastplace.result import Result, number
 from fastplace.search.budget import Options, OutOfTime
 
@@ -39,11 +40,11 @@ def _market(
     load, capacity, cost = columns
     failure, levels = settings["failure_probability"], np.arange(settings["backups"] + 1)
     scale = settings["delay_weight"] / (load.sum() * delays.diameter or 1.0)
+    exact = (load % 1 == 0).all() and load.sum() < EXACT_BELOW
     return Market(
         matrix=delays.matrix,
         load=load,
-        capacity=capacity
-        * (1 + 1e-12),  # so that rounding never overloads a site that is just full
+        capacity=capacity * (1 if exact else 1 + 1e-14),  # 0.1 + 0.2 must fit into 0.3
         cost=cost / (cost.max() or 1.0),
         rate=scale * failure**levels * (1 - failure),
         limit=delays.max_sc * SLACK,
@@ -67,7 +68,7 @@ def _require_room(network: Network, delays: Delays, market: Market) -> None:
             )
     demand, usable = levels * market.load.sum(), capacity.clip(max=market.load.sum())
     if np.ptp(market.load) == 0 and market.load[0] > 0:
-        usable = usable // market.load[0] * market.load[0]
+        usable = np.floor(usable / market.load[0] * SLACK) * market.load[0]
     if usable.sum() * SLACK < demand:
         raise Infeasible(
             f"too little capacity: the assignments need {demand:g} and all sites together can take "

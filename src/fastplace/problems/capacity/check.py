@@ -1,5 +1,6 @@
 """The checker for `capacity`."""
 
+import math
 import statistics
 from collections import Counter
 from collections.abc import Mapping
@@ -35,7 +36,7 @@ def check_capacity(audit: Audit) -> None:
     )
     failure, levels = parameters["failure_probability"], parameters["backups"] + 1
     loads, by_level, delay = (
-        dict.fromkeys(result.controllers, 0.0),
+        {site: list[float]() for site in result.controllers},
         [list[float]() for _ in range(levels)],
         0.0,
     )
@@ -46,13 +47,17 @@ def check_capacity(audit: Audit) -> None:
         for level, site in enumerate(sites):
             distance = audit.distances(site)[node]
             audit.at_most("the SC bound is met", distance, parameters["max_sc"])
-            loads[site] += given(node, "load")
+            loads[site].append(given(node, "load"))
             by_level[level].append(distance)
             delay += given(node, "load") * distance * failure**level * (1 - failure)
-    for (site, load), stated in zip(loads.items(), result.loads, strict=True):
-        audit.at_most("no site is overloaded", load, given(site, "capacity"))
+    demands = [given(node, "load") for node in graph]
+    whole = all(each % 1 == 0 for each in demands) and sum(demands) < 2**53
+    totals = [math.fsum(each) for each in loads.values()]
+    for site, load, stated in zip(loads, totals, result.loads, strict=True):
+        fits = load <= given(site, "capacity") * (1 if whole else 1 + 1e-11)
+        audit.require("no site is overloaded", fits, f"{site} carries {load}")
         audit.same("each site's load", stated, load)
-    _check_statistics(audit, "each load statistic", result.load_statistics, list(loads.values()))
+    _check_statistics(audit, "each load statistic", result.load_statistics, totals)
     for stated, distances in zip(result.delay_statistics, by_level, strict=True):
         _check_statistics(audit, "each delay statistic", stated, distances)
     scale = sum(given(node, "load") for node in graph) * audit.diameter()

@@ -7,12 +7,18 @@ import numpy as np
 
 from fastplace.milp import Model, total
 from fastplace.network import Array
+from fastplace.problems.capacity.search import overloaded
 from fastplace.search.budget import Budget, OutOfTime
 
 if TYPE_CHECKING:
     from fastplace.kernels.assignment import Market
 
 _SCALE = 1000  # lifts the costs of the last levels above solver tolerances
+_TINY = 1e-4  # smaller shares of a capacity are rounded so that they relax the model
+
+
+def _share(load: float, capacity: float) -> float:
+    return load / capacity if load > _TINY * capacity else 0.0
 
 
 def solve(
@@ -27,11 +33,11 @@ def solve(
 
 def _solve(market: "Market", start: Array | None, model: Model) -> tuple[Array | None, float]:
     nodes, levels, sites = range(len(market.load)), range(len(market.rate)), market.sites.tolist()
-    load = (market.load / (market.load.max() or 1.0)).tolist()
-    capacity = (market.capacity / (market.load.max() or 1.0)).clip(max=sum(load)).tolist()
+    load, capacity = market.load.tolist(), market.capacity.clip(max=market.load.sum()).tolist()
     opened = {site: model.binary("opened", market.fixed[site]) for site in sites}
     reach = [
-        [site for site in sites if market.matrix[node, site] <= market.limit] for node in nodes
+        [c for c in sites if market.matrix[s, c] <= market.limit and load[s] <= market.capacity[c]]
+        for s in nodes
     ]
     assigned = {
         (s, c, r): model.binary("assigned") for s in nodes for c in reach[s] for r in levels
@@ -43,12 +49,12 @@ def _solve(market: "Market", start: Array | None, model: Model) -> tuple[Array |
         for c in reach[s]:
             uses = total(assigned[s, c, r] for r in levels)
             model.require("open_and_distinct", uses <= opened[c])
-            carried[c].append(load[s] * uses)
+            carried[c].append(_share(load[s], capacity[c]) * uses)
     for c in sites:
-        model.require("within_capacity", total(carried[c]) <= capacity[c] * opened[c])
-    model.require(
-        "room_for_all", total(capacity[c] * opened[c] for c in sites) >= len(levels) * sum(load)
-    )
+        model.require("within_capacity", total(carried[c]) <= (1 + _TINY / 10) * opened[c])
+    if demand := len(levels) * sum(load):
+        room = (max(capacity[c] / demand, _TINY) * opened[c] for c in sites)
+        model.require("room_for_all", total(room) >= 1 - _TINY / 10)
     delay = (
         market.load[s] * market.rate[r] * market.matrix[s, c] * x
         for (s, c, r), x in assigned.items()
@@ -58,12 +64,17 @@ def _solve(market: "Market", start: Array | None, model: Model) -> tuple[Array |
     if start is not None:
         values = [(x, start[s, r] == c) for (s, c, r), x in assigned.items()]
         values += [(y, market.fixed[c] or c in start) for c, y in opened.items()]
-    outcome = model.solve(values)
-    bound = math.inf if outcome.proven else max(outcome.bound / _SCALE, 0.0)
-    if not outcome.solved:
-        return None, bound
     chosen = np.empty((len(nodes), len(levels)), np.int32)
-    for (s, c, r), x in assigned.items():
-        if model.value(x) > 0.5:
-            chosen[s, r] = c
-    return chosen, bound
+    while (outcome := model.solve(values)).solved:
+        for (s, c, r), x in assigned.items():
+            if model.value(x) > 0.5:
+                chosen[s, r] = c
+        if not (full := overloaded(market, chosen)):
+            return chosen, math.inf if outcome.proven else max(outcome.bound / _SCALE, 0.0)
+        for c in full:  # within the solver's tolerance, but not in truth
+            together = sorted((s for s in nodes if c in chosen[s]), key=load.__getitem__)
+            while math.fsum(load[s] for s in together[1:]) > market.capacity[c]:
+                del together[0]
+            uses = total(assigned[s, c, r] for s in together for r in levels)
+            model.require("not_all_of_these", uses <= len(together) - 1)
+    return None, max(outcome.bound / _SCALE, 0.0)

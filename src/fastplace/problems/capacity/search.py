@@ -1,5 +1,6 @@
 """The search and the Lagrangian bound for capacitated placement."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,15 @@ def cost_of(market: Market, layout: Layout) -> float:
     return float(market.cost[layout.opened].sum() + delay)
 
 
+def overloaded(market: Market, sites: Array) -> list[int]:
+    """The sites that carry too much, given each node's sites. Running sums could hide that."""
+    loads: dict[int, list[float]] = {}
+    for load, own in zip(market.load.tolist(), sites.tolist(), strict=True):
+        for site in own:
+            loads.setdefault(site, []).append(load)
+    return [site for site, each in loads.items() if math.fsum(each) > market.capacity[site]]
+
+
 def opening(market: Market, sites: Array) -> Layout:
     layout = new_layout(market)
     layout.opened[sites] = True
@@ -51,7 +61,9 @@ def anneal(
     site_cost = float(market.cost[market.sites].mean())
     scale = site_cost + float((market.load * market.matrix[0]).mean() * market.rate[0]) or 1.0
     desk.penalty[0] = 0.3 * scale / (market.load.mean() or 1.0)
-    if anneal_layout(market, desk, layout, steps, heat * scale, rng, budget.stop) == np.inf:
+    if anneal_layout(
+        market, desk, layout, steps, heat * scale, rng, budget.stop
+    ) == np.inf or overloaded(market, layout.site.reshape(len(market.load), -1)):
         return Solution(np.inf, desk.accepted)
     layout.opened[:] = market.fixed
     layout.opened[layout.site] = True
@@ -103,7 +115,7 @@ def lower_bound(market: Market, target: float, budget: Budget) -> tuple[float, A
     def relax(prices: Array) -> tuple[float, Array]:
         served = np.zeros((size, levels))
         price_sites(market, prices, np.zeros(len(sites)), gains, values, served)
-        covers = [(capacity, demand), (np.ones(len(sites)), fewest)]
+        covers = [(capacity, demand * (1 - 1e-12)), (np.ones(len(sites)), fewest)]
         options = [_cheapest_cover(values, *cover, market.fixed[sites]) for cover in covers]
         amounts = max(options, key=lambda each: (each * values).sum())
         opened[0], bound = sites[amounts > 0], prices.sum() + (amounts * values).sum()

@@ -72,8 +72,11 @@ def least_average(
         outcome = model.solve(model.starting_at(start))
         if outcome.solved and first_sum(model.placement()) <= first_sum(start):
             start = model.placement()
-        if not outcome.proven:
-            return start, max(outcome.bound * model.unit / divisor, 0.0)
+        # Against a far larger diameter, a small sum is lost in the solver's tolerances.
+        if not (outcome.solved and outcome.proven) or 0 < first_sum(start) < model.unit / 10:
+            return start, max(
+                min(outcome.bound - 1e-4, 1e9) * model.unit / divisor, 0.0
+            ) * outcome.solved
         bound, least = math.inf, first_sum(start)
         model.require("stays_least", objective <= least * SLACK / model.unit + 1e-6)
         model.minimise(second())

@@ -118,7 +118,7 @@ def place(
             value,
             max(ledger.bound, value),  # an estimate can lie above what is proven of all placements
             solution | (delays.describe(placement) if delays else {}),
-            margin=survival.margin,
+            margin=survival.margin(value),
             estimate=ledger.proven is None,
             message=ALL_TAKEN if np.isin(placement, attack).all() else "",
         )

@@ -46,9 +46,9 @@ class Ledger:
     @property
     def floor(self) -> float:
         """A placement is of interest only if it is worth more than this."""
-        return (
-            self.leader.verdict.value + self.survival.margin if self.hope or self.proven else -1.0
-        )
+        if not (self.hope or self.proven):
+            return -1.0
+        return self.leader.verdict.value + self.survival.margin(self.leader.verdict.value)
 
     @property
     def closed(self) -> bool:
@@ -109,12 +109,12 @@ class Ledger:
                 self._add_cut(placement, attack, threshold)
 
     def enter(self, plan: Plan) -> None:
-        value = plan.verdict.value
-        if value > plan.verdict.bound + self.survival.margin:
+        value, margin = plan.verdict.value, self.survival.margin(plan.verdict.value)
+        if value > plan.verdict.bound + margin:
             self.hope = plan if value > self.floor else self.hope
         elif self.proven is None or value > self.proven.verdict.value:
             self.proven = plan
-            if self.hope and self.hope.verdict.value <= value + self.survival.margin:
+            if self.hope and self.hope.verdict.value <= value + margin:
                 self.hope = None
         self._report()
 

@@ -62,14 +62,14 @@ class Front(Objective):
     def _floors(self, delays: Array) -> Array:
         floors = np.empty(len(delays))
         value_to_beat(self._points, delays, floors)
-        return floors + self._survival.margin
+        return floors + self._survival.margin(floors)
 
     def add(self, plan: Plan) -> None:
         point = np.append(plan.verdict.value, self._delay_keys(plan.placement[None])[0])
         if point[0] <= self._floors(point[None, 1:].copy())[0]:
             return
         points = self._points
-        beaten = (points[:, 0] <= point[0] + self._survival.margin) & (
+        beaten = (points[:, 0] <= point[0] + self._survival.margin(point[0])) & (
             points[:, 1:] >= point[1:]
         ).all(axis=1)
         plans = [*(each for each, gone in zip(self.plans, beaten, strict=True) if not gone), plan]
@@ -101,7 +101,7 @@ class Front(Objective):
         return not budget.expired
 
     def is_proven(self, plan: Plan) -> bool:
-        return plan.verdict.value <= plan.verdict.bound + self._survival.margin
+        return plan.verdict.value <= plan.verdict.bound + self._survival.margin(plan.verdict.bound)
 
     def recheck(self, budget: Budget) -> None:
         """Hold the unproven values against all attacks found since."""

@@ -59,8 +59,9 @@ def _climb(ledger: Ledger, budget: Budget, *, exact: bool) -> Iterator[None]:
     """Ask for a placement some way above the best, and for less when none is in sight."""
     front, stride = _Front(ledger, budget, exact=exact), 0.25
     while True:
+        least = 4 * ledger.survival.margin(ledger.floor)
         lift = stride * (ledger.bound - ledger.floor)
-        threshold = ledger.floor + (lift if lift > ledger.survival.margin and stride > 0.02 else 0)
+        threshold = ledger.floor + (lift if lift > least and stride > 0.02 else 0)
         lifted = threshold > ledger.floor
         if front.probe(threshold).settled:
             front.level = max(front.level - 1, 0)

@@ -161,7 +161,12 @@ class UpgradeModel(Siting):
             for node in self._graph
             if node not in placement
         }
-        return Solved(Solution(self.instance.cost(level), placement, level, routes), bound)
+        plan = Solution(self.instance.cost(level), placement, level, routes)
+        return (
+            Solved(plan, bound)
+            if self.instance.serves(plan)
+            else Solved(None, max(outcome.bound, 0))
+        )
 
 
 class DisaggregatedModel(UpgradeModel):
@@ -195,7 +200,7 @@ def any_plan(instance: Instance, space: Space, budget: Budget, solver: Any) -> S
         return Solved(None, 0.0)
     model.minimise(0)
     found, bound = model.best_plan(None)
-    return Solved(found, 0.0 if found else bound)
+    return Solved(found, math.inf if not found and bound == math.inf else 0.0)
 
 
 def solve(

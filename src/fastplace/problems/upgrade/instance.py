@@ -86,6 +86,16 @@ class Instance:
     def links_of(self, path: list[int]) -> list[int]:
         return [self.graph.edges[pair]["link"] for pair in nx.utils.pairwise(path)]
 
+    def serves(self, plan: Solution) -> bool:
+        """Whether each route meets its limits in truth, and not only to a solver's tolerance."""
+        for paths in plan.routes.values():
+            for kind, links in enumerate(map(self.links_of, paths)):
+                length = self.network.require_lengths()[links].sum() if kind == 0 else 0.0
+                burden = self.burden[links, plan.level[links]].sum()
+                if burden > self.limits[kind] * SLACK or length > self.delays.max_sc * SLACK:
+                    return False
+        return True
+
     def spine(self, level: Array) -> list[tuple[int, int]]:
         """A spanning tree through the upgraded links, without leaf links that are not upgraded."""
         upgraded = [(u, v) for u, v, link in self.graph.edges(data="link") if level[link]]

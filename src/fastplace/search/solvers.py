@@ -1,0 +1,165 @@
+"""Running a PuLP solver, and what its answer proves. Only this file knows solvers and versions."""
+
+import contextlib
+import copy
+import inspect
+import math
+import threading
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+import pulp
+
+from fastplace.errors import InputError
+from fastplace.search.budget import Budget
+
+_GRACE_SECONDS = 0.2
+_OPTIMAL, _INFEASIBLE, _GAP_REACHED = 1, -1, -7  # PuLP's statuses; the last is new in PuLP 4
+# Settings that cannot end a search early or weaken its proof.
+_HARMLESS = {"threads", "warmStart", "timeMode", "logPath", "keepFiles"}
+
+
+class Answer(NamedTuple):
+    values: dict[str, float] | None = None  # by variable name, if there is a solution
+    finished: bool = False  # whether the search was complete
+    bound: float = -math.inf  # no solution has a lower objective
+
+
+INFEASIBLE = Answer(None, True, math.inf)
+
+
+class _Finished(Exception):
+    """Leaves PuLP once HiGHS has run. Its versions differ from there on, so we read HiGHS."""
+
+
+def require_solver(solver: Any) -> None:
+    if solver is None:
+        return
+    if not isinstance(solver, pulp.LpSolver):
+        raise InputError(f"solver must be a PuLP solver, such as pulp.HiGHS(), not {solver!r}")
+    if not solver.available():
+        raise InputError(
+            f"the PuLP solver {solver.name} is not installed; leave solver out for HiGHS"
+        )
+
+
+class _HighsRun:
+    """HiGHS with a warm start, a deadline and Ctrl-C, which PuLP 3.3 does not pass on."""
+
+    def __init__(self, budget: Budget, start: dict[str, float], solver: Any) -> None:
+        self._budget, self._start, self._solver = budget, start, solver
+        self._names: list[str] = []
+        self.answer = Answer()
+
+    def __call__(self, problem: Any, **_ignored: Any) -> None:
+        highs, self._names = problem.solverModel, [each.name for each in problem.variables()]
+        start = {i: self._start[name] for i, name in enumerate(self._names) if name in self._start}
+        if start:
+            indices, values = np.array(list(start), np.int32), np.array(list(start.values()), float)
+            highs.setSolution(len(start), indices, values)
+        highs.setOptionValue("time_limit", float(self._solver.timeLimit))
+        if not self._solver.callbackTuple:  # HiGHS has room for one set of callbacks
+            highs.cbMipInterrupt.subscribe(self._poll)
+            highs.cbMipImprovingSolution.subscribe(self._keep)
+        # Some phases of HiGHS ignore the clock for many seconds, so it may have to be left behind.
+        thread = threading.Thread(target=highs.run, name="highs", daemon=False)
+        thread.start()
+        while thread.is_alive() and not self._budget.expired:
+            thread.join(0.02)
+        thread.join(_GRACE_SECONDS)
+        if not thread.is_alive():
+            self.answer = self._read(highs)
+        raise _Finished
+
+    def _poll(self, event: Any) -> None:
+        if self._budget.stop[0]:
+            event.interrupt()
+
+    def _keep(self, event: Any) -> None:
+        self.answer = Answer(dict(zip(self._names, event.data_out.mip_solution, strict=True)))
+
+    def _read(self, highs: Any) -> Answer:
+        status, info, statuses = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
+        # With a cut-off, HiGHS reports on the solutions below it alone.
+        cutoff = float(self._solver.optionsDict.get("objective_bound", math.inf))
+        if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+            return Answer(None, cutoff == math.inf, cutoff)
+        values, optimal = None, status == statuses.kOptimal
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            values = dict(zip(self._names, highs.getSolution().col_value, strict=True))
+        objective = info.objective_function_value
+        relaxed = objective if optimal else -math.inf
+        bound = min(info.mip_dual_bound if info.mip_node_count >= 0 else relaxed, cutoff)
+        closed = objective - bound <= 1e-6 + 1e-9 * abs(objective)
+        return Answer(values, optimal and closed, bound)
+
+
+def _by_highs(problem: Any, solver: Any, start: dict[str, float], budget: Budget) -> Answer:
+    solver.gapRel, solver.gapAbs = solver.gapRel or 0, solver.gapAbs or 1e-9
+    solver.optionsDict = {"mip_feasibility_tolerance": 1e-7, **solver.optionsDict}
+    solver.optionsDict.pop("warmStart", None)
+    solver.callSolver = run = _HighsRun(budget, start, solver)
+    with contextlib.suppress(_Finished):
+        problem.solve(solver)
+    return run.answer
+
+
+def _close_gap(solver: Any) -> bool:
+    """Ask for a gap of 0 if the user set none. Return whether the solver is known to allow none."""
+    if solver.options or not solver.mip or getattr(solver, "solver_params", None):
+        return False
+    settings = {key: getattr(solver, key, None) for key in ("gapRel", "gapAbs")}
+    settings |= solver.optionsDict
+    for key, value in settings.items():
+        if key not in _HARMLESS and value is not None and (value or not key.startswith("gap")):
+            return False
+    if isinstance(solver, pulp.GLPK_CMD):
+        return True
+    if "gapRel" not in inspect.signature(type(solver)).parameters:
+        return False
+    (vars(solver) if hasattr(solver, "gapRel") else solver.optionsDict)["gapRel"] = 0
+    return True
+
+
+def _by_other(problem: Any, solver: Any, start: dict[str, float], budget: Budget) -> Answer:
+    """These solvers report no bound through PuLP, so only a complete search proves anything."""
+    exact, before = _close_gap(solver), budget.elapsed
+    solver.timeLimit = math.ceil(solver.timeLimit)  # GLPK takes whole seconds
+    for variable in problem.variables() if solver.optionsDict.get("warmStart") else ():
+        if variable.name in start:
+            variable.setInitialValue(start[variable.name])
+    report = problem.solve(solver)
+    exact &= budget.elapsed - before < 0.9 * solver.timeLimit
+    if isinstance(report, int):  # PuLP 3 says "optimal" at a time limit; sol_status does not
+        solved, status = problem.sol_status > 0, problem.sol_status if report > 0 else report
+    else:
+        solved, status = report.has_solution, int(report.status)
+    if not solved:
+        return INFEASIBLE if status == _INFEASIBLE and exact else Answer()
+    values = {each.name: each.varValue or 0.0 for each in problem.variables()}
+    if exact and status in (_OPTIMAL, _GAP_REACHED):
+        return Answer(values, True, pulp.value(problem.objective) or 0.0)
+    return Answer(values)
+
+
+def run(
+    problem: Any, solver: Any, start: dict[str, float], budget: Budget, node_limit: int | None
+) -> Answer:
+    """Solve with a copy of the user's solver, or with HiGHS, within the budget."""
+    if solver is None:
+        limits = {"mip_max_nodes": node_limit, "threads": 1 if budget.threads == 1 else None}
+        solver = pulp.HiGHS(msg=False, **limits)
+    solver = copy.copy(solver)
+    solver.optionsDict = dict(solver.optionsDict)
+    solver.timeLimit = min(solver.timeLimit or 1e6, budget.remaining)
+    solve = _by_highs if isinstance(solver, pulp.HiGHS) else _by_other
+    try:
+        return solve(problem, solver, start, budget)
+    except MemoryError:
+        raise
+    except Exception as error:  # PuLP lets through whatever a broken solver's output causes
+        why = str(error).strip().partition("\n")[0] or type(error).__name__
+        raise InputError(
+            f"the solver {solver.name} failed ({why}); check its options, or leave solver out"
+        ) from error
