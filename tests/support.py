@@ -27,8 +27,8 @@ def data_file(name):
 
 @cache
 def network(name, lengths="auto"):
-    """A TopoHub network, or a data file if the name has a file ending."""
-    return fp.read(data_file(name) if Path(name).suffix else name, lengths=lengths)
+    """A TopoHub network, or a data file if the name has a file ending. It is the plain graph."""
+    return fp.read(data_file(name) if Path(name).suffix else name, lengths=lengths, waypoints=True)
 
 
 def row_id(row):

@@ -84,6 +84,7 @@ class Network:
     ids: tuple[str, ...] = ()  # the file's own node ids, accepted in place of names
     notes: tuple[str, ...] = ()  # what reading changed
     origin: Mapping[str, Any] = field(default_factory=dict)  # the arguments of `read`
+    inputs: tuple[str, ...] = ()  # the files behind it, which no output may replace
 
     def __post_init__(self) -> None:
         arrays = (self.ends, self.multiplicity, self.lengths, self.positions, self.availability)

@@ -51,6 +51,8 @@ class Result:
     interrupted: bool = False
     history: list[Any] = field(default_factory=list)  # (seconds, value, bound)
     _stated: Mapping[str, Any] = field(default_factory=dict)  # a loaded file's own digests
+    _files: tuple[str, ...] = ()  # the lists and earlier results that were read for it
+    _path: str | None = None  # of a loaded result
 
     def __getattr__(self, name: str) -> Any:
         if name in self.__dict__.get("solution", ()):
@@ -62,6 +64,11 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result {self.problem} on {self.network.name}: {self.value}, {self.status}>"
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The files that the answer came from. `save` refuses to replace them."""
+        return self.network.inputs + self._files
 
     def summary(self) -> str:
         """Return the answer as the terminal shows it."""
@@ -149,7 +156,7 @@ def _plain(value: Any) -> Any:
     return value if value is None or isinstance(value, bool) else plain(value)
 
 
-def _restore_network(name: str, graph: Mapping[str, Any]) -> Network:
+def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
     def floats(values: Any, *shape: int) -> Any:
         return None if values is None else np.array(values, float).reshape(shape)
 
@@ -182,6 +189,12 @@ def _restore_network(name: str, graph: Mapping[str, Any]) -> Network:
         availability=floats(graph["availability"], len(ends)),
         notes=tuple(graph["notes"]),
         origin=graph["origin"],
+        inputs=tuple(
+            os.path.abspath(os.path.join(folder, graph["origin"][key]))
+            for key in ("source", "nodes")
+            for folder in ("", os.path.dirname(path))
+            if key in graph["origin"]
+        ),
     )
 
 
@@ -210,12 +223,18 @@ def from_dict(data: Any, source: str) -> Result:
     try:
         rest = dict(data)
         stated = {key: rest.pop(key) for key in ("network", "seal")}
-        network = _restore_network(stated["network"]["name"], rest.pop("graph"))
+        network = _restore_network(stated["network"]["name"], rest.pop("graph"), source)
         common = {name: rest.pop(name) for name in ("problem", *_COMMON)}
         common["status"] = Status(common["status"])
         common["parameters"] = _with_links(dict(common["parameters"]))
         del rest["format"]
-        return Result(network=network, solution=_with_links(rest), _stated=stated, **common)
+        return Result(
+            network=network,
+            solution=_with_links(rest),
+            _stated=stated,
+            _path=os.path.abspath(source),
+            **common,
+        )
     except KeyError as error:
         raise InputError(f"{source}: the result has no {error}") from None
     except (TypeError, ValueError, AttributeError, OverflowError) as error:

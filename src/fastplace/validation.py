@@ -10,8 +10,8 @@ import networkx as nx
 
 from fastplace.errors import InputError, one_of
 from fastplace.io import Source, as_network, read
-from fastplace.io.nodelink import parse_json, topohub_file
-from fastplace.io.text import decode, load_bytes
+from fastplace.io.text import decode, load_bytes, parse_json
+from fastplace.io.topohub import topohub_file
 from fastplace.problems.audit import Audit
 from fastplace.problems.registry import PROBLEMS, checker_of, gap, solver_of
 from fastplace.result import Result, Status, from_dict
@@ -67,6 +67,13 @@ def _check_provenance(audit: Audit, network: "Source | None") -> None:
                 if isinstance(network, str | os.PathLike)
                 else as_network(network)
             )
+            if (
+                "candidate" not in result.network.node_data
+                and "candidate" in now.node_data
+                and not origin.get("waypoints")
+                and isinstance(network, str | os.PathLike)
+            ):
+                now = read(network, **origin, waypoints=True)  # as format 1 first read them
             audit.require(
                 claim, now.fingerprint == result.network.fingerprint, f"{now.name} differs"
             )

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import fastplace as fp
 from fastplace.io import limits
-from fastplace.io.nodelink import topohub_names
+from fastplace.io.topohub import topohub_names
 from tests.support import data_file
 
 PLACES = {"A": (10.5, 50.25), "B": (11.5, 50.25), "C": (11.5, 51.5)}

@@ -2,9 +2,12 @@
 
 import csv
 import json
+import os
+import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from dataclasses import replace
 
@@ -185,3 +188,33 @@ def test_spread_keeps_the_best_proven_answer_and_the_best_bound():
     assert best((7, 9, "feasible"), (8, 11, "feasible"), (9, 10, "estimate")) == (8, 9, "feasible")
     assert best((7, 8, "feasible"), (8, 11, "feasible")) == (8, 8, "optimal")
     assert best((8, 8, "estimate"), (7, 9, "estimate")) == (8, 8, "estimate")
+
+
+@pytest.mark.parametrize(
+    ("workers", "why"), [(0, "no worker"), (1, "worker at .* lacks fastplace")]
+)
+def test_a_cluster_that_cannot_run_anything_says_why(tmp_path, monkeypatch, workers, why):
+    from distributed import Client, LocalCluster
+
+    def hide_fastplace():
+        sys.modules["fastplace"] = None
+
+    hide_fastplace.__module__ = "__main__"  # so that it travels by value
+    monkeypatch.setattr("fastplace.study.cluster._WORKER_WAIT", 1)
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=workers, **local) as pool, Client(pool) as client:
+        client.run(hide_fastplace)
+        with pytest.raises(fp.InputError, match=why):
+            fp.sweep(new_study(tmp_path), scheduler=pool.scheduler_address)
+
+
+def test_ctrl_c_keeps_the_runs_under_way_on_a_cluster(cluster):
+    asked = {"runs": 4, "scheduler": cluster[0], "attack_size": 15, "method": "local"}
+    fp.spread("critical", "topozoo/TataNld", **asked, time_limit=0.1)  # loads the kernels
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(3, os.kill, [os.getpid(), signal.SIGINT]).start()
+    try:
+        found = fp.spread("critical", "topozoo/TataNld", **asked, time_limit=1000)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (found.interrupted, found.status) == (True, "feasible")

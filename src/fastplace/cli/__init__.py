@@ -1,5 +1,6 @@
 """The `fastplace` command."""
 
+import contextlib
 import gc
 import io
 import os
@@ -7,9 +8,9 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from fastplace.errors import InputError
+from fastplace.errors import InputError, warnings_to
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -18,11 +19,18 @@ def run(arguments: Sequence[str]) -> int:
     from fastplace.cli.running import say
 
     try:
-        return app(list(arguments) or ["--help"], prog_name="fastplace", standalone_mode=False) or 0
+        with warnings_to(lambda text: say(f"warning: {text}")):
+            code = app(list(arguments) or ["--help"], prog_name="fastplace", standalone_mode=False)
+        print(end="", flush=True)
+        return code or 0
     except InputError as error:
         say(f"error: {error}")
     except MemoryError:
         say("error: this problem needs more memory than there is")
+    except (BrokenPipeError, SystemExit):  # Click exits when the pipe is closed
+        return CLOSED_PIPE
+    except OSError as error:
+        say(f"error: {error.filename or 'the output'}: {error.strerror or error}")
     except Exception as error:
         # Typer has its own copy of Click in some versions, so its errors are known by shape.
         if type(error).__name__ == "Abort":
@@ -34,15 +42,20 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    streams = [each for each in (sys.stdout, sys.stderr) if isinstance(each, io.TextIOWrapper)]
+    for stream in streams:
+        stream.reconfigure(errors="backslashreplace", line_buffering=True)
     gc.set_threshold(50_000)  # importing Numba makes many objects and little garbage
     try:
         code = run(sys.argv[1:])
     except KeyboardInterrupt:
         code = INTERRUPTED
-    if any(thread.name == "highs" for thread in threading.enumerate()):
-        os._exit(code)  # all is written, and a solver that was left behind would hold the exit up
+    stuck = True
+    with contextlib.suppress(OSError):
+        for stream in streams:
+            stream.flush()
+        stuck = any(thread.name == "highs" for thread in threading.enumerate())
+    if stuck:  # Python would wait for a solver that was left behind, or complain of the stream
+        os._exit(code)
     gc.freeze()  # spares the exit a last collection of them all
     sys.exit(code)

@@ -249,7 +249,7 @@ def sweep(
     ] = None,
     json: o.Json = False,
     quiet: o.Quiet = False,
-) -> None:
+) -> int:
     """Run a command over a grid of networks and settings."""
     from fastplace.study.sweep import table_path
 
@@ -269,6 +269,12 @@ def sweep(
         )
         print(f"{len(rows):,} runs: {tally}")
         say(f"The table is {table_path(study, out)}, and the plot is beside it.")
+    errors = [row["error"] for row in rows if row["status"] == "error"]
+    if len(errors) == len(rows):
+        raise fp.InputError(f"every run failed; the first: {errors[0]}")
+    if errors and not quiet:
+        say(f"warning: {len(errors):,} of the runs failed; the first: {errors[0]}")
+    return 0
 
 
 @app.command(epilog=_example("check plan.json"))

@@ -48,8 +48,9 @@ Source = Annotated[
 
 def common(
     lengths: Annotated[
-        str, option("auto, geo, geo-rounded, euclidean, hops or a link attribute.", "KIND")
-    ] = "auto",
+        str | None,
+        option("auto (default), geo, geo-rounded, euclidean, hops or an attribute.", "KIND"),
+    ] = None,
     nodes: Annotated[Path | None, option("A table of node attributes.", "TABLE")] = None,
     largest_component: Annotated[
         bool, option("Drop all other components.", None, "--largest-component")
@@ -63,6 +64,23 @@ def common(
     encoding: Annotated[
         str | None, option("The code page of files that are not UTF.", "NAME")
     ] = None,
+    format: Annotated[
+        str | None,
+        option("The file's format: links, matrix, gml, graphml, gnpy and others.", "NAME"),
+    ] = None,
+    sheet: Annotated[str | None, option("The worksheet, by title or number.", "NAME")] = None,
+    columns: Annotated[
+        str | None, option("The link list's columns, by title or number.", "SOURCE,TARGET[,LENGTH]")
+    ] = None,
+    unit: Annotated[
+        str | None, option("The unit of the file's lengths.", "km|m|mi|ft|ms|us|s")
+    ] = None,
+    opposite: Annotated[
+        str | None, option("Whether A to B and B to A are one link or two.", "auto|merge|keep")
+    ] = None,
+    waypoints: Annotated[
+        bool, option("Let sea-cable waypoints host controllers.", None, "--waypoints")
+    ] = False,
     measure: Annotated[str | None, typer.Option(hidden=True)] = None,
     method: Annotated[str | None, typer.Option(hidden=True)] = None,
     time_limit: Annotated[float, option("Seconds for search and proof.", "S")] = 10.0,

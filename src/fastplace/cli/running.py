@@ -1,16 +1,15 @@
 """What happens around a solver on the command line: reading, progress, output, exit code."""
 
+import contextlib
 import inspect
-import os
 import sys
 import time
 from pathlib import Path
 from typing import Any
 
 import fastplace as fp
-from fastplace.errors import InputError, warnings_to
+from fastplace.errors import InputError
 
-_READING = ("lengths", "nodes", "largest_component", "estimate_coordinates", "encoding")
 _NO_ANSWER = 3
 _CLEAR = "\r\x1b[K"
 
@@ -19,7 +18,8 @@ def say(text: str) -> None:
     """Write one line to stderr."""
     from fastplace.report.wording import printable
 
-    print(_CLEAR * sys.stderr.isatty() + printable(text), file=sys.stderr, flush=True)
+    with contextlib.suppress(OSError):  # there is nowhere left to say so
+        print(_CLEAR * sys.stderr.isatty() + printable(text), file=sys.stderr, flush=True)
 
 
 class Ticker:
@@ -44,18 +44,34 @@ class Ticker:
         return self
 
     def __exit__(self, *_error: object) -> None:
-        print(_CLEAR * self._live, end="", file=sys.stderr, flush=True)
+        if self._live:
+            print(_CLEAR, end="", file=sys.stderr, flush=True)
 
 
-def _check_outputs(outputs: list[Path], inputs: list[Any]) -> None:
+def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: bool) -> "fp.Network":
+    """Read the network and any saved result, once it is sure that no output would replace them."""
+    from fastplace.io.reading import read_like
+    from fastplace.problems.job import files_in
     from fastplace.report.files import check_path
 
+    names = list(inspect.signature(fp.read).parameters)[1:]
+    reading = {name: value for name in names if (value := given.pop(name)) not in (None, False)}
+    given |= {key: fp.load(given[key]) for key in ("saved", "start") if given.get(key)}
+    earlier = given.get("saved") or given.get("start")
+    files = [
+        source,
+        reading.get("nodes"),
+        earlier,
+        *(v for v in given.values() if isinstance(v, Path)),
+    ]
     for path in outputs:
-        check_path(path)
-        if path.exists() and any(
-            each and os.path.exists(each) and path.samefile(each) for each in inputs
-        ):
-            raise InputError(f"cannot write {path}: it is also an input")
+        check_path(path, files_in(files))
+    network = (
+        read_like(source, earlier.network, **reading) if earlier else fp.read(source, **reading)
+    )
+    for note in () if quiet else network.notes:
+        say(f"note: {note}")
+    return network
 
 
 def _arguments(problem: str, given: dict[str, Any], outputs: list[Path]) -> dict[str, Any]:
@@ -64,15 +80,12 @@ def _arguments(problem: str, given: dict[str, Any], outputs: list[Path]) -> dict
     for key in sole.keys() - inspect.signature(getattr(fp, problem)).parameters.keys():
         if given.pop(key) not in (None, sole[key]):
             raise InputError(f"{problem} has no choice of {key}; leave out --{key}")
-    if saved := given.pop("saved", None):
+    if result := given.pop("saved", None):
         if given["at"]:
             raise InputError("give --at or --from, not both")
-        result = fp.load(saved)
         given["at"] = (
             result.solution.get("controllers") or result if problem == "backup" else result
         )
-    if given.get("start"):
-        given["start"] = fp.load(given["start"])
     tables = [path for path in outputs if path.suffix.lower() == ".csv"]
     if problem == "enumerate" and tables:
         given["to"] = tables[0]
@@ -92,12 +105,7 @@ def solve(problem: str, given: dict[str, Any]) -> int:
         given.pop(key) for key in ("network", "out", "json", "quiet")
     )
     outputs = list(outputs or [])
-    _check_outputs(
-        outputs, [source, *(given.get(key) for key in ("nodes", "attacks", "placements"))]
-    )
-    network = fp.read(source, **{key: given.pop(key) for key in _READING})
-    for note in () if quiet else network.notes:
-        say(f"note: {note}")
+    network = _network(source, given, outputs, quiet)
     runs, scheduler = given.pop("runs", None), given.pop("scheduler", None)
     arguments = _arguments(problem, given, outputs)
 
@@ -105,7 +113,7 @@ def solve(problem: str, given: dict[str, Any]) -> int:
         if not quiet:
             say("Compiling kernels for this machine. This happens once, outside the time limit.")
 
-    with warnings_to(lambda text: say(f"warning: {text}")), on_first_compilation(notice):
+    with on_first_compilation(notice):
         with Ticker(quiet) as ticker:
             if runs is not None:
                 result = fp.spread(problem, network, runs=runs, scheduler=scheduler, **arguments)

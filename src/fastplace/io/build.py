@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,18 +10,21 @@ import numpy as np
 from fastplace.errors import InputError, counted, listed
 from fastplace.io import limits
 from fastplace.io.draft import Draft
-from fastplace.io.lengths import choose_lengths, estimate_positions, link_numbers
+from fastplace.io.lengths import choose_lengths, estimate_positions, link_numbers, note_odd_scale
+from fastplace.io.parallel import merge_links
 from fastplace.io.values import as_flag, as_number, is_blank, meaning, tidy
 from fastplace.network import AMOUNTS, FLAGS, Array, Network, plain
 
 
-def settle_names(draft: Draft) -> dict[Hashable, Hashable]:
+def settle_names(draft: Draft) -> list[Hashable]:
     """Name each node by its label, adding its id where labels repeat."""
     labels = {
         key: tidy(str(node["name"]))
-        for key, node in draft.nodes.items()
+        for key, node in draft.attributes.items()
         if node.get("name") is not None and str(node["name"]).strip()
     }
+    if not labels and set(map(type, draft.nodes)) in ({str}, {int}):
+        return list(draft.nodes)
     uses = Counter(labels.values())
     names: dict[Hashable, Hashable] = {key: text for key, text in labels.items() if uses[text] == 1}
     taken, renamed = {str(name) for name in names.values()}, []
@@ -39,29 +43,28 @@ def settle_names(draft: Draft) -> dict[Hashable, Hashable]:
             f"{counted(len(renamed), 'node')} with a repeated or missing name named by id: "
             + listed(renamed, 3)
         )
-    return {key: names[key] for key in draft.nodes}
+    return [names[key] for key in draft.nodes]
 
 
-def keep_largest_component(draft: Draft) -> None:
-    import networkx as nx
-
-    graph: Any = nx.Graph()
-    graph.add_nodes_from(draft.nodes)
-    graph.add_edges_from(link[:2] for link in draft.links)
-    kept = max(nx.connected_components(graph), key=len)
-    if dropped := len(draft.nodes) - len(kept):
-        draft.nodes = {key: node for key, node in draft.nodes.items() if key in kept}
-        draft.links = [link for link in draft.links if link.source in kept]
-        draft.notes.append(f"{counted(dropped, 'node')} outside the largest component dropped")
+def _largest_component(size: int, ends: Array) -> Array:
+    """Flag its nodes. Each round hooks every root to a lower one beside it."""
+    root = np.arange(size, dtype=np.int32)
+    while len(ends := ends[root[ends[:, 0]] != root[ends[:, 1]]]):
+        first, second = root[ends].T
+        np.minimum.at(root, np.maximum(first, second), np.minimum(first, second))
+        while (root != (higher := root[root])).any():
+            root = higher
+    return root == np.bincount(root).argmax()
 
 
 def _node_column(draft: Draft, names: list[Hashable], attribute: str) -> Array:
     """Return one numeric node attribute, with NaN where it is not given."""
     column = np.full(len(names), np.nan)
-    for index, node in enumerate(draft.nodes.values()):
+    for key, node in draft.attributes.items():
         if attribute in node and not is_blank(node[attribute]):
-            what = f'{draft.source}, node "{names[index]}": {attribute}'
-            column[index] = (as_flag if attribute in FLAGS else as_number)(node[attribute], what)
+            what = f'{draft.source}, node "{names[draft.nodes[key]]}": {attribute}'
+            parse = as_flag if attribute in FLAGS else as_number
+            column[draft.nodes[key]] = parse(node[attribute], what)
     top = {"lat": 90, "lon": 360}.get(attribute, limits.MAX_AMOUNT)
     least = 0 if attribute in AMOUNTS else -top
     for index in np.flatnonzero((column < least) | (column > top)).tolist():
@@ -72,10 +75,10 @@ def _node_column(draft: Draft, names: list[Hashable], attribute: str) -> Array:
     return column
 
 
-def _node_data(draft: Draft, names: list[Hashable]) -> dict[str, Array]:
+def _node_data(draft: Draft, names: list[Hashable], kept: Array) -> dict[str, Array]:
     data = {}
     for attribute, default in (FLAGS | AMOUNTS).items():
-        column = _node_column(draft, names, attribute)
+        column = _node_column(draft, names, attribute)[kept]
         blank = np.isnan(column)
         if blank.all():
             continue
@@ -88,7 +91,7 @@ def _node_data(draft: Draft, names: list[Hashable]) -> dict[str, Array]:
 
 
 def _positions(draft: Draft, names: list[Hashable], as_degrees: bool) -> tuple[Array | None, bool]:
-    for node in draft.nodes.values():
+    for node in draft.attributes.values():
         pos = node.get("pos")
         if isinstance(pos, list | tuple | np.ndarray) and len(pos) == 2:
             node["x"], node["y"] = pos
@@ -101,64 +104,52 @@ def _positions(draft: Draft, names: list[Hashable], as_degrees: bool) -> tuple[A
     return None, False
 
 
-def _merge_links(draft: Draft, ends: Array, lengths: Array | None) -> tuple[Array, Array]:
-    """Return the link that stands for each pair of nodes, and how many links the pair has."""
-    copies = link_numbers(draft, lambda header: meaning(header) == "multiplicity", 1000)
-    copies = np.ceil(np.nan_to_num(copies, nan=1.0).clip(1))
-    keys = ends.min(axis=1) * np.int64(len(draft.nodes)) + ends.max(axis=1)
-    order = np.argsort(keys if lengths is None else lengths, kind="stable")
-    _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
-    shortest = order[np.unique(keys[order], return_index=True)[1]]
-    forward = np.bincount(pair, copies * (ends[:, 0] < ends[:, 1]), len(first))
-    backward = np.bincount(pair, copies, len(first)) - forward
-    directed = draft.directed and len(ends) > 0
-    if directed:
-        draft.notes.append(f"{counted(len(ends), 'directed link')} made undirected")
-    multiplicity = np.maximum(forward, backward) if directed else forward + backward
-    if extra := int(multiplicity.sum()) - len(first):
-        draft.notes.append(
-            f"{counted(extra, 'parallel link')} merged: the shortest gives the delay, "
-            "and each counts against link attacks"
-        )
-    as_listed = np.argsort(first)
-    return shortest[as_listed], multiplicity[as_listed].astype(np.int32)
+def _exclude_waypoints(draft: Draft, kept: Array, data: dict[str, Array]) -> None:
+    """TopoHub draws sea cables through nodes at sea. An explicit "candidate" still counts."""
+    at_sea = np.zeros(len(kept), np.bool_)
+    for key, node in draft.attributes.items():
+        waypoint = isinstance(kind := node.get("type"), str) and kind == "Seacable Waypoint"
+        at_sea[draft.nodes[key]] = waypoint and "candidate" not in node
+    if (at_sea := at_sea[kept]).any():
+        data["candidate"] = data.get("candidate", True) & ~at_sea
+        count = counted(int(at_sea.sum()), "sea-cable waypoint")
+        draft.notes.append(f"{count} cannot host a controller (--waypoints lets them)")
 
 
-def build(
-    draft: Draft,
-    names: dict[Hashable, Hashable],
-    *,
-    name: str,
-    lengths: str,
-    estimate: bool,
-    origin: dict[str, Any],
-) -> Network:
-    if loops := sum(link.source == link.target for link in draft.links):
-        draft.links = [link for link in draft.links if link.source != link.target]
-        draft.notes.append(f"{counted(loops, 'self-loop')} dropped")
-    number = {key: index for index, key in enumerate(draft.nodes)}
-    labels = [names[key] for key in draft.nodes]
-    pairs = [(number[link.source], number[link.target]) for link in draft.links]
-    ends = np.array(pairs, np.int32).reshape(-1, 2)
-    positions, geographic = _positions(draft, labels, lengths.startswith("geo"))
-    if estimate and positions is not None:
-        estimate_positions(draft, positions, ends, geographic)
-    found = choose_lengths(draft, lengths, labels, ends, positions, geographic)
-    availability = link_numbers(draft, lambda header: meaning(header) == "availability", 1)
-    kept, multiplicity = _merge_links(draft, ends, found.values)
+def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
+    """`about` holds the fields of the network that are not in the draft."""
+    reading, ends, kept = draft.reading, draft.links, np.ones(len(names), np.bool_)
+    if reading.largest_component and not (kept := _largest_component(len(names), ends)).all():
+        dropped = counted(int((~kept).sum()), "node")
+        draft.notes.append(f"{dropped} outside the largest component dropped")
+    loops = (ends[:, 0] == ends[:, 1]) & kept[ends[:, 0]]
+    if loops.any():
+        draft.notes.append(f"{counted(int(loops.sum()), 'self-loop')} dropped")
+    ends = ends[used := kept[ends[:, 0]] & ~loops]
+    positions, geographic = _positions(draft, names, reading.lengths.startswith("geo"))
+    if reading.estimate_coordinates and positions is not None:
+        placed = estimate_positions(positions, ends, geographic)
+        draft.notes += [f"{counted(placed, 'position')} estimated from neighbours"] * bool(placed)
+    found = choose_lengths(draft, names, used, positions, geographic)
+    if geographic and positions is not None:
+        note_odd_scale(draft, found, positions, ends)
+    availability = link_numbers(draft, lambda header: meaning(header) == "availability", 1)[used]
+    links, multiplicity = merge_links(draft, used, found.values)
+    data = _node_data(draft, names, kept)
+    if not reading.waypoints:
+        _exclude_waypoints(draft, kept, data)
     return Network(
-        name=name,
-        names=tuple(labels),
-        ends=ends[kept],
+        names=tuple(compress(names, kept.tolist())),
+        ends=(np.cumsum(kept, dtype=np.int32) - 1)[ends[links]],
         multiplicity=multiplicity,
-        lengths=None if found.values is None else found.values[kept],
+        lengths=None if found.values is None else found.values[links],
         unit=found.unit,
         why_no_lengths=found.why_not,
-        positions=positions,
+        positions=None if positions is None else positions[kept],
         geographic=geographic,
-        node_data=_node_data(draft, labels),
-        availability=None if np.isnan(availability).all() else availability[kept],
-        ids=tuple(map(str, draft.nodes)),
+        node_data=data,
+        availability=None if np.isnan(availability).all() else availability[links],
+        ids=tuple(map(str, compress(draft.nodes, kept.tolist()))),
         notes=tuple(draft.notes),
-        origin=origin,
+        **about,
     )

@@ -1,14 +1,14 @@
 """Where link lengths come from. None is ever invented without being asked for."""
 
 from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastplace.errors import InputError, counted, listed, suggest
+from fastplace.errors import InputError, listed, suggest
 from fastplace.io import limits
-from fastplace.io.draft import Draft, DraftLink
-from fastplace.io.values import as_number, meaning, unit_of
+from fastplace.io.draft import Draft
+from fastplace.io.values import as_number, meaning
 from fastplace.network import Array
 
 EARTH_RADIUS_KM = 6371.0
@@ -21,24 +21,27 @@ class Lengths(NamedTuple):
     why_not: str = ""
 
 
-def _place(draft: Draft, link: DraftLink) -> str:
-    return f"{draft.source}, {link.place or f'link {link.source}--{link.target}'}"
-
-
 def link_numbers(draft: Draft, wanted: Callable[[str], bool], most: float) -> Array:
-    """Return a link attribute, converted to its standard unit, with NaN where it is missing."""
-    numbers = np.full(len(draft.links), np.nan)
-    for index, link in enumerate(draft.links):
-        for header, value in link.attributes.items():
-            if not wanted(header):
-                continue
-            if type(value) is not float:
-                value = as_number(value, f"{_place(draft, link)}: {header}")
-            if value < 0 or value > most:
-                fault = "is negative" if value < 0 else f"is above {most:g}"
-                raise InputError(f"{_place(draft, link)}: {header} {value:g} {fault}")
-            numbers[index] = value * unit_of(header)[1]
+    """Return a link attribute as the file gives it, with NaN where it is missing."""
+    numbers = np.full(draft.link_count, np.nan)
+    for header, column in draft.columns.items():
+        if wanted(header):
+            values = column if isinstance(column, np.ndarray) else _parsed(draft, header, column)
+            for index in np.flatnonzero((values < 0) | (values > most))[:1].tolist():
+                fault = "is negative" if values[index] < 0 else f"is above {most:g}"
+                raise InputError(f"{draft.place(index)}: {header} {values[index]:g} {fault}")
+            np.copyto(numbers[: len(values)], values, where=~np.isnan(values))
     return numbers
+
+
+def _parsed(draft: Draft, header: str, column: list[Any]) -> Array:
+    values = np.empty(len(column))
+    for index, value in enumerate(column):
+        try:
+            values[index] = value if type(value) is float else as_number(value, header)
+        except InputError as error:
+            raise InputError(f"{draft.place(index)}: {error}") from None
+    return values
 
 
 def great_circle(first: Array, second: Array) -> Array:
@@ -49,8 +52,11 @@ def great_circle(first: Array, second: Array) -> Array:
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
 
 
-def estimate_positions(draft: Draft, positions: Array, ends: Array, geographic: bool) -> None:
-    """Put each node without a position at the mean of its placed neighbours, wave by wave."""
+def estimate_positions(positions: Array, ends: Array, geographic: bool) -> int:
+    """Put each node without a position at the mean of its placed neighbours, wave by wave.
+
+    Returns how many were placed.
+    """
     tails, heads = ends.ravel(), ends[:, ::-1].ravel()
     missing = int(np.isnan(positions[:, 0]).sum())
     while (useful := np.isnan(positions[tails, 0]) & ~np.isnan(positions[heads, 0])).any():
@@ -62,18 +68,29 @@ def estimate_positions(draft: Draft, positions: Array, ends: Array, geographic: 
             angle = np.radians(known[:, 0])
             sums = (np.bincount(group, part) for part in (np.sin(angle), np.cos(angle)))
             positions[nodes, 0] = np.degrees(np.arctan2(*sums))
-    if placed := missing - int(np.isnan(positions[:, 0]).sum()):
-        draft.notes.append(f"{counted(placed, 'position')} estimated from neighbours")
+    return missing - int(np.isnan(positions[:, 0]).sum())
 
 
-def _from_attribute(draft: Draft, headers: list[str]) -> Lengths:
+def _from_attribute(draft: Draft, headers: list[str], used: Array) -> Lengths:
     values = link_numbers(draft, headers.__contains__, limits.MAX_AMOUNT)
-    if len(blank := np.flatnonzero(np.isnan(values))):
-        links = [f"{draft.links[index].source}--{draft.links[index].target}" for index in blank]
+    if len(blank := np.flatnonzero(np.isnan(values) & used)):
+        links = [*map(draft.describe, blank[:5].tolist()), *blank[5:]]
         why = f"no {headers[0]} on {listed(links)}; fill it in, or use --lengths geo or hops"
         return Lengths(None, why_not=why)
-    fixed = draft.unit is not None and headers[0] == "length"
-    return Lengths(values, (draft.unit or "") if fixed else unit_of(headers[0])[0])
+    unit, factor = draft.unit_of(headers[0])
+    return Lengths(values[used] * factor, unit)
+
+
+def note_odd_scale(draft: Draft, found: Lengths, positions: Array, ends: Array) -> None:
+    """Lengths in km that are hundreds of times the great circle are metres."""
+    if found.values is not None and found.unit == "km":
+        direct = great_circle(positions[ends[:1000, 0]], positions[ends[:1000, 1]])
+        if (known := direct > 0).any() and np.median(
+            found.values[:1000][known] / direct[known]
+        ) > 300:
+            draft.notes.append(
+                "the lengths are far longer than the coordinates imply; try --unit m"
+            )
 
 
 def _from_positions(
@@ -98,22 +115,22 @@ def _from_positions(
 
 def choose_lengths(
     draft: Draft,
-    kind: str,
     names: list[Hashable],
-    ends: Array,
+    used: Array,
     positions: Array | None,
     geographic: bool,
 ) -> Lengths:
-    """Return a length for each of the draft's links, or the reason why there is none."""
+    """Return a length for each of the used links, or the reason why there is none."""
+    kind, ends = draft.reading.lengths, draft.links[used]
     if kind == "hops" or len(ends) == 0:
         return Lengths(np.ones(len(ends)), "hops")
     if kind in _FROM_POSITIONS:
         return _from_positions(kind, names, ends, positions, geographic)
-    headers = list(dict.fromkeys(header for link in draft.links for header in link.attributes))
+    headers = list(draft.columns)
     if kind != "auto":
         if named := [header for header in headers if header.casefold() == kind.casefold()]:
-            return _from_attribute(draft, named)
-        hint = suggest(kind, [*headers, *_FROM_POSITIONS, "auto", "hops"])
+            return _from_attribute(draft, named, used)
+        hint = suggest(kind, [*draft.headers, *_FROM_POSITIONS, "auto", "hops"])
         raise InputError(f'{draft.source}: no link has a "{kind}" to take lengths from{hint}')
     for wanted in ("length", "latency", "weight", "cost"):
         if named := [header for header in headers if meaning(header) == wanted]:
@@ -121,5 +138,5 @@ def choose_lengths(
                 break
             if len(named) > 1 or wanted in {"weight", "cost"}:
                 draft.notes.append(f'lengths taken from "{named[0]}" (--lengths sets another)')
-            return _from_attribute(draft, named[:1])
+            return _from_attribute(draft, named[:1], used)
     return _from_positions("geo", names, ends, positions, geographic)

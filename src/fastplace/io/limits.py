@@ -7,6 +7,8 @@ MAX_DEPTH = 100
 MAX_NODES = 2_000_000
 MAX_LINKS = 10_000_000
 MAX_COLUMNS = 10_000
+MAX_CELLS = 30_000_000  # of a worksheet
+MAX_OBJECTS = 13_000_000  # in JSON
 MAX_AMOUNT = 1e15  # keeps sums and products of weights and lengths finite
 
 

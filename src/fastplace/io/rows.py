@@ -1,23 +1,22 @@
-"""Rows of cells from delimited text or a spreadsheet."""
+"""Rows of cells from delimited text or a worksheet."""
 
 import csv
-import io
 import re
 import shlex
-import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterator
-from itertools import islice
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 from fastplace.errors import InputError
 from fastplace.io import limits
-from fastplace.io.text import decode, load_bytes
+from fastplace.io.text import chunks, lines
 from fastplace.io.values import decimal_mark, is_blank, parse_number, tidy
 
 DELIMITERS = ("\t", ";", "|", ",", " ")  # in order of preference
-_SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200
+_HEAD_ROWS = 2000
 
 
 class Row(NamedTuple):
@@ -32,22 +31,72 @@ class Row(NamedTuple):
         return sum(map(bool, self.cells))
 
 
-class Sheet(NamedTuple):
-    source: str
-    rows: list[Row]  # without empty rows
-    delimiter: str = ""
+class Block(NamedTuple):
+    """Successive rows, by column."""
 
-    def numbers(self, rows: list[Row], column: int, header: str, unit: str = "") -> list[Any]:
+    numbers: Sequence[int]
+    columns: list[Sequence[str]]
+
+    @classmethod
+    def of(cls, rows: list[Row]) -> "Block":
+        cells = zip_longest(*(row.cells for row in rows), fillvalue="")
+        return cls([row.number for row in rows], list(cells))
+
+    def column(self, index: int) -> Sequence[str]:
+        return self.columns[index] if index < len(self.columns) else [""] * len(self.numbers)
+
+    def rows(self) -> Iterator[Row]:
+        return map(Row, self.numbers, map(list, zip(*self.columns, strict=True)))
+
+
+class Sheet:
+    """A table without its empty rows. A long one is best taken in blocks."""
+
+    delimiter = ""
+
+    def __init__(self, source: str, rows: Iterable[Row] = ()) -> None:
+        self.source, self._given = source, list(rows)
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self._given)
+
+    @cached_property
+    def head(self) -> list[Row]:
+        return list(islice(self, _HEAD_ROWS))
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        limits.within(self.count, limits.MAX_LINKS, "rows", self.source)
+        return list(self)
+
+    @property
+    def count(self) -> int:
+        return len(self._given)
+
+    def blocks(self) -> Iterator[Block]:
+        rows = iter(self)
+        while batch := list(islice(rows, 500)):
+            yield Block.of(batch)
+
+    def decimal_mark(self, cells: Iterable[str]) -> tuple[str, bool]:
+        return decimal_mark(cells, "," if self.delimiter == ";" else ".")
+
+    def numbers(self, rows: list[Row], column: int, header: str) -> list[Any]:
         """Read a column as floats, with None for blanks. Its cells share one decimal mark."""
-        mark = decimal_mark(
-            (row.cell(column) for row in rows), "," if self.delimiter == ";" else "."
-        )
+        mark = self.decimal_mark(row.cell(column) for row in rows)
         return [
             None
             if is_blank(cell := row.cell(column))
-            else parse_number(cell, f"{self.source}, row {row.number}: {header}", mark, unit)
+            else parse_number(cell, f"{self.source}, row {row.number}: {header}", mark)
             for row in rows
         ]
+
+    def refuse_overflow(self, row: Row, width: int) -> None:
+        if any(row.cells[width:]):
+            raise InputError(
+                f"{self.source}, row {row.number}: more cells than the header has; "
+                f'quote any name or number that holds "{self.delimiter}"'
+            )
 
 
 Fitness = Callable[[list[Row]], float]
@@ -63,91 +112,75 @@ def _words(line: str) -> list[str]:
     return shlex.split(line.replace("'", "\\'")) if '"' in line else line.split()
 
 
-def _split(text: str, delimiter: str) -> Iterator[Row]:
-    if delimiter == " ":
-        numbered = ((number, _words(line)) for number, line in enumerate(io.StringIO(text), 1))
-    else:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        numbered = ((reader.line_num, cells) for cells in reader)
-    for number, cells in numbered:
-        cells = [tidy(cell) for cell in cells]
-        if any(cells):
-            yield Row(number, cells)
+class TextSheet(Sheet):
+    def __init__(self, source: str, text: str, delimiter: str) -> None:
+        self.source, self._text, self.delimiter = source, text, delimiter
+
+    def _split(self, text: str, first: int = 1) -> Iterator[Row]:
+        if self.delimiter == " ":
+            numbered = enumerate(map(_words, lines(text)), first)
+        else:
+            ended = (f"{line}\n" for line in lines(text))
+            reader = csv.reader(ended, delimiter=self.delimiter, skipinitialspace=True)
+            numbered = ((reader.line_num + first - 1, cells) for cells in reader)  # type: ignore[assignment]
+        try:
+            for number, cells in numbered:
+                limits.within(len(cells), limits.MAX_COLUMNS, "columns", self.source)
+                if any(cells := list(map(tidy, cells))):
+                    yield Row(number, cells)
+        except InputError:
+            raise
+        except (csv.Error, ValueError) as error:
+            why = f"a quote is not closed, or a cell is huge ({error})"
+            raise InputError(f"{self.source}: {why}") from None
+
+    def __iter__(self) -> Iterator[Row]:
+        return self._split(self._text)
+
+    @cached_property
+    def count(self) -> int:
+        """The lines that are not empty."""
+        return sum(len(parts := each.split("\n")) - parts.count("") for each in chunks(self._text))
+
+    def _regular(self, chunk: str, first: int) -> Block | None:
+        """Split many lines in one call, if all are equally wide. A NUL marks each line's end."""
+        mark, count = self.delimiter, chunk.count("\n") + 1
+        cells = f"{chunk}\n".replace("\n", f"{mark}\0{mark}")[:-1].split(
+            mark if mark != " " else None
+        )
+        width = cells.index("\0")
+        if len(cells) != (width + 1) * count or cells[width :: width + 1].count("\0") != count:
+            return None
+        if not chunk.isascii():
+            cells = list(map(tidy, cells))
+        elif mark != " " and (" " in chunk or ("\t" in chunk and mark != "\t")):
+            cells = list(map(str.strip, cells))
+        return Block(range(first, first + count), [cells[i :: width + 1] for i in range(width)])
+
+    def blocks(self) -> Iterator[Block]:
+        if '"' in self._text:
+            yield from super().blocks()
+            return
+        first = 1
+        for chunk in chunks(self._text):
+            yield self._regular(chunk, first) or Block.of(list(self._split(chunk, first)))
+            first += chunk.count("\n") + 1
 
 
 def _fitness(text: str, delimiter: str, fitness: Fitness) -> float:
     try:
-        return fitness(list(islice(_split(text, delimiter), _SAMPLE_ROWS)))
-    except (csv.Error, ValueError):
+        return fitness(list(islice(TextSheet("", text, delimiter), SAMPLE_ROWS)))
+    except InputError:
         return -1.0
 
 
-def text_sheet(text: str, source: str, fitness: Fitness = regularity) -> Sheet:
+def text_sheet(text: str, source: str, fitness: Fitness = regularity) -> TextSheet:
     """Split text by the delimiter that fits best. Lines that start with "# " are comments."""
-    text = re.sub(r"(?m)^[#%]+(?:[ \t].*)?$", "", text)
+    if "#" in text or "%" in text:
+        text = re.sub(r"(?m)^[#%]+(?:[ \t].*)?$", "", text)
     if declared := re.match(r'"?sep=(.)"?\n', text):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        # Names hold spaces, so spaces delimit only where little else does.
-        scores = [_fitness(text[:100_000], each, fitness) for each in DELIMITERS]
-        scores[-1] -= 0.35 * (max(scores[:-1]) > 0)
-        delimiter = DELIMITERS[scores.index(max(scores))]
-    try:
-        rows = list(islice(_split(text, delimiter), limits.MAX_LINKS + 1))
-    except (csv.Error, ValueError) as error:
-        raise InputError(f"{source}: a quote is not closed, or a cell is huge ({error})") from None
-    limits.within(len(rows), limits.MAX_LINKS, "rows", source)
-    return Sheet(source, rows, delimiter)
-
-
-def _cell_text(value: Any) -> str:
-    if isinstance(value, float):
-        # A padded fraction cannot be taken for a thousands group.
-        return (
-            str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", str(value))
-        )
-    return "" if value is None else tidy(str(value))
-
-
-def _worksheet_rows(worksheet: Any, source: str) -> list[Row]:
-    worksheet.reset_dimensions()  # the declared size may be false
-    rows = []
-    for number, values in enumerate(worksheet.iter_rows(values_only=True), 1):
-        limits.within(number, limits.MAX_LINKS, "rows", source)
-        limits.within(len(values), limits.MAX_COLUMNS, "columns", source)
-        if any(cells := [_cell_text(value) for value in values]):
-            rows.append(Row(number, cells))
-    return rows
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
-
-
-def workbook_sheet(data: bytes, source: str, fitness: Fitness, notes: list[str]) -> Sheet:
-    """Return the worksheet that fits best."""
-    import openpyxl
-
-    try:
-        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        limits.within(unpacked, limits.MAX_BYTES, "bytes when unpacked", source)
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        sheets = {each.title: _worksheet_rows(each, source) for each in book.worksheets}
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets the errors of zipfile and XML parsers through
-        raise InputError(f"{source} is not a readable xlsx workbook ({error})") from None
-    filled = [title for title, rows in sheets.items() if rows]
-    if not filled:
-        return Sheet(source, [])
-    title = max(filled, key=lambda each: fitness(sheets[each][:_SAMPLE_ROWS]))
-    if len(filled) > 1:
-        notes.append(f'{source} has several sheets: "{title}" read')
-    return Sheet(source, sheets[title])
-
-
-def load_sheet(path: Path, fitness: Fitness, encoding: str | None, notes: list[str]) -> Sheet:
-    data = load_bytes(path)
-    if is_workbook(data):
-        return workbook_sheet(data, str(path), fitness, notes)
-    return text_sheet(decode(data, str(path), encoding, notes), str(path), fitness)
+        return TextSheet(source, text[declared.end() - 1 :], declared[1])
+    # Names hold spaces, so spaces delimit only where little else does.
+    scores = [_fitness(text[:100_000], each, fitness) for each in DELIMITERS]
+    scores[-1] -= 0.35 * (max(scores[:-1]) > 0)
+    return TextSheet(source, text, DELIMITERS[scores.index(max(scores))])

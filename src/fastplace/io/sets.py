@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fastplace.errors import InputError, warn
-from fastplace.io.rows import Row, Sheet, load_sheet
-from fastplace.io.tables import without_footer
+from fastplace.io.headers import without_footer
+from fastplace.io.rows import Row, Sheet
 from fastplace.io.values import meaning
+from fastplace.io.workbooks import load_sheet
 from fastplace.network import Link, Name, Network
 
 _HEADING = re.compile(

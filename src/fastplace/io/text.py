@@ -3,9 +3,12 @@
 import codecs
 import gzip
 import io
+import json
 import re
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from fastplace.errors import InputError
 from fastplace.io import limits
@@ -77,6 +80,38 @@ def decode(data: bytes, source: str, encoding: str | None, notes: list[str]) -> 
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError(f"{source}, line {line}: a NUL byte; the file is binary or damaged")
+    while "\r\n" in text and "\r\r\r" not in text:
+        text = text.replace("\r\n", "\n")
     text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
-    fenced = text.lstrip().startswith("```")  # pasted from a chat or a README
+    fenced = text[:1000].lstrip().startswith("```")  # pasted from a chat or a README
     return re.sub(r"(?m)^```\w*$", "", text) if fenced else text
+
+
+def chunks(text: str, size: int = 2**16) -> Iterator[str]:
+    """Cut text at line ends, which are dropped."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", min(start + size, len(text) - 1))
+        yield text[start : end if end >= 0 else None]
+        start = end + 1 if end >= 0 else len(text)
+
+
+def lines(text: str) -> Iterator[str]:
+    return (line for chunk in chunks(text) for line in chunk.split("\n"))
+
+
+def content_lines(text: str, comment: str = "#") -> Iterator[tuple[int, str]]:
+    """Number the lines that are neither empty nor comments."""
+    for number, line in enumerate(lines(text), 1):
+        if (line := line.strip()) and line[0] != comment:
+            yield number, line
+
+
+def parse_json(text: str, source: str) -> Any:
+    limits.within(text.count("{"), limits.MAX_OBJECTS, "objects", source)
+    try:
+        return json.loads(text)
+    except RecursionError:
+        raise InputError(f"{source}: too many levels of nesting") from None
+    except ValueError as error:
+        raise InputError(f"{source} is not valid JSON: {error}") from None

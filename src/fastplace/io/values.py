@@ -10,19 +10,22 @@ from typing import Any
 from fastplace.errors import InputError
 
 _SYNONYMS = {
-    "source": "source src from start origin tail head1 u a aend enda",
-    "target": "target tgt dst dest destination to end head sink v b z bend zend endb endz",
+    "source": "source src from start origin tail head1 u a aend enda near local",
+    "target": "target tgt dst dest destination to end head sink v b z bend zend endb endz "
+    "far remote",
     "name": "name node label site city location switch router pop vertex hostname",
     "id": "id",
-    "length": "length len distance dist km kilometres kilometers miles",
+    "length": "length len distance dist km kilometres kilometers miles metres meters",
     "latency": "latency delay ms",
     "availability": "availability avail",
     "multiplicity": "multiplicity",
+    "unit": "unit units uom lengthunit distanceunit",
     "lat": "lat latitude",
     "lon": "lon long lng longitude",
     "x": "x",
     "y": "y",
     "pos": "pos",
+    "type": "type",
     "weight": "weight importance",
     "candidate": "candidate eligible",
     "fixed": "fixed existing",
@@ -32,17 +35,40 @@ _SYNONYMS = {
     "cost": "cost",
 }
 _MEANING = {word: meaning for meaning, known in _SYNONYMS.items() for word in known.split()}
-_FILLERS = {"node", "site", "city", "name", "id", "link", "fibre", "fiber", "in", "is", "deg"}
-_ENDS = re.compile(r"(?:node|site|city|end|endpoint|router|switch|vertex|id|n|v)([12abz])")
-_UNITS = {
-    "km": ("km", 1.0),
-    "m": ("km", 1e-3),
-    "mi": ("km", 1.609344),
-    "miles": ("km", 1.609344),
-    "ms": ("ms", 1.0),
-    "us": ("ms", 1e-3),
-    "s": ("ms", 1e3),
+_FILLERS = {
+    "node",
+    "site",
+    "city",
+    "name",
+    "id",
+    "link",
+    "fibre",
+    "fiber",
+    "cable",
+    "span",
+    "in",
+    "is",
+    "deg",
 }
+_PLACES = (
+    "node site city end endpoint router switch vertex device host hostname pop location side point "
+    "station office termination name id"
+)
+_ENDS = re.compile(rf"(?:{_PLACES.replace(' ', '|')}|n|v)([12abz])")
+_SPELLINGS = {
+    ("km", 1.0): "km kms kilometre kilometres kilometer kilometers",
+    ("km", 1e-3): "m metre metres meter meters",
+    ("km", 1e-5): "cm centimetres centimeters",
+    ("km", 1.609344): "mi mile miles",
+    ("km", 0.0003048): "ft foot feet",
+    ("km", 0.0000254): "inch inches",
+    ("ms", 1.0): "ms msec msecs millisecond milliseconds",
+    ("ms", 1e-3): "us usec usecs microsecond microseconds",
+    ("ms", 1e-6): "ns nsec nanosecond nanoseconds",
+    ("ms", 1e3): "s sec secs second seconds",
+}
+UNITS = {word: unit for unit, known in _SPELLINGS.items() for word in known.split()}
+LINK_NUMBERS = {"length", "latency", "weight", "cost", "availability", "multiplicity"}
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\u2013", "\u2014"}
 _YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "on", "wahr", "ja", "vrai", "oui"}
 _NO = {"0", "0.0", "0,0", "false", "f", "no", "n", "off", "falsch", "nein", "faux", "non"}
@@ -51,7 +77,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 
 
 def words(header: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header.replace("\u00b5", "u"))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("[\u00b5\u03bc]", "u", header))
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", spaced).casefold())
 
 
@@ -61,10 +87,15 @@ def meaning(header: str) -> str | None:
     parts = words(header)
     if end := _ENDS.fullmatch("".join(parts)):
         return "source" if end[1] in "1a" else "target"
-    core = [word for word in parts if word not in _FILLERS and word not in _UNITS]
+    core = [word for word in parts if word not in _FILLERS and word not in UNITS]
     for spelling in ("".join(parts), "".join(core)):
         if spelling in _MEANING:
             return _MEANING[spelling]
+    marks = [word for word in parts if word not in _PLACES.split()]  # as in "Side A" or "Far End"
+    if len(marks) == 1 < len(parts) and marks[0] not in {"u", "v"}:
+        side = {"1": "source", "2": "target"}.get(marks[0], _MEANING.get(marks[0]))
+        if side in {"source", "target"}:
+            return side
     return "name" if "".join(parts) in {"nodename", "nodeid", "sitename", "siteid"} else None
 
 
@@ -72,8 +103,8 @@ def meaning(header: str) -> str | None:
 def unit_of(header: str) -> tuple[str, float]:
     """The unit of a column of lengths, and the factor that converts its numbers to that unit."""
     for word in reversed(words(header)):
-        if word in _UNITS:
-            return _UNITS[word]
+        if word in UNITS:
+            return UNITS[word]
     return {"length": "km", "latency": "ms"}.get(meaning(header) or "", ""), 1.0
 
 

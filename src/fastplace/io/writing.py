@@ -13,7 +13,10 @@ from fastplace.errors import InputError
 _FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
 
 
-def require_writable(path: Path) -> None:
+def require_writable(path: Path, inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
+    """Refuse a path that cannot be written, or that is one of the inputs under any spelling."""
+    if path.exists() and any(os.path.exists(each) and path.samefile(each) for each in inputs):
+        raise InputError(f"cannot write {path}: it is also an input")
     folder = path.resolve().parent
     if not folder.is_dir():
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
@@ -24,9 +27,9 @@ def require_writable(path: Path) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
+def replacing(path: Path, inputs: Iterable[str | os.PathLike[str]]) -> Iterator[BinaryIO]:
     """Open a file that takes the path's place only if the block ends without an error."""
-    require_writable(path)
+    require_writable(path, inputs)
     target = path.resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:

@@ -12,13 +12,20 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit, types
+from numba import config, njit, types
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
+
+from fastplace.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+if config.DISABLE_JIT:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, but fastplace's kernels only run compiled; unset it"
+    )
 
 
 @cache
@@ -35,6 +42,18 @@ class _KernelCache(FunctionCache):
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         module = self._py_func.__module__.rpartition(".")[2]
         return super()._index_key(signature, codegen), _source_digest(module)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):  # a full disk costs only the next compilation
+            super().save_overload(signature, compiled)
 
 
 def _compile(function: Function, **options: bool) -> Any:

@@ -1,6 +1,7 @@
 """What every public function does around its algorithm: check, run, and build the result."""
 
 import inspect
+import os
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from fastplace.errors import InputError, counted, listed, one_of, warn, whole
 from fastplace.io import Source, as_network, read
+from fastplace.io.reading import read_like
 from fastplace.network import NODE_DEFAULTS, Array, Name, Network
 from fastplace.result import Result, Status, number
 from fastplace.search.budget import Budget, Options, OutOfTime
@@ -22,6 +24,30 @@ class Infeasible(Exception):
     """It is proven that no solution exists. The message says why, and what would work."""
 
 
+def files_in(given: Iterable[Any]) -> tuple[str, ...]:
+    """The files behind some arguments."""
+    files: list[str] = []
+    for each in given:
+        if isinstance(each, Result):
+            files += [*each.inputs, *filter(None, [each._path])]
+        elif isinstance(each, str | os.PathLike):
+            files.append(os.path.abspath(each))
+    return tuple(files)
+
+
+def network_for(source: Source, given: Iterable[Any]) -> Network:
+    """Read a network. Beside an earlier result, a file is read as it was for that result."""
+    earlier = next((each.network for each in given if isinstance(each, Result)), None)
+    if earlier is not None and isinstance(source, str | os.PathLike):
+        return read_like(source, earlier)
+    network = as_network(source)
+    if earlier is not None and (
+        lost := sorted(earlier.node_data.keys() - network.node_data.keys())
+    ):
+        warn(f"the earlier result's network has {listed(lost)}, and this one does not")
+    return network
+
+
 class Job:
     """One call of a public function."""
 
@@ -34,18 +60,21 @@ class Job:
         honours: Collection[str],
         method: str = "auto",
         methods: Sequence[str] = ("auto",),
+        given: Iterable[Any] = (),
     ) -> None:
+        """`given` holds the arguments that may be files or earlier results."""
         self.problem, self.method = problem, one_of("method", method, methods)
         for name in sorted(options.keys() - Options.__annotations__.keys()):
             hint = "; it belongs to read()" * (name in inspect.signature(read).parameters)
             raise TypeError(f"{problem}() got an unexpected keyword argument {name!r}{hint}")
-        self.network = as_network(source)
+        self.network, self.files = network_for(source, given), files_in(given)
         self.budget = Budget(**options)
         self.parameters: dict[str, Any] = {}
         self.blank: dict[str, Any] = {"controllers": []}  # the solution fields of a non-answer
         for attribute in self.network.node_data:
             values, default = self.network.node_data[attribute], NODE_DEFAULTS[attribute]
-            if attribute not in honours and (values != default).any():
+            at_sea = attribute == "candidate" and "waypoint" in str(self.network.notes)
+            if attribute not in honours and not at_sea and (values != default).any():
                 warn(f'{problem} does not use the node attribute "{attribute}"')
 
     def run(self, solve: Callable[[], Result]) -> Result:
@@ -96,6 +125,7 @@ class Job:
             message=message,
             interrupted=budget.interrupted,
             history=[[round(at, 4), number(v), number(b)] for at, v, b in budget.history[-500:]],
+            _files=self.files,
         )
 
     def names(self, nodes: Array) -> list[Name]:

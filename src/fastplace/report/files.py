@@ -1,6 +1,6 @@
 """Saving a result in the format that a file's ending names."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -83,13 +83,13 @@ _WRITERS = {
 }
 
 
-def check_path(path: Path) -> None:
+def check_path(path: Path, inputs: Iterable[str | Path] = ()) -> None:
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"cannot write {path}: its name must end in {', '.join(_WRITERS)}")
-    require_writable(path)
+    require_writable(path, inputs)
 
 
 def save(result: Result, path: Path) -> None:
     check_path(path)
-    with replacing(path) as file:
+    with replacing(path, result.inputs) as file:
         _WRITERS[path.suffix.lower()](result, file)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fastplace.io.draft import Draft
 from fastplace.io.lengths import estimate_positions
 from fastplace.kernels.paths import Roads
 from fastplace.network import Array, Network
@@ -59,7 +58,7 @@ def layout(network: Network) -> tuple[Array, str]:
         return _from_links(network, generator), "Drawn from the links alone."
     points, remark = network.positions.copy(), ""
     if not known.all():
-        estimate_positions(Draft(""), points, network.ends, network.geographic)
+        estimate_positions(points, network.ends, network.geographic)
         points[np.isnan(points[:, 0])] = points[known].min(axis=0)
         points[~known] += generator.normal(
             0, 0.02 * np.ptp(points, axis=0).max(), ((~known).sum(), 2)

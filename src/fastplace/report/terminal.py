@@ -18,7 +18,8 @@ def _render(table: Table, width: int) -> str:
     from rich.table import Table as RichTable
     from rich.text import Text
 
-    rendered = RichTable(box=box.SIMPLE_HEAD, show_edge=False, safe_box=True)
+    rule = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)  # any console can show it
+    rendered = RichTable(box=rule, show_edge=False)
     for title, cell in zip(table.header, table.rows[0], strict=True):
         numeric = isinstance(cell, int | float)
         rendered.add_column(

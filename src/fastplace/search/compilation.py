@@ -13,20 +13,22 @@ class _Pauses(event.Listener):
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._holders = 0
+        self._holders: list[int] = []  # a thread for each time that it took the lock
         self._since = 0.0
         self._paused = 0.0
 
     def on_start(self, _event: Any) -> None:
         with self._lock:
-            if self._holders == 0:
+            if not self._holders:
                 self._since = time.perf_counter()
-            self._holders += 1
+            self._holders.append(threading.get_ident())
 
     def on_end(self, _event: Any) -> None:
         with self._lock:
-            self._holders -= 1
-            if self._holders == 0:
+            if threading.get_ident() not in self._holders:
+                return  # it took the lock before this module was imported
+            self._holders.remove(threading.get_ident())
+            if not self._holders:
                 self._paused += time.perf_counter() - self._since
 
     def now(self) -> float:

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from fastplace.errors import InputError, suggest
 from fastplace.io import read
-from fastplace.io.nodelink import topohub_names
 from fastplace.io.text import decode, load_bytes
+from fastplace.io.topohub import topohub_names
 from fastplace.problems.registry import solver_of
 
 FORMAT = 1
@@ -37,14 +37,24 @@ class Study(NamedTuple):
     networks: dict[str, str]  # from the name in the table to what `read` takes
     settings: list[dict[str, Any]]
     folder: Path
+    inputs: list[str]  # every file that the study reads
 
 
-def _networks(patterns: list[Any], path: Path) -> dict[str, str]:
+def _earlier_outputs(table: Path) -> set[Path]:
+    """What this study wrote before, which a pattern such as *.csv must not take for networks."""
+    journal = table.with_suffix(".jsonl")
+    if not (journal.is_file() and table.is_file() and table.read_bytes().startswith(b"network,")):
+        return set()
+    return {each.resolve() for each in (table, journal, table.with_suffix(".png"))}
+
+
+def _networks(patterns: list[Any], path: Path, outputs: set[Path]) -> dict[str, str]:
     found: dict[str, str] = {}
     known = topohub_names()
     for pattern in map(str, patterns):
         exact = [pattern] if (path.parent / pattern).is_file() else []
         files = exact or sorted(glob.glob(pattern, root_dir=path.parent, recursive=True))
+        files = exact or [name for name in files if (path.parent / name).resolve() not in outputs]
         matches = {
             name: str(path.parent / name) for name in files if (path.parent / name).is_file()
         }
@@ -95,7 +105,7 @@ def _parse(path: Path) -> dict[str, Any]:
     return data
 
 
-def read_study(path: Path) -> Study:
+def read_study(path: Path, table: Path) -> Study:
     data = _parse(path)
     signature = inspect.signature(solver_of(data["command"])).parameters.values()
     own = [
@@ -106,7 +116,7 @@ def read_study(path: Path) -> Study:
     allowed = [*(each.name for each in own), *_BUDGET, *READING]
     options, grid = (_options(data.get(key, {}), key, allowed, path) for key in ("options", "grid"))
     cases = [_options(each, "cases", allowed, path) for each in data.get("cases") or [{}]]
-    networks = _networks(data["networks"], path)
+    networks = _networks(data["networks"], path, _earlier_outputs(table))
     if len(networks) * len(cases) * math.prod(map(len, grid.values())) > _MAX_RUNS:
         raise InputError(f"{path} asks for more than {_MAX_RUNS:,} runs")
     for case in cases:
@@ -120,4 +130,6 @@ def read_study(path: Path) -> Study:
         for case in cases
         for values in itertools.product(*grid.values())
     ]
-    return Study(data["command"], networks, settings, path.parent)
+    named = {each[key] for each in settings for key in FILES if isinstance(each.get(key), str)}
+    inputs = [str(path), *networks.values(), *(str(path.parent / name) for name in named)]
+    return Study(data["command"], networks, settings, path.parent, inputs)

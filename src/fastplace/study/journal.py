@@ -3,6 +3,7 @@
 import json
 import os
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,8 @@ Row = dict[str, Any]
 class Journal:
     """One JSON line for each finished run. A line that a kill cut short is passed over."""
 
-    def __init__(self, path: Path) -> None:
-        require_writable(path)
+    def __init__(self, path: Path, inputs: Iterable[str]) -> None:
+        require_writable(path, inputs)
         self._path, self.rows = path, dict[str, Row]()
         self._next_sync = 0.0
         content = path.read_bytes() if path.exists() else b""

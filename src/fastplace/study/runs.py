@@ -7,6 +7,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from fastplace.errors import InputError, whole
@@ -15,6 +16,7 @@ from fastplace.network import Network
 from fastplace.problems.registry import solver_of
 from fastplace.result import Result
 from fastplace.search.budget import core_count
+from fastplace.study.cluster import on_cluster
 
 Value = TypeVar("Value")
 
@@ -37,12 +39,30 @@ class Run(NamedTuple):
                     loaded.setdefault("attack_weights", weights)
         return cls(command, network, loaded)
 
-    def solve(self) -> Result:
-        return solver_of(self.command)(self.network, **self.arguments)
+    def solve(self, stopping: Callable[[], bool] = bool) -> Result:
+        """Once `stopping` says so, the run ends as it would on Ctrl-C."""
+        told = False
+
+        def watch(_state: object) -> None:
+            nonlocal told
+            if not told and (told := stopping()):
+                raise KeyboardInterrupt
+
+        return solver_of(self.command)(self.network, **{"progress": watch, **self.arguments})
 
 
-def _follow_parent() -> None:
+Work = Callable[[Run, Callable[[], bool]], Value]
+_stop: Any = None  # in a worker process: the event that tells it to end its runs
+
+
+def _in_worker(work: Work[Value], run: Run) -> Value | None:
+    return None if _stop.is_set() else work(run, _stop.is_set)
+
+
+def _follow_parent(stop: Any) -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+    global _stop
+    _stop = stop
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(50_000)  # loading Numba makes many objects and little garbage
 
@@ -55,23 +75,36 @@ def _follow_parent() -> None:
 
 
 def _locally(
-    work: Callable[[Run], Value], runs: Sequence[Run], workers: int | None
+    work: Work[Value], runs: Sequence[Run], workers: int | None, patient: bool
 ) -> Iterator[tuple[int, Value | Exception]]:
     threads = max(
         each.arguments["threads"] if type(each.arguments["threads"]) is int else 1 for each in runs
     )
     count = min(workers or max(core_count() // max(threads, 1), 1), len(runs))
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
-    try:
-        futures = {pool.submit(work, each): index for index, each in enumerate(runs)}
-        for future in as_completed(futures):
-            if isinstance(error := future.exception(), BrokenExecutor):
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(count, context, _follow_parent, (stop := context.Event(),))
+    futures: dict[Any, int] = {}
+
+    def outcomes() -> Iterator[tuple[int, Value | Exception]]:
+        for future in as_completed(list(futures)):
+            index, error = futures.pop(future), future.exception()
+            if isinstance(error, BrokenExecutor) and not stop.is_set():
                 raise InputError(
                     "a worker process ended abruptly; finished runs are kept. In a script, start "
                     'runs under `if __name__ == "__main__":`'
                 )
-            yield futures[future], error if isinstance(error, Exception) else future.result()
+            outcome: Any = error or future.result()
+            if outcome is not None and not isinstance(error, BrokenExecutor):
+                yield index, outcome
+
+    try:
+        futures |= {pool.submit(_in_worker, work, each): index for index, each in enumerate(runs)}
+        yield from outcomes()
+    except KeyboardInterrupt:
+        stop.set()
+        yield from outcomes() if patient else ()
+        raise
     finally:
         workers_left = set(multiprocessing.active_children()) - others
         pool.shutdown(wait=False, cancel_futures=True)
@@ -79,49 +112,21 @@ def _locally(
             process.terminate()
 
 
-def _on_cluster(
-    work: Callable[[Run], Value], runs: Sequence[Run], address: str
-) -> Iterator[tuple[int, Value | Exception]]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError('a scheduler needs Dask: pip install "dask[distributed]"') from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        # The wrapper keeps Dask from searching the run for tasks, and from rebuilding its tuples.
-        futures = [client.submit(_Call(work, each), pure=False) for each in runs]
-        position = {future.key: index for index, future in enumerate(futures)}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            try:
-                yield position[future.key], future.result()
-            except distributed.CancelledError:
-                raise InputError(
-                    f"the scheduler at {address} is gone; finished runs are kept"
-                ) from None
-            except Exception as error:
-                yield position[future.key], error
-
-
-class _Call:
-    def __init__(self, work: Callable[[Run], Any], run: Run) -> None:
-        self._work, self._run = work, run
-
-    def __call__(self) -> Any:
-        return self._work(self._run)
-
-
 def carry_out(
-    work: Callable[[Run], Value], runs: Sequence[Run], scheduler: str | None, workers: int | None
+    work: Work[Value],
+    runs: Sequence[Run],
+    scheduler: str | None,
+    workers: int | None,
+    *,
+    patient: bool = False,
 ) -> Iterator[tuple[int, Value | Exception]]:
-    """Yield each run's position and outcome as it ends."""
+    """Yield each run's position and outcome as it ends.
+
+    If `patient`, Ctrl-C first ends the runs under way, and is raised once they have been yielded.
+    """
     if workers is not None and whole("workers", workers, 1, 1024) and scheduler is not None:
         raise InputError("workers counts local processes; leave it out with a scheduler")
-    if runs:
-        yield from (
-            _locally(work, runs, workers)
-            if scheduler is None
-            else _on_cluster(work, runs, scheduler)
-        )
+    if runs and scheduler is None:
+        yield from _locally(work, runs, workers, patient)
+    elif runs and scheduler is not None:
+        yield from on_cluster([partial(work, each) for each in runs], scheduler, patient)

@@ -1,11 +1,13 @@
 """`spread`: one hard problem as independent seeded searches."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from fastplace.errors import one_of, warn, warnings_to, whole
-from fastplace.io import Source, as_network
+from fastplace.io import Source
+from fastplace.problems.job import files_in, network_for
 from fastplace.problems.registry import PROBLEMS
 from fastplace.result import Result, Status
 from fastplace.study.runs import Run, carry_out
@@ -13,10 +15,10 @@ from fastplace.study.runs import Run, carry_out
 _TRUST = [Status.OPTIMAL, Status.INFEASIBLE, Status.FEASIBLE, Status.ESTIMATE, Status.UNKNOWN]
 
 
-def _solve(run: Run) -> tuple[Result, list[str]]:
+def _solve(run: Run, stopping: Callable[[], bool]) -> tuple[Result, list[str]]:
     remarks: list[str] = []
     with warnings_to(remarks.append):
-        return run.solve(), remarks
+        return run.solve(stopping), remarks
 
 
 def combine(results: list[Result]) -> Result:
@@ -52,7 +54,7 @@ def spread(
     """
     one_of("the command to spread", command, ("place", "critical", "upgrade"))
     loaded, first, started = (
-        as_network(network),
+        network_for(network, arguments.values()),
         whole("the seed", arguments.get("seed", 0), 0),
         time.perf_counter(),
     )
@@ -60,12 +62,15 @@ def spread(
     tasks = [Run.of(command, loaded, arguments | {"seed": seed}) for seed in seeds]
     results, remarks, interrupted = list[Result](), set[str](), False
     try:
-        for _, outcome in carry_out(_solve, tasks, scheduler, workers):
+        for _, outcome in carry_out(_solve, tasks, scheduler, workers, patient=True):
             if isinstance(outcome, Exception):
                 raise outcome
             results.append(outcome[0])
             remarks.update(outcome[1])
-            if outcome[0].status in _TRUST[:2] and arguments.get("iterations") is None:
+            # Waiting for the earlier seeds makes a proven answer repeatable.
+            ended = {each.seed: each.status in _TRUST[:2] for each in results}
+            decisive = next((seed for seed in seeds if ended.get(seed, True)), None)
+            if decisive in ended and arguments.get("iterations") is None:
                 break
     except KeyboardInterrupt:
         if not results:
@@ -74,5 +79,8 @@ def spread(
     for remark in sorted(remarks):
         warn(remark)
     return replace(
-        combine(results), seconds=round(time.perf_counter() - started, 4), interrupted=interrupted
+        combine(results),
+        seconds=round(time.perf_counter() - started, 4),
+        interrupted=interrupted,
+        _files=files_in(arguments.values()),
     )

@@ -26,7 +26,7 @@ def _failure(error: Exception) -> Row:
     return {"status": "error", "error": text}
 
 
-def _solve(run: Run) -> Row:
+def _solve(run: Run, _stopping: Callable[[], bool]) -> Row:
     """On a worker: solve, and keep what fits in a row."""
     remarks: list[str] = []
     try:
@@ -99,7 +99,7 @@ def _tidy(study: Study, rows: list[Row], options: list[str]) -> list[Row]:
 def _write(rows: list[Row], options: list[str], table: Path) -> None:
     from fastplace.report.studies import study_figure
 
-    with replacing(table) as file:
+    with replacing(table, ()) as file:
         lines = [list(rows[0]), *(row.values() for row in rows)]
         file.write("".join(map(csv_line, lines)).encode(errors="backslashreplace"))
     varied = [
@@ -107,7 +107,7 @@ def _write(rows: list[Row], options: list[str], table: Path) -> None:
         for key in options
         if key not in {"method", "seed"} and len({str(row[key]) for row in rows}) > 1
     ]
-    with replacing(table.with_suffix(".png")) as file:
+    with replacing(table.with_suffix(".png"), ()) as file:
         study_figure(rows, varied).write(file, "png")
 
 
@@ -130,12 +130,13 @@ def sweep(
     fails gives a row with its `error`. Runs use local processes (`workers`; by default one for each
     core) or the Dask `scheduler` at an address. `progress` is told how many of all runs ended.
     """
-    definition, table = read_study(Path(study)), table_path(Path(study), out)
+    table = table_path(Path(study), out)
+    definition = read_study(Path(study), table)
     if table.suffix.lower() != ".csv":
         raise InputError(f"cannot write {table}: a study's table must end in .csv")
     for path in (table, table.with_suffix(".png")):
-        require_writable(path)
-    journal = Journal(table.with_suffix(".jsonl"))
+        require_writable(path, definition.inputs)
+    journal = Journal(table.with_suffix(".jsonl"), definition.inputs)
     planned = {key: (settings, run) for key, settings, run in _planned(definition)}
     waiting: list[tuple[str, Run]] = []
     for key, (_, run) in planned.items():

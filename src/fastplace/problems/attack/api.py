@@ -74,7 +74,15 @@ def attack(
     """
     exactly_one(at=at, placements=placements, controllers=controllers)
     honours = HONOURED if controllers is not None else ("weight", "hardened", "fixed")
-    job = Job("attack", network, options, honours=honours, method=method, methods=METHODS)
+    job = Job(
+        "attack",
+        network,
+        options,
+        honours=honours,
+        method=method,
+        methods=METHODS,
+        given=(at, placements, start),
+    )
     survival = Survival(job.network, measure, target)
     size = survival.attack_size(attack_size)
     job.parameters = {"attack_size": size, "measure": measure, "target": target}
@@ -125,7 +133,9 @@ def evaluate(
     """
     if attack is not None and attacks is not None:
         exactly_one(attack=attack, attacks=attacks)
-    job = Job("evaluate", network, options, honours=("weight", "hardened", "fixed"))
+    job = Job(
+        "evaluate", network, options, honours=("weight", "hardened", "fixed"), given=(at, attacks)
+    )
     survival, controllers = Survival(job.network, measure, target), given_placement(job, at)
     one = NO_NODES if attack is None else survival.attack(attack)
     listed = [one] if attacks is None else survival.attacks(attacks)

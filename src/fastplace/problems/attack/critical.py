@@ -100,7 +100,13 @@ def critical(
     16
     """
     job = Job(
-        "critical", network, options, honours=("weight", "hardened"), method=method, methods=METHODS
+        "critical",
+        network,
+        options,
+        honours=("weight", "hardened"),
+        method=method,
+        methods=METHODS,
+        given=(start,),
     )
     survival = Survival(job.network, "pairs")
     duel = fragmentation(survival, survival.attack_size(attack_size))

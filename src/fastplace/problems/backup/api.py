@@ -95,7 +95,15 @@ def backup(
     9
     """
     exactly_one(attack_size=attack_size, attacks=attacks)
-    job = Job("backup", network, options, honours=HONOURED, method=method, methods=METHODS)
+    job = Job(
+        "backup",
+        network,
+        options,
+        honours=HONOURED,
+        method=method,
+        methods=METHODS,
+        given=(at, attacks),
+    )
     survival, budget, wanted = (
         Survival(job.network, measure),
         job.budget,

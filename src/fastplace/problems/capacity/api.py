@@ -167,7 +167,15 @@ def capacity(
     4
     """
     honours = (*SITING, "load", "capacity", "cost")
-    job = Job("capacity", network, options, honours=honours, method=method, methods=METHODS)
+    job = Job(
+        "capacity",
+        network,
+        options,
+        honours=honours,
+        method=method,
+        methods=METHODS,
+        given=(start,),
+    )
     net, given = job.network, {"load": load, "capacity": capacity, "cost": cost}
     given = {name: None if value is None else amount(name, value) for name, value in given.items()}
     job.parameters = {

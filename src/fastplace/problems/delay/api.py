@@ -37,7 +37,9 @@ def delay(
     >>> delay("sndlib/polska", controllers=2, minimize="max-sc").status.value
     'optimal'
     """
-    job = Job("delay", network, options, honours=SITING, method=method, methods=METHODS)
+    job = Job(
+        "delay", network, options, honours=SITING, method=method, methods=METHODS, given=(start,)
+    )
     space, wanted = placements_of(job.network, controllers), job.nodes(start)
     job.parameters = {"controllers": space.size, "minimize": one_of("minimize", minimize, [*GOALS])}
 

@@ -92,7 +92,7 @@ class Placements(Iterator[list[Name]]):
             np.array([csv_line([name])[:-1] for name in self._names], object) if to else self._names
         )
         with ExitStack() as stack:
-            file = stack.enter_context(replacing(to)) if to else None
+            file = stack.enter_context(replacing(to, self._job.network.inputs)) if to else None
             for batch in self._source:
                 kept += self._names[batch[: most - len(kept)]].tolist()
                 if file:

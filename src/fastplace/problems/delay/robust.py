@@ -85,7 +85,13 @@ def robust(
     10
     """
     job = Job(
-        "robust", network, options, honours=(*SITING, "hardened"), method=method, methods=METHODS
+        "robust",
+        network,
+        options,
+        honours=(*SITING, "hardened"),
+        method=method,
+        methods=METHODS,
+        given=(start, attacks),
     )
     survival, budget = Survival(job.network), job.budget
     anywhere, wanted = placements_of(job.network, controllers), job.nodes(start)

@@ -79,7 +79,15 @@ def place(
     (29, 'optimal')
     """
     exactly_one(attack_size=attack_size, attacks=attacks)
-    job = Job("place", network, options, honours=HONOURED, method=method, methods=METHODS)
+    job = Job(
+        "place",
+        network,
+        options,
+        honours=HONOURED,
+        method=method,
+        methods=METHODS,
+        given=(start, attacks),
+    )
     survival, budget = Survival(job.network, measure, target), job.budget
     anywhere, wanted = placements_of(job.network, controllers), job.nodes(start)
     job.parameters = {"controllers": anywhere.size, "measure": measure, "target": target}

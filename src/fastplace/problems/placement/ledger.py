@@ -31,6 +31,7 @@ class Ledger:
         )
         rows = np.zeros((64, word_count(len(space.candidate))), np.uint64)
         self._cuts, self._count = Cuts(rows, np.zeros(64, np.int32), *np.zeros((2, 64))), 0
+        self.effort = 0  # a rough measure of the work done, in the time of an easy decision
         self._sources: list[Array] = []
         # Delay bounds and lists of attacks can tell twins apart.
         symmetric = adversary.size is not None and len(space.rows) == len(space.compatible) == 0

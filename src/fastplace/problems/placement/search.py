@@ -47,6 +47,7 @@ class _Front:
 
     def probe(self, threshold: float) -> Decision:
         decision = self._decide(self._ledger.above(threshold))
+        self._ledger.effort += 4 if decision.found is not None else 3 ** min(self.level, 7)
         if decision.found is not None:
             self._last = decision.found
             self._ledger.consider(decision.found, threshold, self._budget)
@@ -90,12 +91,12 @@ def local(ledger: Ledger, budget: Budget) -> Iterator[None]:
 
 
 def automatic(ledger: Ledger, budget: Budget) -> Iterator[None]:
-    """Give the bound a quarter of the time, or of the rounds where time must not matter."""
-    searches, spent = (_climb(ledger, budget, exact=True), _descend(ledger, budget)), [0.0, 0.0]
+    """Give the bound a quarter of the effort. The clock has no say, so that a run is repeatable."""
+    searches, spent = (_climb(ledger, budget, exact=True), _descend(ledger, budget)), [0, 0]
     while True:
-        turn, before = int(3 * spent[1] < spent[0]), budget.elapsed
+        turn, before = int(3 * spent[1] < spent[0]), ledger.effort
         next(searches[turn])
-        spent[turn] += 1 if budget.repeatable else budget.elapsed - before
+        spent[turn] += ledger.effort - before
         yield
 
 

@@ -186,7 +186,9 @@ def upgrade(
     >>> upgrade("sndlib/polska", controllers=11, redundancy="none").value
     0
     """
-    job = Job("upgrade", network, options, honours=SITING, method=method, methods=METHODS)
+    job = Job(
+        "upgrade", network, options, honours=SITING, method=method, methods=METHODS, given=(start,)
+    )
     net, budget = job.network, job.budget
     spaces = [
         placements_of(net, each) for each in counts("the number of controllers (m)", controllers, 1)

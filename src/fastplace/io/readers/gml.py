@@ -2,18 +2,21 @@
 
 import html
 import re
+from collections.abc import Callable
 from typing import Any
 
 from fastplace.errors import InputError
 from fastplace.io import limits
-from fastplace.io.draft import Draft, DraftLink
+from fastplace.io.draft import Draft
+from fastplace.io.readers.origins import apply_origin
 
 Pairs = list[tuple[str, Any]]
 
 _TOKEN = re.compile(r'"[^"]*"?|[\[\]]|#[^\n]*|[^\s\[\]"]+')
 
 
-def _parse(text: str, source: str) -> Pairs:
+def _parse(text: str, source: str, take: Callable[[str, Pairs], None]) -> Pairs:
+    """Return the top level. Nodes and edges are handed to `take` as they end, and not kept."""
     stack: list[Pairs] = [[]]
     key = None
     for match in _TOKEN.finditer(text):
@@ -23,6 +26,8 @@ def _parse(text: str, source: str) -> Pairs:
             continue
         if key is None and token == "]" and len(stack) > 1:
             stack.pop()
+            if len(stack) == 2 and stack[1][-1][0].lower() in {"node", "edge"}:
+                take(*stack[1].pop())
         elif token == "]" or unclosed or (key is None and token[0] in '["'):
             line = text.count("\n", 0, match.start()) + 1
             raise InputError(f"{source}, line {line}: unexpected {token[:20]!r} in GML")
@@ -51,18 +56,22 @@ def _scalars(pairs: Pairs) -> dict[str, str]:
 
 
 def read_gml(text: str, draft: Draft) -> None:
-    graphs = _blocks(_parse(text, draft.source), "graph")
+    def take(kind: str, pairs: Pairs) -> None:
+        attributes = _scalars(pairs)
+        if kind.lower() == "edge":
+            return draft.add_link(attributes.pop("source"), attributes.pop("target"), attributes)
+        for graphics in map(_scalars, _blocks(pairs, "graphics")):
+            attributes |= {axis: graphics[axis] for axis in "xy" if axis in graphics}
+            draft.pixels = True
+        draft.add_node(attributes.pop("id"), attributes)
+
+    limits.within(text.count("node ["), limits.MAX_NODES, "nodes", draft.source)
+    graphs = _blocks(_parse(text, draft.source, take), "graph")
     if len(graphs) != 1:
         raise InputError(f"{draft.source}: expected one GML graph, found {len(graphs)}")
-    draft.directed = _scalars(graphs[0]).get("directed") == "1"
-    try:
-        for node in _blocks(graphs[0], "node"):
-            attributes = _scalars(node)
-            for graphics in map(_scalars, _blocks(node, "graphics")):
-                attributes |= {axis: graphics[axis] for axis in "xy" if axis in graphics}
-                draft.pixels = True
-            draft.add_node(attributes.pop("id"), attributes)
-        for edge in map(_scalars, _blocks(graphs[0], "edge")):
-            draft.add_link(DraftLink(edge.pop("source"), edge.pop("target"), edge))
-    except KeyError as error:
-        raise InputError(f"{draft.source}: a node or an edge has no {error}") from None
+    draft.require_declared()
+    about = _scalars(graphs[0])
+    draft.directed = about.get("directed") == "1"
+    for stats in _blocks(graphs[0], "stats"):
+        about |= {"stats": "", **_scalars(stats)}
+    apply_origin(about, draft)

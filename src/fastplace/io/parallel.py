@@ -1,0 +1,68 @@
+"""Repeated and opposite links: which are one physical link, and which are several."""
+
+import numpy as np
+
+from fastplace.errors import counted, listed
+from fastplace.io.draft import Draft
+from fastplace.io.lengths import link_numbers
+from fastplace.io.values import meaning
+from fastplace.network import Array
+
+
+def _one_way(draft: Draft, both: Array, first: Array) -> Array:
+    """Flag the draft's links that are one direction only. `both` flags pairs that have the two."""
+    choice, directed = draft.reading.opposite, draft.directed
+    if choice == "auto" and directed is None and both.any():
+        directed = bool(2 * both.sum() > len(both) > 1)
+        pairs = counted(int(both.sum()), "pair")
+        if not directed:
+            draft.notes.append(
+                f"{pairs} of opposite rows read as two links (--opposite merge: one)"
+            )
+        elif len(lone := first[~both]):
+            names = [*map(draft.describe, lone[:5].tolist()), *lone[5:]]
+            draft.notes.append(f"most links stand in both directions, but not {listed(names)}")
+    flags = np.full(draft.link_count, bool(directed) if choice == "auto" else choice == "merge")
+    flags[draft.exceptions if choice == "auto" else []] ^= True
+    return flags
+
+
+def merge_links(draft: Draft, used: Array, lengths: Array | None) -> tuple[Array, Array]:
+    """Return the used link that stands for each pair of nodes, and how many links the pair has."""
+    ends, numbers = draft.links[used], np.flatnonzero(used)
+    if len(ends) == 0:
+        return numbers, np.zeros(0, np.int32)
+    keys = np.minimum(*ends.T) * np.int64(len(draft.nodes)) + np.maximum(*ends.T)
+    order = np.argsort(keys)
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    first = kept = np.minimum.reduceat(order, starts)
+    if lengths is not None and len(starts) < len(ends):
+        least = np.minimum.reduceat(lengths[order], starts).repeat(
+            np.diff(starts, append=len(ends))
+        )
+        kept = np.minimum.reduceat(np.where(lengths[order] == least, order, len(ends)), starts)
+    copies = link_numbers(draft, lambda header: meaning(header) == "multiplicity", 1000)[used]
+    copies = np.ceil(np.nan_to_num(copies, nan=1.0).clip(1)).astype(np.int32)[order]
+    rising = (ends[:, 0] < ends[:, 1])[order]
+
+    def count(flags: Array) -> Array:
+        return (np.maximum if draft.simple else np.add).reduceat(copies * flags, starts)
+
+    both = (count(rising) > 0) & (count(~rising) > 0)
+    one_way = _one_way(draft, both, numbers[first])[used][order]
+    multiplicity = count(~one_way) + np.maximum(count(one_way & rising), count(one_way & ~rising))
+    if one_way.any():
+        way_out = " (--opposite keep counts each)" * bool(both.any())
+        draft.notes.append(
+            f"{counted(int(one_way.sum()), 'directed link')} made undirected{way_out}"
+        )
+    elif draft.simple and len(starts) < len(ends):
+        repeats = counted(len(ends) - len(starts), "repeated link")
+        draft.notes.append(f"{repeats} dropped, since the file says that it is no multigraph")
+    if extra := int(multiplicity.sum()) - len(first):
+        draft.notes.append(
+            f"{counted(extra, 'parallel link')} merged: the shortest gives the delay, "
+            "and each counts against link attacks"
+        )
+    as_listed = np.argsort(first)
+    return kept[as_listed], multiplicity[as_listed].astype(np.int32)

@@ -1,0 +1,46 @@
+"""DIMACS: `p edge` with `e` lines, or `p sp` with `a` lines."""
+
+from fastplace.errors import InputError, counted
+from fastplace.io import limits
+from fastplace.io.draft import Draft
+from fastplace.io.readers.numbered import declare_numbered, node_count, whole_number
+from fastplace.io.text import content_lines
+from fastplace.io.values import as_number
+
+
+def read_dimacs(text: str, draft: Draft) -> None:
+    count, declared, weights, weighted = 0, None, {}, True
+    for number, line in content_lines(text):
+        kind, *words = line.split()
+        if kind in {"e", "a"} and len(words) in {2, 3}:
+            ends = whole_number(words[0], draft, number), whole_number(words[1], draft, number)
+            length = (
+                as_number(words[2], f"{draft.source}, line {number}: length") if words[2:] else None
+            )
+            draft.add_link(*ends, None if length is None else {"length": length})
+            draft.directed = True if kind == "a" else draft.directed
+        elif kind == "p" and len(words) == 3:
+            count, declared = (
+                node_count(words[1], draft, number),
+                whole_number(words[2], draft, number),
+            )
+            limits.within(declared, limits.MAX_LINKS, "links", draft.source)
+            weighted = words[0] in {
+                "edge",
+                "edges",
+                "col",
+            }  # in flow problems, n lines are supplies
+        elif kind in {"n", "v"} and len(words) == 2 and weighted:
+            weights[whole_number(words[0], draft, number)] = words[1]
+        elif kind not in {"c", "n"}:
+            raise InputError(f'{draft.source}, line {number}: "{line[:20]}" is not DIMACS')
+    for node, weight in weights.items():
+        draft.add_node(node, {"weight": weight})
+    declare_numbered(draft, count)
+    draft.unit = ""
+    if weights:
+        draft.notes.append(f"{counted(len(weights), 'node weight')} read from the n lines")
+    if declared is not None and declared not in {draft.link_count, draft.link_count / 2}:
+        draft.notes.append(
+            f"the header declares {declared} links, but {draft.link_count} are listed"
+        )

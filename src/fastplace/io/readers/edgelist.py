@@ -1,0 +1,34 @@
+"""NetworkX edge lists: two names and a dictionary on each line."""
+
+import ast
+import re
+
+from fastplace.errors import InputError
+from fastplace.io.draft import Draft
+from fastplace.io.text import content_lines
+from fastplace.io.values import tidy
+
+_NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")  # how NumPy 2 prints its numbers
+
+
+def read_edgelist(text: str, draft: Draft) -> None:
+    for number, line in content_lines(text):
+        names, brace, rest = line.partition("{")
+        mark = names[-1:] if names[-1:] in {",", ";", "\t", "|"} else None
+        ends = (
+            re.findall(r"\(.*?\)", names)
+            if names[:1] == "("
+            else names.strip(f" {mark or ''}").split(mark)
+        )
+        try:
+            attributes = (
+                ast.literal_eval(_NUMPY_SCALAR.sub(r"\1", brace + rest)) if rest[1:] else {}
+            )
+        except (ValueError, SyntaxError, TypeError, RecursionError):
+            attributes = None
+        if len(ends) != 2 or not isinstance(attributes, dict):
+            raise InputError(
+                f"{draft.source}, line {number}: expected two names and a dictionary of plain "
+                "values; write names that hold spaces with another delimiter"
+            )
+        draft.add_link(tidy(ends[0]), tidy(ends[1]), {str(k): v for k, v in attributes.items()})

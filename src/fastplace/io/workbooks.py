@@ -1,0 +1,95 @@
+"""Excel and OpenDocument workbooks, through calamine."""
+
+import io
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from fastplace.errors import InputError, listed
+from fastplace.io import limits
+from fastplace.io.rows import SAMPLE_ROWS, Fitness, Row, Sheet, text_sheet
+from fastplace.io.text import decode, load_bytes
+from fastplace.io.values import tidy
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLE))
+
+
+def _cell_text(value: Any) -> str:
+    if not isinstance(value, float):
+        return tidy(str(value))
+    # A padded fraction cannot be taken for a thousands group.
+    return str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", str(value))
+
+
+def _check_size(data: bytes, source: str) -> None:
+    """Calamine holds the whole rectangle up to the farthest cell, and cannot survive a huge one."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    unpacked = sum(entry.file_size for entry in archive.infolist())
+    limits.within(unpacked, limits.MAX_BYTES, "bytes when unpacked", source)
+    for name in filter(re.compile(r".*worksheets/[^/]*\.xml").fullmatch, archive.namelist()):
+        height, letters = 0, {b""}
+        for cell in _FILLED_CELL.finditer(archive.read(name)):
+            height = max(height, int(cell[2]))
+            letters.add(cell[1])
+        last = max(letters, key=lambda each: (len(each), each))
+        width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
+        what = f"cells up to column {last.decode()}, row {height}"
+        limits.within(width * height, limits.MAX_CELLS, what, source)
+
+
+class Workbook:
+    def __init__(self, data: bytes, source: str) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+        self.source, self.sheets, self._hidden = source, dict[str, Sheet](), set[str]()
+        try:
+            if data.startswith(_ZIP):
+                _check_size(data, source)
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            for about in book.sheets_metadata:
+                if about.typ == SheetTypeEnum.WorkSheet:
+                    cells = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+                    rows = (Row(n, list(map(_cell_text, each))) for n, each in enumerate(cells, 1))
+                    self.sheets[about.name] = Sheet(source, (row for row in rows if row.width))
+                    self._hidden |= (
+                        {about.name} if about.visible != SheetVisibleEnum.Visible else set()
+                    )
+        except (InputError, KeyboardInterrupt, MemoryError):
+            raise
+        except BaseException as error:  # a panic in calamine is no Exception
+            raise InputError(f"{source} is not a readable workbook ({error})") from None
+
+    def named(self, wanted: str | int) -> Sheet | None:
+        """Find a sheet by its title in any case, or else by its number from 1."""
+        numbered = {str(number): sheet for number, sheet in enumerate(self.sheets.values(), 1)}
+        titled = {title.strip().casefold(): sheet for title, sheet in self.sheets.items()}
+        return (numbered | titled).get(str(wanted).strip().casefold())
+
+    def choose(self, fitness: Fitness, notes: list[str], wanted: str | int | None = None) -> Sheet:
+        """Return the wanted sheet, or else the visible one that fits best."""
+        if wanted is not None:
+            if (sheet := self.named(wanted)) is None:
+                known = listed([*self.sheets], 10)
+                raise InputError(f'{self.source} has no sheet "{wanted}"; --sheet takes {known}')
+            return sheet
+        filled = [title for title, sheet in self.sheets.items() if sheet.count]
+        if not filled:
+            return Sheet(self.source)
+        shown = [title for title in filled if title not in self._hidden] or filled
+        title = max(shown, key=lambda each: fitness(self.sheets[each].head[:SAMPLE_ROWS]))
+        if len(filled) > 1:
+            notes.append(f'{self.source} has several sheets: "{title}" read')
+        return self.sheets[title]
+
+
+def load_sheet(path: Path, fitness: Fitness, encoding: str | None, notes: list[str]) -> Sheet:
+    data = load_bytes(path)
+    if is_workbook(data):
+        return Workbook(data, str(path)).choose(fitness, notes)
+    return text_sheet(decode(data, str(path), encoding, notes), str(path), fitness)
