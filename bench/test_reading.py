@@ -87,7 +87,7 @@ def test_a_million_links(tmp_path, once, report):
     ("form", "nodes", "links"),
     [
         ("csv", limits.MAX_NODES, limits.MAX_LINKS),
-        ("json", limits.MAX_NODES - 1, 6_900_000),
+        ("json", limits.MAX_NODES - 1, 6_800_000),
         ("gml", limits.MAX_NODES, 6_000_000),
         ("graphml", limits.MAX_NODES, 5_600_000),
         ("csv", limits.MAX_NODES, limits.MAX_LINKS + 1),

@@ -26,10 +26,8 @@ def process(words, stdout=subprocess.PIPE, **variables):
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     files = {"links.csv": RING, "nodes.csv": "node,hardened\nn0,yes\n", "attacks.csv": "n1\nn2\n"}
-    files["study.toml"] = (
-        'command = "place"\nnetworks = "l*.csv"\n'
-    files["study.toml"] += '[options]\nm = 1\nattacks = "attacks.csv"\nnodes = "nodes.csv"\n'
-    )
+    files["study.toml"] = 'command = "place"\nnetworks = "l*.csv"\n[options]\nm = 1\n'
+    files["study.toml"] += 'attacks = "attacks.csv"\nnodes = "nodes.csv"\n'
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     monkeypatch.chdir(tmp_path)

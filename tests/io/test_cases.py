@@ -102,6 +102,7 @@ def test_what_networkx_writes_reads_back(tmp_path, save, kind):
         ("10.5,50.2\n11.5,50.7\n12.1,49.3\n", "no name stands in two rows"),
         ("name = ring\nsize = 5\n", "does not look like"),
         ("name: ring\nsize: five\n", "YAML"),
+        (",p,q,r\np,0,1,1\nq,1,0,1\nrr,1,1,0\n", 'row 4: the matrix has no column "rr"'),
         ("graph G {\n a -- b;\n}\n", "DOT"),
         ('*Vertices 2\n1 "a"\n2 "b"\n*Edges\n1 2\n', "Pajek"),
         ("<html>\n<body>Not found</body>\n</html>\n", "HTML"),
@@ -121,6 +122,12 @@ def test_a_possible_header_and_an_unread_column_get_notes(write):
     assert '--columns "Hier,Dort"' in fp.read(path).notes[0]
     assert fp.read(path, columns="Hier,Dort").names == ("p", "q", "r")
     assert "not used: span (leagues)" in fp.read(write("from,to,span (leagues)\np,q,1\n")).notes[0]
+
+
+def test_a_path_is_no_matrix_and_a_header_may_label_one_alone(write):
+    assert fp.read(write("1,2,3\n2,3,4\n3,4,5\n")).lengths.tolist() == [3, 4, 5]
+    assert fp.read(write("p,q,r\n0,5,0\n5,0,7\n0,7,0\n")).names == ("p", "q", "r")
+    assert fp.read(write("3 2\n1 2\n \n2 3\n")).link_count == 2
 
 
 def test_the_user_has_the_last_word(write):

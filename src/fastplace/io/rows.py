@@ -139,8 +139,8 @@ class TextSheet(Sheet):
 
     @cached_property
     def count(self) -> int:
-        """The lines that are not empty."""
-        return sum(len(parts := each.split("\n")) - parts.count("") for each in chunks(self._text))
+        """The lines that are not blank."""
+        return sum(sum(map(bool, map(str.strip, each.split("\n")))) for each in chunks(self._text))
 
     def _regular(self, chunk: str, first: int) -> Block | None:
         """Split many lines in one call, if all are equally wide. A NUL marks each line's end."""

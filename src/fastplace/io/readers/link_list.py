@@ -55,9 +55,9 @@ def _link_rows(sheet: Sheet, columns: Columns, notes: list[str]) -> Iterator[Blo
         if all(map(row.cell, ends)):
             return True
         if without_footer([row], ends, notes):
-            raise InputError(
-                f"{sheet.source}, row {row.number}: a link needs both a source and a target"
-            )
+            why = "a link needs both a source and a target"
+            why += "; if this is no list of links, set --format" * (columns.header is None)
+            raise InputError(f"{sheet.source}, row {row.number}: {why}")
         return False
 
     for block in sheet.blocks():

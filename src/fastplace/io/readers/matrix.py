@@ -2,75 +2,104 @@
 
 import math
 import re
+from itertools import islice
+from typing import NamedTuple
 
 from fastplace.errors import InputError
 from fastplace.io.draft import Draft
 from fastplace.io.headers import TITLE_ROWS
-from fastplace.io.rows import Row, Sheet
+from fastplace.io.rows import SAMPLE_ROWS, Row, Sheet
 from fastplace.io.values import is_blank, looks_numeric, meaning, parse_number, unit_of
 
-_NO_LINK = re.compile(r"[+-]?(inf(inity)?|\u221e)|x", re.IGNORECASE)
+_NO_LINK = re.compile(r"0[.,0]*(e\+0+)?|[+-]?(inf(inity)?|\u221e)|x", re.IGNORECASE)
 
 
-def _filled(cells: list[str]) -> list[str]:
-    return [cell for cell in cells if cell]
+class _Layout(NamedTuple):
+    above: int  # rows above the entries
+    first: int  # the column of the first entry
+    labels: list[str]
+    corner: str = ""
+    labelled_rows: bool = False
 
 
-def _labelled(rows: list[Row]) -> tuple[int, int] | None:
-    """Return the header's position and the labels' column, if rows and columns share labels."""
-    for index, header in enumerate(rows[: min(TITLE_ROWS, len(rows) - 2)]):
-        body = rows[index + 1 :]
-        column = next(i for i, cell in enumerate(body[0].cells) if cell)
-        across, down = _filled(header.cells), [row.cell(column) for row in body]
-        labels = across[1:] if len(across) > 1 and across[0] not in down else across
-        fits = len(labels) == len(down) or len(down) >= 199  # only a sample is in sight
-        if len(labels) > 1 and fits and len(set(down)) == len(down) and set(down) <= set(labels):
-            cells = _filled(body[0].cells[column + 1 :])
-            if all(looks_numeric(c) or is_blank(c) or _NO_LINK.fullmatch(c) for c in cells):
-                return index, column
+def _is_void(cell: str) -> bool:
+    return is_blank(cell) or bool(_NO_LINK.fullmatch(cell))
+
+
+def _labelled(header: Row, body: list[Row], above: int) -> _Layout | None:
+    """Recognise labels that most rows share with the columns. A slip in one gets its own error."""
+    column = next(i for i, cell in enumerate(body[0].cells) if cell)
+    down, labels = [row.cell(column).casefold() for row in body], [c for c in header.cells if c]
+    corner = (
+        labels.pop(0)
+        if header.cell(column) and len(labels) > len(body[0].cells) - column - 1
+        else ""
+    )
+    folded = [label.casefold() for label in labels]
+    square = (
+        abs(len(labels) - len(down)) <= 1 or len(labels) > len(down) >= SAMPLE_ROWS - TITLE_ROWS
+    )
+    entries = body[0].cells[column + 1 :]
+    if not square or looks_numeric(corner) or 2 * len(set(down) & set(folded)) <= max(len(down), 2):
+        return None
+    if not any(entries) or 2 * sum(looks_numeric(c) or _is_void(c) for c in entries) <= len(
+        entries
+    ):
+        return None
+    own = body[0].cell(column + 1 + folded.index(down[0])) if down[0] in folded else ""
+    if looks_numeric(down[0]) and not (_is_void(own) or own == "1"):
+        return None  # numbered rows of a link list, as pandas writes them
+    return _Layout(above, column + 1, labels, corner, True)
+
+
+def _symmetric(body: list[Row], first: int) -> bool:
+    """Whether the rows are a symmetric matrix with zeros on its diagonal."""
+    size = len(body[0].cells) - first
+    if size < 3 or not (len(body) == size or size > len(body) >= SAMPLE_ROWS - TITLE_ROWS):
+        return False
+    span = range(min(size, 50))
+    mirrored = all(body[i].cell(first + j) == body[j].cell(first + i) for i in span for j in span)
+    return mirrored and all(_NO_LINK.fullmatch(body[i].cell(first + i)) for i in span)
+
+
+def _layout(rows: list[Row]) -> _Layout | None:
+    for above in range(min(TITLE_ROWS, len(rows) - 1)):
+        header, body = rows[above - 1], rows[above:]
+        if above and (layout := _labelled(header, body, above)):
+            return layout
+        first = next(i for i, cell in enumerate(body[0].cells) if cell)
+        if _symmetric(body, first) and (not above or not any(map(looks_numeric, header.cells))):
+            named = above and len(header.cells) == len(body[0].cells) and all(header.cells[first:])
+            return _Layout(above, first, header.cells[first:] if named else [])
     return None
 
 
-def _bare(rows: list[Row]) -> bool:
-    """Whether the rows are a symmetric matrix with no labels, and zeros on its diagonal."""
-    size = len(rows[0].cells) if rows else 0
-    if size < 3 or len(rows) != min(size, 2000) or any(len(row.cells) != size for row in rows):
-        return False
-    span = range(min(size, 50))
-    symmetric = all(rows[i].cells[j] == rows[j].cells[i] for i in span for j in span)
-    return symmetric and all(re.fullmatch(r"0[.0]*(e\+0+)?", rows[i].cells[i]) for i in span)
-
-
 def is_matrix(rows: list[Row]) -> bool:
-    return _labelled(rows) is not None or _bare(rows)
+    return _layout(rows) is not None
 
 
 def read_matrix(sheet: Sheet, draft: Draft) -> None:
-    corner, rows = "", iter(sheet)
-    if found := _labelled(sheet.head):
-        header = [next(rows) for _ in range(found[0] + 1)][-1]
-        labels, first = _filled(header.cells), found[1] + 1
-        if labels[0] not in {row.cell(found[1]) for row in sheet.head[found[0] + 1 :]}:
-            corner = labels.pop(0)
-    else:
-        labels, first = [str(number + 1) for number in range(sheet.count)], 0
+    above, first, labels, corner, labelled = _layout(sheet.head) or _Layout(0, 0, [])
+    labels = labels or [str(number + 1) for number in range(sheet.count - above)]
+    spelled = {label.casefold(): label for label in labels} | {label: label for label in labels}
     for label in labels:
         draft.add_node(label, {})
     told = meaning(corner) in {"length", "latency"} or unit_of(corner)[0]
     title, values = corner if told else "weight", set[float]()
     mark = sheet.decimal_mark(cell for row in sheet.head[:50] for cell in row.cells[first:])
-    for index, row in enumerate(rows):
+    for index, row in enumerate(islice(sheet, above, None)):
         place = f"{sheet.source}, row {row.number}"
         if any(row.cells[first + len(labels) :]) or index == len(labels):
             raise InputError(f"{place}: the matrix is not square")
-        node = row.cell(first - 1) if found else labels[index]
+        own = row.cell(first - 1) if labelled else labels[index]
+        if (node := spelled.get(own, spelled.get(own.casefold()))) is None:
+            raise InputError(f'{place}: the matrix has no column "{own}"')
         for other, cell in zip(labels, row.cells[first:], strict=False):
-            if cell == "0" or other == node or is_blank(cell) or _NO_LINK.fullmatch(cell):
+            if cell == "0" or other == node or _is_void(cell):
                 continue
             if 0 != (value := parse_number(cell, f"{place}: the entry", mark)) != math.inf:
                 draft.add_link(node, other, {"length": value})
                 values |= {value} if len(values) < 2 else set()
-    draft.require_declared()
     draft.directed, (kind, factor) = True, unit_of(title)
     if values <= {1.0} and not told:
         draft.columns.clear()
