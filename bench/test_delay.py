@@ -5,7 +5,7 @@ import pytest
 
 import fastplace as fp
 from bench.timing import timed
-from fastplace.problems.distances import Delays
+from fastplace.delays.matrix import Delays
 from fastplace.search.budget import Budget
 from tests.support import checked, network, reference, robust_arguments
 

@@ -15,13 +15,7 @@ def test_topology_zoo(seeds, tmp_path, once, report):
     path.write_text(f"{text}\n[grid]\nseed = {list(range(seeds))}\n")
 
     def study(workers):
-        return timed(
-            lambda: fp.sweep(
-                path,
-                out=tmp_path / f"{workers}.csv",
-                workers=workers,
-            )
-        )
+        return timed(lambda: fp.sweep(path, out=tmp_path / f"{workers}.csv", workers=workers))
 
     fp.place("sndlib/cost266", controllers=6, attack_size=4)  # fills the cache
     runs = once(lambda: {workers: study(workers) for workers in (1, 2)})

@@ -6,8 +6,8 @@ import pulp
 import pytest
 
 import fastplace as fp
-from fastplace.milp import Model, total
 from fastplace.search.budget import Budget
+from fastplace.search.milp import Model, total
 from tests.support import checked, network
 
 

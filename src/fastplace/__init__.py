@@ -4,21 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fastplace.errors import InputError, InputWarning
+from fastplace.problems.registry import PROBLEMS
 
 if TYPE_CHECKING:
     from fastplace.evaluator import Evaluator
     from fastplace.io import read
     from fastplace.network import Link, Network
-    from fastplace.problems.attack.api import attack, evaluate
-    from fastplace.problems.attack.critical import critical
+    from fastplace.problems.attack.api import attack
     from fastplace.problems.backup.api import backup
     from fastplace.problems.capacity.api import capacity
+    from fastplace.problems.critical.api import critical
     from fastplace.problems.delay.api import delay
-    from fastplace.problems.delay.enumeration import enumerate, iter_placements
-    from fastplace.problems.delay.robust import robust
-    from fastplace.problems.info import info
-    from fastplace.problems.placement.api import place
-    from fastplace.problems.placement.pareto import pareto
+    from fastplace.problems.enumerate.api import enumerate, iter_placements
+    from fastplace.problems.evaluate.api import evaluate
+    from fastplace.problems.info.api import info
+    from fastplace.problems.pareto.api import pareto
+    from fastplace.problems.place.api import place
+    from fastplace.problems.robust.api import robust
     from fastplace.problems.upgrade.api import upgrade
     from fastplace.result import Result, Status
     from fastplace.study.spread import spread
@@ -32,17 +34,7 @@ _HOMES = {
     "evaluator": ["Evaluator"],
     "io": ["read"],
     "network": ["Link", "Network"],
-    "problems.attack.api": ["attack", "evaluate"],
-    "problems.attack.critical": ["critical"],
-    "problems.backup.api": ["backup"],
-    "problems.capacity.api": ["capacity"],
-    "problems.delay.api": ["delay"],
-    "problems.delay.enumeration": ["enumerate", "iter_placements"],
-    "problems.delay.robust": ["robust"],
-    "problems.info": ["info"],
-    "problems.placement.api": ["place"],
-    "problems.placement.pareto": ["pareto"],
-    "problems.upgrade.api": ["upgrade"],
+    "problems.enumerate.api": ["iter_placements"],
     "result": ["Result", "Status"],
     "study.spread": ["spread"],
     "study.sweep": ["sweep"],
@@ -79,11 +71,17 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
+    if name in PROBLEMS:
+        return PROBLEMS[name].solve
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"fastplace.{home}"), name)
     raise AttributeError(f"fastplace has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # a type checker must see only the names above
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

@@ -2,11 +2,15 @@
 
 import difflib
 import math
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral, Real
+from typing import Any, get_args
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 class InputError(ValueError):
@@ -15,6 +19,10 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """The input was accepted, but part of it may not act as the caller expects."""
+
+
+class Infeasible(Exception):
+    """It is proven that no solution exists. The message says why, and what would work."""
 
 
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
@@ -44,6 +52,11 @@ def suggest(word: object, known: Iterable[str]) -> str:
     return f"; did you mean {' or '.join(folded[name] for name in near)}?" if near else ""
 
 
+def printable(value: object) -> str:
+    """Spell out control characters, which could drive a terminal or break XML."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(value))
+
+
 def listed(names: Sequence[object], most: int = 5) -> str:
     shown = ", ".join(str(name) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
@@ -53,7 +66,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def one_of(name: str, value: str, choices: Sequence[str]) -> str:
+def one_of(name: str, value: str, choices: Any) -> str:
+    """`choices` is a sequence or a Literal."""
+    choices = get_args(choices) or choices
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     return value

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastplace.arrays import Integers, Nodes, Weights
 from fastplace.errors import InputError, whole
+from fastplace.failures.interdiction import Interdiction
+from fastplace.failures.model import FailureModel
+from fastplace.failures.pool import PoolObjective, label_pool
 from fastplace.io import Source, as_network
 from fastplace.kernels.components import label_components, new_components
-from fastplace.network import Array
-from fastplace.problems.attack.duel import Duel
-from fastplace.problems.pools import PoolObjective, label_pool
-from fastplace.problems.survival import Survival
 from fastplace.search.budget import Budget
 
 
@@ -30,11 +30,11 @@ class Evaluator:
         self, network: Source, *, measure: str = "nodes", threads: int | None = None
     ) -> None:
         self.network = as_network(network)
-        self._survival = Survival(self.network, measure)
+        self._failures = FailureModel(self.network, measure)
         self._budget = Budget(time_limit=np.inf, threads=threads)
-        self.arena = self._survival.arena
+        self.arena = self._failures.arena
 
-    def _nodes(self, name: str, given: ArrayLike, dimensions: int = 1) -> Array:
+    def _nodes(self, name: str, given: ArrayLike, dimensions: int = 1) -> Nodes:
         try:
             nodes = np.asarray(given)
         except ValueError:
@@ -45,15 +45,15 @@ class Evaluator:
             raise InputError(f"{name} must lie between 0 and {self.network.node_count - 1}")
         return np.require(nodes, np.int32, ["C", "W"])
 
-    def _attack(self, given: ArrayLike, dimensions: int = 1) -> Array:
+    def _attack(self, given: ArrayLike, dimensions: int = 1) -> Nodes:
         attack, attackable = self._nodes("attacks", given, dimensions), self.arena.attackable
-        if len(self._survival.targets) < len(attackable) and not attackable[attack].all():
+        if len(self._failures.targets) < len(attackable) and not attackable[attack].all():
             raise InputError(
                 f"node {attack[~attackable[attack]][0]} is hardened and cannot be attacked"
             )
         return attack
 
-    def components(self, attack: ArrayLike) -> Array:
+    def components(self, attack: ArrayLike) -> Integers:
         """Label each node with its component, from 0. Attacked nodes get -1."""
         found = new_components(self.arena)
         label_components(self.arena, self._attack(attack), found)
@@ -61,34 +61,36 @@ class Evaluator:
 
     def survivors(self, controllers: ArrayLike, attack: ArrayLike) -> float:
         """Return the value of one placement under one attack."""
-        return self._survival.value(self._nodes("controllers", controllers), self._attack(attack))
+        return self._failures.value(self._nodes("controllers", controllers), self._attack(attack))
 
-    def survivors_batch(self, controllers: ArrayLike, attacks: ArrayLike) -> Array:
+    def survivors_batch(self, controllers: ArrayLike, attacks: ArrayLike) -> Weights:
         """Return the value of one placement under each row of attacks, 512 at a time."""
         placement = self._nodes("controllers", controllers)
-        return self._survival.values(placement, self._attack(attacks, 2), self._budget)
+        return self._failures.values(placement, self._attack(attacks, 2), self._budget)
 
-    def attack_swaps(self, controllers: ArrayLike, attack: ArrayLike) -> Array:
+    def attack_swaps(self, controllers: ArrayLike, attack: ArrayLike) -> Weights:
         """Return values[i, v] with v in place of attack[i], in one pass for each i.
 
         It is infinite where v is hardened or elsewhere in the attack.
         """
         nodes = self._attack(attack)
-        duel = Duel.against(self._survival, [self._nodes("controllers", controllers)], len(nodes))
+        problem = Interdiction.against(
+            self._failures, [self._nodes("controllers", controllers)], len(nodes)
+        )
 
-        def row(slot: int) -> Array:
+        def row(slot: int) -> Weights:
             rest = np.delete(nodes, slot)
-            values = duel.deletions(rest)[1]
-            for node in np.flatnonzero(values < self._survival.precision.trusted):
-                values[node] = duel.verdict(np.append(rest, node)).value
+            values = problem.deletions(rest)[1]
+            for node in np.flatnonzero(values < self._failures.precision.trusted):
+                values[node] = problem.score(np.append(rest, node)).value
             return values
 
         rows = self._budget.map(row, range(len(nodes)))
         return np.reshape(rows, (len(nodes), self.network.node_count))
 
     def placement_swaps(
-        self, controllers: ArrayLike, attacks: Sequence[ArrayLike] | Array
-    ) -> Array:
+        self, controllers: ArrayLike, attacks: Sequence[ArrayLike] | Nodes
+    ) -> Weights:
         """Return the least values[i, v] over the attacks, with controllers[i] moved to v.
 
         It is minus infinity where controllers[i] is fixed, or v is no candidate or has another.
@@ -96,11 +98,11 @@ class Evaluator:
         placement, size = self._nodes("controllers", controllers), self.network.node_count
         whole("the number of attacks", len(attacks), 1)
         objective = PoolObjective(
-            label_pool(self._survival, [self._attack(each) for each in attacks])
+            label_pool(self._failures, [self._attack(each) for each in attacks])
         )
         nodes, fixed = np.arange(size, dtype=np.int32), self.network.column("fixed")
 
-        def row(slot: int) -> Array:
+        def row(slot: int) -> Weights:
             legal = self.arena.candidate & ~fixed[placement[slot]]
             legal[placement] &= nodes[placement] == placement[slot]
             return np.where(legal, -objective.swap_keys(placement, slot, nodes)[:, 0], -np.inf)

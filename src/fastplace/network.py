@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -10,15 +11,14 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fastplace.arrays import Array, Distances, Integers, Nodes, Reals
 from fastplace.errors import InputError, suggest
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Name = Hashable
-Array = NDArray[Any]
 
 FLAGS = {"candidate": True, "fixed": False, "hardened": False}
 AMOUNTS = {"weight": 1.0, "load": np.nan, "capacity": np.nan, "cost": np.nan}
@@ -38,12 +38,12 @@ class Link(NamedTuple):
 class Arcs(NamedTuple):
     """Compressed rows: the arcs of node v are start[v] to start[v + 1]."""
 
-    start: Array
-    neighbour: Array
-    link: Array
+    start: Integers
+    neighbour: Nodes
+    link: Integers
 
 
-def arcs_of(node_count: int, ends: Array) -> Arcs:
+def arcs_of(node_count: int, ends: Nodes) -> Arcs:
     tails, heads = ends.ravel(), ends[:, ::-1].ravel()
     order = np.argsort(tails, kind="stable")
     start = np.zeros(node_count + 1, np.uint32)
@@ -72,15 +72,15 @@ class Network:
 
     name: str
     names: tuple[Name, ...]
-    ends: Array
-    multiplicity: Array
-    lengths: Array | None = None
+    ends: Nodes
+    multiplicity: Integers
+    lengths: Distances | None = None
     unit: str = ""  # "km", "ms", "hops", or "" when the input does not say
     why_no_lengths: str = ""
-    positions: Array | None = None  # (x, y) or (longitude, latitude); NaN where unknown
+    positions: Reals | None = None  # (x, y) or (longitude, latitude); NaN where unknown
     geographic: bool = False
     node_data: Mapping[str, Array] = field(default_factory=dict)
-    availability: Array | None = None  # per link; NaN where unknown
+    availability: Reals | None = None  # per link; NaN where unknown
     ids: tuple[str, ...] = ()  # the file's own node ids, accepted in place of names
     notes: tuple[str, ...] = ()  # what reading changed
     origin: Mapping[str, Any] = field(default_factory=dict)  # the arguments of `read`
@@ -119,7 +119,7 @@ class Network:
             return self.node_data[attribute].copy()
         return np.full(self.node_count, NODE_DEFAULTS[attribute])
 
-    def require_lengths(self) -> Array:
+    def require_lengths(self) -> Distances:
         if self.lengths is None:
             raise InputError(f"{self.name}: {self.why_no_lengths}")
         return self.lengths
@@ -158,7 +158,7 @@ class Network:
             raise InputError(f'{self.name} has no node "{name}"{hint}')
         return index
 
-    def indices(self, names: Iterable[Name]) -> Array:
+    def indices(self, names: Iterable[Name]) -> Nodes:
         """Return the numbers of these nodes, which must be distinct."""
         if isinstance(names, str) or not isinstance(names, Iterable):
             raise InputError(f"expected a list of nodes, not {names!r}")
@@ -236,3 +236,10 @@ def nullable(array: Array | None) -> Any:
     if array.dtype.kind == "f" and np.isnan(array).any():
         return np.where(np.isnan(array), None, array.astype(object)).tolist()  # type: ignore[call-overload]
     return array.tolist()
+
+
+def number(value: Any) -> Any:
+    """Return a value as a Python number: an int where it is whole, None where it is not finite."""
+    if value is None or not math.isfinite(value):
+        return None
+    return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)

@@ -2,18 +2,17 @@
 
 import hashlib
 import json
-import math
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar, TypedDict
 
-import numpy as np
-
-from fastplace.errors import InputError
-from fastplace.network import FLAGS, Link, Network, nullable, plain
+from fastplace.errors import counted, printable
+from fastplace.network import Link, Name, Network, nullable, number, plain
+from fastplace.report import common, files, terminal, wording
+from fastplace.report.view import Table, View
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,9 +32,12 @@ class Status(StrEnum):
 class Result:
     """The answer to one problem.
 
-    The fields of `solution` differ by problem, and can be read as attributes: `result.controllers`
-    is `result.solution["controllers"]`.
+    Each problem has a subclass that declares the fields of its `solution`, which are read as
+    attributes: `result.controllers` is `result.solution["controllers"]`.
     """
+
+    _name: ClassVar[str] = ""  # of the problem
+    _sense: ClassVar[int] = 1  # 1 if a larger value is better, -1 if a smaller one is
 
     problem: str
     network: Network
@@ -54,10 +56,12 @@ class Result:
     _files: tuple[str, ...] = ()  # the lists and earlier results that were read for it
     _path: str | None = None  # of a loaded result
 
-    def __getattr__(self, name: str) -> Any:
-        if name in self.__dict__.get("solution", ()):
-            return self.solution[name]
-        raise AttributeError(f"this result has no {name!r}")
+    if not TYPE_CHECKING:  # a type checker must see only the declared fields
+
+        def __getattr__(self, name: str) -> Any:
+            if name in self.__dict__.get("solution", ()):
+                return self.solution[name]
+            raise AttributeError(f"this result has no {name!r}")
 
     def __dir__(self) -> Iterator[str]:
         return iter([*super().__dir__(), *self.solution])
@@ -72,32 +76,28 @@ class Result:
 
     def summary(self) -> str:
         """Return the answer as the terminal shows it."""
-        from fastplace.report.terminal import summary
-
-        return summary(self)
+        return terminal.summary(self._view())
 
     def plot(self) -> "Figure":
         """Return a Matplotlib figure: the map, and the front or the search's convergence."""
         from fastplace.report.figure import figure
 
-        return figure(self)
+        return figure(self._view())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write .json, .csv, .graphml, .png, .svg or .html. A failure leaves an old file whole."""
-        from fastplace.report.files import save
-
-        save(self, Path(path))
+        files.save(self, Path(path))
 
     def _repr_html_(self) -> str:
         from fastplace.report.page import fragment
 
-        return fragment(self)
+        return fragment(self._view())
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON form, which holds everything needed to recheck the result."""
         network = self.network
         about = self._stated.get("network") or self._about()
-        fields = {name: getattr(self, name) for name in _COMMON}
+        fields = {name: getattr(self, name) for name in COMMON}
         graph = network.content() | {
             "positions": nullable(network.positions),
             "geographic": network.geographic,
@@ -111,13 +111,12 @@ class Result:
 
     def _about(self) -> dict[str, Any]:
         network = self.network
-        about = {
+        return {
             "name": network.name,
             "nodes": network.node_count,
             "links": network.link_count,
             "fingerprint": network.fingerprint,
         }
-        return about | dict(self.solution if self.problem == "info" else {})
 
     def _seal(self) -> str:
         """A digest of the claims. It shows an edit to what cannot be recomputed, like a proof."""
@@ -131,18 +130,117 @@ class Result:
         )
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
+    def _question(self) -> dict[str, Any]:
+        """The arguments that ask the same question again."""
+        return {key: value for key, value in self.parameters.items() if key != "iterations"}
 
-_COMMON = (
+    def _options(self) -> dict[str, Any]:
+        """The options of the command that does."""
+        return {
+            **self._question(),
+            "iterations": self.parameters.get("iterations"),
+            "method": self.method,
+            "seed": self.seed,
+        }
+
+    def _describe(self, view: View) -> None:
+        """Say what only this problem can: the headline, and its own tables, lines and chart."""
+
+    def _proof(self) -> str:
+        if self.value is None:
+            return printable(self.message)
+        if self.status == Status.OPTIMAL:
+            return "it is proven that no solution is better"
+        side = f"is {'above' if self._sense > 0 else 'below'} {wording.show(self.bound)}"
+        if self.status == Status.ESTIMATE:
+            return (
+                "the worst attack is not proven, so less may survive"
+                + f"; no placement {side}" * bool(self.bound)
+            )
+        return (
+            "the value is exact for this solution, but a better one may exist"
+            + f"; none {side}" * bool(self.bound)
+        )
+
+    def _view(self) -> View:
+        view = View(
+            network=self.network,
+            headline=f"value {wording.show(self.value)}",
+            status=self.status,
+            proof=self._proof(),
+            effort=f"{self.seconds:.2f} s ({self.method})",
+            command=wording.command(self.problem, self.network, self._options()),
+            about={"problem": self.problem, "status": str(self.status)},
+        )
+        if self.value is None:
+            view.headline = (
+                f"no solution {'exists' if self.status == Status.INFEASIBLE else 'was found'}"
+            )
+            view.tables = [
+                Table("Outcome", ("status", "message"), [[self.status, self.message]], False)
+            ]
+        else:
+            view.about["value"] = self.value
+            view.chart = common.convergence(self.history, self.seconds)
+            common.describe_fields(view, self.solution)
+            self._describe(view)
+            view.tables[1:] = [
+                each for each in view.tables[1:] + common.given_sets(self.parameters) if each.rows
+            ]
+            view.facts += [("note", printable(self.message))] * bool(self.message)
+        view.facts += [("note", "interrupted; this is the best answer so far")] * self.interrupted
+        return view
+
+
+class DelayFields:
+    """The delays of a placement in the intact network. None where there are no lengths."""
+
+    avg_sc: float | None
+    """From a node without a controller to its nearest one, on average."""
+    avg_cc: float | None
+    """Between two controllers, on average."""
+    max_sc: float | None
+    """From any node to its nearest controller, at most."""
+    max_cc: float | None
+    """Between two controllers, at most."""
+
+
+class DelayRow(TypedDict):
+    controllers: list[Name]
+    avg_sc: float
+    avg_cc: float
+    max_sc: float
+    max_cc: float
+
+
+class PlacementResult(Result):
+    controllers: list[Name]
+    """The nodes that hold a controller."""
+
+    @property
+    def _placed(self) -> str:
+        return counted(len(self.controllers), "controller")
+
+
+class SurvivalResult(PlacementResult):
+    attack: list[Name]
+    """The nodes and links that the worst attack takes."""
+    lost: list[Name]
+    """The nodes that it cuts off, besides those."""
+
+    def _describe(self, view: View) -> None:
+        left = wording.survivors(self.network, self.value, self.parameters["measure"])
+        worst = wording.the_worst(
+            self.parameters,
+            self.status != (Status.ESTIMATE if self._sense > 0 else Status.FEASIBLE),
+        )
+        view.headline = f"{left} with {self._placed}, under {worst}"
+
+
+COMMON = (
     *("parameters", "status", "value", "bound", "method", "seed", "seconds"),
     *("message", "interrupted", "history"),
 )
-
-
-def number(value: Any) -> Any:
-    """Return a value as a Python number: an int where it is whole, None where it is not finite."""
-    if value is None or not math.isfinite(value):
-        return None
-    return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)
 
 
 def _plain(value: Any) -> Any:
@@ -154,88 +252,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return number(value)
     return value if value is None or isinstance(value, bool) else plain(value)
-
-
-def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
-    def floats(values: Any, *shape: int) -> Any:
-        return None if values is None else np.array(values, float).reshape(shape)
-
-    names = tuple(graph["names"])
-    ends = np.array(graph["ends"], np.int32).reshape(-1, 2)
-    multiplicity = np.array(graph["multiplicity"], np.int32).reshape(len(ends))
-    data = {key: floats(values, len(names)) for key, values in graph["node_data"].items()}
-    lengths = floats(graph["lengths"], len(ends))
-    sound = (
-        len(set(names)) == len(names) > 0
-        and ((ends >= 0) & (ends < len(names))).all()
-        and (ends[:, 0] != ends[:, 1]).all()
-        and ((multiplicity > 0) & (multiplicity < 10**6)).all()
-        and (lengths is None or (lengths >= 0).all())
-        and not any((values < 0).any() for values in data.values())
-    )
-    if not sound:
-        raise ValueError("its network is inconsistent")
-    return Network(
-        name=name,
-        names=names,
-        ends=ends,
-        multiplicity=multiplicity,
-        lengths=lengths,
-        unit=graph["unit"],
-        why_no_lengths=graph["why_no_lengths"],
-        positions=floats(graph["positions"], len(names), 2),
-        geographic=graph["geographic"],
-        node_data={key: values > 0 if key in FLAGS else values for key, values in data.items()},
-        availability=floats(graph["availability"], len(ends)),
-        notes=tuple(graph["notes"]),
-        origin=graph["origin"],
-        inputs=tuple(
-            os.path.abspath(os.path.join(folder, graph["origin"][key]))
-            for key in ("source", "nodes")
-            for folder in ("", os.path.dirname(path))
-            if key in graph["origin"]
-        ),
-    )
-
-
-def _with_links(fields: dict[str, Any]) -> dict[str, Any]:
-    """Restore the links inside attacks, which JSON holds as pairs."""
-
-    def attack(elements: Any) -> Any:
-        if isinstance(elements, dict):
-            return elements | {"nodes": attack(elements["nodes"])}
-        return [Link(*each) if isinstance(each, list) else each for each in elements]
-
-    if fields.get("attack"):
-        fields["attack"] = attack(fields["attack"])
-    if fields.get("attacks"):
-        fields["attacks"] = [attack(each) for each in fields["attacks"]]
-    return fields
-
-
-def from_dict(data: Any, source: str) -> Result:
-    if not isinstance(data, dict) or "format" not in data or "problem" not in data:
-        raise InputError(f"{source} is not a fastplace result")
-    if data["format"] != FORMAT:
-        raise InputError(
-            f"{source} has format {data['format']}; this version reads format {FORMAT}"
-        )
-    try:
-        rest = dict(data)
-        stated = {key: rest.pop(key) for key in ("network", "seal")}
-        network = _restore_network(stated["network"]["name"], rest.pop("graph"), source)
-        common = {name: rest.pop(name) for name in ("problem", *_COMMON)}
-        common["status"] = Status(common["status"])
-        common["parameters"] = _with_links(dict(common["parameters"]))
-        del rest["format"]
-        return Result(
-            network=network,
-            solution=_with_links(rest),
-            _stated=stated,
-            _path=os.path.abspath(source),
-            **common,
-        )
-    except KeyError as error:
-        raise InputError(f"{source}: the result has no {error}") from None
-    except (TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise InputError(f"{source}: the result is damaged ({error})") from None

@@ -1,20 +1,18 @@
 """`load` and `validate`: reopening a result, and rechecking it independently."""
 
-import inspect
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
-
-from fastplace.errors import InputError, one_of
+from fastplace.checking.audit import Audit
+from fastplace.errors import InputError
 from fastplace.io import Source, as_network, read
 from fastplace.io.text import decode, load_bytes, parse_json
 from fastplace.io.topohub import topohub_file
-from fastplace.problems.audit import Audit
-from fastplace.problems.registry import PROBLEMS, checker_of, gap, solver_of
-from fastplace.result import Result, Status, from_dict
+from fastplace.problems.registry import PROBLEMS, problem_called
+from fastplace.result import Result, Status
+from fastplace.storage import from_dict
 
 _ILP_TOLERANCE = 1e-6
 
@@ -40,9 +38,10 @@ class Validation:
 def load(path: str | os.PathLike[str]) -> Result:
     """Restore a result that was saved as JSON. It holds its own copy of the network."""
     source = os.fspath(path)
-    result = from_dict(parse_json(decode(load_bytes(Path(path)), source, None, []), source), source)
-    one_of(f"{source}: the problem", result.problem, [*PROBLEMS])
-    return result
+    data = parse_json(decode(load_bytes(Path(path)), source, None, []), source)
+    return from_dict(
+        data, source, lambda name: problem_called(name, f"{source}: the problem").result_type
+    )
 
 
 def _check_provenance(audit: Audit, network: "Source | None") -> None:
@@ -81,18 +80,6 @@ def _check_provenance(audit: Audit, network: "Source | None") -> None:
             audit.require(claim, False, str(error))
 
 
-def _check_info(audit: Audit) -> None:
-    result = audit.result
-    audit.same("the value", result.value, len(audit.graph))
-    audit.same(
-        "the number of components", result.components, nx.number_connected_components(audit.graph)
-    )
-    if result.diameter is not None and len(audit.graph) <= 1000:
-        audit.same("the diameter", result.diameter, audit.diameter())
-    elif result.diameter is not None:
-        audit.unchecked.append("the diameter")
-
-
 def _check_answer(audit: Audit) -> None:
     result = audit.result
     if result.status in (Status.INFEASIBLE, Status.UNKNOWN):
@@ -101,56 +88,35 @@ def _check_answer(audit: Audit) -> None:
         return
     assert result.value is not None
     if result.bound is not None:
-        low, high = (result.value, result.bound)[:: PROBLEMS[result.problem].sense]
+        low, high = (result.value, result.bound)[:: PROBLEMS[result.problem].result_type._sense]
         audit.at_most("the value is within the bound", low, high)
     if result.status == Status.OPTIMAL:
         audit.require("an optimal value equals its bound", result.value == result.bound)
-    (_check_info if result.problem == "info" else checker_of(result.problem))(audit)
-    if result.bound is not None and result.problem not in {
-        "info",
-        "evaluate",
-        "attack",
-        "critical",
-    }:
+    PROBLEMS[result.problem].part("check").check(audit)
+    if result.bound is not None and not audit.covers_bound:
         audit.unchecked.append("that nothing beats the bound")
 
 
 def _solve_again(audit: Audit, solver: Any, time_limit: float) -> Result:
     """Solve by ILP from the result, and hold the ILP's answer against the result's claims."""
     result, problem = audit.result, PROBLEMS[audit.result.problem]
-    if not problem.has_ilp:
+    if "solver" not in problem.parameters:
         raise InputError(f"{result.problem} has no ILP")
-    solve, common = (
-        solver_of(result.problem),
-        {"method": "ilp", "solver": solver, "time_limit": time_limit},
-    )
-    arguments = {
-        k: v for k, v in result.parameters.items() if k not in {"iterations", "by"}
-    } | common
-    if result.problem == "backup":
-        arguments.pop("attack_size", None)
-    if "start" in inspect.signature(solve).parameters and result.value is not None:
+    common = {"method": "ilp", "solver": solver, "time_limit": time_limit}
+    arguments = result._question() | common
+    if "start" in problem.parameters and result.value is not None:
         arguments["start"] = result
-    exact = solve(result.network, **arguments)
+    exact = problem.solve(result.network, **arguments)
     if exact.status in (Status.OPTIMAL, Status.FEASIBLE):
-        beyond = gap(result.problem, result.bound, exact.value) or 0.0
+        beyond = problem.gap(result.bound, exact.value) or 0.0
         holds = beyond <= _ILP_TOLERANCE and result.status != Status.INFEASIBLE
         audit.require("the ILP finds nothing beyond the bound", holds, f"it finds {exact.value}")
     if exact.status in (Status.OPTIMAL, Status.INFEASIBLE):
         audit.unchecked = [
             each for each in audit.unchecked if "bound" not in each and "no solution" not in each
         ]
-    if (
-        result.problem == "place"
-        and "attack_size" in arguments
-        and result.status in ("optimal", "feasible")
-    ):
-        same = {key: arguments[key] for key in ("attack_size", "measure", "target")}
-        worst = solver_of("attack")(result.network, at=result, start=result, **same, **common)
-        holds = (gap("attack", result.value, worst.value) or 0.0) <= _ILP_TOLERANCE
-        audit.require("the ILP finds no worse attack", holds, f"one leaves {worst.value}")
-        if worst.status == Status.OPTIMAL:
-            audit.unchecked = [each for each in audit.unchecked if "attack" not in each]
+    if further := problem.part("confirm"):
+        further.confirm(audit, common)
     return exact
 
 
@@ -172,20 +138,7 @@ def validate(
     0.0
     """
     audit = Audit(result)
-    try:
-        _check_provenance(audit, network)
-        _check_answer(audit)
-    except (
-        LookupError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        AssertionError,
-        ArithmeticError,
-        nx.NetworkXException,
-    ) as error:
-        audit.require("the solution fits the network", False, f"{type(error).__name__}: {error}")
-    sound = all(fault is None for fault in audit.claims.values())
+    sound = audit.passes(lambda _: _check_provenance(audit, network), _check_answer)
     exact = _solve_again(audit, solver, time_limit) if ilp and sound else None
     claims = audit.claims.items()
     return Validation(
@@ -195,5 +148,5 @@ def validate(
         ],
         unchecked=audit.unchecked,
         ilp=exact,
-        gap=gap(result.problem, result.value, exact.value) if exact else None,
+        gap=PROBLEMS[result.problem].gap(result.value, exact.value) if exact else None,
     )

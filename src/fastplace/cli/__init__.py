@@ -8,6 +8,8 @@ import sys
 import threading
 from collections.abc import Sequence
 
+from fastplace.cli.commands import app_for
+from fastplace.cli.running import say
 from fastplace.errors import InputError, warnings_to
 
 BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
@@ -15,11 +17,9 @@ BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit code."""
-    from fastplace.cli.commands import app
-    from fastplace.cli.running import say
-
     try:
         with warnings_to(lambda text: say(f"warning: {text}")):
+            app = app_for(arguments)
             code = app(list(arguments) or ["--help"], prog_name="fastplace", standalone_mode=False)
         print(end="", flush=True)
         return code or 0

@@ -1,101 +1,89 @@
-"""The options that several commands share."""
+"""The options that commands share, and how a function's keywords become a command's options."""
 
+import inspect
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import typer
 
+import fastplace as fp
+from fastplace.problems.registry import Option, Problem
 
-def option(text: str, metavar: str | None = None, *names: str) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar)
+_SHORT = {"controllers": ("-m",), "attack_size": ("-k",), "quiet": ("-q",)}
+SHARED = {
+    "controllers": Option("The number of controllers.", "M"),
+    "attack_size": Option("How many targets an attack takes.", "K"),
+    "at": Option("A node with a controller. Repeat it.", "NODE", kind=list[str]),
+    "saved": Option("Take the controllers of a saved result.", "RESULT.json", ("--from",), Path),
+    "start": Option("Start from a saved result.", "RESULT.json", ("--from",), Path),
+    "attacks": Option("A table with one attack on each row.", "FILE", kind=Path),
+    "max_sc": Option("The most switch-to-controller delay: 900, 900km, 5ms or 30%.", "BOUND"),
+    "max_cc": Option("The most controller-to-controller delay.", "BOUND"),
+    "measure": Option("Count surviving nodes, or pairs."),
+    "target": Option("What an attack takes."),
+    "method": Option("How to search."),
+    "mttr": Option("The mean time to repair a cut.", "HOURS"),
+    "cut_distance": Option("The length of cable with one cut a year.", "KM"),
+    "runs": Option("Spread over N seeded searches, and keep the best.", "N", kind=int),
+    "scheduler": Option("Run on the Dask cluster of this scheduler.", "ADDRESS"),
+    "lengths": Option("auto (default), geo, geo-rounded, euclidean, hops or an attribute.", "KIND"),
+    "nodes": Option("A table of node attributes.", "TABLE", kind=Path),
+    "largest_component": Option("Drop all other components."),
+    "estimate_coordinates": Option("Put nodes without coordinates among their neighbours."),
+    "encoding": Option("The code page of files that are not UTF.", "NAME"),
+    "format": Option("The file's format: links, matrix, gml, graphml, gnpy and others.", "NAME"),
+    "sheet": Option("The worksheet, by title or number.", "NAME"),
+    "columns": Option("The link list's columns, by title or number.", "SOURCE,TARGET[,LENGTH]"),
+    "unit": Option("The unit of the file's lengths.", "km|m|mi|ft|ms|us|s"),
+    "opposite": Option("Whether A to B and B to A are one link or two."),
+    "waypoints": Option("Let sea-cable waypoints host controllers."),
+    "time_limit": Option("Seconds for search and proof.", "S", kind=float),
+    "iterations": Option("Stop after N rounds, for a repeatable answer.", "N", kind=int),
+    "seed": Option("The seed of all random choices.", "N", kind=int),
+    "threads": Option("How many threads to use (default: all cores).", "N", kind=int),
+    "out": Option("Save as .json, .csv, .graphml, .png, .svg or .html.", "FILE", kind=list[Path]),
+    "json": Option("Write one JSON object to stdout.", kind=bool),
+    "quiet": Option("Write no summary, progress or notes.", kind=bool),
+}
+_LAST = {"time_limit": 10.0, "iterations": None, "seed": 0, "threads": None, "out": None}
 
 
-def method(*choices: str) -> Any:
-    return option(f"One of auto, {', '.join(choices)}.", "NAME")
+def annotated(name: str, option: Option | None = None, hint: Any = str) -> Any:
+    """The annotation that Typer needs. Choices stay text, so that the function words the error."""
+    option = option or SHARED[name]
+    parts = set(get_args(hint) if get_origin(hint) in (Union, UnionType) else [hint]) - {type(None)}
+    choices = [word for each in parts if get_origin(each) is Literal for word in get_args(each)]
+    kind = option.kind or (parts.pop() if parts in ({int}, {float}, {bool}) else str)
+    flags = option.flags or (*_SHORT.get(name, ()), f"--{name.replace('_', '-')}")
+    about = typer.Option(
+        *flags, help=option.help, metavar=option.metavar or "|".join(choices) or None
+    )
+    return Annotated[kind | None, about]
 
 
-_M, _K = ("-m", "--controllers"), ("-k", "--attack-size")
-Controllers = Annotated[int, option("The number of controllers.", "M", *_M)]
-MaybeControllers = Annotated[
-    int | None, option("Attack the best placement of M controllers.", "M", *_M)
-]
-ControllerRange = Annotated[
-    str, option("The number of controllers, or a range like 3..9.", "M", *_M)
-]
-PrimaryRange = Annotated[str | None, option("How many primaries to try (default 2..8).", "M", *_M)]
-AttackSize = Annotated[int, option("How many targets an attack takes.", "K", *_K)]
-MaybeAttackSize = Annotated[int | None, option("How many targets an attack takes.", "K", *_K)]
-At = Annotated[list[str] | None, option("A node with a controller. Repeat it.", "NODE")]
-From = Annotated[
-    Path | None, option("Take the controllers of a saved result.", "RESULT.json", "--from")
-]
-Start = Annotated[Path | None, option("Start from a saved result.", "RESULT.json", "--from")]
-Attacks = Annotated[Path | None, option("A table with one attack on each row.", "FILE")]
-MaxSc = Annotated[
-    str | None, option("The most switch-to-controller delay: 900, 900km, 5ms or 30%.", "BOUND")
-]
-MaxCc = Annotated[str | None, option("The most controller-to-controller delay.", "BOUND")]
-Measure = Annotated[str, option("Count surviving nodes, or pairs.", "nodes|pairs")]
-Target = Annotated[str, option("What an attack takes.", "nodes|links|both")]
-Scheduler = Annotated[str | None, option("Run on the Dask cluster of this scheduler.", "ADDRESS")]
-Runs = Annotated[int | None, option("Spread over N seeded searches, and keep the best.", "N")]
-Json = Annotated[bool, option("Write one JSON object to stdout.", None, "--json")]
-Quiet = Annotated[bool, option("Write no summary, progress or notes.", None, "--quiet", "-q")]
-Source = Annotated[
-    str, typer.Argument(metavar="NETWORK", help="A file, or a TopoHub name like sndlib/cost266.")
-]
+def parameters_of(problem: Problem) -> Iterator[inspect.Parameter]:
+    def keyword(name: str, annotation: Any, default: Any = None) -> inspect.Parameter:
+        kind = inspect.Parameter.KEYWORD_ONLY
+        return inspect.Parameter(name, kind, default=default, annotation=annotation)
 
-
-def common(
-    lengths: Annotated[
-        str | None,
-        option("auto (default), geo, geo-rounded, euclidean, hops or an attribute.", "KIND"),
-    ] = None,
-    nodes: Annotated[Path | None, option("A table of node attributes.", "TABLE")] = None,
-    largest_component: Annotated[
-        bool, option("Drop all other components.", None, "--largest-component")
-    ] = False,
-    estimate_coordinates: Annotated[
-        bool,
-        option(
-            "Put nodes without coordinates among their neighbours.", None, "--estimate-coordinates"
-        ),
-    ] = False,
-    encoding: Annotated[
-        str | None, option("The code page of files that are not UTF.", "NAME")
-    ] = None,
-    format: Annotated[
-        str | None,
-        option("The file's format: links, matrix, gml, graphml, gnpy and others.", "NAME"),
-    ] = None,
-    sheet: Annotated[str | None, option("The worksheet, by title or number.", "NAME")] = None,
-    columns: Annotated[
-        str | None, option("The link list's columns, by title or number.", "SOURCE,TARGET[,LENGTH]")
-    ] = None,
-    unit: Annotated[
-        str | None, option("The unit of the file's lengths.", "km|m|mi|ft|ms|us|s")
-    ] = None,
-    opposite: Annotated[
-        str | None, option("Whether A to B and B to A are one link or two.", "auto|merge|keep")
-    ] = None,
-    waypoints: Annotated[
-        bool, option("Let sea-cable waypoints host controllers.", None, "--waypoints")
-    ] = False,
-    measure: Annotated[str | None, typer.Option(hidden=True)] = None,
-    method: Annotated[str | None, typer.Option(hidden=True)] = None,
-    time_limit: Annotated[float, option("Seconds for search and proof.", "S")] = 10.0,
-    iterations: Annotated[
-        int | None, option("Stop after N rounds, for a repeatable answer.", "N")
-    ] = None,
-    seed: Annotated[int, option("The seed of all random choices.", "N")] = 0,
-    threads: Annotated[
-        int | None, option("How many threads to use (default: all cores).", "N")
-    ] = None,
-    out: Annotated[
-        list[Path] | None,
-        option("Save as .json, .csv, .graphml, .png, .svg or .html. Repeat it.", "FILE"),
-    ] = None,
-    json: Json = False,
-    quiet: Quiet = False,
-) -> None:
-    """Every solving command gets these, except where it declares one of them itself."""
+    source = typer.Argument(
+        metavar="NETWORK", help="A file, or a TopoHub name like sndlib/cost266."
+    )
+    yield keyword("network", Annotated[str, source], inspect.Parameter.empty)
+    own, known = problem.parameters, {**SHARED, **problem.command.options}
+    for name, each in own.items():
+        if name in known and not (name == "start" and "at" in own):
+            default = None if name == "at" else each.default
+            yield keyword(name, annotated(name, known[name], each.annotation), default)
+        if name == "at":
+            yield keyword("saved", annotated("saved"))
+    for name in {"measure", "method"} - own.keys():  # taken, if they name the only choice
+        yield keyword(name, Annotated[str | None, typer.Option(hidden=True)])
+    for name in ("runs", "scheduler") if problem.command.spreads else ():
+        yield keyword(name, annotated(name))
+    for name, each in list(inspect.signature(fp.read).parameters.items())[1:]:
+        yield keyword(name, annotated(name, hint=each.annotation))
+    for name, default in (_LAST | {"json": False, "quiet": False}).items():
+        yield keyword(name, annotated(name), default)

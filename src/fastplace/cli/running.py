@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import fastplace as fp
-from fastplace.errors import InputError
+from fastplace.errors import InputError, printable
+from fastplace.problems.registry import Problem
 
 _NO_ANSWER = 3
 _CLEAR = "\r\x1b[K"
@@ -16,8 +17,6 @@ _CLEAR = "\r\x1b[K"
 
 def say(text: str) -> None:
     """Write one line to stderr."""
-    from fastplace.report.wording import printable
-
     with contextlib.suppress(OSError):  # there is nowhere left to say so
         print(_CLEAR * sys.stderr.isatty() + printable(text), file=sys.stderr, flush=True)
 
@@ -51,7 +50,7 @@ class Ticker:
 def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: bool) -> "fp.Network":
     """Read the network and any saved result, once it is sure that no output would replace them."""
     from fastplace.io.reading import read_like
-    from fastplace.problems.job import files_in
+    from fastplace.job import files_in
     from fastplace.report.files import check_path
 
     names = list(inspect.signature(fp.read).parameters)[1:]
@@ -74,32 +73,23 @@ def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: boo
     return network
 
 
-def _arguments(problem: str, given: dict[str, Any], outputs: list[Path]) -> dict[str, Any]:
+def _arguments(problem: Problem, given: dict[str, Any], outputs: list[Path]) -> dict[str, Any]:
     """Turn the options that only the command line has into arguments of the function."""
-    sole = {"measure": "pairs" if problem == "critical" else "nodes", "method": "auto"}
-    for key in sole.keys() - inspect.signature(getattr(fp, problem)).parameters.keys():
+    sole = {"measure": problem.command.measure, "method": "auto"}
+    for key in sole.keys() - problem.parameters.keys():
         if given.pop(key) not in (None, sole[key]):
-            raise InputError(f"{problem} has no choice of {key}; leave out --{key}")
+            raise InputError(f"{problem.name} has no choice of {key}; leave out --{key}")
     if result := given.pop("saved", None):
         if given["at"]:
             raise InputError("give --at or --from, not both")
-        given["at"] = (
-            result.solution.get("controllers") or result if problem == "backup" else result
-        )
-    tables = [path for path in outputs if path.suffix.lower() == ".csv"]
-    if problem == "enumerate" and tables:
-        given["to"] = tables[0]
-        if len(tables) > 1:
-            raise InputError("enumerate streams to one CSV file only")
-        outputs.remove(tables[0])
-    if problem == "evaluate" and not given["at"]:
-        given["at"] = []
+        given["at"] = result
+    if problem.command.prepare:
+        problem.command.prepare(given, outputs)
     return given
 
 
-def solve(problem: str, given: dict[str, Any]) -> int:
-    from fastplace.problems.registry import solver_of
-    from fastplace.search.compilation import on_first_compilation
+def solve(problem: Problem, given: dict[str, Any]) -> int:
+    from fastplace.search.compilation import on_first_compilation  # --help needs no Numba
 
     source, outputs, as_json, quiet = (
         given.pop(key) for key in ("network", "out", "json", "quiet")
@@ -116,11 +106,13 @@ def solve(problem: str, given: dict[str, Any]) -> int:
     with on_first_compilation(notice):
         with Ticker(quiet) as ticker:
             if runs is not None:
-                result = fp.spread(problem, network, runs=runs, scheduler=scheduler, **arguments)
+                result = fp.spread(
+                    problem.name, network, runs=runs, scheduler=scheduler, **arguments
+                )
             elif scheduler is not None:
                 raise InputError("--scheduler needs --runs, the number of searches to spread")
             else:
-                result = solver_of(problem)(network, **arguments, progress=ticker.progress)
+                result = problem.solve(network, **arguments, progress=ticker.progress)
         try:
             if as_json or not quiet:
                 print(result.to_json().rstrip() if as_json else result.summary(), flush=True)

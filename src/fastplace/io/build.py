@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from fastplace.arrays import Array, Mask, Nodes, Reals
 from fastplace.errors import InputError, counted, listed
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.lengths import choose_lengths, estimate_positions, link_numbers, note_odd_scale
 from fastplace.io.parallel import merge_links
 from fastplace.io.values import as_flag, as_number, is_blank, meaning, tidy
-from fastplace.network import AMOUNTS, FLAGS, Array, Network, plain
+from fastplace.network import AMOUNTS, FLAGS, Network, plain
 
 
 def settle_names(draft: Draft) -> list[Hashable]:
@@ -46,7 +47,7 @@ def settle_names(draft: Draft) -> list[Hashable]:
     return [names[key] for key in draft.nodes]
 
 
-def _largest_component(size: int, ends: Array) -> Array:
+def _largest_component(size: int, ends: Nodes) -> Mask:
     """Flag its nodes. Each round hooks every root to a lower one beside it."""
     root = np.arange(size, dtype=np.int32)
     while len(ends := ends[root[ends[:, 0]] != root[ends[:, 1]]]):
@@ -57,7 +58,7 @@ def _largest_component(size: int, ends: Array) -> Array:
     return root == np.bincount(root).argmax()
 
 
-def _node_column(draft: Draft, names: list[Hashable], attribute: str) -> Array:
+def _node_column(draft: Draft, names: list[Hashable], attribute: str) -> Reals:
     """Return one numeric node attribute, with NaN where it is not given."""
     column = np.full(len(names), np.nan)
     for key, node in draft.attributes.items():
@@ -75,7 +76,7 @@ def _node_column(draft: Draft, names: list[Hashable], attribute: str) -> Array:
     return column
 
 
-def _node_data(draft: Draft, names: list[Hashable], kept: Array) -> dict[str, Array]:
+def _node_data(draft: Draft, names: list[Hashable], kept: Mask) -> dict[str, Array]:
     data = {}
     for attribute, default in (FLAGS | AMOUNTS).items():
         column = _node_column(draft, names, attribute)[kept]
@@ -104,7 +105,7 @@ def _positions(draft: Draft, names: list[Hashable], as_degrees: bool) -> tuple[A
     return None, False
 
 
-def _exclude_waypoints(draft: Draft, kept: Array, data: dict[str, Array]) -> None:
+def _exclude_waypoints(draft: Draft, kept: Mask, data: dict[str, Array]) -> None:
     """TopoHub draws sea cables through nodes at sea. An explicit "candidate" still counts."""
     at_sea = np.zeros(len(kept), np.bool_)
     for key, node in draft.attributes.items():

@@ -9,10 +9,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from fastplace.arrays import Integers
 from fastplace.errors import InputError
 from fastplace.io import limits
 from fastplace.io.values import LINK_NUMBERS, UNITS, meaning, unit_of, words
-from fastplace.network import Array
 
 Attributes = dict[str, Any]
 Opposite = Literal["auto", "merge", "keep"]
@@ -58,7 +58,7 @@ class Draft:
         return len(self.ends) // 2
 
     @property
-    def links(self) -> Array:
+    def links(self) -> Integers:
         return np.array(self.ends, np.int32).reshape(-1, 2)
 
     def _number(self, key: Hashable) -> int:

@@ -5,23 +5,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastplace.arrays import Distances, Mask, Nodes, Reals
 from fastplace.errors import InputError, listed, suggest
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.values import as_number, meaning
-from fastplace.network import Array
 
 EARTH_RADIUS_KM = 6371.0
 _FROM_POSITIONS = ("geo", "geo-rounded", "euclidean")
 
 
 class Lengths(NamedTuple):
-    values: Array | None
+    values: Distances | None
     unit: str = ""
     why_not: str = ""
 
 
-def link_numbers(draft: Draft, wanted: Callable[[str], bool], most: float) -> Array:
+def link_numbers(draft: Draft, wanted: Callable[[str], bool], most: float) -> Reals:
     """Return a link attribute as the file gives it, with NaN where it is missing."""
     numbers = np.full(draft.link_count, np.nan)
     for header, column in draft.columns.items():
@@ -34,7 +34,7 @@ def link_numbers(draft: Draft, wanted: Callable[[str], bool], most: float) -> Ar
     return numbers
 
 
-def _parsed(draft: Draft, header: str, column: list[Any]) -> Array:
+def _parsed(draft: Draft, header: str, column: list[Any]) -> Reals:
     values = np.empty(len(column))
     for index, value in enumerate(column):
         try:
@@ -44,7 +44,7 @@ def _parsed(draft: Draft, header: str, column: list[Any]) -> Array:
     return values
 
 
-def great_circle(first: Array, second: Array) -> Array:
+def great_circle(first: Reals, second: Reals) -> Distances:
     """Distances in km between rows of (longitude, latitude), by the haversine formula."""
     (lon1, lat1), (lon2, lat2) = np.radians(first).T, np.radians(second).T
     across = np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
@@ -52,7 +52,7 @@ def great_circle(first: Array, second: Array) -> Array:
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
 
 
-def estimate_positions(positions: Array, ends: Array, geographic: bool) -> int:
+def estimate_positions(positions: Reals, ends: Nodes, geographic: bool) -> int:
     """Put each node without a position at the mean of its placed neighbours, wave by wave.
 
     Returns how many were placed.
@@ -71,7 +71,7 @@ def estimate_positions(positions: Array, ends: Array, geographic: bool) -> int:
     return missing - int(np.isnan(positions[:, 0]).sum())
 
 
-def _from_attribute(draft: Draft, headers: list[str], used: Array) -> Lengths:
+def _from_attribute(draft: Draft, headers: list[str], used: Mask) -> Lengths:
     values = link_numbers(draft, headers.__contains__, limits.MAX_AMOUNT)
     if len(blank := np.flatnonzero(np.isnan(values) & used)):
         links = [*map(draft.describe, blank[:5].tolist()), *blank[5:]]
@@ -81,7 +81,7 @@ def _from_attribute(draft: Draft, headers: list[str], used: Array) -> Lengths:
     return Lengths(values[used] * factor, unit)
 
 
-def note_odd_scale(draft: Draft, found: Lengths, positions: Array, ends: Array) -> None:
+def note_odd_scale(draft: Draft, found: Lengths, positions: Reals, ends: Nodes) -> None:
     """Lengths in km that are hundreds of times the great circle are metres."""
     if found.values is not None and found.unit == "km":
         direct = great_circle(positions[ends[:1000, 0]], positions[ends[:1000, 1]])
@@ -94,7 +94,7 @@ def note_odd_scale(draft: Draft, found: Lengths, positions: Array, ends: Array) 
 
 
 def _from_positions(
-    kind: str, names: list[Hashable], ends: Array, positions: Array | None, geographic: bool
+    kind: str, names: list[Hashable], ends: Nodes, positions: Reals | None, geographic: bool
 ) -> Lengths:
     ways_out = "use --lengths hops, give lat and lon in a node table (--nodes)"
     if positions is None:
@@ -114,11 +114,7 @@ def _from_positions(
 
 
 def choose_lengths(
-    draft: Draft,
-    names: list[Hashable],
-    used: Array,
-    positions: Array | None,
-    geographic: bool,
+    draft: Draft, names: list[Hashable], used: Mask, positions: Reals | None, geographic: bool
 ) -> Lengths:
     """Return a length for each of the used links, or the reason why there is none."""
     kind, ends = draft.reading.lengths, draft.links[used]

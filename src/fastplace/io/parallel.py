@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from fastplace.arrays import Array, Distances, Integers, Mask
 from fastplace.errors import counted, listed
 from fastplace.io.draft import Draft
 from fastplace.io.lengths import link_numbers
 from fastplace.io.values import meaning
-from fastplace.network import Array
 
 
-def _one_way(draft: Draft, both: Array, first: Array) -> Array:
+def _one_way(draft: Draft, both: Mask, first: Integers) -> Mask:
     """Flag the draft's links that are one direction only. `both` flags pairs that have the two."""
     choice, directed = draft.reading.opposite, draft.directed
     if choice == "auto" and directed is None and both.any():
@@ -27,7 +27,7 @@ def _one_way(draft: Draft, both: Array, first: Array) -> Array:
     return flags
 
 
-def merge_links(draft: Draft, used: Array, lengths: Array | None) -> tuple[Array, Array]:
+def merge_links(draft: Draft, used: Mask, lengths: Distances | None) -> tuple[Array, Array]:
     """Return the used link that stands for each pair of nodes, and how many links the pair has."""
     ends, numbers = draft.links[used], np.flatnonzero(used)
     if len(ends) == 0:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -103,7 +103,7 @@ def _read(source: Source, reading: Reading, nodes: Any, earlier: Network | None 
 def _reading(options: Mapping[str, Any]) -> Reading:
     checked = {"columns": _columns(options.get("columns")), "unit": _unit(options.get("unit"))}
     reading = Reading(**{**options, **checked})
-    one_of("opposite", reading.opposite, get_args(Opposite))
+    one_of("opposite", reading.opposite, Opposite)
     one_of("format", reading.format or FORMATS[0], FORMATS)
     return reading
 

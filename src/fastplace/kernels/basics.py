@@ -7,8 +7,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from fastplace.arrays import Array, Bits, Integers, Mask, Reals, Rng, Weights
 from fastplace.kernels.jit import inlined
-from fastplace.network import Array
 
 ONE = np.uint64(1)
 ZERO = np.uint64(0)
@@ -46,7 +46,7 @@ def position_of(array: Array, value: int) -> int:
 
 
 @inlined
-def offer(top: Array, value: float) -> None:
+def offer(top: Weights, value: float) -> None:
     """Insert value into a descending list of fixed length, if it belongs there."""
     index = len(top)
     while index > 0 and top[index - 1] < value:
@@ -58,7 +58,7 @@ def offer(top: Array, value: float) -> None:
 
 
 @inlined
-def total_of(values: Array) -> float:
+def total_of(values: Weights) -> float:
     total = 0.0
     for value in values:
         total += value
@@ -79,22 +79,22 @@ def lowest_bit(_context: Any, word: Any) -> Any:
 
 
 @inlined
-def has_bit(bits: Array, index: int) -> bool:
+def has_bit(bits: Bits, index: int) -> bool:
     return (bits[index >> 6] >> np.uint64(index & 63)) & ONE != ZERO
 
 
 @inlined
-def set_bit(bits: Array, index: int) -> None:
+def set_bit(bits: Bits, index: int) -> None:
     bits[index >> 6] |= ONE << np.uint64(index & 63)
 
 
 @inlined
-def clear_bit(bits: Array, index: int) -> None:
+def clear_bit(bits: Bits, index: int) -> None:
     bits[index >> 6] &= ~(ONE << np.uint64(index & 63))
 
 
 @inlined
-def next_bit(bits: Array, start: int) -> int:
+def next_bit(bits: Bits, start: int) -> int:
     """The first set bit at or after start, or -1."""
     index = start >> 6
     if index >= len(bits):
@@ -109,7 +109,7 @@ def next_bit(bits: Array, start: int) -> int:
 
 
 @inlined
-def count_common(first: Array, second: Array) -> int:
+def count_common(first: Bits, second: Bits) -> int:
     count = 0
     for index in range(len(first)):
         count += popcount(first[index] & second[index])
@@ -117,7 +117,7 @@ def count_common(first: Array, second: Array) -> int:
 
 
 @inlined
-def intersect(bits: Array, other: Array) -> None:
+def intersect(bits: Bits, other: Bits) -> None:
     for index in range(len(bits)):
         bits[index] &= other[index]
 
@@ -126,14 +126,14 @@ def word_count(bit_count: int) -> int:
     return (bit_count + 63) // 64
 
 
-def pack(mask: Array) -> Array:
+def pack(mask: Mask) -> Bits:
     """Turn the last axis of a boolean array into a bitset of 64-bit words."""
     packed = np.zeros((*mask.shape[:-1], 8 * word_count(mask.shape[-1])), np.uint8)
     packed[..., : (mask.shape[-1] + 7) // 8] = np.packbits(mask, axis=-1, bitorder="little")
     return packed.view(np.uint64)
 
 
-def unpack(bits: Array, bit_count: int) -> Array:
+def unpack(bits: Bits, bit_count: int) -> Mask:
     return np.unpackbits(bits.view(np.uint8), axis=-1, count=bit_count, bitorder="little") > 0
 
 
@@ -146,25 +146,25 @@ def mix(word: np.uint64) -> np.uint64:
 
 
 @inlined
-def uniform(rng: Array) -> float:
+def uniform(rng: Rng) -> float:
     """Draw from [0, 1). The generator's whole state is rng[0]."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
     return float(wide(mix(rng[0]) >> np.uint64(11))) * 2.0**-53
 
 
 @inlined
-def below(rng: Array, limit: int) -> int:
+def below(rng: Rng, limit: int) -> int:
     return int(uniform(rng) * limit)
 
 
 @inlined
-def tolerance(rng: Array, temperature: float) -> float:
+def tolerance(rng: Rng, temperature: float) -> float:
     """The largest worsening that this Metropolis step accepts."""
     return -temperature * np.log(1.0 - uniform(rng))
 
 
 @inlined
-def shuffle(rng: Array, items: Array) -> None:
+def shuffle(rng: Rng, items: Array) -> None:
     for index in range(len(items) - 1, 0, -1):
         other = below(rng, index + 1)
         items[index], items[other] = items[other], items[index]
@@ -173,8 +173,8 @@ def shuffle(rng: Array, items: Array) -> None:
 class Heap(NamedTuple):
     """A binary min-heap. Its size travels beside it, so that it can stay in a register."""
 
-    key: Array
-    item: Array
+    key: Reals
+    item: Integers
 
 
 def new_heap(capacity: int) -> Heap:

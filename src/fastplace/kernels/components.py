@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastplace.arrays import Integers, Mask, Nodes, Weights
 from fastplace.kernels.basics import arcs, fill, unsigned
 from fastplace.kernels.jit import inlined, kernel
-from fastplace.network import Array
 
 ATTACKED = -1
 _UNSEEN = -2
@@ -15,22 +15,22 @@ _UNSEEN = -2
 class Arena(NamedTuple):
     """The graph that attacks act on. An attackable link is a node of weight 0 between its ends."""
 
-    start: Array
-    neighbour: Array
-    weight: Array
-    attackable: Array
-    candidate: Array
+    start: Integers
+    neighbour: Nodes
+    weight: Weights
+    attackable: Mask
+    candidate: Mask
 
 
 class Components(NamedTuple):
     """Memory for a labelling: `label` by node, and the sums over each component's weights."""
 
-    label: Array
-    total: Array
-    squares: Array
-    queue: Array
-    hosted: Array
-    products: Array  # of all pairs of weights
+    label: Integers
+    total: Weights
+    squares: Weights
+    queue: Nodes
+    hosted: Mask
+    products: Weights  # of all pairs of weights
 
 
 def new_components(arena: Arena) -> Components:
@@ -48,7 +48,7 @@ def worth(total: float, products: float, pairs: bool) -> float:
 
 
 @kernel
-def label_components(arena: Arena, attack: Array, found: Components) -> int:
+def label_components(arena: Arena, attack: Nodes, found: Components) -> int:
     """Number the components left by an attack from 0, and return their count. O(links).
 
     Attacked nodes get the label -1. An attack may repeat a node.
@@ -83,7 +83,7 @@ def label_components(arena: Arena, attack: Array, found: Components) -> int:
 
 @kernel
 def count_survivors(
-    arena: Arena, controllers: Array, attack: Array, pairs: bool, found: Components
+    arena: Arena, controllers: Nodes, attack: Nodes, pairs: bool, found: Components
 ) -> float:
     """Return V(controllers, attack), and flag the surviving components in found.hosted."""
     label_components(arena, attack, found)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastplace.arrays import Bits, Integers, Nodes, Reals, Stop
 from fastplace.kernels.basics import (
     ONE,
     ZERO,
@@ -20,7 +21,6 @@ from fastplace.kernels.basics import (
     next_bit,
 )
 from fastplace.kernels.jit import inlined, kernel, stopped
-from fastplace.network import Array
 
 DEPTH, _STARTED = range(2)  # entries of Tree.state
 
@@ -29,24 +29,24 @@ class Rules(NamedTuple):
     """Choose `size` of the allowed nodes, with demand[i] or more in rows[i]. All are bitsets."""
 
     size: int
-    allowed: Array
-    rows: Array
-    demand: Array
-    compatible: Array  # by node: those that may be chosen with it; no rows if all may
+    allowed: Bits
+    rows: Bits
+    demand: Integers
+    compatible: Bits  # by node: those that may be chosen with it; no rows if all may
 
 
 class Tree(NamedTuple):
     """The path of a depth-first search, by depth. It can be left and taken up again."""
 
-    chosen: Array
-    allowed: Array
-    pending: Array  # the nodes still to branch on
-    unmet: Array  # the rows that need more nodes
-    need: Array
-    unmet_count: Array
-    votes: Array  # by pending node: how urgently the unmet rows ask for it
-    spare: Array
-    state: Array
+    chosen: Nodes
+    allowed: Bits
+    pending: Bits  # the nodes still to branch on
+    unmet: Integers  # the rows that need more nodes
+    need: Integers
+    unmet_count: Integers
+    votes: Reals  # by pending node: how urgently the unmet rows ask for it
+    spare: Bits
+    state: Integers
 
 
 def new_tree(rules: Rules, prune: bool) -> Tree:
@@ -170,7 +170,7 @@ def _choose(rules: Rules, tree: Tree, depth: int, node: int) -> None:
 
 
 @kernel
-def branch(rules: Rules, tree: Tree, found: Array, quota: int, stop: Array) -> int:
+def branch(rules: Rules, tree: Tree, found: Nodes, quota: int, stop: Stop) -> int:
     """Write the next solutions into `found` and return their count. Needs size >= 1.
 
     The search is over when tree.state[DEPTH] is negative. A pruning tree skips solutions, but
@@ -205,7 +205,7 @@ def branch(rules: Rules, tree: Tree, found: Array, quota: int, stop: Array) -> i
 
 
 @kernel
-def legal_swaps(rules: Rules, chosen: Array, slot: int, legal: Array) -> None:
+def legal_swaps(rules: Rules, chosen: Nodes, slot: int, legal: Bits) -> None:
     """Set the bits of the nodes that can replace chosen[slot] with every rule still met."""
     copy(rules.allowed, legal)
     for other in range(len(chosen)):

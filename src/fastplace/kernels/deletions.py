@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastplace.arrays import Integers, Mask, Nodes, Weights
 from fastplace.kernels.basics import arcs, copy, fill, offer, total_of, unsigned, wide
 from fastplace.kernels.components import Arena, worth
 from fastplace.kernels.jit import helper, inlined, kernel
-from fastplace.network import Array
 
 UNSEEN = -1
 GONE = 1 << 30  # later than any visit, so a deleted node never lowers a low point
@@ -16,7 +16,7 @@ GONE = 1 << 30  # later than any visit, so a deleted node never lowers a low poi
 class Defence(NamedTuple):
     """What an attack is scored against. The defender gets the best row of `hosts`."""
 
-    hosts: Array  # [placement, node]: whether the node holds a controller
+    hosts: Mask  # [placement, node]: whether the node holds a controller
     free: int  # controllers that the defender places after seeing the attack
     pairs: bool
 
@@ -24,16 +24,16 @@ class Defence(NamedTuple):
 class Forest(NamedTuple):
     """A depth-first forest. All but `order` are indexed by node."""
 
-    order: Array
-    visit: Array
-    low: Array
-    parent: Array
-    cursor: Array
-    root: Array
-    below: Array  # the sums (weight, pairwise products, hosts, candidates) over each subtree
-    rest: Array  # what deleting the node takes from its tree: itself and the subtrees it frees
-    freed: Array  # the value of those subtrees
-    top: Array  # [2, free + 1]: the best components that a free controller could take
+    order: Nodes
+    visit: Integers
+    low: Integers
+    parent: Nodes
+    cursor: Integers
+    root: Nodes
+    below: Weights  # the sums (weight, pairwise products, hosts, candidates) over each subtree
+    rest: Weights  # what deleting the node takes from its tree: itself and the subtrees it frees
+    freed: Weights  # the value of those subtrees
+    top: Weights  # [2, free + 1]: the best components that a free controller could take
 
 
 def new_forest(arena: Arena, free: int = 0) -> Forest:
@@ -96,14 +96,14 @@ def subtree_value(forest: Forest, node: int, pairs: bool) -> float:
 
 
 @inlined
-def _merge(sums: Array, parent: int, below: Array, node: int) -> None:
+def _merge(sums: Weights, parent: int, below: Weights, node: int) -> None:
     products = sums[parent, 0] * below[node, 0]
     for column in range(4):
         sums[parent, column] += below[node, column] + (products if column == 1 else 0.0)
 
 
 @inlined
-def sum_subtrees(arena: Arena, forest: Forest, count: int, hosts: Array, pairs: bool) -> None:
+def sum_subtrees(arena: Arena, forest: Forest, count: int, hosts: Mask, pairs: bool) -> None:
     below, rest = forest.below, forest.rest
     for index in range(count):
         node = unsigned(forest.order[index])
@@ -171,7 +171,7 @@ def _free_value(arena: Arena, forest: Forest, node: int, pairs: bool) -> float:
 
 @kernel
 def score_deletions(
-    arena: Arena, defence: Defence, attack: Array, forest: Forest, values: Array
+    arena: Arena, defence: Defence, attack: Nodes, forest: Forest, values: Weights
 ) -> float:
     """Return the attack's value, and set values[v] to that of the attack with v added.
 
@@ -206,7 +206,7 @@ def score_deletions(
 
 
 @inlined
-def keep_if_better(value: float, attack: Array, best_values: Array, best: Array) -> None:
+def keep_if_better(value: float, attack: Nodes, best_values: Weights, best: Nodes) -> None:
     """Insert an attack into a list of fixed length that is sorted by rising value."""
     index = len(best_values) - 1
     if value >= best_values[index]:

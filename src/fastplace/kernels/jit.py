@@ -29,19 +29,24 @@ if config.DISABLE_JIT:
 
 
 @cache
-def _source_digest(module: str) -> str:
-    """Hash a kernel module together with the kernel modules that it imports."""
-    source = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
-    imported = re.findall(r"^from fastplace\.kernels\.(\w+) import", source, re.MULTILINE)
-    return hashlib.sha256("".join([source, *map(_source_digest, imported)]).encode()).hexdigest()
+def source_files(path: Path) -> tuple[Path, ...]:
+    """A file of kernels, and the files of kernels that it imports, however indirectly."""
+    imported = re.findall(r"^from fastplace\.(\S*kernels\S*) import", path.read_text("utf-8"), re.M)
+    files = (Path(__file__).parent.parent / f"{each.replace('.', '/')}.py" for each in imported)
+    return tuple(dict.fromkeys([path, *(each for file in files for each in source_files(file))]))
+
+
+@cache
+def _source_digest(path: str) -> str:
+    return hashlib.sha256(b"".join(map(Path.read_bytes, source_files(Path(path))))).hexdigest()
 
 
 class _KernelCache(FunctionCache):
     """Numba's disk cache, which on its own misses a change to a callee in another file."""
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
-        module = self._py_func.__module__.rpartition(".")[2]
-        return super()._index_key(signature, codegen), _source_digest(module)
+        digest = _source_digest(self._py_func.__code__.co_filename)
+        return super()._index_key(signature, codegen), digest
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

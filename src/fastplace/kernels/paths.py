@@ -4,45 +4,48 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastplace.arrays import Array, Distances, Integers, Mask, Nodes, Reals, Stop
 from fastplace.kernels.basics import Heap, arcs, fill, new_heap, pop, push, unsigned
 from fastplace.kernels.jit import helper, inlined, kernel, stopped
-from fastplace.network import Array, Network
+from fastplace.network import Network
 
 
-class Roads(NamedTuple):
-    start: Array
-    neighbour: Array
-    length: Array  # by arc
-    blocked: Array  # by node
+class WeightedGraph(NamedTuple):
+    start: Integers
+    neighbour: Nodes
+    length: Distances  # by arc
+    blocked: Mask  # by node
 
 
-class Sweep(NamedTuple):
+class ShortestPaths(NamedTuple):
     heap: Heap
-    order: Array  # the nodes as they were settled
-    rank: Array
-    paths: Array
-    dependency: Array
+    order: Nodes  # the nodes as they were settled
+    rank: Integers
+    paths: Reals
+    dependency: Reals
 
 
-def roads_of(network: Network) -> Roads:
+def weighted_graph(network: Network) -> WeightedGraph:
     start, neighbour, link = network.arcs
     blocked = np.zeros(network.node_count, np.bool_)
-    return Roads(start, neighbour, network.require_lengths()[link], blocked)
+    return WeightedGraph(start, neighbour, network.require_lengths()[link], blocked)
 
 
-def new_sweep(roads: Roads) -> Sweep:
-    size = len(roads.blocked)
+def new_shortest_paths(graph: WeightedGraph) -> ShortestPaths:
+    size = len(graph.blocked)
     order, rank = np.empty((2, size), np.int32)
-    return Sweep(new_heap(len(roads.neighbour) + 1), order, rank, np.empty(size), np.empty(size))
+    return ShortestPaths(
+        new_heap(len(graph.neighbour) + 1), order, rank, np.empty(size), np.empty(size)
+    )
 
 
 @helper
-def _settle(roads: Roads, source: int, sweep: Sweep, distance: Array) -> int:
+def _settle(graph: WeightedGraph, source: int, paths: ShortestPaths, distance: Distances) -> int:
     """Dijkstra's algorithm. Return how many nodes were reached."""
     fill(distance, np.inf)
-    if roads.blocked[source]:
+    if graph.blocked[source]:
         return 0
-    heap, count = sweep.heap, 0
+    heap, count = paths.heap, 0
     distance[source] = 0.0
     size = push(heap, count, 0.0, source)
     while size:
@@ -50,28 +53,30 @@ def _settle(roads: Roads, source: int, sweep: Sweep, distance: Array) -> int:
         size = pop(heap, size)
         if reach > distance[node]:
             continue
-        sweep.order[count] = node
+        paths.order[count] = node
         count += 1
-        for arc in arcs(roads, node):
-            other, further = roads.neighbour[arc], reach + roads.length[arc]
-            if further < distance[other] and not roads.blocked[other]:
+        for arc in arcs(graph, node):
+            other, further = graph.neighbour[arc], reach + graph.length[arc]
+            if further < distance[other] and not graph.blocked[other]:
                 distance[other] = further
                 size = push(heap, size, further, other)
     return count
 
 
 @kernel
-def distances_from(roads: Roads, sources: Array, sweep: Sweep, rows: Array, stop: Array) -> bool:
+def distances_from(
+    graph: WeightedGraph, sources: Nodes, paths: ShortestPaths, rows: Distances, stop: Stop
+) -> bool:
     """Fill a row of distances for each source. Return whether all were filled."""
     for index in range(len(sources)):
         if stopped(stop):
             return False
-        _settle(roads, sources[index], sweep, rows[index])
+        _settle(graph, sources[index], paths, rows[index])
     return True
 
 
 @inlined
-def _closeness(reached: Array, distance: Array) -> float:
+def _closeness(reached: Array, distance: Distances) -> float:
     """Scaled by the share of nodes reached (Wasserman and Faust), up to a constant."""
     total = 0.0
     for node in reached:
@@ -81,44 +86,44 @@ def _closeness(reached: Array, distance: Array) -> float:
 
 @inlined
 def _add_dependencies(
-    roads: Roads, sweep: Sweep, count: int, distance: Array, scores: Array
+    graph: WeightedGraph, paths: ShortestPaths, count: int, distance: Distances, scores: Reals
 ) -> None:
     """Brandes's algorithm. Links of length 0 count in the order in which nodes were settled."""
     for index in range(count):
-        node = sweep.order[index]
-        sweep.rank[node], sweep.paths[node], sweep.dependency[node] = index, index == 0, 0.0
+        node = paths.order[index]
+        paths.rank[node], paths.paths[node], paths.dependency[node] = index, index == 0, 0.0
     for step in range(2 * count - 1):  # count paths outwards, then pass dependencies back
-        node = sweep.order[step if step < count else 2 * count - 1 - step]
-        for arc in arcs(roads, node):
-            other = roads.neighbour[arc]
-            tight = distance[other] + roads.length[arc] <= distance[node] * (1 + 1e-12)
-            if not tight or sweep.rank[other] >= sweep.rank[node]:
+        node = paths.order[step if step < count else 2 * count - 1 - step]
+        for arc in arcs(graph, node):
+            other = graph.neighbour[arc]
+            tight = distance[other] + graph.length[arc] <= distance[node] * (1 + 1e-12)
+            if not tight or paths.rank[other] >= paths.rank[node]:
                 continue
             if step < count:
-                sweep.paths[node] += sweep.paths[other]
+                paths.paths[node] += paths.paths[other]
             else:
-                share = sweep.paths[other] / sweep.paths[node]
-                sweep.dependency[other] += share * (1 + sweep.dependency[node])
+                share = paths.paths[other] / paths.paths[node]
+                paths.dependency[other] += share * (1 + paths.dependency[node])
         if step >= count:
-            scores[node] += sweep.dependency[node]
+            scores[node] += paths.dependency[node]
 
 
 @kernel
 def add_centrality(
-    roads: Roads,
-    sources: Array,
+    graph: WeightedGraph,
+    sources: Nodes,
     between: bool,
-    sweep: Sweep,
-    distance: Array,
-    scores: Array,
-    stop: Array,
+    paths: ShortestPaths,
+    distance: Distances,
+    scores: Reals,
+    stop: Stop,
 ) -> None:
     """Add the sources' part of every node's betweenness, or else their own closeness."""
     for source in sources:
         if stopped(stop):
             return
-        count = _settle(roads, source, sweep, distance)
+        count = _settle(graph, source, paths, distance)
         if between:
-            _add_dependencies(roads, sweep, count, distance, scores)
+            _add_dependencies(graph, paths, count, distance, scores)
         else:
-            scores[source] += _closeness(sweep.order[:count], distance)
+            scores[source] += _closeness(paths.order[:count], distance)

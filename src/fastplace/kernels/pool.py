@@ -4,22 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastplace.arrays import Integers, Nodes, Reals, Weights
 from fastplace.kernels.components import ATTACKED, Arena, Components, label_components, worth
 from fastplace.kernels.jit import inlined, kernel
-from fastplace.network import Array
 
 WORST, TIES, SUM = range(3)  # a score: the least value, how many attacks give it, the weighted sum
 
 
 class Pool(NamedTuple):
-    label: Array  # [node, attack]: its component, numbered across the pool; 0 if attacked
-    worth: Array  # by component
-    odds: Array  # by attack: its weight in the sum
+    label: Integers  # [node, attack]: its component, numbered across the pool; 0 if attacked
+    worth: Weights  # by component
+    odds: Weights  # by attack: its weight in the sum
 
 
 class Occupancy(NamedTuple):
-    gain: Array  # by component: its worth while it has no controller, else 0
-    value: Array  # by attack
+    gain: Weights  # by component: its worth while it has no controller, else 0
+    value: Weights  # by attack
 
 
 def new_occupancy(pool: Pool) -> Occupancy:
@@ -28,7 +28,7 @@ def new_occupancy(pool: Pool) -> Occupancy:
 
 @kernel
 def label_attack(
-    arena: Arena, attack: Array, pairs: bool, found: Components, label: Array, first: int
+    arena: Arena, attack: Nodes, pairs: bool, found: Components, label: Integers, first: int
 ) -> int:
     """Write one attack's labels, counted from `first`. Leave their worths in found.total."""
     count = label_components(arena, attack, found)
@@ -41,7 +41,7 @@ def label_attack(
 
 @kernel
 def score_additions(
-    pool: Pool, controllers: Array, nodes: Array, occupancy: Occupancy, scores: Array
+    pool: Pool, controllers: Nodes, nodes: Nodes, occupancy: Occupancy, scores: Reals
 ) -> None:
     """Score the controllers with each of the nodes added. O(attacks) for each node."""
     gain, values = occupancy.gain, occupancy.value
@@ -58,7 +58,7 @@ def score_additions(
 
 
 @inlined
-def _summarise(pool: Pool, occupancy: Occupancy, labels: Array, score: Array) -> None:
+def _summarise(pool: Pool, occupancy: Occupancy, labels: Integers, score: Reals) -> None:
     worst, ties, total = np.inf, 0, 0.0
     for attack in range(len(pool.odds)):
         value = occupancy.value[attack] + occupancy.gain[labels[attack]]
@@ -70,29 +70,7 @@ def _summarise(pool: Pool, occupancy: Occupancy, labels: Array, score: Array) ->
 
 
 @kernel
-def score_placements(pool: Pool, placements: Array, occupancy: Occupancy, scores: Array) -> None:
+def score_placements(pool: Pool, placements: Nodes, occupancy: Occupancy, scores: Reals) -> None:
     for index in range(len(placements)):
         placement = placements[index]
         score_additions(pool, placement[:-1], placement[-1:], occupancy, scores[index : index + 1])
-
-
-@kernel
-def stays_above(pool: Pool, placements: Array, floors: Array, gain: Array, above: Array) -> None:
-    """Flag the placements that stay above their floors under every attack.
-
-    Neighbours in a listing tend to fall to the same attack, so the last fatal one is tried first.
-    """
-    attack = 0
-    for index in range(len(placements)):
-        above[index] = True
-        for _ in range(len(pool.odds)):
-            value = 0.0
-            for node in placements[index]:
-                value += gain[pool.label[node, attack]]
-                gain[pool.label[node, attack]] = 0.0
-            for node in placements[index]:
-                gain[pool.label[node, attack]] = pool.worth[pool.label[node, attack]]
-            if value <= floors[index]:
-                above[index] = False
-                break
-            attack = attack + 1 if attack + 1 < len(pool.odds) else 0

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastplace.arrays import Bits, Integers, Nodes, Rng, Stop, Weights
 from fastplace.kernels.basics import (
     ONE,
     ZERO,
@@ -21,73 +22,72 @@ from fastplace.kernels.basics import (
 )
 from fastplace.kernels.cover import Rules
 from fastplace.kernels.jit import inlined, kernel, stopped
-from fastplace.network import Array
 
 _SAMPLE = 200  # of the nodes that could mend a row
 
 
-class Tally(NamedTuple):
+class Coverage(NamedTuple):
     """How the chosen nodes meet each row."""
 
-    columns: Array  # by node: the rows that hold it
-    surplus: Array
-    tight: Array  # the rows with no node to spare
-    broken: Array
-    weight: Array
+    columns: Bits  # by node: the rows that hold it
+    surplus: Integers
+    tight: Bits  # the rows with no node to spare
+    broken: Bits
+    weight: Weights
 
 
-def new_tally(rules: Rules) -> Tally:
+def new_coverage(rules: Rules) -> Coverage:
     rows = len(rules.rows)
     columns = np.zeros((64 * len(rules.allowed), word_count(rows)), np.uint64)
     tight, broken = np.zeros((2, word_count(rows)), np.uint64)
-    return Tally(columns, np.empty(rows, np.int32), tight, broken, np.ones(rows))
+    return Coverage(columns, np.empty(rows, np.int32), tight, broken, np.ones(rows))
 
 
 @inlined
-def recount(tally: Tally, node: int, change: int) -> None:
+def recount(coverage: Coverage, node: int, change: int) -> None:
     """Count a node in or out. O(rows that hold it)."""
-    for index in range(len(tally.tight)):
-        word = tally.columns[node, index]
+    for index in range(len(coverage.tight)):
+        word = coverage.columns[node, index]
         while word != ZERO:
             row = 64 * index + lowest_bit(word)
             word &= word - ONE
-            tally.surplus[row] += change
-            clear_bit(tally.tight, row)
-            clear_bit(tally.broken, row)
-            if tally.surplus[row] <= 0:
-                set_bit(tally.tight, row)
-            if tally.surplus[row] < 0:
-                set_bit(tally.broken, row)
+            coverage.surplus[row] += change
+            clear_bit(coverage.tight, row)
+            clear_bit(coverage.broken, row)
+            if coverage.surplus[row] <= 0:
+                set_bit(coverage.tight, row)
+            if coverage.surplus[row] < 0:
+                set_bit(coverage.broken, row)
 
 
 @kernel
-def start_tally(rules: Rules, chosen: Array, tally: Tally) -> None:
+def start_coverage(rules: Rules, chosen: Nodes, coverage: Coverage) -> None:
     """Fill a new tally."""
     for row in range(len(rules.rows)):
         node = next_bit(rules.rows[row], 0)
         while node >= 0:
-            set_bit(tally.columns[node], row)
+            set_bit(coverage.columns[node], row)
             node = next_bit(rules.rows[row], node + 1)
-        tally.surplus[row] = -rules.demand[row]
-        set_bit(tally.tight, row)
-        set_bit(tally.broken, row)
+        coverage.surplus[row] = -rules.demand[row]
+        set_bit(coverage.tight, row)
+        set_bit(coverage.broken, row)
     for node in chosen:
-        recount(tally, node, 1)
+        recount(coverage, node, 1)
 
 
 @inlined
-def _weigh(tally: Tally, node: int, rows: Array) -> float:
+def _weigh(coverage: Coverage, node: int, rows: Bits) -> float:
     total = 0.0
     for index in range(len(rows)):
-        word = tally.columns[node, index] & rows[index]
+        word = coverage.columns[node, index] & rows[index]
         while word != ZERO:
-            total += tally.weight[64 * index + lowest_bit(word)]
+            total += coverage.weight[64 * index + lowest_bit(word)]
             word &= word - ONE
     return total
 
 
 @inlined
-def clashes(rules: Rules, chosen: Array, node: int) -> int:
+def clashes(rules: Rules, chosen: Nodes, node: int) -> int:
     count = 0
     for other in chosen[: len(chosen) if len(rules.compatible) else 0]:
         count += not has_bit(rules.compatible[node], other)
@@ -95,31 +95,33 @@ def clashes(rules: Rules, chosen: Array, node: int) -> int:
 
 
 @inlined
-def _random_bit(bits: Array, rng: Array) -> int:
+def _random_bit(bits: Bits, rng: Rng) -> int:
     index = next_bit(bits, below(rng, 64 * len(bits)))
     return index if index >= 0 else next_bit(bits, 0)
 
 
 @kernel
-def repair(rules: Rules, chosen: Array, tally: Tally, steps: int, rng: Array, stop: Array) -> bool:
+def repair(
+    rules: Rules, chosen: Nodes, coverage: Coverage, steps: int, rng: Rng, stop: Stop
+) -> bool:
     """Swap nodes until every rule is met, and return whether that happened.
 
     Each step mends a random broken row. Rows that stay broken gain weight, which lifts the search
     out of local optima (Gao, Yao, Weise and Li, 2015).
     """
-    fill(tally.weight, 1.0)
+    fill(coverage.weight, 1.0)
     clash_weight, newest, removed = 1.0, -1, -1
     for _ in range(steps + 1):
-        broken, clashing = count_common(tally.broken, tally.broken) > 0, False
+        broken, clashing = count_common(coverage.broken, coverage.broken) > 0, False
         for node in chosen:
             clashing |= clashes(rules, chosen, node) > 0
         if not (broken or clashing) or stopped(stop):
             return not (broken or clashing)
-        options = rules.rows[_random_bit(tally.broken, rng)] if broken else rules.allowed
+        options = rules.rows[_random_bit(coverage.broken, rng)] if broken else rules.allowed
         entering, most, node = -1, -np.inf, _random_bit(options, rng)
         for _ in range(min(count_common(options, options), _SAMPLE)):
             if position_of(chosen, node) < 0:
-                gain = _weigh(tally, node, tally.broken) + 0.5 * uniform(rng)
+                gain = _weigh(coverage, node, coverage.broken) + 0.5 * uniform(rng)
                 gain -= clash_weight * clashes(rules, chosen, node) + 1e12 * (node == removed)
                 if gain > most:
                     entering, most = node, gain
@@ -127,28 +129,32 @@ def repair(rules: Rules, chosen: Array, tally: Tally, steps: int, rng: Array, st
             node = node if node >= 0 else next_bit(options, 0)
         if entering < 0:
             return False
-        recount(tally, entering, 1)
+        recount(coverage, entering, 1)
         leaving, least = 0, np.inf
         for slot in range(len(chosen)):
             node = chosen[slot]
-            loss = _weigh(tally, node, tally.tight) + 0.5 * uniform(rng) + 1e12 * (slot == newest)
+            loss = (
+                _weigh(coverage, node, coverage.tight)
+                + 0.5 * uniform(rng)
+                + 1e12 * (slot == newest)
+            )
             if len(rules.compatible):
                 clash = not has_bit(rules.compatible[node], entering)
                 loss -= clash_weight * (clashes(rules, chosen, node) + clash)
             if loss < least:
                 leaving, least = slot, loss
         removed, newest, chosen[leaving] = chosen[leaving], leaving, entering
-        recount(tally, removed, -1)
+        recount(coverage, removed, -1)
         clash_weight += clashing
-        row = next_bit(tally.broken, 0)
+        row = next_bit(coverage.broken, 0)
         while row >= 0:
-            tally.weight[row] += 1
-            row = next_bit(tally.broken, row + 1)
+            coverage.weight[row] += 1
+            row = next_bit(coverage.broken, row + 1)
     return False
 
 
 @inlined
-def can_swap(rules: Rules, chosen: Array, tally: Tally, slot: int, node: int) -> bool:
+def can_swap(rules: Rules, chosen: Nodes, coverage: Coverage, slot: int, node: int) -> bool:
     """Whether the rules are still met with the node in this slot. O(m + rows / 64)."""
     if not has_bit(rules.allowed, node):
         return False
@@ -156,14 +162,18 @@ def can_swap(rules: Rules, chosen: Array, tally: Tally, slot: int, node: int) ->
         apart = len(rules.compatible) > 0 and not has_bit(rules.compatible[node], chosen[other])
         if chosen[other] == node or (apart and other != slot):
             return False
-    for index in range(len(tally.tight)):
-        if tally.tight[index] & tally.columns[chosen[slot], index] & ~tally.columns[node, index]:
+    for index in range(len(coverage.tight)):
+        if (
+            coverage.tight[index]
+            & coverage.columns[chosen[slot], index]
+            & ~coverage.columns[node, index]
+        ):
             return False
     return True
 
 
 @inlined
-def swap(chosen: Array, tally: Tally, slot: int, node: int) -> None:
-    recount(tally, chosen[slot], -1)
-    recount(tally, node, 1)
+def swap(chosen: Nodes, coverage: Coverage, slot: int, node: int) -> None:
+    recount(coverage, chosen[slot], -1)
+    recount(coverage, node, 1)
     chosen[slot] = node

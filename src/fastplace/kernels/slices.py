@@ -4,22 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastplace.arrays import Bits, Mask, Nodes, Weights
 from fastplace.kernels.basics import ONE, ZERO, arcs, fill, lowest_bit, unsigned
 from fastplace.kernels.components import Arena, worth
 from fastplace.kernels.jit import helper, inlined, kernel
-from fastplace.network import Array
 
 WORDS = 8
 BLOCK = 64 * WORDS
 
 
 class Slices(NamedTuple):
-    waiting: Array  # by node: the attacks that spare it, under which no flood has reached it
-    arrived: Array  # by node: the attacks under which it was reached but has not passed that on
-    queue: Array  # a ring of the nodes with something in `arrived`
-    queued: Array
-    total: Array  # by attack
-    products: Array
+    waiting: Bits  # by node: the attacks that spare it, under which no flood has reached it
+    arrived: Bits  # by node: the attacks under which it was reached but has not passed that on
+    queue: Nodes  # a ring of the nodes with something in `arrived`
+    queued: Mask
+    total: Weights  # by attack
+    products: Weights
 
 
 def new_slices(arena: Arena) -> Slices:
@@ -30,7 +30,7 @@ def new_slices(arena: Arena) -> Slices:
 
 
 @inlined
-def _credit(slices: Slices, bits: Array, node: int, weight: float) -> None:
+def _credit(slices: Slices, bits: Bits, node: int, weight: float) -> None:
     """Add a node's weight to the sums of each attack whose bit is set."""
     for index in range(WORDS):
         word = bits[np.uint64(node * WORDS + index)]
@@ -42,7 +42,7 @@ def _credit(slices: Slices, bits: Array, node: int, weight: float) -> None:
 
 
 @helper
-def _flood(arena: Arena, sources: Array, slices: Slices, credit: bool) -> None:
+def _flood(arena: Arena, sources: Nodes, slices: Slices, credit: bool) -> None:
     """Spread from the sources under all attacks together. A node is revisited only with news."""
     waiting, arrived, queue, queued = slices.waiting, slices.arrived, slices.queue, slices.queued
     ring, head, tail = len(queue) - 1, 0, 0
@@ -79,7 +79,7 @@ def _flood(arena: Arena, sources: Array, slices: Slices, credit: bool) -> None:
 
 
 @inlined
-def _strike(arena: Arena, attacks: Array, slices: Slices) -> None:
+def _strike(arena: Arena, attacks: Nodes, slices: Slices) -> None:
     """Clear each attack's bit at its nodes, and start its sums with their weights."""
     fill(slices.waiting, ~ZERO)
     for lane in range(BLOCK):
@@ -96,7 +96,9 @@ def _strike(arena: Arena, attacks: Array, slices: Slices) -> None:
 
 
 @helper
-def _add_reached(arena: Arena, sources: Array, pairs: bool, slices: Slices, values: Array) -> None:
+def _add_reached(
+    arena: Arena, sources: Nodes, pairs: bool, slices: Slices, values: Weights
+) -> None:
     fill(slices.total, 0.0)
     fill(slices.products, 0.0)
     _flood(arena, sources, slices, True)
@@ -107,12 +109,12 @@ def _add_reached(arena: Arena, sources: Array, pairs: bool, slices: Slices, valu
 @kernel
 def count_survivors_sliced(
     arena: Arena,
-    controllers: Array,
-    attacks: Array,
+    controllers: Nodes,
+    attacks: Nodes,
     pairs: bool,
     trusted: float,
     slices: Slices,
-    values: Array,
+    values: Weights,
 ) -> None:
     """Set values[i] to V(controllers, attacks[i]). A short attack repeats one of its nodes.
 

@@ -1,1 +1,1 @@
-"""One folder for each family of problems, and the parts that families share."""
+"""One folder for each problem. `registry` says what a folder holds."""

@@ -1,46 +1,88 @@
-"""The table of problems: all that the generic parts need to know about each."""
+"""The problems, and what the generic parts need of each.
 
-from collections.abc import Callable
+A problem is a package with `api.py`, which has a function of the problem's name; `result.py`,
+with its subclass of `Result`; `check.py`, with `check(audit)`; and `command.py`, with a `COMMAND`.
+It may add `confirm.py`, which tests further claims by solving. Each is imported when needed.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from importlib import import_module
-from typing import Any, NamedTuple
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fastplace.errors import one_of
-from fastplace.result import Result
+
+if TYPE_CHECKING:
+    from fastplace.result import Result
+
+
+class Option(NamedTuple):
+    """How a keyword appears on the command line. Its type and default are the function's."""
+
+    help: str
+    metavar: str | None = None
+    flags: tuple[str, ...] = ()
+    kind: Any = None  # where the command line takes another type than the function
+
+
+@dataclass(frozen=True)
+class Command:
+    summary: str
+    example: str
+    options: Mapping[str, Option] = field(default_factory=dict)  # besides those of cli/options.py
+    spreads: bool = False  # whether seeded runs side by side help
+    measure: str = "nodes"  # what --measure may be, if the function has no choice
+    prepare: Callable[[dict[str, Any], list[Path]], None] | None = (
+        None  # edits arguments and outputs
+    )
 
 
 class Problem(NamedTuple):
-    family: str  # the folder whose check.py has check_<problem>
-    sense: int  # 1 if a larger value is better, -1 if a smaller one is
-    has_ilp: bool
+    name: str
+    package: str
+
+    def part(self, module: str) -> Any:
+        path = f"{self.package}.{module}"
+        return import_module(path) if find_spec(path) else None
+
+    @property
+    def solve(self) -> Callable[..., "Result"]:
+        return getattr(self.part("api"), self.name)
+
+    @property
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        """The function's own keyword arguments."""
+        found = inspect.signature(self.solve).parameters
+        return {name: each for name, each in found.items() if each.kind == each.KEYWORD_ONLY}
+
+    @property
+    def result_type(self) -> "type[Result]":
+        classes = vars(self.part("result")).values()
+        return next(each for each in classes if getattr(each, "_name", None) == self.name)
+
+    @property
+    def command(self) -> Command:
+        return self.part("command").COMMAND
+
+    def gap(self, value: float | None, reference: float | None) -> float | None:
+        """How far a value falls short of a reference, as a share of it. Negative if better."""
+        if value is None or reference is None:
+            return None
+        shortfall = self.result_type._sense * (reference - value)
+        return shortfall / (abs(reference) or abs(value) or 1) + 0.0
 
 
 PROBLEMS = {
-    "info": Problem("", 1, False),
-    "evaluate": Problem("attack", -1, False),
-    "attack": Problem("attack", -1, True),
-    "critical": Problem("attack", -1, True),
-    "place": Problem("placement", 1, True),
-    "pareto": Problem("placement", 1, False),
-    "delay": Problem("delay", -1, True),
-    "enumerate": Problem("delay", 1, True),
-    "robust": Problem("delay", 1, False),
-    "backup": Problem("backup", 1, True),
-    "upgrade": Problem("upgrade", -1, True),
-    "capacity": Problem("capacity", -1, True),
+    name: Problem(name, f"fastplace.problems.{name}")
+    for name in (
+        *("info", "evaluate", "attack", "place", "critical", "pareto"),
+        *("delay", "enumerate", "robust", "backup", "upgrade", "capacity"),
+    )
 }
 
 
-def solver_of(problem: str) -> Callable[..., Result]:
-    return getattr(import_module("fastplace"), one_of("the command", problem, [*PROBLEMS]))
-
-
-def checker_of(problem: str) -> Callable[[Any], None]:
-    module = import_module(f"fastplace.problems.{PROBLEMS[problem].family}.check")
-    return getattr(module, f"check_{problem}")
-
-
-def gap(problem: str, value: float | None, reference: float | None) -> float | None:
-    """How far a value falls short of a reference, as a share of it. Negative if it is better."""
-    if value is None or reference is None:
-        return None
-    return PROBLEMS[problem].sense * (reference - value) / (abs(reference) or abs(value) or 1) + 0.0
+def problem_called(name: str, what: str = "the command") -> Problem:
+    return PROBLEMS[one_of(what, name, [*PROBLEMS])]

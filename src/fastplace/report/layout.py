@@ -2,25 +2,28 @@
 
 import numpy as np
 
+from fastplace.arrays import Distances, Nodes, Reals
 from fastplace.io.lengths import estimate_positions
-from fastplace.kernels.paths import Roads
-from fastplace.network import Array, Network
-from fastplace.problems.distances import distance_rows
+from fastplace.kernels.paths import WeightedGraph
+from fastplace.network import Network
 from fastplace.search.budget import Budget
+from fastplace.search.distances import distance_rows
 
 _PIVOTS = 50
 _STRESS_NODES = 800
 _STRESS_ROUNDS = 120
 
 
-def _hops_from(network: Network, sources: Array) -> Array:
+def _hops_from(network: Network, sources: Nodes) -> Distances:
     start, neighbour, _ = network.arcs
-    roads = Roads(start, neighbour, np.ones(len(neighbour)), np.zeros(network.node_count, np.bool_))
-    hops = distance_rows(roads, sources.astype(np.int32), Budget(time_limit=np.inf, threads=1))
+    graph = WeightedGraph(
+        start, neighbour, np.ones(len(neighbour)), np.zeros(network.node_count, np.bool_)
+    )
+    hops = distance_rows(graph, sources.astype(np.int32), Budget(time_limit=np.inf, threads=1))
     return np.where(np.isinf(hops), 0.8 * hops[np.isfinite(hops)].max() + 2, hops)
 
 
-def _relax(points: Array, hops: Array) -> Array:
+def _relax(points: Reals, hops: Distances) -> Reals:
     """Stress majorisation, which brings distances on the page near to distances in hops."""
     weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
     place = points[:, 0] + 1j * points[:, 1]
@@ -31,7 +34,7 @@ def _relax(points: Array, hops: Array) -> Array:
     return np.column_stack([place.real, place.imag])
 
 
-def _from_links(network: Network, generator: np.random.Generator) -> Array:
+def _from_links(network: Network, generator: np.random.Generator) -> Reals:
     """Pivot multidimensional scaling (Brandes and Pich, 2006), refined if the network is small."""
     size = network.node_count
     if size < 3:
@@ -46,7 +49,7 @@ def _from_links(network: Network, generator: np.random.Generator) -> Array:
     return _relax(points, _hops_from(network, np.arange(size))) if size <= _STRESS_NODES else points
 
 
-def layout(network: Network) -> tuple[Array, str]:
+def layout(network: Network) -> tuple[Reals, str]:
     """Return points with y upwards, and a remark if they are not the network's own coordinates."""
     generator = np.random.default_rng(0)
     known = np.zeros(1, bool) if network.positions is None else ~np.isnan(network.positions[:, 0])

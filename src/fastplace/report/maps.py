@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 
-from fastplace.report.scene import BLUE, GREEN, GREY, ORANGE, VERMILION, Scene, scene_of
-from fastplace.report.wording import printable
-from fastplace.result import Result
+from fastplace.errors import printable
+from fastplace.report.scene import Scene, scene_of
+from fastplace.report.view import BLUE, GREEN, GREY, ORANGE, VERMILION, View
 
 _MARKS: dict[str, tuple[str, str, str, float]] = {  # legend text, marker, colour, area
     "lost": ("cut off", "v", ORANGE, 75),
@@ -20,8 +20,8 @@ _MARKS: dict[str, tuple[str, str, str, float]] = {  # legend text, marker, colou
 _ALL_LABELS = 60
 
 
-def draw_map(axes: Axes, result: Result) -> Scene:
-    scene, network = scene_of(result), result.network
+def draw_map(axes: Axes, view: View) -> Scene:
+    scene, network = scene_of(view), view.network
     points, scale = scene.points, float(np.clip((60 / network.node_count) ** 0.33, 0.2, 1.0))
     segments = points[network.ends]
     wraps = np.ptp(segments[:, :, 0], axis=1) > scene.wraps
@@ -51,9 +51,9 @@ def draw_map(axes: Axes, result: Result) -> Scene:
     return scene
 
 
-def label_map(axes: Axes, result: Result, scene: Scene) -> None:
+def label_map(axes: Axes, view: View, scene: Scene) -> None:
     """Name the nodes that matter most first, and leave out a label that would overlap another."""
-    names, members = result.network.names, scene.members
+    names, members = view.network.names, scene.members
     marked = [*members["attacked"], *members["controller"], *members["backup"]]
     others = range(len(names)) if len(names) <= _ALL_LABELS else ()
     pixels = axes.transData.transform(scene.points[marked]) if marked else np.zeros((0, 2))

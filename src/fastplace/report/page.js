@@ -41,7 +41,7 @@ data.links.forEach(([u, v], link) => {
   incident[v].push([u, link]);
 });
 const lines = data.links.map((ends) => addLine(ends, { class: "link" }));
-const overlays = data.strokes.map((each) => each.ends.map((ends) => addLine(ends, strokeStyle(each))));
+const overlays = data.strokes.map((each) => each.pairs.map((ends) => addLine(ends, strokeStyle(each))));
 const nodes = data.names.map((name, node) => {
   const group = add(map, "g", { class: "node", "data-node": node, role: "button" });
   add(group, "circle", { r: 1.6, fill: "transparent" });

@@ -10,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.network import Link
+from fastplace.errors import printable
 from fastplace.report.figure import Picture, chart_figure, figure
 from fastplace.report.scene import scene_of
-from fastplace.report.tables import Table, tables
-from fastplace.report.wording import command, facts, headline, printable, proof, show
-from fastplace.result import Result
+from fastplace.report.view import Table, View
+from fastplace.report.wording import show
 
 _ROWS = 5000
 
@@ -40,51 +39,50 @@ def _image(picture: Picture | None, about: str) -> str:
     return f'<img alt="{about}" style="max-width:100%" src="data:image/png;base64,{data}">'
 
 
-def _opening(result: Result) -> str:
-    listed = "".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts(result))
-    claim = f"<p><strong>{escape(result.status)}</strong>: {escape(proof(result))}.</p>"
-    return f"{claim}<dl>{listed}</dl>"
+def _opening(view: View) -> str:
+    listed = "".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in view.facts)
+    claim = f"<p><strong>{escape(view.status)}</strong>: {escape(view.proof)}.</p>"
+    return f"{claim * bool(view.status)}<dl>{listed}</dl>"
 
 
-def _title(result: Result) -> str:
-    return escape(f"{printable(result.network.name)}: {headline(result)}")
+def _title(view: View) -> str:
+    return escape(f"{printable(view.network.name)}: {view.headline}")
 
 
-def fragment(result: Result) -> str:
+def fragment(view: View) -> str:
     """What a notebook shows."""
-    brief = "".join(_table(table, 20) for table in tables(result) if table.brief)
-    return f"<h3>{_title(result)}</h3>{_opening(result)}{_image(figure(result), 'Map')}{brief}"
+    brief = "".join(_table(table, 20) for table in view.tables if table.brief)
+    return f"<h3>{_title(view)}</h3>{_opening(view)}{_image(figure(view), 'Map')}{brief}"
 
 
-def _map_data(result: Result) -> str:
-    scene, network = scene_of(result), result.network
+def _map_data(view: View) -> str:
+    scene, network = scene_of(view), view.network
     scale = 1000 / (np.ptp(scene.points, axis=0).max() or 1)
-    attack = result.solution.get("attack", ())
     data = {
         "names": [printable(name) for name in network.names],
         "points": (scene.points * (scale, -scale)).round(2).tolist(),
         "links": network.ends.tolist(),
         "copies": network.multiplicity.tolist(),
         "hardened": np.flatnonzero(network.column("hardened")).tolist(),
-        "cuts": [[network.index(end) for end in each] for each in attack if isinstance(each, Link)],
+        "cuts": [[network.index(end) for end in each] for each in view.cuts],
         "members": scene.members,
-        "strokes": [each._replace(ends=each.ends.tolist())._asdict() for each in scene.strokes],
+        "strokes": [each._asdict() for each in scene.strokes],
         "wraps": min(scene.wraps * scale, 1e9),
         "remark": scene.remark,
     }
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def page(result: Result) -> str:
+def page(view: View) -> str:
     folder = files("fastplace.report")
     script = (folder / "page.js").read_text("utf-8")
     return Template((folder / "page.html").read_text("utf-8")).substitute(
-        title=_title(result),
-        opening=_opening(result),
-        chart=_image(chart_figure(result), "Chart"),
-        tables="".join(_table(table, _ROWS) for table in tables(result)),
-        command=escape(command(result)),
-        data=_map_data(result),
+        title=_title(view),
+        opening=_opening(view),
+        chart=_image(chart_figure(view), "Chart"),
+        tables="".join(_table(table, _ROWS) for table in view.tables),
+        command=escape(view.command),
+        data=_map_data(view),
         script=script,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

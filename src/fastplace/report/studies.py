@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fastplace.errors import printable
 from fastplace.report.figure import Picture
-from fastplace.report.scene import BLUE, GREEN, ORANGE, VERMILION
-from fastplace.report.wording import printable
+from fastplace.report.view import BLUE, GREEN, ORANGE, VERMILION
 
 _NAMED_SETTINGS = 40
 
@@ -34,10 +34,8 @@ def study_figure(rows: Sequence[Mapping[str, Any]], varied: Sequence[str]) -> Pi
         )
         fill = [colour if row["status"] == "optimal" else "none" for row in own]
         for axes, key in ((values, "value"), (times, "seconds")):
-            heights, area = (
-                [row[key] for row in own],
-                30 if len(position) <= _NAMED_SETTINGS else 10,
-            )
+            heights = [row[key] for row in own]
+            area = 30 if len(position) <= _NAMED_SETTINGS else 10
             axes.scatter(
                 across,
                 heights,

@@ -4,9 +4,9 @@ import io
 import shutil
 import textwrap
 
-from fastplace.report.tables import Table, tables
-from fastplace.report.wording import facts, headline, printable, proof, show
-from fastplace.result import Result
+from fastplace.errors import printable
+from fastplace.report.view import Table, View
+from fastplace.report.wording import show
 
 _ROWS = 20
 _FACT_LINES = 6
@@ -35,16 +35,14 @@ def _render(table: Table, width: int) -> str:
     return "\n".join(lines)
 
 
-def summary(result: Result) -> str:
+def summary(view: View) -> str:
     width = max(shutil.get_terminal_size((100, 24)).columns, 60)
-    lines = [f"{printable(result.network.name)}: {headline(result)}"]
-    shown = facts(result)
-    if result.problem != "info":
-        shown = [
-            (result.status, proof(result)),
-            *shown,
-            ("time", f"{result.seconds:.2f} s ({result.method})"),
-        ]
+    lines = [f"{printable(view.network.name)}: {view.headline}"]
+    shown = (
+        [(view.status, view.proof), *view.facts, ("time", view.effort)]
+        if view.status
+        else view.facts
+    )
     for label, text in shown:
         lines += textwrap.wrap(
             text[: 2 * width * _FACT_LINES],
@@ -55,5 +53,5 @@ def summary(result: Result) -> str:
             max_lines=_FACT_LINES,
             placeholder=" ... (--json has all)",
         )
-    brief = [_render(table, width) for table in tables(result) if table.brief and table.rows]
+    brief = [_render(table, width) for table in view.tables if table.brief and table.rows]
     return "\n\n".join(["\n".join(lines), *brief])

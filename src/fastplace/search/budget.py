@@ -14,8 +14,8 @@ from typing import NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
+from fastplace.arrays import Array, Rng
 from fastplace.errors import InputError, amount, whole
-from fastplace.network import Array
 from fastplace.search.compilation import now
 
 Item = TypeVar("Item")
@@ -47,7 +47,7 @@ class Options(TypedDict, total=False):
     progress: Callable[[Progress], None] | None
 
 
-def stream(generator: np.random.Generator) -> Array:
+def stream(generator: np.random.Generator) -> Rng:
     """Return the state of a new random stream for a kernel."""
     return generator.integers(1 << 63, size=1, dtype=np.uint64)
 
@@ -176,7 +176,7 @@ class Budget:
         """Return new random numbers. Call it in a fixed order, so never inside `map`."""
         return self._shared.seeds.spawn(1)[0]
 
-    def rng(self) -> Array:
+    def rng(self) -> Rng:
         """Return a new `stream`, under the same rule as `generator`."""
         return stream(self._shared.seeds)
 

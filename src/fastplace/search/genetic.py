@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from deap import algorithms, base, tools
 
-from fastplace.network import Array
+from fastplace.arrays import Nodes
 from fastplace.search.budget import Budget
 from fastplace.search.local import Objective, Scored, kick
 from fastplace.search.space import Space
@@ -27,7 +27,7 @@ def _fitness_type(key_count: int) -> type:
 
 
 class Individual:
-    def __init__(self, nodes: Array, key_count: int) -> None:
+    def __init__(self, nodes: Nodes, key_count: int) -> None:
         self.nodes, self.key_count = nodes, key_count
         self.fitness = _fitness_type(key_count)()
 
@@ -39,7 +39,7 @@ class Population:
     """Distinct sets of a space. Every operator keeps the size, the fixed nodes and the rules."""
 
     def __init__(
-        self, space: Space, objective: Objective, starts: Sequence[Array], size: int, budget: Budget
+        self, space: Space, objective: Objective, starts: Sequence[Nodes], size: int, budget: Budget
     ) -> None:
         self._space, self._objective, self._size, self._budget = space, objective, size, budget
         self._generator = budget.generator()
@@ -81,7 +81,7 @@ class Population:
         child.nodes = kick(self._space, child.nodes, self._generator, self._budget)
         return (child,)
 
-    def _scored(self, sets: list[Array]) -> list[Individual]:
+    def _scored(self, sets: list[Nodes]) -> list[Individual]:
         batch = np.array(list({np.sort(each).tobytes(): each for each in sets}.values()))
         keys = np.concatenate(self._budget.map_parts(self._objective.keys, batch))
         members = [Individual(nodes, self._key_count) for nodes in batch]
@@ -89,7 +89,7 @@ class Population:
             member.fitness.values = key
         return members
 
-    def _offspring(self, parents: Any) -> list[Array]:
+    def _offspring(self, parents: Any) -> list[Nodes]:
         with self._own_random():
             children = algorithms.varAnd(parents(), self._toolbox, _CROSSOVER, _MUTATION)
         sets = [child.nodes for child in children]
@@ -120,7 +120,7 @@ class Population:
         self._renew(parents, tools.selNSGA2)
 
 
-def evolve(space: Space, objective: Objective, start: Array, budget: Budget) -> Iterator[Scored]:
+def evolve(space: Space, objective: Objective, start: Nodes, budget: Budget) -> Iterator[Scored]:
     """Yield the best set of each generation."""
     yield objective.score(start)
     population = Population(space, objective, [start], 32, budget)

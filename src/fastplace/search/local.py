@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.network import Array
+from fastplace.arrays import Nodes, Reals
 from fastplace.search.budget import Budget
 from fastplace.search.space import Listing, Space
 
@@ -15,24 +15,24 @@ _PATIENCE = 40  # rounds without progress before a lane starts afresh
 
 class Scored(NamedTuple):
     key: tuple[float, ...]  # less is better
-    nodes: Array
+    nodes: Nodes
 
 
 class Objective:
     """Scores sets by rows of keys, which are compared in order."""
 
-    def keys(self, sets: Array) -> Array:
+    def keys(self, sets: Nodes) -> Reals:
         raise NotImplementedError
 
-    def swap_keys(self, chosen: Array, slot: int, nodes: Array) -> Array:
+    def swap_keys(self, chosen: Nodes, slot: int, nodes: Nodes) -> Reals:
         """Score the set with each of the nodes in one slot."""
         return self.keys(with_each(np.delete(chosen, slot), nodes))
 
-    def score(self, chosen: Array) -> Scored:
+    def score(self, chosen: Nodes) -> Scored:
         return Scored(tuple(self.keys(chosen[None])[0].tolist()), chosen)
 
     def improve(
-        self, space: Space, chosen: Array, generator: np.random.Generator, budget: Budget
+        self, space: Space, chosen: Nodes, generator: np.random.Generator, budget: Budget
     ) -> Scored:
         """Make the best swap in each slot in turn, until none helps."""
         best, slots, idle = self.score(chosen), generator.permutation(space.free_slots), 0
@@ -49,14 +49,14 @@ class Objective:
         return best
 
 
-def with_each(common: Array, nodes: Array) -> Array:
+def with_each(common: Nodes, nodes: Nodes) -> Nodes:
     """Return one set for each of the nodes: the common part, then that node."""
     sets = np.empty((len(nodes), len(common) + 1), np.int32)
     sets[:, :-1], sets[:, -1] = common, nodes
     return sets
 
 
-def best_of(keys: Array, sets: Array) -> Scored:
+def best_of(keys: Reals, sets: Nodes) -> Scored:
     rows = np.arange(len(keys))
     for column in keys.T:
         rows = rows[column[rows] == column[rows].min()]
@@ -83,14 +83,14 @@ def try_all(
     return best, listing.complete
 
 
-def kick(space: Space, chosen: Array, generator: np.random.Generator, budget: Budget) -> Array:
+def kick(space: Space, chosen: Nodes, generator: np.random.Generator, budget: Budget) -> Nodes:
     """Move a few nodes at random, and mend the rules that this breaks."""
     kept = generator.permutation(chosen[len(space.fixed) :])[generator.integers(1, 4) :]
     moved = space.near(kept, generator, budget)
     return chosen if moved is None else moved
 
 
-def iterate(space: Space, objective: Objective, start: Array, budget: Budget) -> Iterator[Scored]:
+def iterate(space: Space, objective: Objective, start: Nodes, budget: Budget) -> Iterator[Scored]:
     """Iterated local search in parallel lanes. Yields the best set so far after each round."""
     best = objective.score(start)
     lanes = [(best, 0, budget.generator()) for _ in range(budget.lanes)]

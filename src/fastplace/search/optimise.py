@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fastplace.network import Array
+from fastplace.arrays import Nodes
 from fastplace.search.budget import Budget
 from fastplace.search.local import Objective, Scored, better, iterate, try_all
 from fastplace.search.space import Space
 
-METHODS = ("auto", "local", "genetic", "exhaustive")
+SearchMethod = Literal["auto", "local", "genetic", "exhaustive"]
+Method = Literal[SearchMethod, "ilp"]
 
 
 class Optimum(NamedTuple):
@@ -19,7 +20,7 @@ class Optimum(NamedTuple):
     proven: bool
 
 
-def rough_count(space: Space, member: Array) -> float:
+def rough_count(space: Space, member: Nodes) -> float:
     """Guess the size of a space from how freely one member's nodes can move."""
     if len(space.rules.rows) == len(space.compatible) == 0:
         return min(math.comb(len(space.choices), space.rules.size), 10**100)
@@ -27,7 +28,7 @@ def rough_count(space: Space, member: Array) -> float:
     return math.exp(min(freedom, 200)) / 1000  # err on the side of trying
 
 
-def exhaust(space: Space, objective: Objective, start: Array, cost: int, budget: Budget) -> Optimum:
+def exhaust(space: Space, objective: Objective, start: Nodes, cost: int, budget: Budget) -> Optimum:
     """Score every set, at `cost` steps each, if that looks possible in half the time limit."""
     most, first = 4 * budget.steps(0.5) / cost, objective.score(start)
     if rough_count(space, start) > most:
@@ -39,7 +40,7 @@ def exhaust(space: Space, objective: Objective, start: Array, cost: int, budget:
 def optimise(
     space: Space,
     objective: Objective,
-    start: Array,
+    start: Nodes,
     budget: Budget,
     method: str,
     finished: Callable[[Scored], bool],

@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastplace.arrays import Array, Bits, Integers, Mask, Nodes
+from fastplace.errors import InputError, counted, listed, whole
 from fastplace.kernels.basics import pack, unpack, word_count
 from fastplace.kernels.cover import DEPTH, Rules, branch, legal_swaps, new_tree
-from fastplace.kernels.repair import Tally, new_tally, repair, start_tally
-from fastplace.network import Array
+from fastplace.kernels.repair import Coverage, new_coverage, repair, start_coverage
+from fastplace.network import Network
 from fastplace.search.budget import UNLIMITED, Budget, stream
 
 
 class Decision(NamedTuple):
-    found: Array | None
+    found: Nodes | None
     settled: bool  # a set was found, or it is proven that there is none
 
 
@@ -27,19 +29,19 @@ class Space:
     """
 
     size: int
-    candidate: Array
-    fixed: Array
-    rows: Array
-    demand: Array
-    compatible: Array
+    candidate: Mask
+    fixed: Nodes
+    rows: Bits
+    demand: Integers
+    compatible: Bits
 
     @classmethod
-    def of(cls, size: int, candidate: Array, fixed: Array | None = None) -> "Space":
+    def of(cls, size: int, candidate: Mask, fixed: Nodes | None = None) -> "Space":
         nothing = np.zeros((0, word_count(len(candidate))), np.uint64)
         fixed = np.zeros(0, np.int32) if fixed is None else fixed.astype(np.int32)
         return cls(size, candidate, fixed, nothing, np.zeros(0, np.int32), nothing)
 
-    def covering(self, rows: Array, demand: Array | int = 1) -> "Space":
+    def covering(self, rows: Bits, demand: Integers | int = 1) -> "Space":
         """Return this space with at least demand[i] chosen nodes in rows[i]."""
         demands = np.concatenate([self.demand, np.broadcast_to(demand, len(rows))], dtype=np.int32)
         return replace(self, rows=np.concatenate([self.rows, rows]), demand=demands)
@@ -64,7 +66,7 @@ class Space:
         )
 
     @cached_property
-    def choices(self) -> Array:
+    def choices(self) -> Nodes:
         """The nodes that may fill the free slots."""
         return self._nodes(self.rules.allowed)
 
@@ -72,13 +74,13 @@ class Space:
     def free_slots(self) -> range:
         return range(len(self.fixed), self.size)
 
-    def _nodes(self, bits: Array) -> Array:
+    def _nodes(self, bits: Bits) -> Nodes:
         return np.flatnonzero(unpack(bits, len(self.candidate))).astype(np.int32)
 
-    def _joined(self, free: Array) -> Array:
+    def _joined(self, free: Nodes) -> Nodes:
         return np.concatenate([self.fixed, free], dtype=np.int32)
 
-    def complete(self, wanted: Array, generator: np.random.Generator) -> Array:
+    def complete(self, wanted: Nodes, generator: np.random.Generator) -> Nodes:
         """Return a set with as many of the wanted nodes as fit. It may break the rules."""
         allowed = unpack(self.rules.allowed, len(self.candidate))
         free = dict.fromkeys(wanted[allowed[wanted]].tolist())
@@ -88,22 +90,22 @@ class Space:
         return self._joined(np.array(list(free)[: self.rules.size], np.int32))
 
     def near(
-        self, wanted: Array, generator: np.random.Generator, budget: Budget, steps: int = 300
-    ) -> Array | None:
+        self, wanted: Nodes, generator: np.random.Generator, budget: Budget, steps: int = 300
+    ) -> Nodes | None:
         """Search from the wanted nodes for a set that meets the rules."""
         rules, chosen = self.rules, self.complete(wanted, generator)
         if len(chosen) < self.size or (rules.size == 0 and len(rules.rows)):
             return None
         if rules.size == 0 or len(rules.rows) == len(rules.compatible) == 0:
             return chosen
-        free, tally, rng = chosen[len(self.fixed) :], self.tally(chosen), stream(generator)
-        return chosen if repair(rules, free, tally, steps, rng, budget.stop) else None
+        free, coverage, rng = chosen[len(self.fixed) :], self.coverage(chosen), stream(generator)
+        return chosen if repair(rules, free, coverage, steps, rng, budget.stop) else None
 
-    def tally(self, chosen: Array) -> Tally:
+    def coverage(self, chosen: Nodes) -> Coverage:
         """Count how a set meets each row, for kernels that go on to swap its nodes."""
-        tally = new_tally(self.rules)
-        start_tally(self.rules, chosen[len(self.fixed) :], tally)
-        return tally
+        coverage = new_coverage(self.rules)
+        start_coverage(self.rules, chosen[len(self.fixed) :], coverage)
+        return coverage
 
     def decide(self, budget: Budget, quota: int = UNLIMITED) -> Decision:
         """Find a set, or prove that there is none, by branch and bound."""
@@ -114,7 +116,7 @@ class Space:
             return Decision(self._joined(found[0]), True)
         return Decision(None, tree.state[DEPTH] < 0)
 
-    def swaps(self, chosen: Array, slot: int) -> Array:
+    def swaps(self, chosen: Nodes, slot: int) -> Nodes:
         """The nodes that can replace chosen[slot]."""
         legal, fixed = np.empty_like(self.rules.allowed), len(self.fixed)
         legal_swaps(self.rules, chosen[fixed:], slot - fixed, legal)
@@ -128,7 +130,7 @@ class Listing:
         self._space, self._tree = space, new_tree(space.rules, prune=False)
         self.complete = False
 
-    def batches(self, budget: Budget, size: int = 8192, quota: int = 10**7) -> Iterator[Array]:
+    def batches(self, budget: Budget, size: int = 8192, quota: int = 10**7) -> Iterator[Nodes]:
         """Each batch has up to `size` sets and costs up to `quota` steps, so it may be empty."""
         space, fixed = self._space, len(self._space.fixed)
         free = np.empty((size, space.rules.size), np.int32)
@@ -141,3 +143,23 @@ class Listing:
             batch = np.empty((count, space.size), np.int32)
             batch[:, :fixed], batch[:, fixed:] = space.fixed, free[:count]
             yield batch
+
+
+def sites(network: Network) -> tuple[Array, Array]:
+    """Return a mask of the nodes that may host a controller, and the nodes that already do."""
+    fixed = network.column("fixed")
+    return network.column("candidate") | fixed, np.flatnonzero(fixed).astype(np.int32)
+
+
+def placements_of(network: Network, controllers: object) -> Space:
+    """Return all placements of this many controllers."""
+    candidate, fixed = sites(network)
+    most = int(candidate.sum())
+    why = f" ({network.name} has {counted(most, 'candidate node')})"
+    count = whole("the number of controllers (m)", controllers, 1, most, why)
+    if len(fixed) > count:
+        raise InputError(
+            f"{counted(len(fixed), 'node')} are fixed ({listed(network.named(fixed))}), "
+            f"more than the number of controllers (m = {count})"
+        )
+    return Space.of(count, candidate, fixed)

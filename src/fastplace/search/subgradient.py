@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fastplace.network import Array
+from fastplace.arrays import Reals
 from fastplace.search.budget import Budget
 
 _PATIENCE = 25  # steps without a better bound, after which the step is halved
@@ -12,7 +12,7 @@ _SMALLEST_STEP = 1e-4
 
 
 def ascend(
-    relax: Callable[[Array], tuple[float, Array]], prices: Array, target: float, budget: Budget
+    relax: Callable[[Reals], tuple[float, Reals]], prices: Reals, target: float, budget: Budget
 ) -> Iterator[float]:
     """Yield the best bound after each step of Polyak's rule, until the steps have died out.
 

@@ -13,7 +13,7 @@ from fastplace.errors import InputError, suggest
 from fastplace.io import read
 from fastplace.io.text import decode, load_bytes
 from fastplace.io.topohub import topohub_names
-from fastplace.problems.registry import solver_of
+from fastplace.problems.registry import Problem, problem_called
 
 FORMAT = 1
 READING = [name for name in inspect.signature(read).parameters if name != "source"]
@@ -33,7 +33,7 @@ _MAX_RUNS = 1_000_000
 
 
 class Study(NamedTuple):
-    command: str
+    problem: Problem
     networks: dict[str, str]  # from the name in the table to what `read` takes
     settings: list[dict[str, Any]]
     folder: Path
@@ -107,12 +107,8 @@ def _parse(path: Path) -> dict[str, Any]:
 
 def read_study(path: Path, table: Path) -> Study:
     data = _parse(path)
-    signature = inspect.signature(solver_of(data["command"])).parameters.values()
-    own = [
-        each
-        for each in signature
-        if each.kind == each.KEYWORD_ONLY and each.name not in {"solver", "to"}
-    ]
+    signature = problem_called(data["command"]).parameters.values()
+    own = [each for each in signature if each.name not in {"solver", "to"}]
     allowed = [*(each.name for each in own), *_BUDGET, *READING]
     options, grid = (_options(data.get(key, {}), key, allowed, path) for key in ("options", "grid"))
     cases = [_options(each, "cases", allowed, path) for each in data.get("cases") or [{}]]
@@ -132,4 +128,4 @@ def read_study(path: Path, table: Path) -> Study:
     ]
     named = {each[key] for each in settings for key in FILES if isinstance(each.get(key), str)}
     inputs = [str(path), *networks.values(), *(str(path.parent / name) for name in named)]
-    return Study(data["command"], networks, settings, path.parent, inputs)
+    return Study(problem_called(data["command"]), networks, settings, path.parent, inputs)

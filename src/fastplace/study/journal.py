@@ -11,7 +11,7 @@ from fastplace.errors import InputError
 from fastplace.io.writing import require_writable
 from fastplace.study.definition import FORMAT
 
-Row = dict[str, Any]
+Record = dict[str, Any]
 
 
 class Journal:
@@ -19,7 +19,7 @@ class Journal:
 
     def __init__(self, path: Path, inputs: Iterable[str]) -> None:
         require_writable(path, inputs)
-        self._path, self.rows = path, dict[str, Row]()
+        self._path, self.rows = path, dict[str, Record]()
         self._next_sync = 0.0
         content = path.read_bytes() if path.exists() else b""
         self._torn = bool(content) and not content.endswith(b"\n")
@@ -32,7 +32,7 @@ class Journal:
                 raise InputError(f"{path} is not a journal of format {FORMAT}; move it away")
             self.rows[entry["key"]] = entry["row"]
 
-    def add(self, key: str, row: Row) -> None:
+    def add(self, key: str, row: Record) -> None:
         line = json.dumps({"format": FORMAT, "key": key, "row": row}, default=str)
         with self._path.open("a", encoding="utf-8") as file:
             file.write("\n" * self._torn + line + "\n")

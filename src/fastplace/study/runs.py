@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 from fastplace.errors import InputError, whole
 from fastplace.io.sets import read_sets
 from fastplace.network import Network
-from fastplace.problems.registry import solver_of
+from fastplace.problems.registry import Problem
 from fastplace.result import Result
 from fastplace.search.budget import core_count
 from fastplace.study.cluster import on_cluster
@@ -24,20 +24,20 @@ Value = TypeVar("Value")
 class Run(NamedTuple):
     """All that a worker needs: it reads no file."""
 
-    command: str
+    problem: Problem
     network: Network
     arguments: Mapping[str, Any]
 
     @classmethod
-    def of(cls, command: str, network: Network, arguments: Mapping[str, Any]) -> "Run":
+    def of(cls, problem: Problem, network: Network, arguments: Mapping[str, Any]) -> "Run":
         """Read any files of sets now, and give the run one thread unless it asks for more."""
         loaded = {**arguments, "threads": arguments.get("threads") or 1}
         for key in ("attacks", "placements"):
             if isinstance(path := loaded.get(key), str | os.PathLike):
                 loaded[key], weights = read_sets(path, network)
-                if weights and command == "backup":
+                if weights and "attack_weights" in problem.parameters:
                     loaded.setdefault("attack_weights", weights)
-        return cls(command, network, loaded)
+        return cls(problem, network, loaded)
 
     def solve(self, stopping: Callable[[], bool] = bool) -> Result:
         """Once `stopping` says so, the run ends as it would on Ctrl-C."""
@@ -48,7 +48,7 @@ class Run(NamedTuple):
             if not told and (told := stopping()):
                 raise KeyboardInterrupt
 
-        return solver_of(self.command)(self.network, **{"progress": watch, **self.arguments})
+        return self.problem.solve(self.network, **{"progress": watch, **self.arguments})
 
 
 Work = Callable[[Run, Callable[[], bool]], Value]

@@ -7,7 +7,7 @@ from typing import Any
 
 from fastplace.errors import one_of, warn, warnings_to, whole
 from fastplace.io import Source
-from fastplace.problems.job import files_in, network_for
+from fastplace.job import files_in, network_for
 from fastplace.problems.registry import PROBLEMS
 from fastplace.result import Result, Status
 from fastplace.study.runs import Run, carry_out
@@ -23,7 +23,7 @@ def _solve(run: Run, stopping: Callable[[], bool]) -> tuple[Result, list[str]]:
 
 def combine(results: list[Result]) -> Result:
     """Keep the best answer, proven ones first, and give it the best bound of any run."""
-    sense = PROBLEMS[results[0].problem].sense
+    sense = results[0]._sense
     best = min(
         results, key=lambda each: (_TRUST.index(each.status), -sense * (each.value or 0), each.seed)
     )
@@ -52,14 +52,13 @@ def spread(
     The `runs` use local processes or a Dask `scheduler`, as in `sweep`, and each has the whole time
     limit. Returns the best answer with the best bound. Its `seed` is that of the run that found it.
     """
-    one_of("the command to spread", command, ("place", "critical", "upgrade"))
-    loaded, first, started = (
-        network_for(network, arguments.values()),
-        whole("the seed", arguments.get("seed", 0), 0),
-        time.perf_counter(),
-    )
+    suited = [name for name, each in PROBLEMS.items() if each.command.spreads]
+    problem = PROBLEMS[one_of("the command to spread", command, suited)]
+    loaded = network_for(network, arguments.values())
+    first = whole("the seed", arguments.get("seed", 0), 0)
+    started = time.perf_counter()
     seeds = range(first, first + whole("runs", runs, 1, 100_000))
-    tasks = [Run.of(command, loaded, arguments | {"seed": seed}) for seed in seeds]
+    tasks = [Run.of(problem, loaded, arguments | {"seed": seed}) for seed in seeds]
     results, remarks, interrupted = list[Result](), set[str](), False
     try:
         for _, outcome in carry_out(_solve, tasks, scheduler, workers, patient=True):

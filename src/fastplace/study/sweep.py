@@ -11,9 +11,8 @@ from fastplace.errors import InputError, warnings_to
 from fastplace.io import read
 from fastplace.io.writing import csv_line, replacing, require_writable
 from fastplace.network import Network
-from fastplace.problems.registry import gap
 from fastplace.study.definition import FILES, READING, Study, read_study
-from fastplace.study.journal import Journal, Row
+from fastplace.study.journal import Journal, Record
 from fastplace.study.runs import Run, carry_out
 
 _OUTCOME = ("node_count", "link_count", "method", "status", "value", "bound", "ilp_gap", "seconds")
@@ -21,12 +20,12 @@ _REMARKS = ("message", "error")
 _SETS = ("controllers", "backups", "attack")
 
 
-def _failure(error: Exception) -> Row:
+def _failure(error: Exception) -> Record:
     text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return {"status": "error", "error": text}
 
 
-def _solve(run: Run, _stopping: Callable[[], bool]) -> Row:
+def _solve(run: Run, _stopping: Callable[[], bool]) -> Record:
     """On a worker: solve, and keep what fits in a row."""
     remarks: list[str] = []
     try:
@@ -34,7 +33,7 @@ def _solve(run: Run, _stopping: Callable[[], bool]) -> Row:
             result = run.solve()
     except Exception as error:
         return _failure(error)
-    row: Row = {"node_count": run.network.node_count, "link_count": run.network.link_count}
+    row: Record = {"node_count": run.network.node_count, "link_count": run.network.link_count}
     row |= {key: getattr(result, key) for key in ("method", "status", "value", "bound", "seconds")}
     row["message"] = "; ".join(filter(None, [result.message, *remarks]))
     for key, value in result.solution.items():
@@ -45,7 +44,7 @@ def _solve(run: Run, _stopping: Callable[[], bool]) -> Row:
     return row
 
 
-def _planned(study: Study) -> Iterator[tuple[str, Row, Run | InputError]]:
+def _planned(study: Study) -> Iterator[tuple[str, Record, Run | InputError]]:
     """Yield each run with its key and its settings. The key changes with the files' content."""
     for name, source in study.networks.items():
         networks: dict[str, Network] = {}
@@ -59,15 +58,17 @@ def _planned(study: Study) -> Iterator[tuple[str, Row, Run | InputError]]:
             try:
                 if str(reading) not in networks:
                     networks[str(reading)] = read(source, **reading)
-                run = Run.of(study.command, networks[str(reading)], given)
+                run = Run.of(study.problem, networks[str(reading)], given)
                 content: Any = [run.network.fingerprint, run.arguments]
             except (InputError, TypeError, AttributeError) as error:
                 run, content = InputError(str(error)), str(error)
-            text = json.dumps([study.command, name, setting, content], sort_keys=True, default=str)
+            text = json.dumps(
+                [study.problem.name, name, setting, content], sort_keys=True, default=str
+            )
             yield hashlib.sha256(text.encode()).hexdigest()[:24], {"network": name} | setting, run
 
 
-def _tidy(study: Study, rows: list[Row], options: list[str]) -> list[Row]:
+def _tidy(study: Study, rows: list[Record], options: list[str]) -> list[Record]:
     """Give all rows the same columns, and add the gap to the ILP's run of the same instance."""
     instance = [
         "network",
@@ -81,22 +82,22 @@ def _tidy(study: Study, rows: list[Row], options: list[str]) -> list[Row]:
     for row in rows:
         if row.get("method") == "ilp" and row["status"] in {"optimal", "feasible"}:
             name = str([row.get(key) for key in instance])
-            if name not in exact or (gap(study.command, exact[name], row["value"]) or 0) > 0:
+            if name not in exact or (study.problem.gap(exact[name], row["value"]) or 0) > 0:
                 exact[name] = row["value"]
     extra = [key for row in rows for key in row if key not in _REMARKS]
     columns = dict.fromkeys(["network", *options, *_OUTCOME, *extra, *_REMARKS])
     return [
         {key: row.get(key) for key in columns}
         | {
-            "ilp_gap": gap(
-                study.command, row.get("value"), exact.get(str([row.get(key) for key in instance]))
+            "ilp_gap": study.problem.gap(
+                row.get("value"), exact.get(str([row.get(key) for key in instance]))
             )
         }
         for row in rows
     ]
 
 
-def _write(rows: list[Row], options: list[str], table: Path) -> None:
+def _write(rows: list[Record], options: list[str], table: Path) -> None:
     from fastplace.report.studies import study_figure
 
     with replacing(table, ()) as file:
@@ -122,7 +123,7 @@ def sweep(
     scheduler: str | None = None,
     workers: int | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> list[Row]:
+) -> list[Record]:
     """Carry out the runs of a study file, and return one row for each.
 
     The rows go to the CSV file `out` (default STUDY.results.csv), with a plot beside it. Each is

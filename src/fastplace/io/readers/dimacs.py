@@ -20,10 +20,8 @@ def read_dimacs(text: str, draft: Draft) -> None:
             draft.add_link(*ends, None if length is None else {"length": length})
             draft.directed = True if kind == "a" else draft.directed
         elif kind == "p" and len(words) == 3:
-            count, declared = (
-                node_count(words[1], draft, number),
-                whole_number(words[2], draft, number),
-            )
+            count = node_count(words[1], draft, number)
+            declared = whole_number(words[2], draft, number)
             limits.within(declared, limits.MAX_LINKS, "links", draft.source)
             weighted = words[0] in {
                 "edge",

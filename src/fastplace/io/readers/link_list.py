@@ -8,13 +8,13 @@ from itertools import repeat
 
 import numpy as np
 
+from fastplace.arrays import Reals
 from fastplace.errors import InputError, counted, listed
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.headers import Columns, find_columns, without_footer
 from fastplace.io.rows import Block, Row, Sheet
 from fastplace.io.values import UNITS, is_blank, meaning, parse_number, unit_of, words
-from fastplace.network import Array
 
 _PLAIN = re.compile(r"[0-9eE+\-.\0]*")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+)")
@@ -75,7 +75,7 @@ def _cells(parts: list[str]) -> Iterator[str]:
     return (cell for part in parts for cell in part.split("\0"))
 
 
-def _numbers(sheet: Sheet, draft: Draft, title: str, parts: list[str], units: list[str]) -> Array:
+def _numbers(sheet: Sheet, draft: Draft, title: str, parts: list[str], units: list[str]) -> Reals:
     """Read a column, which is held as joined text. A cell may name a unit of its own."""
     usual = all(
         _PLAIN.fullmatch(part) and not (sheet.delimiter == ";" and "." in part) for part in parts

@@ -31,11 +31,9 @@ def read_matrix_market(text: str, draft: Draft) -> None:
         raise InputError(f"{draft.source}: a matrix of {height} by {width} is no network")
     limits.within(height, limits.MAX_NODES, "nodes", draft.source)
     limits.within(sum(declared), limits.MAX_LINKS, "links", draft.source)
-    places, entries, lengths = (
-        _array_places(height, banner[3].lower()),
-        0,
-        banner[2].lower() != "complex",
-    )
+    places = _array_places(height, banner[3].lower())
+    entries = 0
+    lengths = banner[2].lower() != "complex"
     for entries, (number, line) in enumerate(rows, 1):  # noqa: B007
         words = line.split()
         ends = (

@@ -1,1 +1,1 @@
-"""Worst attacks, min-max attacks and critical nodes (papers by Tomaszewski and by Mycek)."""
+"""The worst attack, and the min-max attack (Tomaszewski, Pióro and Mycek)."""

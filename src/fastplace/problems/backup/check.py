@@ -1,9 +1,9 @@
 """The checker for `backup`."""
 
-from fastplace.problems.audit import Audit
+from fastplace.checking.audit import Audit
 
 
-def check_backup(audit: Audit) -> None:
+def check(audit: Audit) -> None:
     result, parameters = audit.result, audit.parameters
     weights, last = parameters["attack_weights"], {**result.solution, "value": result.value}
     counts = [*parameters["backups"], parameters["backups"][-1]]

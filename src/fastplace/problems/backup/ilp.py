@@ -2,41 +2,39 @@
 
 import math
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from fastplace.milp import total
-from fastplace.network import Array
-from fastplace.problems.placement.ilp import PlacementModel
+from fastplace.arrays import Nodes
+from fastplace.failures.placement_ilp import PlacementModel
+from fastplace.problems.backup.attacks import AttackList
 from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.milp import total
 from fastplace.search.space import Space
-
-if TYPE_CHECKING:
-    from fastplace.problems.backup.search import Threat
 
 
 def best_backups(
-    threat: "Threat",
-    primaries: list[Array],
+    listed: AttackList,
+    primaries: list[Nodes],
     space: Space,
-    start: Array,
+    start: Nodes,
     budget: Budget,
     solver: Any,
-) -> tuple[Array | None, float]:
+) -> tuple[Nodes | None, float]:
     """Return primaries followed by backups, and a bound on better ones: -inf if there are none."""
-    chosen: dict[bytes, Array] = {}  # the primaries within each placement met
-    odds = (threat.weights / threat.weights.sum()).tolist()
+    chosen: dict[bytes, Nodes] = {}  # the primaries within each placement met
+    odds = (listed.weights / listed.weights.sum()).tolist()
 
-    def assess(placement: Array) -> tuple[float, list[Array]]:
+    def assess(placement: Nodes) -> tuple[float, list[Nodes]]:
         chosen[placement.tobytes()] = primaries[model.chosen(taken)[0]]
-        values = [model.recount(placement, each) for each in threat.attacks]
-        if threat.mean:
-            return float(np.dot(threat.weights, values) / threat.weights.sum()), threat.attacks
-        return min(values), [threat.attacks[values.index(min(values))]]
+        values = [model.recount(placement, each) for each in listed.attacks]
+        if listed.mean:
+            return float(np.dot(listed.weights, values) / listed.weights.sum()), listed.attacks
+        return min(values), [listed.attacks[values.index(min(values))]]
 
     try:
-        model = PlacementModel(threat.survival, space, budget, solver, threat.precision)
+        model = PlacementModel(listed.failures, space, budget, solver, listed.precision)
         taken, holders = [model.binary("taken") for _ in primaries], defaultdict(list)
         model.require("one_primary_placement", total(taken) == 1)
         for choice, placement in zip(taken, primaries, strict=True):
@@ -44,11 +42,11 @@ def best_backups(
                 holders[node].append(choice)
         for node, choices in holders.items():
             model.require("hosts_its_primary", model.sited[node] >= total(choices))
-        if threat.mean:
-            mean = total(p * model.surviving(a) for p, a in zip(odds, threat.attacks, strict=True))
+        if listed.mean:
+            mean = total(p * model.surviving(a) for p, a in zip(odds, listed.attacks, strict=True))
             model.require("survives_on_average", model.guarantee <= mean)
         else:
-            for attack in threat.attacks:
+            for attack in listed.attacks:
                 model.add_attack(attack)
     except OutOfTime:
         return None, math.inf

@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastplace.kernels.delays import AVG_SC
-from fastplace.network import Array
-from fastplace.problems.delay.search import DelayObjective, decider, least_radius
-from fastplace.problems.distances import SLACK, Delays
-from fastplace.problems.feasibility import no_placement
-from fastplace.problems.survival import NO_NODES
+from fastplace.arrays import NO_NODES, Nodes
+from fastplace.delays.feasibility import no_placement
+from fastplace.delays.kernels.statistics import AVG_SC
+from fastplace.delays.least import DelayObjective, decider, least_radius
+from fastplace.delays.matrix import SLACK, Delays
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.optimise import optimise
 from fastplace.search.space import Listing, Space
@@ -19,7 +18,7 @@ _KEPT = 2000
 
 
 class Primaries(NamedTuple):
-    placements: Array  # by rising average SC
+    placements: Nodes  # by rising average SC
     total: int  # of those found, which may be more than those kept
     first_proven: bool  # the radius, the size and the first placement
     all_proven: bool
@@ -27,7 +26,7 @@ class Primaries(NamedTuple):
 
 def _least_radius(
     delays: Delays, spaces: list[Space], budget: Budget, method: str, solver: Any
-) -> tuple[Array, float, bool]:
+) -> tuple[Nodes, float, bool]:
     """A larger placement replaces a smaller one only if it is strictly better."""
     best, radius, proven = NO_NODES, delays.max_sc * SLACK**2, True
     for index, space in enumerate(spaces):
@@ -45,7 +44,7 @@ def _least_radius(
     return best, radius, proven
 
 
-def _list_by_search(delays: Delays, space: Space, start: Array, budget: Budget) -> Primaries:
+def _list_by_search(delays: Delays, space: Space, start: Nodes, budget: Budget) -> Primaries:
     listing, kept, count = Listing(space), start[None][:0], 0
     phase = budget.share(0.5)
     for _, batch in zip(range(100), listing.batches(phase, 2048), strict=False):
@@ -60,11 +59,11 @@ def _list_by_search(delays: Delays, space: Space, start: Array, budget: Budget) 
 
 
 def _list_by_ilp(
-    delays: Delays, space: Space, start: Array, radius: float, budget: Budget, solver: Any
+    delays: Delays, space: Space, start: Nodes, radius: float, budget: Budget, solver: Any
 ) -> Primaries:
-    from fastplace.problems.delay.ilp import DelayModel
+    from fastplace.delays.ilp import DelayModel
 
-    found: list[Array] = []
+    found: list[Nodes] = []
     complete = False
     try:
         model = DelayModel(delays, space, budget, solver)

@@ -1,43 +1,29 @@
 """The second phase: which primaries to take, and where the backups go."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fastplace.network import Array
-from fastplace.problems.pools import PoolObjective, label_pool
-from fastplace.problems.precision import Precision
-from fastplace.problems.survival import Survival
+from fastplace.arrays import Nodes
+from fastplace.failures.pool import PoolObjective, label_pool
+from fastplace.problems.backup.attacks import AttackList
 from fastplace.search.budget import Budget
 from fastplace.search.local import Scored, try_all
 from fastplace.search.optimise import optimise
 from fastplace.search.space import Space
 
 
-class Threat(NamedTuple):
-    survival: Survival
-    attacks: list[Array]
-    weights: Array
-    mean: bool  # whether the weighted mean counts, or the worst attack
-
-    @property
-    def precision(self) -> Precision:
-        return (
-            self.survival.precision.of_mean(self.weights) if self.mean else self.survival.precision
-        )
-
-
-class Reinforcer:
+class BackupSearch:
     """Solutions are arrays of the primaries, then the backups."""
 
-    def __init__(self, threat: Threat, primaries: Array) -> None:
-        self._threat, self._size = threat, primaries.shape[1]
-        self._precision, odds = threat.precision, threat.weights
-        self._divisor = float(odds.sum()) if threat.mean else 1.0
-        pool = label_pool(threat.survival, threat.attacks, odds)
-        self.objective, self._attack_count = PoolObjective(pool, mean=threat.mean), len(pool.odds)
-        self._candidate = threat.survival.arena.candidate[: len(pool.label)]
+    def __init__(self, listed: AttackList, primaries: Nodes) -> None:
+        self._threat, self._size = listed, primaries.shape[1]
+        self._precision, odds = listed.precision, listed.weights
+        self._divisor = float(odds.sum()) if listed.mean else 1.0
+        pool = label_pool(listed.failures, listed.attacks, odds)
+        self.objective, self._attack_count = PoolObjective(pool, mean=listed.mean), len(pool.odds)
+        self._candidate = listed.failures.arena.candidate[: len(pool.label)]
         sites = np.union1d(np.flatnonzero(self._candidate), primaries).astype(np.int32)
         self.ceiling = self.value(sites)
         # Sites that share their component under every attack are interchangeable.
@@ -47,7 +33,7 @@ class Reinforcer:
         unlike = {frozenset(self._kind[each].tolist()): each for each in primaries[::-1]}
         self._primaries = sorted(unlike.values(), key=lambda each: -self.value(each))
 
-    def value(self, solution: Array) -> float:
+    def value(self, solution: Nodes) -> float:
         return self._value_of(self.objective.score(solution))
 
     def _value_of(self, scored: Scored) -> float:
@@ -56,7 +42,7 @@ class Reinforcer:
     def reaches(self, value: float, bound: float) -> bool:
         return value + self._precision.margin(value) >= bound
 
-    def _space(self, primaries: Array, count: int) -> Space:
+    def _space(self, primaries: Nodes, count: int) -> Space:
         useful = np.zeros_like(self._candidate)
         useful[self._distinct[~np.isin(self._kind[self._distinct], self._kind[primaries])]] = True
         spare = np.setdiff1d(np.flatnonzero(self._candidate & ~useful), primaries)
@@ -64,8 +50,8 @@ class Reinforcer:
         return Space.of(self._size + count, useful, primaries)
 
     def solve(
-        self, count: int, previous: Array | None, budget: Budget, method: str, solver: Any
-    ) -> tuple[Array, float]:
+        self, count: int, previous: Nodes | None, budget: Budget, method: str, solver: Any
+    ) -> tuple[Nodes, float]:
         """Return the best solution found with this many backups, and an upper bound."""
         generator, objective = budget.generator(), self.objective
         hint = self._primaries[0] if previous is None else previous
@@ -104,7 +90,7 @@ class Reinforcer:
         ).best
         return min(best, found, key=lambda each: each.key).nodes, bound
 
-    def _exhaustively(self, best: Scored, count: int, budget: Budget) -> tuple[Array, float]:
+    def _exhaustively(self, best: Scored, count: int, budget: Budget) -> tuple[Nodes, float]:
         for primaries in self._primaries:
             found, complete = try_all(self._space(primaries, count), self.objective, budget)
             best = found if found and found.key < best.key else best
@@ -112,7 +98,7 @@ class Reinforcer:
                 return best.nodes, self.ceiling
         return best.nodes, self._value_of(best)
 
-    def _by_ilp(self, best: Scored, count: int, budget: Budget, solver: Any) -> tuple[Array, float]:
+    def _by_ilp(self, best: Scored, count: int, budget: Budget, solver: Any) -> tuple[Nodes, float]:
         from fastplace.problems.backup.ilp import best_backups
 
         allowed = self._candidate.copy()

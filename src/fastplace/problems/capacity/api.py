@@ -1,25 +1,36 @@
 """`capacity`."""
 
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from fastplace.errors import InputError, amount, counted, listed, probability, warn, whole
+from fastplace.arrays import Array, Mask, Weights
+from fastplace.delays.matrix import SLACK, Bound, Delays
+from fastplace.errors import (
+    Infeasible,
+    InputError,
+    amount,
+    counted,
+    listed,
+    probability,
+    warn,
+    whole,
+)
+from fastplace.failures.precision import EXACT_BELOW
 from fastplace.io import Source
-from fastplace.kernels.assignment import Market
-from fastplace.network import Array, Network
+from fastplace.job import SITING, Job, Start
+from fastplace.network import Network, number
 from fastplace.problems.capacity import search
-from fastplace.problems.distances import SLACK, Bound, Delays
-from fastplace.problems.job import SITING, Infeasible, Job, Start, sites
-from fastplace.problems.precision import EXACT_BELOW
-from fastplace.result import Result, number
+from fastplace.problems.capacity.kernels.assignment import Facilities
+from fastplace.problems.capacity.result import CapacityResult
 from fastplace.search.budget import Options, OutOfTime
+from fastplace.search.space import sites
 
-METHODS = ("auto", "local", "ilp")
+Method = Literal["auto", "local", "ilp"]
 _ILP_VARIABLES = 12_000
 
 
-def _column(network: Network, attribute: str, default: Any, wanted: Array) -> Array:
+def _column(network: Network, attribute: str, default: Any, wanted: Mask) -> Weights:
     """A node attribute, with the default where the network gives none."""
     column = network.column(attribute)
     if default is not None:
@@ -34,14 +45,14 @@ def _column(network: Network, attribute: str, default: Any, wanted: Array) -> Ar
     return np.nan_to_num(column)
 
 
-def _market(
-    network: Network, delays: Delays, columns: list[Array], settings: dict[str, Any]
-) -> Market:
+def _facilities(
+    network: Network, delays: Delays, columns: list[Weights], settings: dict[str, Any]
+) -> Facilities:
     load, capacity, cost = columns
     failure, levels = settings["failure_probability"], np.arange(settings["backups"] + 1)
     scale = settings["delay_weight"] / (load.sum() * delays.diameter or 1.0)
     exact = (load % 1 == 0).all() and load.sum() < EXACT_BELOW
-    return Market(
+    return Facilities(
         matrix=delays.matrix,
         load=load,
         capacity=capacity * (1 if exact else 1 + 1e-14),  # 0.1 + 0.2 must fit into 0.3
@@ -53,22 +64,22 @@ def _market(
     )
 
 
-def _require_room(network: Network, delays: Delays, market: Market) -> None:
-    levels, capacity = len(market.rate), market.capacity[market.sites]
-    for node, load in enumerate(market.load):
-        distances = np.sort(market.matrix[node, market.sites[capacity >= load]])
+def _require_room(network: Network, delays: Delays, facilities: Facilities) -> None:
+    levels, capacity = len(facilities.rate), facilities.capacity[facilities.sites]
+    for node, load in enumerate(facilities.load):
+        distances = np.sort(facilities.matrix[node, facilities.sites[capacity >= load]])
         need = f'node "{network.names[node]}" needs {counted(levels, "site")}'
         if len(distances) < levels:
             raise Infeasible(
                 f"{need} that can carry its load of {load:g}, and only {len(distances)} can"
             )
-        if distances[levels - 1] > market.limit:
+        if distances[levels - 1] > facilities.limit:
             raise Infeasible(
                 f"{need} within the SC bound, which takes {delays.show(distances[levels - 1])}"
             )
-    demand, usable = levels * market.load.sum(), capacity.clip(max=market.load.sum())
-    if np.ptp(market.load) == 0 and market.load[0] > 0:
-        usable = np.floor(usable / market.load[0] * SLACK) * market.load[0]
+    demand, usable = levels * facilities.load.sum(), capacity.clip(max=facilities.load.sum())
+    if np.ptp(facilities.load) == 0 and facilities.load[0] > 0:
+        usable = np.floor(usable / facilities.load[0] * SLACK) * facilities.load[0]
     if usable.sum() * SLACK < demand:
         raise Infeasible(
             f"too little capacity: the assignments need {demand:g} and all sites together can take "
@@ -76,49 +87,50 @@ def _require_room(network: Network, delays: Delays, market: Market) -> None:
         )
 
 
-def _best_layout(
-    job: Job, market: Market, start: Start, solver: Any
-) -> tuple[search.Solution, float]:
-    budget, method, levels = job.budget, job.method, len(market.rate)
-    given = np.intersect1d(job.nodes(start), market.sites)
+def _best_assignment(
+    job: Job[CapacityResult], facilities: Facilities, start: Start, solver: Any
+) -> tuple[search.CostedAssignment, float]:
+    budget, method, levels = job.budget, job.method, len(facilities.rate)
+    given = np.intersect1d(job.nodes(start), facilities.sites)
     first = search.opening(
-        market, given if len(given) else search.cheap_sites(market, budget.generator())
+        facilities, given if len(given) else search.cheap_sites(facilities, budget.generator())
     )
-    best, bound = search.Solution(np.inf, first), 0.0
+    best, bound = search.CostedAssignment(np.inf, first), 0.0
     small = (
-        len(market.load) * len(market.sites) * levels <= _ILP_VARIABLES and not budget.repeatable
+        len(facilities.load) * len(facilities.sites) * levels <= _ILP_VARIABLES
+        and not budget.repeatable
     )
     if method != "ilp" or start is not None:
-        best = search.anneal(market, first, 0, 1.0, budget.rng(), budget)
+        best = search.anneal(facilities, first, 0, 1.0, budget.rng(), budget)
     if method != "ilp":
-        best = search.improve(market, best, bound, budget.share(0.2).aside(rounds=6))
+        best = search.improve(facilities, best, bound, budget.share(0.2).aside(rounds=6))
     if method != "ilp" and best.cost < np.inf:
-        bound, favoured = search.lower_bound(market, best.cost, budget.share(0.4))
+        bound, favoured = search.lower_bound(facilities, best.cost, budget.share(0.4))
         rival = search.anneal(
-            market, search.opening(market, favoured), 200, 0.01, budget.rng(), budget
+            facilities, search.opening(facilities, favoured), 200, 0.01, budget.rng(), budget
         )
         best = min(best, rival, key=lambda each: each.cost)
     if method == "ilp" or (method == "auto" and small and bound * SLACK < best.cost):
         from fastplace.problems.capacity import ilp
 
-        warm = best.layout.site.reshape(-1, levels) if best.cost < np.inf else None
+        warm = best.assignment.site.reshape(-1, levels) if best.cost < np.inf else None
         chosen, proven = ilp.solve(
-            market, warm, budget if method == "ilp" else budget.share(0.7), solver
+            facilities, warm, budget if method == "ilp" else budget.share(0.7), solver
         )
         bound = max(bound, proven)
         if chosen is not None:
             order = np.argsort(
-                np.take_along_axis(market.matrix, chosen, axis=1), axis=1, kind="stable"
+                np.take_along_axis(facilities.matrix, chosen, axis=1), axis=1, kind="stable"
             )
-            layout = search.opening(market, chosen.ravel())
-            layout.site[:] = np.take_along_axis(chosen, order, axis=1).ravel()
+            assignment = search.opening(facilities, chosen.ravel())
+            assignment.site[:] = np.take_along_axis(chosen, order, axis=1).ravel()
             best = min(
                 best,
-                search.Solution(search.cost_of(market, layout), layout),
+                search.CostedAssignment(search.cost_of(facilities, assignment), assignment),
                 key=lambda each: each.cost,
             )
     if method != "ilp" and bound < np.inf:
-        best = search.improve(market, best, bound, budget)
+        best = search.improve(facilities, best, bound, budget)
     if best.cost < np.inf:
         return best, min(bound, best.cost)
     if bound == np.inf:
@@ -148,11 +160,11 @@ def capacity(
     failure_probability: float = 0.05,
     delay_weight: float = 1.0,
     max_sc: Bound = None,
-    method: str = "auto",
+    method: Method = "auto",
     start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
-) -> Result:
+) -> CapacityResult:
     """Open sites and assign each node to `backups` + 1 of them (Tanha, Sajjadi and Pan, 2016).
 
     Minimises sum(f_c) / max f + w * sum(l_s * d * p^r * (1 - p)) / (sum(l) * diameter), where w is
@@ -160,20 +172,17 @@ def capacity(
     against capacity. `load`, `capacity` and `cost` stand in for nodes that have none of their own,
     and cost defaults to 1 / degree. `max_sc` bounds the delay of every assignment.
 
-    The result has `controllers`, `assignments`, the `loads` on the controllers with their
-    `load_statistics`, and the `delay_statistics` of each level.
-
     >>> len(capacity("topozoo/Sprint", backups=2, load=500, capacity=5000).controllers)
     4
     """
     honours = (*SITING, "load", "capacity", "cost")
     job = Job(
-        "capacity",
+        CapacityResult,
         network,
         options,
         honours=honours,
         method=method,
-        methods=METHODS,
+        methods=Method,
         given=(start,),
     )
     net, given = job.network, {"load": load, "capacity": capacity, "cost": cost}
@@ -192,26 +201,31 @@ def capacity(
     ]
     job.blank["assignments"] = []
 
-    def solve() -> Result:
-        delays = Delays(net, job.budget, max_sc)
-        job.parameters["max_sc"] = number(delays.max_sc)
-        market = _market(net, delays, columns, job.parameters)
-        _require_room(net, delays, market)
-        (value, layout), bound = _best_layout(job, market, start, solver)
-        chosen, opened = layout.site.reshape(net.node_count, -1), np.flatnonzero(layout.opened)
-        loads = np.bincount(layout.site, market.load.repeat(backups + 1), net.node_count)[opened]
-        solution = {
-            "controllers": net.named(opened),
-            "assignments": [
-                {"node": name, "sites": net.named(row)}
-                for name, row in zip(net.names, chosen, strict=True)
-            ],
-            "loads": [number(each) for each in loads],
-            "load_statistics": _statistics(loads),
-            "delay_statistics": [
-                _statistics(each) for each in np.take_along_axis(market.matrix, chosen, axis=1).T
-            ],
-        }
-        return job.answer(value, bound, solution, margin=1e-9 * value)
+    return job.run(_solve, job, columns, max_sc, start, solver)
 
-    return job.run(solve)
+
+def _solve(
+    job: Job[CapacityResult], columns: list[Weights], max_sc: Bound, start: Start, solver: Any
+) -> CapacityResult:
+    net, delays = job.network, Delays(job.network, job.budget, max_sc)
+    job.parameters["max_sc"] = number(delays.max_sc)
+    facilities = _facilities(net, delays, columns, job.parameters)
+    _require_room(net, delays, facilities)
+    (value, assignment), bound = _best_assignment(job, facilities, start, solver)
+    chosen, opened = assignment.site.reshape(net.node_count, -1), np.flatnonzero(assignment.opened)
+    loads = np.bincount(
+        assignment.site, facilities.load.repeat(len(facilities.rate)), net.node_count
+    )[opened]
+    solution = {
+        "controllers": net.named(opened),
+        "assignments": [
+            {"node": name, "sites": net.named(row)}
+            for name, row in zip(net.names, chosen, strict=True)
+        ],
+        "loads": [number(each) for each in loads],
+        "load_statistics": _statistics(loads),
+        "delay_statistics": [
+            _statistics(each) for each in np.take_along_axis(facilities.matrix, chosen, axis=1).T
+        ],
+    }
+    return job.answer(value, bound, solution, margin=1e-9 * value)

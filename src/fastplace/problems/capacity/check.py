@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from fastplace.problems.audit import Audit
+from fastplace.checking.audit import Audit
 
 
 def _check_statistics(
@@ -20,7 +20,7 @@ def _check_statistics(
     )
 
 
-def check_capacity(audit: Audit) -> None:
+def check(audit: Audit) -> None:
     result, parameters, graph = audit.result, audit.parameters, audit.graph
 
     def given(node: Any, name: str) -> float:
@@ -35,11 +35,9 @@ def check_capacity(audit: Audit) -> None:
         Counter(e["node"] for e in result.assignments) == Counter(list(graph)),
     )
     failure, levels = parameters["failure_probability"], parameters["backups"] + 1
-    loads, by_level, delay = (
-        {site: list[float]() for site in result.controllers},
-        [list[float]() for _ in range(levels)],
-        0.0,
-    )
+    loads = {site: list[float]() for site in result.controllers}
+    by_level = [list[float]() for _ in range(levels)]
+    delay = 0.0
     for entry in result.assignments:
         node, sites = entry["node"], entry["sites"]
         distinct = len(sites) == len(set(sites) & loads.keys()) == levels

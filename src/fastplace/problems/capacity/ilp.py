@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fastplace.milp import Model, total
-from fastplace.network import Array
+from fastplace.arrays import Array, Nodes
 from fastplace.problems.capacity.search import overloaded
 from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.milp import Model, total
 
 if TYPE_CHECKING:
-    from fastplace.kernels.assignment import Market
+    from fastplace.problems.capacity.kernels.assignment import Facilities
 
 _SCALE = 1000  # lifts the costs of the last levels above solver tolerances
 _TINY = 1e-4  # smaller shares of a capacity are rounded so that they relax the model
@@ -22,21 +22,30 @@ def _share(load: float, capacity: float) -> float:
 
 
 def solve(
-    market: "Market", start: Array | None, budget: Budget, solver: Any
+    facilities: "Facilities", start: Nodes | None, budget: Budget, solver: Any
 ) -> tuple[Array | None, float]:
     """Return each node's sites by level, and a bound that is infinite once nothing is better."""
     try:
-        return _solve(market, start, Model("capacity", budget, solver))
+        return _solve(facilities, start, Model("capacity", budget, solver))
     except OutOfTime:
         return None, 0.0
 
 
-def _solve(market: "Market", start: Array | None, model: Model) -> tuple[Array | None, float]:
-    nodes, levels, sites = range(len(market.load)), range(len(market.rate)), market.sites.tolist()
-    load, capacity = market.load.tolist(), market.capacity.clip(max=market.load.sum()).tolist()
-    opened = {site: model.binary("opened", market.fixed[site]) for site in sites}
+def _solve(
+    facilities: "Facilities", start: Nodes | None, model: Model
+) -> tuple[Array | None, float]:
+    nodes = range(len(facilities.load))
+    levels = range(len(facilities.rate))
+    sites = facilities.sites.tolist()
+    load = facilities.load.tolist()
+    capacity = facilities.capacity.clip(max=facilities.load.sum()).tolist()
+    opened = {site: model.binary("opened", facilities.fixed[site]) for site in sites}
     reach = [
-        [c for c in sites if market.matrix[s, c] <= market.limit and load[s] <= market.capacity[c]]
+        [
+            c
+            for c in sites
+            if facilities.matrix[s, c] <= facilities.limit and load[s] <= facilities.capacity[c]
+        ]
         for s in nodes
     ]
     assigned = {
@@ -56,24 +65,24 @@ def _solve(market: "Market", start: Array | None, model: Model) -> tuple[Array |
         room = (max(capacity[c] / demand, _TINY) * opened[c] for c in sites)
         model.require("room_for_all", total(room) >= 1 - _TINY / 10)
     delay = (
-        market.load[s] * market.rate[r] * market.matrix[s, c] * x
+        facilities.load[s] * facilities.rate[r] * facilities.matrix[s, c] * x
         for (s, c, r), x in assigned.items()
     )
-    model.minimise(_SCALE * total([*delay, *(market.cost[c] * y for c, y in opened.items())]))
+    model.minimise(_SCALE * total([*delay, *(facilities.cost[c] * y for c, y in opened.items())]))
     values = []
     if start is not None:
         values = [(x, start[s, r] == c) for (s, c, r), x in assigned.items()]
-        values += [(y, market.fixed[c] or c in start) for c, y in opened.items()]
+        values += [(y, facilities.fixed[c] or c in start) for c, y in opened.items()]
     chosen = np.empty((len(nodes), len(levels)), np.int32)
     while (outcome := model.solve(values)).solved:
         for (s, c, r), x in assigned.items():
             if model.value(x) > 0.5:
                 chosen[s, r] = c
-        if not (full := overloaded(market, chosen)):
+        if not (full := overloaded(facilities, chosen)):
             return chosen, math.inf if outcome.proven else max(outcome.bound / _SCALE, 0.0)
         for c in full:  # within the solver's tolerance, but not in truth
             together = sorted((s for s in nodes if c in chosen[s]), key=load.__getitem__)
-            while math.fsum(load[s] for s in together[1:]) > market.capacity[c]:
+            while math.fsum(load[s] for s in together[1:]) > facilities.capacity[c]:
                 del together[0]
             uses = total(assigned[s, c, r] for s in together for r in levels)
             model.require("not_all_of_these", uses <= len(together) - 1)

@@ -1,1 +1,1 @@
-"""Delay-bounded and robust placement (Santos, de Sousa and Mas Machuca)."""
+"""Placement for the least delay (Santos, de Sousa and Mas Machuca)."""

@@ -1,55 +1,56 @@
 """`delay`."""
 
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
+from fastplace.arrays import Nodes
+from fastplace.delays.feasibility import first_placement
+from fastplace.delays.least import least_delay
+from fastplace.delays.matrix import Bound
 from fastplace.errors import one_of
 from fastplace.io import Source
-from fastplace.problems.delay.search import GOALS, least_delay
-from fastplace.problems.distances import Bound, Delays
-from fastplace.problems.feasibility import first_placement
-from fastplace.problems.job import SITING, Job, Start, placements_of
-from fastplace.result import Result
-from fastplace.search import optimise
+from fastplace.job import SITING, Job, Start
+from fastplace.problems.delay.result import DelayResult
 from fastplace.search.budget import Options
+from fastplace.search.optimise import Method
+from fastplace.search.space import Space, placements_of
 
-METHODS = (*optimise.METHODS, "ilp")
+Goal = Literal["avg-sc", "avg-cc", "max-sc"]
 
 
 def delay(
     network: Source,
     *,
     controllers: int,
-    minimize: str = "avg-sc",
+    minimize: Goal = "avg-sc",
     max_sc: Bound = None,
     max_cc: Bound = None,
-    method: str = "auto",
+    method: Method = "auto",
     start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
-) -> Result:
+) -> DelayResult:
     """Place `controllers` for the least "avg-sc", "avg-cc" or "max-sc" delay within the bounds.
 
     Average SC is over the nodes without a controller, and each average breaks the other's ties
     (Santos, de Sousa and Mas Machuca, 2019). A bound is a length, or text: "30%", "900km", "5ms".
 
-    The result has `controllers`, `avg_sc`, `avg_cc`, `max_sc` and `max_cc`.
-
     >>> delay("sndlib/polska", controllers=2, minimize="max-sc").status.value
     'optimal'
     """
     job = Job(
-        "delay", network, options, honours=SITING, method=method, methods=METHODS, given=(start,)
+        DelayResult, network, options, honours=SITING, method=method, methods=Method, given=[start]
     )
-    space, wanted = placements_of(job.network, controllers), job.nodes(start)
-    job.parameters = {"controllers": space.size, "minimize": one_of("minimize", minimize, [*GOALS])}
+    space = placements_of(job.network, controllers)
+    job.parameters = {"controllers": space.size, "minimize": one_of("minimize", minimize, Goal)}
+    return job.run(_solve, job, space, job.nodes(start), (max_sc, max_cc), solver)
 
-    def solve() -> Result:
-        delays = Delays(job.network, job.budget, max_sc, max_cc)
-        job.parameters |= delays.parameters
-        first = first_placement(delays, space, job.budget, wanted)
-        placement, bound = least_delay(delays, space, minimize, first, job.budget, method, solver)
-        solution = {"controllers": job.names(placement), **delays.describe(placement)}
-        value = solution[minimize.replace("-", "_")]
-        return job.answer(value, min(bound, value), solution, margin=2e-9 * value)
 
-    return job.run(solve)
+def _solve(
+    job: Job[DelayResult], space: Space, wanted: Nodes, bounds: tuple[Bound, Bound], solver: Any
+) -> DelayResult:
+    delays, goal = job.delays(*bounds), job.parameters["minimize"]
+    first = first_placement(delays, space, job.budget, wanted)
+    placement, bound = least_delay(delays, space, goal, first, job.budget, job.method, solver)
+    solution = {"controllers": job.names(placement), **delays.describe(placement)}
+    value = solution[goal.replace("-", "_")]
+    return job.answer(value, min(bound, value), solution, margin=2e-9 * value)

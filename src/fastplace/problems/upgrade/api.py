@@ -1,72 +1,76 @@
 """`upgrade`."""
 
 import math
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from fastplace.errors import InputError, amount, counted, one_of, probability, whole
+from fastplace.arrays import Reals
+from fastplace.checking.audit import Audit
+from fastplace.delays.matrix import Bound, require_delays
+from fastplace.errors import Infeasible, InputError, amount, counted, one_of, probability, whole
 from fastplace.io import Source
-from fastplace.problems.distances import Bound, Delays, require_delays
-from fastplace.problems.job import SITING, Infeasible, Job, Start, placements_of
-from fastplace.problems.ranges import Counts, counts
+from fastplace.job import SITING, Job, Start
+from fastplace.network import number
 from fastplace.problems.upgrade import search
+from fastplace.problems.upgrade.check import check
 from fastplace.problems.upgrade.instance import (
-    REDUNDANCIES,
     Instance,
     Need,
-    Solution,
+    Redundancy,
+    UpgradeSolution,
     needs_of,
     unavailabilities,
     usable_placements,
 )
-from fastplace.result import Result, Status, number
+from fastplace.problems.upgrade.result import UpgradeResult
+from fastplace.ranges import Counts, counts
+from fastplace.result import Status
 from fastplace.search.budget import Budget, Options, OutOfTime
-from fastplace.search.space import Space
+from fastplace.search.space import Space, placements_of
 
 _SEARCHES = ("auto", "local", "genetic")
-METHODS = (*_SEARCHES, "ilp", "disaggregated", "two-step")
+Method = Literal["auto", "local", "genetic", "ilp", "disaggregated", "two-step"]
 _MAX_NODES = 3000
-_ECHOES = 12
+_REPEATS = 12
 _ILP_VARIABLES_PER_SECOND = 2500  # the size of model whose root HiGHS solves in useful time
 
 
-def _inherited(job: Job, instance: Instance, space: Space, start: Start) -> search.Draft | None:
+def _inherited(
+    job: Job[UpgradeResult], instance: Instance, space: Space, start: Start
+) -> search.PartialPlan | None:
     """Turn a user's start into a draft. Whatever does not fit this problem is dropped."""
     placement = space.near(job.nodes(start), job.budget.generator(), job.budget)
     if start is None or placement is None:
         return None
     level = np.zeros(job.network.link_count, np.int32)
-    draft = search.Draft((job.network.node_count, np.inf), placement, level, {})
-    same = isinstance(start, Result) and start.network.fingerprint == job.network.fingerprint
-    if not isinstance(start, Result) or not same or start.problem != "upgrade":
-        return draft
-    from fastplace.validation import validate
-
+    partial = search.PartialPlan((job.network.node_count, np.inf), placement, level, {})
+    if not isinstance(start, UpgradeResult) or start.network.fingerprint != job.network.fingerprint:
+        return partial
     if any(
         start.parameters[key] != job.parameters[key] for key in ("redundancy", "levels", "max_sc")
     ):
-        return draft
-    if not validate(start).ok:
+        return partial
+    if not Audit(start).passes(check):
         raise InputError("the start does not pass its own check")
     for each in start.upgrades:
         level[instance.links_of(job.network.indices(each["link"]).tolist())] = each["level"]
     for route in start.routes:
         paths = (route["primary"], route["backup"])
-        draft.routes[job.network.index(route["node"])] = [
+        partial.routes[job.network.index(route["node"])] = [
             job.network.indices(p).tolist() for p in paths if p
         ]
-    return draft
+    return partial
 
 
 def _by_ilp(
     instance: Instance,
     space: Space,
-    known: Solution | None,
+    known: UpgradeSolution | None,
     budget: Budget,
     solver: Any,
     method: str = "auto",
-) -> tuple[Solution | None, float]:
+) -> tuple[UpgradeSolution | None, float]:
     from fastplace.problems.upgrade import ilp
 
     if method == "auto" and known is None:
@@ -76,50 +80,50 @@ def _by_ilp(
 
 
 def _automatically(
-    annealer: search.Annealer, draft: search.Draft, budget: Budget, solver: Any
-) -> tuple[Solution | None, float]:
+    annealer: search.Annealer, partial: search.PartialPlan, budget: Budget, solver: Any
+) -> tuple[UpgradeSolution | None, float]:
     """Search until it keeps finding the same cost. Only then is the ILP a better use of time."""
     instance, bound = annealer.instance, 0.0
     variables = 2 * instance.network.node_count * instance.price.size * len(instance.kinds)
     if variables < _ILP_VARIABLES_PER_SECOND * min(budget.remaining, 600) and not budget.repeatable:
-        draft = search.by_annealing(annealer, draft, bound, budget.share(0.5), _ECHOES)
-        if draft.key > (0, 0.0):
+        partial = search.by_annealing(annealer, partial, bound, budget.share(0.5), _REPEATS)
+        if partial.key > (0, 0.0):
             best, bound = _by_ilp(
-                instance, annealer.space, annealer.solution(draft), budget.share(0.8), solver
+                instance, annealer.space, annealer.solution(partial), budget.share(0.8), solver
             )
             if bound == math.inf:
                 return best, bound
-            draft = search.draft_of(best) if best else draft
-    return annealer.solution(search.by_annealing(annealer, draft, bound, budget)), bound
+            partial = search.partial_of(best) if best else partial
+    return annealer.solution(search.by_annealing(annealer, partial, bound, budget)), bound
 
 
 def _best_plan(
-    job: Job,
+    job: Job[UpgradeResult],
     instance: Instance,
     anywhere: Space,
     needs: list[Need],
     start: Start,
     budget: Budget,
     solver: Any,
-) -> tuple[Solution, float]:
+) -> tuple[UpgradeSolution, float]:
     method, network = job.method, job.network
     space, first = usable_placements(instance, anywhere, needs, job.nodes(start), budget)
     if space.size == network.node_count:
-        return Solution(0.0, first, np.zeros(network.link_count, np.int32), {}), 0.0
-    annealer, draft = search.Annealer(instance, space), _inherited(job, instance, space, start)
-    if draft or method in _SEARCHES:
-        draft = annealer.anneal(
-            draft or annealer.blank(first, budget.generator()), 0, 1.0, 0.0, budget.rng(), budget
+        return UpgradeSolution(0.0, first, np.zeros(network.link_count, np.int32), {}), 0.0
+    annealer, partial = search.Annealer(instance, space), _inherited(job, instance, space, start)
+    if partial or method in _SEARCHES:
+        partial = annealer.anneal(
+            partial or annealer.blank(first, budget.generator()), 0, 1.0, 0.0, budget.rng(), budget
         )
-    if draft is None or method not in _SEARCHES:
+    if partial is None or method not in _SEARCHES:
         best, bound = _by_ilp(
-            instance, space, annealer.solution(draft) if draft else None, budget, solver, method
+            instance, space, annealer.solution(partial) if partial else None, budget, solver, method
         )
     elif method == "auto":
-        best, bound = _automatically(annealer, draft, budget, solver)
+        best, bound = _automatically(annealer, partial, budget, solver)
     else:
         improve = search.by_genetic if method == "genetic" else search.by_annealing
-        best, bound = annealer.solution(improve(annealer, draft, 0.0, budget)), 0.0
+        best, bound = annealer.solution(improve(annealer, partial, 0.0, budget)), 0.0
     if best is None and bound == math.inf:
         raise Infeasible(
             f"no upgrade serves every node from {counted(space.size, 'controller')} within the "
@@ -130,7 +134,7 @@ def _best_plan(
     return best, min(bound, best.cost)
 
 
-def _describe(job: Job, instance: Instance, plan: Solution) -> dict[str, Any]:
+def _describe(job: Job[UpgradeResult], instance: Instance, plan: UpgradeSolution) -> dict[str, Any]:
     network = job.network
 
     def route(node: int, paths: list[list[int]]) -> dict[str, Any]:
@@ -160,18 +164,18 @@ def upgrade(
     controllers: Counts,
     max_sc: Bound = None,
     max_cc: Bound = None,
-    redundancy: str = "controller",
+    redundancy: Redundancy = "controller",
     levels: int = 4,
     reduction: float = 0.5,
     primary: float = 0.999,
     backup: float = 0.99,
     mttr: float = 24.0,
     cut_distance: float = 450.0,
-    method: str = "auto",
+    method: Method = "auto",
     start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
-) -> Result:
+) -> UpgradeResult:
     """Place `controllers` and upgrade links at least cost (Santos and Gomes, 2021).
 
     Every other node needs a path to a controller within the SC bound, of availability `primary`.
@@ -180,22 +184,27 @@ def upgrade(
     with probability mttr * l / (cut_distance * 8760), unless it has its own `availability`. Level j
     multiplies that by (1 - reduction)^j, and costs -l * j * ln(1 - reduction).
 
-    The result has `controllers`, `upgrades`, `routes` and `spine`. For a range of controller counts
-    `front` has the plan for each, the time limit is shared, and the result is the cheapest.
+    For a range of controller counts the time limit is shared.
 
     >>> upgrade("sndlib/polska", controllers=11, redundancy="none").value
     0
     """
     job = Job(
-        "upgrade", network, options, honours=SITING, method=method, methods=METHODS, given=(start,)
+        UpgradeResult,
+        network,
+        options,
+        honours=SITING,
+        method=method,
+        methods=Method,
+        given=(start,),
     )
-    net, budget = job.network, job.budget
+    net = job.network
     spaces = [
         placements_of(net, each) for each in counts("the number of controllers (m)", controllers, 1)
     ]
     job.parameters = {
         "controllers": spaces[0].size if len(spaces) == 1 else [space.size for space in spaces],
-        "redundancy": one_of("redundancy", redundancy, REDUNDANCIES),
+        "redundancy": one_of("redundancy", redundancy, Redundancy),
         "levels": whole("levels", levels, 1, 30),
         "reduction": probability("reduction", reduction),
         "primary": probability("the primary availability", primary),
@@ -213,41 +222,40 @@ def upgrade(
     down = unavailabilities(net, mttr, cut_distance)
     job.blank |= {"upgrades": [], "routes": [], "spine": []}
 
-    def solve() -> Result:
-        delays = Delays(net, budget, max_sc, max_cc)
-        job.parameters |= delays.parameters
-        instance = Instance.of(delays, down, job.parameters)
-        needs, front, failures = needs_of(instance, budget), [], []
-        for index, space in enumerate(spaces):
-            phase = budget.share(1 / (len(spaces) - index)).aside() if len(spaces) > 1 else budget
-            entry: dict[str, Any] = {"count": space.size, "value": None, "bound": None}
-            try:
-                plan, bound = _best_plan(job, instance, space, needs, start, phase, solver)
-                proven = bound >= plan.cost * (1 - 1e-9)
-                entry |= {
-                    "value": number(plan.cost),
-                    "bound": number(plan.cost if proven else bound),
-                }
-                entry |= {"status": Status.OPTIMAL if proven else Status.FEASIBLE} | _describe(
-                    job, instance, plan
-                )
-            except (Infeasible, OutOfTime) as failure:
-                failures.append(failure)
-                status = Status.INFEASIBLE if isinstance(failure, Infeasible) else Status.UNKNOWN
-                entry |= {"status": status, "message": str(failure)}
-            front.append(entry)
-        solved, open_ended = (
-            [each for each in front if each["value"] is not None],
-            OutOfTime in map(type, failures),
-        )
-        if not solved:
-            raise OutOfTime if open_ended else failures[0]
-        best = min(solved, key=lambda each: each["value"])
-        solution = {key: best[key] for key in job.blank} | (
-            {"front": front} if len(front) > 1 else {}
-        )
-        return job.answer(
-            best["value"], 0 if open_ended else min(each["bound"] for each in solved), solution
-        )
+    return job.run(_solve, job, spaces, down, (max_sc, max_cc), start, solver)
 
-    return job.run(solve)
+
+def _solve(
+    job: Job[UpgradeResult],
+    spaces: list[Space],
+    down: Reals,
+    bounds: tuple[Bound, Bound],
+    start: Start,
+    solver: Any,
+) -> UpgradeResult:
+    budget, instance = job.budget, Instance.of(job.delays(*bounds), down, job.parameters)
+    needs, front, failures = needs_of(instance, budget), [], []
+    for index, space in enumerate(spaces):
+        phase = budget.share(1 / (len(spaces) - index)).aside() if len(spaces) > 1 else budget
+        entry: dict[str, Any] = {"count": space.size, "value": None, "bound": None}
+        try:
+            plan, bound = _best_plan(job, instance, space, needs, start, phase, solver)
+            proven = bound >= plan.cost * (1 - 1e-9)
+            entry |= {"value": number(plan.cost), "bound": number(plan.cost if proven else bound)}
+            entry |= {"status": Status.OPTIMAL if proven else Status.FEASIBLE} | _describe(
+                job, instance, plan
+            )
+        except (Infeasible, OutOfTime) as failure:
+            failures.append(failure)
+            status = Status.INFEASIBLE if isinstance(failure, Infeasible) else Status.UNKNOWN
+            entry |= {"status": status, "message": str(failure)}
+        front.append(entry)
+    solved = [each for each in front if each["value"] is not None]
+    open_ended = OutOfTime in map(type, failures)
+    if not solved:
+        raise OutOfTime if open_ended else failures[0]
+    best = min(solved, key=lambda each: each["value"])
+    solution = {key: best[key] for key in job.blank} | ({"front": front} if len(front) > 1 else {})
+    return job.answer(
+        best["value"], 0 if open_ended else min(each["bound"] for each in solved), solution
+    )

@@ -8,7 +8,7 @@ from typing import Any
 
 import networkx as nx
 
-from fastplace.problems.audit import Audit
+from fastplace.checking.audit import Audit
 
 
 def _availability(audit: Audit, path: list[Any], levels: Mapping[frozenset[Any], int]) -> float:
@@ -27,11 +27,9 @@ def _check_route(
     controllers: set[Any],
     levels: Mapping[frozenset[Any], int],
 ) -> None:
-    parameters, redundancy, fault = (
-        audit.parameters,
-        audit.parameters["redundancy"],
-        f"not for {route['node']}",
-    )
+    parameters = audit.parameters
+    redundancy = audit.parameters["redundancy"]
+    fault = f"not for {route['node']}"
     for kind in ("primary",) if redundancy == "none" else ("primary", "backup"):
         path = route[kind]
         leads = (
@@ -76,7 +74,7 @@ def _check_plan(audit: Audit, plan: Mapping[str, Any], cost: Any, count: int | N
         audit.require("the spine is pruned", all(link in levels for link in leaves))
 
 
-def check_upgrade(audit: Audit) -> None:
+def check(audit: Audit) -> None:
     result, front = audit.result, audit.result.solution.get("front", [])
     _check_plan(
         audit, result.solution, result.value, None if front else audit.parameters["controllers"]

@@ -9,23 +9,23 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from fastplace.milp import Expression, Variable, total
-from fastplace.problems.distances import SLACK
-from fastplace.problems.siting import Siting
-from fastplace.problems.upgrade.instance import Instance, Solution
+from fastplace.delays.matrix import SLACK
+from fastplace.problems.upgrade.instance import Instance, UpgradeSolution
 from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.milp import Expression, Variable, total
+from fastplace.search.siting import SitingModel
 from fastplace.search.space import Space
 
 Arc = tuple[int, int]
 _SCALE = 100  # what a route's whole allowance of burden counts for, far above solver tolerances
 
 
-class Solved(NamedTuple):
-    solution: Solution | None
+class BoundedSolution(NamedTuple):
+    solution: UpgradeSolution | None
     bound: float  # infinite if it is proven that nothing is better
 
 
-class UpgradeModel(Siting):
+class UpgradeModel(SitingModel):
     """A route takes each of its arcs at the level of that arc's link."""
 
     def __init__(
@@ -71,11 +71,9 @@ class UpgradeModel(Siting):
         return total(burden)
 
     def _serve(self, node: int) -> None:
-        instance, sited, lengths = (
-            self.instance,
-            self.sited,
-            self.instance.network.require_lengths(),
-        )
+        instance = self.instance
+        sited = self.sited
+        lengths = self.instance.network.require_lengths()
         sites = [site for site in np.flatnonzero(self.space.candidate).tolist() if site != node]
         goals = [{site: self.binary("goal") for site in sites}]
         if instance.redundancy != "none":
@@ -128,7 +126,7 @@ class UpgradeModel(Siting):
                 out = total(flow[node, other] - flow[other, node] for other in graph[node])
                 self.require("reaches_root", out == int(node == source))
 
-    def _starting_values(self, start: Solution) -> Iterator[tuple[Variable, float]]:
+    def _starting_values(self, start: UpgradeSolution) -> Iterator[tuple[Variable, float]]:
         yield from self.starting_at(start.placement)
         for link, at in zip(self.raised, start.level, strict=True):
             yield from ((variable, level == at) for level, variable in link.items())
@@ -149,11 +147,11 @@ class UpgradeModel(Siting):
             path.append(onward.pop(path[-1]))
         return path
 
-    def best_plan(self, start: Solution | None) -> Solved:
+    def best_plan(self, start: UpgradeSolution | None) -> BoundedSolution:
         outcome = self.solve(self._starting_values(start) if start else ())
         bound = math.inf if outcome.proven else max(outcome.bound, 0.0)
         if not outcome.solved:
-            return Solved(None, bound)
+            return BoundedSolution(None, bound)
         levels = [sum(j for j, z in link.items() if self.value(z) > 0.5) for link in self.raised]
         level, placement = np.array(levels, np.int32), self.placement()
         routes = {
@@ -161,11 +159,11 @@ class UpgradeModel(Siting):
             for node in self._graph
             if node not in placement
         }
-        plan = Solution(self.instance.cost(level), placement, level, routes)
+        plan = UpgradeSolution(self.instance.cost(level), placement, level, routes)
         return (
-            Solved(plan, bound)
+            BoundedSolution(plan, bound)
             if self.instance.serves(plan)
-            else Solved(None, max(outcome.bound, 0))
+            else BoundedSolution(None, max(outcome.bound, 0))
         )
 
 
@@ -192,37 +190,37 @@ class DisaggregatedModel(UpgradeModel):
         return total(burden)
 
 
-def any_plan(instance: Instance, space: Space, budget: Budget, solver: Any) -> Solved:
+def any_plan(instance: Instance, space: Space, budget: Budget, solver: Any) -> BoundedSolution:
     """Find a plan or prove that there is none. Raising links to the top never breaks a plan."""
     try:
         model = UpgradeModel(instance, space, [0, instance.price.shape[1] - 1], budget, solver)
     except OutOfTime:
-        return Solved(None, 0.0)
+        return BoundedSolution(None, 0.0)
     model.minimise(0)
     found, bound = model.best_plan(None)
-    return Solved(found, math.inf if not found and bound == math.inf else 0.0)
+    return BoundedSolution(found, math.inf if not found and bound == math.inf else 0.0)
 
 
 def solve(
     instance: Instance,
     space: Space,
-    start: Solution | None,
+    start: UpgradeSolution | None,
     budget: Budget,
     solver: Any,
     method: str = "ilp",
-) -> Solved:
+) -> BoundedSolution:
     levels = range(instance.price.shape[1])
     model = DisaggregatedModel if method == "disaggregated" else UpgradeModel
-    first = Solved(None, 0.0)
+    first = BoundedSolution(None, 0.0)
     try:
         if method != "two-step":
             return model(instance, space, levels, budget, solver).best_plan(start)
         # Choose the sites with links either as they are or at the top level, then fit the levels.
         first = model(instance, space, [0, levels[-1]], budget.share(0.7), solver).best_plan(None)
         if first.solution is None:
-            return first if first.bound == math.inf else Solved(None, 0.0)
+            return first if first.bound == math.inf else BoundedSolution(None, 0.0)
         sited = replace(space, fixed=first.solution.placement)
         second = model(instance, sited, levels, budget, solver).best_plan(first.solution)
-        return Solved(second.solution or first.solution, 0.0)
+        return BoundedSolution(second.solution or first.solution, 0.0)
     except OutOfTime:
-        return Solved(first.solution, 0.0)
+        return BoundedSolution(first.solution, 0.0)

@@ -2,33 +2,34 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from fastplace.errors import InputError, counted, listed
+from fastplace.arrays import Array, Integers, Mask, Nodes, Reals
+from fastplace.delays.feasibility import no_placement, settle
+from fastplace.delays.matrix import SLACK, Delays
+from fastplace.errors import Infeasible, InputError, counted, listed
 from fastplace.kernels.basics import pack
-from fastplace.kernels.paths import roads_of
-from fastplace.network import Array, Network
-from fastplace.problems.distances import SLACK, Delays, distance_rows
-from fastplace.problems.feasibility import no_placement, settle
-from fastplace.problems.job import Infeasible
+from fastplace.kernels.paths import weighted_graph
+from fastplace.network import Network
 from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.distances import distance_rows
 from fastplace.search.space import Space
 
-REDUNDANCIES = ("none", "controller", "path")
+Redundancy = Literal["none", "controller", "path"]
 HOURS_PER_YEAR = 8760
 
 
-class Solution(NamedTuple):
+class UpgradeSolution(NamedTuple):
     cost: float
-    placement: Array
-    level: Array  # by link
+    placement: Nodes
+    level: Integers  # by link
     routes: dict[int, list[list[int]]]  # by node: its one or two paths, as nodes
 
 
-def unavailabilities(network: Network, mttr: float, cut_distance: float) -> Array:
+def unavailabilities(network: Network, mttr: float, cut_distance: float) -> Reals:
     """Each link's own figure where it has one, and otherwise what its length implies."""
     lengths = network.require_lengths()
     down = mttr * lengths / (cut_distance * HOURS_PER_YEAR)
@@ -48,12 +49,12 @@ def unavailabilities(network: Network, mttr: float, cut_distance: float) -> Arra
 class Instance:
     delays: Delays
     redundancy: str
-    burden: Array  # [link, level]: minus the logarithm of the availability
-    price: Array  # [link, level]
+    burden: Reals  # [link, level]: minus the logarithm of the availability
+    price: Reals  # [link, level]
     targets: tuple[float, float]  # for the primary path and the backup path
 
     @classmethod
-    def of(cls, delays: Delays, down: Array, settings: dict[str, Any]) -> "Instance":
+    def of(cls, delays: Delays, down: Reals, settings: dict[str, Any]) -> "Instance":
         levels, kept = np.arange(settings["levels"] + 1), 1 - settings["reduction"]
         burden = -np.log1p(-np.outer(down, kept**levels))
         price = np.outer(delays.network.require_lengths(), -levels * np.log(kept))
@@ -69,7 +70,7 @@ class Instance:
         return range(1 if self.redundancy == "none" else 2)
 
     @cached_property
-    def limits(self) -> Array:
+    def limits(self) -> Reals:
         return -np.log(self.targets) * SLACK
 
     @cached_property
@@ -80,13 +81,13 @@ class Instance:
         )
         return graph
 
-    def cost(self, level: Array) -> float:
+    def cost(self, level: Integers) -> float:
         return float(self.price[np.arange(len(level)), level].sum())
 
     def links_of(self, path: list[int]) -> list[int]:
         return [self.graph.edges[pair]["link"] for pair in nx.utils.pairwise(path)]
 
-    def serves(self, plan: Solution) -> bool:
+    def serves(self, plan: UpgradeSolution) -> bool:
         """Whether each route meets its limits in truth, and not only to a solver's tolerance."""
         for paths in plan.routes.values():
             for kind, links in enumerate(map(self.links_of, paths)):
@@ -96,7 +97,7 @@ class Instance:
                     return False
         return True
 
-    def spine(self, level: Array) -> list[tuple[int, int]]:
+    def spine(self, level: Integers) -> list[tuple[int, int]]:
         """A spanning tree through the upgraded links, without leaf links that are not upgraded."""
         upgraded = [(u, v) for u, v, link in self.graph.edges(data="link") if level[link]]
         if self.redundancy == "none":
@@ -113,7 +114,7 @@ class Instance:
 class Need(NamedTuple):
     """Any solution has a controller among these sites."""
 
-    sites: Array
+    sites: Mask
     node: int
     why: str
 
@@ -138,8 +139,8 @@ def _disjointness_needs(instance: Instance, reachable: Array, budget: Budget) ->
 def needs_of(instance: Instance, budget: Budget) -> list[Need]:
     """What holds even with every link at its top level."""
     network = instance.network
-    roads = roads_of(network)._replace(length=instance.burden[:, -1][network.arcs.link])
-    burden = distance_rows(roads, np.arange(network.node_count, dtype=np.int32), budget)
+    graph = weighted_graph(network)._replace(length=instance.burden[:, -1][network.arcs.link])
+    burden = distance_rows(graph, np.arange(network.node_count, dtype=np.int32), budget)
     near = instance.delays.within(instance.delays.max_sc)
     limit = instance.limits[: 2 if instance.redundancy == "path" else 1].min()
     reachable = near & (burden <= limit)
@@ -156,7 +157,7 @@ def needs_of(instance: Instance, budget: Budget) -> list[Need]:
 
 
 def usable_placements(
-    instance: Instance, anywhere: Space, needs: list[Need], hint: Array, budget: Budget
+    instance: Instance, anywhere: Space, needs: list[Need], hint: Nodes, budget: Budget
 ) -> tuple[Space, Array]:
     """Return the placements that meet the bounds and the needs, and one of them."""
     delays, names = instance.delays, instance.network.names

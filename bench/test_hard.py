@@ -1,0 +1,56 @@
+"""The hard placement instances at 10 s each, beside what the first release gave."""
+
+import random
+import resource
+from functools import cache
+from statistics import fmean
+
+import networkx as nx
+
+import fastplace as fp
+from tests.support import checked, network, reference
+
+KEYWORDS = {"-m": "controllers", "-k": "attack_size"}
+
+
+@cache
+def shuffled(name):
+    graph, mixed = network(name).to_networkx(), nx.Graph()
+    mixed.add_nodes_from(random.Random(0).sample(list(graph.nodes(data=True)), len(graph)))
+    mixed.add_edges_from(graph.edges(data=True))
+    mixed.graph = graph.graph
+    return fp.read(mixed)
+
+
+def solve(row, **options):
+    words = row["options"].split()
+    for flag, word in zip(words[::2], words[1::2], strict=True):
+        options[KEYWORDS.get(flag, flag[2:].replace("-", "_"))] = (
+            int(word) if word.isdigit() else word
+        )
+    return fp.place(shuffled(row["network"]), **options)
+
+
+def test_hard_instances(once, report):
+    rows = reference("hard", "instances")
+    plans = once(lambda: [checked(solve(row, threads=2)) for row in rows])
+    gaps = [plan.bound / plan.value - 1 if plan.value else 0 for plan in plans]
+    for row, plan in zip(rows, plans, strict=True):
+        before = (
+            f"{row['value']} to {row['bound']}, {row['status']}" if row["value"] else row["status"]
+        )
+        now = {
+            "value": plan.value,
+            "bound": plan.bound,
+            "status": plan.status,
+            "seconds": plan.seconds,
+        }
+        report(network=row["network"], options=f"`{row['options']}`", first_release=before, **now)
+    print(f"mean gap {fmean(gaps):.2%}")
+    for row, plan in zip(rows, plans, strict=True):
+        if row["status"] in ("optimal", "feasible"):
+            assert (plan.status != "estimate", plan.value >= row["value"]) == (True, True), row
+    assert sum(plan.status in ("optimal", "infeasible") for plan in plans) >= 25
+    assert sum(plan.status == "estimate" for plan in plans) <= 1
+    assert fmean(gaps) <= 0.015
+    assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 2 * 2**20

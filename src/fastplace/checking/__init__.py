@@ -1,0 +1,1 @@
+"""What the checkers share. Nothing here uses a kernel or a search."""

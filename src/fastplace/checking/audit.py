@@ -1,0 +1,207 @@
+"""What the checkers share. They use plain NetworkX, and nothing of the kernels or the ILPs."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+
+from fastplace.checking.plain import pieces, worth
+from fastplace.network import Link
+
+if TYPE_CHECKING:
+    from fastplace.result import Result
+
+TOLERANCE = 1e-9
+_BRUTE_FORCE_STEPS = 60_000
+_DAMAGE = (
+    LookupError,
+    TypeError,
+    ValueError,
+    AttributeError,
+    AssertionError,
+    ArithmeticError,
+    nx.NetworkXException,
+)
+
+
+def _exact(*numbers: Any) -> bool:
+    return all(type(each) is int and abs(each) < 2**53 for each in numbers)
+
+
+def _close(claimed: Any, actual: Any) -> bool:
+    if (
+        isinstance(claimed, int | float)
+        and isinstance(actual, int | float)
+        and not _exact(claimed, actual)
+    ):
+        return math.isclose(claimed, actual, rel_tol=TOLERANCE, abs_tol=1e-12)
+    return bool(claimed == actual)
+
+
+class Audit:
+    """Collects which of a result's claims hold."""
+
+    def __init__(self, result: "Result") -> None:
+        self.result: Any = result  # its fields are only claims, whatever its class declares
+        self.parameters = result.parameters
+        self.graph: Any = result.network.to_networkx()
+        self.claims: dict[str, str | None] = {}  # each with its first fault
+        self.unchecked: list[str] = []
+        self._rows: dict[Any, dict[Any, float]] = {}
+        self.pairs = self.parameters.get("measure") == "pairs"
+        self.covers_bound = False  # whether the checker itself accounts for the bound
+
+    def require(self, claim: str, holds: object, fault: str = "") -> None:
+        if self.claims.get(claim) is None:
+            self.claims[claim] = None if holds else fault
+
+    def passes(self, *checks: Callable[["Audit"], None]) -> bool:
+        """Run checkers. A damaged result may make one raise, which is a fault like any other."""
+        try:
+            for check in checks:
+                check(self)
+        except _DAMAGE as error:
+            self.require("the solution fits the network", False, f"{type(error).__name__}: {error}")
+        return all(fault is None for fault in self.claims.values())
+
+    def same(self, what: str, claimed: Any, actual: Any) -> None:
+        holds = _close(claimed, actual)
+        self.require(f"{what} is right", holds, f"it is {actual}, not {claimed}")
+
+    def at_most(self, claim: str, value: float, bound: float | None) -> None:
+        slack = 0 if bound is None or _exact(value, bound) else 2 * TOLERANCE * abs(bound) + 1e-12
+        holds = bound is None or value <= bound + slack
+        self.require(claim, holds, f"{value} is above {bound}")
+
+    def attribute(self, node: Any, name: str, default: Any) -> Any:
+        return self.graph.nodes[node].get(name, default)
+
+    @cached_property
+    def fixed(self) -> set[Any]:
+        return {node for node in self.graph if self.attribute(node, "fixed", False)}
+
+    @cached_property
+    def sites(self) -> set[Any]:
+        return {node for node in self.graph if self.attribute(node, "candidate", True)} | self.fixed
+
+    def placement(self, nodes: Sequence[Any], count: int | None = None) -> None:
+        claim, distinct = "the controllers are a placement", set(nodes)
+        self.require(claim, len(distinct) == len(nodes), "a node is listed twice")
+        self.require(claim, count in (None, len(nodes)), f"there are {len(nodes)}, not {count}")
+        self.require(claim, distinct <= self.sites, "one is not on a candidate node")
+        self.require(claim, self.fixed <= distinct, "a fixed node is left out")
+
+    @cached_property
+    def targets(self) -> Counter[Any]:
+        """What may be attacked, with links as sets of ends, and how often."""
+        target, targets = self.parameters.get("target", "nodes"), Counter[Any]()
+        if target != "links":
+            targets.update(
+                node for node in self.graph if not self.attribute(node, "hardened", False)
+            )
+        if target != "nodes":
+            targets.update({frozenset(e[:2]): e[2] for e in self.graph.edges(data="multiplicity")})
+        return targets
+
+    def attack(self, elements: Sequence[Any], size: int | None) -> None:
+        used = Counter(frozenset(each) if isinstance(each, Link) else each for each in elements)
+        self.require(
+            "the attack is allowed", used <= self.targets, "it has a target that cannot be hit"
+        )
+        self.require(
+            "the attack is allowed", size in (None, len(elements)), f"its size is not {size}"
+        )
+
+    def components(self, attack: Iterable[Any]) -> list[set[Any]]:
+        cuts = Counter(frozenset(each) for each in attack if isinstance(each, Link))
+        edges = self.graph.edges
+        broken = [
+            tuple(link) for link, count in cuts.items() if count >= edges[link]["multiplicity"]
+        ]
+        return pieces(self.graph, [each for each in attack if not isinstance(each, Link)], broken)
+
+    def worth(self, component: set[Any]) -> float:
+        return worth(self.graph, component, self.pairs)
+
+    def survivors(self, controllers: Iterable[Any], attack: Iterable[Any]) -> float:
+        hosts = set(controllers)
+        return sum(self.worth(each) for each in self.components(attack) if each & hosts)
+
+    def outcome(self, entry: Mapping[str, Any], value: Any) -> None:
+        """Check the value, and the lost nodes, of an entry's controllers under its attack."""
+        self.same("the value", value, self.survivors(entry["controllers"], entry["attack"]))
+        if "lost" in entry:
+            hosts = set(entry["controllers"])
+            lost = [
+                v for each in self.components(entry["attack"]) if not each & hosts for v in each
+            ]
+            self.require("the lost nodes are right", Counter(lost) == Counter(entry["lost"]))
+
+    def guarantee(self, entry: Mapping[str, Any], value: Any, attacks: list[Any]) -> None:
+        """Check an entry's placement, its attack, and that none of the attacks is worse."""
+        self.placement(entry["controllers"], self.parameters["controllers"])
+        self.attack(entry["attack"], self.parameters.get("attack_size"))
+        self.outcome(entry, value)
+        self.delays(entry)
+        for attack in attacks:
+            self.at_most("no attack is worse", value, self.survivors(entry["controllers"], attack))
+
+    def all_attacks(self, size: int, what: str, repeats: int = 1) -> list[list[Any]]:
+        """Every attack of a size, or none if there are too many to recheck `what` by."""
+        targets = [Link(*e) if isinstance(e, frozenset) else e for e in self.targets.elements()]
+        if math.comb(len(targets), size) * len(self.graph) * repeats <= _BRUTE_FORCE_STEPS:
+            return [list(each) for each in itertools.combinations(targets, size)]
+        self.unchecked.append(what)
+        return []
+
+    def distances(self, source: Any) -> dict[Any, float]:
+        if source not in self._rows:
+            self._rows[source] = nx.single_source_dijkstra_path_length(
+                self.graph, source, weight="length"
+            )
+        return self._rows[source]
+
+    def diameter(self) -> float:
+        rows = nx.all_pairs_dijkstra_path_length(self.graph, weight="length")
+        return max(max(row.values()) for _, row in rows)
+
+    def nearest(self, controllers: Iterable[Any], attack: Iterable[Any] = ()) -> dict[Any, float]:
+        graph = nx.restricted_view(self.graph, attack, []) if attack else self.graph
+        sources = [node for node in controllers if node in graph]
+        return (
+            nx.multi_source_dijkstra_path_length(graph, sources, weight="length") if sources else {}
+        )
+
+    def delays(self, entry: Mapping[str, Any], *, over_all_nodes: bool = False) -> None:
+        """Check whichever delays an entry states, and the bounds in the parameters."""
+        stated = {key: entry.get(key) for key in ("avg_sc", "avg_cc", "max_sc", "max_cc")}
+        bounds = {key: self.parameters.get(key) for key in ("max_sc", "max_cc")}
+        if all(each is None for each in (*stated.values(), *bounds.values())):
+            return
+        controllers, size = entry["controllers"], len(self.graph)
+        rows = [self.distances(node) for node in controllers]
+        nearest = [min(row.get(node, math.inf) for row in rows) for node in self.graph]
+        apart = [row.get(v, math.inf) for i, row in enumerate(rows) for v in controllers[:i]]
+        actual = {
+            "avg_sc": sum(nearest) / max(size - len(controllers) * (not over_all_nodes), 1),
+            "avg_cc": sum(apart) / max(len(apart), 1),
+            "max_sc": max(nearest),
+            "max_cc": max(apart, default=0),
+        }
+        for key, value in actual.items():
+            if stated[key] is not None:
+                self.same(key, stated[key], value)
+            if bounds.get(key) is not None:
+                self.at_most(f"the {key[-2:].upper()} bound is met", value, bounds[key])
+
+    def path_property(self, controllers: Sequence[Any]) -> None:
+        touching = (
+            not component.isdisjoint(self.graph[node])
+            for component in pieces(self.graph, controllers)
+            for node in controllers
+        )
+        self.require("the path property holds", all(touching), f"not for {list(controllers)}")

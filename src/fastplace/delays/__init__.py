@@ -1,0 +1,1 @@
+"""Delays: the distance matrix, bounds on it, and the placements that meet them."""

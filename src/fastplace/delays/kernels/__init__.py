@@ -1,0 +1,1 @@
+"""The compiled measures and searches for delay."""

@@ -1,0 +1,137 @@
+"""Shortest-path delays: the matrix, delay bounds, and the placements that meet them."""
+
+import re
+import weakref
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fastplace.arrays import Array, Distances, Mask, Nodes, Reals
+from fastplace.delays.kernels.statistics import measure_delays
+from fastplace.errors import InputError, amount
+from fastplace.failures.model import FailureModel
+from fastplace.kernels.basics import pack
+from fastplace.kernels.paths import weighted_graph
+from fastplace.network import Network, number
+from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.distances import distance_rows
+from fastplace.search.space import Space
+
+Bound: TypeAlias = float | str | None
+
+MAX_MATRIX_NODES = 12_000
+KM_PER_MS = 200.0
+SLACK = 1 + 1e-9  # a delay this close to its bound meets it
+STATISTICS = ("avg_sc", "avg_cc", "max_sc", "max_cc")
+
+_matrices: "weakref.WeakKeyDictionary[Network, tuple[Array, float]]" = weakref.WeakKeyDictionary()
+
+
+def delays_of(network: Network, controllers: Nodes, budget: Budget) -> dict[str, Any]:
+    """The statistics of one placement, with no matrix. Those that do not exist are None."""
+    if network.lengths is None:
+        return dict.fromkeys(STATISTICS)
+    graph, nearest, between = weighted_graph(network), np.full(network.node_count, np.inf), []
+    try:
+        for first in range(0, len(controllers), 64):
+            rows = distance_rows(graph, controllers[first : first + 64], budget)
+            nearest = np.minimum(nearest, rows.min(axis=0))
+            between.append(rows[:, controllers])
+    except OutOfTime:
+        return dict.fromkeys(STATISTICS)
+    apart, count = np.concatenate(between), len(controllers)
+    averages = nearest.sum() / max(len(nearest) - count, 1), apart.sum() / max(count**2 - count, 1)
+    return dict(zip(STATISTICS, map(number, (*averages, nearest.max(), apart.max())), strict=True))
+
+
+def require_delays(network: Network) -> None:
+    """Refuse, before any work, a network whose matrix of delays cannot be had."""
+    if (count := FailureModel(network).component_count) > 1:
+        raise InputError(
+            f"{network.name} is disconnected ({count:,} components), so some delays are infinite; "
+            "--largest-component keeps only the largest"
+        )
+    network.require_lengths()
+    if network.node_count > MAX_MATRIX_NODES:
+        raise InputError(
+            f"{network.name} has {network.node_count:,} nodes, too large for a distance matrix; "
+            f"delays are handled up to {MAX_MATRIX_NODES:,}"
+        )
+
+
+def parse_bound(name: str, bound: Bound, network: Network, diameter: float) -> float:
+    """Return a bound in the unit of the network's lengths; infinity for none."""
+    if bound is None:
+        return np.inf
+    if not isinstance(bound, str):
+        return amount(name, bound)
+    match = re.fullmatch(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(%|km|ms|)\s*", bound.lower())
+    if not match:
+        raise InputError(f'{name} "{bound}" is not a length; write 1500, 1500km, 7.5ms or 30%')
+    value, unit = amount(name, float(match[1])), match[2]
+    if unit == "%":
+        return value * diameter / 100
+    if unit in {"", network.unit}:
+        return value
+    if network.unit not in {"km", "ms"}:
+        raise InputError(f"{name} is in {unit}, but the lengths of {network.name} are not km or ms")
+    return value * KM_PER_MS if unit == "ms" else value / KM_PER_MS
+
+
+class Delays:
+    """A network's distance matrix, which is kept as long as the network is, and two bounds."""
+
+    def __init__(
+        self, network: Network, budget: Budget, max_sc: Bound = None, max_cc: Bound = None
+    ) -> None:
+        for name, bound in (("the SC bound", max_sc), ("the CC bound", max_cc)):
+            parse_bound(name, bound, network, 1.0)
+        if network not in _matrices:
+            require_delays(network)
+            nodes = np.arange(network.node_count, dtype=np.int32)
+            matrix = distance_rows(weighted_graph(network), nodes, budget)
+            _matrices[network] = matrix, float(matrix.max())
+        self.network, (self.matrix, self.diameter) = network, _matrices[network]
+        self.max_sc = parse_bound("the SC bound", max_sc, network, self.diameter)
+        self.max_cc = parse_bound("the CC bound", max_cc, network, self.diameter)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"max_sc": number(self.max_sc), "max_cc": number(self.max_cc)}
+
+    def within(self, bound: float) -> Mask:
+        return self.matrix <= bound * SLACK
+
+    def restrict(
+        self, space: Space, max_sc: float | None = None, max_cc: float | None = None
+    ) -> Space:
+        """Return the placements of a space that meet the bounds, or other ones given here."""
+        max_sc = self.max_sc if max_sc is None else max_sc
+        max_cc = self.max_cc if max_cc is None else max_cc
+        if max_sc < self.diameter:
+            space = space.covering(pack(self.within(max_sc)))
+        if max_cc < self.diameter:
+            space = replace(space, compatible=pack(self.within(max_cc)))
+        return space
+
+    def measure(self, placements: Nodes) -> Distances:
+        delays = np.empty((len(placements), 4))
+        nearest = np.empty((placements.shape[1], len(self.matrix)))
+        measure_delays(self.matrix, placements, nearest, delays)
+        return delays
+
+    def keys(self, placements: Nodes) -> Reals:
+        """The statistics, rounded so that equal sums tie in whatever order they were added."""
+        fraction, exponent = np.frexp(self.measure(placements))
+        return np.ldexp(np.round(fraction, 11), exponent)
+
+    def describe(self, placement: Nodes) -> dict[str, Any]:
+        return dict(zip(STATISTICS, map(number, self.measure(placement[None])[0]), strict=True))
+
+    def show(self, length: float) -> str:
+        """Write a length, rounded up so that it works as a bound when typed back in."""
+        digits = 0 if self.diameter > 500 else 3
+        shown = np.ceil(length / SLACK * 10**digits) / 10**digits
+        share = np.ceil(1000 * length / SLACK / (self.diameter or 1)) / 10
+        return f"{shown:.12g}{' ' * bool(self.network.unit)}{self.network.unit} ({share:g}%)"

@@ -1,0 +1,143 @@
+"""The attacker as a placement search meets it: a pool of known attacks, then new ones."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fastplace.arrays import Array, Nodes, Weights
+from fastplace.failures import exhaustive, memetic
+from fastplace.failures.interdiction import Interdiction, ScoredAttack
+from fastplace.failures.model import FailureModel, rectangular
+from fastplace.failures.separators import SeparatorSearch
+from fastplace.failures.worst import worst_attack
+from fastplace.search.budget import Budget
+
+_ATTACKS_PER_ROUND = 16
+_FAILED_PROOFS = 2  # in a row, after which proofs wait for the final placement
+_QUICK_SEPARATOR = 4
+
+
+class ScoredPlacement(NamedTuple):
+    placement: Nodes
+    scored: ScoredAttack
+
+
+class Adversary:
+    """An attacker who has only a list of attacks."""
+
+    size: int | None = None  # of attacks beyond the list
+
+    def __init__(self, failures: FailureModel, attacks: Sequence[Nodes], budget: Budget) -> None:
+        self.failures, self._generator = failures, budget.generator()
+        self.attacks = list(attacks)
+        self._pool = rectangular(attacks)
+
+    def recall(self, placement: Nodes, budget: Budget) -> tuple[ScoredAttack, Array]:
+        """Return the worst known attack, and the value under each known one."""
+        values = self.failures.values(placement, self._pool[: len(self.attacks)], budget)
+        index = int(values.argmin())
+        return ScoredAttack(self.attacks[index], float(values[index])), values
+
+    def _breaches(self, values: Weights, threshold: float) -> list[Nodes]:
+        """Known attacks at or below the threshold. The mildest make the smallest cuts."""
+        breaches = np.flatnonzero(values <= threshold)
+        breaches = breaches[np.lexsort((self._generator.random(len(breaches)), -values[breaches]))]
+        picks = np.concatenate([breaches[:-1][:_ATTACKS_PER_ROUND], breaches[-1:]])
+        return [self.attacks[index] for index in picks]
+
+    def challenge(
+        self, placement: Nodes, threshold: float, floor: float, budget: Budget
+    ) -> tuple[ScoredAttack, list[Array]]:
+        """Return the worst attack found, and varied attacks that leave at most the threshold.
+
+        The search for the worst may end as soon as an attack leaves no more than `floor`.
+        """
+        worst, values = self.recall(placement, budget)
+        return worst._replace(bound=worst.value), self._breaches(values, threshold)
+
+    def confirm(self, placement: Nodes, known: ScoredAttack, budget: Budget) -> ScoredAttack:
+        """Spend the whole budget, if need be, on the worst attack."""
+        return known
+
+
+class FullAdversary(Adversary):
+    """An attacker who may take any `size` targets."""
+
+    size: int
+
+    def __init__(
+        self, failures: FailureModel, size: int, known: Iterable[Nodes], budget: Budget
+    ) -> None:
+        super().__init__(failures, [failures.targets[:size]], budget)
+        self.size, self._seen, self._failed_proofs = size, set[bytes](), 0
+        self._separators = None if failures.pairs else SeparatorSearch(failures, budget.generator())
+        self._learn(known)
+
+    def _learn(self, attacks: Iterable[Nodes]) -> None:
+        for attack in attacks:
+            if (key := np.sort(attack).tobytes()) in self._seen:
+                continue
+            self._seen.add(key)
+            if len(self.attacks) == len(self._pool):
+                self._pool = np.concatenate([self._pool, self._pool])
+            self._pool[len(self.attacks)] = np.resize(attack, self.size)
+            self.attacks.append(attack)
+
+    def challenge(
+        self, placement: Nodes, threshold: float, floor: float, budget: Budget
+    ) -> tuple[ScoredAttack, list[Array]]:
+        worst, values = self.recall(placement, budget)
+        breaches = self._breaches(values, threshold)
+        if worst.value <= floor:
+            return worst, breaches
+        problem = Interdiction.against(self.failures, [placement], self.size)
+        own = placement[self.failures.arena.attackable[placement]]
+        worst, found = problem.score(worst.attack).merged(problem.score(own)), list[Array]()
+        if self._separators and not problem.proven(worst):
+            provable = self._failed_proofs < _FAILED_PROOFS
+            limit = self.size if provable else min(self.size, _QUICK_SEPARATOR)
+            quota = budget.steps(0.2)
+            regions = self._separators.find_regions(
+                placement, min(limit, 32), budget.share(0.4), quota
+            )
+            worst = regions.worst(problem, worst, budget, quota // (4 if provable else 200))
+            self._failed_proofs = 0 if problem.proven(worst) else self._failed_proofs + 1
+            found += regions.varied_attacks(
+                self.size, threshold, _ATTACKS_PER_ROUND, self._generator, budget
+            )
+        if not problem.proven(worst) and worst.value > floor and not budget.expired:
+            scored_attacks = self._search(problem, worst, floor, budget)
+            found += [each.attack for each in scored_attacks if each.value <= threshold]
+            for each in scored_attacks:
+                worst = worst.merged(each)
+        self._learn([worst.attack, *found])
+        return worst, ([worst.attack] if worst.value <= threshold else []) + found + breaches
+
+    def _search(
+        self, problem: Interdiction, known: ScoredAttack, floor: float, budget: Budget
+    ) -> list[ScoredAttack]:
+        """Try a quick search, and only if the placement stands that, a thorough one."""
+        schedule = memetic.quick_schedule(problem, budget)
+        starts = [known.attack] + [
+            self._generator.choice(self.failures.targets, self.size, replace=False)
+            for _ in range(budget.lanes - 1)
+        ]
+        tasks = [(start, schedule, budget.rng()) for start in starts]
+        scored_attacks = budget.map(
+            lambda task: memetic.anneal(problem, *task, budget).scored, tasks
+        )
+        best = min(scored_attacks, key=lambda each: each.value)
+        if best.value > floor and budget.affords(exhaustive.cost(problem), 0.05):
+            ranked, complete = exhaustive.rank_all(problem, budget, _ATTACKS_PER_ROUND)
+            bound = ranked[0].value if complete else 0.0
+            scored_attacks += [each._replace(bound=bound) for each in ranked]
+        return scored_attacks
+
+    def confirm(self, placement: Nodes, known: ScoredAttack, budget: Budget) -> ScoredAttack:
+        problem = Interdiction.against(self.failures, [placement], self.size)
+        scored = worst_attack(
+            problem, budget.aside(), start=problem.score(known.attack, known.bound)
+        )
+        self._learn([scored.attack])
+        return scored

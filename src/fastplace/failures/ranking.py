@@ -1,0 +1,72 @@
+"""The best distinct attacks, in order."""
+
+import heapq
+from typing import Any
+
+import numpy as np
+
+from fastplace.failures import exhaustive
+from fastplace.failures.interdiction import Interdiction, ScoredAttack
+from fastplace.failures.model import FailureModel
+from fastplace.failures.worst import worst_attack
+from fastplace.search.budget import Budget
+
+
+def fragmentation(failures: FailureModel, size: int) -> Interdiction:
+    """With a controller on every node, the surviving pairs are all connected pairs."""
+    return Interdiction.against(failures, [np.arange(failures.network.node_count)], size)
+
+
+def _runners_up(
+    problem: Interdiction, seeds: list[ScoredAttack], top: int, budget: Budget
+) -> list[ScoredAttack]:
+    """Best-first search through swaps, until the best attacks have no better neighbours."""
+    values = {tuple(sorted(each.attack.tolist())): each.value for each in seeds}
+    expanded: set[tuple[int, ...]] = set()
+    while True:
+        leaders = heapq.nsmallest(top, values, key=lambda attack: (values[attack], attack))
+        attack = next((each for each in leaders if each not in expanded), None)
+        if attack is None or budget.expired:
+            return [ScoredAttack(np.array(each, np.int32), values[each]) for each in leaders]
+        expanded.add(attack)
+        values = {each: values[each] for each in leaders}
+        for slot in range(problem.size):
+            if budget.expired:
+                break
+            rest = attack[:slot] + attack[slot + 1 :]
+            scores = problem.deletions(np.array(rest, np.int32))[1]
+            for node in np.argsort(scores, kind="stable")[: top + 1].tolist():
+                if scores[node] < np.inf:
+                    values.setdefault(tuple(sorted((*rest, node))), scores[node])
+
+
+def best_attacks(
+    problem: Interdiction,
+    top: int,
+    budget: Budget,
+    method: str = "auto",
+    solver: Any = None,
+    start: ScoredAttack | None = None,
+) -> tuple[list[ScoredAttack], bool]:
+    """Return the best distinct attacks in order, and whether that ranking is proven."""
+    ranked: list[ScoredAttack] = []
+    proven = False
+    if method == "ilp":
+        from fastplace.failures import attack_ilp
+
+        ranked, proven = attack_ilp.rank(problem, top, budget, solver, start)
+    elif method == "exhaustive" or (
+        method == "auto" and budget.affords(exhaustive.cost(problem), 0.7)
+    ):
+        ranked, proven = exhaustive.rank_all(problem, budget, top)
+    else:
+        best = worst_attack(problem, budget.share(0.9) if top > 1 else budget, method, None, start)
+        ranked, proven = [best], top == 1 and problem.proven(best)
+    if proven:
+        return [problem.score(each.attack, np.inf) for each in ranked], True
+    ranked = ranked or [start or problem.opening()]
+    if top == 1:
+        return ranked, False
+    runners = _runners_up(problem, ranked, top, budget.grace(0.3))
+    recounted = (problem.score(each.attack, ranked[0].bound) for each in runners)
+    return sorted(recounted, key=lambda each: each.value), False

@@ -1,0 +1,121 @@
+"""Choosing and combining the methods that find an attack."""
+
+from typing import Any
+
+from fastplace.errors import InputError
+from fastplace.failures import exhaustive, memetic
+from fastplace.failures.interdiction import Interdiction, ScoredAttack
+from fastplace.failures.separators import SeparatorSearch
+from fastplace.search.budget import UNLIMITED, Budget
+from fastplace.search.space import Space
+
+_ILP_NODES = 100
+_QUICK_SEPARATOR = 4
+_MAX_SEPARATOR = 32  # far beyond what can finish; it bounds the enumeration's memory
+
+
+def separable(problem: Interdiction) -> bool:
+    return problem.single and not problem.failures.pairs
+
+
+def by_separators(
+    problem: Interdiction,
+    known: ScoredAttack,
+    budget: Budget,
+    quota: int = UNLIMITED,
+    limit: int = _MAX_SEPARATOR,
+) -> ScoredAttack:
+    separators = SeparatorSearch(problem.failures, budget.generator())
+    regions = separators.find_regions(
+        problem.placements[0], min(problem.size, limit), budget.share(0.6), quota
+    )
+    known = regions.worst(problem, known, budget, quota // 4)
+    budget.report(known.value, known.bound)
+    return known
+
+
+def _by_genetic(problem: Interdiction, known: ScoredAttack, budget: Budget) -> ScoredAttack:
+    from fastplace.search.genetic import evolve
+
+    space = Space.of(problem.size, problem.failures.arena.attackable)
+    for best in evolve(space, memetic.AttackObjective(problem, budget), known.attack, budget):
+        known = known.merged(ScoredAttack(best.nodes, best.key[0]))
+        budget.report(known.value, known.bound)
+        if problem.proven(known):
+            break
+    return known
+
+
+def _by_ilp(
+    problem: Interdiction, known: ScoredAttack, budget: Budget, solver: Any, warm: bool
+) -> ScoredAttack:
+    from fastplace.failures import attack_ilp
+
+    ranked, _ = attack_ilp.rank(problem, 1, budget, solver, known if warm else None)
+    return known.merged(ranked[0]) if ranked else known
+
+
+def _prove_or_search(problem: Interdiction, known: ScoredAttack, budget: Budget) -> ScoredAttack:
+    """Most proofs are quick. When one is not, secure a good attack before trying at length."""
+    known = by_separators(problem, known, budget.share(0.4), budget.steps(0.4))
+    if not problem.proven(known) and budget.affords(exhaustive.cost(problem), 0.3):
+        return exhaustive.worst_of_all(problem, known, budget)
+    if not problem.proven(known) and problem.size > _QUICK_SEPARATOR:
+        known = by_separators(
+            problem, known, budget.share(0.2), budget.steps(0.1), _QUICK_SEPARATOR
+        )
+    known = memetic.iterate(problem, known, budget.share(0.25))
+    if not (problem.proven(known) or budget.repeatable or budget.expired):
+        known = by_separators(problem, known, budget)
+    return known if budget.repeatable else memetic.iterate(problem, known, budget)
+
+
+def _bound_by_placements(
+    problem: Interdiction, known: ScoredAttack, budget: Budget
+) -> ScoredAttack:
+    """The defender's best placement does no worse than any one does against its worst attack."""
+    for placement in [problem.reply(known.attack)] if problem.defence.free else problem.placements:
+        if problem.proven(known) or budget.expired:
+            break
+        alone = Interdiction.against(problem.failures, [placement], problem.size)
+        worst = by_separators(alone, alone.opening(), budget, budget.steps(0.1))
+        known = known.merged(problem.score(worst.attack)._replace(bound=worst.bound))
+    return known
+
+
+def _automatically(problem: Interdiction, known: ScoredAttack, budget: Budget) -> ScoredAttack:
+    if separable(problem):
+        return _prove_or_search(problem, known, budget)
+    if budget.affords(exhaustive.cost(problem), 0.7):
+        return exhaustive.worst_of_all(problem, known, budget)
+    if not problem.failures.pairs:
+        known = _bound_by_placements(problem, known, budget.share(0.3).aside())
+    if len(problem.failures.arena.weight) > _ILP_NODES or budget.repeatable:
+        return memetic.iterate(problem, known, budget)
+    known = memetic.iterate(problem, known, budget.share(0.2))
+    return known if problem.proven(known) else _by_ilp(problem, known, budget, None, warm=True)
+
+
+def worst_attack(
+    problem: Interdiction,
+    budget: Budget,
+    method: str = "auto",
+    solver: Any = None,
+    start: ScoredAttack | None = None,
+) -> ScoredAttack:
+    if method == "separators" and not separable(problem):
+        raise InputError("the separators method needs one placement and the nodes measure")
+    known = problem.opening() if start is None else start.merged(problem.opening())
+    budget.report(known.value, known.bound)
+    if method == "ilp":
+        return _by_ilp(problem, known, budget, solver, warm=start is not None)
+    solve = {
+        "auto": _automatically,
+        "local": memetic.iterate,
+        "genetic": _by_genetic,
+        "exhaustive": exhaustive.worst_of_all,
+        "separators": by_separators,
+    }[method]
+    if not problem.proven(known):
+        known = solve(problem, known, budget)  # type: ignore[operator]
+    return problem.score(known.attack, known.bound)

@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Any
+
+from fastplace.problems.registry import Command, Option
+
+
+def _without_backups(arguments: dict[str, Any], _outputs: list[Path]) -> None:
+    """Of a saved result, only the primaries stay."""
+    if getattr(arguments["at"], "backups", None):
+        arguments["at"] = arguments["at"].controllers
+
+
+COMMAND = Command(
+    "Place primaries for delay, then backups for survival.",
+    "sndlib/cost266 --max-cc 1500 -k 6 --top 12 --backups 0..5",
+    options={
+        "backups": Option("The number of backups, or a range like 0..5.", "B"),
+        "controllers": Option("How many primaries to try (default 2..8).", "M"),
+        "top": Option("Use the N best critical-node attacks.", "N"),
+        "aggregate": Option("Maximise the mean, or the worst case."),
+        "primaries": Option("Take the best primaries, or choose among all."),
+    },
+    prepare=_without_backups,
+)

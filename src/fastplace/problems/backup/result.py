@@ -1,0 +1,62 @@
+from typing import Any, TypedDict
+
+from fastplace.errors import counted
+from fastplace.network import Name
+from fastplace.report import wording
+from fastplace.report.view import Chart, Series, Table, View
+from fastplace.result import DelayFields, PlacementResult, Status
+
+
+class PrimaryPlacement(TypedDict):
+    controllers: list[Name]
+    avg_sc: float | None
+
+
+class BackupRow(TypedDict):
+    controllers: list[Name]
+    backups: list[Name]
+    value: float
+    bound: float | None
+    status: Status
+
+
+class BackupResult(PlacementResult, DelayFields):
+    """Its `controllers` and delays are the primaries'. Here `avg_sc` is over all nodes."""
+
+    _name = "backup"
+    backups: list[Name]
+    """The nodes that hold a backup."""
+    placement_count: int
+    """How many placements of the primaries were found."""
+    placements: list[PrimaryPlacement]
+    """The first 100 of them, by rising average SC delay."""
+    front: list[BackupRow]
+    """A row for each number of backups. The result is the last."""
+
+    def _question(self) -> dict[str, Any]:
+        return super()._question() | {"attack_size": None}
+
+    def _options(self) -> dict[str, Any]:
+        size = self.parameters.get("attack_size")
+        return (
+            super()._options()
+            | {"attack_size": size, "attack_weights": None}
+            | ({"attacks": None} if size else {})
+        )
+
+    def _describe(self, view: View) -> None:
+        asked = self.parameters
+        rows = [{"count": len(each["backups"]), **each} for each in self.front]
+        mean = f"on average over {counted(len(asked['attacks']), 'attack')}"
+        how = mean if asked["aggregate"] == "avg" else f"under {wording.the_worst(asked)}"
+        left = wording.survivors(self.network, self.value, asked["measure"])
+        view.headline = (
+            f"{left} with {self._placed} and {counted(len(self.backups), 'backup')}, {how}"
+        )
+        view.tables = [
+            Table.of("Backups", rows, "count value status controllers backups", len(rows) > 1),
+            Table.of("Primary placements", self.placements, "avg_sc controllers", brief=False),
+        ]
+        if len(rows) > 1:
+            curve = Series([row["count"] for row in rows], [row["value"] for row in rows])
+            view.chart = Chart("backups", f"surviving {asked['measure']}", [curve])

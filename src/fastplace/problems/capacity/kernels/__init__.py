@@ -1,0 +1,1 @@
+"""The compiled search and bound for capacitated placement."""

@@ -1,0 +1,57 @@
+from typing import TypedDict
+
+from fastplace.errors import printable
+from fastplace.network import Name
+from fastplace.report import wording
+from fastplace.report.view import BLUE, ORANGE, Stroke, Table, View
+from fastplace.result import PlacementResult
+
+
+class NodeSites(TypedDict):
+    node: Name
+    sites: list[Name]  # the primary, then the backups
+
+
+class Statistics(TypedDict):
+    min: float
+    max: float
+    mean: float
+    deviation: float
+
+
+class CapacityResult(PlacementResult):
+    """Its `value` is the cost of the sites and of the delay."""
+
+    _name, _sense = "capacity", -1
+    assignments: list[NodeSites]
+    """The sites that serve each node."""
+    loads: list[float]
+    """The load on each of the controllers."""
+    load_statistics: Statistics
+    """Of those loads."""
+    delay_statistics: list[Statistics]
+    """Of the delays to the primary sites, and then to each level of backups."""
+
+    def _describe(self, view: View) -> None:
+        view.headline = f"cost {wording.show(self.value)} with {self._placed}"
+        levels = ["primary", *(f"backup_{n + 1}" for n in range(self.parameters["backups"]))]
+        rows = [[each["node"], *each["sites"]] for each in self.assignments]
+        names = ["load", *(f"{name} delay" for name in levels)]
+        figures = zip(names, [self.load_statistics, *self.delay_statistics], strict=True)
+        loads = [list(each) for each in zip(self.controllers, self.loads, strict=True)]
+        view.tables = [
+            Table("Assignments", ("node", *levels), rows, brief=False),
+            Table.of(
+                "Statistics",
+                [{"of": n, **each} for n, each in figures],
+                "of min max mean deviation",
+            ),
+            Table("Loads", ("controller", "load"), loads, brief=False),
+        ]
+        for node, *sites in rows:
+            view.node_marks.append((node, {f"site_{i}": printable(s) for i, s in enumerate(sites)}))
+        for level, label, colour in ((1, "first backup", ORANGE), (0, "primary", BLUE)):
+            pairs = [(row[0], row[level + 1]) for row in rows if level < len(levels)]
+            view.strokes.append(
+                Stroke(f"{label} assignment", pairs, colour, 1.2 - 0.5 * level, level > 0)
+            )

@@ -1,0 +1,1 @@
+"""Critical nodes (Mycek, Pióro, Tomaszewski and de Sousa)."""

@@ -1,0 +1,77 @@
+"""`critical`."""
+
+from typing import Any, Unpack
+
+from fastplace.errors import InputError, one_of, whole
+from fastplace.failures.centrality import Centrality, centrality_attack
+from fastplace.failures.interdiction import Interdiction
+from fastplace.failures.model import FailureModel
+from fastplace.failures.ranking import best_attacks, fragmentation
+from fastplace.io import Source
+from fastplace.job import Job, Start, attack_of
+from fastplace.network import number
+from fastplace.problems.critical.result import CriticalResult
+from fastplace.search.budget import Options
+from fastplace.search.optimise import Method
+
+_MAX_TOP = 10_000
+
+
+def critical(
+    network: Source,
+    *,
+    attack_size: int,
+    top: int = 1,
+    by: Centrality | None = None,
+    method: Method = "auto",
+    start: Start = None,
+    solver: Any = None,
+    **options: Unpack[Options],
+) -> CriticalResult:
+    """Find the `attack_size` nodes whose deletion leaves the fewest connected pairs.
+
+    The result is optimal only if the whole ranking of the `top` best distinct attacks is proven.
+    With `by`, the attack deletes the most central node again and again, and keeps that order.
+
+    >>> critical("sndlib/polska", attack_size=3).value
+    16
+    """
+    job = Job(
+        CriticalResult,
+        network,
+        options,
+        honours=("weight", "hardened"),
+        method=method,
+        methods=Method,
+        given=[start],
+    )
+    failures = FailureModel(job.network, "pairs")
+    problem = fragmentation(failures, failures.attack_size(attack_size))
+    top = whole("top", top, 1, _MAX_TOP)
+    if by is not None and one_of("by", by, Centrality) and (top > 1 or method != "auto"):
+        raise InputError("a centrality gives one attack by its own rule; leave out top and method")
+    job.parameters = {"attack_size": problem.size, "top": top, "by": by}
+    job.blank = {"attack": [], "attacks": []}
+    failures.warn_if_disconnected()
+    return (
+        job.run(_by_centrality, job, problem, by)
+        if by
+        else job.run(_rank, job, problem, top, start, solver)
+    )
+
+
+def _by_centrality(job: Job[CriticalResult], problem: Interdiction, by: str) -> CriticalResult:
+    attack, value, _ = problem.score(centrality_attack(job.network, by, problem.size, job.budget))
+    row = {"nodes": job.network.named(attack), "value": number(value)}
+    return job.answer(value, None, {"attack": row["nodes"], "attacks": [row]})
+
+
+def _rank(
+    job: Job[CriticalResult], problem: Interdiction, top: int, start: Start, solver: Any
+) -> CriticalResult:
+    first = problem.start_from(attack_of(start))
+    ranked, proven = best_attacks(problem, top, job.budget, job.method, solver, first)
+    rows = [{"nodes": job.names(each.attack), "value": number(each.value)} for each in ranked]
+    best, solution = ranked[0], {"attack": rows[0]["nodes"], "attacks": rows}
+    bound = None if top > 1 and problem.proven(best) and not proven else best.bound
+    return job.answer(best.value, bound, solution, margin=problem.failures.margin(best.value))

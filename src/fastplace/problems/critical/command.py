@@ -1,0 +1,12 @@
+from fastplace.problems.registry import Command, Option
+
+COMMAND = Command(
+    "Find the nodes whose loss breaks the network up most.",
+    "sndlib/cost266 -k 6 --top 12",
+    options={
+        "top": Option("List the N best attacks.", "N"),
+        "by": Option("Delete the most central node, again and again."),
+    },
+    spreads=True,
+    measure="pairs",
+)

@@ -1,0 +1,37 @@
+from typing import Any, TypedDict
+
+from fastplace.network import Name
+from fastplace.report import wording
+from fastplace.report.view import Chart, Series, Table, View
+from fastplace.result import Result
+
+
+class RankedAttack(TypedDict):
+    nodes: list[Name]
+    value: float
+
+
+class CriticalResult(Result):
+    """Its `value` is the number of pairs that stay connected."""
+
+    _name, _sense = "critical", -1
+    attack: list[Name]
+    """The best attack."""
+    attacks: list[RankedAttack]
+    """The best distinct attacks, in order."""
+
+    def _question(self) -> dict[str, Any]:
+        return super()._question() | {"by": None}
+
+    def _options(self) -> dict[str, Any]:
+        return super()._options() | {"by": self.parameters["by"]}
+
+    def _describe(self, view: View) -> None:
+        values = [each["value"] for each in self.attacks]
+        attack = wording.an_attack(self.parameters)
+        view.headline = f"{wording.show(self.value)} connected pairs are left by an {attack}"
+        view.tables = [Table.of("Attacks", self.attacks, "value nodes", len(values) > 1)]
+        view.sets = [each["nodes"] for each in self.attacks]
+        if len(values) > 1:
+            ranking = Series(range(1, len(values) + 1), values)
+            view.chart = Chart("rank of the attack", "connected pairs", [ranking])

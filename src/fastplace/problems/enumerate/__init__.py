@@ -1,0 +1,1 @@
+"""The placements within delay bounds (Santos, de Sousa and Mas Machuca)."""

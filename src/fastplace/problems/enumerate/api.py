@@ -1,0 +1,176 @@
+"""`enumerate` and `iter_placements`."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Literal, Unpack
+
+import numpy as np
+
+from fastplace.arrays import Nodes
+from fastplace.delays.matrix import Bound, Delays
+from fastplace.delays.path_property import why_no_paths
+from fastplace.errors import one_of, whole
+from fastplace.io import Source
+from fastplace.io.writing import csv_line, replacing
+from fastplace.job import SITING, Job
+from fastplace.network import Name
+from fastplace.problems.enumerate.result import EnumerateResult
+from fastplace.problems.enumerate.search import Lister
+from fastplace.search.budget import Options, OutOfTime
+from fastplace.search.space import placements_of
+
+Method = Literal["auto", "exhaustive", "walk", "ilp"]
+Restart = Literal["auto", "search", "ilp"]
+_KEPT_NODES = 4_000_000  # in a result's list of placements
+_KEPT_BESIDE_FILE = 1000
+
+
+class Placements(Iterator[list[Name]]):
+    """Placements as they are found. At the end, `complete` says whether they were all."""
+
+    def __init__(self, job: Job[EnumerateResult], settings: dict[str, Any], solver: Any) -> None:
+        self._job, self._settings, self._solver = job, settings, solver
+        self._space = placements_of(job.network, settings["controllers"])
+        one_of("restart", settings["restart"], Restart)
+        whole("patience", settings["patience"], 1)
+        self._limit = (
+            np.inf if settings["limit"] is None else whole("the limit", settings["limit"], 1)
+        )
+        self._names = np.fromiter(job.network.names, object, job.network.node_count)
+        self._source, self._ready = self._batches(), iter(list[list[Name]]())
+        self.count, self.complete = 0, False
+        job.blank = {"count": 0, "complete": False, "placements": []}
+
+    def _batches(self) -> Iterator[Nodes]:
+        job, settings = self._job, self._settings
+        delays = self._delays = Delays(
+            job.network, job.budget, settings["max_sc"], settings["max_cc"]
+        )
+        job.parameters = settings | delays.parameters
+        space = delays.restrict(self._space)
+        lister = Lister(delays, space, not settings["delay_only"], job.budget, self._solver)
+        batches = {
+            "auto": lister.automatic(settings["patience"]),
+            "exhaustive": lister.exhaustive(),
+            "walk": lister.walk(settings["patience"], settings["restart"]),
+            "ilp": lister.ilp(),
+        }[job.method]
+        for batch in batches:
+            kept = batch[: int(min(len(batch), self._limit - self.count))]
+            self.count += len(kept)
+            job.budget.report(self.count)
+            yield np.sort(kept, axis=1)
+            if self.count == self._limit:
+                self.complete = lister.complete and len(kept) == len(batch)
+                return
+        self.complete = lister.complete
+
+    def __next__(self) -> list[Name]:
+        while (placement := next(self._ready, None)) is None:
+            try:
+                batch = self._job.budget.run(lambda: next(self._source, None))
+            except OutOfTime:
+                batch = None
+            if batch is None:
+                raise StopIteration
+            self._ready = iter(self._names[batch].tolist())
+        return placement
+
+    def _collect(self, count_only: bool, to: Path | None) -> EnumerateResult:
+        most = 0 if count_only else _KEPT_BESIDE_FILE if to else _KEPT_NODES // self._space.size
+        kept, message = list[list[Name]](), ""
+        cells = (
+            np.array([csv_line([name])[:-1] for name in self._names], object) if to else self._names
+        )
+        with ExitStack() as stack:
+            file = stack.enter_context(replacing(to, self._job.network.inputs)) if to else None
+            for batch in self._source:
+                kept += self._names[batch[: most - len(kept)]].tolist()
+                if file:
+                    file.write(
+                        "".join(",".join(row) + "\n" for row in cells[batch].tolist()).encode()
+                    )
+                elif self.count > most > 0:
+                    self.count, message = most, "the list is long; stream it to CSV, or only count"
+                    break
+            self._job.blank["complete"] = self.complete
+            if self.count == 0 and self.complete:
+                raise why_no_paths(self._delays, self._space, self._job.budget)
+            if self.count == 0:
+                raise OutOfTime
+        solution = {"count": self.count, "complete": self.complete, "placements": kept}
+        bound = self.count if self.complete else None
+        return self._job.answer(self.count, bound, solution, message=message)
+
+
+def iter_placements(
+    network: Source,
+    *,
+    controllers: int,
+    max_sc: Bound = None,
+    max_cc: Bound = None,
+    delay_only: bool = False,
+    limit: int | None = None,
+    method: Method = "auto",
+    patience: int = 10_000,
+    restart: Restart = "auto",
+    solver: Any = None,
+    **options: Unpack[Options],
+) -> Placements:
+    """Iterate over the placements within the bounds that have the path property.
+
+    The property says that every other node reaches every controller without crossing a controller
+    (Santos, de Sousa and Mas Machuca, 2019); `delay_only` drops it. The "walk" method restarts
+    after `patience` hops without a new placement, from a "search" or from the "ilp".
+
+    The time limit counts the caller's time too; `math.inf` lifts it.
+
+    >>> placements = iter_placements("sndlib/polska", controllers=3, max_sc="35%")
+    >>> len(next(placements))
+    3
+    """
+    job = Job(EnumerateResult, network, options, honours=SITING, method=method, methods=Method)
+    bounds = {"controllers": controllers, "max_sc": max_sc, "max_cc": max_cc}
+    rest = {"delay_only": delay_only, "limit": limit, "patience": patience, "restart": restart}
+    return Placements(job, bounds | rest, solver)
+
+
+def enumerate(
+    network: Source,
+    *,
+    controllers: int,
+    max_sc: Bound = None,
+    max_cc: Bound = None,
+    delay_only: bool = False,
+    limit: int | None = None,
+    count_only: bool = False,
+    to: str | os.PathLike[str] | None = None,
+    method: Method = "auto",
+    patience: int = 10_000,
+    restart: Restart = "auto",
+    solver: Any = None,
+    **options: Unpack[Options],
+) -> EnumerateResult:
+    """List or count what `iter_placements` yields.
+
+    With `to`, they are streamed to that CSV file, and the result keeps only the first thousand.
+
+    >>> enumerate("sndlib/polska", controllers=2, delay_only=True).count
+    66
+    """
+    placements = iter_placements(
+        network,
+        controllers=controllers,
+        max_sc=max_sc,
+        max_cc=max_cc,
+        delay_only=delay_only,
+        limit=limit,
+        method=method,
+        patience=patience,
+        restart=restart,
+        solver=solver,
+        **options,
+    )
+    return placements._job.run(placements._collect, count_only, None if to is None else Path(to))

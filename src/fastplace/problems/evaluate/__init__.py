@@ -1,0 +1,1 @@
+"""What given attacks leave of given controllers."""

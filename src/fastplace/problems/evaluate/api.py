@@ -1,0 +1,57 @@
+"""`evaluate`."""
+
+from collections.abc import Iterable
+from typing import Unpack
+
+from fastplace.arrays import NO_NODES, Nodes
+from fastplace.delays.matrix import delays_of
+from fastplace.errors import exactly_one
+from fastplace.failures.model import FailureModel, Measure, Sets, Target, rectangular
+from fastplace.io import Source
+from fastplace.job import Job, Start
+from fastplace.network import Name, number
+from fastplace.problems.evaluate.result import EvaluateResult
+from fastplace.search.budget import Options
+
+
+def evaluate(
+    network: Source,
+    *,
+    at: Start,
+    attack: Iterable[Name] | None = None,
+    attacks: Sets | None = None,
+    measure: Measure = "nodes",
+    target: Target = "nodes",
+    **options: Unpack[Options],
+) -> EvaluateResult:
+    """Count what survives one `attack`, or the worst of some `attacks`, with controllers `at`.
+
+    >>> evaluate("sndlib/polska", at=["Gdansk"], attack=["Krakow", "Bialystok"]).lost
+    ['Rzeszow']
+    """
+    if attack is not None and attacks is not None:
+        exactly_one(attack=attack, attacks=attacks)
+    job = Job(
+        EvaluateResult,
+        network,
+        options,
+        honours=("weight", "hardened", "fixed"),
+        given=(at, attacks),
+    )
+    failures, controllers = FailureModel(job.network, measure, target), job.placement(at)
+    one = NO_NODES if attack is None else failures.attack(attack)
+    listed = [one] if attacks is None else failures.attacks(attacks)
+    job.parameters = {"at": job.names(controllers), "measure": measure, "target": target}
+    job.parameters["attacks"] = [failures.describe(each) for each in listed]
+    return job.run(_solve, job, failures, controllers, listed)
+
+
+def _solve(
+    job: Job[EvaluateResult], failures: FailureModel, controllers: Nodes, attacks: list[Nodes]
+) -> EvaluateResult:
+    failures.warn_if_disconnected()
+    values = failures.values(controllers, rectangular(attacks), job.budget)
+    worst = attacks[int(values.argmin())]
+    solution = failures.outcome(controllers, worst) | {"values": list(map(number, values))}
+    value = failures.value(controllers, worst)
+    return job.answer(value, value, solution | delays_of(job.network, controllers, job.budget))

@@ -1,0 +1,14 @@
+"""The checker for `evaluate`."""
+
+from fastplace.checking.audit import Audit
+
+
+def check(audit: Audit) -> None:
+    audit.covers_bound = True
+    result, attacks = audit.result, audit.parameters["attacks"]
+    audit.outcome(result.solution, result.value)
+    values = [audit.survivors(result.controllers, each) for each in attacks]
+    for claimed, actual in zip(result.values, values, strict=True):
+        audit.same("each attack's value", claimed, actual)
+    audit.same("the least value", result.value, min(values))
+    audit.delays(result.solution)

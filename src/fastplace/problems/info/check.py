@@ -1,0 +1,18 @@
+"""The checker for `info`."""
+
+import networkx as nx
+
+from fastplace.checking.audit import Audit
+
+
+def check(audit: Audit) -> None:
+    audit.covers_bound = True
+    result = audit.result
+    audit.same("the value", result.value, len(audit.graph))
+    audit.same(
+        "the number of components", result.components, nx.number_connected_components(audit.graph)
+    )
+    if result.diameter is not None and len(audit.graph) <= 1000:
+        audit.same("the diameter", result.diameter, audit.diameter())
+    elif result.diameter is not None:
+        audit.unchecked.append("the diameter")

@@ -1,0 +1,3 @@
+from fastplace.problems.registry import Command
+
+COMMAND = Command("Describe a network, and what reading it changed.", "sndlib/cost266")

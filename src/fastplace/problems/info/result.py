@@ -1,0 +1,37 @@
+from typing import Any
+
+from fastplace.errors import counted, printable
+from fastplace.report import wording
+from fastplace.report.view import View
+from fastplace.result import Result
+
+
+class InfoResult(Result):
+    """Its `value` is the number of nodes."""
+
+    _name = "info"
+    components: int
+    """The number of connected components."""
+    diameter: float | None
+    """The largest delay. None without lengths, for a disconnected network, or if time runs out."""
+    unit: str
+    """That of the lengths: "km", "ms", "hops", or "" if it is not known."""
+    notes: list[str]
+    """What reading changed."""
+
+    def _about(self) -> dict[str, Any]:
+        return super()._about() | dict(self.solution)
+
+    def _options(self) -> dict[str, Any]:
+        return dict(self.parameters)
+
+    def _describe(self, view: View) -> None:
+        network, view.status = self.network, ""
+        view.headline = (
+            f"{counted(network.node_count, 'node')} and {counted(network.link_count, 'link')}"
+        )
+        view.facts.append(("components", wording.show(self.components)))
+        if self.diameter is not None:
+            view.facts.append(("diameter", wording.length(network, self.diameter)))
+        view.facts += [("attributes", ", ".join(network.node_data))] * bool(network.node_data)
+        view.facts += [("on reading", printable(note)) for note in network.notes]

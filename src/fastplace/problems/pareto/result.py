@@ -1,0 +1,31 @@
+from fastplace.errors import counted
+from fastplace.network import Name
+from fastplace.report import wording
+from fastplace.report.view import Chart, Series, Table, View
+from fastplace.result import DelayFields, DelayRow, Status, SurvivalResult
+
+
+class FrontPoint(DelayRow):
+    attack: list[Name]
+    value: float
+    status: Status
+
+
+class ParetoResult(SurvivalResult, DelayFields):
+    """Its own fields are those of the front's first point. Optimal means a whole front."""
+
+    _name = "pareto"
+    front: list[FrontPoint]
+    """The placements that no other beats, by falling value."""
+
+    def _describe(self, view: View) -> None:
+        measure = self.parameters["measure"]
+        most = wording.survivors(self.network, self.value, measure)
+        view.headline = f"{counted(len(self.front), 'placement')} on the front, with up to {most}"
+        view.tables = [
+            Table.of("Front", self.front, "value avg_sc max_sc max_cc status controllers")
+        ]
+        if len(self.front) > 1:
+            values, delays, _, apart, *_ = zip(*view.tables[0].rows, strict=True)
+            points = Series(delays, values, "maximum CC delay", shades=apart)
+            view.chart = Chart("average SC delay", f"surviving {measure}", [points])

@@ -1,0 +1,1 @@
+"""Max-min placement (Tomaszewski, Pióro and Mycek)."""

@@ -1,0 +1,125 @@
+"""What a placement search has learnt: its cuts, its best placements and its bound."""
+
+import numpy as np
+
+from fastplace.arrays import Array, Integers, Nodes
+from fastplace.failures.adversary import Adversary, ScoredPlacement
+from fastplace.failures.interdiction import ScoredAttack
+from fastplace.kernels.basics import word_count
+from fastplace.kernels.components import new_components
+from fastplace.problems.place.kernels import AttackedPlacement, Cuts, derive_cut, file_cut
+from fastplace.problems.place.twins import Twins
+from fastplace.search.budget import Budget
+from fastplace.search.space import Space
+
+
+class Master:
+    def __init__(self, space: Space, adversary: Adversary, budget: Budget) -> None:
+        self.space, self.adversary, self._budget = space, adversary, budget
+        self.failures = failures = adversary.failures
+        self.proven: ScoredPlacement | None = (
+            None  # the best placement whose worst attack is proven
+        )
+        self.tentative: ScoredPlacement | None = (
+            None  # a better-looking one whose worst attack is not
+        )
+        self.bound = failures.value(
+            np.flatnonzero(space.candidate).astype(np.int32), adversary.attacks[0]
+        )
+        rows = np.zeros((64, word_count(len(space.candidate))), np.uint64)
+        self._cuts, self._count = Cuts(rows, np.zeros(64, np.int32), *np.zeros((2, 64))), 0
+        self.effort = 0  # a rough measure of the work done, in the time of an easy decision
+        self._sources: list[Array] = []
+        # Delay bounds and lists of attacks can tell twins apart.
+        symmetric = adversary.size is not None and len(space.rows) == len(space.compatible) == 0
+        self._twins = Twins(failures.network, space.choices if symmetric else space.choices[:0])
+        self._found, self._rng = new_components(failures.arena), budget.rng()
+
+    @property
+    def leader(self) -> ScoredPlacement:
+        plan = self.tentative or self.proven
+        assert plan is not None
+        return plan
+
+    @property
+    def floor(self) -> float:
+        """A placement is of interest only if it is worth more than this."""
+        if not (self.tentative or self.proven):
+            return -1.0
+        return self.leader.scored.value + self.failures.margin(self.leader.scored.value)
+
+    @property
+    def closed(self) -> bool:
+        return self.bound <= self.floor
+
+    def _active(self, threshold: float) -> Integers:
+        cap = self._cuts.cap[: self._count]
+        dominated_from = self._cuts.dominated_from[: self._count]
+        return np.flatnonzero((cap <= threshold) & (dominated_from > threshold))
+
+    def above(self, threshold: float) -> Space:
+        """The placements that no cut holds at or below the threshold."""
+        active = self._active(threshold)
+        return self.space.covering(self._cuts.rows[active], self._cuts.demand[active])
+
+    def refute(self, threshold: float) -> None:
+        """Record that `above(threshold)` is empty: every placement falls to one of its cuts."""
+        self.bound = min(self.bound, float(self._cuts.cap[self._active(threshold)].max()))
+        self._report()
+
+    def decisive_attacks(self) -> list[Nodes]:
+        """The attacks behind the cuts that stop a better placement."""
+        attacks = {self._sources[i].tobytes(): self._sources[i] for i in self._active(self.floor)}
+        return list(attacks.values())
+
+    def _add_cut(self, placement: Nodes, attack: Nodes, threshold: float) -> None:
+        if self._count == len(self._cuts.cap):
+            self._cuts = Cuts._make(np.concatenate([each, each]) for each in self._cuts)
+        size, failures, cuts = self.adversary.size, self.failures, self._cuts
+        hit = (placement[:, None] == attack).any(axis=1)
+        spare = -1 if size is None else size - len(attack)
+        order = np.roll(attack, int(self._rng[0] % 64))
+        attacked = AttackedPlacement(
+            order, placement[~hit], placement[hit], failures.pairs, spare, order.copy()
+        )
+        row = cuts.rows[self._count]
+        demand, cap = derive_cut(failures.arena, attacked, threshold, self._found, row, self._rng)
+        self._twins.narrow(row, demand)
+        cuts.demand[self._count], cuts.cap[self._count] = demand, cap
+        if not row.any():
+            self.bound = min(self.bound, cap)
+        if file_cut(cuts, self._count):
+            self._count += 1
+            self._sources.append(attack)
+
+    def consider(self, placement: Nodes, threshold: float, budget: Budget) -> None:
+        """Attack a placement, keep it if it is the best, and cut it off if it is not above."""
+        floor = self.floor
+        scored, breaches = self.adversary.challenge(placement, max(threshold, floor), floor, budget)
+        if self.tentative:
+            known = self.adversary.recall(self.tentative.placement, budget)[0]
+            self.revise(self.tentative.scored.merged(known))
+        self.enter(ScoredPlacement(placement, scored))
+        threshold = max(threshold, self.floor)
+        for attack in breaches or ([scored.attack] if scored.value <= threshold else []):
+            if not budget.expired:
+                self._add_cut(placement, attack, threshold)
+
+    def enter(self, plan: ScoredPlacement) -> None:
+        value, margin = plan.scored.value, self.failures.margin(plan.scored.value)
+        if value > plan.scored.bound + margin:
+            self.tentative = plan if value > self.floor else self.tentative
+        elif self.proven is None or value > self.proven.scored.value:
+            self.proven = plan
+            if self.tentative and self.tentative.scored.value <= value + margin:
+                self.tentative = None
+        self._report()
+
+    def revise(self, scored: ScoredAttack) -> None:
+        """Take in a new verdict on the hoped-for placement."""
+        assert self.tentative is not None
+        plan, self.tentative = ScoredPlacement(self.tentative.placement, scored), None
+        self.enter(plan)
+
+    def _report(self) -> None:
+        self._budget.report((self.proven or self.leader).scored.value, self.bound)

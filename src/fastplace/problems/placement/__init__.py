@@ -1,1 +1,0 @@
-"""Max-min placement against every attack of a size, or against a list."""

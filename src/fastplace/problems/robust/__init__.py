@@ -1,0 +1,1 @@
+"""Robust placement (Santos, de Sousa and Mas Machuca)."""

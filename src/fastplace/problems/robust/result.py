@@ -1,0 +1,42 @@
+from typing import Any
+
+from fastplace.report import wording
+from fastplace.report.view import Chart, Series, Table, View
+from fastplace.result import DelayFields, DelayRow, PlacementResult, Status
+
+
+class LeastDelay(DelayRow):
+    minimize: str
+    status: Status
+    n_sc: int
+    n_s: int
+
+
+class RobustResult(PlacementResult, DelayFields):
+    """Its `value` is `n_sc`."""
+
+    _name = "robust"
+    n_sc: int
+    """The least number of nodes that stay within the SC bound of a controller."""
+    n_s: int
+    """The least number of survivors."""
+    least_delay: list[LeastDelay]
+    """The two placements of least average delay, which show what robustness costs."""
+
+    def _options(self) -> dict[str, Any]:
+        options = super()._options()
+        if options.pop("by_centrality", False):
+            del options["attacks"]
+        return options
+
+    def _describe(self, view: View) -> None:
+        counts = f"{self.n_sc} nodes stay within the SC bound and {self.n_s} survive"
+        view.headline = f"{counts}, under {wording.the_worst(self.parameters)}"
+        rows: list[Any] = [{"placement": "robust", **self.solution}]
+        rows += [{"placement": f"least {each['minimize']}", **each} for each in self.least_delay]
+        keys = "placement n_sc n_s avg_sc avg_cc controllers"
+        view.tables.append(Table.of("The price of robustness", rows, keys))
+        points = [
+            Series([row["avg_sc"]], [row["n_sc"]], row["placement"], "points") for row in rows
+        ]
+        view.chart = Chart("average SC delay", "nodes within the SC bound after an attack", points)

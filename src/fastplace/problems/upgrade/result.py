@@ -1,0 +1,76 @@
+from typing import NotRequired, TypedDict
+
+from fastplace.errors import counted
+from fastplace.network import Name
+from fastplace.report import wording
+from fastplace.report.view import BLUE, GREEN, SKY, Chart, Series, Stroke, Table, View
+from fastplace.result import PlacementResult, Status
+
+
+class Upgrade(TypedDict):
+    link: list[Name]
+    level: int
+
+
+class Route(TypedDict):
+    node: Name
+    primary: list[Name]
+    backup: list[Name] | None
+    primary_availability: float
+    backup_availability: NotRequired[float]
+
+
+class UpgradeRow(TypedDict):
+    count: int
+    value: float | None
+    bound: float | None
+    status: Status
+    message: NotRequired[str]  # in place of the fields below, where there is no plan
+    controllers: NotRequired[list[Name]]
+    upgrades: NotRequired[list[Upgrade]]
+    routes: NotRequired[list[Route]]
+    spine: NotRequired[list[list[Name]]]
+
+
+class UpgradeResult(PlacementResult):
+    """Its `value` is the cost of the upgrades."""
+
+    _name, _sense = "upgrade", -1
+    upgrades: list[Upgrade]
+    """The links to upgrade, each with its level."""
+    routes: list[Route]
+    """The paths of each node that has no controller."""
+    spine: list[list[Name]]
+    """The links of a tree through the upgraded ones."""
+    front: list[UpgradeRow]
+    """Only for a range of controller counts: the plan for each. The result is the cheapest."""
+
+    def _describe(self, view: View) -> None:
+        links, front = counted(len(self.upgrades), "upgraded link"), self.solution.get("front", ())
+        view.headline = f"cost {wording.show(self.value)} for {links}, with {self._placed}"
+        paths = "node primary primary_availability backup backup_availability"
+        view.tables = [
+            Table(
+                "Upgrades",
+                ("source", "target", "level"),
+                [[*u["link"], u["level"]] for u in self.upgrades],
+            ),
+            Table.of("Cost by number of controllers", front, "count value bound status"),
+            Table.of("Routes", self.routes, paths, brief=False),
+            Table("Spine", ("source", "target"), self.spine, brief=False),
+        ]
+        if front:
+            curve = Series([row["count"] for row in front], [row["value"] for row in front])
+            view.chart = Chart("controllers", "upgrade cost", [curve])
+        view.link_marks = [(link, {"spine": True}) for link in self.spine]
+        view.link_marks += [(each["link"], {"level": each["level"]}) for each in self.upgrades]
+        levels = {frozenset(each["link"]): each["level"] for each in self.upgrades}
+        bare = [link for link in self.spine if frozenset(link) not in levels]
+        view.strokes.append(Stroke("spine, not upgraded", bare, "#555555", 1.5, dashed=True))
+        for level in sorted(set(levels.values())):
+            pairs = [each["link"] for each in self.upgrades if each["level"] == level]
+            colour, width = (
+                (SKY, BLUE, GREEN, "#000000")[min(level, 4) - 1],
+                level / max(4, *levels.values()),
+            )
+            view.strokes.append(Stroke(f"level {level}", pairs, colour, 1 + 4.5 * width))

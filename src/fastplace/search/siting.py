@@ -1,0 +1,47 @@
+"""The part of an ILP that every placement problem shares: where the controllers go."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fastplace.arrays import Nodes
+from fastplace.kernels.basics import unpack
+from fastplace.search.budget import Budget
+from fastplace.search.milp import Expression, Model, Variable, total
+from fastplace.search.space import Space
+
+
+class SitingModel(Model):
+    """A model with one binary for each node, constrained to the placements of a space."""
+
+    def __init__(self, name: str, space: Space, budget: Budget, solver: Any = None) -> None:
+        super().__init__(name, budget, solver)
+        self.space, size = space, len(space.candidate)
+        fixed = set(space.fixed.tolist())
+        self.sited = [
+            self.binary("controller", node in fixed, node in fixed or space.candidate[node])
+            for node in range(size)
+        ]
+        self.require("controller_count", total(self.sited) == space.size)
+        for row, demand in zip(space.rows, space.demand.tolist(), strict=True):
+            self.require("covered", self.among(np.flatnonzero(unpack(row, size))) >= demand)
+        for node, compatible in enumerate(space.compatible):
+            for other in np.flatnonzero(~unpack(compatible, size)[:node]):
+                self.require("too_far_apart", self.sited[node] + self.sited[other] <= 1)
+
+    def among(self, nodes: Any) -> Expression:
+        """The number of controllers on these nodes."""
+        return total(self.sited[node] for node in nodes)
+
+    def exclude(self, placement: Nodes) -> None:
+        self.require("not_again", self.among(placement) <= len(placement) - 1)
+
+    def starting_at(self, placement: Nodes | None) -> Iterator[tuple[Variable, float]]:
+        if placement is not None:
+            chosen = set(placement.tolist())
+            yield from ((each, node in chosen) for node, each in enumerate(self.sited))
+
+    def placement(self) -> Nodes:
+        free = np.setdiff1d(self.chosen(self.sited), self.space.fixed)
+        return np.concatenate([self.space.fixed, free], dtype=np.int32)

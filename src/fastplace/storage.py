@@ -1,0 +1,97 @@
+"""Restoring a result from its JSON form."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from fastplace.errors import InputError
+from fastplace.network import FLAGS, Link, Network
+from fastplace.result import COMMON, FORMAT, Result, Status
+
+
+def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
+    def floats(values: Any, *shape: int) -> Any:
+        return None if values is None else np.array(values, float).reshape(shape)
+
+    names = tuple(graph["names"])
+    ends = np.array(graph["ends"], np.int32).reshape(-1, 2)
+    multiplicity = np.array(graph["multiplicity"], np.int32).reshape(len(ends))
+    data = {key: floats(values, len(names)) for key, values in graph["node_data"].items()}
+    lengths = floats(graph["lengths"], len(ends))
+    sound = (
+        len(set(names)) == len(names) > 0
+        and ((ends >= 0) & (ends < len(names))).all()
+        and (ends[:, 0] != ends[:, 1]).all()
+        and ((multiplicity > 0) & (multiplicity < 10**6)).all()
+        and (lengths is None or (lengths >= 0).all())
+        and not any((values < 0).any() for values in data.values())
+    )
+    if not sound:
+        raise ValueError("its network is inconsistent")
+    return Network(
+        name=name,
+        names=names,
+        ends=ends,
+        multiplicity=multiplicity,
+        lengths=lengths,
+        unit=graph["unit"],
+        why_no_lengths=graph["why_no_lengths"],
+        positions=floats(graph["positions"], len(names), 2),
+        geographic=graph["geographic"],
+        node_data={key: values > 0 if key in FLAGS else values for key, values in data.items()},
+        availability=floats(graph["availability"], len(ends)),
+        notes=tuple(graph["notes"]),
+        origin=graph["origin"],
+        inputs=tuple(
+            os.path.abspath(os.path.join(folder, graph["origin"][key]))
+            for key in ("source", "nodes")
+            for folder in ("", os.path.dirname(path))
+            if key in graph["origin"]
+        ),
+    )
+
+
+def _with_links(fields: dict[str, Any]) -> dict[str, Any]:
+    """Restore the links inside attacks, which JSON holds as pairs."""
+
+    def attack(elements: Any) -> Any:
+        if isinstance(elements, dict):
+            return elements | {"nodes": attack(elements["nodes"])}
+        return [Link(*each) if isinstance(each, list) else each for each in elements]
+
+    if fields.get("attack"):
+        fields["attack"] = attack(fields["attack"])
+    if fields.get("attacks"):
+        fields["attacks"] = [attack(each) for each in fields["attacks"]]
+    return fields
+
+
+def from_dict(data: Any, source: str, type_of: Callable[[str], type[Result]]) -> Result:
+    if not isinstance(data, dict) or "format" not in data or "problem" not in data:
+        raise InputError(f"{source} is not a fastplace result")
+    if data["format"] != FORMAT:
+        raise InputError(
+            f"{source} has format {data['format']}; this version reads format {FORMAT}"
+        )
+    kind = type_of(str(data["problem"]))
+    try:
+        rest = dict(data)
+        stated = {key: rest.pop(key) for key in ("network", "seal")}
+        network = _restore_network(stated["network"]["name"], rest.pop("graph"), source)
+        common = {name: rest.pop(name) for name in ("problem", *COMMON)}
+        common["status"] = Status(common["status"])
+        common["parameters"] = _with_links(dict(common["parameters"]))
+        del rest["format"]
+        return kind(
+            network=network,
+            solution=_with_links(rest),
+            _stated=stated,
+            _path=os.path.abspath(source),
+            **common,
+        )
+    except KeyError as error:
+        raise InputError(f"{source}: the result has no {error}") from None
+    except (TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise InputError(f"{source}: the result is damaged ({error})") from None
