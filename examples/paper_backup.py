@@ -1,6 +1,7 @@
 """Tables III to VI of Mycek, Pióro, Tomaszewski and de Sousa."""
 
 from itertools import product
+from typing import Any
 
 import fastplace as fp
 
@@ -14,7 +15,7 @@ for max_cc in (1500, 2000):
     for primaries, measure, aggregate in product(
         ["best", "all"], ["nodes", "pairs"], ["avg", "worst"]
     ):
-        asked = {"primaries": primaries, "measure": measure, "aggregate": aggregate}
+        asked: dict[str, Any] = {"primaries": primaries, "measure": measure, "aggregate": aggregate}
         plan = fp.backup(net, max_cc=max_cc, backups="0..5", attacks=attacks, **asked)
         print(
             f"{primaries:5}{aggregate:6}{measure:6}",

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import fastplace as fp
 
-networks = ["sndlib/cost266"]
+networks: list[str | Path] = ["sndlib/cost266"]
 if folder := os.environ.get("FASTPLACE_DATA"):
     networks.append(Path(folder) / "gnpy" / "CORONET_CONUS_Topology.json")
 

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import fastplace as fp
 
@@ -23,12 +24,11 @@ if folder := os.environ.get("FASTPLACE_DATA"):
 
 for net, instances in cases:
     print(f"{net.name}\n m  SC  CC  placements  n_sc  n_s  average SC  least average SC")
-    percent = 100 / fp.info(net).diameter
+    percent = 100 / (fp.info(net).diameter or 1)
     for m, bounds in instances.items():
         for sc, cc in bounds:
-            asked = {"controllers": m, "max_sc": f"{sc}%", "max_cc": f"{cc}%"}
+            asked: dict[str, Any] = {"controllers": m, "max_sc": f"{sc}%", "max_cc": f"{cc}%"}
             count, best = fp.enumerate(net, **asked, count_only=True).count, fp.robust(net, **asked)
-            delays = (
-                f"{best.avg_sc * percent:10.2f}% {best.least_delay[0]['avg_sc'] * percent:16.2f}%"
-            )
+            own, least = best.avg_sc or 0, best.least_delay[0]["avg_sc"]
+            delays = f"{own * percent:10.2f}% {least * percent:16.2f}%"
             print(f"{m:2} {sc:3} {cc:3} {count:11} {best.n_sc:5} {best.n_s:4} {delays}")

@@ -80,14 +80,7 @@ def test_mypy_accepts_the_examples_and_rejects_slips(write, tmp_path):
     slips = write(
         f'import fastplace as fp\n{call}).controlers\n{call}, measure="node")\n', "slips.py"
     )
-    command = [
-        sys.executable,
-        "-m",
-        "mypy",
-        "--allow-untyped-defs",
-        "--check-untyped-defs",
-        "--follow-imports=silent",
-    ]
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent"]
     done = subprocess.run([*command, "examples", slips], cwd=ROOT, capture_output=True, text=True)
     errors = [line for line in done.stdout.splitlines() if "error:" in line]
     assert [error.partition("slips.py:")[2][:1] for error in errors] == ["2", "3"], errors

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from fastplace.errors import InputError, suggest
 if TYPE_CHECKING:
     import networkx as nx
 
-Name = Hashable
+Name: TypeAlias = Any  # the user's own, and hashable
 
 FLAGS = {"candidate": True, "fixed": False, "hardened": False}
 AMOUNTS = {"weight": 1.0, "load": np.nan, "capacity": np.nan, "cost": np.nan}
