@@ -13,7 +13,6 @@ from fastplace.errors import Infeasible, counted
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.space import Decision, Space
 
-_ILP_ENTRIES = 300_000
 _FIRST_QUOTA = 2_000_000
 
 
@@ -31,9 +30,10 @@ def decide_by_ilp(space: Space, budget: Budget, solver: Any = None) -> Decision:
     )
 
 
-def suits_ilp(space: Space) -> bool:
-    conflicts = len(space.candidate) ** 2 if len(space.compatible) else 0
-    return int(np.bitwise_count(space.rules.rows).sum()) + conflicts < _ILP_ENTRIES
+def decide_lazily(space: Space, budget: Budget, node_limit: int) -> Decision:
+    from fastplace.search.covering import decide_by_rows
+
+    return decide_by_rows(space, budget, node_limit)
 
 
 def settle(space: Space, budget: Budget, hint: Nodes = NO_NODES, effort: int = 5) -> Decision:
@@ -43,8 +43,8 @@ def settle(space: Space, budget: Budget, hint: Nodes = NO_NODES, effort: int = 5
         if (found := space.near(hint, generator, budget, 300 * 6**level)) is not None:
             return Decision(found, True)
         decision = space.decide(budget, _FIRST_QUOTA * 8**level)
-        if not decision.settled and level == 2 and suits_ilp(space):
-            decision = decide_by_ilp(space, budget.share(0.5))
+        if not decision.settled and level >= 1:
+            decision = decide_lazily(space, budget.share(0.5), 30 ** (level - 1))
         if decision.settled or budget.expired:
             return decision
     return Decision(None, False)

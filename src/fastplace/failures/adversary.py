@@ -10,12 +10,12 @@ from fastplace.failures import exhaustive, memetic
 from fastplace.failures.interdiction import Interdiction, ScoredAttack
 from fastplace.failures.model import FailureModel, rectangular
 from fastplace.failures.separators import SeparatorSearch
-from fastplace.failures.worst import worst_attack
+from fastplace.failures.worst import MAX_SEPARATOR, worst_attack
 from fastplace.search.budget import Budget
 
 _ATTACKS_PER_ROUND = 16
-_FAILED_PROOFS = 2  # in a row, after which proofs wait for the final placement
-_QUICK_SEPARATOR = 4
+_QUICK_QUOTA = 1_000_000
+_PARTIAL_SEPARATORS = (4, 8)  # tried before those of the whole attack's size
 
 
 class ScoredPlacement(NamedTuple):
@@ -23,10 +23,17 @@ class ScoredPlacement(NamedTuple):
     scored: ScoredAttack
 
 
+class Challenge(NamedTuple):
+    worst: ScoredAttack
+    breaches: list[Nodes]  # varied attacks that leave at most the threshold
+    thorough: bool = True  # whether the search went on for the worst attack of all
+
+
 class Adversary:
     """An attacker who has only a list of attacks."""
 
     size: int | None = None  # of attacks beyond the list
+    effort = 0  # a rough count of the work done, which does not depend on the clock
 
     def __init__(self, failures: FailureModel, attacks: Sequence[Nodes], budget: Budget) -> None:
         self.failures, self._generator = failures, budget.generator()
@@ -48,13 +55,13 @@ class Adversary:
 
     def challenge(
         self, placement: Nodes, threshold: float, floor: float, budget: Budget
-    ) -> tuple[ScoredAttack, list[Array]]:
+    ) -> Challenge:
         """Return the worst attack found, and varied attacks that leave at most the threshold.
 
         The search for the worst may end as soon as an attack leaves no more than `floor`.
         """
         worst, values = self.recall(placement, budget)
-        return worst._replace(bound=worst.value), self._breaches(values, threshold)
+        return Challenge(worst._replace(bound=worst.value), self._breaches(values, threshold))
 
     def confirm(self, placement: Nodes, known: ScoredAttack, budget: Budget) -> ScoredAttack:
         """Spend the whole budget, if need be, on the worst attack."""
@@ -70,7 +77,8 @@ class FullAdversary(Adversary):
         self, failures: FailureModel, size: int, known: Iterable[Nodes], budget: Budget
     ) -> None:
         super().__init__(failures, [failures.targets[:size]], budget)
-        self.size, self._seen, self._failed_proofs = size, set[bytes](), 0
+        self.size, self._seen = size, set[bytes]()
+        self._failed_proofs, self._region_counts = 0, dict[int, int]()  # by separator size
         self._separators = None if failures.pairs else SeparatorSearch(failures, budget.generator())
         self._learn(known)
 
@@ -86,33 +94,57 @@ class FullAdversary(Adversary):
 
     def challenge(
         self, placement: Nodes, threshold: float, floor: float, budget: Budget
-    ) -> tuple[ScoredAttack, list[Array]]:
+    ) -> Challenge:
         worst, values = self.recall(placement, budget)
         breaches = self._breaches(values, threshold)
         if worst.value <= floor:
-            return worst, breaches
+            return Challenge(worst, breaches)
         problem = Interdiction.against(self.failures, [placement], self.size)
         own = placement[self.failures.arena.attackable[placement]]
-        worst, found = problem.score(worst.attack).merged(problem.score(own)), list[Array]()
+        worst, found = problem.score(worst.attack).merged(problem.score(own)), list[Nodes]()
+        searched = thorough = True
         if self._separators and not problem.proven(worst):
-            provable = self._failed_proofs < _FAILED_PROOFS
-            limit = self.size if provable else min(self.size, _QUICK_SEPARATOR)
-            quota = budget.steps(0.2)
-            regions = self._separators.find_regions(
-                placement, min(limit, 32), budget.share(0.4), quota
+            worst, found, searched, thorough = self._by_separators(
+                problem, worst, threshold, budget
             )
-            worst = regions.worst(problem, worst, budget, quota // (4 if provable else 200))
-            self._failed_proofs = 0 if problem.proven(worst) else self._failed_proofs + 1
-            found += regions.varied_attacks(
-                self.size, threshold, _ATTACKS_PER_ROUND, self._generator, budget
-            )
-        if not problem.proven(worst) and worst.value > floor and not budget.expired:
-            scored_attacks = self._search(problem, worst, floor, budget)
-            found += [each.attack for each in scored_attacks if each.value <= threshold]
-            for each in scored_attacks:
+        elif not self._separators:
+            searched = False
+        if not (searched or problem.proven(worst) or budget.expired) and worst.value > floor:
+            for each in self._search(problem, worst, floor, budget):
+                found += [each.attack] * bool(each.value <= threshold)
                 worst = worst.merged(each)
         self._learn([worst.attack, *found])
-        return worst, ([worst.attack] if worst.value <= threshold else []) + found + breaches
+        found = [worst.attack] * bool(worst.value <= threshold) + found + breaches
+        return Challenge(worst, found, thorough)
+
+    def _by_separators(
+        self, problem: Interdiction, worst: ScoredAttack, threshold: float, budget: Budget
+    ) -> tuple[ScoredAttack, list[Nodes], bool, bool]:
+        """Small separators are far cheaper, and most placements already fall to them."""
+        assert self._separators is not None
+        counts, partial = self._region_counts, _PARTIAL_SEPARATORS if threshold >= 0 else ()
+        most = counts.get(self.size, np.inf) / 5 - 1000  # of regions, if it is to save time
+        limits = [each for each in partial if each < self.size and counts.get(each, 0) < most]
+        if self._failed_proofs < 2:
+            limits.append(min(self.size, MAX_SEPARATOR))
+        for limit in limits or _PARTIAL_SEPARATORS[:1]:
+            placement, quota = problem.placements[0], budget.steps(0.2)
+            regions = self._separators.find_regions(placement, limit, budget.share(0.4), quota)
+            self.effort, counts[limit] = self.effort + regions.count // 400, regions.count
+            if limit >= self.size:
+                worst = regions.worst(problem, worst, budget, max(_QUICK_QUOTA, quota // 100))
+                self._failed_proofs = 0 if regions.is_complete else self._failed_proofs + 1
+            found = list(
+                regions.varied_attacks(
+                    self.size, threshold, _ATTACKS_PER_ROUND, self._generator, budget
+                )
+            )
+            if found and limit < self.size:
+                return worst.merged(problem.score(found[0])), found, True, False
+        complete = limit >= self.size and regions.is_complete
+        if not complete:
+            worst = regions.worst(problem, worst, budget, _QUICK_QUOTA)
+        return worst, found, complete and not self.failures.precision.doubt(worst.value), True
 
     def _search(
         self, problem: Interdiction, known: ScoredAttack, floor: float, budget: Budget

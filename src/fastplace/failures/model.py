@@ -1,5 +1,6 @@
 """A network as attacks see it: the arena, the measure, and the way back to names."""
 
+import copy
 import os
 import threading
 from collections.abc import Iterable, Sequence
@@ -61,12 +62,25 @@ class FailureModel:
         self.target = one_of("target", target, Target)
         copies = network.multiplicity * (target != "nodes")
         self.link_of = np.repeat(np.arange(network.link_count), copies)
-        self.arena = _arena(network, target, self.link_of)
-        self.targets = np.flatnonzero(self.arena.attackable).astype(np.int32)
-        self._memory = threading.local()
-        self.total = float(self.arena.weight.sum())
-        self.precision = Precision.of(self.arena.weight, self.pairs)
+        self._adopt(_arena(network, target, self.link_of))
+
+    def _adopt(self, arena: Arena) -> None:
+        self.arena, self.targets = arena, np.flatnonzero(arena.attackable).astype(np.int32)
+        self._memory, self.total = threading.local(), float(arena.weight.sum())
+        self.precision = Precision.of(arena.weight, self.pairs)
         self.margin = self.precision.margin
+
+    def by_nodes(self, taken: Nodes = NO_NODES, spared: Nodes = NO_NODES) -> "FailureModel":
+        """This model under the nodes measure, with some targets gone and others out of reach."""
+        model, arena = copy.copy(self), self.arena
+        gone = np.bincount(taken, minlength=len(arena.weight)) > 0
+        kept = ~gone[arena.neighbour] & ~gone.repeat(np.diff(arena.start))
+        start = np.concatenate([[0], np.cumsum(kept)])[arena.start].astype(np.uint32)
+        attackable, model.pairs = arena.attackable & ~gone, False
+        attackable[spared] = False
+        model._adopt(arena._replace(start=start, neighbour=arena.neighbour[kept], weight=arena.weight * ~gone, attackable=attackable))
+        vars(model).pop("component_count", None)
+        return model
 
     @cached_property
     def component_count(self) -> int:

@@ -33,10 +33,11 @@ from fastplace.search.budget import UNLIMITED, Budget
 _MAX_ENTRIES = 40_000_000  # of region members and separators, which bounds the memory
 _PARALLEL_NODES = 300
 _SERIAL_QUOTA = 300_000
-_HARVEST_QUOTA = 20_000
+_VARIED_QUOTA = 20_000
+_PROMISING = 3000  # regions, by weight for each separator node, from which varied attacks are made
 
 
-def _joined(buffers: list[RegionBuffer], size: int, heaviest: Nodes) -> Regions:
+def _joined(buffers: list[RegionBuffer], size: int, heaviest: Nodes, controllers: Nodes) -> Regions:
     def stacked(field: str, counter: int = 0) -> Array:
         return np.concatenate([getattr(each, field)[: each.counts[counter]] for each in buffers])
 
@@ -54,6 +55,7 @@ def _joined(buffers: list[RegionBuffer], size: int, heaviest: Nodes) -> Regions:
         holder_start=holder_start,
         holders=np.empty_like(members),
         heaviest=heaviest,
+        hosts=np.bincount(controllers, minlength=size) > 0,
     )
     index_holders(regions, holder_start.copy())
     return regions
@@ -97,7 +99,7 @@ class SeparatorSearch:
             if done < len(chunk):
                 break
         buffers = [buffer for each, _ in results for buffer in each]
-        regions = _joined(buffers, size, self._heaviest)
+        regions = _joined(buffers, size, self._heaviest, controllers)
         return RegionSet(self.failures, controllers, regions, stranded, sources[finished:])
 
 
@@ -142,7 +144,7 @@ class RegionSet:
         unseen: Nodes,
     ) -> None:
         self._failures, self._controllers, self._regions = failures, controllers, regions
-        self._stranded, self._unseen = stranded, unseen
+        self._stranded, self._unseen, self.count = stranded, unseen, len(regions.weight)
         self._intact = failures.total - failures.arena.weight[stranded].sum()
         self._noise = 64 * EPSILON * failures.total  # from dividing weights into shares
 
@@ -166,9 +168,17 @@ class RegionSet:
 
     def _important(self, budget: Budget) -> Integers:
         important = np.ones(len(self._regions.weight), np.bool_)
-        marks = np.full(len(self._failures.arena.weight), -1, np.int32)
-        mark_important(self._regions, important, marks, budget.stop)
+        size, count = (
+            len(self._failures.arena.weight),
+            budget.threads if len(important) > 5000 else 1,
+        )
+        tasks = [((i, count), np.full(size, -1, np.int32), budget.stop) for i in range(count)]
+        budget.map(lambda task: mark_important(self._regions, important, *task), tasks)
         return np.flatnonzero(important).astype(np.int32)
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self._unseen) == 0
 
     def _safe_weight(self, size: int) -> float:
         """A node that was searched and is in no region can only be lost to a direct hit."""
@@ -193,7 +203,7 @@ class RegionSet:
             finished = budget.map(lambda task: self._choose(*task), tasks)
             for tree in trees:
                 known = known.merged(problem.score(tree.best[tree.best >= 0]))
-            if exact and len(self._unseen) == 0:
+            if exact and self.is_complete:
                 losses = [c.outcome[1] for c, done in zip(trees, finished, strict=True) if not done]
                 bound = min([known.value, *(self._intact - each - self._noise for each in losses)])
                 precision = self._failures.precision
@@ -219,8 +229,8 @@ class RegionSet:
     ) -> Iterator[Nodes]:
         """Yield varied attacks that leave no more than the threshold.
 
-        Small regions make the strongest cuts, so they come first. After each attack a decoy is
-        put into what it cut off, as the defender would, and regions with a decoy are dropped.
+        Small regions make the strongest cuts, so they come first. After each attack a controller
+        is put into what it cut off, as the defender would, and the regions around it are dropped.
         """
         regions, step = self._regions, self._failures.precision.step
         threshold = -self._failures.precision.round_up(-threshold)
@@ -240,11 +250,12 @@ class RegionSet:
             add_controller(
                 regions.members[regions.member_start[heavy[0]] : regions.member_start[heavy[0] + 1]]
             )
-        tree = self._tree(size, 0.0)
+        tree, sizes = self._tree(size, 0.0), (regions.separator >= 0).sum(axis=1)
+        by_yield = np.argsort(-regions.weight / sizes.clip(1)).astype(np.int32)
         for _ in range(count):
             tree.outcome[0] = needed - max(step, self._noise)
-            listed = np.flatnonzero(usable).astype(np.int32)
-            self._choose(listed, tree, (0, 1), _HARVEST_QUOTA + 4 * len(listed), budget)
+            listed = by_yield[usable[by_yield]][:_PROMISING]
+            self._choose(listed, tree, (0, 1), _VARIED_QUOTA + 4 * len(listed), budget)
             attack = tree.best[tree.best >= 0]
             if len(attack) == 0:
                 return

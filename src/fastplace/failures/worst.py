@@ -5,13 +5,16 @@ from typing import Any
 from fastplace.errors import InputError
 from fastplace.failures import exhaustive, memetic
 from fastplace.failures.interdiction import Interdiction, ScoredAttack
+from fastplace.failures.pairs import worst_pairs
 from fastplace.failures.separators import SeparatorSearch
 from fastplace.search.budget import UNLIMITED, Budget
 from fastplace.search.space import Space
 
 _ILP_NODES = 100
+_PAIRS_SIZE = 10  # larger attacks leave no giant component to bound the pairs by
+_INSTANT = 3_000_000  # steps
 _QUICK_SEPARATOR = 4
-_MAX_SEPARATOR = 32  # far beyond what can finish; it bounds the enumeration's memory
+MAX_SEPARATOR = 32  # far beyond what can finish; it bounds the enumeration's memory
 
 
 def separable(problem: Interdiction) -> bool:
@@ -23,7 +26,7 @@ def by_separators(
     known: ScoredAttack,
     budget: Budget,
     quota: int = UNLIMITED,
-    limit: int = _MAX_SEPARATOR,
+    limit: int = MAX_SEPARATOR,
 ) -> ScoredAttack:
     separators = SeparatorSearch(problem.failures, budget.generator())
     regions = separators.find_regions(
@@ -83,9 +86,24 @@ def _bound_by_placements(
     return known
 
 
+def _by_pairs(problem: Interdiction, known: ScoredAttack, budget: Budget) -> ScoredAttack:
+    quiet = budget.aside(rounds=1)
+
+    def prove(by_nodes: Interdiction, start: ScoredAttack) -> ScoredAttack:
+        return by_separators(by_nodes, start, quiet, budget.steps(0.1))
+
+    return worst_pairs(
+        problem, memetic.iterate(problem, known, quiet), prove, budget, budget.steps(0.6)
+    )
+
+
 def _automatically(problem: Interdiction, known: ScoredAttack, budget: Budget) -> ScoredAttack:
     if separable(problem):
         return _prove_or_search(problem, known, budget)
+    if problem.single and problem.size <= _PAIRS_SIZE and exhaustive.cost(problem) > _INSTANT:
+        known = _by_pairs(problem, known, budget.share(0.6))
+    if problem.proven(known):
+        return known
     if budget.affords(exhaustive.cost(problem), 0.7):
         return exhaustive.worst_of_all(problem, known, budget)
     if not problem.failures.pairs:

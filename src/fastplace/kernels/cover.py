@@ -19,6 +19,7 @@ from fastplace.kernels.basics import (
     intersect,
     lowest_bit,
     next_bit,
+    popcount,
 )
 from fastplace.kernels.jit import inlined, kernel, stopped
 
@@ -202,6 +203,25 @@ def branch(rules: Rules, tree: Tree, found: Nodes, quota: int, stop: Stop) -> in
             fresh = True
     tree.state[DEPTH] = depth
     return count
+
+
+@kernel
+def drop_incompatible(rows: Bits, demand: Integers, compatible: Bits, allowed: Bits) -> None:
+    """Disallow each node beside which some row cannot be met, until none is left."""
+    changed = True
+    while changed:
+        changed, node = False, next_bit(allowed, 0)
+        while node >= 0:
+            for row in range(len(rows)):
+                count = word = 0
+                while count < demand[row] and word < len(allowed):
+                    count += popcount(rows[row, word] & compatible[node, word] & allowed[word])
+                    word += 1
+                if count < demand[row]:
+                    clear_bit(allowed, node)
+                    changed = True
+                    break
+            node = next_bit(allowed, node + 1)
 
 
 @kernel

@@ -11,6 +11,7 @@ import highspy
 import numpy as np
 import pulp
 
+from fastplace.arrays import Mask, Reals
 from fastplace.errors import InputError
 from fastplace.search.budget import Budget
 
@@ -44,6 +45,45 @@ def require_solver(solver: Any) -> None:
         )
 
 
+def _finishes(highs: Any, budget: Budget) -> bool:
+    """Some phases of HiGHS ignore the clock for many seconds, so it may have to be left behind."""
+    thread = threading.Thread(target=highs.run, name="highs", daemon=False)
+    thread.start()
+    while thread.is_alive() and not budget.expired:
+        thread.join(0.02)
+    thread.join(_GRACE_SECONDS)
+    return not thread.is_alive()
+
+
+def solve_binary(
+    rows: Reals, least: Reals, most: Reals, budget: Budget, node_limit: int
+) -> tuple[Mask | None, bool]:
+    """Find few ones x with least <= rows @ x <= most. Return them, and whether that is settled.
+
+    This spares PuLP, which takes longer to hand over a dense matrix than HiGHS to solve it.
+    """
+    highs, count = highspy.Highs(), rows.shape[1]
+    options = {"output_flag": False, "mip_max_nodes": node_limit, "mip_max_improving_sols": 1}
+    for key, value in (options | {"time_limit": min(budget.remaining, 1e6)}).items():
+        highs.setOptionValue(key, value)
+    columns, (row, column) = np.arange(count, dtype=np.int32), np.nonzero(rows)
+    highs.addVars(count, np.zeros(count), np.ones(count))
+    highs.changeColsCost(count, columns, np.ones(count))
+    starts = np.searchsorted(row, np.arange(len(rows))).astype(np.int32)
+    highs.addRows(
+        len(rows), least, most, len(row), starts, column.astype(np.int32), rows[row, column]
+    )
+    for whole in (False, True):  # the relaxation alone settles most, and at a fraction of the cost
+        if whole:
+            highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+        if not _finishes(highs, budget):
+            return None, False
+        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            return None, True
+    solved = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    return (np.array(highs.getSolution().col_value) > 0.5 if solved else None), solved
+
+
 class _HighsRun:
     """HiGHS with a warm start, a deadline and Ctrl-C, which PuLP 3.3 does not pass on."""
 
@@ -62,13 +102,7 @@ class _HighsRun:
         if not self._solver.callbackTuple:  # HiGHS has room for one set of callbacks
             highs.cbMipInterrupt.subscribe(self._poll)
             highs.cbMipImprovingSolution.subscribe(self._keep)
-        # Some phases of HiGHS ignore the clock for many seconds, so it may have to be left behind.
-        thread = threading.Thread(target=highs.run, name="highs", daemon=False)
-        thread.start()
-        while thread.is_alive() and not self._budget.expired:
-            thread.join(0.02)
-        thread.join(_GRACE_SECONDS)
-        if not thread.is_alive():
+        if _finishes(highs, self._budget):
             self.answer = self._read(highs)
         raise _Finished
 

@@ -10,10 +10,12 @@ import numpy as np
 from fastplace.arrays import Array, Bits, Integers, Mask, Nodes
 from fastplace.errors import InputError, counted, listed, whole
 from fastplace.kernels.basics import pack, unpack, word_count
-from fastplace.kernels.cover import DEPTH, Rules, branch, legal_swaps, new_tree
+from fastplace.kernels.cover import DEPTH, Rules, branch, drop_incompatible, legal_swaps, new_tree
 from fastplace.kernels.repair import Coverage, new_coverage, repair, start_coverage
 from fastplace.network import Network
 from fastplace.search.budget import UNLIMITED, Budget, stream
+
+_PROPAGATED_ROWS = 64
 
 
 class Decision(NamedTuple):
@@ -60,6 +62,10 @@ class Space:
             if (pack(fixed) & ~friendly).any():
                 rows, need = np.zeros((1, len(allowed)), np.uint64), np.ones(1, np.int32)
         rows, need = rows[need > 0] & allowed, need[need > 0]
+        if len(self.compatible) and len(rows) and self.size - len(self.fixed) > 1:
+            smallest = np.argsort(np.bitwise_count(rows).sum(axis=1))[:_PROPAGATED_ROWS]
+            drop_incompatible(rows[smallest], need[smallest], self.compatible, allowed)
+            rows &= allowed
         order = np.argsort(np.bitwise_count(rows).sum(axis=1) / need, kind="stable")
         return Rules(
             self.size - len(self.fixed), allowed, rows[order], need[order], self.compatible

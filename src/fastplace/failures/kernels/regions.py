@@ -2,7 +2,9 @@
 
 A region is lost once its whole separator is attacked and none of its own nodes is. For the bound,
 each region's weight is shared among the separator nodes that it still lacks. Lost regions are
-disjoint, so a node collects at most one share through each of its arcs.
+disjoint, so a node collects at most one share through each of its arcs. Unless it holds a
+controller, one arc leads to a survivor, or attacking it is a waste. A region is dropped once the
+shares show that no attack that cuts it off can be the worst.
 """
 
 from typing import NamedTuple
@@ -10,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Integers, Mask, Nodes, Stop, Weights
-from fastplace.kernels.basics import copy, fill, offer, total_of, unsigned
+from fastplace.kernels.basics import arcs, copy, fill, offer, unsigned
 from fastplace.kernels.components import Arena
 from fastplace.kernels.jit import helper, inlined, kernel, stopped
 
@@ -27,6 +29,7 @@ class Regions(NamedTuple):
     holder_start: Integers  # by node: where its list of regions starts
     holders: Integers  # rising within each node's list
     heaviest: Nodes  # the attackable nodes by falling weight
+    hosts: Mask
 
 
 class RegionTree(NamedTuple):
@@ -36,7 +39,7 @@ class RegionTree(NamedTuple):
     loss: Weights  # by depth
     attack: Nodes
     trail: Nodes  # the nodes to reopen on the way back
-    share: Weights  # by node; negative outside a survey
+    share: Weights  # by node; negative between two bounds
     port_share: Weights
     touched: Nodes
     top: Weights
@@ -87,25 +90,35 @@ def _holds(regions: Regions, region: int, node: int) -> bool:
 
 
 @kernel
-def mark_important(regions: Regions, important: Mask, marks: Integers, stop: Stop) -> None:
-    """Clear the flag of each region that lies inside another with no larger separator."""
+def mark_important(
+    regions: Regions, important: Mask, part: tuple[int, int], marks: Integers, stop: Stop
+) -> None:
+    """Clear the flag of each region that lies inside another with no larger separator.
+
+    With part = (i, count), only every count-th region is tested.
+    """
     separator = regions.separator
-    for region in range(len(regions.weight)):
+    for region in range(part[0], len(regions.weight), part[1]):
         if stopped(stop):
             return
         members = regions.members[regions.member_start[region] : regions.member_start[region + 1]]
+        rarest, starts = members[0], regions.holder_start
         for node in members:
             marks[node] = region
+            if starts[node + 1] - starts[node] < starts[rarest + 1] - starts[rarest]:
+                rarest = node
         size = 0
         while size < separator.shape[1] and separator[region, size] >= 0:
             size += 1
-        for index in range(regions.holder_start[members[0]], regions.holder_start[members[0] + 1]):
-            other = regions.holders[index]
-            if other == region or not important[other]:
+        for other in regions.holders[starts[rarest] : starts[rarest + 1]]:
+            growth = regions.member_start[other + 1] - regions.member_start[other] - len(members)
+            if growth < 0 or (growth == 0 and other >= region):  # of two copies, the first stays
                 continue
             encloses = size == separator.shape[1] or separator[other, size] < 0
             for slot in range(size if encloses else 0):
-                encloses &= separator[other, slot] < 0 or marks[separator[other, slot]] != region
+                if separator[other, slot] >= 0 and marks[separator[other, slot]] == region:
+                    encloses = False
+                    break
             if encloses:
                 important[region] = False
                 break
@@ -133,9 +146,9 @@ def _touch(arena: Arena, tree: RegionTree, node: int, count: int) -> int:
     return count + 1
 
 
-@helper
-def _bound_loss(arena: Arena, regions: Regions, tree: RegionTree, depth: int) -> tuple[int, float]:
-    """Drop dead regions. Return the node with the largest share, and a bound on further loss."""
+@inlined
+def _share_out(arena: Arena, regions: Regions, tree: RegionTree, depth: int) -> int:
+    """Drop the regions out of reach, and share out the others. Return the nodes touched."""
     left, count = len(tree.attack) - depth, 0
     first = end = tree.frames[depth - 1, _END] if depth else 0
     for region in tree.live[first : tree.frames[depth, _END]]:
@@ -146,28 +159,68 @@ def _bound_loss(arena: Arena, regions: Regions, tree: RegionTree, depth: int) ->
         end += 1
         share = regions.weight[region] / lacking
         for slot in range(regions.separator.shape[1]):
-            node, port = regions.separator[region, slot], regions.port[region, slot]
-            if node >= 0 and tree.state[node] == OPEN and share > tree.port_share[port]:
+            node, port = regions.separator[region, slot], unsigned(regions.port[region, slot])
+            if node < 0:
+                break
+            if share > tree.port_share[port] and tree.state[node] == OPEN:
                 count = _touch(arena, tree, node, count)
-                tree.share[node] += share - tree.port_share[port]
                 tree.port_share[port] = share
     tree.frames[depth, _END] = end
-    singles = 0
+    for node in tree.touched[:count]:
+        least = 0.0 if regions.hosts[node] else np.inf
+        for arc in arcs(arena, node):
+            tree.share[node] += tree.port_share[arc]
+            least = min(least, tree.port_share[arc])
+        tree.share[node] -= least
     for node in regions.heaviest:
-        if singles == left:
+        if left == 0:
             break
         if tree.state[node] == OPEN:
-            count = _touch(arena, tree, node, count)
-            singles += 1
-    top, leader = tree.top[:left], -1
-    fill(top, 0.0)
-    for node in tree.touched[:count]:
-        if tree.share[node] > top[0]:
-            leader = node
-        offer(top, tree.share[node])
-        tree.share[node] = -1.0
-        fill(tree.port_share[arena.start[node] : arena.start[node + 1]], 0.0)
-    return leader, total_of(top)
+            count, left = _touch(arena, tree, node, count), left - 1
+    return count
+
+
+@inlined
+def _drop_weak(arena: Arena, regions: Regions, tree: RegionTree, depth: int, needed: float) -> None:
+    """Keep the regions that could lead to more than is needed. tree.top holds prefix sums."""
+    first = end = tree.frames[depth - 1, _END] if depth else 0
+    for region in tree.live[first : tree.frames[depth, _END]]:
+        most, left = regions.weight[region], len(tree.attack) - depth
+        for slot in range(regions.separator.shape[1]):
+            node, port = regions.separator[region, slot], unsigned(regions.port[region, slot])
+            if node < 0:
+                break
+            if tree.state[node] == OPEN:
+                most += max(tree.share[node] - tree.port_share[port], arena.weight[node])
+                left -= 1
+        tree.live[end] = region
+        end += most + (tree.top[left - 1] if left else 0.0) > needed
+    tree.frames[depth, _END] = end
+
+
+@helper
+def _bound_loss(
+    arena: Arena, regions: Regions, tree: RegionTree, depth: int, needed: float
+) -> tuple[int, float]:
+    """Return the node with the largest share, and a bound on any further loss above `needed`."""
+    top, first = tree.top[: len(tree.attack) - depth], tree.frames[depth - 1, _END] if depth else 0
+    while True:
+        count, leader = _share_out(arena, regions, tree, depth), -1
+        fill(top, 0.0)
+        for node in tree.touched[:count]:
+            if tree.share[node] > top[0]:
+                leader = node
+            offer(top, tree.share[node])
+        for index in range(1, len(top)):
+            top[index] += top[index - 1]
+        before = tree.frames[depth, _END] - first
+        if top[-1] > needed and len(top) > 1:
+            _drop_weak(arena, regions, tree, depth, needed)
+        for node in tree.touched[:count]:
+            tree.share[node] = -1.0
+            fill(tree.port_share[arena.start[node] : arena.start[node + 1]], 0.0)
+        if 10 * (tree.frames[depth, _END] - first) >= 9 * before:
+            return leader, top[-1]
 
 
 @inlined
@@ -180,7 +233,7 @@ def _spare(tree: RegionTree, node: int, trail: int) -> int:
 
 @inlined
 def _descend(arena: Arena, regions: Regions, tree: RegionTree, depth: int, trail: int) -> int:
-    """Attack choice.attack[depth], collect the regions that it cuts off and list the others."""
+    """Attack tree.attack[depth], collect the regions that it cuts off and list the others."""
     node, end = tree.attack[depth], tree.frames[depth, _END]
     tree.state[node] = _ATTACKED
     tree.frames[depth + 1, _TRAIL] = trail
@@ -219,21 +272,22 @@ def choose_attack(
     quota: int,
     stop: Stop,
 ) -> bool:
-    """Search for an attack that loses more than choice.outcome[0]. Return whether it finished.
+    """Search for an attack that loses more than tree.outcome[0]. Return whether it finished.
 
     Branches that cannot gain more than `margin` are cut. With lane = (i, count), only every
-    count-th branch of the root is searched. choice.state is left as it was found.
+    count-th branch of the root is searched. tree.state is left as it was found.
     """
     copy(usable, tree.live)
     fill(tree.best, -1)
     tree.frames[0, _END] = len(usable)
     depth = trail = work = branches = 0
-    halted = False
+    halted, at_first = False, tree.outcome[0]  # all lanes must see the same branches of the root
     while True:
         node, further = -1, 0.0
         if not halted:
             work += 8 + tree.frames[depth, _END] - (tree.frames[depth - 1, _END] if depth else 0)
-            node, further = _bound_loss(arena, regions, tree, depth)
+            needed = (tree.outcome[0] if depth else at_first) + margin - tree.loss[depth]
+            node, further = _bound_loss(arena, regions, tree, depth, needed)
             if depth == 0:
                 tree.outcome[1] = further
             halted = work > quota or stopped(stop)

@@ -81,7 +81,7 @@ class Front(Objective):
             if budget.expired and self.plans:
                 return False
             index = np.flatnonzero(above)[np.argmin(delays[above, 0])]
-            scored, _ = self._adversary.challenge(sets[index], -1.0, floors[index], budget)
+            scored = self._adversary.challenge(sets[index], -1.0, floors[index], budget).worst
             self._pooled.pool = extend_pool(pool, self._failures, [scored.attack])
             if not (budget.expired and self.plans):
                 self.add(ScoredPlacement(sets[index].copy(), scored))

@@ -28,7 +28,7 @@ class Master:
         )
         rows = np.zeros((64, word_count(len(space.candidate))), np.uint64)
         self._cuts, self._count = Cuts(rows, np.zeros(64, np.int32), *np.zeros((2, 64))), 0
-        self.effort = 0  # a rough measure of the work done, in the time of an easy decision
+        self.min_max_attack = adversary.attacks[0]
         self._sources: list[Array] = []
         # Delay bounds and lists of attacks can tell twins apart.
         symmetric = adversary.size is not None and len(space.rows) == len(space.compatible) == 0
@@ -67,6 +67,12 @@ class Master:
         self.bound = min(self.bound, float(self._cuts.cap[self._active(threshold)].max()))
         self._report()
 
+    def concede(self, attack: Nodes, value: float) -> None:
+        """Record that no placement keeps more than this value under an attack."""
+        if value < self.bound:
+            self.bound, self.min_max_attack = value, attack
+            self._report()
+
     def decisive_attacks(self) -> list[Nodes]:
         """The attacks behind the cuts that stop a better placement."""
         attacks = {self._sources[i].tobytes(): self._sources[i] for i in self._active(self.floor)}
@@ -95,11 +101,14 @@ class Master:
     def consider(self, placement: Nodes, threshold: float, budget: Budget) -> None:
         """Attack a placement, keep it if it is the best, and cut it off if it is not above."""
         floor = self.floor
-        scored, breaches = self.adversary.challenge(placement, max(threshold, floor), floor, budget)
+        scored, breaches, thorough = self.adversary.challenge(
+            placement, max(threshold, floor), floor, budget
+        )
         if self.tentative:
             known = self.adversary.recall(self.tentative.placement, budget)[0]
             self.revise(self.tentative.scored.merged(known))
-        self.enter(ScoredPlacement(placement, scored))
+        if thorough:
+            self.enter(ScoredPlacement(placement, scored))
         threshold = max(threshold, self.floor)
         for attack in breaches or ([scored.attack] if scored.value <= threshold else []):
             if not budget.expired:
@@ -116,7 +125,7 @@ class Master:
         self._report()
 
     def revise(self, scored: ScoredAttack) -> None:
-        """Take in a new verdict on the hoped-for placement."""
+        """Take in a new worst attack on the tentative placement."""
         assert self.tentative is not None
         plan, self.tentative = ScoredPlacement(self.tentative.placement, scored), None
         self.enter(plan)

@@ -1,12 +1,15 @@
 """The searches for a max-min placement. Each proposes placements, and the ledger attacks them."""
 
+import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from fastplace.arrays import Integers, Nodes
-from fastplace.delays.feasibility import decide_by_ilp, suits_ilp
+from fastplace.delays.feasibility import decide_lazily
+from fastplace.failures import memetic
 from fastplace.failures.adversary import Adversary
+from fastplace.failures.interdiction import Interdiction
 from fastplace.failures.pool import PoolObjective, extend_pool, label_pool
 from fastplace.problems.place.master import Master
 from fastplace.search.budget import Budget
@@ -16,7 +19,9 @@ Search = Callable[[Master, Budget], Iterator[None]]
 
 _RESERVE = 0.3  # of the time limit, for attacking a placement that is not proven
 _STEPS, _QUOTA = 200, 300_000  # the effort of level 0, for local search and for branching
-_ILP_LEVEL = 4
+_ILP_LEVEL = 2
+_PATIENCE = 25  # placements that fall short of a raised threshold, after which it is lowered
+_MIN_MAX_ROUND = 12
 
 
 class _ThresholdSearch:
@@ -42,13 +47,15 @@ class _ThresholdSearch:
             return Decision(found, found is not None)
         budget = self._budget
         decision = space.decide(budget, min(_QUOTA * 4**self.level, budget.steps(0.5)))
-        if not decision.settled and self.level >= _ILP_LEVEL and suits_ilp(space):
-            return decide_by_ilp(space, budget.share(0.3))
+        if not decision.settled and self.level >= _ILP_LEVEL:
+            return decide_lazily(space, budget.share(0.3), 4 ** (self.level - _ILP_LEVEL))
         return decision
 
     def probe(self, threshold: float) -> Decision:
         decision = self._decide(self._master.above(threshold))
-        self._master.effort += 4 if decision.found is not None else 3 ** min(self.level, 7)
+        self._master.adversary.effort += (
+            2 if decision.found is not None else 4 ** min(self.level, 6)
+        )
         if decision.found is not None:
             self._last = decision.found
             self._master.consider(decision.found, threshold, self._budget)
@@ -60,12 +67,17 @@ class _ThresholdSearch:
 def _climb(master: Master, budget: Budget, *, exact: bool) -> Iterator[None]:
     """Ask for a placement some way above the best, and for less when none is in sight."""
     front, stride = _ThresholdSearch(master, budget, exact=exact), 0.25
+    idle = 0
     while True:
         least = 4 * master.failures.margin(master.floor)
         lift = stride * (master.bound - master.floor)
         threshold = master.floor + (lift if lift > least and stride > 0.02 else 0)
         lifted = threshold > master.floor
-        if front.probe(threshold).settled:
+        floor, settled = master.floor, front.probe(threshold).settled
+        idle = 0 if master.floor > floor else idle + 1
+        if settled and lifted and idle > _PATIENCE:
+            stride, idle = stride / 2, 0
+        elif settled:
             front.level = max(front.level - 1, 0)
         elif lifted:
             stride /= 2
@@ -91,13 +103,26 @@ def local(master: Master, budget: Budget) -> Iterator[None]:
     return _climb(master, budget, exact=False)
 
 
+def _bound_by_min_max(master: Master, budget: Budget) -> None:
+    """No placement beats the best reply to one attack. Where hubs decide, that bound is tight."""
+    space, size = master.space, master.adversary.size
+    if size is not None:
+        problem = Interdiction.against(master.failures, [space.fixed], size, len(space.free_slots))
+        known = problem.opening().merged(problem.score(master.leader.scored.attack))
+        found = memetic.iterate(problem, known, budget.share(0.1).aside(rounds=1))
+        master.concede(found.attack, found.value)
+
+
 def automatic(master: Master, budget: Budget) -> Iterator[None]:
     """Give the bound a quarter of the effort. The clock has no say, so that a run is repeatable."""
     searches, spent = (_climb(master, budget, exact=True), _descend(master, budget)), [0, 0]
-    while True:
-        turn, before = int(3 * spent[1] < spent[0]), master.effort
+    for round_ in itertools.count():
+        if round_ == _MIN_MAX_ROUND:
+            _bound_by_min_max(master, budget)
+            yield
+        turn, before = int(3 * spent[1] < spent[0]), master.adversary.effort
         next(searches[turn])
-        spent[turn] += master.effort - before
+        spent[turn] += master.adversary.effort - before
         yield
 
 
@@ -140,10 +165,15 @@ def run(master: Master, method: str, start: Nodes, budget: Budget) -> None:
     """Search until the bound is met or the budget ends, keeping time for the last proof."""
     master.consider(start, -1.0, budget)
     steps = SEARCHES[method](master, budget)
-    reserve = 0.0 if budget.repeatable else _RESERVE * min(budget.remaining, 3600)
+    limit = 0.0 if budget.repeatable else min(budget.remaining, 3600)
+    reserve, secured = _RESERVE * limit, False
     for _ in budget.rounds():
         if master.tentative and master.closed:
             _confirm(master, budget.share(0.5))
+        elif master.tentative and not secured and budget.remaining < 0.6 * limit:
+            before, secured = budget.elapsed, True  # a first guarantee shows what a proof takes
+            _confirm(master, budget.share(0.5))
+            reserve = min(2.5 * (budget.elapsed - before) + 0.02 * limit, 0.6 * limit)
         if master.closed or (master.tentative and budget.remaining < reserve):
             break
         next(steps)
