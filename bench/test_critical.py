@@ -3,6 +3,7 @@
 from statistics import fmean
 
 import cndetector
+import pytest
 
 import fastplace as fp
 from tests.support import checked, data_file, network, reference
@@ -10,13 +11,13 @@ from tests.support import checked, data_file, network, reference
 SECONDS = 10
 
 
-def both(row):
+def both(row, seconds=SECONDS):
     ours = checked(
-        fp.critical(network(row["network"]), attack_size=row["k"], time_limit=SECONDS, threads=2)
+        fp.critical(network(row["network"]), attack_size=row["k"], time_limit=seconds, threads=2)
     )
     model = cndetector.Model.from_data(cndetector.read(str(data_file(row["network"]))))
     tuned = cndetector.SolverParams(thread_count=2)  # otherwise its authors' tuned defaults
-    stop = cndetector.MaxRuntime(SECONDS)
+    stop = cndetector.MaxRuntime(seconds)
     peer = model.solve(
         budget=row["k"], stopping_criterion=stop, params=tuned, seed=0, display=False
     )
@@ -48,3 +49,12 @@ def test_critical_nodes(once, report):
     )
     assert means[0] < means[1]
     assert all(ours <= 1.01 * peer for ours, peer in values)
+
+
+@pytest.mark.parametrize("row", reference("critical", "large"), ids=lambda row: row["network"])
+def test_large_instances(row, once, report):
+    ours, peer = once(lambda: both(row, 60))
+    known = {"instance": row["network"][4:-4], "k": row["k"], "best_known": row["best_known"]}
+    gaps = [f"{value / row['best_known'] - 1:.1%}" for value in (ours, peer)]
+    report(**known, ours=ours, cndetector=peer, our_gap=gaps[0], its_gap=gaps[1])
+    assert ours < peer

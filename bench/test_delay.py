@@ -1,13 +1,14 @@
 """Enumeration against the ILP, least delay against FasterPAM, and the delay commands at scale."""
 
 import kmedoids
+import networkx as nx
 import pytest
 
 import fastplace as fp
 from bench.timing import timed
 from fastplace.delays.matrix import Delays
 from fastplace.search.budget import Budget
-from tests.support import checked, network, reference, robust_arguments
+from tests.support import checked, data_file, network, reference, robust_arguments
 
 ROWS = {row["count"]: row for row in reference("robust", "instances")}
 BOUNDS = {"controllers": 8, "max_sc": "35%", "max_cc": "70%"}
@@ -100,3 +101,31 @@ def test_europe(command, asked, once, report):
     assert found.status in {"optimal", "feasible"}
     assert found.seconds <= 33
     assert command != "enumerate" or found.count == 100_000
+
+
+def orlib(name):
+    """Where OR-Library lists a link twice, the last length counts."""
+    graph = nx.Graph()
+    for line in data_file(name).read_text().strip().splitlines()[1:]:
+        u, v, length = map(int, line.split())
+        graph.add_edge(u, v, length=length)
+    return fp.read(graph)
+
+
+def test_or_library(once, report):
+    rows = reference("delay", "instances")
+
+    def both(row):
+        net, asked = orlib(row["network"]), {"controllers": row["m"], "threads": 2}
+        return [checked(fp.delay(net, **asked, minimize=goal)) for goal in ("avg-sc", "max-sc")]
+
+    found = once(lambda: [both(row) for row in rows])
+    reached = []
+    for row, (median, center) in zip(rows, found, strict=True):
+        total = round(median.value * (row["nodes"] - row["m"]))
+        reached += [total == row["median"], center.value == row["center"]]
+        known = {"instance": row["network"][6:-4], "nodes": row["nodes"], "m": row["m"]}
+        own = {"median": f"{total:,} {median.status}", "median_s": median.seconds}
+        report(**known, **own, center=f"{center.value} {center.status}", center_s=center.seconds)
+    assert all(reached)
+    assert sum(each.status == "optimal" for pair in found for each in pair) >= 38

@@ -6,8 +6,10 @@ from functools import cache
 from statistics import fmean
 
 import networkx as nx
+import pytest
 
 import fastplace as fp
+from bench.timing import timed
 from tests.support import checked, network, reference
 
 KEYWORDS = {"-m": "controllers", "-k": "attack_size"}
@@ -54,3 +56,19 @@ def test_hard_instances(once, report):
     assert sum(plan.status == "estimate" for plan in plans) <= 1
     assert fmean(gaps) <= 0.015
     assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 2 * 2**20
+
+
+@pytest.mark.parametrize(("name", "count", "seconds"), [("europe", 10, 60), ("world", 20, 300)])
+def test_checking_a_proof(name, count, seconds, once, report):
+    plan = fp.place(network(f"backbone/{name}"), controllers=count, attack_size=4, time_limit=60)
+    found, taken = once(lambda: timed(lambda: fp.validate(plan, proof=True, time_limit=seconds)))
+    report(
+        network=f"backbone/{name}",
+        m=count,
+        k=4,
+        value=plan.value,
+        solving_s=plan.seconds,
+        checking_s=taken,
+    )
+    assert (plan.status, found.fails, found.unchecked) == ("optimal", [], [])
+    assert taken <= seconds

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fastplace.checking.audit import Audit
-from fastplace.errors import InputError
+from fastplace.errors import InputError, amount
 from fastplace.io import Source, as_network, read
 from fastplace.io.text import decode, load_bytes, parse_json
 from fastplace.io.topohub import topohub_file
@@ -115,8 +115,8 @@ def _solve_again(audit: Audit, solver: Any, time_limit: float) -> Result:
         audit.unchecked = [
             each for each in audit.unchecked if "bound" not in each and "no solution" not in each
         ]
-    if further := problem.part("confirm"):
-        further.confirm(audit, common)
+    if further := getattr(problem.part("confirm"), "by_ilp", None):
+        further(audit, common)
     return exact
 
 
@@ -125,6 +125,7 @@ def validate(
     *,
     network: "Source | None" = None,
     ilp: bool = False,
+    proof: bool = False,
     solver: Any = None,
     time_limit: float = 60.0,
 ) -> Validation:
@@ -132,6 +133,8 @@ def validate(
 
     A loaded result is also compared with its source file, or with `network`. With `ilp`, the ILP is
     solved from the result for up to `time_limit` seconds, and the gap to its value is reported.
+    With `proof`, the claims that rest on the solver's own proof are confirmed by separate code, or
+    by the ILP for problems that have no such code. What time does not allow stays `unchecked`.
 
     >>> import fastplace as fp
     >>> validate(fp.place("sndlib/polska", controllers=3, attack_size=2), ilp=True).gap
@@ -139,6 +142,14 @@ def validate(
     """
     audit = Audit(result)
     sound = audit.passes(lambda _: _check_provenance(audit, network), _check_answer)
+    if proof and sound:
+        problem = PROBLEMS[result.problem]
+        if result.value is not None and (
+            prove := getattr(problem.part("confirm"), "by_proof", None)
+        ):
+            sound = audit.passes(lambda _: prove(audit, amount("the time limit", time_limit)))
+        else:
+            ilp |= "solver" in problem.parameters and bool(audit.unchecked)
     exact = _solve_again(audit, solver, time_limit) if ilp and sound else None
     claims = audit.claims.items()
     return Validation(

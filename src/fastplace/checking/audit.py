@@ -55,6 +55,11 @@ class Audit:
         self.pairs = self.parameters.get("measure") == "pairs"
         self.covers_bound = False  # whether the checker itself accounts for the bound
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether single nodes or links fail, any controller serves, and nodes are counted."""
+        return not self.pairs and not self.parameters.keys() & {"quorum", "risks", "disaster"}
+
     def require(self, claim: str, holds: object, fault: str = "") -> None:
         if self.claims.get(claim) is None:
             self.claims[claim] = None if holds else fault
@@ -130,6 +135,17 @@ class Audit:
     def survivors(self, controllers: Iterable[Any], attack: Iterable[Any]) -> float:
         hosts = set(controllers)
         return sum(self.worth(each) for each in self.components(attack) if each & hosts)
+
+    def best_reply(self, attack: list[Any]) -> float:
+        """The most that any placement keeps under an attack."""
+        components = self.components(attack)
+        held = sum(self.worth(each) for each in components if each & self.fixed)
+        vacant = [
+            self.worth(each) for each in components if each & self.sites and not each & self.fixed
+        ]
+        return held + sum(
+            sorted(vacant, reverse=True)[: self.parameters["controllers"] - len(self.fixed)]
+        )
 
     def outcome(self, entry: Mapping[str, Any], value: Any) -> None:
         """Check the value, and the lost nodes, of an entry's controllers under its attack."""

@@ -99,12 +99,18 @@ def check(
         str | None, option("Compare with this network, not the saved path.", "NETWORK")
     ] = None,
     ilp: Annotated[bool, option("Also solve the ILP, and report the gap.", None, "--ilp")] = False,
-    time_limit: Annotated[float, option("Seconds for the ILP.", "S")] = 60.0,
+    proof: Annotated[
+        bool,
+        option("Also confirm that no attack is worse and no placement better.", None, "--proof"),
+    ] = False,
+    time_limit: Annotated[float, option("Seconds for the ILP or the proof.", "S")] = 60.0,
     json: Json = False,
     quiet: Quiet = False,
 ) -> int:
     """Recheck a saved result in plain NetworkX."""
-    found = fp.validate(fp.load(result), network=network, ilp=ilp, time_limit=time_limit)
+    found = fp.validate(
+        fp.load(result), network=network, ilp=ilp, proof=proof, time_limit=time_limit
+    )
     lists = {"holds": found.holds, "fails": found.fails, "unchecked": found.unchecked}
     if json:
         print(
@@ -117,7 +123,8 @@ def check(
             print("".join(f"{word:<10}{printable(claim)}\n" for claim in claims), end="")
         if found.ilp and found.gap is not None:
             print(f"{'ILP':<10}{found.ilp.value} ({found.ilp.status}); the gap is {found.gap:.2%}")
-        print("The result passes." if found.ok else "The result FAILS.")
+        rest = ", as far as it was checked" * (proof and bool(found.unchecked))
+        print(f"The result passes{rest}." if found.ok else "The result FAILS.")
     return 0 if found.ok else 1
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from fastplace.arrays import Nodes, Reals
 from fastplace.delays.feasibility import Tightest, decide_by_ilp, settle, tighten
-from fastplace.delays.kernels.medians import lower_total_delay, new_nearest_sites, site_savings
+from fastplace.delays.kernels.medians import lower_total_delay, new_nearest_sites
 from fastplace.delays.kernels.statistics import AVG_CC, AVG_SC, MAX_SC
 from fastplace.delays.matrix import SLACK, Delays
+from fastplace.delays.median_tree import MedianTree
 from fastplace.search.budget import Budget, stream
 from fastplace.search.local import Objective, Scored
 from fastplace.search.optimise import exhaust, optimise
 from fastplace.search.space import Decision, Space
-from fastplace.search.subgradient import ascend
 
 GOALS = {"avg-sc": [AVG_SC, AVG_CC], "avg-cc": [AVG_CC, AVG_SC], "max-sc": [MAX_SC, AVG_SC]}
 _SMALL = 150  # nodes, up to which the ILP is worth a try
@@ -46,25 +46,19 @@ class DelayObjective(Objective):
         return super().improve(space, chosen, generator, budget)
 
 
-def _median_bound(delays: Delays, space: Space, best: Nodes, budget: Budget) -> tuple[float, Nodes]:
-    """Relax the assignments and the CC bound. Return a bound, and the sites that it favours."""
-    matrix, limit, savings = delays.matrix, delays.max_sc * SLACK, np.empty(len(delays.matrix))
-    favoured = [best]
+def _by_tree(delays: Delays, space: Space, start: Nodes, budget: Budget) -> Least:
+    objective, tree = DelayObjective(delays, "avg-sc"), MedianTree(delays, space, start, budget)
 
-    def relax(prices: Reals) -> tuple[float, Reals]:
-        site_savings(matrix, prices, limit, savings)
-        free = space.choices[np.argsort(-savings[space.choices], kind="stable")[: space.rules.size]]
-        favoured[0] = np.concatenate([space.fixed, free])
-        served = (matrix[favoured[0]] <= np.minimum(prices, limit)).sum(axis=0)
-        return prices.sum() - savings[favoured[0]].sum(), 1.0 - served
+    def improve(sites: Nodes) -> Nodes:
+        near = space.near(sites, budget.generator(), budget)
+        return (
+            tree.best
+            if near is None
+            else objective.improve(space, near, budget.generator(), budget).nodes
+        )
 
-    nearest, bound = matrix[best].min(axis=0), 0.0
-    integral = bool((delays.network.require_lengths() % 1 == 0).all())
-    for bound in ascend(relax, nearest, nearest.sum(), budget):
-        bound = np.ceil(bound - 1e-6) if integral else bound
-        if bound * SLACK >= nearest.sum():
-            break
-    return max(bound, 0.0) / max(len(matrix) - space.size, 1), favoured[0]
+    bound = tree.search(improve)
+    return Least(tree.best, bound / max(len(delays.matrix) - space.size, 1))
 
 
 def decider(method: str, budget: Budget, solver: Any = None) -> Callable[[Space, Nodes], Decision]:
@@ -78,7 +72,7 @@ def decider(method: str, budget: Budget, solver: Any = None) -> Callable[[Space,
         if method == "exhaustive":
             return space.decide(budget)
         if method == "auto":
-            return settle(space, budget.share(0.3), hint, effort=4)
+            return settle(space, budget.share(0.2), hint, effort=3)
         found = space.near(hint, budget.generator(), budget.share(0.2), 20_000)
         return Decision(found, found is not None)
 
@@ -91,7 +85,17 @@ def least_radius(
     def space_at(radius: float) -> Space:
         return delays.restrict(anywhere, max_sc=radius)
 
-    return tighten(delays, space_at, MAX_SC, start, decider(method, budget, solver), budget.report)
+    found = tighten(delays, space_at, MAX_SC, start, decider(method, budget, solver), budget.report)
+    # What is left of the time goes to the one question that matters: is any less possible?
+    while method == "auto" and found.bound * SLACK < found.value and not budget.repeatable:
+        decision = settle(space_at(found.value / SLACK**2), budget, found.placement, effort=9)
+        if decision.found is None:
+            return found._replace(bound=found.value) if decision.settled else found
+        found = Tightest(
+            decision.found, float(delays.measure(decision.found[None])[0, MAX_SC]), found.bound
+        )
+        budget.report(found.value, found.bound)
+    return found
 
 
 def least_delay(
@@ -135,8 +139,5 @@ def least_delay(
     start = search("local", best.nodes, budget.share(0.1).aside(rounds=4))
     # A bound takes many passes over the matrix, which a short limit better spends on search.
     if goal == "avg-sc" and budget.affords(30 * delays.matrix.size):
-        bound, favoured = _median_bound(delays, space, start, budget.share(0.6))
-        if (near := space.near(favoured, budget.generator(), budget)) is not None:
-            rival = objective.improve(space, near, budget.generator(), budget)
-            start = rival.nodes if rival.key < objective.score(start).key else start
-    return Least(search("local", start, budget), bound)
+        start, bound = _by_tree(delays, space, start, budget.share(0.85))
+    return Least(start if bound == np.inf else search("local", start, budget), bound)

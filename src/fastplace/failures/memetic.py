@@ -18,6 +18,7 @@ _POPULATION = 20
 _ALIKE = 0.87  # the share of nodes that makes two attacks rivals for one place
 _HOT, _COLD = 0.3, 0.03
 _SWEEPS = 600  # the first anneals cost this many passes over the graph
+_LARGE = 40_000  # steps in one pass
 
 
 class Member(NamedTuple):
@@ -130,6 +131,17 @@ def _breed(
 ) -> Member:
     """Anneal a fresh attack while the population is filling, and otherwise a child of two."""
     share, rng = generator.choice([0.2, 0.9]), stream(generator)
+    if filling and work > 2 * _SWEEPS * problem.pass_cost and problem.pass_cost > _LARGE:
+        # A giant component hardly ever breaks up, so start from fragments and let them grow.
+        degree, hot = (
+            np.diff(problem.failures.arena.start.astype(int)),
+            generator.uniform(0.3, 0.55),
+        )
+        hubs = problem.failures.targets[np.argsort(-degree[problem.failures.targets])]
+        schedule = Schedule(work, hot, 0.4 * hot, 0.0, generator.uniform(0.55, 0.85))
+        return anneal(
+            problem, hubs[: int(problem.size * generator.uniform(1.4, 2))], schedule, rng, budget
+        )
     if filling or generator.random() < 0.1:
         count = int(problem.size * generator.uniform(1, 2))
         start = _hubs(problem, problem.failures.targets, count, generator)
@@ -162,6 +174,9 @@ def search(problem: Interdiction, known: ScoredAttack, budget: Budget) -> Iterat
     work = _SWEEPS * problem.pass_cost
     longest = max(budget.steps(0.005), min(work, budget.steps(0.1)), 1)
     founders = min(budget.steps(0.1) // longest + 1, _POPULATION)
+    if problem.pass_cost > _LARGE:  # such graphs gain from a few long anneals
+        longest = max(min(30 * work, budget.steps(0.2)), longest)
+        work, founders = max(work, longest // 2), 4 * budget.lanes
     for generation in budget.rounds():
         filling = generation * budget.lanes < founders
         tasks = [

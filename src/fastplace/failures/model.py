@@ -3,7 +3,7 @@
 import copy
 import os
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
@@ -64,6 +64,11 @@ class FailureModel:
         self.link_of = np.repeat(np.arange(network.link_count), copies)
         self._adopt(_arena(network, target, self.link_of))
 
+    @classmethod
+    def of(cls, network: Network, parameters: Mapping[str, Any]) -> "FailureModel":
+        """The model that a result's parameters state."""
+        return cls(network, parameters["measure"], parameters["target"])
+
     def _adopt(self, arena: Arena) -> None:
         self.arena, self.targets = arena, np.flatnonzero(arena.attackable).astype(np.int32)
         self._memory, self.total = threading.local(), float(arena.weight.sum())
@@ -78,7 +83,14 @@ class FailureModel:
         start = np.concatenate([[0], np.cumsum(kept)])[arena.start].astype(np.uint32)
         attackable, model.pairs = arena.attackable & ~gone, False
         attackable[spared] = False
-        model._adopt(arena._replace(start=start, neighbour=arena.neighbour[kept], weight=arena.weight * ~gone, attackable=attackable))
+        model._adopt(
+            arena._replace(
+                start=start,
+                neighbour=arena.neighbour[kept],
+                weight=arena.weight * ~gone,
+                attackable=attackable,
+            )
+        )
         vars(model).pop("component_count", None)
         return model
 

@@ -107,6 +107,14 @@ class Space:
         free, coverage, rng = chosen[len(self.fixed) :], self.coverage(chosen), stream(generator)
         return chosen if repair(rules, free, coverage, steps, rng, budget.stop) else None
 
+    def holds(self, chosen: Nodes) -> bool:
+        """Whether a set of the right size meets the rows and has no conflict."""
+        bits = pack(np.bincount(chosen, minlength=len(self.candidate)) > 0)
+        conflict = len(self.compatible) and (bits & ~self.compatible[chosen]).any()
+        return not conflict and bool(
+            (np.bitwise_count(self.rows & bits).sum(axis=1) >= self.demand).all()
+        )
+
     def coverage(self, chosen: Nodes) -> Coverage:
         """Count how a set meets each row, for kernels that go on to swap its nodes."""
         coverage = new_coverage(self.rules)

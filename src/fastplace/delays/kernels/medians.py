@@ -1,4 +1,4 @@
-"""The least total SC delay: iterated swap search, and the Lagrangian bound.
+"""The least total SC delay, by iterated swap search.
 
 With each node's nearest and second-nearest controller known, one O(n) pass prices a candidate
 against every controller that it could replace (Whitaker, 1983).
@@ -175,14 +175,3 @@ def lower_total_delay(
                 least, leaving, entering = change, replaced, node
         if leaving >= 0:
             total = _move(matrix, rules, sites, leaving, entering)
-
-
-@kernel
-def site_savings(matrix: Distances, prices: Reals, limit: float, savings: Reals) -> None:
-    """What each site earns if node u pays prices[u] for service within the limit."""
-    fill(savings, 0.0)
-    for node in range(len(matrix)):
-        row, price = matrix[node], prices[node]
-        reach = min(price, limit)
-        for site in range(len(row)):
-            savings[site] += price - row[site] if row[site] <= reach else 0.0

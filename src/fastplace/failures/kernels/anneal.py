@@ -28,9 +28,12 @@ from fastplace.kernels.deletions import (
 )
 from fastplace.kernels.jit import helper, inlined, kernel, stopped
 
-_DELETED, _UNUSED = range(2)  # entries of Partition.counts
+_DELETED, _UNUSED, _STAMP = range(3)  # entries of Partition.counts
 _STIFFNESS = 0.15  # of the spring that pulls the attack's size to k, in temperatures
 _MOVES_PER_EPOCH = 48
+_MERGED = 200  # nodes, in a part that a move may bring along
+_PRUNED = 8
+_LARGE = 150  # nodes, in a component whose search may lead to many deletions
 _PRICE_STEP = 0.01
 _RAMP = 0.5  # the share of a run in which the size goes from the start's to k
 
@@ -45,6 +48,7 @@ class Partition(NamedTuple):
     slot: Integers  # by deleted node: its place in `deleted`
     unused: Integers  # a stack of empty parts
     counts: Integers
+    joined: Integers  # by part: the stamp of the last move that would bring it along
     moved: Nodes  # (node, old part) for the move being tried
     odds: Weights
     forest: Forest
@@ -70,7 +74,8 @@ def new_parts(arena: Arena, hosts: Mask, pairs: bool) -> Partition:
         deleted=deleted,
         slot=slot,
         unused=np.empty(size + 2, np.int32),
-        counts=np.zeros(2, np.int64),
+        counts=np.zeros(3, np.int64),
+        joined=np.zeros(size + 2, np.int64),
         moved=np.empty((size, 2), np.int32),
         odds=np.empty(size),
         forest=new_forest(arena),
@@ -128,30 +133,64 @@ def _move(arena: Arena, parts: Partition, node: int, part: int) -> None:
 
 
 @inlined
-def _shift(arena: Arena, parts: Partition, node: int, part: int, gains: tuple[float, ...]) -> None:
-    """Try to restore a node into a part (-1 for a new one), deleting its neighbours in others.
+def _absorb(arena: Arena, parts: Partition, node: int, part: int) -> int:
+    """Move the node into a part, with all that it joins to it. Return the work done."""
+    queue, head, tail, work = parts.forest.order, 0, 1, 0
+    _move(arena, parts, node, part)
+    queue[0] = node
+    while head < tail:
+        for arc in arcs(arena, queue[head]):
+            other, work = arena.neighbour[arc], work + 1
+            if parts.part[other] >= 0 and parts.part[other] != part:
+                _move(arena, parts, other, part)
+                queue[tail], tail = other, tail + 1
+        head += 1
+    return work + 8 * tail
 
-    `gains` holds the rise in value that is acceptable when 0, 1, 2 or 3 neighbours are deleted.
+
+@inlined
+def _shift(arena: Arena, parts: Partition, node: int, part: int, gains: tuple[float, ...]) -> int:
+    """Try to restore a node into a part (-1 for a new one). Return the work done.
+
+    A neighbour in another part brings that part along if this costs less than a deletion saves, and
+    is deleted otherwise. `gains` holds the rise in value that is acceptable for 0 to 3 deletions.
     """
-    count = 0
+    sums, count, work, weight = parts.sums, 0, 12, arena.weight[node]
+    target = unsigned(part if part >= 0 else parts.unused[parts.counts[_UNUSED] - 1])
+    total, hosts = sums[target, 0] + weight, sums[target, 2] + parts.hosts[node]
+    products, before = sums[target, 1] + sums[target, 0] * weight, _part_value(parts, target)
+    value = worth(total, products, parts.pairs) if hosts > 0 else 0.0
+    parts.counts[_STAMP] += 1
     for arc in arcs(arena, node):
-        other = arena.neighbour[arc]
-        if parts.part[other] >= 0 and parts.part[other] != part:
-            if count == len(gains) - 1 or not arena.attackable[other]:
-                return
-            parts.moved[count, 0], parts.moved[count, 1] = other, parts.part[other]
+        other, work = arena.neighbour[arc], work + 1
+        home = parts.part[other]
+        if home < 0 or home == part or parts.joined[unsigned(home)] == parts.counts[_STAMP]:
+            continue
+        joint = products + sums[home, 1] + total * sums[home, 0]
+        merged = worth(total + sums[home, 0], joint, parts.pairs) * (hosts + sums[home, 2] > 0)
+        if (
+            merged - value - _part_value(parts, home) < gains[0] - gains[1]
+            and sums[home, 3] <= _MERGED
+        ):
+            total, products, hosts = total + sums[home, 0], joint, hosts + sums[home, 2]
+            value, before = merged, before + _part_value(parts, home)
+            parts.joined[home] = parts.counts[_STAMP]
+        elif count == len(gains) - 1 or not arena.attackable[other]:
+            return work
+        else:
+            parts.moved[count, 0], parts.moved[count, 1] = other, home
             count += 1
-    target = part if part >= 0 else parts.unused[parts.counts[_UNUSED] - 1]
-    change = _account(arena, parts, node, target, 1.0)
+    change = value - before
     for index in range(count):
         change += _account(arena, parts, parts.moved[index, 0], parts.moved[index, 1], -1.0)
-    _account(arena, parts, node, target, -1.0)
     for index in range(count):
         _account(arena, parts, parts.moved[index, 0], parts.moved[index, 1], 1.0)
-    if change <= gains[count]:
-        _move(arena, parts, node, part if part >= 0 else _new_part(parts))
-        for index in range(count):
-            _move(arena, parts, parts.moved[index, 0], -1)
+    if change > gains[count]:
+        return work
+    target = part if part >= 0 else _new_part(parts)
+    for index in range(count):
+        _move(arena, parts, parts.moved[index, 0], -1)
+    return work + _absorb(arena, parts, node, wide(target))
 
 
 @inlined
@@ -177,6 +216,32 @@ def _draw_victim(arena: Arena, parts: Partition, count: int, temperature: float,
     return order[index]
 
 
+@inlined
+def _prune(arena: Arena, parts: Partition, count: int, heat: tuple[float, float], rng: Rng) -> int:
+    """Delete several cut nodes of a large component, since one search has priced them all."""
+    forest, home, root = parts.forest, parts.forest.cursor, parts.forest.order[0]
+    whole, work, main = subtree_value(forest, root, parts.pairs), 0, _new_part(parts)
+    left = _PRUNED
+    for node in forest.order[:count]:
+        work += 6 + wide(arena.start[node + 1]) - wide(arena.start[node])
+        parent = forest.parent[node]
+        part = home[node] = main if parent < 0 else home[parent]
+        if parent >= 0 and parts.part[parent] < 0 and hangs(forest, node):
+            part = home[node] = _new_part(parts)
+        elif part == main and parent >= 0 and arena.attackable[node] and left:
+            rest = forest.rest[node, 0]
+            if arena.weight[node] < rest < 0.5 * forest.below[root, 0]:
+                saving = whole - value_without(forest, node, parts.pairs)
+                if saving + tolerance(rng, heat[0]) - tolerance(rng, heat[0]) > heat[1]:
+                    part, left = -1, left - 1
+        visit = forest.visit[node]
+        _move(arena, parts, node, part)
+        forest.visit[node] = visit
+    for node in forest.order[:count]:
+        forest.visit[node] = GONE if parts.part[node] < 0 else UNSEEN
+    return work
+
+
 @helper
 def _resample(
     arena: Arena, parts: Partition, root: int, heat: tuple[float, float], rng: Rng
@@ -188,6 +253,8 @@ def _resample(
     forest, was_deleted = parts.forest, parts.part[root] < 0
     count = grow_tree(arena, forest, root, 0)
     sum_subtrees(arena, forest, count, parts.hosts, parts.pairs)
+    if count > _LARGE and not was_deleted and heat[1] < np.inf and uniform(rng) < 0.7:
+        return _prune(arena, parts, count, heat, rng)
     victim = _draw_victim(arena, parts, count, heat[0], rng)
     if victim >= 0:
         saving = subtree_value(forest, root, parts.pairs)
@@ -293,8 +360,7 @@ def anneal_attack(
                     slack - pull - spring,
                     slack - 2 * pull - 4 * spring,
                 )
-                _shift(arena, parts, node, wide(part), gains)
-                work += 12 + min(degree, 16)
+                work += _shift(arena, parts, node, wide(part), gains)
             else:
                 work += 8
                 if arena.attackable[node]:

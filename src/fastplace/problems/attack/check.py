@@ -10,12 +10,7 @@ def _best_defence(audit: Audit, attack: list[Any]) -> float:
     if "controllers" not in parameters:
         placements = parameters.get("placements") or [parameters["at"]]
         return max(audit.survivors(each, attack) for each in placements)
-    components = audit.components(attack)
-    held = sum(audit.worth(each) for each in components if each & audit.fixed)
-    vacant = [
-        audit.worth(each) for each in components if each & audit.sites and not each & audit.fixed
-    ]
-    return held + sum(sorted(vacant, reverse=True)[: parameters["controllers"] - len(audit.fixed)])
+    return audit.best_reply(attack)
 
 
 def check(audit: Audit) -> None:

@@ -2,10 +2,7 @@
 
 from typing import Any, Unpack
 
-import numpy as np
-
 from fastplace.arrays import Nodes
-from fastplace.delays.feasibility import first_placement
 from fastplace.delays.matrix import Bound
 from fastplace.errors import exactly_one
 from fastplace.failures.adversary import Adversary, FullAdversary
@@ -91,14 +88,11 @@ def _solve(
     bounds: tuple[Bound, Bound],
     solver: Any,
 ) -> PlaceResult:
-    failures, budget, delays = adversary.failures, job.budget, None
-    hint = np.concatenate([wanted, search.best_linked(space, failures.arena.start)])
-    if bounds == (None, None):
+    failures, budget = adversary.failures, job.budget
+    delays = None if bounds == (None, None) else job.delays(*bounds)
+    if delays is None:
         failures.warn_if_disconnected()
-        first = space.complete(hint, budget.generator())
-    else:
-        delays = job.delays(*bounds)
-        space, first = delays.restrict(space), first_placement(delays, space, budget, hint)
+    space, first = search.opening(space, failures, delays, wanted, budget)
     master = Master(space, adversary, budget)
     if job.method == "ilp":
         from fastplace.problems.place import ilp

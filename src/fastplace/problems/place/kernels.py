@@ -67,8 +67,11 @@ def derive_cut(
     found: Components,
     row: Bits,
     rng: Rng,
-) -> tuple[int, float]:
-    """Write a small set L with cap <= threshold into `row`. Return its demand and its cap."""
+) -> tuple[int, float, int]:
+    """Write a small set L with cap <= threshold into `row`.
+
+    Returns its demand, its cap, and how much of attacked.kept isolates it.
+    """
     reinforce = attacked.spare >= 0
     while True:
         cap, size = _restore(arena, attacked, threshold, reinforce, found)
@@ -89,7 +92,7 @@ def derive_cut(
                 hardened |= not arena.attackable[node]
         demand = 1 + (attacked.spare + len(attacked.attack) - size if reinforce else 0)
         if demand == 1 or not hardened:
-            return demand, cap
+            return demand, cap, size
         reinforce = False  # a hardened controller in L could not be attacked
 
 

@@ -1,11 +1,13 @@
 """What a placement search has learnt: its cuts, its best placements and its bound."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from fastplace.arrays import Array, Integers, Nodes
+from fastplace.arrays import Bits, Integers, Nodes
 from fastplace.failures.adversary import Adversary, ScoredPlacement
 from fastplace.failures.interdiction import ScoredAttack
-from fastplace.kernels.basics import word_count
+from fastplace.kernels.basics import unpack, word_count
 from fastplace.kernels.components import new_components
 from fastplace.problems.place.kernels import AttackedPlacement, Cuts, derive_cut, file_cut
 from fastplace.problems.place.twins import Twins
@@ -29,7 +31,9 @@ class Master:
         rows = np.zeros((64, word_count(len(space.candidate))), np.uint64)
         self._cuts, self._count = Cuts(rows, np.zeros(64, np.int32), *np.zeros((2, 64))), 0
         self.min_max_attack = adversary.attacks[0]
-        self._sources: list[Array] = []
+        self._origins: list[
+            tuple[Nodes, Nodes, Bits]
+        ] = []  # by cut: attack, part needed, all sites
         # Delay bounds and lists of attacks can tell twins apart.
         symmetric = adversary.size is not None and len(space.rows) == len(space.compatible) == 0
         self._twins = Twins(failures.network, space.choices if symmetric else space.choices[:0])
@@ -75,8 +79,16 @@ class Master:
 
     def decisive_attacks(self) -> list[Nodes]:
         """The attacks behind the cuts that stop a better placement."""
-        attacks = {self._sources[i].tobytes(): self._sources[i] for i in self._active(self.floor)}
-        return list(attacks.values())
+        attacks = (self._origins[index][0] for index in self._active(self.floor))
+        return list({attack.tobytes(): attack for attack in attacks}.values())
+
+    def cuts_within(self, bound: float) -> Iterator[tuple[Nodes, Nodes]]:
+        """The attack and the sites of each cut that holds placements to the bound."""
+        for index in np.flatnonzero(
+            self._cuts.cap[: self._count] <= bound + self.failures.margin(bound)
+        ):
+            _, attack, row = self._origins[index]
+            yield attack, np.flatnonzero(unpack(row, len(self.space.candidate)))
 
     def _add_cut(self, placement: Nodes, attack: Nodes, threshold: float) -> None:
         if self._count == len(self._cuts.cap):
@@ -89,14 +101,17 @@ class Master:
             order, placement[~hit], placement[hit], failures.pairs, spare, order.copy()
         )
         row = cuts.rows[self._count]
-        demand, cap = derive_cut(failures.arena, attacked, threshold, self._found, row, self._rng)
+        demand, cap, kept = derive_cut(
+            failures.arena, attacked, threshold, self._found, row, self._rng
+        )
+        origin = attack, attacked.kept[:kept], row.copy()
         self._twins.narrow(row, demand)
         cuts.demand[self._count], cuts.cap[self._count] = demand, cap
         if not row.any():
             self.bound = min(self.bound, cap)
         if file_cut(cuts, self._count):
             self._count += 1
-            self._sources.append(attack)
+            self._origins.append(origin)
 
     def consider(self, placement: Nodes, threshold: float, budget: Budget) -> None:
         """Attack a placement, keep it if it is the best, and cut it off if it is not above."""

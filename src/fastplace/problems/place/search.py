@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fastplace.arrays import Integers, Nodes
-from fastplace.delays.feasibility import decide_lazily
+from fastplace.arrays import Nodes
+from fastplace.delays.feasibility import decide_lazily, first_placement
+from fastplace.delays.matrix import Delays
 from fastplace.failures import memetic
 from fastplace.failures.adversary import Adversary
 from fastplace.failures.interdiction import Interdiction
+from fastplace.failures.model import FailureModel
 from fastplace.failures.pool import PoolObjective, extend_pool, label_pool
 from fastplace.problems.place.master import Master
 from fastplace.search.budget import Budget
@@ -161,7 +163,9 @@ SEARCHES: dict[str, Search] = {
 }
 
 
-def run(master: Master, method: str, start: Nodes, budget: Budget) -> None:
+def run(
+    master: Master, method: str, start: Nodes, budget: Budget, enough: Callable[[], bool] = bool
+) -> None:
     """Search until the bound is met or the budget ends, keeping time for the last proof."""
     master.consider(start, -1.0, budget)
     steps = SEARCHES[method](master, budget)
@@ -176,6 +180,8 @@ def run(master: Master, method: str, start: Nodes, budget: Budget) -> None:
             reserve = min(2.5 * (budget.elapsed - before) + 0.02 * limit, 0.6 * limit)
         if master.closed or (master.tentative and budget.remaining < reserve):
             break
+        if enough():
+            return
         next(steps)
     if master.tentative and not budget.expired:
         _confirm(master, budget)
@@ -191,7 +197,12 @@ def _confirm(master: Master, budget: Budget) -> None:
     master.revise(master.adversary.confirm(*master.leader, budget))
 
 
-def best_linked(space: Space, start: Integers) -> Nodes:
-    """The candidates by falling degree, given the arena's row starts."""
-    degree = np.diff(start.astype(int))[space.choices]
-    return space.choices[np.argsort(-degree, kind="stable")[: space.size]]
+def opening(
+    space: Space, failures: FailureModel, delays: Delays | None, wanted: Nodes, budget: Budget
+) -> tuple[Space, Nodes]:
+    """The placements within the bounds, and one with the wanted and the best-linked nodes."""
+    degree = np.diff(failures.arena.start.astype(int))[space.choices]
+    hint = np.concatenate([wanted, space.choices[np.argsort(-degree, kind="stable")[: space.size]]])
+    if delays is None:
+        return space, space.complete(hint, budget.generator())
+    return delays.restrict(space), first_placement(delays, space, budget, hint)

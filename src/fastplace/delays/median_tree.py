@@ -1,0 +1,117 @@
+"""The least total SC delay, proven by branch and bound on Lagrangian bounds."""
+
+import heapq
+import itertools
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from fastplace.arrays import NO_NODES, Integers, Nodes, Reals
+from fastplace.delays.kernels.lagrangian import (
+    CLOSED,
+    FREE,
+    OPEN,
+    SiteLists,
+    bound_branch,
+    new_ascent,
+)
+from fastplace.delays.matrix import SLACK, Delays
+from fastplace.kernels.basics import unpack
+from fastplace.search.budget import Budget
+from fastplace.search.space import Space
+
+_MAX_ENTRIES = 12_000_000  # in the lists of nearest sites
+_MAX_OPEN_ENTRIES = 60_000_000  # in the prices of the open branches
+_ROOT_STEP, _STEP = 1e-3, 0.2
+
+
+def _site_lists(delays: Delays, space: Space) -> SiteLists:
+    sites, size = np.union1d(space.fixed, space.choices).astype(np.int32), len(delays.matrix)
+    width = min(len(sites), max(12 * len(sites) // space.size, 64), _MAX_ENTRIES // size)
+    site, distance = np.empty((size, width), np.int32), np.empty((size, width))
+    for first in range(0, size, 256):
+        rows = delays.matrix[first : first + 256, sites]
+        order = np.argsort(rows, axis=1)[:, :width]
+        site[first : first + 256], distance[first : first + 256] = (
+            sites[order],
+            np.take_along_axis(rows, order, 1),
+        )
+    cap = np.full(size, np.inf) if width == len(sites) else distance[:, -1].copy()
+    cap[distance[:, -1] > delays.max_sc * SLACK] = np.inf
+    distance[distance > delays.max_sc * SLACK] = np.inf
+    return SiteLists(site, distance, cap)
+
+
+class MedianTree:
+    """Branches are taken by rising bound, so the least open one bounds all."""
+
+    def __init__(self, delays: Delays, space: Space, start: Nodes, budget: Budget) -> None:
+        self._delays, self._space, self._budget = delays, space, budget
+        self._lists, self._memory = _site_lists(delays, space), threading.local()
+        self._whole = bool((delays.network.require_lengths() % 1 == 0).all())
+        self.best, self.total = start, self._total(start)
+
+    def _total(self, placement: Nodes) -> float:
+        return float(self._delays.matrix[placement].min(axis=0).sum())
+
+    @property
+    def _enough(self) -> float:
+        """A branch with this bound holds nothing better."""
+        return self.total - max(self._whole * (1 - 1e-9 * self.total - 1e-6), 1e-9 * self.total)
+
+    def _bound(self, state: Integers, prices: Reals, step: float) -> tuple[float, Nodes, int]:
+        """Return the bound, the sites that give it, and the free site to branch on; -1 if none."""
+        if not hasattr(self._memory, "ascent"):
+            self._memory.ascent = new_ascent(self._lists, self._space.size)
+        ascent, goal = self._memory.ascent, (self.total, self._enough, step)
+        if len(self._space.compatible):
+            friendly = np.bitwise_and.reduce(
+                self._space.compatible[state == OPEN], initial=~np.uint64(0)
+            )
+            if ((clashing := ~unpack(friendly, len(state))) & (state == OPEN)).any():
+                return np.inf, NO_NODES, -1
+            state[clashing] = CLOSED
+        bound = bound_branch(
+            self._lists, state, self._space.size, prices, goal, ascent, self._budget.stop
+        )
+        doubt = np.where(state == FREE, ascent.share * (1.2 - ascent.share), -1.0)
+        chosen = np.flatnonzero(ascent.chosen).astype(np.int32)
+        return bound, chosen, int(doubt.argmax()) if doubt.max() >= 0 else -1
+
+    def offer(self, placement: Nodes) -> None:
+        if len(placement) == self._space.size and (total := self._total(placement)) < self.total:
+            placement = np.concatenate(
+                [self._space.fixed, np.setdiff1d(placement, self._space.fixed)]
+            )
+            if self._space.holds(placement):
+                self.best, self.total = placement, total
+
+    def search(self, improve: Callable[[Nodes], Nodes]) -> float:
+        """Return a bound on the total, infinite once `best` is proven."""
+        budget, size, order = self._budget, len(self._delays.matrix), itertools.count()
+        state = np.full(size, CLOSED, np.int8)
+        state[self._space.choices], state[self._space.fixed] = FREE, OPEN
+        prices = np.minimum(self._delays.matrix[self.best].min(axis=0), self._lists.cap)
+        waiting = [(0.0, next(order), state, prices)]
+        for round_ in budget.rounds():
+            if (
+                not waiting
+                or waiting[0][0] >= self._enough
+                or len(waiting) * size > _MAX_OPEN_ENTRIES
+            ):
+                break
+            taken = [heapq.heappop(waiting) for _ in range(min(len(waiting), 4 * budget.lanes))]
+            tasks = [(*each[2:], _STEP if round_ else _ROOT_STEP) for each in taken]
+            found = budget.map(lambda task: self._bound(*task), tasks)
+            for (before, _, state, prices), (bound, chosen, site) in zip(taken, found, strict=True):
+                self.offer(chosen)
+                for choice in (OPEN, CLOSED) if bound < self._enough and site >= 0 else ():
+                    child = state.copy()
+                    child[site] = choice
+                    heapq.heappush(waiting, (max(bound, before), next(order), child, prices.copy()))
+            if round_ & (round_ + 1) == 0 and waiting and len(found[0][1]):
+                self.offer(improve(found[0][1]))
+        if not waiting or waiting[0][0] >= self._enough:
+            return np.inf
+        return float(np.ceil(waiting[0][0] - 1e-6) if self._whole else waiting[0][0])
