@@ -50,7 +50,7 @@ def certificate_for(result: PlaceResult, seconds: float) -> tuple[Certificate | 
             network.indices(result.controllers),
         )
         space, first = search.opening(anywhere, failures, delays, start, budget)
-        master = Master(space, adversary, budget)
+        master = Master(space, adversary, budget, twins=delays is None)
         search.run(
             master, "auto", first, budget, lambda: not guarantee(master) <= bound < master.bound
         )

@@ -16,7 +16,9 @@ from fastplace.search.space import Space
 
 
 class Master:
-    def __init__(self, space: Space, adversary: Adversary, budget: Budget) -> None:
+    def __init__(
+        self, space: Space, adversary: Adversary, budget: Budget, *, twins: bool = True
+    ) -> None:
         self.space, self.adversary, self._budget = space, adversary, budget
         self.failures = failures = adversary.failures
         self.proven: ScoredPlacement | None = (
@@ -34,8 +36,9 @@ class Master:
         self._origins: list[
             tuple[Nodes, Nodes, Bits]
         ] = []  # by cut: attack, part needed, all sites
-        # Delay bounds and lists of attacks can tell twins apart.
-        symmetric = adversary.size is not None and len(space.rows) == len(space.compatible) == 0
+        # Delay bounds, lists of attacks and groups can tell twins apart.
+        symmetric = twins and adversary.size is not None
+        symmetric &= len(space.rows) == len(space.compatible) == 0
         self._twins = Twins(failures.network, space.choices if symmetric else space.choices[:0])
         self._found, self._rng = new_components(failures.arena), budget.rng()
 
