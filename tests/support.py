@@ -78,3 +78,20 @@ def random_graph(seed, least=4, most=10, connected=False, attributes=("weight", 
         if name in attributes and rng.random() < 0.4:
             graph.nodes[rng.choice(list(graph))][name] = value
     return graph, rng
+
+
+def solve_failure_row(row, **options):
+    net, options["quorum"] = network(row["network"]), row["quorum"]
+    if "groups" in row:
+        groups = (
+            [tuple(net.named(net.ids.index(str(end)) for end in link)) for link in each]
+            for each in row["groups"]
+        )
+        options |= {
+            "target": "links",
+            "risks": {f"duct {i}": each for i, each in enumerate(groups)},
+        }
+    options.setdefault("target", row.get("target", "nodes"))
+    return fp.place(
+        net, controllers=row["m"], attack_size=row["k"], disaster=row.get("radius_km"), **options
+    )

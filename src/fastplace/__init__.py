@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from fastplace.io import read
     from fastplace.network import Link, Network
     from fastplace.problems.attack.api import attack
+    from fastplace.problems.availability.api import availability
     from fastplace.problems.backup.api import backup
     from fastplace.problems.capacity.api import capacity
     from fastplace.problems.critical.api import critical
@@ -51,6 +52,7 @@ __all__ = [
     "Status",
     "Validation",
     "attack",
+    "availability",
     "backup",
     "capacity",
     "critical",

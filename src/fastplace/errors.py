@@ -101,3 +101,10 @@ def exactly_one(**given: object) -> None:
     """Refuse unless one of these alternative arguments is set."""
     if sum(value is not None for value in given.values()) != 1:
         raise InputError(f"give exactly one of {', '.join(given).replace('_', ' ')}")
+
+
+FAILURE_OPTIONS = ("quorum", "risks", "disaster")
+
+
+def cannot_honour(problem: str, option: str) -> InputError:
+    return InputError(f'{problem} cannot honour "{option}"; leave it out, or use place or attack')

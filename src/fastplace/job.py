@@ -8,8 +8,16 @@ from typing import Any, Generic, Literal, ParamSpec, TypeAlias, TypeVar
 import numpy as np
 
 from fastplace.arrays import Nodes
-from fastplace.delays.matrix import Bound, Delays
-from fastplace.errors import Infeasible, InputError, listed, one_of, warn
+from fastplace.delays.matrix import Bound, Delays, quorum_delay
+from fastplace.errors import (
+    FAILURE_OPTIONS,
+    Infeasible,
+    InputError,
+    cannot_honour,
+    listed,
+    one_of,
+    warn,
+)
 from fastplace.io import Source, as_network, read
 from fastplace.io.reading import read_like
 from fastplace.network import NODE_DEFAULTS, Name, Network, number
@@ -22,7 +30,7 @@ Typed = TypeVar("Typed", bound=Result)
 Arguments = ParamSpec("Arguments")
 
 SITING = ("candidate", "fixed")
-SURVIVAL = ("weight", "hardened", *SITING)
+SURVIVAL = ("weight", "hardened", "risks", *SITING)
 
 
 def files_in(given: Iterable[Any]) -> tuple[str, ...]:
@@ -67,6 +75,8 @@ class Job(Generic[Typed]):
         problem, self._kind = kind._name, kind
         self.method = one_of("method", method, methods)
         for name in sorted(options.keys() - Options.__annotations__.keys()):
+            if name in FAILURE_OPTIONS:
+                raise cannot_honour(problem, name)
             hint = "; it belongs to read()" * (name in inspect.signature(read).parameters)
             raise TypeError(f"{problem}() got an unexpected keyword argument {name!r}{hint}")
         self.network, self.files = network_for(source, given), files_in(given)
@@ -78,6 +88,8 @@ class Job(Generic[Typed]):
             at_sea = attribute == "candidate" and "waypoint" in str(self.network.notes)
             if attribute not in honours and not at_sea and (values != default).any():
                 warn(f'{problem} does not use the node attribute "{attribute}"')
+        if self.network.risks and "risks" not in honours:
+            warn(f"{problem} does not use the risk groups")
 
     def run(
         self, solve: Callable[Arguments, Typed], *args: Arguments.args, **kwargs: Arguments.kwargs
@@ -107,6 +119,11 @@ class Job(Generic[Typed]):
         status = Status.ESTIMATE if estimate else Status.FEASIBLE
         if not estimate and bound is not None and abs(value - bound) <= margin:
             status, bound = Status.OPTIMAL, value
+        for entry in (solution, *solution.get("front", ())) if "quorum" in self.parameters else ():
+            everyone = self.network.indices([*entry["controllers"], *entry.get("backups", ())])
+            entry["quorum_delay"] = quorum_delay(
+                self.network, everyone, self.parameters["quorum"], self.budget.grace(0.3)
+            )
         self.budget.report(value, bound)
         return self._result(status, value, bound, solution, message)
 

@@ -35,6 +35,16 @@ class Link(NamedTuple):
         return f"{self.source}--{self.target}"
 
 
+WHOLE_NODE = -1
+
+
+class RiskMember(NamedTuple):
+    """A node or a link in a risk group."""
+
+    number: int
+    parallel: int  # which of the links between the same two nodes, or WHOLE_NODE
+
+
 class Arcs(NamedTuple):
     """Compressed rows: the arcs of node v are start[v] to start[v + 1]."""
 
@@ -85,6 +95,10 @@ class Network:
     notes: tuple[str, ...] = ()  # what reading changed
     origin: Mapping[str, Any] = field(default_factory=dict)  # the arguments of `read`
     inputs: tuple[str, ...] = ()  # the files behind it, which no output may replace
+    risks: Mapping[str, tuple[RiskMember, ...]] = field(default_factory=dict)  # named in its file
+    # Like the groups, these two are outside the fingerprint. A result that uses them states them.
+    node_availability: Mapping[int, str] = field(default_factory=dict)  # as written
+    parallels: Reals | None = None  # if any links are parallel: each one's length and availability
 
     def __post_init__(self) -> None:
         arrays = (self.ends, self.multiplicity, self.lengths, self.positions, self.availability)
@@ -243,3 +257,8 @@ def number(value: Any) -> Any:
     if value is None or not math.isfinite(value):
         return None
     return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)
+
+
+def quorum_of(quorum: int | str, count: int) -> int:
+    """How many of these controllers must reach each other."""
+    return count // 2 + 1 if isinstance(quorum, str) else quorum

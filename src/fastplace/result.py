@@ -9,7 +9,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypedDict
 
-from fastplace.errors import counted, printable
+from fastplace.errors import FAILURE_OPTIONS, counted, printable
 from fastplace.network import Link, Name, Network, nullable, number, plain
 from fastplace.report import common, files, terminal, wording
 from fastplace.report.view import Table, View
@@ -17,7 +17,7 @@ from fastplace.report.view import Table, View
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT = 1
+FORMAT = 2  # the latest; a result takes the earliest that reads it rightly
 
 
 class Status(StrEnum):
@@ -38,6 +38,7 @@ class Result:
 
     _name: ClassVar[str] = ""  # of the problem
     _sense: ClassVar[int] = 1  # 1 if a larger value is better, -1 if a smaller one is
+    _since_format_2: ClassVar[tuple[str, ...]] = FAILURE_OPTIONS  # parameters
 
     problem: str
     network: Network
@@ -105,9 +106,18 @@ class Result:
             "notes": list(network.notes),
             "origin": dict(network.origin),
         }
-        head = {"format": FORMAT, "problem": self.problem, "network": about}
+        further = {
+            "risks": {name: list(map(list, each)) for name, each in network.risks.items()},
+            "node_availability": list(map(list, network.node_availability.items())),
+            "parallels": nullable(network.parallels),
+        }
+        graph |= {key: value for key, value in further.items() if value}
+        head = {"format": self._format(), "problem": self.problem, "network": about}
         seal = self._stated.get("seal") or self._seal()
         return head | _plain({**fields, **self.solution}) | {"seal": seal, "graph": graph}
+
+    def _format(self) -> int:
+        return 2 if self.parameters.keys() & self._since_format_2 else 1
 
     def _about(self) -> dict[str, Any]:
         network = self.network
@@ -183,6 +193,7 @@ class Result:
             view.about["value"] = self.value
             view.chart = common.convergence(self.history, self.seconds)
             common.describe_fields(view, self.solution)
+            common.describe_failures(view, self.parameters, self.solution)
             self._describe(view)
             view.tables[1:] = [
                 each for each in view.tables[1:] + common.given_sets(self.parameters) if each.rows
@@ -227,6 +238,14 @@ class SurvivalResult(PlacementResult):
     """The nodes and links that the worst attack takes."""
     lost: list[Name]
     """The nodes that it cuts off, besides those."""
+    no_quorum: list[Name]
+    """Under a quorum: those of them that still reach a controller."""
+    quorum_delay: float | None
+    """Under a quorum: the delay from the worst leader to the last controller that it needs."""
+    groups: list[str]
+    """With risk groups: those that the attack takes."""
+    disasters: list[dict[str, float]]
+    """With a disaster radius: the centres, as `lat` and `lon`, or `x` and `y`."""
 
     def _describe(self, view: View) -> None:
         left = wording.survivors(self.network, self.value, self.parameters["measure"])
@@ -234,7 +253,9 @@ class SurvivalResult(PlacementResult):
             self.parameters,
             self.status != (Status.ESTIMATE if self._sense > 0 else Status.FEASIBLE),
         )
-        view.headline = f"{left} with {self._placed}, under {worst}"
+        view.headline = (
+            f"{left} with {self._placed}{wording.a_quorum(self.parameters)}, under {worst}"
+        )
 
 
 COMMON = (

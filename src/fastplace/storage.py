@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastplace.errors import InputError
-from fastplace.network import FLAGS, Link, Network
+from fastplace.network import FLAGS, WHOLE_NODE, Link, Network, RiskMember
 from fastplace.result import COMMON, FORMAT, Result, Status
 
 
@@ -20,12 +20,23 @@ def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
     multiplicity = np.array(graph["multiplicity"], np.int32).reshape(len(ends))
     data = {key: floats(values, len(names)) for key, values in graph["node_data"].items()}
     lengths = floats(graph["lengths"], len(ends))
+    risks = {
+        name: tuple(RiskMember(int(i), int(nth)) for i, nth in each)
+        for name, each in graph.get("risks", {}).items()
+    }
     sound = (
         len(set(names)) == len(names) > 0
         and ((ends >= 0) & (ends < len(names))).all()
         and (ends[:, 0] != ends[:, 1]).all()
         and ((multiplicity > 0) & (multiplicity < 10**6)).all()
         and (lengths is None or (lengths >= 0).all())
+        and all(
+            0 <= i < len(names)
+            if nth == WHOLE_NODE
+            else 0 <= i < len(ends) and 0 <= nth < multiplicity[i]
+            for each in risks.values()
+            for i, nth in each
+        )
         and not any((values < 0).any() for values in data.values())
     )
     if not sound:
@@ -42,6 +53,11 @@ def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
         geographic=graph["geographic"],
         node_data={key: values > 0 if key in FLAGS else values for key, values in data.items()},
         availability=floats(graph["availability"], len(ends)),
+        risks=risks,
+        node_availability={
+            range(len(names))[node]: str(cell) for node, cell in graph.get("node_availability", ())
+        },
+        parallels=floats(graph.get("parallels"), int(multiplicity.sum()), 2),
         notes=tuple(graph["notes"]),
         origin=graph["origin"],
         inputs=tuple(
@@ -65,15 +81,17 @@ def _with_links(fields: dict[str, Any]) -> dict[str, Any]:
         fields["attack"] = attack(fields["attack"])
     if fields.get("attacks"):
         fields["attacks"] = [attack(each) for each in fields["attacks"]]
+    if isinstance(fields.get("front"), list):
+        fields["front"] = [_with_links(dict(each)) for each in fields["front"]]
     return fields
 
 
 def from_dict(data: Any, source: str, type_of: Callable[[str], type[Result]]) -> Result:
     if not isinstance(data, dict) or "format" not in data or "problem" not in data:
         raise InputError(f"{source} is not a fastplace result")
-    if data["format"] != FORMAT:
+    if data["format"] not in range(1, FORMAT + 1):
         raise InputError(
-            f"{source} has format {data['format']}; this version reads format {FORMAT}"
+            f"{source} has format {data['format']}; this version reads formats 1 to {FORMAT}"
         )
     kind = type_of(str(data["problem"]))
     try:

@@ -144,8 +144,10 @@ def validate(
     sound = audit.passes(lambda _: _check_provenance(audit, network), _check_answer)
     if proof and sound:
         problem = PROBLEMS[result.problem]
-        if result.value is not None and (
-            prove := getattr(problem.part("confirm"), "by_proof", None)
+        if (
+            result.value is not None
+            and not audit.is_compound
+            and (prove := getattr(problem.part("confirm"), "by_proof", None))
         ):
             sound = audit.passes(lambda _: prove(audit, amount("the time limit", time_limit)))
         else:

@@ -68,3 +68,14 @@ def test_names_stay_text_and_cut_links_count(show):
     assert page.inner_text("#lost") == "Cut off: " + "; ".join(names[1:])
     assert names[0] in page.inner_text("dl")
     assert page.locator("script").count() == 2
+
+
+@pytest.mark.parametrize(
+    "model", [{"quorum": 3}, {"disaster": 200}, {"risks": {"d": [("Rome", "Milan"), "Paris"]}}]
+)
+def test_the_tally_follows_the_failure_model(model, show):
+    at = ["London", "Berlin", "Rome", "Madrid", "Athens"]
+    result = fp.attack("sndlib/cost266", at=at, attack_size=2, **model)
+    page = show(result)
+    assert f"{result.value} of 37 nodes survive" in page.inner_text("#tally")
+    assert page.locator(".disk").count() == 2 * ("disaster" in model)

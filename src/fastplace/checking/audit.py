@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
+from fastplace.checking.causes import disk_members, group_members, tally
 from fastplace.checking.plain import pieces, worth
+from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Link
 
 if TYPE_CHECKING:
@@ -58,7 +60,15 @@ class Audit:
     @property
     def is_plain(self) -> bool:
         """Whether single nodes or links fail, any controller serves, and nodes are counted."""
-        return not self.pairs and not self.parameters.keys() & {"quorum", "risks", "disaster"}
+        return not (self.pairs or self.is_compound)
+
+    @property
+    def is_compound(self) -> bool:
+        return any(map(self.parameters.get, FAILURE_OPTIONS))
+
+    def quorum(self, count: int) -> int:
+        asked = self.parameters.get("quorum", 1)
+        return count // 2 + 1 if asked == "majority" else asked
 
     def require(self, claim: str, holds: object, fault: str = "") -> None:
         if self.claims.get(claim) is None:
@@ -112,8 +122,34 @@ class Audit:
             targets.update({frozenset(e[:2]): e[2] for e in self.graph.edges(data="multiplicity")})
         return targets
 
-    def attack(self, elements: Sequence[Any], size: int | None) -> None:
+    def _caused(self, entry: Mapping[str, Any], slack: float) -> Counter[Any]:
+        """What an entry's groups and disks take."""
+        asked, graph = self.parameters, self.graph
+        sets = [group_members(graph, asked["risks"][name]) for name in entry.get("groups", ())]
+        sets += [
+            disk_members(graph, each, asked["disaster"] * slack)
+            for each in entry.get("disasters", ())
+        ]
+        return tally(graph, set().union(*sets))
+
+    def attack(
+        self, elements: Sequence[Any], size: int | None, entry: Mapping[str, Any] | None = None
+    ) -> None:
+        """`entry` names the groups and the disks behind the elements."""
         used = Counter(frozenset(each) if isinstance(each, Link) else each for each in elements)
+        if entry and entry.keys() & {"groups", "disasters"}:
+            claim, singles = (
+                "the groups and disks take what is listed",
+                used - self._caused(entry, 1 + 1e-6),
+            )
+            self.require(claim, self._caused(entry, 1 - 1e-6) <= used, "they take more")
+            if size is not None:
+                count = (
+                    singles.total() + len(entry.get("groups", ())) + len(entry.get("disasters", ()))
+                )
+                allowed = Counter[Any]() if "disaster" in self.parameters else self.targets
+                self.require(claim, singles <= allowed and count <= size, "they take less")
+            return
         self.require(
             "the attack is allowed", used <= self.targets, "it has a target that cannot be hit"
         )
@@ -134,33 +170,58 @@ class Audit:
 
     def survivors(self, controllers: Iterable[Any], attack: Iterable[Any]) -> float:
         hosts = set(controllers)
-        return sum(self.worth(each) for each in self.components(attack) if each & hosts)
+        return sum(
+            self.worth(each)
+            for each in self.components(attack)
+            if len(each & hosts) >= self.quorum(len(hosts))
+        )
 
     def best_reply(self, attack: list[Any]) -> float:
         """The most that any placement keeps under an attack."""
-        components = self.components(attack)
-        held = sum(self.worth(each) for each in components if each & self.fixed)
-        vacant = [
-            self.worth(each) for each in components if each & self.sites and not each & self.fixed
-        ]
-        return held + sum(
-            sorted(vacant, reverse=True)[: self.parameters["controllers"] - len(self.fixed)]
-        )
+        count = self.parameters["controllers"]
+        quorum, best = (
+            self.quorum(count),
+            list[float]([0]) * (count - len(self.fixed) + 1),
+        )  # by those spent
+        for each in self.components(attack):
+            if len(each & self.sites) >= quorum:
+                cost, gain = max(quorum - len(each & self.fixed), 0), self.worth(each)
+                best = [
+                    max(v, best[i - cost] + gain) if i >= cost else v for i, v in enumerate(best)
+                ]
+        return best[-1]
 
     def outcome(self, entry: Mapping[str, Any], value: Any) -> None:
         """Check the value, and the lost nodes, of an entry's controllers under its attack."""
         self.same("the value", value, self.survivors(entry["controllers"], entry["attack"]))
         if "lost" in entry:
             hosts = set(entry["controllers"])
-            lost = [
-                v for each in self.components(entry["attack"]) if not each & hosts for v in each
+            unserved = [
+                each
+                for each in self.components(entry["attack"])
+                if len(each & hosts) < self.quorum(len(hosts))
             ]
+            lost = [node for each in unserved for node in each]
             self.require("the lost nodes are right", Counter(lost) == Counter(entry["lost"]))
+            if "no_quorum" in entry:
+                short = {node for each in unserved if each & hosts for node in each}
+                self.require("the lost nodes are right", short == set(entry["no_quorum"]))
+        self.quorum_delay(entry)
+
+    def quorum_delay(self, entry: Mapping[str, Any]) -> None:
+        if entry.get("quorum_delay") is not None:
+            everyone = [*entry["controllers"], *entry.get("backups", ())]
+            rows = [sorted(self.distances(u).get(v, math.inf) for v in everyone) for u in everyone]
+            self.same(
+                "quorum_delay",
+                entry["quorum_delay"],
+                max(row[self.quorum(len(rows)) - 1] for row in rows),
+            )
 
     def guarantee(self, entry: Mapping[str, Any], value: Any, attacks: list[Any]) -> None:
         """Check an entry's placement, its attack, and that none of the attacks is worse."""
         self.placement(entry["controllers"], self.parameters["controllers"])
-        self.attack(entry["attack"], self.parameters.get("attack_size"))
+        self.attack(entry["attack"], self.parameters.get("attack_size"), entry)
         self.outcome(entry, value)
         self.delays(entry)
         for attack in attacks:
@@ -168,9 +229,21 @@ class Audit:
 
     def all_attacks(self, size: int, what: str, repeats: int = 1) -> list[list[Any]]:
         """Every attack of a size, or none if there are too many to recheck `what` by."""
-        targets = [Link(*e) if isinstance(e, frozenset) else e for e in self.targets.elements()]
-        if math.comb(len(targets), size) * len(self.graph) * repeats <= _BRUTE_FORCE_STEPS:
-            return [list(each) for each in itertools.combinations(targets, size)]
+        graph, groups = self.graph, self.parameters.get("risks") or {}
+        targets = [group_members(graph, each) for each in groups.values()]
+        for each, count in self.targets.items():
+            targets += [
+                {(each, nth + 1) if isinstance(each, frozenset) else each} for nth in range(count)
+            ]
+        few = math.comb(len(targets), size) * len(graph) * repeats <= _BRUTE_FORCE_STEPS
+        if few and "disaster" not in self.parameters:
+            attacks = (
+                tally(graph, set().union(*each)) for each in itertools.combinations(targets, size)
+            )
+            return [
+                [Link(*e) if isinstance(e, frozenset) else e for e in each.elements()]
+                for each in attacks
+            ]
         self.unchecked.append(what)
         return []
 

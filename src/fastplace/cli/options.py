@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 import typer
 
 import fastplace as fp
+from fastplace.errors import FAILURE_OPTIONS
 from fastplace.problems.registry import Option, Problem
 
 _SHORT = {"controllers": ("-m",), "attack_size": ("-k",), "quiet": ("-q",)}
@@ -23,6 +24,9 @@ SHARED = {
     "max_cc": Option("The most controller-to-controller delay.", "BOUND"),
     "measure": Option("Count surviving nodes, or pairs."),
     "target": Option("What an attack takes."),
+    "quorum": Option("The controllers that must reach each other.", "Q|majority", kind=str),
+    "risks": Option("A table of groups that fail together, or none.", "FILE", kind=Path),
+    "disaster": Option("Attack with disks of this radius, like 150km.", "RADIUS", kind=str),
     "method": Option("How to search."),
     "mttr": Option("The mean time to repair a cut.", "HOURS"),
     "cut_distance": Option("The length of cable with one cut a year.", "KM"),
@@ -79,7 +83,7 @@ def parameters_of(problem: Problem) -> Iterator[inspect.Parameter]:
             yield keyword(name, annotated(name, known[name], each.annotation), default)
         if name == "at":
             yield keyword("saved", annotated("saved"))
-    for name in {"measure", "method"} - own.keys():  # taken, if they name the only choice
+    for name in {"measure", "method", *FAILURE_OPTIONS} - own.keys():  # to say why not
         yield keyword(name, Annotated[str | None, typer.Option(hidden=True)])
     for name in ("runs", "scheduler") if problem.command.spreads else ():
         yield keyword(name, annotated(name))

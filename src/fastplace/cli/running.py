@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import fastplace as fp
-from fastplace.errors import InputError, printable
+from fastplace.errors import FAILURE_OPTIONS, InputError, cannot_honour, printable
 from fastplace.problems.registry import Problem
 
 _NO_ANSWER = 3
@@ -79,6 +79,11 @@ def _arguments(problem: Problem, given: dict[str, Any], outputs: list[Path]) -> 
     for key in sole.keys() - problem.parameters.keys():
         if given.pop(key) not in (None, sole[key]):
             raise InputError(f"{problem.name} has no choice of {key}; leave out --{key}")
+    for key in set(FAILURE_OPTIONS) - problem.parameters.keys():
+        if given.pop(key) is not None:
+            raise cannot_honour(problem.name, key)
+    if given.get("risks") == Path("none"):
+        given["risks"] = False
     if result := given.pop("saved", None):
         if given["at"]:
             raise InputError("give --at or --from, not both")

@@ -10,12 +10,12 @@ import numpy as np
 from fastplace.arrays import Array, Distances, Mask, Nodes, Reals
 from fastplace.delays.kernels.statistics import measure_delays
 from fastplace.errors import InputError, amount
-from fastplace.failures.model import FailureModel
+from fastplace.failures.model import FailureModel, Quorum
 from fastplace.kernels.basics import pack
 from fastplace.kernels.paths import weighted_graph
-from fastplace.network import Network, number
+from fastplace.network import Network, number, quorum_of
 from fastplace.search.budget import Budget, OutOfTime
-from fastplace.search.distances import distance_rows
+from fastplace.search.distances import distance_rows, network_distances
 from fastplace.search.space import Space
 
 Bound: TypeAlias = float | str | None
@@ -135,3 +135,16 @@ class Delays:
         shown = np.ceil(length / SLACK * 10**digits) / 10**digits
         share = np.ceil(1000 * length / SLACK / (self.diameter or 1)) / 10
         return f"{shown:.12g}{' ' * bool(self.network.unit)}{self.network.unit} ({share:g}%)"
+
+
+def quorum_delay(network: Network, controllers: Nodes, quorum: Quorum, budget: Budget) -> Any:
+    """The delay from the worst leader to the last of its quorum, if there are lengths."""
+    if network.lengths is None:
+        return None
+    try:
+        apart = np.sort(
+            network_distances(network, network.lengths, controllers, budget)[:, controllers], axis=1
+        )
+    except OutOfTime:
+        return None
+    return number(apart[:, quorum_of(quorum, len(controllers)) - 1].max())

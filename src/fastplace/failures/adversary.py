@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Array, Nodes, Weights
-from fastplace.failures import exhaustive, memetic
+from fastplace.failures import compound, exhaustive, memetic
 from fastplace.failures.interdiction import Interdiction, ScoredAttack
 from fastplace.failures.model import FailureModel, rectangular
 from fastplace.failures.separators import SeparatorSearch
@@ -79,7 +79,11 @@ class FullAdversary(Adversary):
         super().__init__(failures, [failures.targets[:size]], budget)
         self.size, self._seen = size, set[bytes]()
         self._failed_proofs, self._region_counts = 0, dict[int, int]()  # by separator size
-        self._separators = None if failures.pairs else SeparatorSearch(failures, budget.generator())
+        self._separators = (
+            None
+            if failures.pairs or failures.compound
+            else SeparatorSearch(failures, budget.generator())
+        )
         self._learn(known)
 
     def _learn(self, attacks: Iterable[Nodes]) -> None:
@@ -100,6 +104,10 @@ class FullAdversary(Adversary):
         if worst.value <= floor:
             return Challenge(worst, breaches)
         problem = Interdiction.against(self.failures, [placement], self.size)
+        if self.failures.compound:
+            return self._challenge_compound(
+                problem, Challenge(worst, breaches), threshold, floor, budget
+            )
         own = placement[self.failures.arena.attackable[placement]]
         worst, found = problem.score(worst.attack).merged(problem.score(own)), list[Nodes]()
         searched = thorough = True
@@ -116,6 +124,33 @@ class FullAdversary(Adversary):
         self._learn([worst.attack, *found])
         found = [worst.attack] * bool(worst.value <= threshold) + found + breaches
         return Challenge(worst, found, thorough)
+
+    def _challenge_compound(
+        self,
+        problem: Interdiction,
+        known: Challenge,
+        threshold: float,
+        floor: float,
+        budget: Budget,
+    ) -> Challenge:
+        worst = problem.score(known.worst.attack).merged(problem.opening())
+        found = [worst := compound.TargetObjective(problem, budget).polish(worst, self._generator)]
+        thorough = worst.value > threshold
+        if thorough and compound.provable(problem):
+            enough = max(threshold, 0.0)
+            found += compound.branch_and_bound(
+                problem, worst, budget, enough=enough, share=0.3
+            ).ranked
+            worst = found[-1]
+            if worst.value <= threshold and not problem.proven(worst):
+                found += [
+                    worst := compound.TargetObjective(problem, budget).polish(
+                        worst, self._generator
+                    )
+                ]
+        self._learn(each.attack for each in found)
+        breaches = [each.attack for each in found if each.value <= threshold] + known.breaches
+        return Challenge(worst, breaches, worst.value > threshold or problem.proven(worst))
 
     def _by_separators(
         self, problem: Interdiction, worst: ScoredAttack, threshold: float, budget: Budget

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from fastplace.arrays import Nodes
 from fastplace.checking.plain import pieces, worth
 from fastplace.failures.ilp_values import Units, arena_graph, arena_links
@@ -30,8 +32,13 @@ class AttackModel(Model):
         self._units = Units(
             failures.precision, math.prod(sorted(self._weight)[-1 - failures.pairs :])
         )
-        self.attacked = [self.binary("attacked", 0, each) for each in failures.arena.attackable]
-        self.require("attack_size", total(self.attacked) == size)
+        self._chosen = {target: self.binary("chosen") for target in failures.targets.tolist()}
+        self.require("attack_size", total(self._chosen.values()) == size)
+        self._causes: list[list[int]] = [[] for _ in self._weight]  # the targets that take a node
+        for target in self._chosen:
+            for node in failures.failed(np.array([target])).tolist():
+                self._causes[node].append(target)
+        self.attacked = [self._any_of([self._chosen[t] for t in each]) for each in self._causes]
         self._links = [(u, v, self.real("down", 1)) for u, v in arena_links(failures)]
         for u, v, down in self._links:
             self.require("falls_with_end", down >= self.attacked[u])
@@ -40,6 +47,27 @@ class AttackModel(Model):
         self._surviving = self.real("surviving")
         self.minimise(self._surviving)
         self._joined = self._connections() if failures.pairs else {}
+
+    def _any_of(self, causes: list[Variable]) -> Variable:
+        if len(causes) == 1:
+            return causes[0]
+        attacked = self.real("attacked", min(len(causes), 1))
+        for cause in causes:
+            self.require("falls_with_group", attacked >= cause)
+        self.require("stands_otherwise", attacked <= total(causes))
+        return attacked
+
+    def _has_quorum(self, node: int, placement: Nodes) -> Variable:
+        """Something that is 1 if a controller is up, and reaches enough of the others."""
+        needed = self._failures.needed(len(placement))
+        if needed == 1:
+            return 1 - self.attacked[node]
+        reached, quorate = [self.real("reached", 1) for _ in self.attacked], self.binary("quorate")
+        self.require("reaches_itself", reached[node] >= 1 - self.attacked[node])
+        self._spread(reached)
+        surplus = total(reached[other] for other in placement) - needed + 1
+        self.require("counts_controllers", (len(placement) - needed + 1) * quorate >= surplus)
+        return quorate
 
     def _spread(self, reached: list[Variable]) -> None:
         for u, v, down in self._links:
@@ -59,7 +87,11 @@ class AttackModel(Model):
 
     def add_placement(self, placement: Nodes) -> None:
         weight, term = self._weight, self._units.at_most
-        if self._failures.pairs and len(placement) >= self._failures.network.node_count:
+        if (
+            self._failures.pairs
+            and self._failures.quorum == 1
+            and len(placement) >= self._failures.network.node_count
+        ):
             value = total(term(weight[v] * weight[w]) * y for (v, w), y in self._joined.items())
             self.require("counts_pairs", self._surviving >= value)
             return
@@ -67,7 +99,7 @@ class AttackModel(Model):
         for node, attacked in enumerate(self.attacked):
             self.require("dies_if_attacked", survives[node] <= 1 - attacked)
         for node in placement:
-            self.require("controller_survives", survives[node] >= 1 - self.attacked[node])
+            self.require("controller_survives", survives[node] >= self._has_quorum(node, placement))
         self._spread(survives)
         if self._failures.pairs:
             served = {pair: self.real("served", 1) for pair in self._joined}
@@ -81,7 +113,11 @@ class AttackModel(Model):
     def recount(self, placement: Nodes, attack: Nodes) -> tuple[float, list[int]]:
         """Return the true value of a placement under an attack, and the nodes that survive."""
         hosts, pairs = set(placement.tolist()), self._failures.pairs
-        alive = [each for each in pieces(self._graph, attack) if each & hosts]
+        alive = [
+            each
+            for each in pieces(self._graph, self._failures.failed(attack))
+            if len(each & hosts) >= self._failures.needed(len(hosts))
+        ]
         value = sum(worth(self._graph, each, pairs) for each in alive)
         return float(value), [node for each in alive for node in each]
 
@@ -95,23 +131,22 @@ class AttackModel(Model):
         ranked: list[ScoredAttack] = []
 
         def recount() -> float:
-            attack = self.chosen(self.attacked)
+            attack = self._failures.targets[self.chosen(self._chosen.values())]
             value, survivors = self.recount(reply(attack), attack)
             ranked.append(ScoredAttack(attack, value))
             ranked.sort(key=lambda each: each.value)
             if top == 1:
-                self.require("hits_a_survivor", total(self.attacked[v] for v in survivors) >= 1)
+                hits = sorted({target for node in survivors for target in self._causes[node]})
+                self.require("hits_a_survivor", total(self._chosen[t] for t in hits) >= 1)
             else:
-                self.require(
-                    "not_again", total(self.attacked[v] for v in attack) <= len(attack) - 1
-                )
+                self.require("not_again", total(self._chosen[t] for t in attack) <= len(attack) - 1)
             last = ranked[top - 1].value if len(ranked) >= top else math.inf
             self._budget.report(ranked[0].value)
             return last - self._failures.margin(last)
 
         def values() -> WarmStart:
             chosen = set() if start is None or ranked else set(start.tolist())
-            return [(each, node in chosen) for node, each in enumerate(self.attacked) if chosen]
+            return [(each, node in chosen) for node, each in self._chosen.items() if chosen]
 
         bound = self.refine(recount, lambda at: max(self._units.lower_bound(at), 0.0), values)
         least = max(min([bound, *(each.value for each in ranked)]), 0.0)

@@ -8,10 +8,12 @@ import numpy as np
 
 from fastplace.arrays import Nodes, Weights
 from fastplace.errors import InputError
+from fastplace.failures.kernels.replies import score_replies
 from fastplace.failures.model import FailureModel
-from fastplace.kernels.components import label_components, new_components
+from fastplace.kernels.components import ATTACKED, count_survivors, label_components, new_components
 from fastplace.kernels.deletions import Defence, new_forest, score_deletions
 from fastplace.network import Name
+from fastplace.search.budget import Budget
 
 
 class ScoredAttack(NamedTuple):
@@ -60,11 +62,26 @@ class Interdiction:
         values, forest = np.empty(len(arena.weight)), new_forest(arena, self.defence.free)
         return score_deletions(arena, self.defence, attack, forest, values), values
 
+    def values(self, attacks: Nodes, budget: Budget) -> Weights:
+        """What the best defence keeps under each row of attacks."""
+        failures, placements, values = self.failures, self.placements, np.empty(len(attacks))
+        if not self.defence.free:
+            return np.max([failures.values(each, attacks, budget) for each in placements], axis=0)
+
+        def count(part: slice) -> None:
+            memory = new_components(failures.arena), np.empty(self.defence.free + 1)
+            score_replies(
+                failures.arena, placements[0], attacks[part], failures.pairs, *memory, values[part]
+            )
+
+        budget.map_slices(count, len(attacks), 64)
+        return values
+
     def score(self, attack: Nodes, bound: float = 0.0) -> ScoredAttack:
         """Fill an attack up to its size, and score it."""
         attack = self.failures.padded(attack, self.size)
-        if self.single:
-            value = self.failures.value(self.placements[0], attack)
+        if self.single or self.failures.compound:
+            value = self.failures.value(self.reply(attack), attack)
         else:
             value = self.deletions(attack)[0]
         return ScoredAttack(attack, value, min(bound, value))
@@ -72,7 +89,10 @@ class Interdiction:
     def start_from(self, elements: Iterable[Name] | None) -> ScoredAttack | None:
         if elements is None:
             return None
-        if len(attack := self.failures.attack(elements)) > self.size:
+        attack = self.failures.attack(elements)
+        if self.failures.group_count:  # a result lists all that failed, and not its targets
+            attack = attack[np.isin(attack, self.failures.targets)][: self.size]
+        if len(attack) > self.size:
             raise InputError(f"the start has {len(attack)} targets, more than k = {self.size}")
         return self.score(attack)
 
@@ -83,6 +103,8 @@ class Interdiction:
         """Attack the controllers if that takes them all, and otherwise the best-linked nodes."""
         arena, targets = self.failures.arena, self.failures.targets
         hosts = np.flatnonzero(self.defence.hosts.any(axis=0))
+        if self.failures.compound:
+            return self.score(hosts[np.isin(hosts, targets)])
         hubs = targets[np.argsort(-np.diff(arena.start.astype(int))[targets], kind="stable")]
         scored = self.score(hubs[: self.size], self._plain_bound())
         return scored.merged(self.score(hosts[arena.attackable[hosts]]))
@@ -107,8 +129,12 @@ class Interdiction:
     def reply(self, attack: Nodes) -> Nodes:
         """The defender's best placement against an attack."""
         failures, placements = self.failures, self.placements
+        if self.single:
+            return placements[0]
         if not self.defence.free:
             return max(placements, key=lambda each: failures.value(each, attack))
+        if failures.arena.quorum > 1:
+            return self._reply_with_quorum(attack)
         found = new_components(failures.arena)
         count = label_components(failures.arena, attack, found)
         worth = np.append((found.products if failures.pairs else found.total)[:count], -1.0)
@@ -119,3 +145,19 @@ class Interdiction:
         gain[first] = worth[components]
         chosen = open_sites[np.argsort(-gain, kind="stable")[: self.defence.free]]
         return np.concatenate([placements[0], chosen], dtype=np.int32)
+
+    def _reply_with_quorum(self, attack: Nodes) -> Nodes:
+        arena, fixed, free = self.failures.arena, self.placements[0], self.defence.free
+        found = new_components(arena)
+        count_survivors(arena, fixed, attack, self.failures.pairs, found)
+        sites = np.flatnonzero(arena.candidate & ~self.defence.hosts[0])
+        best: list[tuple[float, list[int]]] = [(0.0, [])] * (free + 1)  # by controllers spent
+        for component in np.setdiff1d(found.label[sites], [ATTACKED]):
+            cost = int(arena.quorum - found.controllers[component])
+            own = sites[found.label[sites] == component][:cost].tolist()
+            gain = (found.products if self.failures.pairs else found.total)[component]
+            for spent in range(free, cost - 1, -1) if 0 < cost == len(own) else ():
+                value, chosen = best[spent - cost]
+                best[spent] = max(best[spent], (value + gain, chosen + own))
+        chosen = list(dict.fromkeys(best[-1][1] + sites[: 2 * free].tolist()))[:free]
+        return np.array([*fixed, *chosen], np.int32)

@@ -3,25 +3,39 @@
 import copy
 import os
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Array, Integers, Nodes, Weights
-from fastplace.errors import InputError, counted, one_of, warn, whole
+from fastplace.errors import FAILURE_OPTIONS, InputError, counted, one_of, warn, whole
+from fastplace.failures.disasters import Disasters
+from fastplace.failures.hierarchy import Hierarchy, embedding, hierarchy_of
+from fastplace.failures.kernels.disks import Disks
 from fastplace.failures.precision import Precision
+from fastplace.io.risks import Risks, name_members, read_risks
 from fastplace.io.sets import find_element, read_sets
 from fastplace.kernels.components import (
     ATTACKED,
     Arena,
+    Components,
     count_survivors,
     label_components,
     new_components,
 )
 from fastplace.kernels.slices import BLOCK, count_survivors_sliced, new_slices
-from fastplace.network import Link, Name, Network, arcs_of
+from fastplace.network import (
+    WHOLE_NODE,
+    Link,
+    Name,
+    Network,
+    RiskMember,
+    arcs_of,
+    number,
+    quorum_of,
+)
 from fastplace.search.budget import Budget
 from fastplace.search.space import sites
 
@@ -29,6 +43,16 @@ Sets: TypeAlias = Iterable[Iterable[Name]] | str | os.PathLike[str]
 
 Measure = Literal["nodes", "pairs"]
 Target = Literal["nodes", "links", "both"]
+Quorum: TypeAlias = int | str  # a number of controllers, or "majority"
+Radius: TypeAlias = float | str | None
+
+
+def _quorum(given: Quorum) -> Quorum:
+    if isinstance(given, str) and not given.strip().isdecimal():
+        if given != "majority":
+            raise InputError(f'the quorum is a number of controllers or "majority", not "{given}"')
+        return given
+    return whole("the quorum", int(given) if isinstance(given, str) else given, 1)
 
 
 def _arena(network: Network, target: str, link_of: Integers) -> Arena:
@@ -37,14 +61,18 @@ def _arena(network: Network, target: str, link_of: Integers) -> Arena:
     if extra:
         middle = np.arange(size, size + extra)
         halves = [np.column_stack([ends, middle]) for ends in network.ends[link_of].T]
-        start, neighbour, _ = arcs_of(size + extra, np.concatenate(halves))
+        whole_links = np.delete(network.ends, link_of, axis=0)
+        start, neighbour, _ = arcs_of(size + extra, np.concatenate([*halves, whole_links]))
     attackable = ~network.column("hardened") & (target != "links")
     return Arena(
         start,
         neighbour,
         weight=np.pad(network.column("weight"), (0, extra)),
-        attackable=np.pad(attackable, (0, extra), constant_values=True),
+        attackable=np.pad(attackable, (0, extra), constant_values=target != "nodes"),
         candidate=np.pad(sites(network)[0], (0, extra)),
+        group_start=np.zeros(1, np.int64),
+        group_members=NO_NODES,
+        quorum=1,
     )
 
 
@@ -55,25 +83,146 @@ def rectangular(attacks: Sequence[Nodes]) -> Nodes:
 
 
 class FailureModel:
-    """Attacks are arrays of arena nodes: the network's nodes first, then one for each link."""
+    """Attacks are arrays of targets: nodes, then one for each link, the groups, and the disks."""
 
-    def __init__(self, network: Network, measure: str = "nodes", target: str = "nodes") -> None:
+    targets: Nodes
+
+    def __init__(
+        self,
+        network: Network,
+        measure: str = "nodes",
+        target: str = "nodes",
+        *,
+        quorum: Quorum = 1,
+        risks: Risks = False,
+        disaster: Radius = None,
+    ) -> None:
         self.network, self.pairs = network, one_of("measure", measure, Measure) == "pairs"
-        self.target = one_of("target", target, Target)
-        copies = network.multiplicity * (target != "nodes")
-        self.link_of = np.repeat(np.arange(network.link_count), copies)
+        self.target, self.quorum = one_of("target", target, Target), _quorum(quorum)
+        if disaster is not None and target != "nodes":
+            raise InputError("a disaster takes nodes and links alike; leave out the target")
+        groups = read_risks(network, risks)
+        fails = np.full(network.link_count, target != "nodes" or disaster is not None)
+        fails[[m.number for each in groups.values() for m in each if m.parallel != WHOLE_NODE]] = (
+            True
+        )
+        self.link_of = np.repeat(np.arange(network.link_count), network.multiplicity * fails)
         self._adopt(_arena(network, target, self.link_of))
+        self._causes: list[Any] = []  # by group: its name, or a disk's centre
+        self.parameters: dict[str, Any] = {"quorum": self.quorum} if self.quorum != 1 else {}
+        if groups or network.risks:
+            self._add_risks(groups)
+        self._disasters = None if disaster is None else Disasters(network, disaster, self.link_of)
+        if self._disasters:
+            self.parameters["disaster"] = number(self._disasters.radius)
+            groups_alone = self.targets[self.targets >= len(self.arena.weight)]
+            self.targets = np.append(groups_alone, self._add_disks(self._disasters.maximal()))
 
     @classmethod
     def of(cls, network: Network, parameters: Mapping[str, Any]) -> "FailureModel":
         """The model that a result's parameters state."""
-        return cls(network, parameters["measure"], parameters["target"])
+        further = {key: parameters[key] for key in FAILURE_OPTIONS if key in parameters}
+        return cls(network, parameters["measure"], parameters["target"], **further)
 
     def _adopt(self, arena: Arena) -> None:
         self.arena, self.targets = arena, np.flatnonzero(arena.attackable).astype(np.int32)
         self._memory, self.total = threading.local(), float(arena.weight.sum())
         self.precision = Precision.of(arena.weight, self.pairs)
         self.margin = self.precision.margin
+
+    def _add_groups(self, causes: Iterable[Any], start: Integers, taken: Nodes) -> Nodes:
+        """Return the numbers by which attacks take these new groups."""
+        arena, first = self.arena, len(self.arena.weight) + self.group_count
+        self._causes = [*self._causes, *causes]
+        self.arena = arena._replace(
+            attackable=arena.attackable | (np.bincount(taken, minlength=len(arena.weight)) > 0),
+            group_start=np.append(arena.group_start, arena.group_start[-1] + start[1:]),
+            group_members=np.concatenate([arena.group_members, taken], dtype=np.int32),
+        )
+        return np.arange(first, first + len(start) - 1, dtype=np.int32)
+
+    def _add_disks(self, disks: Disks) -> Nodes:
+        return self._add_groups(disks.centres, disks.start, disks.members)
+
+    def _add_risks(self, groups: Mapping[str, Sequence[RiskMember]]) -> None:
+        network, hardened = self.network, self.network.column("hardened")
+        first = network.node_count + np.searchsorted(self.link_of, np.arange(network.link_count))
+        sets = [
+            [
+                i if nth == WHOLE_NODE else first[i] + nth
+                for i, nth in each
+                if nth != WHOLE_NODE or not hardened[i]
+            ]
+            for each in groups.values()
+        ]
+        taken = np.array([node for each in sets for node in each], np.int32)
+        self.targets = np.append(
+            self.targets, self._add_groups(groups, np.cumsum([0, *map(len, sets)]), taken)
+        )
+        self.parameters["risks"] = {k: name_members(network, v) for k, v in groups.items()} or False
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The parameters, with the target, for the problems that leave out what is default."""
+        return self.parameters | ({"target": self.target} if self.target != "nodes" else {})
+
+    @property
+    def group_count(self) -> int:
+        return len(self.arena.group_start) - 1
+
+    @property
+    def compound(self) -> bool:
+        """Whether there is a quorum, a group or a disk, which the specialised searches lack."""
+        return self.quorum != 1 or self.group_count > 0
+
+    @cached_property
+    def hierarchy(self) -> Hierarchy:
+        points = embedding(self.network)
+        middles = points[self.network.ends[self.link_of]].mean(axis=1)
+        return hierarchy_of(self.arena, self.targets, np.concatenate([points, middles]))
+
+    def with_groups(self, start: Integers, taken: Nodes) -> "FailureModel":
+        """This model for counting under other groups."""
+        model = copy.copy(self)
+        model.arena = self.arena._replace(group_start=start, group_members=taken)
+        return model
+
+    def needed(self, count: int) -> int:
+        """The quorum among this many controllers."""
+        return quorum_of(self.quorum, count)
+
+    def sized(self, count: int) -> "FailureModel":
+        """This model for a number of controllers, which settles what a majority is."""
+        if self.needed(count) > max(count, 1):
+            raise InputError(
+                f"the quorum ({self.quorum}) is above the number of controllers ({count})"
+            )
+        model = copy.copy(self)
+        model.quorum = self.needed(count)
+        model.arena = self.arena._replace(quorum=model.quorum)
+        return model
+
+    def _arena_for(self, controllers: Nodes) -> Arena:
+        needed = self.needed(len(controllers))
+        return self.arena if needed == self.arena.quorum else self.arena._replace(quorum=needed)
+
+    def failed(self, attack: Nodes) -> Nodes:
+        """The arena nodes that an attack takes."""
+        size, start, taken = (
+            len(self.arena.weight),
+            self.arena.group_start,
+            self.arena.group_members,
+        )
+        groups = [taken[start[each] : start[each + 1]] for each in attack[attack >= size] - size]
+        return np.unique(np.concatenate([attack[attack < size], *groups]))
+
+    def by_pairs(self) -> "FailureModel":
+        """This model under the pairs measure, with no quorum."""
+        model = copy.copy(self)
+        model.pairs, model.quorum = True, 1
+        model._adopt(self.arena._replace(quorum=1))
+        model.targets = self.targets
+        return model
 
     def by_nodes(self, taken: Nodes = NO_NODES, spared: Nodes = NO_NODES) -> "FailureModel":
         """This model under the nodes measure, with some targets gone and others out of reach."""
@@ -106,51 +255,84 @@ class FailureModel:
             )
 
     def attack_size(self, size: object) -> int:
-        nodes_only = self.target == "nodes"
+        if self._disasters:
+            count = whole("the attack size (k)", size, 1, self.network.node_count)
+            while len(self.targets) < count:  # a few disks cover all, so the rest repeat
+                self.targets = np.append(
+                    self.targets, self._add_disks(self._disasters.at(str(self.network.names[0])))
+                )
+            return count
+        nodes_only = self.target == "nodes" and not self.group_count
         most = (
             min(len(self.targets), self.network.node_count - 1) if nodes_only else len(self.targets)
         )
-        kind = {"nodes": "node", "links": "link", "both": "target"}[self.target]
+        kind = {"nodes": "node", "links": "link", "both": "target"}[
+            "both" if self.group_count else self.target
+        ]
         why = f" ({self.network.name} has {counted(len(self.targets), f'attackable {kind}')})"
         return whole("the attack size (k)", size, 1, most, why)
 
     def value(self, controllers: Nodes, attack: Nodes) -> float:
         if not hasattr(self._memory, "found"):
             self._memory.found = new_components(self.arena)
-        return count_survivors(self.arena, controllers, attack, self.pairs, self._memory.found)
+        return count_survivors(
+            self._arena_for(controllers), controllers, attack, self.pairs, self._memory.found
+        )
 
     def values(self, controllers: Nodes, attacks: Nodes, budget: Budget) -> Weights:
         """The value of one placement under each row of attacks, in bit slices on all threads."""
-        values = np.empty(len(attacks))
+        values, arena = np.empty(len(attacks)), self._arena_for(controllers)
 
         def count(part: slice) -> None:
             slices, trusted = new_slices(self.arena), self.precision.trusted
             count_survivors_sliced(
-                self.arena, controllers, attacks[part], self.pairs, trusted, slices, values[part]
+                arena, controllers, attacks[part], self.pairs, trusted, slices, values[part]
             )
 
         budget.map_slices(count, len(attacks), BLOCK * max(2000 // len(self.arena.weight), 1))
         return values
 
-    def cut_off(self, controllers: Nodes, attack: Nodes) -> Nodes:
-        """The arena nodes that are not attacked, yet reach no controller."""
+    def _labelled(self, controllers: Nodes, attack: Nodes) -> Components:
         found = new_components(self.arena)
-        count_survivors(self.arena, controllers, attack, self.pairs, found)
+        count_survivors(self._arena_for(controllers), controllers, attack, self.pairs, found)
+        return found
+
+    def cut_off(self, controllers: Nodes, attack: Nodes) -> Nodes:
+        """The arena nodes that are not attacked, yet are not served."""
+        found = self._labelled(controllers, attack)
         return np.flatnonzero((found.label != ATTACKED) & ~found.hosted[found.label])
 
     def outcome(self, controllers: Nodes, attack: Nodes) -> dict[str, Any]:
         """The fields of a result that say what an attack does to a placement."""
         network, lost = self.network, self.cut_off(controllers, attack)
-        return {
+        lost, found = lost[lost < network.node_count], self._labelled(controllers, attack)
+        fields = {
             "controllers": network.named(np.sort(controllers)),
             "attack": self.describe(attack),
-            "lost": network.named(lost[lost < network.node_count]),
         }
+        fields |= self.causes(attack) | {"lost": network.named(lost)}
+        if "quorum" in self.parameters:
+            fields["no_quorum"] = network.named(lost[found.controllers[found.label[lost]] > 0])
+        return fields
+
+    def causes(self, attack: Nodes) -> dict[str, Any]:
+        """The fields of a result that name an attack's groups and place its disks."""
+        size, fields = len(self.arena.weight), dict[str, Any]()
+        causes = [self._causes[each - size] for each in np.unique(attack[attack >= size])]
+        if self.parameters.get("risks"):
+            fields["groups"] = [each for each in causes if isinstance(each, str)]
+        if self._disasters:
+            fields["disasters"] = [
+                self._disasters.describe(each) for each in causes if not isinstance(each, str)
+            ]
+        return fields
 
     def remark(self, controllers: Nodes, attack: Nodes) -> str:
         """What a planner should know about a worst attack."""
+        if self.needed(len(controllers)) > 1 and self.value(controllers, attack) == 0:
+            return "the attacker can break the quorum"
         advice = "the attacker can take every controller; place more than k, or harden one"
-        return advice if np.isin(controllers, attack).all() else ""
+        return advice if np.isin(controllers, self.failed(attack)).all() else ""
 
     def padded(self, attack: Nodes, size: int) -> Nodes:
         """Fill an attack up to its size. Another deletion never helps the defender."""
@@ -163,7 +345,7 @@ class FailureModel:
         network, size = self.network, self.network.node_count
         return [
             network.names[node] if node < size else network.link(self.link_of[node - size])
-            for node in np.unique(attack)
+            for node in self.failed(attack)
         ]
 
     @cached_property
@@ -175,13 +357,31 @@ class FailureModel:
 
     def _element(self, element: Any, taken: Sequence[int]) -> int:
         network = self.network
+        if (
+            isinstance(element, str)
+            and element in (self.parameters.get("risks") or ())
+            and network.find(element) is None
+        ):
+            return len(self.arena.weight) + list(self.parameters["risks"]).index(element)
+        is_centre = (
+            isinstance(element, str) and element[:1] == "@" and network.find(element) is None
+        )
+        if self._disasters and (is_centre or isinstance(element, Mapping)):
+            return int(
+                self._add_disks(self._disasters.at(element[1:] if is_centre else element))[0]
+            )
         if isinstance(element, str):
             element = element if (found := find_element(network, element)) is None else found
         pair = isinstance(element, tuple | list) and len(element) == 2
         if isinstance(element, Link) or (pair and network.find(element) is None):
-            if self.target == "nodes":
+            if self.target == "nodes" and not self.group_count:
                 raise InputError(f'"{Link(*element)}" is a link; set the target to links or both')
             copies = self._link_nodes.get(frozenset(map(network.index, element)), [])
+            copies = (
+                sorted(copies, key=set(self.failed(np.array(taken, int)).tolist()).__contains__)
+                if copies[1:]
+                else copies
+            )
             if not (unused := [node for node in copies if node not in taken]):
                 raise InputError(
                     f'{network.name} has no{" further" * bool(copies)} link "{Link(*element)}"'
@@ -212,14 +412,16 @@ class FailureModel:
         return attacks
 
     def weighted_attacks(self, given: Sets) -> tuple[list[Array], list[float] | None]:
-        sets, weights = sets_of(self.network, given)
+        sets, weights = sets_of(self.network, given, self.parameters.get("risks") or ())
         attacks = [self.attack(each) for each in sets]
         if not attacks or not all(map(len, attacks)):
             raise InputError("the list of attacks, or an attack in it, is empty")
         return attacks, weights
 
 
-def sets_of(network: Network, given: Sets) -> tuple[list[Any], list[float] | None]:
+def sets_of(
+    network: Network, given: Sets, groups: Collection[str] = ()
+) -> tuple[list[Any], list[float] | None]:
     if isinstance(given, str | os.PathLike):
-        return read_sets(given, network)
+        return read_sets(given, network, groups)
     return [each["nodes"] if isinstance(each, dict) else each for each in given], None

@@ -43,19 +43,24 @@ class PlacementModel(SitingModel):
             graph, sites = self._graph, set(range(len(self.sited)))
             self._components[attack.tobytes()] = [
                 (each & sites, worth(graph, each, self._failures.pairs))
-                for each in pieces(graph, attack)
+                for each in pieces(graph, self._failures.failed(attack))
             ]
         return self._components[attack.tobytes()]
 
+    def _served(self, sites: set[int], hosts: list[int]) -> bool:
+        return len(sites.intersection(hosts)) >= self._failures.arena.quorum
+
     def recount(self, placement: Nodes, attack: Nodes) -> float:
         hosts = placement.tolist()
-        return float(sum(v for sites, v in self._left_by(attack) if not sites.isdisjoint(hosts)))
+        return float(sum(v for sites, v in self._left_by(attack) if self._served(sites, hosts)))
 
     def surviving(self, attack: Nodes) -> Expression:
         terms = []
         for sites, value in self._left_by(attack):
             hosted = self.binary("hosted")
-            self.require("needs_a_controller", hosted <= self.among(sites))
+            self.require(
+                "needs_a_quorum", self._failures.arena.quorum * hosted <= self.among(sites)
+            )
             terms.append(self._units.at_least(value) * hosted)
         return total(terms)
 
@@ -79,8 +84,8 @@ class PlacementModel(SitingModel):
             if value > record:
                 best, record = placement, value
             left = (each for attack in attacks for each in self._left_by(attack))
-            vacant = [sites for sites, value in left if value and sites.isdisjoint(hosts)]
-            self.require("reaches_more", self.among(set().union(*vacant)) >= 1)
+            vacant = [sites for sites, value in left if value and not self._served(sites, hosts)]
+            self.require("reaches_more", self.among(set().union(*vacant) - set(hosts)) >= 1)
             return -record - self._precision.margin(record)
 
         bound = self.refine(

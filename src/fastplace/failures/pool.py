@@ -37,7 +37,7 @@ def label_pool(
         worths.append(found.total[:count].copy())
         first += count
     odds = np.ones(len(attacks)) if weights is None else weights
-    return Pool(np.ascontiguousarray(label.T), np.concatenate(worths), odds)
+    return Pool(np.ascontiguousarray(label.T), np.concatenate(worths), odds, arena.quorum)
 
 
 def extend_pool(pool: Pool, failures: FailureModel, attacks: Sequence[Nodes]) -> Pool:
@@ -46,7 +46,9 @@ def extend_pool(pool: Pool, failures: FailureModel, attacks: Sequence[Nodes]) ->
     shifted = np.where(added.label > 0, added.label + np.uint32(len(pool.worth) - 1), 0)
     most = max(_GROWN_LABELS // len(pool.label), 16)
     label = np.ascontiguousarray(np.hstack([pool.label, shifted], dtype=np.uint32)[:, -most:])
-    return Pool(label, np.concatenate([pool.worth, added.worth[1:]]), np.ones(label.shape[1]))
+    return Pool(
+        label, np.concatenate([pool.worth, added.worth[1:]]), np.ones(label.shape[1]), pool.quorum
+    )
 
 
 class PoolObjective(Objective):

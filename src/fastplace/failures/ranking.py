@@ -5,16 +5,28 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.failures import exhaustive
+from fastplace.arrays import Nodes, Weights
+from fastplace.failures import compound, exhaustive
 from fastplace.failures.interdiction import Interdiction, ScoredAttack
 from fastplace.failures.model import FailureModel
 from fastplace.failures.worst import worst_attack
 from fastplace.search.budget import Budget
+from fastplace.search.local import with_each
 
 
 def fragmentation(failures: FailureModel, size: int) -> Interdiction:
     """With a controller on every node, the surviving pairs are all connected pairs."""
-    return Interdiction.against(failures, [np.arange(failures.network.node_count)], size)
+    return Interdiction.against(failures.by_pairs(), [np.arange(failures.network.node_count)], size)
+
+
+def _additions(problem: Interdiction, rest: Nodes, budget: Budget) -> Weights:
+    """The value with each target added, and infinity at other numbers."""
+    if not problem.failures.compound:
+        return problem.deletions(rest)[1]
+    others = np.setdiff1d(problem.failures.targets, rest)
+    scores = np.full(others.max() + 1, np.inf)
+    scores[others] = problem.values(with_each(rest, others), budget)
+    return scores
 
 
 def _runners_up(
@@ -34,7 +46,7 @@ def _runners_up(
             if budget.expired:
                 break
             rest = attack[:slot] + attack[slot + 1 :]
-            scores = problem.deletions(np.array(rest, np.int32))[1]
+            scores = _additions(problem, np.array(rest, np.int32), budget)
             for node in np.argsort(scores, kind="stable")[: top + 1].tolist():
                 if scores[node] < np.inf:
                     values.setdefault(tuple(sorted((*rest, node))), scores[node])
@@ -55,8 +67,17 @@ def best_attacks(
         from fastplace.failures import attack_ilp
 
         ranked, proven = attack_ilp.rank(problem, top, budget, solver, start)
-    elif method == "exhaustive" or (
-        method == "auto" and budget.affords(exhaustive.cost(problem), 0.7)
+    elif (
+        problem.failures.compound
+        and top > 1
+        and (method == "exhaustive" or (method == "auto" and compound.provable(problem)))
+    ):
+        ranked, proven = compound.branch_and_bound(
+            problem, start or problem.opening(), budget, top=top, share=0.8
+        )
+    elif not problem.failures.compound and (
+        method == "exhaustive"
+        or (method == "auto" and budget.affords(exhaustive.cost(problem), 0.7))
     ):
         ranked, proven = exhaustive.rank_all(problem, budget, top)
     else:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fastplace.errors import InputError
-from fastplace.failures import exhaustive, memetic
+from fastplace.failures import compound, exhaustive, memetic
 from fastplace.failures.interdiction import Interdiction, ScoredAttack
 from fastplace.failures.pairs import worst_pairs
 from fastplace.failures.separators import SeparatorSearch
@@ -18,7 +18,7 @@ MAX_SEPARATOR = 32  # far beyond what can finish; it bounds the enumeration's me
 
 
 def separable(problem: Interdiction) -> bool:
-    return problem.single and not problem.failures.pairs
+    return problem.single and not (problem.failures.pairs or problem.failures.compound)
 
 
 def by_separators(
@@ -122,7 +122,10 @@ def worst_attack(
     start: ScoredAttack | None = None,
 ) -> ScoredAttack:
     if method == "separators" and not separable(problem):
-        raise InputError("the separators method needs one placement and the nodes measure")
+        raise InputError(
+            "the separators method needs one placement and the nodes measure, "
+            "and no quorum, risk groups or disaster"
+        )
     known = problem.opening() if start is None else start.merged(problem.opening())
     budget.report(known.value, known.bound)
     if method == "ilp":
@@ -134,6 +137,8 @@ def worst_attack(
         "exhaustive": exhaustive.worst_of_all,
         "separators": by_separators,
     }[method]
-    if not problem.proven(known):
+    if problem.failures.compound and not problem.proven(known):
+        known = compound.search(problem, known, budget, method)
+    elif not problem.proven(known):
         known = solve(problem, known, budget)  # type: ignore[operator]
     return problem.score(known.attack, known.bound)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -12,7 +13,8 @@ from fastplace.errors import InputError, counted, listed
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.lengths import choose_lengths, estimate_positions, link_numbers, note_odd_scale
-from fastplace.io.parallel import merge_links
+from fastplace.io.parallel import merge_links, physical_links
+from fastplace.io.risks import groups_in
 from fastplace.io.values import as_flag, as_number, is_blank, meaning, tidy
 from fastplace.network import AMOUNTS, FLAGS, Network, plain
 
@@ -139,7 +141,7 @@ def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
     data = _node_data(draft, names, kept)
     if not reading.waypoints:
         _exclude_waypoints(draft, kept, data)
-    return Network(
+    network = Network(
         names=tuple(compress(names, kept.tolist())),
         ends=(np.cumsum(kept, dtype=np.int32) - 1)[ends[links]],
         multiplicity=multiplicity,
@@ -151,6 +153,26 @@ def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
         node_data=data,
         availability=None if np.isnan(availability).all() else availability[links],
         ids=tuple(map(str, compress(draft.nodes, kept.tolist()))),
-        notes=tuple(draft.notes),
         **about,
+    )
+    if risks := groups_in(draft, network, kept):
+        draft.notes.append(
+            f"{counted(len(risks), 'risk group')} read (--risks none leaves them out)"
+        )
+    index, parallels = np.cumsum(kept) - 1, None
+    written = (
+        (draft.nodes[key], node.get("availability")) for key, node in draft.attributes.items()
+    )
+    rates = {
+        int(index[node]): str(cell) for node, cell in written if kept[node] and not is_blank(cell)
+    }
+    if len(links) and multiplicity.max() > 1:
+        rows, link, nth = physical_links(draft, network, kept)
+        rows, parallels = (np.cumsum(used) - 1)[rows], np.full((multiplicity.sum(), 2), np.nan)
+        lengths = np.full(len(availability), np.nan) if found.values is None else found.values
+        parallels[(np.cumsum(multiplicity) - multiplicity)[link] + nth] = np.column_stack(
+            [lengths[rows], availability[rows]]
+        )
+    return replace(
+        network, risks=risks, node_availability=rates, parallels=parallels, notes=tuple(draft.notes)
     )

@@ -84,7 +84,8 @@ class Draft:
 
     def uses(self, header: str) -> bool:
         return (
-            meaning(header) in LINK_NUMBERS or header.casefold() == self.reading.lengths.casefold()
+            meaning(header) in {*LINK_NUMBERS, "risks"}
+            or header.casefold() == self.reading.lengths.casefold()
         )
 
     def add_link(

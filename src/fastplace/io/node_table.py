@@ -14,7 +14,7 @@ from fastplace.io.values import as_flag, is_blank
 from fastplace.io.workbooks import load_sheet
 from fastplace.network import FLAGS, NODE_DEFAULTS, Network
 
-_NODE_COLUMNS = {*NODE_DEFAULTS, "lat", "lon", "x", "y"}
+_NODE_COLUMNS = {*NODE_DEFAULTS, "lat", "lon", "x", "y", "risks", "availability"}
 
 
 def _node_header(rows: list[Row]) -> int | None:
@@ -52,7 +52,7 @@ def apply_node_table(path: Path, draft: Draft, names: list[Hashable]) -> None:
         if meanings.index(attribute) != column:
             raise InputError(f"{path}: two columns give the {attribute}")
         cells = [row.cell(column) for row in rows]
-        values = cells if attribute in FLAGS else sheet.numbers(rows, column, attribute)
+        values = cells if attribute in {*FLAGS, "risks"} else sheet.numbers(rows, column, attribute)
         if marked := sum(bool(cell) and is_blank(cell) for cell in cells):
             draft.notes.append(f"{path}: {counted(marked, 'cell')} of {attribute} read as blank")
         for row, node, value in zip(rows, nodes, values, strict=True):

@@ -7,6 +7,7 @@ from fastplace.errors import counted, listed
 from fastplace.io.draft import Draft
 from fastplace.io.lengths import link_numbers
 from fastplace.io.values import meaning
+from fastplace.network import Network
 
 
 def _one_way(draft: Draft, both: Mask, first: Integers) -> Mask:
@@ -66,3 +67,20 @@ def merge_links(draft: Draft, used: Mask, lengths: Distances | None) -> tuple[Ar
         )
     as_listed = np.argsort(first)
     return kept[as_listed], multiplicity[as_listed].astype(np.int32)
+
+
+def physical_links(draft: Draft, network: Network, kept: Mask) -> tuple[Array, Array, Array]:
+    """Match the draft's links to the network's: each one's number, its link, and which copy."""
+    ends, size = draft.links, np.int64(network.node_count)
+    copies = link_numbers(draft, lambda header: meaning(header) == "multiplicity", 1000)
+    used = kept[ends[:, 0]] & (ends[:, 0] != ends[:, 1])
+    rows = np.arange(len(ends)).repeat(np.ceil(np.nan_to_num(copies).clip(1)).astype(int) * used)
+    ends = (np.cumsum(kept, dtype=np.int32) - 1)[ends[rows]]
+    keys, wanted = (each.min(axis=1) * size + each.max(axis=1) for each in (network.ends, ends))
+    order = np.argsort(keys)
+    link = order[np.searchsorted(keys[order], wanted)]
+    merged = (np.bincount(link, minlength=len(keys)) > network.multiplicity)[link]
+    lane = 2 * link + (merged & (ends[:, 0] < ends[:, 1]))  # opposite rows are then one link
+    order = np.argsort(lane, kind="stable")
+    rank = np.arange(len(lane)) - np.searchsorted(lane[order], lane[order])
+    return rows[order], link[order], rank % network.multiplicity[link[order]]

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,9 +56,16 @@ def _split_header(sheet: Sheet, first: int, notes: list[str]) -> tuple[list[str]
     return [], sheet.rows
 
 
-def read_sets(file: str | os.PathLike[str], network: Network) -> NodeSets:
+def read_sets(
+    file: str | os.PathLike[str], network: Network, groups: Collection[str] = ()
+) -> NodeSets:
+    """A cell may also name one of the risk groups, or start with "@" for a disaster's centre."""
+
+    def is_cause(cell: str) -> bool:
+        return cell in groups or cell.startswith("@")
+
     def names_element(cell: str) -> bool:
-        return bool(cell) and find_element(network, cell) is not None
+        return bool(cell) and (is_cause(cell) or find_element(network, cell) is not None)
 
     def fitness(rows: list[Row]) -> float:
         cells = [cell for row in rows for cell in row.cells if cell]
@@ -85,14 +93,17 @@ def read_sets(file: str | os.PathLike[str], network: Network) -> NodeSets:
         skipped.add(column)
     for note in notes:
         warn(note)
-    return NodeSets([_members(path, network, row, skipped) for row in rows], weights)
+    return NodeSets([_members(path, network, row, skipped, is_cause) for row in rows], weights)
 
 
-def _members(path: Path, network: Network, row: Row, skipped: set[int]) -> list[Name]:
+def _members(
+    path: Path, network: Network, row: Row, skipped: set[int], is_cause: Callable[[str], bool]
+) -> list[Name]:
     members = []
     for column, cell in enumerate(row.cells):
         if cell and column not in skipped:
             element = find_element(network, cell)
+            element = cell if element is None and is_cause(cell) else element
             try:
                 members.append(network.names[network.index(cell)] if element is None else element)
             except InputError as error:

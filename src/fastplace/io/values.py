@@ -33,6 +33,7 @@ _SYNONYMS = {
     "load": "load demand",
     "capacity": "capacity",
     "cost": "cost",
+    "risks": "risks srlg srlgs riskgroup riskgroups",
 }
 _MEANING = {word: meaning for meaning, known in _SYNONYMS.items() for word in known.split()}
 _FILLERS = {

@@ -13,13 +13,19 @@ _UNSEEN = -2
 
 
 class Arena(NamedTuple):
-    """The graph that attacks act on. An attackable link is a node of weight 0 between its ends."""
+    """The graph that attacks act on. An attackable link is a node of weight 0 between its ends.
+
+    In an attack, the numbers after those of the nodes stand for groups that fail together.
+    """
 
     start: Integers
     neighbour: Nodes
     weight: Weights
-    attackable: Mask
+    attackable: Mask  # alone or in a group
     candidate: Mask
+    group_start: Integers
+    group_members: Nodes
+    quorum: int  # the controllers that a component needs
 
 
 class Components(NamedTuple):
@@ -31,6 +37,7 @@ class Components(NamedTuple):
     queue: Nodes
     hosted: Mask
     products: Weights  # of all pairs of weights
+    controllers: Integers  # how many are up
 
 
 def new_components(arena: Arena) -> Components:
@@ -38,7 +45,15 @@ def new_components(arena: Arena) -> Components:
     size = len(arena.weight)
     label, queue = np.empty(size, np.int32), np.empty(size + 1, np.uint32)
     total, squares, products = np.empty((3, size))
-    return Components(label, total, squares, queue, np.empty(size, np.bool_), products)
+    hosted, controllers = np.empty(size, np.bool_), np.empty(size, np.int32)
+    return Components(label, total, squares, queue, hosted, products, controllers)
+
+
+@inlined
+def members(arena: Arena, target: int) -> range:
+    """The positions in arena.group_members of one group's nodes."""
+    group = target - len(arena.weight)
+    return range(arena.group_start[group], arena.group_start[group + 1])
 
 
 @inlined
@@ -56,7 +71,11 @@ def label_components(arena: Arena, attack: Nodes, found: Components) -> int:
     label, queue = found.label, found.queue
     fill(label, _UNSEEN)
     for node in attack:
-        label[node] = ATTACKED
+        if node < len(label):
+            label[node] = ATTACKED
+        else:
+            for member in members(arena, node):
+                label[arena.group_members[member]] = ATTACKED
     count = 0
     for root in range(len(label)):
         if label[root] != _UNSEEN:
@@ -76,7 +95,7 @@ def label_components(arena: Arena, attack: Nodes, found: Components) -> int:
                 queue[unsigned(tail)] = other
                 tail += fresh
         found.total[count], found.squares[count], found.hosted[count] = total, squares, False
-        found.products[count] = products
+        found.products[count], found.controllers[count] = products, 0
         count += 1
     return count
 
@@ -90,7 +109,10 @@ def count_survivors(
     value = 0.0
     for node in controllers:
         component = found.label[node]
-        if component != ATTACKED and not found.hosted[component]:
+        if component == ATTACKED:
+            continue
+        found.controllers[component] += 1
+        if found.controllers[component] == arena.quorum:
             found.hosted[component] = True
             value += worth(found.total[component], found.products[component], pairs)
     return value

@@ -15,15 +15,37 @@ class Pool(NamedTuple):
     label: Integers  # [node, attack]: its component, numbered across the pool; 0 if attacked
     worth: Weights  # by component
     odds: Weights  # by attack: its weight in the sum
+    quorum: int
 
 
 class Occupancy(NamedTuple):
-    gain: Weights  # by component: its worth while it has no controller, else 0
+    gain: Weights  # by component: its worth while one more controller would serve it, else 0
     value: Weights  # by attack
+    controllers: Integers  # by component
 
 
 def new_occupancy(pool: Pool) -> Occupancy:
-    return Occupancy(pool.worth.copy(), np.empty(len(pool.odds)))
+    gain, controllers = pool.worth * (pool.quorum == 1), np.zeros(len(pool.worth), np.int32)
+    return Occupancy(gain, np.empty(len(pool.odds)), controllers)
+
+
+@inlined
+def occupy(pool: Pool, occupancy: Occupancy, component: int) -> float:
+    """Add a controller to a component, and return what that gains."""
+    gained, occupancy.gain[component] = occupancy.gain[component], 0.0
+    if pool.quorum > 1:
+        occupancy.controllers[component] += 1
+        if occupancy.controllers[component] == pool.quorum - 1:
+            occupancy.gain[component] = pool.worth[component]
+    return gained
+
+
+@inlined
+def vacate(pool: Pool, occupancy: Occupancy, component: int) -> None:
+    if pool.quorum > 1:
+        occupancy.gain[component], occupancy.controllers[component] = 0.0, 0
+    else:
+        occupancy.gain[component] = pool.worth[component]
 
 
 @kernel
@@ -44,17 +66,16 @@ def score_additions(
     pool: Pool, controllers: Nodes, nodes: Nodes, occupancy: Occupancy, scores: Reals
 ) -> None:
     """Score the controllers with each of the nodes added. O(attacks) for each node."""
-    gain, values = occupancy.gain, occupancy.value
+    values = occupancy.value
     for attack in range(len(values)):
         values[attack] = 0.0
         for node in controllers:
-            values[attack] += gain[pool.label[node, attack]]
-            gain[pool.label[node, attack]] = 0.0
+            values[attack] += occupy(pool, occupancy, pool.label[node, attack])
     for index in range(len(nodes)):
         _summarise(pool, occupancy, pool.label[nodes[index]], scores[index])
     for node in controllers:
         for attack in range(len(values)):
-            gain[pool.label[node, attack]] = pool.worth[pool.label[node, attack]]
+            vacate(pool, occupancy, pool.label[node, attack])
 
 
 @inlined

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Bits, Mask, Nodes, Weights
-from fastplace.kernels.basics import ONE, ZERO, arcs, fill, lowest_bit, unsigned
-from fastplace.kernels.components import Arena, worth
+from fastplace.arrays import Bits, Integers, Mask, Nodes, Weights
+from fastplace.kernels.basics import ONE, ZERO, arcs, copy, fill, lowest_bit, unsigned
+from fastplace.kernels.components import Arena, members, worth
 from fastplace.kernels.jit import helper, inlined, kernel
 
 WORDS = 8
@@ -20,13 +20,17 @@ class Slices(NamedTuple):
     queued: Mask
     total: Weights  # by attack
     products: Weights
+    unreached: Integers  # the controllers that are up and waiting
+    reached: Integers  # by the last flood
 
 
 def new_slices(arena: Arena) -> Slices:
     size = len(arena.weight)
     waiting, arrived = np.zeros((2, size * WORDS), np.uint64)
     queue, queued = np.empty(1 << size.bit_length(), np.uint32), np.zeros(size, np.bool_)
-    return Slices(waiting, arrived, queue, queued, np.empty(BLOCK), np.empty(BLOCK))
+    total, products = np.empty((2, BLOCK))
+    unreached, reached = np.zeros((2, BLOCK), np.int32)
+    return Slices(waiting, arrived, queue, queued, total, products, unreached, reached)
 
 
 @inlined
@@ -79,31 +83,44 @@ def _flood(arena: Arena, sources: Nodes, slices: Slices, credit: bool) -> None:
 
 
 @inlined
+def _take(arena: Arena, node: int, lane: int, slices: Slices) -> None:
+    index, bit = np.uint64(unsigned(node) * WORDS + (lane >> 6)), ONE << np.uint64(lane & 63)
+    weight = arena.weight[unsigned(node)] if slices.waiting[index] & bit else 0.0
+    slices.waiting[index] &= ~bit
+    slices.products[lane] += weight * slices.total[lane]
+    slices.total[lane] += weight
+
+
+@inlined
 def _strike(arena: Arena, attacks: Nodes, slices: Slices) -> None:
     """Clear each attack's bit at its nodes, and start its sums with their weights."""
     fill(slices.waiting, ~ZERO)
     for lane in range(BLOCK):
-        total = products = 0.0
-        bit = ONE << np.uint64(lane & 63)
+        slices.total[lane] = slices.products[lane] = 0.0
         for slot in range(attacks.shape[1] if lane < len(attacks) else 0):
-            node = unsigned(attacks[lane, slot])
-            index = np.uint64(node * WORDS + (lane >> 6))
-            weight = arena.weight[node] if slices.waiting[index] & bit else 0.0
-            slices.waiting[index] &= ~bit
-            products += weight * total
-            total += weight
-        slices.total[lane], slices.products[lane] = total, products
+            if attacks[lane, slot] < len(arena.weight):
+                _take(arena, attacks[lane, slot], lane, slices)
+            else:
+                for member in members(arena, attacks[lane, slot]):
+                    _take(arena, arena.group_members[member], lane, slices)
 
 
 @helper
-def _add_reached(
-    arena: Arena, sources: Nodes, pairs: bool, slices: Slices, values: Weights
-) -> None:
-    fill(slices.total, 0.0)
-    fill(slices.products, 0.0)
-    _flood(arena, sources, slices, True)
-    for lane in range(len(values)):
-        values[lane] += worth(slices.total[lane], slices.products[lane], pairs)
+def _count_reached(arena: Arena, controllers: Nodes, slices: Slices) -> None:
+    """Count, under each attack, the controllers that were reached since the last count."""
+    if arena.quorum == 1:
+        fill(slices.reached, 1)
+        return
+    copy(slices.unreached, slices.reached)
+    fill(slices.unreached, 0)
+    for node in controllers:
+        for index in range(WORDS):
+            word = slices.waiting[node * WORDS + index]
+            while word != ZERO:
+                slices.unreached[64 * index + lowest_bit(word)] += 1
+                word &= word - ONE
+    for lane in range(BLOCK):
+        slices.reached[lane] -= slices.unreached[lane]
 
 
 @kernel
@@ -125,22 +142,32 @@ def count_survivors_sliced(
     for weight in arena.weight:
         products += weight * total
         total += weight
-    together = 1 if pairs else len(controllers)  # pairs need each component on its own
+    together = 1 if pairs or arena.quorum > 1 else len(controllers)  # or component by component
     for first in range(0, len(attacks), BLOCK):
         block = values[first : first + BLOCK]
         for done in (together, 0):
             _strike(arena, attacks[first : first + BLOCK], slices)
             fill(block, 0.0)
+            _count_reached(arena, controllers, slices)
             if done:
                 _flood(arena, controllers[:done], slices, False)
+                _count_reached(arena, controllers, slices)
                 for node in range(len(arena.weight)):
                     _credit(slices, slices.waiting, node, arena.weight[node])
                 for lane in range(len(block)):
                     kept = total - slices.total[lane]
                     within = products - slices.products[lane] - kept * slices.total[lane]
-                    block[lane] = worth(kept, within, pairs)
+                    block[lane] = worth(kept, within, pairs) * (
+                        slices.reached[lane] >= arena.quorum
+                    )
             for slot in range(done, len(controllers), max(together, 1)):
-                _add_reached(arena, controllers[slot : slot + together], pairs, slices, block)
+                fill(slices.total, 0.0)
+                fill(slices.products, 0.0)
+                _flood(arena, controllers[slot : slot + together], slices, True)
+                _count_reached(arena, controllers, slices)
+                for lane in range(len(block)):
+                    found = worth(slices.total[lane], slices.products[lane], pairs)
+                    block[lane] += found * (slices.reached[lane] >= arena.quorum)
             doubtful = False
             for value in block:
                 doubtful |= value < trusted

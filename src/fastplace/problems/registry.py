@@ -79,7 +79,7 @@ PROBLEMS = {
     name: Problem(name, f"fastplace.problems.{name}")
     for name in (
         *("info", "evaluate", "attack", "place", "critical", "pareto"),
-        *("delay", "enumerate", "robust", "backup", "upgrade", "capacity"),
+        *("delay", "enumerate", "robust", "backup", "upgrade", "capacity", "availability"),
     )
 }
 

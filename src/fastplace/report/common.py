@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fastplace.network import Link
-from fastplace.report.view import Chart, Series, Table, View
+import numpy as np
+
+from fastplace.io.lengths import great_circle
+from fastplace.network import Link, Network
+from fastplace.report.view import PURPLE, Chart, Series, Stroke, Table, View
 from fastplace.report.wording import DELAY_NAMES, length, show
 
 
@@ -26,10 +29,60 @@ def describe_fields(view: View, solution: Mapping[str, Any]) -> None:
     view.tables = [Table("Nodes", ("node", *members), rows, brief=False)]
 
 
+def describe_failures(
+    view: View, parameters: Mapping[str, Any], solution: Mapping[str, Any]
+) -> None:
+    """Name the causes before what they take."""
+    view.quorum, causes = parameters.get("quorum", 1), []
+    if names := solution.get("groups"):
+        causes.append(("groups", show(names)))
+        links = [
+            each[:2]
+            for name in names
+            for each in parameters["risks"][name]
+            if isinstance(each, list)
+        ]
+        view.strokes.append(Stroke("risk group taken", links, PURPLE, 5))
+    for centre in solution.get("disasters", ()):
+        x, y = (centre["lon"], centre["lat"]) if "lat" in centre else (centre["x"], centre["y"])
+        view.disks.append((x, y, parameters["disaster"]))
+        causes.append(("disaster", _place(view.network, x, y)))
+    first = next((i for i, (label, _) in enumerate(view.facts) if label == "attack"), 0)
+    view.facts[first:first] = causes
+    if short := solution.get("no_quorum"):
+        isolated = [each for each in solution["lost"] if each not in set(short)]
+        at = (
+            [label for label, _ in view.facts].index("cut off")
+            if solution["attack"]
+            else len(view.facts)
+        )
+        view.facts[at : at + 1] = [
+            ("cut off", show(isolated) or "none"),
+            ("no quorum", show(short)),
+        ]
+    if solution.get("quorum_delay") is not None:
+        view.facts.append(("quorum delay", length(view.network, solution["quorum_delay"])))
+
+
+def _place(network: Network, x: float, y: float) -> str:
+    assert network.positions is not None
+    if not network.geographic:
+        nearest = np.hypot(*(network.positions - (x, y)).T).argmin()
+        return f"at x {x:.6g}, y {y:.6g}, nearest to {show(network.names[nearest])}"
+    apart = great_circle(network.positions, np.array([[x, y]]))
+    where = f"{abs(y):.3f} {'NS'[y < 0]}, {abs(x):.3f} {'EW'[x < 0]}"
+    return f"at {where}, {apart.min():,.0f} km from {show(network.names[apart.argmin()])}"
+
+
 def given_sets(parameters: Mapping[str, Any]) -> list[Table]:
     """The lists that the command to run it again names as files."""
     keys = [key for key in ("attacks", "placements") if len(parameters.get(key, ())) > 1]
-    return [
+    rows = [
+        [name, None, *each] if isinstance(each, list) else [name, each, None, None, None]
+        for name, listing in (parameters.get("risks") or {}).items()
+        for each in listing
+    ]
+    return [Table("risks.csv", ("group", "node", "source", "target", "copy"), rows, False)] + [
         Table(f"{key}.csv", (key,), [[each] for each in parameters[key]], False) for key in keys
     ]
 

@@ -2,25 +2,14 @@
 
 import numpy as np
 
-from fastplace.arrays import Distances, Nodes, Reals
+from fastplace.arrays import Distances, Reals
 from fastplace.io.lengths import estimate_positions
-from fastplace.kernels.paths import WeightedGraph
 from fastplace.network import Network
-from fastplace.search.budget import Budget
-from fastplace.search.distances import distance_rows
+from fastplace.search.distances import hops_from
 
 _PIVOTS = 50
 _STRESS_NODES = 800
 _STRESS_ROUNDS = 120
-
-
-def _hops_from(network: Network, sources: Nodes) -> Distances:
-    start, neighbour, _ = network.arcs
-    graph = WeightedGraph(
-        start, neighbour, np.ones(len(neighbour)), np.zeros(network.node_count, np.bool_)
-    )
-    hops = distance_rows(graph, sources.astype(np.int32), Budget(time_limit=np.inf, threads=1))
-    return np.where(np.isinf(hops), 0.8 * hops[np.isfinite(hops)].max() + 2, hops)
 
 
 def _relax(points: Reals, hops: Distances) -> Reals:
@@ -39,14 +28,21 @@ def _from_links(network: Network, generator: np.random.Generator) -> Reals:
     size = network.node_count
     if size < 3:
         return np.column_stack([np.arange(size), np.zeros(size)])
-    hops = _hops_from(network, generator.permutation(size)[:_PIVOTS])
+    hops = hops_from(network, generator.permutation(size)[:_PIVOTS])
     squares = hops**2 - (hops**2).mean(axis=0)
     points = np.linalg.svd((squares - squares.mean(axis=1, keepdims=True)).T, full_matrices=False)[
         0
     ]
     points = points[:, :2] * hops.max() / (np.ptp(points[:, 0]) or 1)
     points += generator.normal(0, 0.25, points.shape)  # nodes with equal distances would coincide
-    return _relax(points, _hops_from(network, np.arange(size))) if size <= _STRESS_NODES else points
+    return _relax(points, hops_from(network, np.arange(size))) if size <= _STRESS_NODES else points
+
+
+def projected(network: Network, points: Reals) -> Reals:
+    """Narrow the longitudes, so that shapes are true at the network's middle latitude."""
+    if network.positions is None or not network.geographic:
+        return points
+    return points * (max(np.cos(np.radians(np.nanmean(network.positions[:, 1]))), 0.3), 1)
 
 
 def layout(network: Network) -> tuple[Reals, str]:
@@ -67,6 +63,4 @@ def layout(network: Network) -> tuple[Reals, str]:
             0, 0.02 * np.ptp(points, axis=0).max(), ((~known).sum(), 2)
         )
         remark = "Nodes without coordinates are drawn near their neighbours."
-    if network.geographic:
-        points[:, 0] *= max(np.cos(np.radians(points[:, 1].mean())), 0.3)
-    return points, remark
+    return projected(network, points), remark

@@ -29,6 +29,10 @@ def draw_map(axes: Axes, view: View) -> Scene:
         axes.add_collection(
             LineCollection(list(segments[chosen]), colors=GREY, linewidths=1.2 * scale, alpha=alpha)
         )
+    for index, outline in enumerate(scene.disks):
+        axes.fill(
+            *outline.T, fc=(VERMILION, 0.15), ec=VERMILION, lw=0.8, label="disaster" * (index == 0)
+        )
     for label, ends, colour, width, dashed in scene.strokes:
         style: dict[str, Any] = {"linestyles": (0, (2, 1.5)) if dashed else "-", "label": label}
         width *= 1.2 * (max(scale, 0.8) if len(ends) < 100 else scale)
@@ -36,7 +40,21 @@ def draw_map(axes: Axes, view: View) -> Scene:
             LineCollection(list(points[ends]), colors=colour, linewidths=width, **style)
         )
     axes.scatter(points[:, 0], points[:, 1], s=26 * scale**2, c="#5F6670", linewidths=0, zorder=3)
+    if view.shading:
+        values = np.array([view.shading.values[name] for name in network.names])
+        order, size = np.argsort(-values), 130 * max(scale**2, 0.08)
+        dots = axes.scatter(
+            points[order, 0],
+            points[order, 1],
+            s=size,
+            c=values[order],
+            cmap="viridis",
+            linewidths=0,
+            zorder=3,
+        )
+        axes.figure.colorbar(dots, ax=axes, label=view.shading.label, shrink=0.5, fraction=0.03)
     for role, (label, marker, colour, area) in _MARKS.items():
+        label += " or no quorum" * (role == "lost" and view.quorum != 1)
         if nodes := scene.members[role]:
             area *= max(scale**2, 0.15 if len(nodes) > 30 or role == "lost" else 0.7)
             edge = min(area / 100, 0.8)

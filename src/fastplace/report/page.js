@@ -40,13 +40,16 @@ data.links.forEach(([u, v], link) => {
   incident[u].push([v, link]);
   incident[v].push([u, link]);
 });
+const disks = data.disks.map((outline) =>
+  add(map, "polygon", { class: "disk", points: outline.join(" "), fill: "#D55E00", "fill-opacity": 0.15 }));
 const lines = data.links.map((ends) => addLine(ends, { class: "link" }));
 const overlays = data.strokes.map((each) => each.pairs.map((ends) => addLine(ends, strokeStyle(each))));
 const nodes = data.names.map((name, node) => {
   const group = add(map, "g", { class: "node", "data-node": node, role: "button" });
   add(group, "circle", { r: 1.6, fill: "transparent" });
   const mark = add(group, "path");
-  add(group, "title").textContent = hardened.has(node) ? `${name} (hardened)` : name;
+  add(group, "title").textContent =
+    name + (hardened.has(node) ? " (hardened)" : "") + (data.shades ? `: ${data.shades[node][1]}` : "");
   const label = add(group, "text", { y: -2.3 });
   if (count <= 200) group.setAttribute("tabindex", 0);
   return { group, mark, label, role: "node" };
@@ -75,28 +78,33 @@ function components(isDown) {
 function update() {
   const isCut = (link) => (cuts.get(pairKey(data.links[link])) || 0) >= data.copies[link];
   const parts = components(isCut);
+  const controllersIn = (part) => part.filter((node) => hosts.has(node)).length;
   // Without controllers, whatever lies outside the largest component counts as cut off.
-  const survives = (part, index) => (hosts.size ? part.some((node) => hosts.has(node)) : index === 0);
+  const survives = (part, index) => (hosts.size ? controllersIn(part) >= data.quorum : index === 0);
   const lost = new Set(parts.filter((part, index) => !survives(part, index)).flat());
   nodes.forEach((each, node) => {
     const host = backups.has(node) ? "backup" : hosts.has(node) ? "controller" : "node";
     each.role = attacked.has(node) ? "attacked" : lost.has(node) ? "cut off" : host;
     each.group.dataset.role = each.role;
-    each.mark.setAttribute("fill", LOOKS[each.role][0]);
+    each.mark.setAttribute("fill", each.role === "node" && data.shades ? data.shades[node][0] : LOOKS[each.role][0]);
     each.mark.setAttribute("d", LOOKS[each.role][1]);
   });
   lines.forEach((line, link) => {
     line.classList.toggle("down", isCut(link) || data.links[link].some((end) => attacked.has(end)));
   });
   data.strokes.forEach((stroke, index) => {
-    if (stroke.label !== "cut link") return;
+    if (!["cut link", "risk group taken"].includes(stroke.label)) return;
     overlays[index].forEach((line) => line.setAttribute("opacity", cuts.size ? 1 : 0));
   });
+  disks.forEach((disk) => disk.setAttribute("opacity", cuts.size ? 1 : 0));
+  const short = parts.filter((part) => controllersIn(part) > 0 && lost.has(part[0])).flat().length;
+  const weigh = (keep) => +data.weights.reduce((sum, each, node) => sum + (keep(node) ? each : 0), 0).toPrecision(12);
+  const weight = data.weights ? ` Weight ${weigh((node) => !attacked.has(node) && !lost.has(node))} of ${weigh(() => true)}.` : "";
   const pairs = parts.reduce((sum, part) => sum + (part.length * (part.length - 1)) / 2, 0);
   const left = `${count - attacked.size - lost.size} of ${count} nodes`;
   byId("tally").textContent =
-    `${attacked.size} knocked out, ${lost.size} cut off: ` +
-    (hosts.size ? `${left} survive.` : `${left} in the largest component, ${pairs} connected pairs.`);
+    `${attacked.size} knocked out, ${lost.size - short} cut off${short ? `, ${short} without a quorum` : ""}: ` +
+    (hosts.size ? `${left} survive.` : `${left} in the largest component, ${pairs} connected pairs.`) + weight;
   const names = [...lost].slice(0, 300).map((node) => data.names[node]);
   byId("lost").textContent = lost.size ? `Cut off: ${names.join("; ")}${lost.size > 300 ? "; …" : ""}` : "";
   resize();
@@ -174,5 +182,5 @@ for (const [role, [fill, d]] of Object.entries(LOOKS)) {
   if (data.members[role]?.length !== 0 || role === "attacked") addKey(role, "path", { fill, d });
 }
 data.strokes.forEach((stroke) => addKey(stroke.label, "line", { x1: -3, x2: 3, ...strokeStyle(stroke) }));
-byId("remark").textContent = data.remark;
+byId("remark").textContent = data.remark + (data.shades ? " Darker nodes are worse off." : "");
 showResult();

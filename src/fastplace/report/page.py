@@ -9,8 +9,11 @@ from string import Template
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Normalize, to_hex
 
 from fastplace.errors import printable
+from fastplace.network import quorum_of
 from fastplace.report.figure import Picture, chart_figure, figure
 from fastplace.report.scene import scene_of
 from fastplace.report.view import Table, View
@@ -55,6 +58,17 @@ def fragment(view: View) -> str:
     return f"<h3>{_title(view)}</h3>{_opening(view)}{_image(figure(view), 'Map')}{brief}"
 
 
+def _shades(view: View) -> list[tuple[str, str]] | None:
+    """Each node's colour, and the figure behind it."""
+    if view.shading is None:
+        return None
+    values = [view.shading.values[name] for name in view.network.names]
+    colours = np.asarray(colormaps["viridis"](Normalize()(values)))
+    return [
+        (to_hex(c), f"{v:g} {view.shading.label}") for c, v in zip(colours, values, strict=True)
+    ]
+
+
 def _map_data(view: View) -> str:
     scene, network = scene_of(view), view.network
     scale = 1000 / (np.ptp(scene.points, axis=0).max() or 1)
@@ -67,6 +81,12 @@ def _map_data(view: View) -> str:
         "cuts": [[network.index(end) for end in each] for each in view.cuts],
         "members": scene.members,
         "strokes": [each._asdict() for each in scene.strokes],
+        "disks": [(each * (scale, -scale)).round(2).tolist() for each in scene.disks],
+        "quorum": quorum_of(
+            view.quorum, len({*scene.members["controller"], *scene.members["backup"]})
+        ),
+        "weights": network.column("weight").tolist() if "weight" in network.node_data else None,
+        "shades": _shades(view),
         "wraps": min(scene.wraps * scale, 1e9),
         "remark": scene.remark,
     }

@@ -47,7 +47,7 @@ def summary(view: View) -> str:
         lines += textwrap.wrap(
             text[: 2 * width * _FACT_LINES],
             width,
-            initial_indent=f"  {label:<12}",
+            initial_indent=f"  {label:<11} ",
             subsequent_indent=" " * 14,
             break_on_hyphens=False,
             max_lines=_FACT_LINES,

@@ -11,6 +11,7 @@ from fastplace.network import Link, Name, Network
 
 BLUE, SKY, ORANGE = "#0072B2", "#56B4E9", "#E69F00"
 VERMILION, GREEN, GREY = "#D55E00", "#009E73", "#B4B9BF"
+PURPLE = "#CC79A7"
 
 
 class Table(NamedTuple):
@@ -35,6 +36,13 @@ class Stroke(NamedTuple):
     colour: str
     width: float  # relative to a plain link
     dashed: bool = False
+
+
+class Shading(NamedTuple):
+    """A figure for each node, drawn from dark (low) to light."""
+
+    label: str
+    values: Mapping[Name, float]
 
 
 class Series(NamedTuple):
@@ -65,7 +73,10 @@ class View:
     sets: list[list[Name]] | None = None  # or these, as --attacks and --placements read them
     roles: dict[str, list[Name]] = field(default_factory=dict)  # lost, controller, backup, attacked
     cuts: list[Link] = field(default_factory=list)
+    quorum: int | str = 1
+    disks: list[tuple[float, float, float]] = field(default_factory=list)  # x or lon, y, radius
     strokes: list[Stroke] = field(default_factory=list)
+    shading: Shading | None = None
     remark: str = ""
     chart: Chart | None = None
     node_marks: list[tuple[Name, dict[str, Any]]] = field(default_factory=list)  # in GraphML

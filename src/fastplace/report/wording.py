@@ -40,7 +40,24 @@ def survivors(network: Network, value: Any, measure: str) -> str:
 
 def an_attack(parameters: Mapping[str, Any]) -> str:
     noun = {"nodes": "node", "links": "link", "both": "target"}[parameters.get("target", "nodes")]
-    return f"attack on {counted(parameters['attack_size'], noun)}"
+    size, groups = (
+        parameters["attack_size"],
+        f" or risk group{'s' * (parameters['attack_size'] > 1)}" * bool(parameters.get("risks")),
+    )
+    if radius := parameters.get("disaster"):
+        return f"attack by {counted(size, 'disaster')} of radius {show(radius)}{groups}"
+    return f"attack on {counted(size, noun)}{groups}"
+
+
+def a_quorum(parameters: Mapping[str, Any]) -> str:
+    quorum = parameters.get("quorum")
+    return (
+        ""
+        if quorum is None
+        else " and a majority quorum"
+        if quorum == "majority"
+        else f" and a quorum of {quorum}"
+    )
 
 
 def the_worst(parameters: Mapping[str, Any], proven: bool = True) -> str:
@@ -51,6 +68,8 @@ def the_worst(parameters: Mapping[str, Any], proven: bool = True) -> str:
 
 def _options(key: str, value: Any) -> Iterable[str]:
     flag = _FLAGS.get(key, f"--{key.replace('_', '-')}")
+    if key == "risks":
+        return [flag, "risks.csv" if value else "none"]
     if value is None or value is False:
         return []
     if value is True:

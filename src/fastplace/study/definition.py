@@ -17,7 +17,7 @@ from fastplace.problems.registry import Problem, problem_called
 
 FORMAT = 1
 READING = [name for name in inspect.signature(read).parameters if name != "source"]
-FILES = ("nodes", "attacks", "placements")
+FILES = ("nodes", "attacks", "placements", "risks")
 
 _SECTIONS = {
     "format": int,

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from fastplace.errors import InputError, whole
+from fastplace.io.risks import name_members, read_risks
 from fastplace.io.sets import read_sets
 from fastplace.network import Network
 from fastplace.problems.registry import Problem
@@ -32,9 +33,13 @@ class Run(NamedTuple):
     def of(cls, problem: Problem, network: Network, arguments: Mapping[str, Any]) -> "Run":
         """Read any files of sets now, and give the run one thread unless it asks for more."""
         loaded = {**arguments, "threads": arguments.get("threads") or 1}
+        groups = network.risks
+        if isinstance(path := loaded.get("risks"), str | os.PathLike):
+            groups = read_risks(network, path)
+            loaded["risks"] = {name: name_members(network, each) for name, each in groups.items()}
         for key in ("attacks", "placements"):
             if isinstance(path := loaded.get(key), str | os.PathLike):
-                loaded[key], weights = read_sets(path, network)
+                loaded[key], weights = read_sets(path, network, groups)
                 if weights and "attack_weights" in problem.parameters:
                     loaded.setdefault("attack_weights", weights)
         return cls(problem, network, loaded)

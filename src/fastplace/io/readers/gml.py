@@ -9,6 +9,7 @@ from fastplace.errors import InputError
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.readers.origins import apply_origin
+from fastplace.io.values import meaning
 
 Pairs = list[tuple[str, Any]]
 
@@ -52,7 +53,13 @@ def _blocks(pairs: Pairs, wanted: str) -> list[Pairs]:
 
 
 def _scalars(pairs: Pairs) -> dict[str, str]:
-    return {key.lower(): value for key, value in pairs if isinstance(value, str)}
+    """GML writes a list as a repeated key. Only risk groups may be lists here."""
+    found: dict[str, str] = {}
+    for key, value in pairs:
+        if isinstance(value, str) and value != "_networkx_list_start":
+            repeated = (key := key.lower()) in found and meaning(key) == "risks"
+            found[key] = f"{found[key]};{value}" if repeated else value
+    return found
 
 
 def read_gml(text: str, draft: Draft) -> None:

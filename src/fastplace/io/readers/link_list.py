@@ -162,7 +162,10 @@ def read_link_list(sheet: Sheet, draft: Draft, columns: Columns | None = None) -
         units = (
             kept[unit] if index == (measured if columns.length is None else columns.length) else []
         )
-        draft.columns[title] = _numbers(sheet, draft, title, kept[index], units)
+        if meaning(title) == "risks":
+            draft.columns[title] = list(_cells(kept[index]))
+        else:
+            draft.columns[title] = _numbers(sheet, draft, title, kept[index], units)
     if idle := Counter(each for each in _cells(kept[status]) if each.casefold() not in _IN_SERVICE):
         counts = [f"{count:,} {word}" for word, count in idle.most_common()]
         draft.notes.append(f"links are read whatever their status: {listed(counts)}")

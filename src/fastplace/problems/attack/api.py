@@ -4,9 +4,10 @@ from typing import Any, Literal, Unpack
 
 from fastplace.errors import InputError, exactly_one
 from fastplace.failures.interdiction import Interdiction
-from fastplace.failures.model import FailureModel, Measure, Sets, Target, sets_of
+from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Sets, Target, sets_of
 from fastplace.failures.worst import worst_attack
 from fastplace.io import Source
+from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job, Start, attack_of
 from fastplace.problems.attack.result import AttackResult
 from fastplace.search.budget import Options
@@ -24,6 +25,9 @@ def attack(
     controllers: int | None = None,
     measure: Measure = "nodes",
     target: Target = "nodes",
+    quorum: Quorum = 1,
+    risks: Risks = None,
+    disaster: Radius = None,
     method: Method = "auto",
     start: Start = None,
     solver: Any = None,
@@ -38,23 +42,33 @@ def attack(
     9
     """
     exactly_one(at=at, placements=placements, controllers=controllers)
-    honours = SURVIVAL if controllers is not None else ("weight", "hardened", "fixed")
-    given = at, placements, start
+    honours = SURVIVAL if controllers is not None else ("weight", "hardened", "fixed", "risks")
+    given = at, placements, start, risks
     job = Job(
         AttackResult, network, options, honours=honours, method=method, methods=Method, given=given
     )
-    failures = FailureModel(job.network, measure, target)
+    failures = FailureModel(
+        job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
+    )
     size = failures.attack_size(attack_size)
-    job.parameters = {"attack_size": size, "measure": measure, "target": target}
+    job.parameters = {
+        "attack_size": size,
+        "measure": measure,
+        "target": target,
+    } | failures.parameters
     if controllers is not None:
         space = placements_of(job.network, controllers)
-        problem = Interdiction.against(failures, [space.fixed], size, len(space.free_slots))
+        problem = Interdiction.against(
+            failures.sized(space.size), [space.fixed], size, len(space.free_slots)
+        )
         job.parameters["controllers"] = space.size
     else:
         sets = [at] if placements is None else sets_of(job.network, placements)[0]
         if not sets:
             raise InputError("the list of placements is empty")
-        problem = Interdiction.against(failures, [job.placement(each) for each in sets], size)
+        sited = [job.placement(each) for each in sets]
+        smallest = failures.sized(min(map(len, sited)))
+        problem = Interdiction.against(failures if sited[1:] else smallest, sited, size)
         named = [job.names(each) for each in problem.placements]
         job.parameters |= {"at": named[0]} if placements is None else {"placements": named}
     return job.run(_solve, job, problem, start, solver)

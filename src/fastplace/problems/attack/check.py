@@ -16,7 +16,7 @@ def _best_defence(audit: Audit, attack: list[Any]) -> float:
 def check(audit: Audit) -> None:
     audit.covers_bound = True
     result, size = audit.result, audit.parameters["attack_size"]
-    audit.attack(result.attack, size)
+    audit.attack(result.attack, size, result.solution)
     audit.outcome(result.solution, result.value)
     audit.same("the best defence's value", result.value, _best_defence(audit, result.attack))
     for attack in audit.all_attacks(size, "that no attack beats the bound"):

@@ -8,9 +8,10 @@ import numpy as np
 from fastplace.arrays import Nodes, Weights
 from fastplace.delays.matrix import SLACK, Bound, Delays, delays_of
 from fastplace.errors import Infeasible, InputError, amount, exactly_one, one_of, warn, whole
-from fastplace.failures.model import FailureModel, Measure, Sets
+from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Sets, Target
 from fastplace.failures.ranking import best_attacks, fragmentation
 from fastplace.io import Source
+from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job, Start
 from fastplace.network import number
 from fastplace.problems.backup.attacks import AttackList
@@ -80,6 +81,10 @@ def backup(
     aggregate: Aggregate = "avg",
     primaries: PrimaryChoice = "best",
     measure: Measure = "nodes",
+    target: Target = "nodes",
+    quorum: Quorum = 1,
+    risks: Risks = None,
+    disaster: Radius = None,
     method: Method = "auto",
     solver: Any = None,
     **options: Unpack[Options],
@@ -104,15 +109,17 @@ def backup(
         honours=SURVIVAL,
         method=method,
         methods=Method,
-        given=(at, attacks),
+        given=(at, attacks, risks),
     )
-    failures = FailureModel(job.network, measure)
+    failures = FailureModel(
+        job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
+    )
     job.parameters = {
         "backups": counts("backups", backups, 0),
         "aggregate": one_of("aggregate", aggregate, Aggregate),
         "primaries": one_of("primaries", primaries, PrimaryChoice),
         "measure": measure,
-    }
+    } | failures.stated
     job.blank |= {"backups": [], "front": []}
     sited = _spaces(job, controllers) if at is None else job.placement(at)
     listed, filed = ([], None) if attacks is None else failures.weighted_attacks(attacks)
@@ -157,18 +164,27 @@ def _solve(
     free = np.setdiff1d(np.flatnonzero(failures.arena.candidate), found.placements[0])
     whole("backups", asked["backups"][-1], 0, len(free), f" ({count} nodes hold primaries)")
     if not attacks:
-        problem = fragmentation(FailureModel(job.network, "pairs"), asked["attack_size"])
+        problem = fragmentation(failures, asked["attack_size"])
         scored_attacks, ranked = best_attacks(problem, asked["top"], budget.share(0.8).aside())
         attacks = [each.attack for each in scored_attacks]
     listed = AttackList(
         failures, attacks, _weights(weights, len(attacks)), asked["aggregate"] == "avg"
     )
-    asked |= {"attacks": list(map(job.names, attacks)), "attack_weights": listed.weights.tolist()}
+    asked |= {
+        "attacks": list(map(failures.describe, attacks)),
+        "attack_weights": listed.weights.tolist(),
+    }
     choose, front, best = asked["primaries"] == "all", list[dict[str, Any]](), None
-    search = BackupSearch(listed, found.placements if choose else found.placements[:1])
+    searches: dict[int, BackupSearch] = {}  # by quorum, since a majority grows with the backups
     settled = ranked and (found.all_proven if choose else found.first_proven)
     for index, extra in enumerate(asked["backups"]):
         phase = budget.share(1 / (len(asked["backups"]) - index))
+        if (quorum := failures.needed(count + extra)) not in searches:
+            sized = listed._replace(failures=failures.sized(count + extra))
+            searches = {
+                quorum: BackupSearch(sized, found.placements if choose else found.placements[:1])
+            }
+        search = searches[quorum]
         best, bound = search.solve(extra, best, phase, job.method, solver)
         value = search.value(best)
         proven = settled and search.reaches(value, bound)

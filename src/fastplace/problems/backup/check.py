@@ -14,6 +14,7 @@ def check(audit: Audit) -> None:
             audit.sites.update(parameters["at"])
         audit.placement(everyone, len(entry["controllers"]) + count)
         audit.delays(entry, over_all_nodes=True)
+        audit.quorum_delay(entry)
         values = [audit.survivors(everyone, attack) for attack in parameters["attacks"]]
         mean = sum(w * value for w, value in zip(weights, values, strict=True)) / sum(weights)
         audit.same(

@@ -1,6 +1,6 @@
 from typing import Any, TypedDict
 
-from fastplace.errors import counted
+from fastplace.errors import FAILURE_OPTIONS, counted
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
@@ -24,6 +24,7 @@ class BackupResult(PlacementResult, DelayFields):
     """Its `controllers` and delays are the primaries'. Here `avg_sc` is over all nodes."""
 
     _name = "backup"
+    _since_format_2 = (*FAILURE_OPTIONS, "target")
     backups: list[Name]
     """The nodes that hold a backup."""
     placement_count: int

@@ -1,6 +1,7 @@
 """The second phase: which primaries to take, and where the backups go."""
 
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,15 @@ class BackupSearch:
         # Sites that share their component under every attack are interchangeable.
         self._kind = np.unique(pool.label, axis=0, return_inverse=True)[1].ravel()
         sites = sites[self._candidate[sites]]
-        self._distinct = sites[np.unique(self._kind[sites], return_index=True)[1]]
-        unlike = {frozenset(self._kind[each].tolist()): each for each in primaries[::-1]}
+        self._sites, self._quorum = sites[np.argsort(self._kind[sites], kind="stable")], pool.quorum
+        self._distinct = self._useful(sites[:0])
+        unlike = {
+            frozenset(
+                (kind, min(n, pool.quorum))
+                for kind, n in Counter(self._kind[each].tolist()).items()
+            ): each
+            for each in primaries[::-1]
+        }
         self._primaries = sorted(unlike.values(), key=lambda each: -self.value(each))
 
     def value(self, solution: Nodes) -> float:
@@ -42,9 +50,20 @@ class BackupSearch:
     def reaches(self, value: float, bound: float) -> bool:
         return value + self._precision.margin(value) >= bound
 
+    def _useful(self, primaries: Nodes) -> Nodes:
+        """As many sites of each kind as its quorum lacks."""
+        sites = self._sites[~np.isin(self._sites, primaries)]
+        kinds, held = (
+            self._kind[sites],
+            np.bincount(self._kind[primaries], minlength=len(self._kind)),
+        )
+        return sites[
+            np.arange(len(sites)) - np.searchsorted(kinds, kinds) + held[kinds] < self._quorum
+        ]
+
     def _space(self, primaries: Nodes, count: int) -> Space:
         useful = np.zeros_like(self._candidate)
-        useful[self._distinct[~np.isin(self._kind[self._distinct], self._kind[primaries])]] = True
+        useful[self._useful(primaries)] = True
         spare = np.setdiff1d(np.flatnonzero(self._candidate & ~useful), primaries)
         useful[spare[: max(count - useful.sum(), 0)]] = True
         return Space.of(self._size + count, useful, primaries)

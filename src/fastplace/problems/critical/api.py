@@ -5,9 +5,10 @@ from typing import Any, Unpack
 from fastplace.errors import InputError, one_of, whole
 from fastplace.failures.centrality import Centrality, centrality_attack
 from fastplace.failures.interdiction import Interdiction
-from fastplace.failures.model import FailureModel
+from fastplace.failures.model import FailureModel, Radius, Target
 from fastplace.failures.ranking import best_attacks, fragmentation
 from fastplace.io import Source
+from fastplace.io.risks import Risks
 from fastplace.job import Job, Start, attack_of
 from fastplace.network import number
 from fastplace.problems.critical.result import CriticalResult
@@ -23,6 +24,9 @@ def critical(
     attack_size: int,
     top: int = 1,
     by: Centrality | None = None,
+    target: Target = "nodes",
+    risks: Risks = None,
+    disaster: Radius = None,
     method: Method = "auto",
     start: Start = None,
     solver: Any = None,
@@ -40,17 +44,21 @@ def critical(
         CriticalResult,
         network,
         options,
-        honours=("weight", "hardened"),
+        honours=("weight", "hardened", "risks"),
         method=method,
         methods=Method,
-        given=[start],
+        given=[start, risks],
     )
-    failures = FailureModel(job.network, "pairs")
+    failures = FailureModel(job.network, "pairs", target, risks=risks, disaster=disaster)
     problem = fragmentation(failures, failures.attack_size(attack_size))
     top = whole("top", top, 1, _MAX_TOP)
     if by is not None and one_of("by", by, Centrality) and (top > 1 or method != "auto"):
         raise InputError("a centrality gives one attack by its own rule; leave out top and method")
-    job.parameters = {"attack_size": problem.size, "top": top, "by": by}
+    if by is not None and (failures.group_count or target != "nodes"):
+        raise InputError(
+            "a centrality ranks single nodes; leave out the target, risks and disaster"
+        )
+    job.parameters = {"attack_size": problem.size, "top": top, "by": by} | failures.stated
     job.blank = {"attack": [], "attacks": []}
     failures.warn_if_disconnected()
     return (
@@ -71,7 +79,17 @@ def _rank(
 ) -> CriticalResult:
     first = problem.start_from(attack_of(start))
     ranked, proven = best_attacks(problem, top, job.budget, job.method, solver, first)
-    rows = [{"nodes": job.names(each.attack), "value": number(each.value)} for each in ranked]
+    failures = problem.failures
+    rows = [
+        {"nodes": failures.describe(each.attack), "value": number(each.value)}
+        | failures.causes(each.attack)
+        for each in ranked
+    ]
     best, solution = ranked[0], {"attack": rows[0]["nodes"], "attacks": rows}
     bound = None if top > 1 and problem.proven(best) and not proven else best.bound
-    return job.answer(best.value, bound, solution, margin=problem.failures.margin(best.value))
+    return job.answer(
+        best.value,
+        bound,
+        solution | failures.causes(best.attack),
+        margin=problem.failures.margin(best.value),
+    )

@@ -1,5 +1,6 @@
 from typing import Any, TypedDict
 
+from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
@@ -15,6 +16,7 @@ class CriticalResult(Result):
     """Its `value` is the number of pairs that stay connected."""
 
     _name, _sense = "critical", -1
+    _since_format_2 = (*FAILURE_OPTIONS, "target")
     attack: list[Name]
     """The best attack."""
     attacks: list[RankedAttack]

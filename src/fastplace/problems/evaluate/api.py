@@ -6,8 +6,17 @@ from typing import Unpack
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.delays.matrix import delays_of
 from fastplace.errors import exactly_one
-from fastplace.failures.model import FailureModel, Measure, Sets, Target, rectangular
+from fastplace.failures.model import (
+    FailureModel,
+    Measure,
+    Quorum,
+    Radius,
+    Sets,
+    Target,
+    rectangular,
+)
 from fastplace.io import Source
+from fastplace.io.risks import Risks
 from fastplace.job import Job, Start
 from fastplace.network import Name, number
 from fastplace.problems.evaluate.result import EvaluateResult
@@ -22,6 +31,9 @@ def evaluate(
     attacks: Sets | None = None,
     measure: Measure = "nodes",
     target: Target = "nodes",
+    quorum: Quorum = 1,
+    risks: Risks = None,
+    disaster: Radius = None,
     **options: Unpack[Options],
 ) -> EvaluateResult:
     """Count what survives one `attack`, or the worst of some `attacks`, with controllers `at`.
@@ -35,13 +47,17 @@ def evaluate(
         EvaluateResult,
         network,
         options,
-        honours=("weight", "hardened", "fixed"),
-        given=(at, attacks),
+        honours=("weight", "hardened", "fixed", "risks"),
+        given=(at, attacks, risks),
     )
-    failures, controllers = FailureModel(job.network, measure, target), job.placement(at)
+    controllers = job.placement(at)
+    failures = FailureModel(
+        job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
+    ).sized(len(controllers))
     one = NO_NODES if attack is None else failures.attack(attack)
     listed = [one] if attacks is None else failures.attacks(attacks)
     job.parameters = {"at": job.names(controllers), "measure": measure, "target": target}
+    job.parameters |= failures.parameters
     job.parameters["attacks"] = [failures.describe(each) for each in listed]
     return job.run(_solve, job, failures, controllers, listed)
 

@@ -33,7 +33,7 @@ def info(network: Source, **options: Unpack[Options]) -> InfoResult:
     >>> info("sndlib/polska").components
     1
     """
-    job = Job(InfoResult, network, options, honours=NODE_DEFAULTS)
+    job = Job(InfoResult, network, options, honours=(*NODE_DEFAULTS, "risks"))
     return job.run(_solve, job)
 
 

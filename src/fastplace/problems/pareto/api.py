@@ -4,8 +4,9 @@ from typing import Any, Literal, Unpack
 
 from fastplace.delays.matrix import Bound
 from fastplace.failures.adversary import FullAdversary
-from fastplace.failures.model import FailureModel, Measure
+from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.io import Source
+from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job
 from fastplace.network import number
 from fastplace.problems.pareto.result import ParetoResult
@@ -25,6 +26,10 @@ def pareto(
     max_sc: Bound = None,
     max_cc: Bound = None,
     measure: Measure = "nodes",
+    target: Target = "nodes",
+    quorum: Quorum = 1,
+    risks: Risks = None,
+    disaster: Radius = None,
     method: Method = "auto",
     **options: Unpack[Options],
 ) -> ParetoResult:
@@ -35,10 +40,22 @@ def pareto(
     >>> pareto("sndlib/polska", controllers=3, attack_size=2).front[0]["value"]
     10
     """
-    job = Job(ParetoResult, network, options, honours=SURVIVAL, method=method, methods=Method)
-    failures, space = FailureModel(job.network, measure), placements_of(job.network, controllers)
+    job = Job(
+        ParetoResult,
+        network,
+        options,
+        honours=SURVIVAL,
+        method=method,
+        methods=Method,
+        given=[risks],
+    )
+    space = placements_of(job.network, controllers)
+    failures = FailureModel(
+        job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
+    ).sized(space.size)
     adversary = FullAdversary(failures, failures.attack_size(attack_size), [], job.budget)
     job.parameters = {"controllers": space.size, "attack_size": adversary.size, "measure": measure}
+    job.parameters |= failures.stated
     job.blank["front"] = []
     return job.run(_solve, job, space, adversary, (max_sc, max_cc))
 
@@ -56,7 +73,7 @@ def _solve(
             "value": number(failures.value(plan.placement, attack)),
             "status": Status.OPTIMAL if exact else status,
         }
-        points.append(about | claim | delays.describe(plan.placement))
+        points.append(about | failures.causes(attack) | claim | delays.describe(plan.placement))
     best, value = front.plans[0].placement, points[0]["value"]
     solution = failures.outcome(best, attacks[0]) | delays.describe(best) | {"front": points}
     estimate = not all(map(front.is_proven, front.plans))

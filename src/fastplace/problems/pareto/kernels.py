@@ -4,7 +4,7 @@ import numpy as np
 
 from fastplace.arrays import Distances, Mask, Nodes, Reals, Weights
 from fastplace.kernels.jit import kernel
-from fastplace.kernels.pool import Pool
+from fastplace.kernels.pool import Occupancy, Pool, occupy, vacate
 
 
 @kernel
@@ -27,7 +27,9 @@ def value_to_beat(front: Reals, delays: Distances, values: Weights) -> None:
 
 
 @kernel
-def stays_above(pool: Pool, placements: Nodes, floors: Weights, gain: Weights, above: Mask) -> None:
+def stays_above(
+    pool: Pool, placements: Nodes, floors: Weights, occupancy: Occupancy, above: Mask
+) -> None:
     """Flag the placements that stay above their floors under every attack.
 
     Neighbours in a listing tend to fall to the same attack, so the last fatal one is tried first.
@@ -38,10 +40,9 @@ def stays_above(pool: Pool, placements: Nodes, floors: Weights, gain: Weights, a
         for _ in range(len(pool.odds)):
             value = 0.0
             for node in placements[index]:
-                value += gain[pool.label[node, attack]]
-                gain[pool.label[node, attack]] = 0.0
+                value += occupy(pool, occupancy, pool.label[node, attack])
             for node in placements[index]:
-                gain[pool.label[node, attack]] = pool.worth[pool.label[node, attack]]
+                vacate(pool, occupancy, pool.label[node, attack])
             if value <= floors[index]:
                 above[index] = False
                 break

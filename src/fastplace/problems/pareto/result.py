@@ -1,4 +1,4 @@
-from fastplace.errors import counted
+from fastplace.errors import FAILURE_OPTIONS, counted
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
@@ -15,6 +15,7 @@ class ParetoResult(SurvivalResult, DelayFields):
     """Its own fields are those of the front's first point. Optimal means a whole front."""
 
     _name = "pareto"
+    _since_format_2 = (*FAILURE_OPTIONS, "target")
     front: list[FrontPoint]
     """The placements that no other beats, by falling value."""
 

@@ -9,6 +9,7 @@ from fastplace.delays.least import DelayObjective, least_radius
 from fastplace.delays.matrix import Delays
 from fastplace.failures.adversary import FullAdversary, ScoredPlacement
 from fastplace.failures.pool import PoolObjective, extend_pool, label_pool
+from fastplace.kernels.pool import new_occupancy
 from fastplace.problems.pareto.kernels import stays_above, value_to_beat
 from fastplace.problems.place.search import max_min_placement
 from fastplace.search.budget import Budget
@@ -75,7 +76,7 @@ class Front(Objective):
             pool = self._pooled.pool
             floors = self._floors(delays)
             above = np.empty(len(sets), np.bool_)
-            stays_above(pool, sets, floors, pool.worth.copy(), above)
+            stays_above(pool, sets, floors, new_occupancy(pool), above)
             if not above.any():
                 break
             if budget.expired and self.plans:

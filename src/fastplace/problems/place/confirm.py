@@ -8,6 +8,7 @@ from fastplace.checking.audit import Audit
 from fastplace.checking.certificate import Certificate, Cut
 from fastplace.checking.worst_attack import confirm_guarantee
 from fastplace.delays.matrix import Delays
+from fastplace.errors import FAILURE_OPTIONS
 from fastplace.failures.adversary import Adversary, FullAdversary
 from fastplace.failures.model import FailureModel
 from fastplace.network import number
@@ -20,7 +21,7 @@ from fastplace.search.space import placements_of
 
 
 def _attacker(result: PlaceResult) -> dict[str, Any]:
-    keys = ("attack_size", "measure", "target", "quorum", "risks", "disaster")
+    keys = ("attack_size", "measure", "target", *FAILURE_OPTIONS)
     return {key: result.parameters[key] for key in keys if key in result.parameters}
 
 
@@ -82,7 +83,7 @@ def by_proof(audit: Audit, seconds: float) -> None:
         )
     certificate, best = certificate_for(result, max(deadline - time.monotonic(), seconds / 4))
     audit.at_most("no placement beyond the bound is found", number(best), result.bound)
-    if certificate and not audit.parameters.keys() & {"quorum", "risks", "disaster"}:
+    if certificate:
         certificates.confirm_bound(
             audit, certificate, max(deadline, time.monotonic() + seconds / 4)
         )

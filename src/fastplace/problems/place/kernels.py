@@ -3,6 +3,7 @@
 If deleting j fewer than k nodes isolates a set L, then a placement with at most j controllers in
 L loses all of L: the attacker spends the spare deletions on them. So the *cut* (L, j + 1, cap)
 says that a placement worth more than `cap` has at least j + 1 controllers in L.
+Under a quorum Q it has Q + j.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Bits, Integers, Nodes, Rng, Weights
-from fastplace.kernels.basics import ZERO, below, copy, fill, position_of, set_bit
+from fastplace.kernels.basics import (
+    ZERO,
+    below,
+    clear_bit,
+    copy,
+    fill,
+    has_bit,
+    position_of,
+    set_bit,
+)
 from fastplace.kernels.components import ATTACKED, Arena, Components, count_survivors, worth
 from fastplace.kernels.jit import inlined, kernel
 
@@ -59,6 +69,14 @@ def _restore(
     return count_survivors(arena, attacked.controllers, kept[:size], attacked.pairs, found), size
 
 
+@inlined
+def _held(row: Bits, controllers: Nodes) -> int:
+    count = 0
+    for node in controllers:
+        count += has_bit(row, node)
+    return count
+
+
 @kernel
 def derive_cut(
     arena: Arena,
@@ -76,7 +94,7 @@ def derive_cut(
     while True:
         cap, size = _restore(arena, attacked, threshold, reinforce, found)
         fill(row, ZERO)
-        hardened, node_count = False, len(found.label)
+        hardened, fullest, node_count = False, 0, len(found.label)
         first = below(rng, node_count)
         for offset in range(node_count):
             node = first + offset - node_count * (first + offset >= node_count)
@@ -90,9 +108,15 @@ def derive_cut(
             else:
                 set_bit(row, node)
                 hardened |= not arena.attackable[node]
-        demand = 1 + (attacked.spare + len(attacked.attack) - size if reinforce else 0)
-        if demand == 1 or not hardened:
-            return demand, cap, size
+                fullest = max(fullest, found.controllers[component])
+        spare = attacked.spare + len(attacked.attack) - size if reinforce else 0
+        held = _held(row, attacked.controllers) + _held(row, attacked.victims)
+        if held < arena.quorum + spare and not (spare and hardened):
+            return arena.quorum + spare, cap, size
+        if not reinforce:  # L holds a quorum, but split: some part of it needs new controllers
+            for node in attacked.controllers:
+                clear_bit(row, node)
+            return arena.quorum - fullest, cap, size
         reinforce = False  # a hardened controller in L could not be attacked
 
 

@@ -37,7 +37,7 @@ class Master:
             tuple[Nodes, Nodes, Bits]
         ] = []  # by cut: attack, part needed, all sites
         # Delay bounds, lists of attacks and groups can tell twins apart.
-        symmetric = twins and adversary.size is not None
+        symmetric = twins and adversary.size is not None and not failures.group_count
         symmetric &= len(space.rows) == len(space.compatible) == 0
         self._twins = Twins(failures.network, space.choices if symmetric else space.choices[:0])
         self._found, self._rng = new_components(failures.arena), budget.rng()

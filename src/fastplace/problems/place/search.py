@@ -108,7 +108,7 @@ def local(master: Master, budget: Budget) -> Iterator[None]:
 def _bound_by_min_max(master: Master, budget: Budget) -> None:
     """No placement beats the best reply to one attack. Where hubs decide, that bound is tight."""
     space, size = master.space, master.adversary.size
-    if size is not None:
+    if size is not None and not master.failures.compound:
         problem = Interdiction.against(master.failures, [space.fixed], size, len(space.free_slots))
         known = problem.opening().merged(problem.score(master.leader.scored.attack))
         found = memetic.iterate(problem, known, budget.share(0.1).aside(rounds=1))

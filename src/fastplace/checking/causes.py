@@ -1,0 +1,60 @@
+"""What a risk group or a disaster takes, in plain trigonometry and sets."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+Point = tuple[float, float]
+_EARTH_KM = 6371.0
+
+
+def group_members(graph: Any, listing: Iterable[Any]) -> set[Any]:
+    """Nodes as they are, and links as (their two ends, which copy). Hardened nodes stay."""
+    links = {(frozenset(each[:2]), each[2]) for each in listing if isinstance(each, list)}
+    nodes = (each for each in listing if not isinstance(each, list))
+    return links | {node for node in nodes if not graph.nodes[node].get("hardened")}
+
+
+def tally(graph: Any, taken: Iterable[Any]) -> Counter[Any]:
+    """Count nodes, and links by their ends."""
+    return Counter(each if each in graph else each[0] for each in taken)
+
+
+def _angle_and_bearing(start: Point, end: Point) -> Point:
+    lat, other, apart = (
+        math.radians(start[1]),
+        math.radians(end[1]),
+        math.radians(end[0] - start[0]),
+    )
+    east = math.cos(other) * math.sin(apart)
+    north = math.cos(lat) * math.sin(other) - math.sin(lat) * math.cos(other) * math.cos(apart)
+    up = math.sin(lat) * math.sin(other) + math.cos(lat) * math.cos(other) * math.cos(apart)
+    return math.atan2(math.hypot(east, north), up), math.atan2(east, north)
+
+
+def _on_the_globe(centre: Point, first: Point, second: Point) -> float:
+    (length, course), (away, bearing) = (_angle_and_bearing(first, p) for p in (second, centre))
+    along = math.atan2(math.sin(away) * math.cos(bearing - course), math.cos(away))
+    if 0 < along < length:
+        return _EARTH_KM * abs(math.asin(math.sin(away) * math.sin(bearing - course)))
+    return _EARTH_KM * min(away, _angle_and_bearing(second, centre)[0])
+
+
+def _on_a_plane(centre: Point, first: Point, second: Point) -> float:
+    offset, link = complex(*centre) - complex(*first), complex(*second) - complex(*first)
+    return abs(offset - link * min(max((offset / link).real, 0), 1)) if link else abs(offset)
+
+
+def disk_members(graph: Any, centre: Mapping[str, float], radius: float) -> set[Any]:
+    axes, apart = (("lon", "lat"), _on_the_globe) if "lat" in centre else (("x", "y"), _on_a_plane)
+    at = {node: (data[axes[0]], data[axes[1]]) for node, data in graph.nodes(data=True)}
+    point = centre[axes[0]], centre[axes[1]]
+    nodes = [node for node in graph if apart(point, at[node], at[node]) <= radius]
+    links = [
+        [u, v, nth + 1]
+        for u, v, count in graph.edges(data="multiplicity")
+        if apart(point, at[u], at[v]) <= radius
+        for nth in range(count)
+    ]
+    return group_members(graph, [*nodes, *links])

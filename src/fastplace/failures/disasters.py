@@ -1,0 +1,221 @@
+"""Disks of one radius on a network's map: what each takes, and the few that take the most."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fastplace.arrays import Integers, Mask, Reals
+from fastplace.errors import InputError, amount, listed
+from fastplace.failures.hierarchy import bisection_order
+from fastplace.failures.kernels.disks import (
+    SHELF,
+    Curves,
+    Disks,
+    Elements,
+    Holders,
+    Sweep,
+    flag_maximal,
+    flag_taken,
+    sweep_curves,
+)
+from fastplace.io.lengths import EARTH_RADIUS_KM
+from fastplace.io.values import UNITS, as_number
+from fastplace.kernels.basics import new_heap
+from fastplace.network import Network
+
+_SLACK = 1e-7  # of the radius, so that a disk that just touches an element takes it
+_MAX_KM = 9000
+_MAX_MEMBERS = 60_000_000
+_CURVES_AT_ONCE = 1000
+
+
+def _unit(vectors: Reals) -> Reals:
+    norms = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return vectors / np.where(norms > 0, norms, 1)
+
+
+def _radius(network: Network, given: float | str) -> float:
+    """In km on the globe, and in the coordinates' own unit on a plane."""
+    if network.positions is None or np.isnan(network.positions).any():
+        which, ways = "none", "give lat and lon in a node table (--nodes)"
+        if network.positions is not None:
+            which += (
+                f" for {listed(network.named(np.flatnonzero(np.isnan(network.positions[:, 0]))))}"
+            )
+            ways += ", or use --estimate-coordinates"
+        raise InputError(f"a disaster needs coordinates, and {network.name} has {which}; {ways}")
+    if isinstance(given, str):
+        split = re.fullmatch(r"\s*(.*?)\s*([a-zA-Z]*)\s*", given, re.DOTALL)
+        text, unit = split.groups() if split else (given, "")
+        kind, factor = UNITS.get(unit.casefold(), ("", 1.0))
+        if unit and not (kind == "km" and network.geographic):
+            like = "a distance like 150km" if network.geographic else "a plain number on a plane"
+            raise InputError(f'the disaster radius is {like}, not "{given}"')
+        given = as_number(text, "the disaster radius") * factor
+    radius = amount("the disaster radius", given)
+    if radius == 0 or (network.geographic and radius > _MAX_KM):
+        most = f" and at most {_MAX_KM:,} km" * network.geographic
+        raise InputError(f"the disaster radius must be above 0{most}")
+    return radius
+
+
+def _subset(disks: Disks, kept: Mask) -> Disks:
+    sizes = np.diff(disks.start)
+    start = np.concatenate([[0], np.cumsum(sizes[kept])])
+    return Disks(disks.centres[kept], start, disks.members[kept.repeat(sizes)])
+
+
+class Disasters:
+    def __init__(self, network: Network, radius: float | str, link_of: Integers) -> None:
+        """The elements are the nodes that can fail, then one for each link in `link_of`."""
+        self.network, self.radius = network, _radius(network, radius)
+        assert network.positions is not None
+        self._sphere, self._middle = network.geographic, network.positions.mean(axis=0)
+        self._points = self._lift(network.positions)
+        own = np.arange(network.node_count).repeat(2).reshape(-1, 2)
+        ends = self._points[np.concatenate([own, network.ends[link_of]])]
+        fails = np.flatnonzero(
+            np.pad(~network.column("hardened"), (0, len(link_of)), constant_values=True)
+        )
+        self._nodes = fails[bisection_order(ends[fails].mean(axis=1))].astype(np.int32)
+        self._elements = self._frames(ends[self._nodes])
+
+    def _lift(self, positions: Reals) -> Reals:
+        if not self._sphere:
+            return np.pad(positions - self._middle, ((0, 0), (0, 1)))
+        lon, lat = np.radians(positions).T
+        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+    def _up(self, points: Reals) -> Reals:
+        return _unit(points) if self._sphere else np.broadcast_to([0.0, 0.0, 1.0], points.shape)
+
+    def _sizes(self, slack: float) -> tuple[float, float, float]:
+        """The radius as a chord, and its sine and cosine."""
+        radius = self.radius * (1 + slack)
+        if not self._sphere:
+            return radius, radius, 1.0
+        angle = radius / EARTH_RADIUS_KM
+        return 2 * math.sin(angle / 2), math.sin(angle), math.cos(angle)
+
+    def _frames(self, ends: Reals) -> Elements:
+        first, second, (chord, height, _) = ends[:, 0], ends[:, 1], self._sizes(2 * _SLACK)
+        if self._sphere and (np.linalg.norm(first + second, axis=1) < 1e-6).any():
+            raise InputError("a link joins opposite points of the globe, so its route is unknown")
+        normal = _unit(np.cross(self._up(first), second - first))
+        inwards = np.cross(normal, self._up(first)), np.cross(self._up(second), normal)
+        middle, half = (first + second) / 2, np.linalg.norm(second - first, axis=1) / 2
+        balls = np.column_stack([middle, half + 1.01 * chord])
+        shelved = np.resize(balls, (-(-len(balls) // SHELF), SHELF, 4))
+        centres = shelved[:, :, :3].mean(axis=1)
+        spans = np.linalg.norm(shelved[:, :, :3] - centres[:, None], axis=2) + shelved[:, :, 3]
+        frame = np.stack([first, second, *inwards, normal], axis=1)
+        return Elements(frame, balls, np.column_stack([centres, spans.max(axis=1)]), chord, height)
+
+    def _outlines(self) -> Curves:
+        """Two half circles around each node and two sides along each link, just within reach."""
+        (_, sine, cosine), up = self._sizes(_SLACK), self._up(self._points)
+        east = _unit(np.cross(up, np.eye(3)[np.abs(up).argmin(axis=1)]))
+        links = self._elements.frame[self._elements.frame[:, 4].any(axis=1)]
+        first, second, normal = links[:, 0], links[:, 1], links[:, 4]
+        middle, half = (first + second) / 2, np.linalg.norm(second - first, axis=1) / 2
+        if self._sphere:
+            middle, half = _unit(middle), 2 * cosine * np.tan(np.arcsin(half.clip(0, 1)) / 2)
+        frames = []
+        for side in (-1, 1):
+            around = (
+                cosine * self._points + side * sine * east,
+                np.cross(up, east),
+                -side * east / sine,
+            )
+            along = (
+                cosine * middle + side * sine * normal,
+                _unit(second - first),
+                -middle / cosine * self._sphere,
+            )
+            frames += [np.stack(around, axis=1), np.stack(along, axis=1)]
+        return Curves(
+            np.concatenate(frames), np.tile(np.append(np.full(len(up), 2 * sine), half), 2)
+        )
+
+    def _maximal(self, parts: list[Disks]) -> Disks:
+        sizes = np.concatenate([np.diff(each.start) for each in parts])
+        centres = np.concatenate([each.centres for each in parts])
+        taken = np.concatenate([each.members for each in parts])
+        disks = Disks(centres, np.concatenate([[0], np.cumsum(sizes)]), taken)
+        uses, kept = np.bincount(taken, minlength=len(self._nodes)), np.empty(len(sizes), np.bool_)
+        holders = Holders(
+            np.cumsum(uses) - uses,
+            0 * uses,
+            np.empty_like(taken),
+            np.empty(len(sizes), np.uint64),
+            0 * uses - 1,
+        )
+        flag_maximal(disks, np.argsort(-sizes, kind="stable"), holders, kept)
+        return _subset(disks, kept)
+
+    def maximal(self) -> Disks:
+        """One disk for each set of arena nodes that no disk can add to."""
+        curves, size, room = self._outlines(), len(self._nodes), 1 << 20
+        inside, position = np.empty((2, size), np.int32)
+        sweep = Sweep(np.empty(10), *new_heap(10 * size), inside, position)
+        waiting = np.array_split(
+            np.argsort(curves.frame[:, 0, 0]), len(curves.reach) // _CURVES_AT_ONCE + 1
+        )
+        parts: list[Disks] = []
+        while waiting:
+            found = Disks(
+                np.empty((room // 4, 3)),
+                np.zeros(room // 4 + 1, np.int64),
+                np.empty(room, np.int32),
+            )
+            count = sweep_curves(
+                self._elements, Curves(*(each[waiting[-1]] for each in curves)), sweep, found
+            )
+            if count < 0:
+                room *= 4
+            else:
+                start = found.start[: count + 1]
+                parts.append(
+                    self._maximal([Disks(found.centres[:count], start, found.members[: start[-1]])])
+                )
+                waiting.pop()
+            if room + sum(len(each.members) for each in parts) > _MAX_MEMBERS:
+                raise InputError(
+                    f"{self.network.name} has too many disks of this radius; take a smaller one"
+                )
+        disks = self._maximal(parts)
+        return disks._replace(members=self._nodes[disks.members])
+
+    def at(self, place: Mapping[str, Any] | str) -> Disks:
+        """The disk at a node's name, at "LAT,LON" or "X,Y", or at a mapping with those keys."""
+        axes = ("lat", "lon") if self._sphere else ("x", "y")
+        if isinstance(place, str) and (
+            (node := self.network.find(place)) is not None or "," not in place
+        ):
+            centre = self._points[self.network.index(place) if node is None else node]
+        else:
+            cells = place.split(",", 1) if isinstance(place, str) else map(place.get, axes)
+            pair = np.array(
+                [
+                    as_number(cell, f"a disaster's {axis}")
+                    for cell, axis in zip(cells, axes, strict=True)
+                ]
+            )
+            if not (np.abs(pair) <= ((90, 360) if self._sphere else 1e18)).all():
+                raise InputError(f"a disaster's centre is {' and '.join(axes)}, not {place}")
+            centre = self._lift(pair[None, :: -1 if self._sphere else 1])[0]
+        taken = np.empty(len(self._nodes), np.bool_)
+        flag_taken(self._elements, (centre[0], centre[1], centre[2]), taken)
+        return Disks(centre[None], np.array([0, taken.sum()]), self._nodes[taken])
+
+    def describe(self, centre: Reals) -> dict[str, float]:
+        x, y, z = centre.tolist()
+        if self._sphere:
+            return {
+                "lat": math.degrees(math.atan2(z, math.hypot(x, y))),
+                "lon": math.degrees(math.atan2(y, x)),
+            }
+        return {"x": x + float(self._middle[0]), "y": y + float(self._middle[1])}

@@ -1,0 +1,1 @@
+"""The frontier sweep, and the search for its order."""

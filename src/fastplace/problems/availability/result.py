@@ -1,0 +1,115 @@
+import math
+from typing import Any, TypedDict
+
+from fastplace.errors import counted
+from fastplace.network import Link, Name
+from fastplace.report import wording
+from fastplace.report.view import Shading, Table, View
+from fastplace.result import DelayFields, PlacementResult, Status
+
+_SHOWN = 10
+
+
+class NodeDowntime(TypedDict):
+    node: Name
+    unavailability: float  # equal to high, which is the safe side
+    low: float
+    high: float
+    minutes: float  # a year
+
+
+class Cause(TypedDict):
+    failed: list[Name]
+    share: float
+
+
+def nines(unavailability: float) -> float:
+    return round(-math.log10(unavailability), 1) + 0.0 if unavailability else math.inf
+
+
+def _yearly(low: float, high: float) -> str:
+    figures = dict.fromkeys(f"{float(f'{525_600 * each:.3g}'):,.12g}" for each in (low, high))
+    return f"{' to '.join(figures)} minutes a year" + f" ({nines(high):g} nines)" * bool(high)
+
+
+class AvailabilityResult(PlacementResult, DelayFields):
+    """Its `value` is the worst or the mean unavailability, at the high end of its interval."""
+
+    _name, _sense = "availability", -1
+    _since_format_2 = ("aggregate",)
+    nodes: list[NodeDowntime]
+    """Every node, the worst first. Its unavailability is proven to lie from `low` to `high`."""
+    worst: list[float]
+    """The low and high ends of the worst unavailability, over the nodes of positive weight."""
+    mean: list[float]
+    """The same for the weighted mean."""
+    causes: list[Cause]
+    """Joint failures. A share is its probability times the weight lost, over all downtime."""
+    rates: dict[str, Any]
+    """The chance of being down that was assumed: for `nodes`, `links` and `groups`."""
+    quorum_delay: float | None
+    """Under a quorum: the delay from the worst leader to the last controller that it needs."""
+
+    def _options(self) -> dict[str, Any]:
+        return super()._options() | {"group_availability": None}
+
+    def _assumed(self) -> str:
+        asked, network = self.parameters, self.network
+        parts = [f"one cut a year in {asked['cut_distance']:g} km, repaired in {asked['mttr']:g} h"]
+        if network.availability is not None:
+            parts[0] = f"links as the file says, and otherwise {parts[0]}"
+        usual = (
+            "never fail"
+            if asked["node_availability"] == 1
+            else f"are up {100 * asked['node_availability']:.12g}% of the time"
+        )
+        parts.append(
+            f"nodes {usual}" + ", unless the file says otherwise" * bool(network.node_availability)
+        )
+        parts += [f"{counted(len(self.rates['groups']), 'risk group')} can fail"] * bool(
+            self.rates["groups"]
+        )
+        return "; ".join([*parts, "all failures are independent"])
+
+    def _describe(self, view: View) -> None:
+        worst = self.parameters["aggregate"] == "worst"
+        site, span = ("worst", self.worst) if worst else ("average", self.mean)
+        placed = self._placed + wording.a_quorum(self.parameters)
+        view.headline = f"the {site} site is without control for {_yearly(*span)}, with {placed}"
+        if self.status == Status.ESTIMATE:
+            view.proof = "the downtimes are proven to lie in their intervals; time may narrow them"
+        elif "at" in self.parameters:
+            view.proof = "the figures are exact"
+        view.facts += [
+            ("mean", _yearly(*self.mean)) if worst else ("worst", _yearly(*self.worst)),
+            ("assumed", self._assumed()),
+        ]
+        header = ("node", "nines", "minutes a year", "unavailability", "low", "high")
+        rows = [
+            [
+                each["node"],
+                nines(each["high"]) if each["high"] else None,
+                each["minutes"],
+                each["high"],
+                each["low"],
+                each["high"],
+            ]
+            for each in self.nodes
+        ]
+        top = [[name, count, float(f"{minutes:.3g}")] for name, count, minutes, *_ in rows[:_SHOWN]]
+        shares = [
+            [
+                f"{each['share']:.1%}",
+                [Link(*e) if isinstance(e, list) else e for e in each["failed"]],
+            ]
+            for each in self.causes
+        ]
+        view.tables = [
+            Table("All sites", header, rows, brief=False),
+            Table("The worst sites", header[:3], top),
+            Table("Main causes", ("share of all downtime", "failed together"), shares),
+        ]
+        view.shading = Shading(
+            "nines", {each["node"]: min(nines(each["high"]), 9) for each in self.nodes}
+        )
+        view.node_marks = [(each["node"], {"unavailability": each["high"]}) for each in self.nodes]
