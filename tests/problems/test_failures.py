@@ -9,6 +9,7 @@ import pytest
 
 import fastplace as fp
 from fastplace.checking.causes import disk_members
+from fastplace.failures import compound
 from tests import brute
 from tests.support import checked, network, random_graph, reference, solve_failure_row
 
@@ -72,7 +73,8 @@ def method_for(seed):
 
 
 @pytest.mark.parametrize("seed", range(90))
-def test_place(seed, tmp_path):
+def test_place(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(compound, "_FEW_TARGETS", 60 * (seed % 4 == 1))
     case, (method, options) = Case(seed), method_for(seed)
     bounds = case.rng.choice([{}, {}, {"max_sc": 400, "max_cc": 500}])
     best = max(map(case.worst, brute.bounded(case.graph, case.count, **bounds)), default=None)
@@ -250,3 +252,14 @@ def test_a_study_takes_the_failure_model(tmp_path):
         'attack_size = 1\nrisks = "risks.csv"\n[grid]\nquorum = [1, "majority"]\n'
     )
     assert [row["value"] for row in fp.sweep(study, workers=1)] == [10, 10]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_separators_prove_a_majority_as_branching_does(seed, monkeypatch):
+    monkeypatch.setattr(compound, "_FEW_TARGETS", 0)
+    monkeypatch.setattr(compound.TargetObjective, "polish", lambda _self, known, _rng: known)
+    graph, rng = random_graph(seed, least=12, most=30, connected=True)
+    asked = {"at": rng.sample(list(graph), rng.randint(4, 8)), "attack_size": rng.randint(1, 3)}
+    asked |= {"quorum": "majority", "target": rng.choice(["nodes", "links"])}
+    found, best = (fp.attack(graph, **asked, method=each) for each in ("auto", "exhaustive"))
+    assert (found.value, found.status) == (pytest.approx(best.value), "optimal")

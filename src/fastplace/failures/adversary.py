@@ -9,8 +9,8 @@ from fastplace.arrays import Array, Nodes, Weights
 from fastplace.failures import compound, exhaustive, memetic
 from fastplace.failures.interdiction import Interdiction, ScoredAttack
 from fastplace.failures.model import FailureModel, rectangular
-from fastplace.failures.separators import SeparatorSearch
-from fastplace.failures.worst import MAX_SEPARATOR, worst_attack
+from fastplace.failures.separators import MAX_SEPARATOR, SeparatorSearch
+from fastplace.failures.worst import worst_attack
 from fastplace.search.budget import Budget
 
 _ATTACKS_PER_ROUND = 16
@@ -135,13 +135,8 @@ class FullAdversary(Adversary):
     ) -> Challenge:
         worst = problem.score(known.worst.attack).merged(problem.opening())
         found = [worst := compound.TargetObjective(problem, budget).polish(worst, self._generator)]
-        thorough = worst.value > threshold
-        if thorough and compound.provable(problem):
-            enough = max(threshold, 0.0)
-            found += compound.branch_and_bound(
-                problem, worst, budget, enough=enough, share=0.3
-            ).ranked
-            worst = found[-1]
+        if worst.value > threshold:
+            found += [worst := compound.prove(problem, worst, budget, max(threshold, 0.0), 0.3)]
             if worst.value <= threshold and not problem.proven(worst):
                 found += [
                     worst := compound.TargetObjective(problem, budget).polish(

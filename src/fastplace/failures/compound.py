@@ -12,6 +12,7 @@ import numpy as np
 
 from fastplace.arrays import Nodes, Reals, Weights
 from fastplace.failures.interdiction import Interdiction, ScoredAttack
+from fastplace.failures.majority import splits, worst_leaving_quorum
 from fastplace.kernels.slices import BLOCK
 from fastplace.search.budget import Budget
 from fastplace.search.local import Objective, Scored
@@ -20,6 +21,7 @@ from fastplace.search.space import Space
 
 _BATCH = 12_000  # divided by k squared
 _SLICE_GAIN = 25  # attacks that bit slices count in the time of one pass
+_FEW_TARGETS = 60  # for which separators do not pay
 _MAX_BRANCHED = 12  # beyond this size of attack, a proof is tried only if there are few
 
 
@@ -51,8 +53,12 @@ def branch_and_bound(
     top: int = 1,
     enough: float = 0.0,
     share: float = math.inf,
+    below: float = math.inf,
 ) -> Ranking:
-    """Rank the attacks, or stop at one that leaves `enough`, or after a share of the time limit."""
+    """Rank the attacks, or stop at one that leaves `enough`, or after a share of the time limit.
+
+    Attacks that leave `below` or more are passed over, and the proof does not cover them.
+    """
     failures, tree, size = problem.failures, problem.failures.hierarchy, problem.size
     branches = replace(problem, failures=failures.with_groups(tree.group_start, tree.group_members))
     quota = (
@@ -72,7 +78,7 @@ def branch_and_bound(
             best[tuple(np.sort(tree.target[choices[index]]).tolist())] = float(values[index])
         best = dict(sorted(best.items(), key=lambda each: each[1])[:top])
         least, last = min(best.values()), max(best.values())
-        cutoff = last - failures.margin(last) if len(best) == top else math.inf
+        cutoff = min(last - failures.margin(last) if len(best) == top else math.inf, below)
         stack.append((choices[order[~whole]], values[order[~whole]]))
         while stack and not (len(stack[-1][1]) and stack[-1][1][0] < cutoff):
             stack.pop()
@@ -91,21 +97,39 @@ def branch_and_bound(
     ranked = [
         problem.score(np.array(each, np.int32), max(float(bound), known.bound)) for each in best
     ]
-    return Ranking(ranked, not stack or (top == 1 and problem.proven(ranked[0])))
+    return Ranking(
+        ranked, not stack or (top == 1 and below == math.inf and problem.proven(ranked[0]))
+    )
 
 
 def provable(problem: Interdiction) -> bool:
     return problem.size <= _MAX_BRANCHED or len(problem.failures.targets) <= 3 * _MAX_BRANCHED
 
 
+def prove(
+    problem: Interdiction, known: ScoredAttack, budget: Budget, enough: float, share: float
+) -> ScoredAttack:
+    """Find the worst attack and its proof, or stop at one that leaves no more than `enough`."""
+    if splits(problem) and len(problem.failures.targets) > _FEW_TARGETS:
+        budget = budget.share(share)
+        known, bound = worst_leaving_quorum(problem, known, enough, budget)
+        if bound > 0:  # what is left to rule out is an attack that breaks the quorum
+            ranked, complete = branch_and_bound(problem, known, budget, share=0.99, below=1e-300)
+            known = problem.score(ranked[0].attack, bound * complete)
+        return known
+    if provable(problem):
+        return branch_and_bound(problem, known, budget, enough=enough, share=share).ranked[0]
+    return known
+
+
 def search(problem: Interdiction, known: ScoredAttack, budget: Budget, method: str) -> ScoredAttack:
     objective = TargetObjective(problem, budget)
     if method in ("auto", "exhaustive"):
         known = objective.polish(known, budget.generator())
-    if method == "exhaustive" or (method == "auto" and provable(problem)):
-        known = branch_and_bound(
-            problem, known, budget, share=0.85 if method == "auto" else 1
-        ).ranked[0]
+    if method == "exhaustive":
+        known = branch_and_bound(problem, known, budget).ranked[0]
+    elif method == "auto":
+        known = prove(problem, known, budget, 0.0, 0.85)
 
     def finished(best: Scored) -> bool:
         nonlocal known

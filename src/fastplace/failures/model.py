@@ -216,10 +216,9 @@ class FailureModel:
         groups = [taken[start[each] : start[each + 1]] for each in attack[attack >= size] - size]
         return np.unique(np.concatenate([attack[attack < size], *groups]))
 
-    def by_pairs(self) -> "FailureModel":
-        """This model under the pairs measure, with no quorum."""
+    def without_quorum(self, *, pairs: bool = False) -> "FailureModel":
         model = copy.copy(self)
-        model.pairs, model.quorum = True, 1
+        model.pairs, model.quorum = pairs, 1
         model._adopt(self.arena._replace(quorum=1))
         model.targets = self.targets
         return model

@@ -16,7 +16,9 @@ from fastplace.search.local import with_each
 
 def fragmentation(failures: FailureModel, size: int) -> Interdiction:
     """With a controller on every node, the surviving pairs are all connected pairs."""
-    return Interdiction.against(failures.by_pairs(), [np.arange(failures.network.node_count)], size)
+    return Interdiction.against(
+        failures.without_quorum(pairs=True), [np.arange(failures.network.node_count)], size
+    )
 
 
 def _additions(problem: Interdiction, rest: Nodes, budget: Budget) -> Weights:

@@ -35,6 +35,7 @@ _PARALLEL_NODES = 300
 _SERIAL_QUOTA = 300_000
 _VARIED_QUOTA = 20_000
 _PROMISING = 3000  # regions, by weight for each separator node, from which varied attacks are made
+MAX_SEPARATOR = 32  # far beyond what can finish; it bounds the enumeration's memory
 
 
 def _joined(buffers: list[RegionBuffer], size: int, heaviest: Nodes, controllers: Nodes) -> Regions:

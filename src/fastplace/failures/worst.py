@@ -6,7 +6,7 @@ from fastplace.errors import InputError
 from fastplace.failures import compound, exhaustive, memetic
 from fastplace.failures.interdiction import Interdiction, ScoredAttack
 from fastplace.failures.pairs import worst_pairs
-from fastplace.failures.separators import SeparatorSearch
+from fastplace.failures.separators import MAX_SEPARATOR, SeparatorSearch
 from fastplace.search.budget import UNLIMITED, Budget
 from fastplace.search.space import Space
 
@@ -14,7 +14,6 @@ _ILP_NODES = 100
 _PAIRS_SIZE = 10  # larger attacks leave no giant component to bound the pairs by
 _INSTANT = 3_000_000  # steps
 _QUICK_SEPARATOR = 4
-MAX_SEPARATOR = 32  # far beyond what can finish; it bounds the enumeration's memory
 
 
 def separable(problem: Interdiction) -> bool:

@@ -42,9 +42,8 @@ def _labelled(header: Row, body: list[Row], above: int) -> _Layout | None:
     entries = body[0].cells[column + 1 :]
     if not square or looks_numeric(corner) or 2 * len(set(down) & set(folded)) <= max(len(down), 2):
         return None
-    if not any(entries) or 2 * sum(looks_numeric(c) or _is_void(c) for c in entries) <= len(
-        entries
-    ):
+    plain = [looks_numeric(cell) or _is_void(cell) for cell in entries]
+    if not any(entries) or not plain[0] or 2 * sum(plain) <= len(plain):
         return None
     own = body[0].cell(column + 1 + folded.index(down[0])) if down[0] in folded else ""
     if looks_numeric(down[0]) and not (_is_void(own) or own == "1"):
