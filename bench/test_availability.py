@@ -1,5 +1,7 @@
 """`availability` beside Graphillion, on the Topology Zoo and SNDlib, and on the backbones."""
 
+import math
+import multiprocessing
 import resource
 import warnings
 
@@ -45,12 +47,22 @@ def by_graphillion(net, at, traversal):
     return timed(solve)
 
 
+def confined(*arguments):
+    """A poor order takes all memory, so each gets a process of its own, with 4 GB and 40 s."""
+    limit = (resource.RLIMIT_AS, (4 * 2**30,) * 2)
+    with multiprocessing.get_context("spawn").Pool(1, resource.setrlimit, limit) as pool:
+        try:
+            return pool.apply_async(by_graphillion, arguments).get(40)
+        except (multiprocessing.TimeoutError, MemoryError, RuntimeError):
+            return [], math.inf
+
+
 def test_against_graphillion(once, report):
     net = network("sndlib/germany50", "geo")
     at = net.named(net.ids.index(each) for each in ("5", "30", "32", "10"))
     fp.availability(net, at=at)
     ours, seconds = once(lambda: timed(lambda: fp.availability(net, at=at)))
-    runs = {way: by_graphillion(net, at, way) for way in ("greedy", "bfs", "as-is")}
+    runs = {way: confined(net, at, way) for way in ("greedy", "as-is")}
     way, (values, theirs) = min(runs.items(), key=lambda each: each[1][1])
     report(seconds=seconds, graphillion_s=theirs, its_best_order=way, ratio=theirs / seconds)
     assert ours.value == pytest.approx(max(values), rel=1e-6)

@@ -95,3 +95,16 @@ def solve_failure_row(row, **options):
     return fp.place(
         net, controllers=row["m"], attack_size=row["k"], disaster=row.get("radius_km"), **options
     )
+
+
+def solve_link_curve(row, **options):
+    net = network(row["network"], "geo")
+    at = net.named(net.ids.index(str(each)) for each in row["controller_ids"])
+    return fp.reinforce(
+        net,
+        at=at,
+        attack_size=row["k"],
+        new_links=row["max_length_km"],
+        survive="0..100%",
+        **options,
+    )

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from fastplace.problems.info.api import info
     from fastplace.problems.pareto.api import pareto
     from fastplace.problems.place.api import place
+    from fastplace.problems.reinforce.api import reinforce
     from fastplace.problems.robust.api import robust
     from fastplace.problems.upgrade.api import upgrade
     from fastplace.result import Result, Status
@@ -65,6 +66,7 @@ __all__ = [
     "pareto",
     "place",
     "read",
+    "reinforce",
     "robust",
     "spread",
     "sweep",

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from fastplace.errors import InputError, whole
+from fastplace.errors import InputError, amount, whole
+from fastplace.io.values import as_number
 
 Counts: TypeAlias = int | str | Iterable[int]
 
@@ -26,3 +27,19 @@ def counts(name: str, given: Counts, least: int) -> list[int]:
     if not 0 < len(numbers) <= _MAX_LENGTH:
         raise InputError(f"the range of {name} must hold 1 to {_MAX_LENGTH:,} numbers")
     return sorted(numbers)
+
+
+def amounts(name: str, given: float | str, whole_of: float | None = None) -> list[float]:
+    """Return one amount, or the two ends of a range. "95%" is a share of `whole_of`."""
+
+    def one(text: float | str) -> float:
+        share = isinstance(text, str) and text.strip().endswith("%")
+        if share and whole_of is None:
+            raise InputError(f'{name} is a plain number, not "{text}"')
+        value = amount(name, as_number(text, name) if isinstance(text, str) else text)
+        return float(f"{value * (whole_of or 0):.12g}") if share else value
+
+    ends = [one(each) for each in (given.split("..", 1) if isinstance(given, str) else [given])]
+    if ends[0] > ends[-1]:
+        raise InputError(f'the range "{given}" must rise')
+    return ends

@@ -31,22 +31,27 @@ class Case:
         self.rng, graph, self.count = rng, self.graph, rng.randint(2, 4)
         self.size, self.measure = rng.randint(1, 2), rng.choice(["nodes", "nodes", "pairs"])
         self.model = {"target": rng.choice(["nodes", "nodes", "links", "both"])}
-        self.things = [{each} for each in brute.targets(graph, self.model["target"])]
         if rng.random() < 0.35:
             for node in graph:
                 graph.nodes[node].update(x=rng.randint(0, 9), y=rng.randint(0, 9))
             self.model = {"disaster": rng.choice([0.5, 1, 1.7])}
-            disks = fp.Evaluator(graph, **self.model)
-            taken = (disks.describe([each])["attack"] for each in disks.targets)
-            self.things = [set(each) for each in taken]
         if rng.random() < 0.5:
-            everything, failing = [*graph, *graph.edges], set(brute.targets(graph, "both"))
+            everything = [*graph, *graph.edges]
             groups = {f"g{i}": rng.sample(everything, rng.randint(1, 3)) for i in range(3)}
-            self.things += [failing.intersection(each) for each in groups.values()]
             self.model["risks"] = groups
         self.quorum = rng.choice([1, 2, "majority", "majority"])
         self.asked = self.model | {"quorum": self.quorum, "measure": self.measure}
-        sets = itertools.combinations(self.things, min(self.size, len(self.things)))
+        self.attack_on(graph)
+
+    def attack_on(self, graph):
+        """List what each attack leaves of this graph, which may be a reinforced one."""
+        things = [{each} for each in brute.targets(graph, self.model.get("target", "nodes"))]
+        if "disaster" in self.model:
+            disks = fp.Evaluator(graph, disaster=self.model["disaster"])
+            things = [set(disks.describe([each])["attack"]) for each in disks.targets]
+        spared = {node for node, hardened in graph.nodes(data="hardened") if hardened}
+        things += [set(each) - spared for each in self.model.get("risks", {}).values()]
+        sets = itertools.combinations(things, min(self.size, len(things)))
         self.left = [brute.components(graph, set().union(*each)) for each in sets]
 
     def value(self, placement, components):

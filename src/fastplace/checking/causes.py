@@ -33,7 +33,7 @@ def _angle_and_bearing(start: Point, end: Point) -> Point:
     return math.atan2(math.hypot(east, north), up), math.atan2(east, north)
 
 
-def _on_the_globe(centre: Point, first: Point, second: Point) -> float:
+def distance_on_globe(centre: Point, first: Point, second: Point) -> float:
     (length, course), (away, bearing) = (_angle_and_bearing(first, p) for p in (second, centre))
     along = math.atan2(math.sin(away) * math.cos(bearing - course), math.cos(away))
     if 0 < along < length:
@@ -47,7 +47,9 @@ def _on_a_plane(centre: Point, first: Point, second: Point) -> float:
 
 
 def disk_members(graph: Any, centre: Mapping[str, float], radius: float) -> set[Any]:
-    axes, apart = (("lon", "lat"), _on_the_globe) if "lat" in centre else (("x", "y"), _on_a_plane)
+    axes, apart = (
+        (("lon", "lat"), distance_on_globe) if "lat" in centre else (("x", "y"), _on_a_plane)
+    )
     at = {node: (data[axes[0]], data[axes[1]]) for node, data in graph.nodes(data=True)}
     point = centre[axes[0]], centre[axes[1]]
     nodes = [node for node in graph if apart(point, at[node], at[node]) <= radius]

@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from fastplace.cli.commands import app_for
+from fastplace.cli.commands import app_for, with_bare_options
 from fastplace.cli.running import say
 from fastplace.errors import InputError, warnings_to
 
@@ -20,7 +20,11 @@ def run(arguments: Sequence[str]) -> int:
     try:
         with warnings_to(lambda text: say(f"warning: {text}")):
             app = app_for(arguments)
-            code = app(list(arguments) or ["--help"], prog_name="fastplace", standalone_mode=False)
+            code = app(
+                with_bare_options(arguments) or ["--help"],
+                prog_name="fastplace",
+                standalone_mode=False,
+            )
         print(end="", flush=True)
         return code or 0
     except InputError as error:

@@ -137,3 +137,18 @@ def app_for(arguments: Sequence[str]) -> typer.Typer:
     app.command(epilog=_example("sweep examples/study.toml"))(sweep)
     app.command(epilog=_example("check plan.json"))(check)
     return app
+
+
+def with_bare_options(arguments: Sequence[str]) -> list[str]:
+    """Typer has no option whose value may be left out, so give such a one an empty value."""
+    chosen = PROBLEMS.get(next((word for word in arguments if not word.startswith("-")), ""))
+    bare = (
+        {f"--{name}" for name, each in chosen.command.options.items() if each.bare}
+        if chosen
+        else ()
+    )
+    following = [*arguments[1:], "-"]
+    return [
+        word + "=" * (word in bare and after.startswith("-"))
+        for word, after in zip(arguments, following, strict=False)
+    ]

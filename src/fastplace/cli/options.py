@@ -16,6 +16,7 @@ _SHORT = {"controllers": ("-m",), "attack_size": ("-k",), "quiet": ("-q",)}
 SHARED = {
     "controllers": Option("The number of controllers.", "M"),
     "attack_size": Option("How many targets an attack takes.", "K"),
+    "survive": Option("Find the least that guarantees this much.", "N|P%", kind=str),
     "at": Option("A node with a controller. Repeat it.", "NODE", kind=list[str]),
     "saved": Option("Take the controllers of a saved result.", "RESULT.json", ("--from",), Path),
     "start": Option("Start from a saved result.", "RESULT.json", ("--from",), Path),

@@ -11,6 +11,7 @@ from fastplace.arrays import Array, Distances, Mask, Nodes, Reals
 from fastplace.delays.kernels.statistics import measure_delays
 from fastplace.errors import InputError, amount
 from fastplace.failures.model import FailureModel, Quorum
+from fastplace.io.lengths import KM_PER_MS
 from fastplace.kernels.basics import pack
 from fastplace.kernels.paths import weighted_graph
 from fastplace.network import Network, number, quorum_of
@@ -21,7 +22,6 @@ from fastplace.search.space import Space
 Bound: TypeAlias = float | str | None
 
 MAX_MATRIX_NODES = 12_000
-KM_PER_MS = 200.0
 SLACK = 1 + 1e-9  # a delay this close to its bound meets it
 STATISTICS = ("avg_sc", "avg_cc", "max_sc", "max_cc")
 

@@ -167,6 +167,18 @@ class FailureModel:
         return self.parameters | ({"target": self.target} if self.target != "nodes" else {})
 
     @property
+    def intact(self) -> float:
+        """The value if every node were served, in one component."""
+        weight = self.arena.weight
+        return float(weight[1:] @ np.cumsum(weight)[:-1]) if self.pairs else self.total
+
+    def just_below(self, target: float) -> float:
+        """A value reaches the target if it is above this."""
+        least = self.precision.round_up(target)
+        least += self.precision.step * (least < target * (1 - 1e-12))
+        return float(least - max(self.margin(least), 1e-300))
+
+    @property
     def group_count(self) -> int:
         return len(self.arena.group_start) - 1
 

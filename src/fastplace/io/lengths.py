@@ -12,6 +12,7 @@ from fastplace.io.draft import Draft
 from fastplace.io.values import as_number, meaning
 
 EARTH_RADIUS_KM = 6371.0
+KM_PER_MS = 200.0  # light in fibre
 _FROM_POSITIONS = ("geo", "geo-rounded", "euclidean")
 
 

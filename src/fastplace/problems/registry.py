@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fastplace.errors import one_of
 
 if TYPE_CHECKING:
+    from fastplace.network import Network
     from fastplace.result import Result
 
 
@@ -26,6 +27,7 @@ class Option(NamedTuple):
     metavar: str | None = None
     flags: tuple[str, ...] = ()
     kind: Any = None  # where the command line takes another type than the function
+    bare: bool = False  # whether it may stand with no value, which is then empty text
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Command:
     summary: str
     example: str
     options: Mapping[str, Option] = field(default_factory=dict)  # besides those of cli/options.py
+    # Replaces the problem's own files among the arguments by their content, for a worker.
+    load: Callable[[dict[str, Any], "Network"], None] | None = None
     spreads: bool = False  # whether seeded runs side by side help
     measure: str = "nodes"  # what --measure may be, if the function has no choice
     prepare: Callable[[dict[str, Any], list[Path]], None] | None = (
@@ -79,7 +83,16 @@ PROBLEMS = {
     name: Problem(name, f"fastplace.problems.{name}")
     for name in (
         *("info", "evaluate", "attack", "place", "critical", "pareto"),
-        *("delay", "enumerate", "robust", "backup", "upgrade", "capacity", "availability"),
+        *(
+            "delay",
+            "enumerate",
+            "robust",
+            "backup",
+            "upgrade",
+            "capacity",
+            "availability",
+            "reinforce",
+        ),
     )
 }
 

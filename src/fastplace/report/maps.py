@@ -53,6 +53,20 @@ def draw_map(axes: Axes, view: View) -> Scene:
             zorder=3,
         )
         axes.figure.colorbar(dots, ax=axes, label=view.shading.label, shrink=0.5, fraction=0.03)
+    if hardened := scene.members["hardened"]:
+        ring: dict[str, Any] = {
+            "facecolors": "none",
+            "edgecolors": GREEN,
+            "linewidths": 2,
+            "zorder": 4,
+        }
+        axes.scatter(
+            points[hardened, 0],
+            points[hardened, 1],
+            s=420 * max(scale**2, 0.6),
+            label="hardened",
+            **ring,
+        )
     for role, (label, marker, colour, area) in _MARKS.items():
         label += " or no quorum" * (role == "lost" and view.quorum != 1)
         if nodes := scene.members[role]:
@@ -72,7 +86,12 @@ def draw_map(axes: Axes, view: View) -> Scene:
 def label_map(axes: Axes, view: View, scene: Scene) -> None:
     """Name the nodes that matter most first, and leave out a label that would overlap another."""
     names, members = view.network.names, scene.members
-    marked = [*members["attacked"], *members["controller"], *members["backup"]]
+    marked = [
+        *members["attacked"],
+        *members["controller"],
+        *members["backup"],
+        *members["hardened"],
+    ]
     others = range(len(names)) if len(names) <= _ALL_LABELS else ()
     pixels = axes.transData.transform(scene.points[marked]) if marked else np.zeros((0, 2))
     taken: list[Any] = []

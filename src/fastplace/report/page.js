@@ -47,6 +47,7 @@ const overlays = data.strokes.map((each) => each.pairs.map((ends) => addLine(end
 const nodes = data.names.map((name, node) => {
   const group = add(map, "g", { class: "node", "data-node": node, role: "button" });
   add(group, "circle", { r: 1.6, fill: "transparent" });
+  if (data.members.hardened.includes(node)) add(group, "circle", { r: 2.8, fill: "none", stroke: "#009E73", "stroke-width": 0.5 });
   const mark = add(group, "path");
   add(group, "title").textContent =
     name + (hardened.has(node) ? " (hardened)" : "") + (data.shades ? `: ${data.shades[node][1]}` : "");

@@ -37,7 +37,7 @@ def _outline(network: Network, x: float, y: float, radius: float) -> Reals:
 def scene_of(view: View) -> Scene:
     network, span = view.network, 0.0
     points, remark = layout(network)
-    roles = ("lost", "controller", "backup", "attacked")
+    roles = ("lost", "controller", "backup", "attacked", "hardened")
     members = {role: [network.index(name) for name in view.roles.get(role, ())] for role in roles}
     strokes = [
         each._replace(pairs=[[network.index(end) for end in pair] for pair in each.pairs])

@@ -22,6 +22,10 @@ _HANDOVER_SECONDS_PER_ROW = 2e-5  # PuLP passes a model on row by row, and canno
 _TOLERANCE = 1e-4  # looser than any solver's own, so it refuses only what is no solution at all
 
 
+def weighted(terms: Iterable[tuple[Variable, float]]) -> Expression:
+    return total(float(factor) * variable for variable, factor in terms)
+
+
 class Outcome(NamedTuple):
     solved: bool  # the variables hold a solution
     proven: bool  # it is optimal, or there is none

@@ -17,7 +17,7 @@ from fastplace.problems.registry import Problem, problem_called
 
 FORMAT = 1
 READING = [name for name in inspect.signature(read).parameters if name != "source"]
-FILES = ("nodes", "attacks", "placements", "risks")
+FILES = ("nodes", "attacks", "placements", "risks", "new_links")
 
 _SECTIONS = {
     "format": int,
@@ -105,6 +105,15 @@ def _parse(path: Path) -> dict[str, Any]:
     return data
 
 
+def names_file(key: str, value: object) -> bool:
+    """The new links may also be given by their length."""
+    return (
+        key in FILES
+        and isinstance(value, str)
+        and (key != "new_links" or bool(Path(value).suffix[1:2].isalpha()))
+    )
+
+
 def read_study(path: Path, table: Path) -> Study:
     data = _parse(path)
     signature = problem_called(data["command"]).parameters.values()
@@ -126,6 +135,6 @@ def read_study(path: Path, table: Path) -> Study:
         for case in cases
         for values in itertools.product(*grid.values())
     ]
-    named = {each[key] for each in settings for key in FILES if isinstance(each.get(key), str)}
+    named = {each[key] for each in settings for key in each if names_file(key, each[key])}
     inputs = [str(path), *networks.values(), *(str(path.parent / name) for name in named)]
     return Study(problem_called(data["command"]), networks, settings, path.parent, inputs)

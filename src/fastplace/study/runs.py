@@ -33,6 +33,8 @@ class Run(NamedTuple):
     def of(cls, problem: Problem, network: Network, arguments: Mapping[str, Any]) -> "Run":
         """Read any files of sets now, and give the run one thread unless it asks for more."""
         loaded = {**arguments, "threads": arguments.get("threads") or 1}
+        if problem.command.load:
+            problem.command.load(loaded, network)
         groups = network.risks
         if isinstance(path := loaded.get("risks"), str | os.PathLike):
             groups = read_risks(network, path)

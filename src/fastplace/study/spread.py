@@ -33,7 +33,11 @@ def combine(results: list[Result]) -> Result:
     bound = sense * min(bounds)
     if best.value is None or sense * bound > sense * best.value:
         return replace(best, bound=bound)
-    if best.status == Status.FEASIBLE and best.parameters.get("top", 1) == 1:
+    if (
+        best.status == Status.FEASIBLE
+        and best.parameters.get("top", 1) == 1
+        and not best.parameters.keys() & {"counts", "survive"}
+    ):
         return replace(best, bound=best.value, status=Status.OPTIMAL)
     return best  # an estimate, or the head of a ranking, proves nothing by meeting the bound
 

@@ -11,7 +11,7 @@ from fastplace.errors import InputError, warnings_to
 from fastplace.io import read
 from fastplace.io.writing import csv_line, replacing, require_writable
 from fastplace.network import Network
-from fastplace.study.definition import FILES, READING, Study, read_study
+from fastplace.study.definition import READING, Study, names_file, read_study
 from fastplace.study.journal import Journal, Record
 from fastplace.study.runs import Run, carry_out
 
@@ -50,7 +50,7 @@ def _planned(study: Study) -> Iterator[tuple[str, Record, Run | InputError]]:
         networks: dict[str, Network] = {}
         for setting in study.settings:
             given: dict[str, Any] = {
-                key: study.folder / value if key in FILES and isinstance(value, str) else value
+                key: study.folder / value if names_file(key, value) else value
                 for key, value in setting.items()
             }
             reading = {key: given.pop(key) for key in READING if key in given}

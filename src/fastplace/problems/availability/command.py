@@ -1,4 +1,15 @@
+from typing import Any
+
 from fastplace.problems.registry import Command, Option
+
+
+def _load(given: dict[str, Any], network: Any) -> None:
+    from fastplace.problems.availability.outages import stated_for
+
+    given["group_availability"] = stated_for(
+        network, given.get("risks"), given.get("group_availability")
+    )
+
 
 COMMAND = Command(
     "Count each site's minutes a year without control, or place for the fewest.",
@@ -7,4 +18,5 @@ COMMAND = Command(
         "aggregate": Option("Judge by the worst site, or by the weighted mean."),
         "node_availability": Option("Of nodes that state none: 0.9999 or 99.99%.", "A", kind=str),
     },
+    load=_load,
 )

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from fastplace.arrays import Reals
-from fastplace.delays.matrix import KM_PER_MS
 from fastplace.errors import InputError, listed, suggest, warn
 from fastplace.failures.model import FailureModel
+from fastplace.io.lengths import KM_PER_MS
 from fastplace.io.risks import Risks, group_availabilities
 from fastplace.io.values import as_number
 from fastplace.network import Network

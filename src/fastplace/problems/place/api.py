@@ -1,27 +1,28 @@
 """`place`."""
 
 import copy
-from functools import partial
+from collections.abc import Iterable
 from typing import Any, Unpack
 
-from fastplace.arrays import NO_NODES, Nodes
+from fastplace.arrays import Nodes
 from fastplace.delays.matrix import Bound, Delays
-from fastplace.errors import Infeasible, exactly_one
+from fastplace.errors import Infeasible, InputError, exactly_one
 from fastplace.failures.adversary import Adversary, FullAdversary
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Sets, Target
 from fastplace.io import Source
 from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job, Start
-from fastplace.problems.place import search
+from fastplace.network import number
 from fastplace.problems.place.master import Master
 from fastplace.problems.place.result import PlaceResult
-from fastplace.result import Result
+from fastplace.problems.place.sizing import Sizing
+from fastplace.ranges import Counts, amounts, counts
+from fastplace.result import Result, Status
 from fastplace.search.budget import Options, OutOfTime
 from fastplace.search.optimise import Method
-from fastplace.search.space import Space, placements_of
+from fastplace.search.space import placements_of
 
 _POOL_KEPT = 200
-_FURTHER = 6  # controllers beyond 2k that are tried when the quorum always breaks
 
 
 def _inherited_attacks(failures: FailureModel, size: int, start: Start) -> list[Nodes]:
@@ -41,7 +42,8 @@ def _inherited_attacks(failures: FailureModel, size: int, start: Start) -> list[
 def place(
     network: Source,
     *,
-    controllers: int,
+    controllers: Counts | None = None,
+    survive: float | str | None = None,
     attack_size: int | None = None,
     attacks: Sets | None = None,
     max_sc: Bound = None,
@@ -60,13 +62,15 @@ def place(
 
     The attacks a are all on `attack_size` targets, or a list or file of `attacks` (Tomaszewski,
     Pióro and Mycek, 2022). `start` is a placement or an earlier result to begin from. If the
-    worst attack is not proven, the status is `estimate`.
+    worst attack is not proven, the status is `estimate`. A range of `controllers`, like "3..12",
+    gives a `front`. With `survive`, a value or "95%", it finds the fewest that guarantee that.
 
     >>> plan = place("sndlib/cost266", controllers=6, attack_size=4)
     >>> plan.value, str(plan.status)
     (29, 'optimal')
     """
     exactly_one(attack_size=attack_size, attacks=attacks)
+    exactly_one(controllers=controllers, survive=survive)
     job = Job(
         PlaceResult,
         network,
@@ -76,12 +80,26 @@ def place(
         methods=Method,
         given=(start, attacks, risks),
     )
-    space = placements_of(job.network, controllers)
-    failures = FailureModel(
+    model = FailureModel(
         job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
-    ).sized(space.size)
-    job.parameters = {"controllers": space.size, "measure": measure, "target": target}
-    job.parameters |= failures.parameters
+    )
+    least = max(model.needed(1), int(job.network.column("fixed").sum()))
+    given = least if controllers is None else controllers
+    numbers = (
+        counts("the number of controllers (m)", given, 1)
+        if isinstance(given, str | Iterable)
+        else [given]
+    )
+    numbers = [placements_of(job.network, each).size for each in numbers]
+    failures = model.sized(numbers[0])
+    job.parameters = {"controllers": numbers[-1], "measure": measure, "target": target}
+    job.parameters |= failures.parameters | ({"counts": numbers} if numbers[1:] else {})
+    if survive is not None:
+        if len(wanted := amounts("survive", survive, model.intact)) > 1:
+            raise InputError(
+                "place takes one value to survive; a range of controllers gives a curve"
+            )
+        job.parameters["survive"] = number(wanted[0])
     job.blank = {"controllers": [], "attack": [], "lost": [], "attacks": []}
     if attacks is None:
         size = job.parameters["attack_size"] = failures.attack_size(attack_size)
@@ -91,74 +109,81 @@ def place(
     else:
         adversary = Adversary(failures, failures.attacks(attacks), job.budget)
         job.parameters["attacks"] = [failures.describe(each) for each in adversary.attacks]
-    return job.run(_solve, job, space, adversary, job.nodes(start), (max_sc, max_cc), solver)
+    return job.run(_solve, job, adversary, job.nodes(start), (max_sc, max_cc), solver)
+
+
+def _row(master: Master, delays: Delays | None) -> dict[str, Any]:
+    failures, (placement, scored) = master.failures, master.proven or master.leader
+    attack = failures.padded(scored.attack, master.adversary.size or len(scored.attack))
+    value, status = failures.value(placement, attack), Status.ESTIMATE
+    bound = max(master.bound, value)  # an estimate can lie above what is proven of all placements
+    if master.proven:
+        status, bound = (
+            (Status.OPTIMAL, value)
+            if bound - value <= failures.margin(value)
+            else (Status.FEASIBLE, bound)
+        )
+    claim = {
+        "value": number(value),
+        "bound": number(bound),
+        "status": status,
+        "message": failures.remark(placement, attack),
+    }
+    return (
+        failures.outcome(placement, attack) | (delays.describe(placement) if delays else {}) | claim
+    )
+
+
+def _front(job: Job[PlaceResult], sizing: Sizing) -> list[Master]:
+    """A number that no placement within the delay bounds has gets no row."""
+    numbers, masters = job.parameters.get("counts") or [job.parameters["controllers"]], []
+    for index, count in enumerate(numbers):
+        last = count == numbers[-1]
+        try:
+            masters.append(
+                sizing.solve(
+                    count,
+                    job.budget
+                    if last
+                    else job.budget.share(min(2 / (len(numbers) - index), 0.5)).aside(),
+                )
+            )
+        except (Infeasible, OutOfTime):
+            if last and not masters:
+                raise
+    return masters
 
 
 def _solve(
     job: Job[PlaceResult],
-    space: Space,
     adversary: Adversary,
     wanted: Nodes,
     bounds: tuple[Bound, Bound],
     solver: Any,
 ) -> PlaceResult:
-    failures, budget = adversary.failures, job.budget
+    asked, model, fewest = job.parameters, copy.copy(adversary.failures), True
     delays = None if bounds == (None, None) else job.delays(*bounds)
     if delays is None:
-        failures.warn_if_disconnected()
-    space, first = search.opening(space, failures, delays, wanted, budget)
-    master = Master(space, adversary, budget)
-    if job.method == "ilp":
-        from fastplace.problems.place import ilp
-
-        pool = ilp.run(master, adversary.attacks[bool(adversary.size) :], first, budget, solver)
-    else:
-        search.run(master, job.method, first, budget)
-        pool = master.decisive_attacks()
-    placement, scored = master.proven or master.leader
-    attack = failures.padded(scored.attack, adversary.size or len(scored.attack))
-    solution, value = failures.outcome(placement, attack), failures.value(placement, attack)
-    solution["attacks"] = [failures.describe(each) for each in pool[-_POOL_KEPT:]]
-    broken = master.bound == 0 and "quorum" in job.parameters and failures.total > 0
-    return job.answer(
-        value,
-        max(master.bound, value),  # an estimate can lie above what is proven of all placements
-        solution | (delays.describe(placement) if delays else {}),
-        margin=failures.margin(value),
-        estimate=master.proven is None,
-        message=_more_needed(job, adversary, delays)
-        if broken
-        else failures.remark(placement, attack),
-    )
-
-
-def _more_needed(job: Job[PlaceResult], adversary: Adversary, delays: Delays | None) -> str:
-    """Look for a number of controllers that keeps a quorum, in some of the time that is left."""
-    count, budget = job.parameters["controllers"], job.budget.share(0.5).aside()
-    model, verdict = copy.copy(adversary.failures), "the attacker can always break the quorum"
-    model.quorum, sites = job.parameters["quorum"], int(model.arena.candidate.sum())
-    for more in range(count + 1, min(count + 2 * len(adversary.attacks[0]) + _FURTHER, sites) + 1):
-        failures = model.sized(more)
-        rival = (
-            FullAdversary(failures, adversary.size, adversary.attacks, budget)
-            if adversary.size
-            else Adversary(failures, adversary.attacks, budget)
+        model.warn_if_disconnected()
+    model.quorum = asked.get("quorum", 1)
+    sizing = Sizing(model, adversary, delays, wanted, job.method, solver)
+    if "survive" in asked:
+        asked["controllers"], fewest = sizing.fewest(
+            asked["survive"], asked["controllers"], job.budget.share(0.8)
         )
-        try:
-            space, first = search.opening(
-                placements_of(job.network, more), failures, delays, NO_NODES, budget
-            )
-        except (Infeasible, OutOfTime):
-            break
-        master = Master(space, rival, budget)
-        search.run(master, "auto", first, budget, partial(_survives, master))
-        if _survives(master):
-            return f"{verdict}; {more} controllers would keep one"
-        if master.bound > 0:
-            break
-        count = more
-    return f"{verdict}, with up to {count} controllers; harden some sites, or add links"
-
-
-def _survives(master: Master) -> bool:
-    return master.proven is not None and master.proven.scored.value > 0
+    reached, masters = sizing.masters.get(asked["controllers"]), _front(job, sizing)
+    if reached and reached.proven:
+        masters[-1].enter(reached.proven)
+    rows, master = [_row(each, delays) for each in masters], masters[-1]
+    solution, asked["controllers"] = dict(rows[-1]), master.space.size
+    value, bound, status, message = map(solution.pop, ("value", "bound", "status", "message"))
+    pool = sizing.pools.get(master.space.size) or master.decisive_attacks()
+    solution["attacks"] = [master.failures.describe(each) for each in pool[-_POOL_KEPT:]]
+    if "counts" in asked:
+        solution["front"] = [{key: row[key] for key in row if key != "message"} for row in rows]
+    if master.bound == 0 and "quorum" in asked and model.total > 0:
+        message = sizing.more_for_a_quorum(master.space.size, job.budget.share(0.5).aside())
+    if not fewest or any(row["status"] != Status.OPTIMAL for row in rows[:-1]):
+        bound = None if bound == value else bound  # optimal would claim too much
+        message = "not every row is proven best" if fewest else "fewer controllers may suffice"
+    return job.answer(value, bound, solution, estimate=status == Status.ESTIMATE, message=message)

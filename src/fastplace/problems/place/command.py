@@ -1,5 +1,8 @@
-from fastplace.problems.registry import Command
+from fastplace.problems.registry import Command, Option
 
 COMMAND = Command(
-    "Place controllers to survive the worst attack.", "sndlib/cost266 -m 6 -k 4", spreads=True
+    "Place controllers to survive the worst attack.",
+    "sndlib/cost266 -m 6 -k 4",
+    {"controllers": Option("The number of controllers, or a range.", "M|A..B")},
+    spreads=True,
 )

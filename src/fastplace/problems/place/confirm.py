@@ -53,12 +53,9 @@ def certificate_for(result: PlaceResult, seconds: float) -> tuple[Certificate | 
         space, first = search.opening(anywhere, failures, delays, start, budget)
         master = Master(space, adversary, budget, twins=delays is None)
         search.run(
-            master, "auto", first, budget, lambda: not guarantee(master) <= bound < master.bound
+            master, "auto", first, budget, lambda: not master.guarantee <= bound < master.bound
         )
         return master
-
-    def guarantee(master: Master) -> float:
-        return master.proven.scored.value if master.proven else 0.0
 
     master = budget.run(solve)
     cuts = [
@@ -68,7 +65,7 @@ def certificate_for(result: PlaceResult, seconds: float) -> tuple[Certificate | 
     proven = master.bound <= bound + failures.margin(bound)
     return Certificate(
         failures.describe(master.min_max_attack), cuts
-    ) if proven else None, guarantee(master)
+    ) if proven else None, master.guarantee
 
 
 def by_proof(audit: Audit, seconds: float) -> None:

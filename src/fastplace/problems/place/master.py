@@ -42,6 +42,15 @@ class Master:
         self._twins = Twins(failures.network, space.choices if symmetric else space.choices[:0])
         self._found, self._rng = new_components(failures.arena), budget.rng()
 
+    def inherit(self, other: "Master") -> None:
+        """Take over the cuts found for another number of controllers, under the same quorum."""
+        self._cuts = Cuts._make(each.copy() for each in other._cuts)
+        self._count, self._origins = other._count, list(other._origins)
+
+    @property
+    def guarantee(self) -> float:
+        return self.proven.scored.value if self.proven else 0.0
+
     @property
     def leader(self) -> ScoredPlacement:
         plan = self.tentative or self.proven

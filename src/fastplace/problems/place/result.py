@@ -1,10 +1,51 @@
+from typing import Any, TypedDict
+
+from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Name
-from fastplace.result import DelayFields, SurvivalResult
+from fastplace.report import wording
+from fastplace.report.view import Chart, Series, Table, View
+from fastplace.result import DelayFields, Status, SurvivalResult
+
+
+class SizingRow(TypedDict):
+    controllers: list[Name]
+    attack: list[Name]
+    lost: list[Name]
+    value: float
+    bound: float
+    status: Status
 
 
 class PlaceResult(SurvivalResult, DelayFields):
     """No placement is worth more than `bound`. The delays are there only under delay bounds."""
 
     _name = "place"
+    _since_format_2 = (*FAILURE_OPTIONS, "counts", "survive")
     attacks: list[list[Name]]
     """Attacks that hold other placements down."""
+    front: list[SizingRow]
+    """With a range of controllers: a row for each number, rising. The result is the last."""
+
+    def _question(self) -> dict[str, Any]:
+        question = {key: value for key, value in super()._question().items() if key != "counts"}
+        return question | {
+            "controllers" if self.value is None and "survive" in question else "survive": None
+        }
+
+    def _options(self) -> dict[str, Any]:
+        asked = self.parameters
+        count = None if "survive" in asked else asked.get("counts", asked["controllers"])
+        return super()._options() | {"controllers": count, "survive": asked.get("survive")}
+
+    def _describe(self, view: View) -> None:
+        super()._describe(view)
+        if "survive" in self.parameters and self.status == Status.OPTIMAL:
+            target = wording.show(self.parameters["survive"])
+            view.proof = f"it is proven that fewer controllers cannot guarantee {target}"
+        if rows := [
+            {"m": len(each["controllers"]), **each} for each in self.solution.get("front", ())
+        ]:
+            view.tables.insert(0, Table.of("Guarantees", rows, "m value bound status"))
+            view.tables.insert(1, Table.of("Placements", rows, "m controllers attack", brief=False))
+            curve = Series([each["m"] for each in rows], [each["value"] for each in rows])
+            view.chart = Chart("controllers", "guarantee", [curve])

@@ -1,0 +1,1 @@
+"""What to buy so that more survives: hardened nodes or new links."""

@@ -1,0 +1,52 @@
+"""A network with further links."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fastplace.arrays import Distances, Nodes, Reals
+from fastplace.io.lengths import KM_PER_MS, great_circle
+from fastplace.network import Network
+
+
+def spans(network: Network, first: Any, second: Any) -> Distances:
+    assert network.positions is not None
+    here, there = network.positions[first], network.positions[second]
+    return great_circle(here, there) if network.geographic else np.hypot(*(here - there).T)
+
+
+def with_links(network: Network, ends: Nodes, costs: Reals) -> Network:
+    """A new link is as long as the way between its ends, or else as its cost."""
+    lengths = costs
+    if network.unit == "hops":
+        lengths = np.ones(len(ends))
+    elif network.positions is not None:
+        direct = spans(network, *ends.T) / (KM_PER_MS if network.unit == "ms" else 1)
+        lengths = np.where(np.isnan(direct), costs, direct)
+    links, counts, parallels = network.ends, network.multiplicity.copy(), network.parallels
+    old = np.zeros(len(links)) if network.lengths is None else network.lengths.copy()
+    for pair, length in zip(np.sort(ends), lengths, strict=True):
+        if not len(same := np.flatnonzero((np.sort(links) == pair).all(axis=1))):
+            links, counts, old = (
+                np.vstack([links, pair]),
+                np.append(counts, np.int32(0)),
+                np.append(old, length),
+            )
+        link = same[0] if len(same) else len(links) - 1
+        if parallels is not None:
+            parallels = np.insert(parallels, counts[: link + 1].sum(), (length, np.nan), axis=0)
+        counts[link], old[link] = counts[link] + 1, min(old[link], length)
+    availability = network.availability
+    if availability is not None:
+        availability = np.pad(
+            availability, (0, len(links) - len(availability)), constant_values=np.nan
+        )
+    return replace(
+        network,
+        ends=links.astype(np.int32),
+        multiplicity=counts,
+        lengths=None if network.lengths is None else old,
+        availability=availability,
+        parallels=parallels,
+    )

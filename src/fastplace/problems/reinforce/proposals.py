@@ -1,0 +1,148 @@
+"""Plans that meet the rows so far: by local search, by breeding, or by ILP."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastplace.arrays import NO_NODES, Integers, Mask, Rng
+from fastplace.problems.reinforce.cuts import Catalogue, Requirement
+from fastplace.problems.reinforce.kernels import Covering, Sparse, Walk, meet_cuts
+from fastplace.search.budget import Budget, OutOfTime
+
+_STEPS_WORK = 3 * 10**7
+_POPULATION, _GENERATIONS = 12, 4
+
+
+class Proposal(NamedTuple):
+    chosen: Integers | None  # columns
+    least_cost: float  # of any plan that meets the rows; infinite if none is within the budget
+
+
+class Proposer:
+    def __init__(self, catalogue: Catalogue, rows: Sequence[Requirement], money: float) -> None:
+        self._catalogue, self._money = catalogue, money
+        row = np.arange(len(rows), dtype=np.int32).repeat([len(each.columns) for each in rows])
+        column = np.concatenate([NO_NODES, *(each.columns for each in rows)])
+        value = np.concatenate([NO_NODES, *(each.values for each in rows)])
+        demand, size = np.array([each.demand for each in rows], np.int32), len(catalogue.cost)
+        kept = self._worth_offering(row, column, value, int(demand.max(initial=1)))[column]
+        row, column, value = row[kept], column[kept], value[kept]
+        order = np.argsort(column, kind="stable")
+        self._problem = Covering(
+            Sparse(np.searchsorted(row, np.arange(len(rows) + 1)), column, value),
+            Sparse(np.searchsorted(column[order], np.arange(size + 1)), row[order], value[order]),
+            demand,
+            catalogue.cost,
+            1 * (catalogue.node >= 0),
+            catalogue.owner,
+            float(money),
+            len(catalogue.space.free_slots),
+        )
+
+    def _worth_offering(self, row: Integers, column: Integers, value: Integers, most: int) -> Mask:
+        """Of links that stand alike in every row, the cheapest few will do."""
+        catalogue = self._catalogue
+        useful = catalogue.cost <= self._money
+        if not catalogue.offers.hardens and len(row):
+            keys = np.random.default_rng(0).integers(1 << 62, size=(row[-1] + 1, most + 1))
+            digest = np.zeros(len(useful), np.int64)
+            np.add.at(digest, column, keys[row, value])
+            links = np.flatnonzero(digest[: len(catalogue.offers.cost)])
+            links = links[np.lexsort((catalogue.cost[links], digest[links]))]
+            useful[
+                links[np.arange(len(links)) - np.searchsorted(digest[links], digest[links]) >= most]
+            ] = False
+        return useful
+
+    def _walk(
+        self, start: Integers, effort: float, rng: Rng, budget: Budget
+    ) -> tuple[Integers, int]:
+        problem, size = self._problem, len(self._problem.cost)
+        start = start[np.unique(problem.owner[start], return_index=True)[1]]
+        entries, rows = len(problem.rows.value) + 1, len(problem.demand)
+        used = np.count_nonzero(np.diff(problem.columns.start)) + 1
+        steps = int(
+            np.clip(
+                effort * _STEPS_WORK / (entries**2 / (rows + 1) / used + rows), 50, 3000 * effort
+            )
+        )
+        chosen = np.concatenate([start, np.zeros(min(steps, size) + 1, np.int64)])
+        walk = Walk(np.empty(rows, np.int64), np.empty(rows), np.empty(2 * size, np.bool_), chosen)
+        count, short = meet_cuts(problem, walk, len(start), steps, rng, budget.stop)
+        return chosen[:count], short
+
+    def by_walking(self, start: Integers, effort: float, budget: Budget) -> Proposal:
+        chosen, short = self._walk(start, 0.1, budget.rng(), budget)
+        if short:
+            tasks = [
+                (start[: len(start) * (lane % 2)], effort, budget.rng())
+                for lane in range(budget.lanes)
+            ]
+            chosen, short = min(
+                budget.map(lambda task: self._walk(*task, budget), tasks), key=lambda each: each[1]
+            )
+        return Proposal(None if short else chosen, 0.0)
+
+    def by_breeding(self, start: Integers, effort: float, budget: Budget) -> Proposal:
+        """Children take columns of both parents and walk a little. Fewer short rows are fitter."""
+        from deap import tools
+
+        from fastplace.search.genetic import Individual
+
+        generator, members, starts = budget.generator(), list[Individual](), [start] * _POPULATION
+        for _ in range(_GENERATIONS):
+            tasks = [(each, effort / 10, budget.rng()) for each in starts]
+            for chosen, short in budget.map(lambda task: self._walk(*task, budget), tasks):
+                if not short:
+                    return Proposal(chosen, 0.0)
+                members.append(Individual(chosen, 1))
+                members[-1].fitness.values = (short,)
+            members = tools.selBest(members, _POPULATION)
+            couples = generator.integers(_POPULATION, size=(_POPULATION, 2, 2)).min(axis=2)
+            unions = (np.union1d(members[a].nodes, members[b].nodes) for a, b in couples)
+            starts = [each[generator.random(len(each)) < 0.7] for each in unions]
+        return Proposal(None, 0.0)
+
+    def by_ilp(self, budget: Budget, solver: Any, *, cheapest: bool) -> Proposal:
+        from fastplace.search.milp import Model, total, weighted
+
+        problem, used = self._problem, np.unique(self._problem.rows.neighbour)
+        rows, unit = problem.rows, float(problem.cost[used].max(initial=0)) / 1000 or 1.0
+        unit = 1.0 if self._catalogue.offers.hardens else unit
+        try:
+            model = Model("reinforcement", budget, solver)
+            taken, owned = (
+                {column: model.binary("taken") for column in used.tolist()},
+                defaultdict[int, list[Any]](list),
+            )
+            for row, demand in enumerate(problem.demand.tolist()):
+                span = slice(rows.start[row], rows.start[row + 1])
+                terms = zip(rows.neighbour[span].tolist(), rows.value[span].tolist(), strict=True)
+                model.require("answers_attack", weighted((taken[c], v) for c, v in terms) >= demand)
+            for column, each in taken.items():
+                owned[problem.owner[column]].append(each)
+            for rivals in (each for each in owned.values() if each[1:]):
+                model.require("one_role", total(rivals) <= 1)
+            cost = weighted(
+                (each, problem.cost[c] / unit) for c, each in taken.items() if problem.cost[c]
+            )
+            model.require(
+                "site_count",
+                total(each for c, each in taken.items() if problem.sites[c]) <= problem.site_count,
+            )
+            model.require(
+                "within_budget", cost <= min(self._money, problem.cost[used].sum()) / unit
+            )
+            model.minimise(cost if cheapest else total([]))
+            outcome = model.solve()
+        except OutOfTime:
+            return Proposal(None, 0.0)
+        least = math.inf if outcome.infeasible else max(outcome.bound * unit, 0.0) * cheapest
+        chosen = used[model.chosen(taken.values())] if outcome.solved else None
+        affordable = chosen is not None and problem.cost[chosen].sum() <= self._money * (1 + 1e-12)
+        return Proposal(
+            chosen.astype(np.int64) if chosen is not None and affordable else None, least
+        )

@@ -1,0 +1,102 @@
+from dataclasses import replace
+from typing import Any, TypedDict
+
+import numpy as np
+
+from fastplace.errors import counted
+from fastplace.network import Link, Name, Network
+from fastplace.problems.reinforce.building import with_links
+from fastplace.report import wording
+from fastplace.report.view import GREEN, Chart, Series, Stroke, Table, View
+from fastplace.result import Status, SurvivalResult
+
+
+class NewLink(TypedDict):
+    link: tuple[Name, Name]
+    cost: float
+
+
+class CurveRow(TypedDict):
+    controllers: list[Name]
+    hardened: list[Name]
+    new_links: list[NewLink]
+    cost: float
+    attack: list[Name]
+    lost: list[Name]
+    value: float
+    bound: float | None
+    status: Status
+
+
+def _items(entry: Any) -> list[Any]:
+    return [*entry["hardened"], *(Link(*each["link"]) for each in entry["new_links"])]
+
+
+class ReinforceResult(SurvivalResult):
+    """Its `value` is the guarantee of the reinforced network. `network` is as it was before."""
+
+    _name = "reinforce"
+    _since_format_2 = ("attack_size",)
+    hardened: list[Name]
+    """The nodes to harden."""
+    new_links: list[NewLink]
+    """The links to build."""
+    cost: float
+    """Their total cost, or the number of nodes."""
+    before: float
+    """What the worst attack found leaves with nothing bought, and the best placement found."""
+    front: list[CurveRow]
+    """With a range: a row for each number of nodes, or for each step of the curve."""
+
+    def _question(self) -> dict[str, Any]:
+        question = super()._question()
+        return question | {
+            key: "..".join(map(str, question[key]))
+            for key in ("budget", "survive")
+            if key in question
+        }
+
+    def _options(self) -> dict[str, Any]:
+        listed_links = isinstance(self.parameters.get("new_links"), list)
+        return super()._options() | ({"new_links": "new_links.csv"} if listed_links else {})
+
+    def reinforced(self) -> Network:
+        """Return the network with the nodes hardened and the links built."""
+        network, hardened = self.network, self.network.column("hardened")
+        hardened[network.indices(self.hardened)] = True
+        ends = np.array([network.indices(each["link"]) for each in self.new_links], np.int32)
+        network = with_links(
+            network, ends.reshape(-1, 2), np.array([each["cost"] for each in self.new_links], float)
+        )
+        data = {**network.node_data, "hardened": hardened} if self.hardened else network.node_data
+        return replace(network, node_data=data, origin={})
+
+    def _describe(self, view: View) -> None:
+        super()._describe(view)
+        hardens, links = "harden" in self.parameters, [each["link"] for each in self.new_links]
+        bought = (
+            counted(len(self.hardened), "hardened node")
+            if hardens
+            else counted(len(links), "new link")
+        )
+        view.headline = view.headline.replace(" with ", f" with {bought}, ", 1)
+        view.facts[:0] = [("before", wording.show(self.before)), ("cost", wording.show(self.cost))]
+        view.network, view.roles["hardened"] = self.reinforced(), self.hardened
+        view.strokes.append(Stroke("new link", links, GREEN, 3))
+        view.link_marks += [(link, {"new": True}) for link in links]
+        costs = [1] * len(self.hardened) + [each["cost"] for each in self.new_links]
+        rows = [
+            ["harden" if hardens else "build", item, cost]
+            for item, cost in zip(_items(self.solution), costs, strict=True)
+        ]
+        view.tables.insert(0, Table("Shopping list", ("action", "item", "cost"), rows))
+        if curve := [{**each, "items": _items(each)} for each in self.solution.get("front", ())]:
+            view.tables.insert(0, Table.of("The curve", curve, "cost value status items"))
+            steps = Series(
+                [each["cost"] for each in curve], [each["value"] for each in curve], style="steps"
+            )
+            view.chart = Chart(
+                "hardened nodes" if hardens else "cost of new links", "guarantee", [steps]
+            )
+        if isinstance(offered := self.parameters.get("new_links"), list):
+            view.tables.append(Table("new_links.csv", ("source", "target", "cost"), offered, False))
