@@ -24,6 +24,7 @@ _STEPS, _QUOTA = 200, 300_000  # the effort of level 0, for local search and for
 _ILP_LEVEL = 2
 _PATIENCE = 25  # placements that fall short of a raised threshold, after which it is lowered
 _MIN_MAX_ROUND = 12
+_RESTART = 30
 
 
 class _ThresholdSearch:
@@ -33,6 +34,10 @@ class _ThresholdSearch:
         self._master, self._budget, self._exact = master, budget, exact
         self._last = master.leader.placement
         self.level = 0
+
+    def restart(self, afresh: bool) -> None:
+        """Small repairs can drift for long among placements that all fall short."""
+        self._last = self._master.leader.placement[: 0 if afresh else None]
 
     def _repair(self, space: Space) -> Nodes | None:
         budget, steps = self._budget, _STEPS * 2 ** min(self.level, 9 if self._exact else 5)
@@ -70,13 +75,15 @@ def _climb(master: Master, budget: Budget, *, exact: bool) -> Iterator[None]:
     """Ask for a placement some way above the best, and for less when none is in sight."""
     front, stride = _ThresholdSearch(master, budget, exact=exact), 0.25
     idle = 0
-    while True:
+    for round_ in itertools.count(1):
         least = 4 * master.failures.margin(master.floor)
         lift = stride * (master.bound - master.floor)
         threshold = master.floor + (lift if lift > least and stride > 0.02 else 0)
         lifted = threshold > master.floor
         floor, settled = master.floor, front.probe(threshold).settled
         idle = 0 if master.floor > floor else idle + 1
+        if idle and round_ % _RESTART == 0:
+            front.restart(afresh=round_ % (2 * _RESTART) == 0)
         if settled and lifted and idle > _PATIENCE:
             stride, idle = stride / 2, 0
         elif settled:

@@ -102,9 +102,9 @@ class Catalogue:
             label == ATTACKED,
             self._base.arena.attackable[:nodes],
         )
-        by_site = inside * np.where(exposed, 1, spare + 1)
+        by_site = inside * (quorum + spare * ~exposed)  # Q hardened controllers do, or Q + j others
         demand, (first, second) = (
-            quorum + spare - int(by_site[self.space.fixed].sum()),
+            quorum * (quorum + spare) - int(by_site[self.space.fixed].sum()),
             offers.ends.T,
         )
         if offers.hardens:
@@ -124,10 +124,10 @@ class Catalogue:
                 & ~gone[first]
                 & ~gone[second]
             )
-            by_offer = crossing * quorum * np.where(cuttable, 1, spare + 1)
+            by_offer = crossing * quorum * (quorum + spare * ~cuttable)
             by_offer[plan.bought] = 0  # if one of these crosses, the attack has cut it
         return self._row(
-            cap, by_offer, by_site, demand * gone + inside * (spare + 1), max(demand, 0)
+            cap, by_offer, by_site, demand * gone + inside * (quorum + spare), max(demand, 0)
         )
 
     def _plain(self, failures: FailureModel, plan: Purchase, attack: Nodes) -> Requirement:

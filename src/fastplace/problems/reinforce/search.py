@@ -144,7 +144,8 @@ class Reinforcement:
             if bound <= (floor := value + self.failures.margin(value)):
                 break
             # Now and then aim high: that finds large gains, and lowers the bound if it is refuted.
-            lifted = round_ % 4 == 3 and self._method == "auto"
+            wide = bound - floor > 16 * self.failures.margin(value)
+            lifted = wide and round_ % 4 == 3 and self._method == "auto"
             threshold = floor + lifted * height * (bound - floor)
             proposal = self._probe(threshold, money, budget.share(0.3) if lifted else budget)
             if proposal.least_cost == math.inf:
