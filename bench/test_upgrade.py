@@ -104,3 +104,27 @@ def test_larger_networks(name, m, once, report):
     )
     assert ours.value is not None
     assert peer in (None, "not run") or ours.value < peer
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        r
+        for r in FEASIBLE
+        if (r["network"], r["redundancy"]) == ("sndlib/polska", "path") and r["m"] in (5, 6)
+    ],
+    ids=row_id,
+)
+def test_printed_costs_that_cannot_be_reached(row, once, report):
+    ours = solve_upgrade(row, method="local", time_limit=SECONDS_PER_ROW)
+    ilp = checked(once(lambda: solve_upgrade(row, method="ilp", start=ours, time_limit=1200)))
+    report(
+        m=row["m"],
+        SC=row["max_sc"],
+        printed=row["cost"],
+        ours=ours.value,
+        ILP_bound=ilp.bound,
+        status=ilp.status,
+        seconds=ilp.seconds,
+    )
+    assert ilp.bound > row["cost"] + 0.01

@@ -35,6 +35,8 @@ COMMANDS = {
         "controllers upgrades routes spine",
     ),
     "capacity": ("--backups 1 --load 10 --capacity 70", "controllers assignments"),
+    "availability": ("-m 3 --quorum 2 --node-availability 99.99%", "controllers nodes causes"),
+    "reinforce": ("-m 3 -k 2 --new-links 300km --budget 0..400", "new_links cost before front"),
 }
 COMMON = "format problem network parameters status value bound method seed seconds"
 
@@ -59,8 +61,8 @@ def test_each_command_saves_every_format_and_passes_check(cli, tmp_path, problem
     assert cli(*again[1:], "--json")[1]["value"] == data["value"]
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_format_1_files_open_whole_and_fail_when_edited(cli, tmp_path, problem):
+@pytest.mark.parametrize("problem", [*PROBLEMS, "place-format-2"])
+def test_stored_files_open_whole_and_fail_when_edited(cli, tmp_path, problem):
     path = ROOT / "tests" / "fixtures" / f"{problem}.json"
     data, result = json.loads(path.read_text()), fp.load(path)
     assert (result.to_dict(), fp.validate(result).fails) == (data, [])

@@ -13,6 +13,8 @@ import fastplace as fp
 from tests.support import ROOT
 
 EXAMPLES = {
+    "raft_cluster": "5 controllers and a majority quorum",
+    "budget_curve": "survivors  optimal",
     "own_network": "optimal",
     "validate_heuristic": "(optimal); gap 0.0%",
     "custom_objective": "Amsterdam, Rome, Helsinki",

@@ -268,3 +268,14 @@ def test_separators_prove_a_majority_as_branching_does(seed, monkeypatch):
     asked |= {"quorum": "majority", "target": rng.choice(["nodes", "links"])}
     found, best = (fp.attack(graph, **asked, method=each) for each in ("auto", "exhaustive"))
     assert (found.value, found.status) == (pytest.approx(best.value), "optimal")
+
+
+def test_a_short_link_list_is_no_matrix(write):
+    net = fp.read(write("source,target,km,srlg\nA,B,100,\nA,B,900,\nB,C,50,7\n", "links.csv"))
+    assert (net.multiplicity.tolist(), list(net.risks)) == ([2, 1], ["7"])
+
+
+def test_a_name_in_a_table_may_hold_a_comma(write):
+    table = write('group,node\n"Main St, north",Gdansk\n"Main St, north",Lodz\n', "risks.csv")
+    worst = fp.attack("sndlib/polska", at=["Gdansk", "Lodz"], attack_size=1, risks=table)
+    assert (worst.value, worst.groups) == (0, ["Main St, north"])

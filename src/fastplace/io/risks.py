@@ -23,10 +23,11 @@ from fastplace.network import WHOLE_NODE, Link, Network, RiskMember
 Risks: TypeAlias = Mapping[Any, Iterable[Any]] | str | os.PathLike[str] | Literal[False] | None
 Members = defaultdict[str, set[RiskMember]]
 
+_IN_TABLES = ";|"  # a row is for one group, whose name may well hold a comma
 _GROUP_WORDS = {"group", "groups", "risk", "risks", "srlg", "srg", "duct", "conduit"}
 
 
-def group_names(cell: Any) -> list[str]:
+def group_names(cell: Any, marks: str = ",;|\n") -> list[str]:
     """Split a cell at commas, semicolons or bars. Spaces part only plain numbers."""
     if isinstance(cell, list | tuple | set | frozenset | np.ndarray):
         return [tidy(str(each)) for each in cell]
@@ -36,15 +37,17 @@ def group_names(cell: Any) -> list[str]:
     parts = (
         text.split()
         if re.fullmatch(r"[\d\s]+", text)
-        else re.split(r"[,;|\n]", text.strip("[]{} "))
+        else re.split(f"[{marks}]", text.strip("[]{} "))
     )
     return [name for part in parts if (name := tidy(part).strip("'\""))]
 
 
 def _settled(groups: Members, notes: list[str]) -> dict[str, tuple[RiskMember, ...]]:
-    spellings = Counter("".join(name.casefold().split()) for name in groups)
-    if alike := [f'"{name}"' for name in groups if spellings["".join(name.casefold().split())] > 1]:
-        notes.append(f"separate risk groups that differ only by case or spaces: {listed(alike)}")
+    spellings = Counter("".join(words(name.casefold())) for name in groups)
+    if alike := [f'"{name}"' for name in groups if spellings["".join(words(name.casefold()))] > 1]:
+        notes.append(
+            f"separate risk groups that differ only by case, spaces or signs: {listed(alike)}"
+        )
     return {name: tuple(sorted(groups[name])) for name in sorted(groups)}
 
 
@@ -121,7 +124,7 @@ def group_availabilities(path: Path, network: Network) -> dict[str, float]:
         for row, value in zip(
             rows, sheet.numbers(rows, columns["availability"], "availability"), strict=True
         ):
-            for name in group_names(row.cell(columns["group"])):
+            for name in group_names(row.cell(columns["group"]), _IN_TABLES):
                 if value is not None and found.setdefault(name, value) != value:
                     raise InputError(f'{path}, row {row.number}: "{name}" has two availabilities')
     return found
@@ -143,13 +146,17 @@ def _table(path: Path, network: Network, notes: list[str]) -> Iterable[tuple[str
         found = found or [each for each in (node, source, target) if each]
         if (
             not found
-            or not group_names(cells["group"])
+            or not group_names(cells["group"], _IN_TABLES)
             or (bool(source) != bool(target) and "node" in columns)
         ):
             raise InputError(f"{where}: a row needs a group, and a node or both ends of a link")
         if source and target and node and find_element(network, node) is not None:
             found.append(node)
-        yield from ((where, name, each) for name in group_names(cells["group"]) for each in found)
+        yield from (
+            (where, name, each)
+            for name in group_names(cells["group"], _IN_TABLES)
+            for each in found
+        )
 
 
 def _mapping(given: Mapping[Any, Any]) -> Iterable[tuple[str, str, Any]]:

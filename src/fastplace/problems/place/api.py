@@ -32,7 +32,7 @@ def _inherited_attacks(failures: FailureModel, size: int, start: Start) -> list[
     if (
         start.network.fingerprint != failures.network.fingerprint
         or failures.group_count
-        or start.parameters.keys() & {"risks", "disaster"}
+        or start.parameters.keys() & {"risks", "disaster", "new_links"}
     ):
         return []
     known = [start.solution.get("attack", []), *start.solution.get("attacks", [])]

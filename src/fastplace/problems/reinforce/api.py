@@ -5,6 +5,7 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
+from fastplace.delays.matrix import quorum_delay
 from fastplace.errors import Infeasible, InputError, exactly_one
 from fastplace.failures.adversary import FullAdversary
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
@@ -16,7 +17,7 @@ from fastplace.problems.place.search import max_min_placement
 from fastplace.problems.reinforce.cuts import Catalogue
 from fastplace.problems.reinforce.offers import NewLinks, links_to_build, nodes_to_harden
 from fastplace.problems.reinforce.result import ReinforceResult
-from fastplace.problems.reinforce.search import Reinforcement
+from fastplace.problems.reinforce.search import Assessed, Reinforcement
 from fastplace.ranges import Counts, amounts, counts
 from fastplace.report.wording import show
 from fastplace.result import Status
@@ -104,9 +105,9 @@ def reinforce(
 
 
 def _row(
-    search: Reinforcement, money: float, bound: float, cheapest: bool = True
+    search: Reinforcement, found: Assessed, bound: float, budget: Budget, cheapest: bool = True
 ) -> dict[str, Any]:
-    found, offers = search.best(money), search.catalogue.offers
+    offers = search.catalogue.offers
     failures, network, bought = found.failures, found.failures.network, found.plan.bought
     attack = failures.padded(found.worst.attack, search.catalogue.size)
     value = failures.value(found.plan.placement, attack)
@@ -115,7 +116,12 @@ def _row(
         {"link": Link(*network.named(offers.ends[i])), "cost": number(offers.cost[i])}
         for i in bought
     ]
-    return failures.outcome(found.plan.placement, attack) | {
+    row = failures.outcome(found.plan.placement, attack)
+    if "quorum" in failures.parameters:  # new links can shorten it
+        row["quorum_delay"] = quorum_delay(
+            network, found.plan.placement, failures.quorum, budget.grace(0.3)
+        )
+    return row | {
         "hardened": network.named(offers.ends[bought, 0]) * offers.hardens,
         "new_links": links * (not offers.hardens),
         "cost": number(found.cost),
@@ -134,7 +140,7 @@ def _within(search: Reinforcement, money: float, budget: Budget) -> dict[str, An
     bound = search.most(money, budget.share(0.9))
     above = search.failures.just_below(search.best(money).worst.value)
     search.cheapest(above, money, budget.share(0.1).aside(rounds=40))
-    return _row(search, money, bound)
+    return _row(search, search.best(money), bound, budget)
 
 
 def _steps(
@@ -147,7 +153,7 @@ def _steps(
         if found is None:
             return rows, proven
         bound = search.most(found.cost, budget.share(0.3).aside())
-        rows.append(row := _row(search, found.cost, bound, proven))
+        rows.append(row := _row(search, search.best(found.cost, above), bound, budget, proven))
         above = max(row["value"], found.worst.value)
         if above > last:
             return rows, True

@@ -97,10 +97,13 @@ class Reinforcement:
         self._rows += {(row.columns.tobytes(), row.demand): row for row in rows}.values()
         return found
 
-    def best(self, money: float) -> Assessed:
+    def best(self, money: float, above: float = -1.0) -> Assessed:
         """The best plan so far. A guarantee goes before a better-looking estimate."""
         affordable = (each for each in self.plans if each.cost <= money * (1 + 1e-12))
-        return max(affordable, key=lambda each: (each.proven, each.worst.value, -each.cost))
+        return max(
+            affordable,
+            key=lambda each: (each.worst.value > above, each.proven, each.worst.value, -each.cost),
+        )
 
     @property
     def placement(self) -> Nodes:

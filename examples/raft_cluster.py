@@ -1,0 +1,18 @@
+"""A five-node Raft cluster on a network with shared ducts. The tables describe an invented one."""
+
+import tempfile
+from pathlib import Path
+
+import fastplace as fp
+
+folder = Path(__file__).parent
+net = fp.read(folder / "links.csv", nodes=folder / "nodes.csv")
+failures = {"target": "links", "risks": folder / "ducts.csv", "quorum": "majority"}
+
+# Two diggers, each of which cuts one link or one whole duct.
+plan = fp.place(net, controllers=5, attack_size=2, **failures)
+print(plan.summary())
+
+report = Path(tempfile.mkdtemp()) / "raft.html"
+plan.save(report)
+print(f"The report is {report}")
