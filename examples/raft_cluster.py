@@ -7,10 +7,10 @@ import fastplace as fp
 
 folder = Path(__file__).parent
 net = fp.read(folder / "links.csv", nodes=folder / "nodes.csv")
-failures = {"target": "links", "risks": folder / "ducts.csv", "quorum": "majority"}
+ducts = folder / "ducts.csv"
 
 # Two diggers, each of which cuts one link or one whole duct.
-plan = fp.place(net, controllers=5, attack_size=2, **failures)
+plan = fp.place(net, controllers=5, attack_size=2, target="links", risks=ducts, quorum="majority")
 print(plan.summary())
 
 report = Path(tempfile.mkdtemp()) / "raft.html"

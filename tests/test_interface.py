@@ -22,7 +22,8 @@ def test_names_and_parameters(release):
     for name, before in release["names"].items():
         positional = [each for each in before if not each.startswith("*")]
         assert now[name][: len(positional)] == positional, name
-        assert set(before) <= set(now[name]), name
+        optional = {each.partition("=")[0] for each in now[name]}  # one may gain a default
+        assert set(before) <= {*now[name], *optional}, name
         assert all("=" in each for each in set(now[name]) - set(before)), name
 
 

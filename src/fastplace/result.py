@@ -216,6 +216,15 @@ class DelayFields:
     """Between two controllers, at most."""
 
 
+class FailureRow(TypedDict, total=False):
+    """What a row gains from the failure model. `SurvivalResult` explains each."""
+
+    no_quorum: list[Name]
+    quorum_delay: float | None
+    groups: list[str]
+    disasters: list[dict[str, float]]
+
+
 class DelayRow(TypedDict):
     controllers: list[Name]
     avg_sc: float

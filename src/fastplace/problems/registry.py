@@ -37,6 +37,7 @@ class Command:
     options: Mapping[str, Option] = field(default_factory=dict)  # besides those of cli/options.py
     # Replaces the problem's own files among the arguments by their content, for a worker.
     load: Callable[[dict[str, Any], "Network"], None] | None = None
+    either: tuple[str, ...] = ()  # options of which a study must set one
     spreads: bool = False  # whether seeded runs side by side help
     measure: str = "nodes"  # what --measure may be, if the function has no choice
     prepare: Callable[[dict[str, Any], list[Path]], None] | None = (

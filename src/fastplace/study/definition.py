@@ -117,6 +117,7 @@ def names_file(key: str, value: object) -> bool:
 def read_study(path: Path, table: Path) -> Study:
     data = _parse(path)
     signature = problem_called(data["command"]).parameters.values()
+    either = problem_called(data["command"]).command.either
     own = [each for each in signature if each.name not in {"solver", "to"}]
     allowed = [*(each.name for each in own), *_BUDGET, *READING]
     options, grid = (_options(data.get(key, {}), key, allowed, path) for key in ("options", "grid"))
@@ -127,6 +128,8 @@ def read_study(path: Path, table: Path) -> Study:
     for case in cases:
         for key in sorted(grid.keys() & (case.keys() | options.keys())):
             raise InputError(f'{path}: "{key}" is in the grid, so it cannot be set elsewhere too')
+        if either and {*options, *grid, *case}.isdisjoint(either):
+            raise InputError(f'{path}: {data["command"]} needs "{either[0]}" or "{either[1]}"')
         for each in own:
             if each.default is each.empty and each.name not in {*options, *grid, *case}:
                 raise InputError(f'{path}: {data["command"]} needs "{each.name}"')

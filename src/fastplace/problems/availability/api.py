@@ -51,7 +51,7 @@ def availability(
     its table or from `group_availability`. An unfinished interval is an `estimate`.
 
     >>> round(availability("sndlib/polska", at=["Gdansk", "Krakow"]).nodes[0]["minutes"])
-    2
+    1
     """
     exactly_one(at=at, controllers=controllers)
     job = Job(

@@ -11,7 +11,7 @@ from fastplace.problems.availability.kernels.frontier import (
     MAX_QUORUM,
     MAX_SLOTS,
     Diagram,
-    Schedule,
+    SweepPlan,
     sweep_frontier,
 )
 from fastplace.problems.availability.outages import Outages
@@ -63,7 +63,7 @@ class Engine:
             outages.failures.arena.quorum,
         )
         self._bytes, self._memory = MEMORY // budget.threads, threading.local()
-        self._plans: list[tuple[float, Schedule, int]] = []
+        self._plans: list[tuple[float, SweepPlan, int]] = []
         self.reorder(budget.share(0.2), 4)
 
     def reorder(self, budget: Budget, width: int) -> None:

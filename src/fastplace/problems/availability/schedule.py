@@ -7,7 +7,7 @@ import numpy as np
 
 from fastplace.network import Network, arcs_of
 from fastplace.problems.availability.kernels.beam import Beam, order_by_beam
-from fastplace.problems.availability.kernels.frontier import ENTER, JOIN, LEAVE, Schedule
+from fastplace.problems.availability.kernels.frontier import ENTER, JOIN, LEAVE, SweepPlan
 from fastplace.problems.availability.outages import Outages
 from fastplace.search.budget import Budget
 
@@ -117,7 +117,7 @@ class _Planner:
                 self.leave(group, -1)
 
 
-def schedule_of(outages: Outages, order: list[int]) -> tuple[Schedule, int]:
+def schedule_of(outages: Outages, order: list[int]) -> tuple[SweepPlan, int]:
     """Return the steps of a sweep, and how many slots they need."""
     arena, planner = outages.failures.arena, _Planner(outages)
     start, neighbour, left = (
@@ -138,6 +138,6 @@ def schedule_of(outages: Outages, order: list[int]) -> tuple[Schedule, int]:
             planner.leave(node, node)
     guards = np.array([slot for each in planner.guards for slot in each], np.int32)
     first = np.cumsum([0, *map(len, planner.guards)])
-    return Schedule(
+    return SweepPlan(
         np.array(planner.rows, np.int32), np.array(planner.down), first, guards
     ), planner.width

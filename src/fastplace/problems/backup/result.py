@@ -4,7 +4,7 @@ from fastplace.errors import FAILURE_OPTIONS, counted
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.result import DelayFields, PlacementResult, Status
+from fastplace.result import DelayFields, FailureRow, PlacementResult, Status
 
 
 class PrimaryPlacement(TypedDict):
@@ -12,7 +12,7 @@ class PrimaryPlacement(TypedDict):
     avg_sc: float | None
 
 
-class BackupRow(TypedDict):
+class BackupRow(FailureRow):
     controllers: list[Name]
     backups: list[Name]
     value: float

@@ -1,13 +1,13 @@
-from typing import Any, TypedDict
+from typing import Any
 
 from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.result import Result
+from fastplace.result import FailureRow, Result
 
 
-class RankedAttack(TypedDict):
+class RankedAttack(FailureRow):
     nodes: list[Name]
     value: float
 
@@ -21,6 +21,10 @@ class CriticalResult(Result):
     """The best attack."""
     attacks: list[RankedAttack]
     """The best distinct attacks, in order."""
+    groups: list[str]
+    """With risk groups: those that the best attack takes."""
+    disasters: list[dict[str, float]]
+    """With a disaster radius: the centres of its disks."""
 
     def _question(self) -> dict[str, Any]:
         return super()._question() | {"by": None}

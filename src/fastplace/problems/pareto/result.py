@@ -2,10 +2,10 @@ from fastplace.errors import FAILURE_OPTIONS, counted
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.result import DelayFields, DelayRow, Status, SurvivalResult
+from fastplace.result import DelayFields, DelayRow, FailureRow, Status, SurvivalResult
 
 
-class FrontPoint(DelayRow):
+class FrontPoint(DelayRow, FailureRow):
     attack: list[Name]
     value: float
     status: Status

@@ -70,7 +70,8 @@ def place(
     (29, 'optimal')
     """
     exactly_one(attack_size=attack_size, attacks=attacks)
-    exactly_one(controllers=controllers, survive=survive)
+    if (controllers is None) == (survive is None):
+        raise InputError("give the number of controllers (-m), or else a value to survive")
     job = Job(
         PlaceResult,
         network,

@@ -4,5 +4,6 @@ COMMAND = Command(
     "Place controllers to survive the worst attack.",
     "sndlib/cost266 -m 6 -k 4",
     {"controllers": Option("The number of controllers, or a range.", "M|A..B")},
+    either=("controllers", "survive"),
     spreads=True,
 )

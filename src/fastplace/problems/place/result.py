@@ -1,19 +1,23 @@
-from typing import Any, TypedDict
+from typing import Any, NotRequired
 
 from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.result import DelayFields, Status, SurvivalResult
+from fastplace.result import DelayFields, FailureRow, Status, SurvivalResult
 
 
-class SizingRow(TypedDict):
+class SizingRow(FailureRow):
     controllers: list[Name]
     attack: list[Name]
     lost: list[Name]
     value: float
     bound: float
     status: Status
+    avg_sc: NotRequired[float]
+    avg_cc: NotRequired[float]
+    max_sc: NotRequired[float]
+    max_cc: NotRequired[float]
 
 
 class PlaceResult(SurvivalResult, DelayFields):

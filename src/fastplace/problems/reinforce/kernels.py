@@ -26,7 +26,7 @@ class Covering(NamedTuple):
     site_count: int
 
 
-class Walk(NamedTuple):
+class CoverWalk(NamedTuple):
     covered: Integers
     urgency: Reals  # by row: it grows while the row is short
     taken: Mask  # by owner
@@ -34,14 +34,14 @@ class Walk(NamedTuple):
 
 
 @inlined
-def _move(problem: Covering, walk: Walk, column: int, sign: int) -> None:
+def _move(problem: Covering, walk: CoverWalk, column: int, sign: int) -> None:
     walk.taken[problem.owner[column]] = sign > 0
     for entry in arcs(problem.columns, column):
         walk.covered[problem.columns.neighbour[entry]] += sign * problem.columns.value[entry]
 
 
 @helper
-def _effect(problem: Covering, walk: Walk, column: int, sign: int) -> float:
+def _effect(problem: Covering, walk: CoverWalk, column: int, sign: int) -> float:
     """How much adding or dropping a column changes the weighted shortfall."""
     total = 0.0
     for entry in arcs(problem.columns, column):
@@ -62,7 +62,7 @@ def _size(problem: Covering, column: int) -> float:
 
 
 @helper
-def _trim(problem: Covering, walk: Walk, count: int, newest: int) -> int:
+def _trim(problem: Covering, walk: CoverWalk, count: int, newest: int) -> int:
     """Drop the least useful columns until the rest can be afforded."""
     while True:
         spent, placed = 0.0, 0
@@ -90,7 +90,7 @@ def _trim(problem: Covering, walk: Walk, count: int, newest: int) -> int:
 
 @kernel
 def meet_cuts(
-    problem: Covering, walk: Walk, count: int, steps: int, rng: Rng, stop: Stop
+    problem: Covering, walk: CoverWalk, count: int, steps: int, rng: Rng, stop: Stop
 ) -> tuple[int, int]:
     """Walk from walk.chosen[:count]. Return the new count, and how many rows are still short."""
     fill(walk.covered, 0)

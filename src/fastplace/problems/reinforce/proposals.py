@@ -9,7 +9,7 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Mask, Rng
 from fastplace.problems.reinforce.cuts import Catalogue, Requirement
-from fastplace.problems.reinforce.kernels import Covering, Sparse, Walk, meet_cuts
+from fastplace.problems.reinforce.kernels import Covering, CoverWalk, Sparse, meet_cuts
 from fastplace.search.budget import Budget, OutOfTime
 
 _STEPS_WORK = 3 * 10**7
@@ -70,7 +70,9 @@ class Proposer:
             )
         )
         chosen = np.concatenate([start, np.zeros(min(steps, size) + 1, np.int64)])
-        walk = Walk(np.empty(rows, np.int64), np.empty(rows), np.empty(2 * size, np.bool_), chosen)
+        walk = CoverWalk(
+            np.empty(rows, np.int64), np.empty(rows), np.empty(2 * size, np.bool_), chosen
+        )
         count, short = meet_cuts(problem, walk, len(start), steps, rng, budget.stop)
         return chosen[:count], short
 

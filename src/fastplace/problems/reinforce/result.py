@@ -8,7 +8,7 @@ from fastplace.network import Link, Name, Network
 from fastplace.problems.reinforce.building import with_links
 from fastplace.report import wording
 from fastplace.report.view import GREEN, Chart, Series, Stroke, Table, View
-from fastplace.result import Status, SurvivalResult
+from fastplace.result import FailureRow, Status, SurvivalResult
 
 
 class NewLink(TypedDict):
@@ -16,7 +16,7 @@ class NewLink(TypedDict):
     cost: float
 
 
-class CurveRow(TypedDict):
+class CurveRow(FailureRow):
     controllers: list[Name]
     hardened: list[Name]
     new_links: list[NewLink]

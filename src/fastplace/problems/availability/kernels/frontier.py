@@ -19,7 +19,7 @@ ENTER, JOIN, LEAVE = range(3)
 _DROPPED, _LOST, _SAFE = -1, -1, -2
 
 
-class Schedule(NamedTuple):
+class SweepPlan(NamedTuple):
     """A risk group passes through the frontier like a node that is served whenever it is up."""
 
     steps: Integers  # [step]: its kind, a slot, and the other slot or the node; -1 for a group
@@ -93,7 +93,7 @@ def _leave(state: Array, slot: int) -> int:
 
 @helper
 def _forwards(
-    schedule: Schedule, hosts: Mask, quorum: int, least: float, diagram: Diagram, stop: Stop
+    schedule: SweepPlan, hosts: Mask, quorum: int, least: float, diagram: Diagram, stop: Stop
 ) -> float:
     states, words, room = diagram.states, diagram.words, len(diagram.mass) // 2
     fill(states[0], DOWN)
@@ -152,7 +152,7 @@ def _forwards(
 
 
 @helper
-def _backwards(schedule: Schedule, diagram: Diagram, low: Reals, stop: Stop) -> bool:
+def _backwards(schedule: SweepPlan, diagram: Diagram, low: Reals, stop: Stop) -> bool:
     loss, room, steps, left = diagram.loss, len(diagram.mass) // 2, len(schedule.steps), 0
     for step in range(steps):
         left += (diagram.first[step + 1] - diagram.first[step]) * (schedule.steps[step, 0] == LEAVE)
@@ -190,7 +190,7 @@ def _backwards(schedule: Schedule, diagram: Diagram, low: Reals, stop: Stop) -> 
 
 @kernel
 def sweep_frontier(
-    schedule: Schedule,
+    schedule: SweepPlan,
     hosts: Mask,
     quorum: int,
     least: float,
