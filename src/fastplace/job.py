@@ -121,12 +121,10 @@ class Job(Generic[Typed]):
             status, bound = Status.OPTIMAL, value
         for entry in (solution, *solution.get("front", ())) if "quorum" in self.parameters else ():
             everyone = self.network.indices([*entry["controllers"], *entry.get("backups", ())])
-            entry.setdefault(
-                "quorum_delay",
-                quorum_delay(
+            if "quorum_delay" not in entry:
+                entry["quorum_delay"] = quorum_delay(
                     self.network, everyone, self.parameters["quorum"], self.budget.grace(0.3)
-                ),
-            )
+                )
         self.budget.report(value, bound)
         return self._result(status, value, bound, solution, message)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from fastplace.arrays import Nodes, Weights
 from fastplace.errors import InputError
+from fastplace.failures.given import given_attack
 from fastplace.failures.kernels.replies import score_replies
 from fastplace.failures.model import FailureModel
 from fastplace.kernels.components import ATTACKED, count_survivors, label_components, new_components
@@ -89,7 +90,7 @@ class Interdiction:
     def start_from(self, elements: Iterable[Name] | None) -> ScoredAttack | None:
         if elements is None:
             return None
-        attack = self.failures.attack(elements)
+        attack = given_attack(self.failures, elements)
         if self.failures.group_count:  # a result lists all that failed, and not its targets
             attack = attack[np.isin(attack, self.failures.targets)][: self.size]
         if len(attack) > self.size:

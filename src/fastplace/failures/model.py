@@ -1,22 +1,20 @@
 """A network as attacks see it: the arena, the measure, and the way back to names."""
 
 import copy
-import os
 import threading
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Array, Integers, Nodes, Weights
+from fastplace.arrays import NO_NODES, Integers, Nodes, Weights
 from fastplace.errors import FAILURE_OPTIONS, InputError, counted, one_of, warn, whole
 from fastplace.failures.disasters import Disasters
 from fastplace.failures.hierarchy import Hierarchy, embedding, hierarchy_of
 from fastplace.failures.kernels.disks import Disks
 from fastplace.failures.precision import Precision
 from fastplace.io.risks import Risks, name_members, read_risks
-from fastplace.io.sets import find_element, read_sets
 from fastplace.kernels.components import (
     ATTACKED,
     Arena,
@@ -26,20 +24,9 @@ from fastplace.kernels.components import (
     new_components,
 )
 from fastplace.kernels.slices import BLOCK, count_survivors_sliced, new_slices
-from fastplace.network import (
-    WHOLE_NODE,
-    Link,
-    Name,
-    Network,
-    RiskMember,
-    arcs_of,
-    number,
-    quorum_of,
-)
+from fastplace.network import WHOLE_NODE, Name, Network, RiskMember, arcs_of, number, quorum_of
 from fastplace.search.budget import Budget
 from fastplace.search.space import sites
-
-Sets: TypeAlias = Iterable[Iterable[Name]] | str | os.PathLike[str]
 
 Measure = Literal["nodes", "pairs"]
 Target = Literal["nodes", "links", "both"]
@@ -74,6 +61,10 @@ def _arena(network: Network, target: str, link_of: Integers) -> Arena:
         group_members=NO_NODES,
         quorum=1,
     )
+
+
+def _unserved(found: Components) -> Nodes:
+    return np.flatnonzero((found.label != ATTACKED) & ~found.hosted[found.label])
 
 
 def rectangular(attacks: Sequence[Nodes]) -> Nodes:
@@ -112,11 +103,11 @@ class FailureModel:
         self.parameters: dict[str, Any] = {"quorum": self.quorum} if self.quorum != 1 else {}
         if groups or network.risks:
             self._add_risks(groups)
-        self._disasters = None if disaster is None else Disasters(network, disaster, self.link_of)
-        if self._disasters:
-            self.parameters["disaster"] = number(self._disasters.radius)
+        self.disasters = None if disaster is None else Disasters(network, disaster, self.link_of)
+        if self.disasters:
+            self.parameters["disaster"] = number(self.disasters.radius)
             groups_alone = self.targets[self.targets >= len(self.arena.weight)]
-            self.targets = np.append(groups_alone, self._add_disks(self._disasters.maximal()))
+            self.targets = np.append(groups_alone, self.add_disks(self.disasters.maximal()))
 
     @classmethod
     def of(cls, network: Network, parameters: Mapping[str, Any]) -> "FailureModel":
@@ -141,7 +132,7 @@ class FailureModel:
         )
         return np.arange(first, first + len(start) - 1, dtype=np.int32)
 
-    def _add_disks(self, disks: Disks) -> Nodes:
+    def add_disks(self, disks: Disks) -> Nodes:
         return self._add_groups(disks.centres, disks.start, disks.members)
 
     def _add_risks(self, groups: Mapping[str, Sequence[RiskMember]]) -> None:
@@ -266,11 +257,11 @@ class FailureModel:
             )
 
     def attack_size(self, size: object) -> int:
-        if self._disasters:
+        if self.disasters:
             count = whole("the attack size (k)", size, 1, self.network.node_count)
             while len(self.targets) < count:  # a few disks cover all, so the rest repeat
                 self.targets = np.append(
-                    self.targets, self._add_disks(self._disasters.at(str(self.network.names[0])))
+                    self.targets, self.add_disks(self.disasters.at(str(self.network.names[0])))
                 )
             return count
         nodes_only = self.target == "nodes" and not self.group_count
@@ -310,13 +301,13 @@ class FailureModel:
 
     def cut_off(self, controllers: Nodes, attack: Nodes) -> Nodes:
         """The arena nodes that are not attacked, yet are not served."""
-        found = self._labelled(controllers, attack)
-        return np.flatnonzero((found.label != ATTACKED) & ~found.hosted[found.label])
+        return _unserved(self._labelled(controllers, attack))
 
     def outcome(self, controllers: Nodes, attack: Nodes) -> dict[str, Any]:
         """The fields of a result that say what an attack does to a placement."""
-        network, lost = self.network, self.cut_off(controllers, attack)
-        lost, found = lost[lost < network.node_count], self._labelled(controllers, attack)
+        network, found = self.network, self._labelled(controllers, attack)
+        lost = _unserved(found)
+        lost = lost[lost < network.node_count]
         fields = {
             "controllers": network.named(np.sort(controllers)),
             "attack": self.describe(attack),
@@ -332,9 +323,9 @@ class FailureModel:
         causes = [self._causes[each - size] for each in np.unique(attack[attack >= size])]
         if self.parameters.get("risks"):
             fields["groups"] = [each for each in causes if isinstance(each, str)]
-        if self._disasters:
+        if self.disasters:
             fields["disasters"] = [
-                self._disasters.describe(each) for each in causes if not isinstance(each, str)
+                self.disasters.describe(each) for each in causes if not isinstance(each, str)
             ]
         return fields
 
@@ -360,79 +351,8 @@ class FailureModel:
         ]
 
     @cached_property
-    def _link_nodes(self) -> dict[frozenset[int], list[int]]:
+    def link_nodes(self) -> dict[frozenset[int], list[int]]:
         nodes: dict[frozenset[int], list[int]] = {}
         for offset, ends in enumerate(self.network.ends[self.link_of].tolist()):
             nodes.setdefault(frozenset(ends), []).append(self.network.node_count + offset)
         return nodes
-
-    def _element(self, element: Any, taken: Sequence[int]) -> int:
-        network = self.network
-        if (
-            isinstance(element, str)
-            and element in (self.parameters.get("risks") or ())
-            and network.find(element) is None
-        ):
-            return len(self.arena.weight) + list(self.parameters["risks"]).index(element)
-        is_centre = (
-            isinstance(element, str) and element[:1] == "@" and network.find(element) is None
-        )
-        if self._disasters and (is_centre or isinstance(element, Mapping)):
-            return int(
-                self._add_disks(self._disasters.at(element[1:] if is_centre else element))[0]
-            )
-        if isinstance(element, str):
-            element = element if (found := find_element(network, element)) is None else found
-        pair = isinstance(element, tuple | list) and len(element) == 2
-        if isinstance(element, Link) or (pair and network.find(element) is None):
-            if self.target == "nodes" and not self.group_count:
-                raise InputError(f'"{Link(*element)}" is a link; set the target to links or both')
-            copies = self._link_nodes.get(frozenset(map(network.index, element)), [])
-            copies = (
-                sorted(copies, key=set(self.failed(np.array(taken, int)).tolist()).__contains__)
-                if copies[1:]
-                else copies
-            )
-            if not (unused := [node for node in copies if node not in taken]):
-                raise InputError(
-                    f'{network.name} has no{" further" * bool(copies)} link "{Link(*element)}"'
-                )
-            return unused[0]
-        node = network.index(element)
-        if node in taken:
-            raise InputError(f'node "{element}" is listed twice in one attack')
-        if not self.arena.attackable[node]:
-            why = "a node, and the target is links" if self.target == "links" else "hardened"
-            raise InputError(f'"{element}" cannot be attacked: it is {why}')
-        return node
-
-    def attack(self, elements: Iterable[Any]) -> Nodes:
-        """Return the arena nodes of a user's attack."""
-        if isinstance(elements, str) or not isinstance(elements, Iterable):
-            raise InputError(f"an attack is a list of nodes or links, not {elements!r}")
-        nodes: list[int] = []
-        for element in elements:
-            nodes.append(self._element(element, nodes))
-        return np.array(nodes, np.int32)
-
-    def attacks(self, given: Sets) -> list[Nodes]:
-        """Return the attacks of a list or a file. Any weights in the file are not used."""
-        attacks, weights = self.weighted_attacks(given)
-        if weights is not None:
-            warn("the attacks' weights are not used here: only the worst attack counts")
-        return attacks
-
-    def weighted_attacks(self, given: Sets) -> tuple[list[Array], list[float] | None]:
-        sets, weights = sets_of(self.network, given, self.parameters.get("risks") or ())
-        attacks = [self.attack(each) for each in sets]
-        if not attacks or not all(map(len, attacks)):
-            raise InputError("the list of attacks, or an attack in it, is empty")
-        return attacks, weights
-
-
-def sets_of(
-    network: Network, given: Sets, groups: Collection[str] = ()
-) -> tuple[list[Any], list[float] | None]:
-    if isinstance(given, str | os.PathLike):
-        return read_sets(given, network, groups)
-    return [each["nodes"] if isinstance(each, dict) else each for each in given], None

@@ -3,8 +3,9 @@
 from typing import Any, Literal, Unpack
 
 from fastplace.errors import InputError, exactly_one
+from fastplace.failures.given import Sets, sets_of
 from fastplace.failures.interdiction import Interdiction
-from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Sets, Target, sets_of
+from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.failures.worst import worst_attack
 from fastplace.io import Source
 from fastplace.io.risks import Risks

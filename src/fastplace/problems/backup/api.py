@@ -8,7 +8,8 @@ import numpy as np
 from fastplace.arrays import Nodes, Weights
 from fastplace.delays.matrix import SLACK, Bound, Delays, delays_of
 from fastplace.errors import Infeasible, InputError, amount, exactly_one, one_of, warn, whole
-from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Sets, Target
+from fastplace.failures.given import Sets, weighted_attacks
+from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.failures.ranking import best_attacks, fragmentation
 from fastplace.io import Source
 from fastplace.io.risks import Risks
@@ -122,7 +123,7 @@ def backup(
     } | failures.stated
     job.blank |= {"backups": [], "front": []}
     sited = _spaces(job, controllers) if at is None else job.placement(at)
-    listed, filed = ([], None) if attacks is None else failures.weighted_attacks(attacks)
+    listed, filed = ([], None) if attacks is None else weighted_attacks(failures, attacks)
     if attack_size is not None:
         job.parameters |= {
             "attack_size": failures.attack_size(attack_size),

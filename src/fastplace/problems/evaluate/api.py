@@ -6,15 +6,8 @@ from typing import Unpack
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.delays.matrix import delays_of
 from fastplace.errors import exactly_one
-from fastplace.failures.model import (
-    FailureModel,
-    Measure,
-    Quorum,
-    Radius,
-    Sets,
-    Target,
-    rectangular,
-)
+from fastplace.failures.given import Sets, given_attack, given_attacks
+from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target, rectangular
 from fastplace.io import Source
 from fastplace.io.risks import Risks
 from fastplace.job import Job, Start
@@ -54,8 +47,8 @@ def evaluate(
     failures = FailureModel(
         job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
     ).sized(len(controllers))
-    one = NO_NODES if attack is None else failures.attack(attack)
-    listed = [one] if attacks is None else failures.attacks(attacks)
+    one = NO_NODES if attack is None else given_attack(failures, attack)
+    listed = [one] if attacks is None else given_attacks(failures, attacks)
     job.parameters = {"at": job.names(controllers), "measure": measure, "target": target}
     job.parameters |= failures.parameters
     job.parameters["attacks"] = [failures.describe(each) for each in listed]

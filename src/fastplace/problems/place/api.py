@@ -8,7 +8,8 @@ from fastplace.arrays import Nodes
 from fastplace.delays.matrix import Bound, Delays
 from fastplace.errors import Infeasible, InputError, exactly_one
 from fastplace.failures.adversary import Adversary, FullAdversary
-from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Sets, Target
+from fastplace.failures.given import Sets, given_attack, given_attacks
+from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.io import Source
 from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job, Start
@@ -36,7 +37,7 @@ def _inherited_attacks(failures: FailureModel, size: int, start: Start) -> list[
     ):
         return []
     known = [start.solution.get("attack", []), *start.solution.get("attacks", [])]
-    return [failures.attack(each) for each in known if 0 < len(each) <= size]
+    return [given_attack(failures, each) for each in known if 0 < len(each) <= size]
 
 
 def place(
@@ -108,7 +109,7 @@ def place(
             failures, size, _inherited_attacks(failures, size, start), job.budget
         )
     else:
-        adversary = Adversary(failures, failures.attacks(attacks), job.budget)
+        adversary = Adversary(failures, given_attacks(failures, attacks), job.budget)
         job.parameters["attacks"] = [failures.describe(each) for each in adversary.attacks]
     return job.run(_solve, job, adversary, job.nodes(start), (max_sc, max_cc), solver)
 

@@ -10,6 +10,7 @@ from fastplace.checking.worst_attack import confirm_guarantee
 from fastplace.delays.matrix import Delays
 from fastplace.errors import FAILURE_OPTIONS
 from fastplace.failures.adversary import Adversary, FullAdversary
+from fastplace.failures.given import given_attacks
 from fastplace.failures.model import FailureModel
 from fastplace.network import number
 from fastplace.problems.attack.api import attack
@@ -39,7 +40,7 @@ def certificate_for(result: PlaceResult, seconds: float) -> tuple[Certificate | 
     asked, network, budget = result.parameters, result.network, Budget(time_limit=seconds)
     failures, bound = FailureModel.of(network, asked), result.bound or 0
     if "attacks" in asked:
-        adversary = Adversary(failures, failures.attacks(asked["attacks"]), budget)
+        adversary = Adversary(failures, given_attacks(failures, asked["attacks"]), budget)
     else:
         adversary = FullAdversary(failures, asked["attack_size"], [], budget)
 

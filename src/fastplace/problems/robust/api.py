@@ -11,7 +11,8 @@ from fastplace.delays.matrix import Bound
 from fastplace.delays.path_property import why_no_paths
 from fastplace.errors import one_of
 from fastplace.failures.centrality import Centrality, centrality_attack
-from fastplace.failures.model import FailureModel, Sets
+from fastplace.failures.given import Sets, given_attacks
+from fastplace.failures.model import FailureModel
 from fastplace.io import Source
 from fastplace.job import SITING, Job, Start
 from fastplace.problems.robust.result import RobustResult
@@ -55,7 +56,7 @@ def robust(
         given=(start, attacks),
     )
     space = placements_of(job.network, controllers)
-    given = None if attacks is None else FailureModel(job.network).attacks(attacks)
+    given = None if attacks is None else given_attacks(FailureModel(job.network), attacks)
     job.parameters = {"controllers": space.size, "ties": one_of("ties", ties, Average)}
     return job.run(_solve, job, space, given, job.nodes(start), (max_sc, max_cc))
 
