@@ -25,13 +25,17 @@ def spread(net, count):
     return sorted(graph, key=graph.degree, reverse=True)[:count]
 
 
-def by_graphillion(net, at, traversal):
-    """With the controllers merged into one node, each other node is a two-terminal problem."""
+def by_graphillion(net, at, seed):
+    """With the controllers merged into one node, each other node is a two-terminal problem.
+
+    With a seed, the links are in the order of our widest beam search; else in its own greedy one.
+    """
     merged, graph = {net.index(name): -1 for name in at}, nx.Graph()
-    links, ordering = list(zip(net.ends.tolist(), net.lengths * PER_KM, strict=True)), Ordering(net)
-    if traversal == "as-is":  # the order that our own sweep takes
-        budget = Budget()
-        order = ordering.whole(ordering.attempt(200, budget.generator(), budget)[1])
+    links = list(zip(net.ends.tolist(), net.lengths * PER_KM, strict=True))
+    traversal = "greedy" if seed is None else "as-is"
+    if seed is not None:
+        budget, ordering = Budget(seed=seed), Ordering(net, set(merged))
+        order = [*merged, *ordering.whole(ordering.attempt(200, budget.generator(), budget)[1])]
         links.sort(key=lambda link: max(map(order.index, link[0])))
     up = {}
     for ends, down in links:
@@ -44,7 +48,7 @@ def by_graphillion(net, at, traversal):
         GraphSet.set_universe(list(up), traversal=traversal)
         return [1 - GraphSet.reliability(up, [-1, node]) for node in graph if node != -1]
 
-    return timed(solve)
+    return timed(solve, 1 if seed is None else 3)
 
 
 def confined(*arguments):
@@ -60,11 +64,11 @@ def confined(*arguments):
 def test_against_graphillion(once, report):
     net = network("sndlib/germany50", "geo")
     at = net.named(net.ids.index(each) for each in ("5", "30", "32", "10"))
-    fp.availability(net, at=at)
-    ours, seconds = once(lambda: timed(lambda: fp.availability(net, at=at)))
-    runs = {way: confined(net, at, way) for way in ("greedy", "as-is")}
-    way, (values, theirs) = min(runs.items(), key=lambda each: each[1][1])
-    report(seconds=seconds, graphillion_s=theirs, its_best_order=way, ratio=theirs / seconds)
+    ours, seconds = once(lambda: timed(lambda: fp.availability(net, at=at), 100))
+    runs = {seed: confined(net, at, seed) for seed in (None, *range(5))}
+    seed, (values, theirs) = min(runs.items(), key=lambda each: each[1][1])
+    order = "greedy" if seed is None else "our beam search"
+    report(seconds=seconds, graphillion_s=theirs, its_best_order=order, ratio=theirs / seconds)
     assert ours.value == pytest.approx(max(values), rel=1e-6)
     assert theirs >= 100 * seconds
 

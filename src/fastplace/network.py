@@ -139,7 +139,7 @@ class Network:
         return self.lengths
 
     def link(self, index: int) -> Link:
-        return Link(*self.named(self.ends[index]))
+        return Link(*self.named(self.ends[index].tolist()))
 
     def named(self, nodes: Iterable[Any]) -> list[Name]:
         return [self.names[node] for node in nodes]

@@ -1,5 +1,6 @@
 """`availability`, against the reference and the enumeration of all states."""
 
+import functools
 import itertools
 import math
 import random
@@ -8,7 +9,7 @@ import networkx as nx
 import pytest
 
 import fastplace as fp
-from fastplace.problems.availability import engine
+from fastplace.problems.availability import causes, engine
 from tests import brute
 from tests.support import checked, network, reference, row_id
 
@@ -138,6 +139,30 @@ def test_files_causes_and_outputs(write, cli, tmp_path):
     assert (fp.validate(found).fails, fp.validate(found).unchecked) == ([], [])
     found.nodes[1].update(low=1e-9, high=1e-9, unavailability=1e-9)
     assert any("interval" in each for each in fp.validate(found).fails)
+
+
+@pytest.mark.parametrize("few", [0, 10**6], ids=["by-hierarchy", "by-likelihood"])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_causes_are_the_costliest_joint_failures(seed, few, monkeypatch):
+    monkeypatch.setattr(causes, "_FEW_SETS", few)
+    rng, graph = random.Random(seed), nx.gnm_random_graph(9, 15, seed)
+    down = {link: 10 ** rng.uniform(-3, -1) for link in graph.edges}
+    nx.set_edge_attributes(graph, {link: 1 - p for link, p in down.items()}, "availability")
+    found = fp.availability(graph, at=[0, 1])
+
+    @functools.cache
+    def served(failed):
+        left = nx.restricted_view(graph, [], failed)
+        return len(nx.node_connected_component(left, 0) | nx.node_connected_component(left, 1))
+
+    shares = [
+        math.prod(map(down.get, failed)) * (served(()) - served(failed)) / (9 * found.mean[0])
+        for size in range(1, 5)
+        for failed in itertools.combinations(down, size)
+        if all(served(failed) < served(part) for part in itertools.combinations(failed, size - 1))
+    ]
+    expected = sorted((each for each in shares if each > 1e-4), reverse=True)[:8]
+    assert [each["share"] for each in found.causes] == pytest.approx(expected)
 
 
 def test_a_wide_network_gets_an_interval():

@@ -343,12 +343,20 @@ class FailureModel:
         spare = np.setdiff1d(self.targets[: size + len(attack)], attack)
         return np.concatenate([attack, spare[: size - len(attack)]], dtype=np.int32)
 
-    def describe(self, attack: Nodes) -> list[Name]:
-        network, size = self.network, self.network.node_count
+    def names(self, targets: Iterable[int]) -> list[Name]:
+        network, nodes, size = self.network, self.network.node_count, len(self.arena.weight)
         return [
-            network.names[node] if node < size else network.link(self.link_of[node - size])
-            for node in self.failed(attack)
+            network.names[each]
+            if each < nodes
+            else network.link(self.link_of[each - nodes])
+            if each < size
+            else self._causes[each - size]
+            for each in targets
         ]
+
+    def describe(self, attack: Nodes) -> list[Name]:
+        """Every node and link that an attack takes."""
+        return self.names(self.failed(attack).tolist())
 
     @cached_property
     def link_nodes(self) -> dict[frozenset[int], list[int]]:

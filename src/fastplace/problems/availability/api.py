@@ -99,7 +99,8 @@ def _solve(
 ) -> AvailabilityResult:
     budget, network, worst = job.budget, job.network, job.parameters["aggregate"] == "worst"
     outages.failures.warn_if_disconnected()
-    engine, weight, proven = Engine(outages, budget), network.column("weight"), True
+    engine = Engine(outages, budget, sited.fixed if isinstance(sited, Space) else sited)
+    weight, proven = network.column("weight"), True
     if isinstance(sited, Space):
         delays = None if bounds == (None, None) else job.delays(*bounds)
         space, first = search.opening(sited, outages.failures, delays, NO_NODES, budget)
@@ -108,15 +109,16 @@ def _solve(
     (low_worst, low_mean), (high_worst, high_mean) = (summarise(each, weight) for each in found)
     low, high = (low_worst, high_worst) if worst else (low_mean, high_mean)
     exact = high_worst - low_worst <= EXACT * low_worst and high_mean - low_mean <= EXACT * low_mean
+    lows, highs = found.low.tolist(), found.high.tolist()
     rows = [
         {
             "node": network.names[node],
-            "unavailability": found.high[node].item(),
-            "low": found.low[node].item(),
-            "high": found.high[node].item(),
-            "minutes": 60 * HOURS * found.high[node].item(),
+            "unavailability": highs[node],
+            "low": lows[node],
+            "high": highs[node],
+            "minutes": 60 * HOURS * highs[node],
         }
-        for node in np.lexsort((-found.low, -found.high))
+        for node in np.lexsort((-found.low, -found.high)).tolist()
     ]
     solution: dict[str, Any] = {
         "controllers": job.names(sited),

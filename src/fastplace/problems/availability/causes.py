@@ -1,58 +1,100 @@
 """The joint failures that cost the most: their probability times the weight that they cut off."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Nodes, Weights
+from fastplace.arrays import NO_NODES, Integers, Nodes, Reals
 from fastplace.problems.availability.outages import Outages
 from fastplace.search.budget import Budget
 
 _LISTED, _LARGEST = 8, 4
-_BATCH, _MOST_STEPS = 1500, 2 * 10**9
+_BATCH, _FEW_SETS, _MOST_STEPS = 1500, 20_000, 2 * 10**9
+
+
+def _likely_sets(falling: Reals, size: int, least: float) -> Integers | None:
+    """The sets of positions whose probabilities multiply to more than `least`, unless many do."""
+    sets, chance, first = np.zeros((1, 0), np.int64), np.ones(1), np.zeros(1, np.int64)
+    for left in range(size, 0, -1):  # each target still to come is at most as likely as this one
+        counts = np.maximum(np.searchsorted(-(falling**left), -least / chance) - first, 0)
+        if (total := counts.sum()) > _FEW_SETS:
+            return None
+        added = np.arange(total) + (first + counts - counts.cumsum()).repeat(counts)
+        sets = np.column_stack([sets.repeat(counts, 0), added])
+        chance, first = chance.repeat(counts) * falling[added], added + 1
+    return sets
+
+
+class _Causes:
+    """The costliest so far. A cause counts only if it needs each of its parts."""
+
+    def __init__(self, outages: Outages, placement: Nodes, downtime: float, budget: Budget) -> None:
+        self._down, self._failures = outages.down, outages.failures
+        self._placement, self._budget = placement, budget
+        self._intact = self._failures.value(placement, NO_NODES)
+        self._margin, self._floor = self._failures.margin(self._intact), 1e-4 * downtime
+        self._quota = _MOST_STEPS // len(self._failures.arena.weight)
+        targets = self._failures.targets
+        self._likeliest = targets[np.argsort(-self._down[targets], kind="stable")]
+        self.best: list[tuple[float, list[int]]] = []
+
+    def _loss(self, sets: Nodes) -> Reals:
+        return self._intact - self._failures.values(self._placement, sets, self._budget)
+
+    def _consider(self, sets: Nodes, lost: Reals) -> None:
+        cost, size = self._down[sets].prod(axis=1) * lost, sets.shape[1]
+        kept = np.flatnonzero((cost > self._floor) & (lost > self._margin))
+        if size > 1 and len(kept):
+            parts = (np.arange(size)[:, None] + np.arange(1, size)) % size
+            without = self._loss(sets[kept][:, parts].reshape(-1, size - 1)).reshape(-1, size)
+            kept = kept[without.max(axis=1) < lost[kept] - self._margin]
+        self.best += zip(cost[kept].tolist(), sets[kept].tolist(), strict=True)
+        self.best = sorted(self.best, reverse=True)[:_LISTED]
+        self._floor = self.best[-1][0] if len(self.best) == _LISTED else self._floor
+
+    def _branch(self, size: int) -> Iterator[tuple[Nodes, Reals]]:
+        """Branch and bound over the hierarchy. Yield sets of targets, and what they cut off."""
+        tree, offset = self._failures.hierarchy, np.int32(len(self._failures.arena.weight))
+        branches = self._failures.with_groups(tree.group_start, tree.group_members)
+        chance = np.where(tree.leaves == 1, self._down[tree.target], 0.0)
+        for first in 2 ** np.arange(len(chance).bit_length() - 2)[::-1]:
+            chance[first : 2 * first] = chance[2 * first : 4 * first].reshape(-1, 2).max(axis=1)
+        stack: list[Nodes] = [np.ones((1, size), np.int32)]
+        while stack and self._quota > 0 and not self._budget.expired:
+            choices = stack.pop()
+            self._quota -= len(choices)
+            lost = self._intact - branches.values(self._placement, choices + offset, self._budget)
+            whole = (tree.leaves[choices] == 1).all(axis=1)
+            yield tree.target[choices[whole]], lost[whole]
+            cost = chance[choices].prod(axis=1) * lost * (lost > self._margin)
+            if len(further := np.flatnonzero(~whole & (cost > self._floor))):
+                rows = tree.children(choices[further[np.argsort(cost[further], kind="stable")]])
+                stack += np.array_split(rows, len(rows) // _BATCH + 1)
+
+    def search(self, size: int) -> None:
+        falling = self._down[self._likeliest]
+        if self._intact * falling[:size].prod() <= self._floor or self._budget.expired:
+            return
+        ranks = _likely_sets(falling, size, self._floor / self._intact)
+        if ranks is None:
+            for found in self._branch(size):
+                self._consider(*found)
+        else:
+            self._consider(self._likeliest[ranks], self._loss(self._likeliest[ranks]))
 
 
 def likely_causes(
     outages: Outages, placement: Nodes, downtime: float, budget: Budget
 ) -> list[dict[str, Any]]:
-    """Branch and bound over the hierarchy of targets. A cause counts only if it needs each part."""
-    failures, tree = outages.failures, outages.failures.hierarchy
-    branches = failures.with_groups(tree.group_start, tree.group_members)
-    chance = np.where(tree.leaves == 1, outages.down[tree.target], 0.0)
-    for level in range(len(chance).bit_length() - 3, -1, -1):
-        chance[2**level : 2 ** (level + 1)] = (
-            chance[2 ** (level + 1) : 2 ** (level + 2)].reshape(-1, 2).max(axis=1)
-        )
-    intact, best = failures.value(placement, NO_NODES), list[tuple[float, list[int]]]()
-    quota, offset = _MOST_STEPS // len(failures.arena.weight), np.int32(len(failures.arena.weight))
-
-    def loss(choices: Nodes) -> Weights:
-        return intact - branches.values(placement, choices + offset, budget)
-
+    failures, causes = outages.failures, _Causes(outages, placement, downtime, budget)
     for size in range(1, min(_LARGEST, len(failures.targets)) + 1) if downtime else ():
-        stack: list[Nodes] = [np.ones((1, size), np.int32)]
-        while stack and quota > 0 and not budget.expired:
-            choices, floor = stack.pop(), best[-1][0] if len(best) == _LISTED else 1e-4 * downtime
-            lost, quota = loss(choices), quota - len(choices)
-            cost = chance[choices].prod(axis=1) * lost * (lost > failures.margin(intact))
-            whole = (tree.leaves[choices] == 1).all(axis=1)
-            needed = np.flatnonzero(whole & (cost > floor))
-            for slot in range(size) if size > 1 else ():
-                needed = needed[
-                    loss(np.delete(choices[needed], slot, 1))
-                    < lost[needed] - failures.margin(intact)
-                ]
-            best += [(float(cost[i]), tree.target[choices[i]].tolist()) for i in needed]
-            best = sorted(best, reverse=True)[:_LISTED]
-            if len(further := np.flatnonzero(~whole & (cost > floor))):
-                rows = tree.children(choices[further[np.argsort(cost[further], kind="stable")]])
-                stack += np.array_split(rows, len(rows) // _BATCH + 1)
-    rows_found = [(np.array(each, np.int32), min(cost / downtime, 1.0)) for cost, each in best]
+        causes.search(size)
+    first_group = len(failures.arena.weight)
     return [
         {
-            "failed": failures.causes(each).get("groups", [])
-            + failures.describe(each[each < offset]),
-            "share": share,
+            "failed": failures.names(sorted(targets, key=lambda each: (each < first_group, each))),
+            "share": min(cost / downtime, 1.0),
         }
-        for each, share in rows_found
+        for cost, targets in causes.best
     ]

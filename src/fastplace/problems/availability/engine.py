@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Nodes, Reals
+from fastplace.arrays import NO_NODES, Nodes, Reals
 from fastplace.kernels.paths import WeightedGraph
 from fastplace.problems.availability.kernels.frontier import (
     MAX_QUORUM,
@@ -22,6 +22,8 @@ from fastplace.search.distances import distance_rows
 EXACT = 1e-9
 MEMORY = 1200 * 2**20  # for all threads together
 _FIRST_STATES = 400_000  # tried for an exact answer, before any are left out
+_FEW_STATES = 30_000  # tried before that, since fresh memory costs more than such a sweep
+_STATE_BYTES = 128
 _LEAST = 1e-5  # the probability of the rarest state kept, at first
 
 
@@ -36,6 +38,12 @@ class Intervals(NamedTuple):
     @property
     def exact(self) -> bool:
         return bool((self.high - self.low <= EXACT * (self.low + EXACT * self.low.mean())).all())
+
+
+class _Plan(NamedTuple):
+    schedule: SweepPlan
+    slots: int
+    cost: float
 
 
 def _new_diagram(steps: int, slots: int, size: int) -> Diagram:
@@ -56,44 +64,45 @@ def _new_diagram(steps: int, slots: int, size: int) -> Diagram:
 
 
 class Engine:
-    def __init__(self, outages: Outages, budget: Budget) -> None:
-        self.outages, self._ordering = outages, Ordering(outages.failures.network)
-        self._size, self._quorum = (
-            outages.failures.network.node_count,
-            outages.failures.arena.quorum,
-        )
+    def __init__(self, outages: Outages, budget: Budget, fixed: Nodes = NO_NODES) -> None:
+        """Every placement that is asked about must hold the `fixed` controllers."""
+        network, self.outages = outages.failures.network, outages
+        self._size, self._quorum = network.node_count, outages.failures.arena.quorum
+        sure = fixed[outages.alone()[fixed] == 0] if self._quorum == 1 else NO_NODES
+        self._served = frozenset(sure.tolist())
+        self._ordering = Ordering(network, self._served)
         self._bytes, self._memory = MEMORY // budget.threads, threading.local()
-        self._plans: list[tuple[float, SweepPlan, int]] = []
-        self.reorder(budget.share(0.2), 4)
+        self._plan = self._planned(
+            *self._ordering.attempt(4, budget.generator(), budget.share(0.2))
+        )
 
-    def reorder(self, budget: Budget, width: int) -> None:
-        """Look for narrower orders, and keep the best."""
-        width = int(np.clip(budget.steps(0.04) // (self._ordering.core_size**2 + 1), 1, width))
+    def _planned(self, cost: float, order: list[int]) -> _Plan:
+        schedule, slots = schedule_of(self.outages, self._ordering.whole(order), self._served)
+        return _Plan(schedule, slots, cost)
+
+    def reorder(self, budget: Budget) -> None:
+        """Look harder for narrow orders, and keep the best."""
         generators = [budget.generator() for _ in range(budget.lanes)]
-        for cost, order in budget.map(
-            lambda each: self._ordering.attempt(width, each, budget), generators
-        ):
-            if all(cost != plan[0] for plan in self._plans):
-                self._plans.append((cost, *schedule_of(self.outages, self._ordering.whole(order))))
-        self._plans = sorted(self._plans, key=lambda plan: (plan[2] > MAX_SLOTS, plan[0]))[:1]
+        found = budget.map(lambda each: self._ordering.attempt(200, each, budget), generators)
+        plans = [self._plan, *(self._planned(*each) for each in found)]
+        self._plan = min(plans, key=lambda plan: (plan.slots > MAX_SLOTS, plan.cost))
 
     @property
     def can_sweep(self) -> bool:
-        return self._plans[0][2] <= MAX_SLOTS and self._quorum < MAX_QUORUM
+        return self._plan.slots <= MAX_SLOTS and self._quorum < MAX_QUORUM
 
     def sweep(
         self, placement: Nodes, least: float, budget: Budget, states: int | None = None
     ) -> tuple[Reals, float]:
         """Return each node's lower bound, and the most that it is short: 1 if the sweep failed."""
-        _, schedule, slots = self._plans[0]
+        schedule, slots, _ = self._plan
         low, hosts = np.zeros(self._size), np.bincount(placement, minlength=self._size) > 0
         if not self.can_sweep:
             return low, 1.0
-        if getattr(self._memory, "schedule", None) is not schedule:
-            self._memory.schedule, self._memory.diagram = (
-                schedule,
-                _new_diagram(len(schedule.steps), slots, self._bytes),
-            )
+        size = self._bytes if states is None else min(_STATE_BYTES * states, self._bytes)
+        if getattr(self._memory, "schedule", None) is not schedule or self._memory.size < size:
+            self._memory.schedule, self._memory.size = schedule, size
+            self._memory.diagram = _new_diagram(len(schedule.steps), slots, size)
         diagram = self._memory.diagram._replace(children=self._memory.diagram.children[:states])
         dropped = sweep_frontier(schedule, hosts, self._quorum, least, diagram, low, budget.stop)
         return (low, dropped) if dropped >= 0 else (0 * low, 1.0)
@@ -119,11 +128,13 @@ class Engine:
         return Intervals(low, np.clip(np.sort(paths, axis=0)[: self._quorum].sum(axis=0), low, 1))
 
     def intervals(self, placement: Nodes, budget: Budget) -> Intervals:
-        found = self.plainly(placement, budget).narrowed(
-            *self.sweep(placement, 0.0, budget, states=_FIRST_STATES)
-        )
+        for states in (min(_FEW_STATES, _FIRST_STATES), _FIRST_STATES):
+            low, short_by = self.sweep(placement, 0.0, budget, states)
+            if short_by == 0:
+                return Intervals(low, low)
+        found = self.plainly(placement, budget)
         if not found.exact:
-            self.reorder(budget.share(0.25), 200)
+            self.reorder(budget.share(0.25))
         least, factor = _LEAST, 30.0
         for _ in budget.rounds() if self.can_sweep else ():
             if found.exact or factor < 1.5:

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Set
 
 import numpy as np
 
@@ -15,11 +16,18 @@ _MAX_CORE = 20_000
 
 
 class Ordering:
-    """Trees and chains are peeled off, and put back beside the node that they end at."""
+    """Trees and chains are peeled off, and put back beside the node that they end at.
 
-    def __init__(self, network: Network) -> None:
+    The `served` nodes are left out: they are always served, so they never widen a frontier.
+    """
+
+    def __init__(self, network: Network, served: Set[int] = frozenset()) -> None:
         start, neighbour, _ = (each.tolist() for each in network.arcs)
-        around = {v: set(neighbour[start[v] : start[v + 1]]) for v in range(network.node_count)}
+        around = {
+            node: set(neighbour[start[node] : start[node + 1]]) - served
+            for node in range(network.node_count)
+            if node not in served
+        }
         self._peeled: list[tuple[int, set[int]]] = []
         waiting = [node for node in around if len(around[node]) <= 2]
         while waiting:
@@ -41,6 +49,7 @@ class Ordering:
         size, best = self.core_size, (np.inf, list(range(self.core_size)))
         if not 0 < size <= _MAX_CORE:
             return best
+        width = min(max(budget.steps(0.04) // size**2, 1), width)
         beam = Beam(
             np.empty((2 * width, size), np.int32),
             np.empty((2 * width, 3)),
@@ -83,6 +92,7 @@ class _Planner:
         self.rows: list[tuple[int, int, int]] = []
         self.down: list[float] = []
         self.guards: list[list[int]] = []
+        self._chances = outages.down.tolist()
         self._uses = {group: len(taken) for group, taken in outages.groups.items()}
 
     def _step(self, row: tuple[int, int, int], down: float, guards: list[int]) -> None:
@@ -101,7 +111,7 @@ class _Planner:
 
     def meet(self, element: int, ends: tuple[int, int] | None = None) -> None:
         """Let a node enter, or a link join its ends, after the groups that it is in."""
-        groups, down = self._outages.groups_of.get(element, ()), self._outages.down
+        groups, down = self._outages.groups_of.get(element, ()), self._chances
         for group in groups:
             if group not in self.slots:
                 self._step((ENTER, self._open(group), -1), down[group], [])
@@ -117,23 +127,31 @@ class _Planner:
                 self.leave(group, -1)
 
 
-def schedule_of(outages: Outages, order: list[int]) -> tuple[SweepPlan, int]:
-    """Return the steps of a sweep, and how many slots they need."""
+def schedule_of(outages: Outages, order: list[int], served: Set[int]) -> tuple[SweepPlan, int]:
+    """Return the steps of a sweep, and how many slots they need. The served nodes share one."""
     arena, planner = outages.failures.arena, _Planner(outages)
     start, neighbour, left = (
         arena.start.tolist(),
         arena.neighbour.tolist(),
         np.diff(arena.start).tolist(),
     )
+    if served:
+        planner.meet(min(served))
+        planner.slots |= dict.fromkeys(served, planner.slots[min(served)])
     for node in order:
         planner.meet(node)
-        for link in neighbour[start[node] : start[node + 1]]:
-            other = neighbour[start[link]] + neighbour[start[link] + 1] - node
-            if other in planner.slots:
-                planner.meet(link, (node, other))
-                left[node], left[other] = left[node] - 1, left[other] - 1
-                if not left[other]:
-                    planner.leave(other, other)
+        links = neighbour[start[node] : start[node + 1]]
+        ends = (
+            (neighbour[start[link]] + neighbour[start[link] + 1] - node, link) for link in links
+        )
+        # A neighbour that can then leave goes first, so that the rest meet fewer states.
+        for _, other, link in sorted(
+            (left[v] > 1 or v in served, v, e) for v, e in ends if v in planner.slots
+        ):
+            planner.meet(link, (node, other))
+            left[node], left[other] = left[node] - 1, left[other] - 1
+            if not left[other] and other not in served:
+                planner.leave(other, other)
         if not left[node]:
             planner.leave(node, node)
     guards = np.array([slot for each in planner.guards for slot in each], np.int32)

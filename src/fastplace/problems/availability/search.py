@@ -97,7 +97,7 @@ def least_downtime(
     engine: Engine, space: Space, start: Nodes, worst: bool, method: str, budget: Budget
 ) -> tuple[Nodes, bool]:
     """Return the best placement found, and whether it is proven best."""
-    engine.reorder(budget.share(0.1), 200)
+    engine.reorder(budget.share(0.1))
     objective, best = Downtime(engine, worst, start, budget), start
     if method in ("auto", "exhaustive"):
         best = objective.improve(space, start, budget.generator(), budget.share(0.2)).nodes
