@@ -104,13 +104,17 @@ class Model:
         self._values = values
         return True
 
-    def solve(self, start: WarmStart = (), node_limit: int | None = None) -> Outcome:
+    def solve(
+        self, start: WarmStart = (), node_limit: int | None = None, *, any_solution: bool = False
+    ) -> Outcome:
+        """With `any_solution`, a local search has found none, and the first will do."""
         if self._contradiction:
             return Outcome(False, True, math.inf)
         if not self._has_time():
             return Outcome(False, False, -math.inf)
         values = {variable.name: float(value) for variable, value in start}
-        answer = solvers.run(self._problem, self._solver, values, self._budget, node_limit)
+        solver = self._solver or solvers.default_solver(self._budget, node_limit, any_solution)
+        answer = solvers.run(self._problem, solver, values, self._budget)
         solved = answer.values is not None and self._accept(answer.values)
         return Outcome(solved, answer.finished and (solved or answer.values is None), answer.bound)
 

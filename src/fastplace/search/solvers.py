@@ -19,6 +19,13 @@ _GRACE_SECONDS = 0.2
 _OPTIMAL, _INFEASIBLE, _GAP_REACHED = 1, -1, -7  # PuLP's statuses; the last is new in PuLP 4
 # Settings that cannot end a search early or weaken its proof.
 _HARMLESS = {"threads", "warmStart", "timeMode", "logPath", "keepFiles"}
+_ANY_SOLUTION = {  # where there is probably none, heuristics only delay the proof
+    "mip_max_improving_sols": 1,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 class Answer(NamedTuple):
@@ -177,13 +184,13 @@ def _by_other(problem: Any, solver: Any, start: dict[str, float], budget: Budget
     return Answer(values)
 
 
-def run(
-    problem: Any, solver: Any, start: dict[str, float], budget: Budget, node_limit: int | None
-) -> Answer:
-    """Solve with a copy of the user's solver, or with HiGHS, within the budget."""
-    if solver is None:
-        limits = {"mip_max_nodes": node_limit, "threads": 1 if budget.threads == 1 else None}
-        solver = pulp.HiGHS(msg=False, **limits)
+def default_solver(budget: Budget, node_limit: int | None, any_solution: bool) -> Any:
+    limits = {"mip_max_nodes": node_limit, "threads": 1 if budget.threads == 1 else None}
+    return pulp.HiGHS(msg=False, **limits, **(_ANY_SOLUTION if any_solution else {}))
+
+
+def run(problem: Any, solver: Any, start: dict[str, float], budget: Budget) -> Answer:
+    """Solve with a copy of the solver, within the budget."""
     solver = copy.copy(solver)
     solver.optionsDict = dict(solver.optionsDict)
     solver.timeLimit = min(solver.timeLimit or 1e6, budget.remaining)

@@ -46,25 +46,24 @@ class Catalogue:
         self.offer = np.concatenate(
             [np.arange(count), np.full(len(self._sites), -1), self._offer_at[self._both]]
         )
-        self.owner = np.where(self.offer >= 0, self.offer, count + np.arange(len(self.cost)))
-        self.owner[count:] = np.where(
-            self._offer_at[self.node[count:]] >= 0,
-            self._offer_at[self.node[count:]],
-            self.owner[count:],
+        # A site has one controller at most, hardened or not.
+        self.owner = np.concatenate(
+            [np.arange(count + len(self._sites)), count + np.searchsorted(self._sites, self._both)]
         )
 
     def purchase(self, chosen: Integers, hint: Nodes, generator: np.random.Generator) -> Purchase:
         offers, nodes = self.offer[chosen], self.node[chosen]
         return Purchase(
-            np.sort(offers[offers >= 0]),
+            np.unique(offers[offers >= 0]),
             self.space.complete(np.append(nodes[nodes >= 0], hint), generator),
         )
 
     def columns(self, plan: Purchase) -> Integers:
         bought, placed = np.isin(self.offer, plan.bought), np.isin(self.node, plan.placement)
-        both = np.isin(self.owner, self.owner[bought & placed])
+        both = bought & placed
+        absorbed = np.isin(self.node, self.node[both]) | np.isin(self.offer, self.offer[both])
         alone = (bought & (self.node < 0)) | (placed & (self.offer < 0))
-        return np.flatnonzero(np.where(both, bought & placed, alone))
+        return np.flatnonzero(both | (alone & ~absorbed))
 
     def _label(
         self, failures: FailureModel, controllers: Nodes, attack: Nodes

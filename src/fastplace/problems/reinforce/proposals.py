@@ -9,10 +9,17 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Mask, Rng
 from fastplace.problems.reinforce.cuts import Catalogue, Requirement
-from fastplace.problems.reinforce.kernels import Covering, CoverWalk, Sparse, meet_cuts
+from fastplace.problems.reinforce.kernels import (
+    Covering,
+    CoverWalk,
+    Sparse,
+    drop_dominated,
+    meet_cuts,
+)
 from fastplace.search.budget import Budget, OutOfTime
 
 _STEPS_WORK = 3 * 10**7
+_ROWS_PER_EFFORT = 50
 _POPULATION, _GENERATIONS = 12, 4
 
 
@@ -22,23 +29,35 @@ class Proposal(NamedTuple):
 
 
 class Proposer:
-    def __init__(self, catalogue: Catalogue, rows: Sequence[Requirement], money: float) -> None:
+    def __init__(
+        self, catalogue: Catalogue, rows: Sequence[Requirement], money: float, budget: Budget
+    ) -> None:
         self._catalogue, self._money = catalogue, money
         row = np.arange(len(rows), dtype=np.int32).repeat([len(each.columns) for each in rows])
         column = np.concatenate([NO_NODES, *(each.columns for each in rows)])
         value = np.concatenate([NO_NODES, *(each.values for each in rows)])
-        demand, size = np.array([each.demand for each in rows], np.int32), len(catalogue.cost)
-        kept = self._worth_offering(row, column, value, int(demand.max(initial=1)))[column]
-        row, column, value = row[kept], column[kept], value[kept]
+        demand = np.array([each.demand for each in rows], np.int32)
+        kept = self._worth_offering(row, column, value, int(demand.max(initial=1)))
+        entries = np.array([row, column, value])
+        drop_dominated(self._covering(entries, demand, kept), kept, budget.stop)
+        self._problem = self._covering(entries, demand, kept)
+
+    def _covering(self, entries: Integers, demand: Integers, kept: Mask) -> Covering:
+        catalogue, (row, column, value) = (
+            self._catalogue,
+            entries.compress(kept[entries[1]], axis=1),
+        )
         order = np.argsort(column, kind="stable")
-        self._problem = Covering(
-            Sparse(np.searchsorted(row, np.arange(len(rows) + 1)), column, value),
-            Sparse(np.searchsorted(column[order], np.arange(size + 1)), row[order], value[order]),
+        return Covering(
+            Sparse(np.searchsorted(row, np.arange(len(demand) + 1)), column, value),
+            Sparse(
+                np.searchsorted(column[order], np.arange(len(kept) + 1)), row[order], value[order]
+            ),
             demand,
             catalogue.cost,
             1 * (catalogue.node >= 0),
             catalogue.owner,
-            float(money),
+            float(self._money),
             len(catalogue.space.free_slots),
         )
 
@@ -77,15 +96,16 @@ class Proposer:
         return chosen[:count], short
 
     def by_walking(self, start: Integers, effort: float, budget: Budget) -> Proposal:
+        """Walk a little, and then longer: the more rows, the dearer is the ILP that comes next."""
         chosen, short = self._walk(start, 0.1, budget.rng(), budget)
-        if short:
-            tasks = [
-                (start[: len(start) * (lane % 2)], effort, budget.rng())
-                for lane in range(budget.lanes)
-            ]
-            chosen, short = min(
-                budget.map(lambda task: self._walk(*task, budget), tasks), key=lambda each: each[1]
-            )
+        longest = effort * len(self._problem.demand) / _ROWS_PER_EFFORT
+        for each in (effort, longest)[: 1 + (longest > 2 * effort)]:
+            if not short:
+                break
+            starts = [start[: len(start) * (lane % 2)] for lane in range(budget.lanes)]
+            tasks = [(first, each, budget.rng()) for first in starts]
+            walks = budget.map(lambda task: self._walk(*task, budget), tasks)
+            chosen, short = min(walks, key=lambda walk: walk[1])
         return Proposal(None if short else chosen, 0.0)
 
     def by_breeding(self, start: Integers, effort: float, budget: Budget) -> Proposal:
@@ -131,15 +151,15 @@ class Proposer:
             cost = weighted(
                 (each, problem.cost[c] / unit) for c, each in taken.items() if problem.cost[c]
             )
-            model.require(
-                "site_count",
-                total(each for c, each in taken.items() if problem.sites[c]) <= problem.site_count,
-            )
+            sites = total(each for c, each in taken.items() if problem.sites[c])
+            model.require("site_count", sites <= problem.site_count)
             model.require(
                 "within_budget", cost <= min(self._money, problem.cost[used].sum()) / unit
             )
-            model.minimise(cost if cheapest else total([]))
-            outcome = model.solve()
+            # Any plan would do, but with this objective HiGHS proves far sooner that there is none.
+            guide = cost + sites if self._catalogue.offers.hardens else total([])
+            model.minimise(cost if cheapest else guide)
+            outcome = model.solve(any_solution=not cheapest)
         except OutOfTime:
             return Proposal(None, 0.0)
         least = math.inf if outcome.infeasible else max(outcome.bound * unit, 0.0) * cheapest

@@ -119,7 +119,7 @@ class Reinforcement:
     ) -> Proposal:
         """Try one plan within the money that no known attack holds to the threshold."""
         proposer = Proposer(
-            self.catalogue, [row for row in self._rows if row.cap <= threshold], money
+            self.catalogue, [row for row in self._rows if row.cap <= threshold], money, budget
         )
         proposal, start = Proposal(None, 0.0), self.catalogue.columns(self._last)
         if self._method != "ilp":
@@ -127,7 +127,7 @@ class Reinforcement:
             proposal = walk(start, self._effort, budget)
         if proposal.chosen is None and self._method in ("auto", "ilp"):
             proposal = proposer.by_ilp(
-                budget.share(1 if self._method == "ilp" else 0.3), self._solver, cheapest=cheapest
+                budget.share(1 if self._method == "ilp" else 0.6), self._solver, cheapest=cheapest
             )
         if proposal.chosen is not None and not budget.expired:
             self.assess(
