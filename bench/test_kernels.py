@@ -2,6 +2,7 @@
 
 import os
 import sys
+from statistics import fmean, median
 
 import igraph
 import numpy as np
@@ -61,10 +62,20 @@ def test_batch_evaluation(name, benchmark, report):
 
 
 def test_start_up(tmp_path, once, report):
+    """Cold runs alternate with a process that compiles one trivial function."""
     command = [sys.executable, "-m", "fastplace", "place", "sndlib/cost266", "-m", "6", "-k", "4"]
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    cold = once(lambda: process_seconds(command, env=environment))
-    warm = process_seconds(command, 7, env=environment)
+    trivial = [sys.executable, "-c", "import numba; numba.njit(lambda x: x + 1)(1)"]
+    environments = [os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / str(n))} for n in range(5)]
+    runs = once(
+        lambda: [
+            (process_seconds(command, env=each), fmean(process_seconds(trivial) for _ in range(3)))
+            for each in environments
+        ]
+    )
+    cold, least = map(median, zip(*runs, strict=True))
+    warm = process_seconds(command, 7, env=environments[0])
     numba = process_seconds([sys.executable, "-c", "import numba"], 7)
-    report(cold_s=cold, warm_s=warm, import_numba_s=numba, ratio=warm / numba)
+    report(cache="cold", seconds=cold, peer="compile x + 1", its_s=least, ratio=cold / least)
+    report(cache="warm", seconds=warm, peer="import numba", its_s=numba, ratio=warm / numba)
+    assert cold <= 12 * least
     assert warm <= 4 * numba

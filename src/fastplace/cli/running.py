@@ -94,7 +94,7 @@ def _arguments(problem: Problem, given: dict[str, Any], outputs: list[Path]) -> 
 
 
 def solve(problem: Problem, given: dict[str, Any]) -> int:
-    from fastplace.search.compilation import on_first_compilation  # --help needs no Numba
+    from fastplace.cli.precompile import compiling  # --help needs no Numba
 
     source, outputs, as_json, quiet = (
         given.pop(key) for key in ("network", "out", "json", "quiet")
@@ -104,11 +104,7 @@ def solve(problem: Problem, given: dict[str, Any]) -> int:
     runs, scheduler = given.pop("runs", None), given.pop("scheduler", None)
     arguments = _arguments(problem, given, outputs)
 
-    def notice() -> None:
-        if not quiet:
-            say("Compiling kernels for this machine. This happens once, outside the time limit.")
-
-    with on_first_compilation(notice):
+    with compiling((lambda _: None) if quiet else say, arguments.get("threads")):
         with Ticker(quiet) as ticker:
             if runs is not None:
                 result = fp.spread(

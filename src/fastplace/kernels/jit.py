@@ -17,10 +17,11 @@ from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
 from fastplace.errors import InputError
+from fastplace.kernels.linking import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SHARED = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SHARED = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 
 if config.DISABLE_JIT:
     raise InputError(
@@ -50,11 +51,13 @@ class _KernelCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            loaded = super().load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
             with contextlib.suppress(OSError):
                 self.flush()
             return None
+        # Two processes that save at once can leave one's code under the other's key.
+        return loaded if loaded and tuple(loaded.signature.args) == tuple(signature) else None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(Exception):  # a full disk costs only the next compilation
@@ -63,7 +66,7 @@ class _KernelCache(FunctionCache):
 
 def _compile(function: Function, **options: bool) -> Any:
     """Numba would compile a callee once more for each constant argument, so hide constants."""
-    dispatcher = njit(**_SHARED, **options)(function)
+    dispatcher = njit(**_SHARED, pipeline_class=KernelCompiler, **options)(function)
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(types.unliteral, args)), kws)
     return dispatcher

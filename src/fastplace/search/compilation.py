@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from numba.core import event
+from numba.core.caching import NullCache
 
 
 class _Pauses(event.Listener):
@@ -37,20 +38,23 @@ class _Pauses(event.Listener):
 
 
 class _Notice(event.Listener):
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self._announce: Callable[[], None] | None = announce
+    def __init__(self, announce: Callable[[bool], None]) -> None:
+        self._announce: Callable[[bool], None] | None = announce
 
-    def on_start(self, _event: Any) -> None:
+    def on_start(self, started: Any) -> None:
         announce, self._announce = self._announce, None
         if announce:
-            announce()
+            announce(not isinstance(started.data["dispatcher"]._cache, NullCache))
 
     def on_end(self, _event: Any) -> None:
         pass
 
 
-def on_first_compilation(announce: Callable[[], None]) -> Any:
-    """Return a context in which the first kernel that is not in the cache calls `announce`."""
+def on_first_compilation(announce: Callable[[bool], None]) -> Any:
+    """Return a context in which the first kernel that is not in the cache calls `announce`.
+
+    It is told whether kernels can be saved for later runs.
+    """
     return event.install_listener("numba:compile", _Notice(announce))
 
 
