@@ -21,7 +21,7 @@ Search = Callable[[Master, Budget], Iterator[None]]
 
 _RESERVE = 0.3  # of the time limit, for attacking a placement that is not proven
 _STEPS, _QUOTA = 200, 300_000  # the effort of level 0, for local search and for branching
-_ILP_LEVEL = 2
+_ILP_LEVEL, _ILP_EFFORT = 2, 4
 _PATIENCE = 25  # placements that fall short of a raised threshold, after which it is lowered
 _MIN_MAX_ROUND = 12
 _RESTART = 30
@@ -55,7 +55,9 @@ class _ThresholdSearch:
         budget = self._budget
         decision = space.decide(budget, min(_QUOTA * 4**self.level, budget.steps(0.5)))
         if not decision.settled and self.level >= _ILP_LEVEL:
-            return decide_lazily(space, budget.share(0.3), 4 ** (self.level - _ILP_LEVEL))
+            decision = decide_lazily(space, budget.share(0.3), 4 ** (self.level - _ILP_LEVEL))
+            # An ILP that its relaxation does not settle costs as much as many rounds.
+            self._master.adversary.effort += _ILP_EFFORT * len(space.rows) * (not decision.settled)
         return decision
 
     def probe(self, threshold: float) -> Decision:
