@@ -47,9 +47,7 @@ def output(*words):
 
 
 def flags():
-    commands = re.findall(
-        r"^  (\w+) ", output("--help").split("Commands:")[1].split("Example")[0], re.M
-    )
+    commands = re.findall(r"^  (\w+)  ", output("--help").split("Example")[0], re.M)
     listed = r"^  ((?:--?[\w-]+(?:, )?)+)"
     return {
         command: sorted(", ".join(re.findall(listed, output(command, "--help"), re.M)).split(", "))

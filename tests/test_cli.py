@@ -55,9 +55,16 @@ def test_each_command_saves_every_format_and_passes_check(cli, tmp_path, problem
     assert nx.read_graphml(paths["graphml"]).number_of_edges() == 18
     assert ET.parse(paths["svg"]).getroot().tag.endswith("svg")
     assert paths["csv"].read_text().count("\n") > 1
-    again = ET.fromstring(
-        paths["html"].read_text("utf-8").split("</h2>\n")[-1].split("\n")[0]
-    ).text.split()
+    report = paths["html"].read_text("utf-8")
+    again = ET.fromstring(report.split("</h2>\n")[-1].split("\n")[0]).text.split()
+    told = [
+        fp.load(paths["json"]).summary(),
+        cli("check", paths["json"])[1],
+        cli(problem, "--help")[1],
+    ]
+    assert not re.search(
+        r"\b(SC|CC|n_sc?|(avg|max)_[sc]c)\b", " ".join([re.sub(r'"data:[^"]*', "", report), *told])
+    )
     assert cli(*again[1:], "--json")[1]["value"] == data["value"]
 
 
@@ -131,12 +138,12 @@ def test_the_main_job_in_a_process_of_its_own():
         ("info polska", "did you mean sndlib/polska"),
         ("evaluate sndlib/polska --at Gdansx", 'no node "Gdansx"; did you mean Gdansk'),
         ("evaluate sndlib/polska --at Lodz --attack Lodz--Warsaw", "is a link"),
-        ("place sndlib/polska -m 13 -k 2", "(m) must be a whole number from 1 to 12"),
-        ("place sndlib/polska -m 3 -k 0", "(k) must be"),
-        ("place sndlib/polska -m 3 -k 12", "(k) must be"),
-        ("place sndlib/polska -m 3", "exactly one of"),
+        ("place sndlib/polska -m 13 -k 2", "(-m) must be a whole number from 1 to 12"),
+        ("place sndlib/polska -m 3 -k 0", "(-k) must be"),
+        ("place sndlib/polska -m 3 -k 12", "(-k) must be"),
+        ("place sndlib/polska -m 3", "exactly one of -k, --attacks"),
         ("place sndlib/polska -k 3", "-m"),
-        ("place sndlib/polska -m 3 -k 2 --method magic", "method must be one of"),
+        ("place sndlib/polska -m 3 -k 2 --method magic", "--method must be one of"),
         ("place sndlib/polska -m 3 -k 2 --time-limit 0", "time limit"),
         ("place sndlib/polska -m 3 -k 2 --out plan.txt", "must end in"),
         ("place sndlib/polska -m 3 -k 2 --out no/such/plan.json", "does not exist"),
@@ -175,13 +182,13 @@ def test_no_answer_is_exit_code_3_and_a_disconnected_network_gets_a_warning(cli,
     assert (code, data["value"], "disconnected" in err) == (0, 3, True)
 
 
-@pytest.mark.parametrize("command", [*PROBLEMS, "sweep", "check"])
+@pytest.mark.parametrize("command", [*PROBLEMS, "networks", "sweep", "check"])
 def test_every_help_has_an_example_that_runs(cli, command, tmp_path, monkeypatch):
     example = cli(command, "--help")[1].split("Example:")[1].split()
     assert example[:2] == ["fastplace", command]
     (tmp_path / "plan.json").write_bytes((ROOT / "tests" / "fixtures" / "place.json").read_bytes())
     monkeypatch.chdir(tmp_path if command == "check" else ROOT)
-    extra = {"sweep": ["--out", tmp_path / "rows.csv"], "check": []}.get(
+    extra = {"sweep": ["--out", tmp_path / "rows.csv"], "check": [], "networks": []}.get(
         command, ["--iterations", 2]
     )
     assert cli(*example[1:], *extra)[0] == 0

@@ -9,6 +9,7 @@ from fastplace.problems.registry import PROBLEMS
 if TYPE_CHECKING:
     from fastplace.evaluator import Evaluator
     from fastplace.io import read
+    from fastplace.io.topohub import networks
     from fastplace.network import Link, Network
     from fastplace.problems.attack.api import attack
     from fastplace.problems.availability.api import availability
@@ -35,6 +36,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "evaluator": ["Evaluator"],
     "io": ["read"],
+    "io.topohub": ["networks"],
     "network": ["Link", "Network"],
     "problems.enumerate.api": ["iter_placements"],
     "result": ["Result", "Status"],
@@ -63,6 +65,7 @@ __all__ = [
     "info",
     "iter_placements",
     "load",
+    "networks",
     "pareto",
     "place",
     "read",

@@ -1,8 +1,10 @@
 """What fastplace raises and warns with, and the checks on plain arguments."""
 
 import difflib
+import json
 import math
 import re
+import shlex
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -45,6 +47,64 @@ def warnings_to(listener: Callable[[str], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
+_as_flags: ContextVar[bool] = ContextVar("as_flags", default=False)
+_MEANINGS = {
+    "controllers": "the number of controllers",
+    "attack_size": "the attack size",
+    "max_sc": "the bound on the delay to controller",
+    "max_cc": "the bound on the delay between controllers",
+    "time_limit": "the time limit",
+    "disaster": "the disaster radius",
+    "primary": "the primary availability",
+    "backup": "the backup availability",
+    "failure_probability": "the failure probability",
+}
+_FLAGS = {"controllers": "-m", "attack_size": "-k", "start": "--from"}
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Make this thread's messages name options as the command line does."""
+    token = _as_flags.set(True)
+    try:
+        yield
+    finally:
+        _as_flags.reset(token)
+
+
+def flag(keyword: str) -> str:
+    return _FLAGS.get(keyword, f"--{keyword.replace('_', '-')}")
+
+
+def option(keyword: str, value: object = None) -> str:
+    """An option, perhaps with a value, as the user would type it.
+
+    >>> option("lengths", "hops")
+    'lengths="hops"'
+    """
+    if _as_flags.get():
+        shown = "none" if value is False else value
+        return flag(keyword) + f" {shlex.quote(str(shown))}" * (
+            value is not None and value is not True
+        )
+    written = json.dumps(value, ensure_ascii=False) if isinstance(value, str) else value
+    return keyword if value is None else f"{keyword}={written}"
+
+
+def read_option(keyword: str, value: object = None) -> str:
+    """The same for an option of `read`, which in Python the solvers do not take."""
+    if _as_flags.get():
+        return option(keyword, value)
+    return f"read({option(keyword, value)}{'=...' * (value is None)})"
+
+
+def named(name: str) -> str:
+    """What a check calls its subject: a keyword as an option, and other words as they are."""
+    if name in _MEANINGS:
+        return f"{_MEANINGS[name]} ({option(name)})"
+    return option(name) if name.isidentifier() else name
+
+
 def suggest(word: object, known: Iterable[str]) -> str:
     """Return "; did you mean ...?" for the nearest known words, or nothing."""
     folded = {name.casefold(): name for name in known}
@@ -70,7 +130,7 @@ def one_of(name: str, value: str, choices: Any) -> str:
     """`choices` is a sequence or a Literal."""
     choices = get_args(choices) or choices
     if value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        raise InputError(f"{named(name)} must be one of {', '.join(choices)}, not {value!r}")
     return value
 
 
@@ -81,30 +141,32 @@ def whole(name: str, value: object, least: int, most: int | None = None, why: st
         if number >= least and (most is None or number <= most):
             return number
     span = f"of at least {least}" if most is None else f"from {least} to {most}"
-    raise InputError(f"{name} must be a whole number {span}{why}, not {value!r}")
+    raise InputError(f"{named(name)} must be a whole number {span}{why}, not {value!r}")
 
 
 def amount(name: str, value: object) -> float:
     """Return value as a float, if it is finite and not negative."""
     if isinstance(value, Real) and math.isfinite(value) and float(value) >= 0:
         return float(value)
-    raise InputError(f"{name} must be a finite number that is not negative, not {value!r}")
+    raise InputError(f"{named(name)} must be a finite number that is not negative, not {value!r}")
 
 
 def probability(name: str, value: object) -> float:
     if isinstance(value, Real) and 0 < float(value) < 1:
         return float(value)
-    raise InputError(f"{name} must lie strictly between 0 and 1, not {value!r}")
+    raise InputError(f"{named(name)} must lie strictly between 0 and 1, not {value!r}")
 
 
 def exactly_one(**given: object) -> None:
     """Refuse unless one of these alternative arguments is set."""
     if sum(value is not None for value in given.values()) != 1:
-        raise InputError(f"give exactly one of {', '.join(given).replace('_', ' ')}")
+        raise InputError(f"give exactly one of {', '.join(map(option, given))}")
 
 
 FAILURE_OPTIONS = ("quorum", "risks", "disaster")
 
 
-def cannot_honour(problem: str, option: str) -> InputError:
-    return InputError(f'{problem} cannot honour "{option}"; leave it out, or use place or attack')
+def cannot_honour(problem: str, keyword: str) -> InputError:
+    return InputError(
+        f'{problem} cannot honour "{option(keyword)}"; leave it out, or use place or attack'
+    )

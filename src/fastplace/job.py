@@ -15,7 +15,9 @@ from fastplace.errors import (
     InputError,
     cannot_honour,
     listed,
+    named,
     one_of,
+    option,
     warn,
 )
 from fastplace.io import Source, as_network, read
@@ -100,7 +102,9 @@ class Job(Generic[Typed]):
             except Infeasible as proof:
                 return self._result(Status.INFEASIBLE, None, None, self.blank, str(proof))
             except OutOfTime:
-                message = "no solution and no proof were found in time; raise the time limit"
+                message = (
+                    f"no solution and no proof were found in time; raise {named('time_limit')}"
+                )
                 return self._result(Status.UNKNOWN, None, None, self.blank, message)
 
         return self.budget.run(guarded)
@@ -167,7 +171,9 @@ class Job(Generic[Typed]):
         """The given nodes, with any that are fixed: those already hold a controller."""
         nodes = np.union1d(self.nodes(given), np.flatnonzero(self.network.column("fixed")))
         if len(nodes) == 0:
-            raise InputError("a placement needs at least one controller")
+            raise InputError(
+                f"a placement needs at least one controller; name one with {option('at')}"
+            )
         return nodes.astype(np.int32)
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from fastplace.errors import InputError, amount, whole
+from fastplace.errors import InputError, amount, named, whole
 from fastplace.io.values import as_number
 
 Counts: TypeAlias = int | str | Iterable[int]
@@ -17,7 +17,7 @@ def counts(name: str, given: Counts, least: int) -> list[int]:
     if isinstance(given, str):
         match = re.fullmatch(r"\s*(-?\d{1,9})(?:\s*\.\.\s*(\d{1,9}))?\s*", given)
         if not match:
-            raise InputError(f'{name} "{given}" is not a number or a range such as 3..9')
+            raise InputError(f'{named(name)} "{given}" is not a number or a range such as 3..9')
         given = range(int(match[1]), int(match[2] or match[1]) + 1)
     if not isinstance(given, Iterable):
         return [whole(name, given, least)]
@@ -25,7 +25,7 @@ def counts(name: str, given: Counts, least: int) -> list[int]:
         whole(name, each, least) for each, _ in zip(given, range(_MAX_LENGTH + 1), strict=False)
     }
     if not 0 < len(numbers) <= _MAX_LENGTH:
-        raise InputError(f"the range of {name} must hold 1 to {_MAX_LENGTH:,} numbers")
+        raise InputError(f"the range of {named(name)} must hold 1 to {_MAX_LENGTH:,} numbers")
     return sorted(numbers)
 
 
@@ -35,8 +35,8 @@ def amounts(name: str, given: float | str, whole_of: float | None = None) -> lis
     def one(text: float | str) -> float:
         share = isinstance(text, str) and text.strip().endswith("%")
         if share and whole_of is None:
-            raise InputError(f'{name} is a plain number, not "{text}"')
-        value = amount(name, as_number(text, name) if isinstance(text, str) else text)
+            raise InputError(f'{named(name)} is a plain number, not "{text}"')
+        value = amount(name, as_number(text, named(name)) if isinstance(text, str) else text)
         return float(f"{value * (whole_of or 0):.12g}") if share else value
 
     ends = [one(each) for each in (given.split("..", 1) if isinstance(given, str) else [given])]

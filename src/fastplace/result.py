@@ -38,6 +38,9 @@ class Result:
 
     _name: ClassVar[str] = ""  # of the problem
     _sense: ClassVar[int] = 1  # 1 if a larger value is better, -1 if a smaller one is
+    _title: ClassVar[str] = "A result"  # of its report
+    _quantity: ClassVar[str] = "value"  # what the value measures
+    _choice: ClassVar[str] = "solution"  # what is chosen
     _since_format_2: ClassVar[tuple[str, ...]] = FAILURE_OPTIONS  # parameters
 
     problem: str
@@ -79,15 +82,24 @@ class Result:
         """Return the answer as the terminal shows it."""
         return terminal.summary(self._view())
 
-    def plot(self) -> "Figure":
-        """Return a Matplotlib figure: the map, and the front or the search's convergence."""
+    def plot(self, *, convergence: bool = False) -> "Figure":
+        """Return a Matplotlib figure: the map, any curve, and on request the search's progress."""
         from fastplace.report.figure import figure
 
-        return figure(self._view())
+        return figure(self._view(convergence))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], *, convergence: bool = False) -> None:
         """Write .json, .csv, .graphml, .png, .svg or .html. A failure leaves an old file whole."""
-        files.save(self, Path(path))
+        files.save(self, Path(path), convergence)
+
+    def to_frame(self) -> Any:
+        """Return the main table as a pandas DataFrame. It needs pandas, which is no requirement."""
+        try:
+            import pandas as pd
+        except ImportError:
+            raise ImportError("to_frame needs pandas: pip install pandas") from None
+        table = self._view().tables[0]
+        return pd.DataFrame(table.rows, columns=list(table.header))
 
     def _repr_html_(self) -> str:
         from fastplace.report.page import fragment
@@ -160,22 +172,19 @@ class Result:
         if self.value is None:
             return printable(self.message)
         if self.status == Status.OPTIMAL:
-            return "it is proven that no solution is better"
+            return f"it is proven that no {self._choice} does better"
         side = f"is {'above' if self._sense > 0 else 'below'} {wording.show(self.bound)}"
         if self.status == Status.ESTIMATE:
-            return (
-                "the worst attack is not proven, so less may survive"
-                + f"; no placement {side}" * bool(self.bound)
-            )
-        return (
-            "the value is exact for this solution, but a better one may exist"
-            + f"; none {side}" * bool(self.bound)
-        )
+            doubt = "the worst attack is not proven, so less may survive"
+            return doubt + f"; no placement {side}" * bool(self.bound)
+        doubt = f"the value is exact for this {self._choice}, but a better one may exist"
+        return doubt + f"; none {side}" * bool(self.bound)
 
-    def _view(self) -> View:
+    def _view(self, convergence: bool = False) -> View:
         view = View(
             network=self.network,
             headline=f"value {wording.show(self.value)}",
+            title=self._title,
             status=self.status,
             proof=self._proof(),
             effort=f"{self.seconds:.2f} s ({self.method})",
@@ -191,10 +200,13 @@ class Result:
             ]
         else:
             view.about["value"] = self.value
-            view.chart = common.convergence(self.history, self.seconds)
             common.describe_fields(view, self.solution)
             common.describe_failures(view, self.parameters, self.solution)
             self._describe(view)
+            if convergence and (
+                chart := common.convergence(self.history, self.seconds, self._quantity)
+            ):
+                view.charts.append(chart)
             view.tables[1:] = [
                 each for each in view.tables[1:] + common.given_sets(self.parameters) if each.rows
             ]
@@ -234,6 +246,7 @@ class DelayRow(TypedDict):
 
 
 class PlacementResult(Result):
+    _choice = "placement"
     controllers: list[Name]
     """The nodes that hold a controller."""
 
@@ -241,8 +254,15 @@ class PlacementResult(Result):
     def _placed(self) -> str:
         return counted(len(self.controllers), "controller")
 
+    @property
+    def _with(self) -> str:
+        """How the plain answer starts."""
+        quorum = wording.a_quorum(self.parameters)
+        return f"with {wording.controllers_at(self.controllers)}{',' * bool(quorum)}{quorum}"
+
 
 class SurvivalResult(PlacementResult):
+    _quantity = "survivors"
     attack: list[Name]
     """The nodes and links that the worst attack takes."""
     lost: list[Name]
@@ -256,15 +276,33 @@ class SurvivalResult(PlacementResult):
     disasters: list[dict[str, float]]
     """With a disaster radius: the centres, as `lat` and `lon`, or `x` and `y`."""
 
+    @property
+    def _proven(self) -> bool:
+        """Whether no attack is worse than the one that is shown."""
+        return self.status != (Status.ESTIMATE if self._sense > 0 else Status.FEASIBLE)
+
+    @property
+    def _outcome(self) -> str:
+        """How the plain answer ends."""
+        left = wording.under_control(self.network, self.value, self.parameters["measure"])
+        return f"{left} after {wording.the_worst(self.network, self.parameters, self._proven)}"
+
+    def _proof(self) -> str:
+        if self.value is None or self._sense < 0 or self.status == Status.ESTIMATE:
+            return super()._proof()
+        claim = wording.attack_proof(True, None)
+        if self.status == Status.OPTIMAL:
+            return f"{claim}, and that no {self._choice} does better"
+        most = f", though none is above {wording.show(self.bound)}" * bool(self.bound)
+        return f"{claim}, but a better {self._choice} may exist{most}"
+
     def _describe(self, view: View) -> None:
         left = wording.survivors(self.network, self.value, self.parameters["measure"])
-        worst = wording.the_worst(
-            self.parameters,
-            self.status != (Status.ESTIMATE if self._sense > 0 else Status.FEASIBLE),
-        )
+        worst = wording.the_worst(self.network, self.parameters, self._proven)
         view.headline = (
             f"{left} with {self._placed}{wording.a_quorum(self.parameters)}, under {worst}"
         )
+        view.answer = f"{self._with}, {self._outcome}"
 
 
 COMMON = (

@@ -149,7 +149,7 @@ def validate(
             and not audit.is_compound
             and (prove := getattr(problem.part("confirm"), "by_proof", None))
         ):
-            sound = audit.passes(lambda _: prove(audit, amount("the time limit", time_limit)))
+            sound = audit.passes(lambda _: prove(audit, amount("time_limit", time_limit)))
         else:
             ilp |= "solver" in problem.parameters and bool(audit.unchecked)
     exact = _solve_again(audit, solver, time_limit) if ilp and sound else None

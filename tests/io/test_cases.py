@@ -97,8 +97,8 @@ def test_what_networkx_writes_reads_back(tmp_path, save, kind):
 @pytest.mark.parametrize(
     ("content", "why"),
     [
-        ("Dear all,\nthe network is attached, as promised.\nBest wishes\n", "--format"),
-        ("city,people\nOslo,700\nBergen,290\nBodo,50\n", "--columns"),
+        ("Dear all,\nthe network is attached, as promised.\nBest wishes\n", r"read\(format="),
+        ("city,people\nOslo,700\nBergen,290\nBodo,50\n", r"read\(columns="),
         ("10.5,50.2\n11.5,50.7\n12.1,49.3\n", "no name stands in two rows"),
         ("name = ring\nsize = 5\n", "does not look like"),
         ("name: ring\nsize: five\n", "YAML"),
@@ -106,8 +106,8 @@ def test_what_networkx_writes_reads_back(tmp_path, save, kind):
         ("graph G {\n a -- b;\n}\n", "DOT"),
         ('*Vertices 2\n1 "a"\n2 "b"\n*Edges\n1 2\n', "Pajek"),
         ("<html>\n<body>Not found</body>\n</html>\n", "HTML"),
-        ('{"devices": []}', "--format"),
-        ("a,b,length,length\n1,2,9,5\n", "--columns"),
+        ('{"devices": []}', r"read\(format="),
+        ("a,b,length,length\n1,2,9,5\n", r"read\(columns="),
         ("a,b,length,unit\n1,2,9,furlong\n", 'row 2.*"furlong"'),
         ("%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 2\n", "2 by 3"),
     ],
@@ -119,7 +119,7 @@ def test_what_fits_no_reading_is_refused_with_the_way_out(write, content, why):
 
 def test_a_possible_header_and_an_unread_column_get_notes(write):
     path = write("Hier,Dort\np,q\nq,r\n")
-    assert '--columns "Hier,Dort"' in fp.read(path).notes[0]
+    assert 'read(columns="Hier,Dort")' in fp.read(path).notes[0]
     assert fp.read(path, columns="Hier,Dort").names == ("p", "q", "r")
     assert "not used: span (leagues)" in fp.read(write("from,to,span (leagues)\np,q,1\n")).notes[0]
 
@@ -136,7 +136,7 @@ def test_the_user_has_the_last_word(write):
     assert fp.read(CASES / "xlsx_hidden_first_sheet.xlsx", sheet="old plan").node_count == 3
     assert fp.read(CASES / "first_line_node_and_link_counts.txt", columns="1,2").link_count == 7
     assert fp.read(write("p,q\nr,s\nt,u\n"), format="links").link_count == 3
-    with pytest.raises(fp.InputError, match="--sheet takes Old plan, Current"):
+    with pytest.raises(fp.InputError, match=r"read\(sheet=...\) takes Old plan, Current"):
         fp.read(CASES / "xlsx_hidden_first_sheet.xlsx", sheet="Newer")
 
 

@@ -163,7 +163,7 @@ def test_each_remedy_for_infeasible_bounds_works_and_is_the_nearest():
     found = fp.delay(net, **asked)
     assert found.status == "infeasible"
     for key in ("max_sc", "max_cc"):
-        remedy = int(re.search(rf"an? {key[-2:].upper()} bound of (\d+)", found.message)[1])
+        remedy = int(re.search(rf"(\d+) km \([\d.]+%\) for {key}", found.message)[1])
         assert fp.delay(net, **asked | {key: remedy}).status == "optimal"
         assert fp.delay(net, **asked | {key: remedy - 1}).status == "infeasible"
 

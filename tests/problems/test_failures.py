@@ -214,7 +214,7 @@ def test_parallel_links_keep_their_own_ducts(tmp_path):
         ({"quorum": "most"}, "majority"),
         ({"disaster": "5ms"}, "like 150km"),
         ({"disaster": 0}, "above 0"),
-        ({"disaster": 100, "target": "links"}, "leave out the target"),
+        ({"disaster": 100, "target": "links"}, "leave out target"),
     ],
 )
 def test_bad_input(options, message):
@@ -228,7 +228,7 @@ def test_what_cannot_be_honoured_is_refused(cli):
     with pytest.raises(fp.InputError, match='critical cannot honour "quorum"'):
         fp.critical("sndlib/polska", attack_size=2, quorum=2)
     code, _, error = cli("delay", "sndlib/polska", "-m", 3, "--quorum", 2)
-    assert (code, 'delay cannot honour "quorum"' in error) == (2, True)
+    assert (code, 'delay cannot honour "--quorum"' in error) == (2, True)
 
 
 def test_a_quorum_that_always_breaks_says_what_would_do():

@@ -43,12 +43,12 @@ def test_pictures_graphml_and_notebooks_hold_names_as_text(result, tmp_path):
 
 
 def test_a_failure_leaves_the_older_file_whole(result, tmp_path, monkeypatch):
-    def fail(_result, file):
+    def fail(_view, file):
         file.write(b"half")
         raise OSError(28, "No space left on device")
 
-    (path := tmp_path / "a.json").write_text("older")
-    monkeypatch.setitem(files._WRITERS, ".json", fail)
+    (path := tmp_path / "a.csv").write_text("older")
+    monkeypatch.setitem(files._WRITERS, ".csv", fail)
     with pytest.raises(fp.InputError, match="No space"):
         result.save(path)
     assert [each.read_text() for each in tmp_path.iterdir()] == ["older"]

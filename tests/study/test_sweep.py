@@ -99,7 +99,9 @@ def cluster(tmp_path_factory):
 def test_a_failed_run_is_a_row_with_its_error(local_rows):
     errors = [row for row in local_rows if row["status"] == "error"]
     assert (len(local_rows), len(errors)) == (ROWS, 3)
-    assert all(row["network"] == "mine.csv" and "(m) must be" in row["error"] for row in errors)
+    assert all(
+        row["network"] == "mine.csv" and "(controllers) must be" in row["error"] for row in errors
+    )
 
 
 def test_a_cluster_gives_the_local_rows_though_a_worker_is_killed(cluster, local_rows, tmp_path):

@@ -13,6 +13,7 @@ from fastplace.checking.causes import disk_members, group_members, tally
 from fastplace.checking.plain import pieces, worth
 from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Link
+from fastplace.report.wording import DELAY_NAMES
 
 if TYPE_CHECKING:
     from fastplace.result import Result
@@ -157,13 +158,20 @@ class Audit:
             "the attack is allowed", size in (None, len(elements)), f"its size is not {size}"
         )
 
-    def components(self, attack: Iterable[Any]) -> list[set[Any]]:
+    def _failed(self, attack: Iterable[Any]) -> tuple[list[Any], list[Any]]:
+        """The nodes that an attack takes, and the links of which it leaves no copy."""
         cuts = Counter(frozenset(each) for each in attack if isinstance(each, Link))
         edges = self.graph.edges
         broken = [
             tuple(link) for link, count in cuts.items() if count >= edges[link]["multiplicity"]
         ]
-        return pieces(self.graph, [each for each in attack if not isinstance(each, Link)], broken)
+        return [each for each in attack if not isinstance(each, Link)], broken
+
+    def attacked(self, attack: Iterable[Any]) -> Any:
+        return nx.restricted_view(self.graph, *self._failed(attack))
+
+    def components(self, attack: Iterable[Any]) -> list[set[Any]]:
+        return pieces(self.graph, *self._failed(attack))
 
     def worth(self, component: set[Any]) -> float:
         return worth(self.graph, component, self.pairs)
@@ -213,7 +221,7 @@ class Audit:
             everyone = [*entry["controllers"], *entry.get("backups", ())]
             rows = [sorted(self.distances(u).get(v, math.inf) for v in everyone) for u in everyone]
             self.same(
-                "quorum_delay",
+                "the quorum delay",
                 entry["quorum_delay"],
                 max(row[self.quorum(len(rows)) - 1] for row in rows),
             )
@@ -259,7 +267,7 @@ class Audit:
         return max(max(row.values()) for _, row in rows)
 
     def nearest(self, controllers: Iterable[Any], attack: Iterable[Any] = ()) -> dict[Any, float]:
-        graph = nx.restricted_view(self.graph, attack, []) if attack else self.graph
+        graph = self.attacked(attack) if attack else self.graph
         sources = [node for node in controllers if node in graph]
         return (
             nx.multi_source_dijkstra_path_length(graph, sources, weight="length") if sources else {}
@@ -283,9 +291,9 @@ class Audit:
         }
         for key, value in actual.items():
             if stated[key] is not None:
-                self.same(key, stated[key], value)
+                self.same(f"the {DELAY_NAMES[key]}", stated[key], value)
             if bounds.get(key) is not None:
-                self.at_most(f"the {key[-2:].upper()} bound is met", value, bounds[key])
+                self.at_most(f"the {DELAY_NAMES[key]} is within its bound", value, bounds[key])
 
     def path_property(self, controllers: Sequence[Any]) -> None:
         touching = (

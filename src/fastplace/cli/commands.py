@@ -1,4 +1,4 @@
-"""The commands: one for each problem, `sweep` and `check`."""
+"""The commands: one for each problem, `networks`, `sweep` and `check`."""
 
 import inspect
 import json as jsonlib
@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import fastplace as fp
 from fastplace.cli.options import SHARED, parameters_of
 from fastplace.cli.running import Ticker, say, solve
-from fastplace.errors import printable
-from fastplace.problems.registry import PROBLEMS, Problem
+from fastplace.errors import naming_flags, printable
+from fastplace.problems.registry import PROBLEMS, Problem, Question
 
 Json = Annotated[bool, typer.Option("--json", help=SHARED["json"].help)]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help=SHARED["quiet"].help)]
@@ -27,17 +28,30 @@ def _example(arguments: str) -> str:
     return f"\b\nExample:\n  fastplace {arguments}"
 
 
+class _ByQuestion(TyperGroup):
+    def format_commands(self, _context: Any, formatter: Any) -> None:
+        for question in Question:
+            formatter.write(f"\n{question}\n")
+            for name, command in self.commands.items():
+                if vars(command)["rich_help_panel"] == question:
+                    formatter.write(f"  {name:<14}{command.help}\n")
+
+
 def _add_problem(app: typer.Typer, problem: Problem, chosen: bool) -> None:
     """Only the chosen command gets its options, since they come from importing its solver."""
 
     def command(**given: Any) -> int:
-        return solve(problem, given)
+        with naming_flags():
+            return solve(problem, given)
 
     parameters = list(parameters_of(problem)) if chosen else []
     vars(command)["__signature__"] = inspect.Signature(parameters)
     command.__annotations__ = {each.name: each.annotation for each in parameters}
     example = _example(f"{problem.name} {problem.command.example}")
-    app.command(problem.name, help=problem.command.summary, epilog=example)(command)
+    about = problem.command
+    app.command(problem.name, help=about.summary, epilog=example, rich_help_panel=about.question)(
+        command
+    )
 
 
 def _print_version(wanted: bool) -> None:
@@ -52,6 +66,24 @@ def fastplace(
     ] = False,
 ) -> None:
     """Place network controllers to survive attacks and failures, with proofs."""
+
+
+def networks(
+    pattern: Annotated[
+        str, typer.Argument(metavar="[PATTERN]", help="Part of a name, or a glob.")
+    ] = "",
+    json: Json = False,
+) -> int:
+    """List the built-in networks, with their sizes."""
+    found = fp.networks(pattern)
+    if json:
+        print(jsonlib.dumps({"format": 1, "problem": "networks", "networks": found}))
+        return 0
+    width = max(len(each["name"]) for each in found)
+    print(f"{'name':<{width}}  nodes  links")
+    for each in found:
+        print(f"{each['name']:<{width}} {each['nodes']:>6,} {each['links']:>6,}")
+    return 0
 
 
 def sweep(
@@ -108,9 +140,10 @@ def check(
     quiet: Quiet = False,
 ) -> int:
     """Recheck a saved result in plain NetworkX."""
-    found = fp.validate(
-        fp.load(result), network=network, ilp=ilp, proof=proof, time_limit=time_limit
-    )
+    with naming_flags():
+        found = fp.validate(
+            fp.load(result), network=network, ilp=ilp, proof=proof, time_limit=time_limit
+        )
     lists = {"holds": found.holds, "fails": found.fails, "unchecked": found.unchecked}
     if json:
         print(
@@ -129,13 +162,21 @@ def check(
 
 
 def app_for(arguments: Sequence[str]) -> typer.Typer:
-    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        cls=_ByQuestion, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+    )
     app.callback(epilog=_example("place sndlib/cost266 -m 6 -k 4"))(fastplace)
     chosen = next((word for word in arguments if not word.startswith("-")), None)
     for problem in PROBLEMS.values():
         _add_problem(app, problem, problem.name == chosen)
-    app.command(epilog=_example("sweep examples/study.toml"))(sweep)
-    app.command(epilog=_example("check plan.json"))(check)
+    for command, example, question in (
+        (networks, "sndlib", Question.NETWORK),
+        (sweep, "examples/study.toml", Question.RESULTS),
+        (check, "plan.json", Question.RESULTS),
+    ):
+        app.command(epilog=_example(f"{command.__name__} {example}"), rich_help_panel=question)(
+            command
+        )
     return app
 
 

@@ -9,10 +9,16 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 import typer
 
 import fastplace as fp
-from fastplace.errors import FAILURE_OPTIONS
+from fastplace.errors import FAILURE_OPTIONS, flag
 from fastplace.problems.registry import Option, Problem
 
-_SHORT = {"controllers": ("-m",), "attack_size": ("-k",), "quiet": ("-q",)}
+_ALIASES = {
+    "controllers": ("--controllers",),
+    "attack_size": ("--attack-size",),
+    "quiet": ("-q",),
+    "max_sc": ("--max-delay-to-controller",),
+    "max_cc": ("--max-delay-between-controllers",),
+}
 SHARED = {
     "controllers": Option("The number of controllers.", "M"),
     "attack_size": Option("How many targets an attack takes.", "K"),
@@ -21,8 +27,8 @@ SHARED = {
     "saved": Option("Take the controllers of a saved result.", "RESULT.json", ("--from",), Path),
     "start": Option("Start from a saved result.", "RESULT.json", ("--from",), Path),
     "attacks": Option("A table with one attack on each row.", "FILE", kind=Path),
-    "max_sc": Option("The most switch-to-controller delay: 900, 900km, 5ms or 30%.", "BOUND"),
-    "max_cc": Option("The most controller-to-controller delay.", "BOUND"),
+    "max_sc": Option("The most delay to controller: 900km, 5ms or 30% of the diameter.", "BOUND"),
+    "max_cc": Option("The most delay between controllers.", "BOUND"),
     "measure": Option("Count surviving nodes, or pairs."),
     "target": Option("What an attack takes."),
     "quorum": Option("The controllers that must reach each other.", "Q|majority", kind=str),
@@ -49,6 +55,7 @@ SHARED = {
     "seed": Option("The seed of all random choices.", "N", kind=int),
     "threads": Option("How many threads to use (default: all cores).", "N", kind=int),
     "out": Option("Save as .json, .csv, .graphml, .png, .svg or .html.", "FILE", kind=list[Path]),
+    "convergence": Option("Add a chart of the search to pictures and reports.", kind=bool),
     "json": Option("Write one JSON object to stdout.", kind=bool),
     "quiet": Option("Write no summary, progress or notes.", kind=bool),
 }
@@ -61,7 +68,7 @@ def annotated(name: str, option: Option | None = None, hint: Any = str) -> Any:
     parts = set(get_args(hint) if get_origin(hint) in (Union, UnionType) else [hint]) - {type(None)}
     choices = [word for each in parts if get_origin(each) is Literal for word in get_args(each)]
     kind = option.kind or (parts.pop() if parts in ({int}, {float}, {bool}) else str)
-    flags = option.flags or (*_SHORT.get(name, ()), f"--{name.replace('_', '-')}")
+    flags = option.flags or (flag(name), *_ALIASES.get(name, ()))
     about = typer.Option(
         *flags, help=option.help, metavar=option.metavar or "|".join(choices) or None
     )
@@ -74,7 +81,7 @@ def parameters_of(problem: Problem) -> Iterator[inspect.Parameter]:
         return inspect.Parameter(name, kind, default=default, annotation=annotation)
 
     source = typer.Argument(
-        metavar="NETWORK", help="A file, or a TopoHub name like sndlib/cost266."
+        metavar="NETWORK", help="A file, or a name that `fastplace networks` lists."
     )
     yield keyword("network", Annotated[str, source], inspect.Parameter.empty)
     own, known = problem.parameters, {**SHARED, **problem.command.options}
@@ -90,5 +97,5 @@ def parameters_of(problem: Problem) -> Iterator[inspect.Parameter]:
         yield keyword(name, annotated(name))
     for name, each in list(inspect.signature(fp.read).parameters.items())[1:]:
         yield keyword(name, annotated(name, hint=each.annotation))
-    for name, default in (_LAST | {"json": False, "quiet": False}).items():
+    for name, default in (_LAST | dict.fromkeys(("convergence", "json", "quiet"), False)).items():
         yield keyword(name, annotated(name), default)

@@ -95,11 +95,12 @@ def _arguments(problem: Problem, given: dict[str, Any], outputs: list[Path]) -> 
 
 def solve(problem: Problem, given: dict[str, Any]) -> int:
     from fastplace.cli.precompile import compiling  # --help needs no Numba
+    from fastplace.report.land import world_file
 
     source, outputs, as_json, quiet = (
         given.pop(key) for key in ("network", "out", "json", "quiet")
     )
-    outputs = list(outputs or [])
+    outputs, convergence = list(outputs or []), given.pop("convergence")
     network = _network(source, given, outputs, quiet)
     runs, scheduler = given.pop("runs", None), given.pop("scheduler", None)
     arguments = _arguments(problem, given, outputs)
@@ -119,7 +120,10 @@ def solve(problem: Problem, given: dict[str, Any]) -> int:
                 print(result.to_json().rstrip() if as_json else result.summary(), flush=True)
         finally:  # a closed pipe must not cost the files
             for path in outputs:
-                result.save(path)
+                result.save(path, convergence=convergence)
+    drawn = any(path.suffix.lower() in (".png", ".svg", ".html") for path in outputs)
+    if drawn and network.geographic and not quiet and world_file() is None:
+        say('note: for coastlines and borders, run pip install ".[maps]" in your clone')
     if result.value is None and (as_json or quiet):
         say(f"{result.status}: {result.message}")
     return 130 if result.interrupted else _NO_ANSWER if result.value is None else 0

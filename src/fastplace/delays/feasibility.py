@@ -9,7 +9,7 @@ import numpy as np
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.delays.kernels.statistics import MAX_CC, MAX_SC
 from fastplace.delays.matrix import SLACK, Delays
-from fastplace.errors import Infeasible, counted
+from fastplace.errors import Infeasible, counted, option
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.space import Decision, Space
 
@@ -64,7 +64,7 @@ def tighten(
     decide: Callable[[Space, Nodes], Decision],
     report: Callable[[float, float], None] = lambda _value, _bound: None,
 ) -> Tightest:
-    """Bisect for the least maximum SC or CC delay, which is some entry of the matrix."""
+    """Bisect for the least worst delay to or between controllers. It is an entry of the matrix."""
     matrix, best = delays.matrix, start
     value = float(delays.measure(start[None])[0, column])
     bound = untried = 0.0
@@ -89,13 +89,13 @@ def _remedies(delays: Delays, space: Space, budget: Budget) -> list[str]:
 
     remedies = []
     relaxations: dict[str, tuple[int, Callable[[float], Space]]] = {
-        "an SC": (MAX_SC, lambda bound: delays.restrict(space, max_sc=bound)),
-        "a CC": (MAX_CC, lambda bound: delays.restrict(space, max_cc=bound)),
+        "max_sc": (MAX_SC, lambda bound: delays.restrict(space, max_sc=bound)),
+        "max_cc": (MAX_CC, lambda bound: delays.restrict(space, max_cc=bound)),
     }
     for name, (column, space_at) in relaxations.items():
         if (start := decide(space_at(np.inf)).found) is not None:
             least = tighten(delays, space_at, column, start, decide).value
-            remedies.append(f"{name} bound of {delays.show(least)}")
+            remedies.append(f"{delays.show(least)} for {option(name)}")
     counts = range(max(len(space.fixed), 1), int(space.candidate.sum()) + 1)
     bounded = delays.restrict(space)
     for count in sorted(counts, key=lambda each: abs(each - space.size))[:200]:
@@ -106,12 +106,12 @@ def _remedies(delays: Delays, space: Space, budget: Budget) -> list[str]:
 
 def no_placement(delays: Delays, space: Space, budget: Budget) -> Infeasible:
     """Explain why no placement of the space meets the bounds."""
-    bounds = {"SC": delays.max_sc, "CC": delays.max_cc}
+    bounds = {"to controller": delays.max_sc, "between controllers": delays.max_cc}
     failing = [
-        f"the {name} bound of {delays.show(at)}" for name, at in bounds.items() if at < np.inf
+        f"the delay {name} within {delays.show(at)}" for name, at in bounds.items() if at < np.inf
     ]
     remedies = _remedies(delays, space, budget.share(0.5))
-    message = f"no placement of {counted(space.size, 'controller')} meets {' with '.join(failing)}"
+    message = f"no placement of {counted(space.size, 'controller')} keeps {' and '.join(failing)}"
     return Infeasible(f"{message}; {', or '.join(remedies)} would work" if remedies else message)
 
 

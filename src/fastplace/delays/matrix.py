@@ -9,7 +9,7 @@ import numpy as np
 
 from fastplace.arrays import Array, Distances, Mask, Nodes, Reals
 from fastplace.delays.kernels.statistics import measure_delays
-from fastplace.errors import InputError, amount
+from fastplace.errors import InputError, amount, named, read_option
 from fastplace.failures.model import FailureModel, Quorum
 from fastplace.io.lengths import KM_PER_MS
 from fastplace.kernels.basics import pack
@@ -50,7 +50,7 @@ def require_delays(network: Network) -> None:
     if (count := FailureModel(network).component_count) > 1:
         raise InputError(
             f"{network.name} is disconnected ({count:,} components), so some delays are infinite; "
-            "--largest-component keeps only the largest"
+            f"{read_option('largest_component', True)} keeps only the largest"
         )
     network.require_lengths()
     if network.node_count > MAX_MATRIX_NODES:
@@ -68,14 +68,18 @@ def parse_bound(name: str, bound: Bound, network: Network, diameter: float) -> f
         return amount(name, bound)
     match = re.fullmatch(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(%|km|ms|)\s*", bound.lower())
     if not match:
-        raise InputError(f'{name} "{bound}" is not a length; write 1500, 1500km, 7.5ms or 30%')
+        raise InputError(
+            f'{named(name)} "{bound}" is not a length; write 1500, 1500km, 7.5ms or 30%'
+        )
     value, unit = amount(name, float(match[1])), match[2]
     if unit == "%":
         return value * diameter / 100
     if unit in {"", network.unit}:
         return value
     if network.unit not in {"km", "ms"}:
-        raise InputError(f"{name} is in {unit}, but the lengths of {network.name} are not km or ms")
+        raise InputError(
+            f"{named(name)} is in {unit}, but the lengths of {network.name} are not km or ms"
+        )
     return value * KM_PER_MS if unit == "ms" else value / KM_PER_MS
 
 
@@ -85,7 +89,7 @@ class Delays:
     def __init__(
         self, network: Network, budget: Budget, max_sc: Bound = None, max_cc: Bound = None
     ) -> None:
-        for name, bound in (("the SC bound", max_sc), ("the CC bound", max_cc)):
+        for name, bound in (("max_sc", max_sc), ("max_cc", max_cc)):
             parse_bound(name, bound, network, 1.0)
         if network not in _matrices:
             require_delays(network)
@@ -93,8 +97,8 @@ class Delays:
             matrix = distance_rows(weighted_graph(network), nodes, budget)
             _matrices[network] = matrix, float(matrix.max())
         self.network, (self.matrix, self.diameter) = network, _matrices[network]
-        self.max_sc = parse_bound("the SC bound", max_sc, network, self.diameter)
-        self.max_cc = parse_bound("the CC bound", max_cc, network, self.diameter)
+        self.max_sc = parse_bound("max_sc", max_sc, network, self.diameter)
+        self.max_cc = parse_bound("max_cc", max_cc, network, self.diameter)
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from fastplace.arrays import Nodes, Reals
 from fastplace.delays.feasibility import no_placement, settle
 from fastplace.delays.kernels.path_property import count_path_faults
 from fastplace.delays.matrix import Delays
-from fastplace.errors import Infeasible, counted
+from fastplace.errors import Infeasible, counted, option
 from fastplace.kernels.components import Arena, new_components
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
@@ -24,5 +24,6 @@ def why_no_paths(delays: Delays, space: Space, budget: Budget) -> Infeasible:
         return no_placement(delays, space, budget)
     return Infeasible(
         f"no placement of {counted(space.size, 'controller')} within the bounds has the path "
-        "property; fewer controllers or looser bounds may work, and enumerate --delay-only does"
+        "property; fewer controllers or looser bounds may work, "
+        f"and enumerate with {option('delay_only', True)} does"
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fastplace.arrays import Integers, Mask, Reals
-from fastplace.errors import InputError, amount, listed
+from fastplace.errors import InputError, amount, listed, named, read_option
 from fastplace.failures.hierarchy import bisection_order
 from fastplace.failures.kernels.disks import (
     SHELF,
@@ -40,12 +40,12 @@ def _unit(vectors: Reals) -> Reals:
 def _radius(network: Network, given: float | str) -> float:
     """In km on the globe, and in the coordinates' own unit on a plane."""
     if network.positions is None or np.isnan(network.positions).any():
-        which, ways = "none", "give lat and lon in a node table (--nodes)"
+        which, ways = "none", f"give lat and lon in a node table ({read_option('nodes')})"
         if network.positions is not None:
             which += (
                 f" for {listed(network.named(np.flatnonzero(np.isnan(network.positions[:, 0]))))}"
             )
-            ways += ", or use --estimate-coordinates"
+            ways += f", or use {read_option('estimate_coordinates', True)}"
         raise InputError(f"a disaster needs coordinates, and {network.name} has {which}; {ways}")
     if isinstance(given, str):
         split = re.fullmatch(r"\s*(.*?)\s*([a-zA-Z]*)\s*", given, re.DOTALL)
@@ -53,12 +53,12 @@ def _radius(network: Network, given: float | str) -> float:
         kind, factor = UNITS.get(unit.casefold(), ("", 1.0))
         if unit and not (kind == "km" and network.geographic):
             like = "a distance like 150km" if network.geographic else "a plain number on a plane"
-            raise InputError(f'the disaster radius is {like}, not "{given}"')
-        given = as_number(text, "the disaster radius") * factor
-    radius = amount("the disaster radius", given)
+            raise InputError(f'{named("disaster")} is {like}, not "{given}"')
+        given = as_number(text, named("disaster")) * factor
+    radius = amount("disaster", given)
     if radius == 0 or (network.geographic and radius > _MAX_KM):
         most = f" and at most {_MAX_KM:,} km" * network.geographic
-        raise InputError(f"the disaster radius must be above 0{most}")
+        raise InputError(f"{named('disaster')} must be above 0{most}")
     return radius
 
 

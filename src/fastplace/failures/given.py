@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fastplace.arrays import Array, Nodes
-from fastplace.errors import InputError, warn
+from fastplace.errors import InputError, option, warn
 from fastplace.failures.model import FailureModel
 from fastplace.io.sets import find_element, read_sets
 from fastplace.network import Link, Name, Network
@@ -33,7 +33,10 @@ def _element(failures: FailureModel, element: Any, taken: Sequence[int]) -> int:
     pair = isinstance(element, tuple | list) and len(element) == 2
     if isinstance(element, Link) or (pair and network.find(element) is None):
         if failures.target == "nodes" and not failures.group_count:
-            raise InputError(f'"{Link(*element)}" is a link; set the target to links or both')
+            raise InputError(
+                f'"{Link(*element)}" is a link; '
+                f"use {option('target', 'links')} or {option('target', 'both')}"
+            )
         copies = failures.link_nodes.get(frozenset(map(network.index, element)), [])
         copies = (
             sorted(copies, key=set(failures.failed(np.array(taken, int)).tolist()).__contains__)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Nodes, Weights
-from fastplace.errors import InputError
+from fastplace.errors import InputError, option
 from fastplace.failures.given import given_attack
 from fastplace.failures.kernels.replies import score_replies
 from fastplace.failures.model import FailureModel
@@ -94,7 +94,9 @@ class Interdiction:
         if self.failures.group_count:  # a result lists all that failed, and not its targets
             attack = attack[np.isin(attack, self.failures.targets)][: self.size]
         if len(attack) > self.size:
-            raise InputError(f"the start has {len(attack)} targets, more than k = {self.size}")
+            raise InputError(
+                f"{option('start')} has {len(attack)} targets, more than k = {self.size}"
+            )
         return self.score(attack)
 
     def proven(self, scored: ScoredAttack) -> bool:

@@ -9,7 +9,16 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Nodes, Weights
-from fastplace.errors import FAILURE_OPTIONS, InputError, counted, one_of, warn, whole
+from fastplace.errors import (
+    FAILURE_OPTIONS,
+    InputError,
+    counted,
+    one_of,
+    option,
+    read_option,
+    warn,
+    whole,
+)
 from fastplace.failures.disasters import Disasters
 from fastplace.failures.hierarchy import Hierarchy, embedding, hierarchy_of
 from fastplace.failures.kernels.disks import Disks
@@ -37,9 +46,11 @@ Radius: TypeAlias = float | str | None
 def _quorum(given: Quorum) -> Quorum:
     if isinstance(given, str) and not given.strip().isdecimal():
         if given != "majority":
-            raise InputError(f'the quorum is a number of controllers or "majority", not "{given}"')
+            raise InputError(
+                f'{option("quorum")} is a number of controllers or "majority", not "{given}"'
+            )
         return given
-    return whole("the quorum", int(given) if isinstance(given, str) else given, 1)
+    return whole("quorum", int(given) if isinstance(given, str) else given, 1)
 
 
 def _arena(network: Network, target: str, link_of: Integers) -> Arena:
@@ -91,7 +102,9 @@ class FailureModel:
         self.network, self.pairs = network, one_of("measure", measure, Measure) == "pairs"
         self.target, self.quorum = one_of("target", target, Target), _quorum(quorum)
         if disaster is not None and target != "nodes":
-            raise InputError("a disaster takes nodes and links alike; leave out the target")
+            raise InputError(
+                f"a disaster takes nodes and links alike; leave out {option('target')}"
+            )
         groups = read_risks(network, risks)
         fails = np.full(network.link_count, target != "nodes" or disaster is not None)
         fails[[m.number for each in groups.values() for m in each if m.parallel != WHOLE_NODE]] = (
@@ -198,7 +211,8 @@ class FailureModel:
         """This model for a number of controllers, which settles what a majority is."""
         if self.needed(count) > max(count, 1):
             raise InputError(
-                f"the quorum ({self.quorum}) is above the number of controllers ({count})"
+                f"the quorum ({self.quorum}) is above the number of controllers ({count}); "
+                f"lower {option('quorum')}, or add controllers"
             )
         model = copy.copy(self)
         model.quorum = self.needed(count)
@@ -253,12 +267,12 @@ class FailureModel:
         if self.component_count > 1:
             warn(
                 f"{self.network.name} is disconnected ({self.component_count:,} components) and is "
-                "solved as it is; --largest-component keeps only the largest"
+                f"solved as it is; {read_option('largest_component', True)} keeps only the largest"
             )
 
     def attack_size(self, size: object) -> int:
         if self.disasters:
-            count = whole("the attack size (k)", size, 1, self.network.node_count)
+            count = whole("attack_size", size, 1, self.network.node_count)
             while len(self.targets) < count:  # a few disks cover all, so the rest repeat
                 self.targets = np.append(
                     self.targets, self.add_disks(self.disasters.at(str(self.network.names[0])))
@@ -272,7 +286,7 @@ class FailureModel:
             "both" if self.group_count else self.target
         ]
         why = f" ({self.network.name} has {counted(len(self.targets), f'attackable {kind}')})"
-        return whole("the attack size (k)", size, 1, most, why)
+        return whole("attack_size", size, 1, most, why)
 
     def value(self, controllers: Nodes, attack: Nodes) -> float:
         if not hasattr(self._memory, "found"):

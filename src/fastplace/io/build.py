@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fastplace.arrays import Array, Mask, Nodes, Reals
-from fastplace.errors import InputError, counted, listed
+from fastplace.errors import InputError, counted, listed, option, read_option
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.lengths import choose_lengths, estimate_positions, link_numbers, note_odd_scale
@@ -116,7 +116,9 @@ def _exclude_waypoints(draft: Draft, kept: Mask, data: dict[str, Array]) -> None
     if (at_sea := at_sea[kept]).any():
         data["candidate"] = data.get("candidate", True) & ~at_sea
         count = counted(int(at_sea.sum()), "sea-cable waypoint")
-        draft.notes.append(f"{count} cannot host a controller (--waypoints lets them)")
+        draft.notes.append(
+            f"{count} cannot host a controller ({read_option('waypoints', True)} lets them)"
+        )
 
 
 def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
@@ -157,7 +159,7 @@ def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
     )
     if risks := groups_in(draft, network, kept):
         draft.notes.append(
-            f"{counted(len(risks), 'risk group')} read (--risks none leaves them out)"
+            f"{counted(len(risks), 'risk group')} read ({option('risks', False)} leaves them out)"
         )
     index, parallels = np.cumsum(kept) - 1, None
     written = (

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from fastplace.arrays import Integers
-from fastplace.errors import InputError
+from fastplace.errors import InputError, read_option
 from fastplace.io import limits
 from fastplace.io.values import LINK_NUMBERS, UNITS, meaning, unit_of, words
 
@@ -77,6 +77,10 @@ class Draft:
         known["name"] = spelled.get("label", spelled.get("name"))
         self.attributes[key] = {k: value for k, value in known.items() if k and value is not None}
 
+    def rename(self, keys: Mapping[Any, Hashable]) -> None:
+        self.nodes = defaultdict(None, {keys.get(key, key): n for key, n in self.nodes.items()})
+        self.attributes = {keys.get(key, key): each for key, each in self.attributes.items()}
+
     def require_declared(self) -> None:
         for key in self.nodes if len(self.attributes) < len(self.nodes) else ():
             if key not in self.attributes:
@@ -125,7 +129,9 @@ class Draft:
         if stated is not None:
             self.unit = " ".join(words(str(stated)))
             if self.unit not in {*UNITS, "hops", ""}:
-                self.notes.append(f'the length unit "{stated}" is not known; --unit sets one')
+                self.notes.append(
+                    f'the length unit "{stated}" is not known; {read_option("unit")} sets one'
+                )
                 self.unit = ""
 
     def unit_of(self, header: str) -> tuple[str, float]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from fastplace.errors import InputError
+from fastplace.errors import InputError, option, read_option
 from fastplace.io.draft import Draft
 from fastplace.io.headers import link_fitness, link_header
 from fastplace.io.readers.adjacency import read_adjacency
@@ -97,18 +97,20 @@ def _json_format(data: Any, source: str) -> str:
         if keys & marks:
             return name
     why = (
-        "a saved result; --from takes its controllers"
+        f"a saved result; {option('start')} takes its controllers"
         if "seal" in keys
         else "JSON of no known kind"
     )
-    raise InputError(f"{source} is {why}. Networks in JSON are {', '.join(_JSON)} (--format)")
+    raise InputError(
+        f"{source} is {why}. Networks in JSON are {', '.join(_JSON)} ({read_option('format')})"
+    )
 
 
 def _table_fitness(rows: list[Row]) -> float:
     return link_fitness(rows) + (link_header(rows) is None and is_matrix(rows))
 
 
-def _read_table(sheet: Sheet, draft: Draft) -> None:
+def read_table(sheet: Sheet, draft: Draft) -> None:
     chosen = draft.reading.format
     open_choice = chosen != "links" and not draft.reading.columns
     matrix = chosen == "matrix" or (open_choice and is_matrix(sheet.head))
@@ -116,9 +118,11 @@ def _read_table(sheet: Sheet, draft: Draft) -> None:
 
 
 def _refuse_unused(draft: Draft, name: str, *options: str) -> None:
-    for option in options:
-        if getattr(draft.reading, option):
-            raise InputError(f"{draft.source} is read as {name}, which has no use for --{option}")
+    for keyword in options:
+        if getattr(draft.reading, keyword):
+            raise InputError(
+                f"{draft.source} is read as {name}, which has no use for {read_option(keyword)}"
+            )
 
 
 def _read_workbook(book: Workbook, draft: Draft) -> None:
@@ -127,11 +131,15 @@ def _read_workbook(book: Workbook, draft: Draft) -> None:
     if reading.format == "gnpy" or (open_choice and is_gnpy_workbook(book)):
         return read_gnpy_workbook(book, draft)
     if reading.format not in (None, *_TABLES):
-        raise InputError(f"{draft.source} is a workbook; --format can be links, matrix or gnpy")
+        raise InputError(
+            f"{draft.source} is a workbook; {read_option('format')} can be links, matrix or gnpy"
+        )
     noted = len(draft.notes)
     sheet = book.choose(_table_fitness, draft.notes, reading.sheet)
-    draft.notes[noted:] = [f"{note} (--sheet sets another)" for note in draft.notes[noted:]]
-    _read_table(sheet, draft)
+    draft.notes[noted:] = [
+        f"{note} ({read_option('sheet')} sets another)" for note in draft.notes[noted:]
+    ]
+    read_table(sheet, draft)
 
 
 def _read_text(text: str, draft: Draft) -> None:
@@ -140,13 +148,13 @@ def _read_text(text: str, draft: Draft) -> None:
     name = draft.reading.format or ("csv" if draft.reading.columns else _text_format(text))
     _refuse_unused(draft, name, "sheet", *["columns"] * (name not in _TABLES))
     if name in _TABLES:
-        return _read_table(text_sheet(text, draft.source, _table_fitness), draft)
+        return read_table(text_sheet(text, draft.source, _table_fitness), draft)
     if name in _TEXT:
         return _TEXT[name](text, draft)
     if name not in FORMATS:
         raise InputError(
             f"{draft.source} looks like {name}, which is not read; save it as a list of links, "
-            "GraphML or GML, or set --format if it is something else"
+            f"GraphML or GML, or set {read_option('format')} if it is something else"
         )
     data = parse_json(text, draft.source)
     _JSON[_json_format(data, draft.source) if name == "json" else name](data, draft)

@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-from fastplace.errors import InputError, counted, listed
+from fastplace.errors import InputError, counted, listed, read_option
 from fastplace.io.rows import Row, Sheet, regularity
 from fastplace.io.values import LINK_NUMBERS, looks_numeric, meaning, words
 
 TITLE_ROWS = 20
-_WAY_OUT = "add a header such as source,target,length, or set --columns or --format"
 
 
 class Columns(NamedTuple):
@@ -112,16 +111,26 @@ def _implausible(rows: list[Row], source: int, target: int) -> str:
     return ""
 
 
+def _way_out() -> str:
+    ways = f"{read_option('columns')} or {read_option('format')}"
+    return f"add a header such as source,target,length, or set {ways}"
+
+
 def _guess(sheet: Sheet, notes: list[str], forced: bool) -> Columns:
     """Name the columns of a list that has no header, or one in unknown words."""
     skipped = next((index for index, row in enumerate(sheet.head) if row.width > 1), None)
     if skipped is None or skipped > TITLE_ROWS:
-        why = "expected a source and a target per row; --format names another kind of file"
+        why = (
+            "expected a source and a target per row; "
+            f"{read_option('format')} names another kind of file"
+        )
         raise InputError(f"{sheet.source}: no links found; {why}")
     rows = sheet.head[skipped:]
     top, place = rows[0], f"{sheet.source}, row {rows[0].number}"
     if len(top.cells[0]) > 1 and {"source", "length"} <= set(meanings_of(top)):
-        raise InputError(f"{place}: the header has no target column; --columns names the ends")
+        raise InputError(
+            f"{place}: the header has no target column; {read_option('columns')} names the ends"
+        )
     used = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
     from_pandas = top.cells[:3] == ["", "0", "1"] or (
         top.cells in (["0", "1"], ["0", "1", "2"])
@@ -131,25 +140,32 @@ def _guess(sheet: Sheet, notes: list[str], forced: bool) -> Columns:
     titled = from_pandas or _is_title(rows, used)
     body = without_footer(rows[titled:], tuple(used[:2]), [])
     if body and _is_index(body, used):
-        notes.append(f"column {used.pop(0) + 1} read as row numbers (--columns sets the ends)")
+        notes.append(
+            f"column {used.pop(0) + 1} read as row numbers ({read_option('columns')} sets the ends)"
+        )
     if len(used) > 3:
-        raise InputError(f"{place}: cannot tell what {len(used)} columns mean; {_WAY_OUT}")
+        raise InputError(f"{place}: cannot tell what {len(used)} columns mean; {_way_out()}")
     if not forced and (why := _implausible(body, *used[:2])):
-        raise InputError(f"{sheet.source} does not look like a list of links: {why}; {_WAY_OUT}")
+        raise InputError(f"{sheet.source} does not look like a list of links: {why}; {_way_out()}")
     titles = [""] * (used[-1] + 1)
     if len(used) == 3 and not all(row.cell(used[2]) in {"", "{}"} for row in body):
         titles[used[2]] = top.cell(used[2]) if titled and not from_pandas else "length"
         if not any(looks_numeric(row.cell(used[2])) for row in body) and not titled:
-            raise InputError(f"{place}: the third column holds no lengths; {_WAY_OUT}")
+            raise InputError(f"{place}: the third column holds no lengths; {_way_out()}")
     if skipped or titled:
         notes.append(f"{counted(skipped + titled, 'row')} above the links skipped")
     if "length" in titles and (from_pandas or not titled):
-        notes.append("no header: columns read as source, target and length (km, or --unit)")
+        notes.append(
+            f"no header: columns read as source, target and length (km, or {read_option('unit')})"
+        )
     ends = {top.cell(column) for column in used[:2]}
     apart = len(rows) > 1 and all(ends.isdisjoint(row.cells) for row in rows[1:])
     if apart and not titled and not any(map(looks_numeric, top.cells)):
         names = ",".join(top.cell(column) for column in used[:2])
-        notes.append(f'row {top.number} read as a link; if it is a header, set --columns "{names}"')
+        notes.append(
+            f"row {top.number} read as a link; if it is a header, "
+            f"set {read_option('columns', names)}"
+        )
     return Columns(titles, used[0], used[1], top.number + titled)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastplace.arrays import Distances, Mask, Nodes, Reals
-from fastplace.errors import InputError, listed, suggest
+from fastplace.errors import InputError, listed, read_option, suggest
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.values import as_number, meaning
@@ -76,7 +76,10 @@ def _from_attribute(draft: Draft, headers: list[str], used: Mask) -> Lengths:
     values = link_numbers(draft, headers.__contains__, limits.MAX_AMOUNT)
     if len(blank := np.flatnonzero(np.isnan(values) & used)):
         links = [*map(draft.describe, blank[:5].tolist()), *blank[5:]]
-        why = f"no {headers[0]} on {listed(links)}; fill it in, or use --lengths geo or hops"
+        why = (
+            f"no {headers[0]} on {listed(links)}; fill it in, "
+            f"or use {read_option('lengths', 'geo')} or hops"
+        )
         return Lengths(None, why_not=why)
     unit, factor = draft.unit_of(headers[0])
     return Lengths(values[used] * factor, unit)
@@ -90,23 +93,31 @@ def note_odd_scale(draft: Draft, found: Lengths, positions: Reals, ends: Nodes) 
             found.values[:1000][known] / direct[known]
         ) > 300:
             draft.notes.append(
-                "the lengths are far longer than the coordinates imply; try --unit m"
+                "the lengths are far longer than the coordinates imply; "
+                f"try {read_option('unit', 'm')}"
             )
 
 
 def _from_positions(
     kind: str, names: list[Hashable], ends: Nodes, positions: Reals | None, geographic: bool
 ) -> Lengths:
-    ways_out = "use --lengths hops, give lat and lon in a node table (--nodes)"
+    ways_out = (
+        f"use {read_option('lengths', 'hops')}, "
+        f"give lat and lon in a node table ({read_option('nodes')})"
+    )
     if positions is None:
         return Lengths(None, why_not=f"there are no link lengths or coordinates; {ways_out}")
     if not geographic and kind != "euclidean":
         why = "the coordinates are pixels or planar, not degrees"
-        return Lengths(None, why_not=f"{why}; {ways_out}, or use --lengths euclidean")
+        return Lengths(
+            None, why_not=f"{why}; {ways_out}, or use {read_option('lengths', 'euclidean')}"
+        )
     linked = np.unique(ends)
     if len(missing := linked[np.isnan(positions[linked, 0])]):
         why = f"no coordinates for {listed([names[node] for node in missing])}"
-        return Lengths(None, why_not=f"{why}; {ways_out}, or use --estimate-coordinates")
+        return Lengths(
+            None, why_not=f"{why}; {ways_out}, or use {read_option('estimate_coordinates', True)}"
+        )
     first, second = positions[ends[:, 0]], positions[ends[:, 1]]
     if kind == "euclidean":
         return Lengths(np.hypot(*(first - second).T))
@@ -134,6 +145,8 @@ def choose_lengths(
             if wanted in {"weight", "cost"} and geographic:
                 break
             if len(named) > 1 or wanted in {"weight", "cost"}:
-                draft.notes.append(f'lengths taken from "{named[0]}" (--lengths sets another)')
+                draft.notes.append(
+                    f'lengths taken from "{named[0]}" ({read_option("lengths")} sets another)'
+                )
             return _from_attribute(draft, named[:1], used)
     return _from_positions("geo", names, ends, positions, geographic)

@@ -1,5 +1,6 @@
 """Node tables."""
 
+import os
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from fastplace.errors import InputError, counted, listed
 from fastplace.io.draft import Draft
 from fastplace.io.headers import TITLE_ROWS, link_header, meanings_of, without_footer
+from fastplace.io.readers.objects import frame_sheet, is_frame
 from fastplace.io.rows import Row, Sheet, regularity
 from fastplace.io.values import as_flag, is_blank
 from fastplace.io.workbooks import load_sheet
@@ -28,10 +30,15 @@ def _node_fitness(rows: list[Row]) -> float:
     return regularity(rows) + (_node_header(rows) is not None) - (link_header(rows) is not None)
 
 
-def apply_node_table(path: Path, draft: Draft, names: list[Hashable]) -> None:
+def apply_node_table(table: Any, draft: Draft, names: list[Hashable]) -> None:
     """Overwrite the draft's node attributes with the table's filled cells."""
-    sheet = load_sheet(path, _node_fitness, draft.reading.encoding, draft.notes)
-    header = _node_header(sheet.rows)
+    if is_frame(table):
+        sheet = frame_sheet(table, "the DataFrame of nodes")
+    elif isinstance(table, str | os.PathLike):
+        sheet = load_sheet(Path(table), _node_fitness, draft.reading.encoding, draft.notes)
+    else:
+        raise InputError(f"nodes is a file or a DataFrame, not {type(table).__name__}")
+    path, header = sheet.source, _node_header(sheet.rows)
     if header is None:
         raise InputError(
             f"{path}: no header says what the columns mean; "

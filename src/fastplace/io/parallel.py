@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastplace.arrays import Array, Distances, Integers, Mask
-from fastplace.errors import counted, listed
+from fastplace.errors import counted, listed, read_option
 from fastplace.io.draft import Draft
 from fastplace.io.lengths import link_numbers
 from fastplace.io.values import meaning
@@ -18,7 +18,8 @@ def _one_way(draft: Draft, both: Mask, first: Integers) -> Mask:
         pairs = counted(int(both.sum()), "pair")
         if not directed:
             draft.notes.append(
-                f"{pairs} of opposite rows read as two links (--opposite merge: one)"
+                f"{pairs} of opposite rows read as two links "
+                f"({read_option('opposite', 'merge')}: one)"
             )
         elif len(lone := first[~both]):
             names = [*map(draft.describe, lone[:5].tolist()), *lone[5:]]
@@ -53,7 +54,7 @@ def merge_links(draft: Draft, used: Mask, lengths: Distances | None) -> tuple[Ar
     one_way = _one_way(draft, both, numbers[first])[used][order]
     multiplicity = count(~one_way) + np.maximum(count(one_way & rising), count(one_way & ~rising))
     if one_way.any():
-        way_out = " (--opposite keep counts each)" * bool(both.any())
+        way_out = f" ({read_option('opposite', 'keep')} counts each)" * bool(both.any())
         draft.notes.append(
             f"{counted(int(one_way.sum()), 'directed link')} made undirected{way_out}"
         )

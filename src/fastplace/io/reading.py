@@ -3,19 +3,20 @@
 import contextlib
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
 
-from fastplace.errors import InputError, one_of, suggest, warn
+from fastplace.errors import InputError, one_of, option, suggest, warn
 from fastplace.io.build import build, settle_names
 from fastplace.io.draft import Draft, Opposite, Reading
 from fastplace.io.formats import FORMATS, read_any
 from fastplace.io.node_table import apply_node_table
-from fastplace.io.readers.nodelink import read_graph, read_node_link
+from fastplace.io.readers.nodelink import read_node_link
+from fastplace.io.readers.objects import is_frame, read_object
 from fastplace.io.text import load_bytes
 from fastplace.io.topohub import topohub_file, topohub_names
 from fastplace.io.values import UNITS, words
@@ -24,7 +25,12 @@ from fastplace.network import Network
 if TYPE_CHECKING:
     import networkx as nx
 
-Source: TypeAlias = "Network | str | os.PathLike[str] | nx.Graph"
+
+class IGraph(Protocol):
+    def vcount(self) -> int: ...
+
+
+Source: TypeAlias = "Network | str | os.PathLike[str] | nx.Graph | Iterable[Any] | IGraph"
 
 
 def _draft(source: Source, reading: Reading) -> tuple[Draft, str]:
@@ -32,11 +38,7 @@ def _draft(source: Source, reading: Reading) -> tuple[Draft, str]:
     if isinstance(source, Network):
         source = source.to_networkx()
     if not isinstance(source, str | os.PathLike):
-        if not hasattr(source, "is_directed"):
-            kind = type(source).__name__
-            raise InputError(f"expected a TopoHub name, a path or a NetworkX graph, not {kind}")
-        draft = Draft(str(source.name or "graph"), reading)
-        read_graph(source, draft)
+        read_object(source, draft := Draft("", reading))
         return draft, draft.source
     draft = Draft(os.fspath(source), reading)
     if os.path.exists(source) and not os.path.isdir(source):
@@ -48,7 +50,8 @@ def _draft(source: Source, reading: Reading) -> tuple[Draft, str]:
     names = topohub_names()
     same = [name for name in names if name.casefold().endswith(f"/{draft.source.casefold()}")]
     hint = f"; did you mean {same[0]}?" if same else suggest(draft.source, names)
-    raise InputError(f'"{draft.source}" is neither a file nor a TopoHub network{hint}')
+    hint = hint or "; `fastplace networks` lists those"
+    raise InputError(f'"{draft.source}" is neither a file nor a built-in network{hint}')
 
 
 def _columns(given: str | Sequence[str | int] | None) -> tuple[str, ...]:
@@ -58,13 +61,15 @@ def _columns(given: str | Sequence[str | int] | None) -> tuple[str, ...]:
         str(each).strip() for each in (given.split(",") if isinstance(given, str) else given)
     )
     if len(names) not in (2, 3) or len(set(names) - {""}) < len(names):
-        raise InputError(f"columns must be SOURCE,TARGET or SOURCE,TARGET,LENGTH, not {given!r}")
+        raise InputError(
+            f"{option('columns')} must be SOURCE,TARGET or SOURCE,TARGET,LENGTH, not {given!r}"
+        )
     return names
 
 
 def _unit(given: str | None) -> str | None:
     if given is not None and " ".join(words(str(given))) not in UNITS:
-        raise InputError(f"unit must be km, m, mi, ft, ms, us or s, not {given!r}")
+        raise InputError(f"{option('unit')} must be km, m, mi, ft, ms, us or s, not {given!r}")
     return given and words(given)[0]
 
 
@@ -85,13 +90,17 @@ def _read(source: Source, reading: Reading, nodes: Any, earlier: Network | None 
         raise InputError(f"{draft.source}: the network is empty")
     names, origin = settle_names(draft), {}
     if nodes is not None:
-        apply_node_table(Path(nodes), draft, names)
+        apply_node_table(nodes, draft, names)
     elif earlier is not None:
         _copy_attributes(earlier, draft, names)
     if isinstance(source, str | os.PathLike):
         given = {k: v for k, v in asdict(reading).items() if v != getattr(Reading(), k)}
         given |= {"columns": ",".join(reading.columns)} if reading.columns else {}
-        origin = {"source": draft.source} | given | ({"nodes": os.fspath(nodes)} if nodes else {})
+        origin = (
+            {"source": draft.source}
+            | given
+            | ({} if nodes is None or is_frame(nodes) else {"nodes": os.fspath(nodes)})
+        )
     files = [each for each in (source, nodes) if isinstance(each, str | os.PathLike)]
     inputs = (
         *(os.path.abspath(each) for each in files),
@@ -112,7 +121,7 @@ def read(
     source: Source,
     *,
     lengths: str = "auto",
-    nodes: str | os.PathLike[str] | None = None,
+    nodes: str | os.PathLike[str] | Iterable[Any] | None = None,
     largest_component: bool = False,
     estimate_coordinates: bool = False,
     encoding: str | None = None,
@@ -123,12 +132,15 @@ def read(
     opposite: Opposite = "auto",
     waypoints: bool = False,
 ) -> Network:
-    """Read a network from a file, a TopoHub name or a NetworkX graph.
+    """Read a network from a file, a built-in name, a list of links, a DataFrame or a graph.
+
+    A link is (source, target), perhaps with a length or a dictionary of attributes. A DataFrame is
+    read as a spreadsheet is. Graphs are those of NetworkX and igraph.
 
     Args:
         lengths: "auto" (the links' own, else great circles), "geo", "geo-rounded", "euclidean",
             "hops", or the name of a link attribute.
-        nodes: A table of node attributes, which overrides the network's own.
+        nodes: A file or DataFrame of node attributes, which overrides the network's own.
         largest_component: Drop every other component.
         estimate_coordinates: Place nodes that have no coordinates among their neighbours.
         encoding: The code page of text files that do not mark theirs.
@@ -161,7 +173,7 @@ def read_like(source: Source, earlier: Network, **given: Any) -> Network:
     saved = {key: value for key, value in earlier.origin.items() if key != "source"}
     saved = {key: value for key, value in saved.items() if key not in given}
     own = "nodes" in saved or ("nodes" not in given and not earlier.origin and earlier.node_data)
-    taken = [f"--{key.replace('_', '-')}" for key in saved if key != "nodes"]
+    taken = [option(key) for key in saved if key != "nodes"]
     if not (taken := ["the node attributes"] * bool(own) + taken):
         return read(source, **given)
     options = {key: value for key, value in (saved | given).items() if key != "nodes"}

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from fastplace.errors import InputError
+from fastplace.errors import InputError, read_option
 from fastplace.io import limits
 
 _MARKS = (
@@ -68,14 +68,22 @@ def decode(data: bytes, source: str, encoding: str | None, notes: list[str]) -> 
                 raise
             if _looks_like_utf8(data):
                 line = data.count(b"\n", 0, error.start) + 1
-                why = "a byte is not UTF-8, though the rest is; retype it, or set --encoding"
+                why = (
+                    "a byte is not UTF-8, though the rest is; retype it, "
+                    f"or set {read_option('encoding')}"
+                )
                 raise InputError(f"{source}, line {line}: {why}") from None
             text = data.decode(chosen := "cp1252")
-            notes.append(f"{source} is not UTF-8: read as Windows-1252 (--encoding sets another)")
+            notes.append(
+                f"{source} is not UTF-8: "
+                f"read as Windows-1252 ({read_option('encoding')} sets another)"
+            )
     except LookupError:
         raise InputError(f'{source}: unknown encoding "{chosen}"') from None
     except UnicodeError as error:
-        raise InputError(f"{source} is not {chosen} text ({error}); set --encoding") from None
+        raise InputError(
+            f"{source} is not {chosen} text ({error}); set {read_option('encoding')}"
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1

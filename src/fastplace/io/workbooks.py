@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from fastplace.errors import InputError, listed
+from fastplace.errors import InputError, listed, read_option
 from fastplace.io import limits
 from fastplace.io.rows import SAMPLE_ROWS, Fitness, Row, Sheet, text_sheet
 from fastplace.io.text import decode, load_bytes
@@ -20,7 +20,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLE))
 
 
-def _cell_text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if not isinstance(value, float):
         return tidy(str(value))
     # A padded fraction cannot be taken for a thousands group.
@@ -55,7 +55,7 @@ class Workbook:
             for about in book.sheets_metadata:
                 if about.typ == SheetTypeEnum.WorkSheet:
                     cells = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-                    rows = (Row(n, list(map(_cell_text, each))) for n, each in enumerate(cells, 1))
+                    rows = (Row(n, list(map(cell_text, each))) for n, each in enumerate(cells, 1))
                     self.sheets[about.name] = Sheet(source, (row for row in rows if row.width))
                     self._hidden |= (
                         {about.name} if about.visible != SheetVisibleEnum.Visible else set()
@@ -76,7 +76,9 @@ class Workbook:
         if wanted is not None:
             if (sheet := self.named(wanted)) is None:
                 known = listed([*self.sheets], 10)
-                raise InputError(f'{self.source} has no sheet "{wanted}"; --sheet takes {known}')
+                raise InputError(
+                    f'{self.source} has no sheet "{wanted}"; {read_option("sheet")} takes {known}'
+                )
             return sheet
         filled = [title for title, sheet in self.sheets.items() if sheet.count]
         if not filled:

@@ -75,6 +75,30 @@ def distances_from(
     return True
 
 
+@kernel
+def nearest_sources(
+    graph: WeightedGraph, sources: Nodes, heap: Heap, distance: Distances, nearest: Integers
+) -> None:
+    """Give each node its nearest source, the first of equals, or -1. A source is its own."""
+    fill(distance, np.inf)
+    fill(nearest, -1)
+    size = 0
+    for node in sources:
+        if not graph.blocked[node]:
+            distance[node], nearest[node] = 0.0, node
+            size = push(heap, size, 0.0, node)
+    while size:
+        reach, node = heap.key[0], heap.item[0]
+        size = pop(heap, size)
+        for arc in arcs(graph, node) if reach == distance[node] else range(0):
+            other, further = graph.neighbour[arc], reach + graph.length[arc]
+            if further < distance[other] and not graph.blocked[other]:
+                distance[other], nearest[other] = further, nearest[node]
+                size = push(heap, size, further, other)
+            elif further == distance[other] > reach and nearest[node] < nearest[other]:
+                nearest[other] = nearest[node]
+
+
 @inlined
 def _closeness(reached: Array, distance: Distances) -> float:
     """Scaled by the share of nodes reached (Wasserman and Faust), up to a constant."""

@@ -8,6 +8,7 @@ It may add `confirm.py`, which tests further claims by solving. Each is imported
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -30,11 +31,22 @@ class Option(NamedTuple):
     bare: bool = False  # whether it may stand with no value, which is then empty text
 
 
+class Question(StrEnum):
+    """The headings of `--help`."""
+
+    NETWORK = "What is in a network?"
+    SURVIVAL = "What survives, and which attack hurts most?"
+    PLACEMENT = "Where should the controllers go?"
+    PURCHASE = "How often is control lost, and what should I buy?"
+    RESULTS = "How do answers vary, and are they right?"
+
+
 @dataclass(frozen=True)
 class Command:
     summary: str
     example: str
     options: Mapping[str, Option] = field(default_factory=dict)  # besides those of cli/options.py
+    question: Question = Question.PLACEMENT
     # Replaces the problem's own files among the arguments by their content, for a worker.
     load: Callable[[dict[str, Any], "Network"], None] | None = None
     either: tuple[str, ...] = ()  # options of which a study must set one

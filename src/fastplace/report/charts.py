@@ -14,20 +14,26 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
     ):
         if shades is not None:
             axes.figure.colorbar(
-                axes.scatter(x, y, c=shades, s=22, cmap="cividis"), ax=axes, label=label
+                axes.scatter(x, y, c=shades, s=22, cmap="cividis"),
+                ax=axes,
+                label=label,
+                location="top",
             )
         elif style == "points":
             axes.scatter(x, y, marker=marker, c=colour, s=110 if marker == "s" else 50, label=label)
         elif style == "steps":
-            axes.step(x, y, line, where="post", color=colour, label=label)
+            dot = "o" if len(chart.series) == 1 else ""
+            axes.step(x, y, dot + line, where="post", color=colour, label=label)
         else:
             heights = [float("nan") if each is None else each for each in y]
             axes.plot(x, heights, f"o{line}", color=colour, label=label)
     axes.set(xlabel=chart.across, ylabel=chart.up)
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(frameon=False)
+        axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), fontsize=9)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)
+    axes.margins(0.08)
     for axis, values in ((axes.xaxis, chart.series[0].x), (axes.yaxis, chart.series[0].y)):
-        if all(type(each) is int for each in values):
-            axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axis.set_major_formatter("{x:,.10g}")
+        whole = all(type(each) is int for each in values)
+        axis.set_major_locator(MaxNLocator(6, integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1))

@@ -8,7 +8,7 @@ import numpy as np
 from fastplace.io.lengths import great_circle
 from fastplace.network import Link, Network
 from fastplace.report.view import PURPLE, Chart, Series, Stroke, Table, View
-from fastplace.report.wording import DELAY_NAMES, length, show
+from fastplace.report.wording import length, show
 
 
 def describe_fields(view: View, solution: Mapping[str, Any]) -> None:
@@ -20,13 +20,18 @@ def describe_fields(view: View, solution: Mapping[str, Any]) -> None:
     view.cuts = [each for each in solution.get("attack", ()) if isinstance(each, Link)]
     if solution.get("attack") and "lost" in solution:
         view.facts.append(("cut off", show(solution["lost"]) or "none"))
-    for key, name in DELAY_NAMES.items():
-        if solution.get(key) is not None:
-            view.facts.append((name, length(view.network, solution[key])))
+    for label, kind in (("delay to controller", "sc"), ("delay between controllers", "cc")):
+        figures = {
+            "on average": solution.get(f"avg_{kind}"),
+            "at worst": solution.get(f"max_{kind}"),
+        }
+        parts = [f"{length(view.network, v)} {how}" for how, v in figures.items() if v is not None]
+        if parts and (kind == "sc" or len(solution["controllers"]) > 1):
+            view.facts.append((label, ", ".join(parts)))
     members = {role: set(view.roles[role]) for role in ("controller", "attacked", "lost")}
     rows = [[name, *(name in each for each in members.values())] for name in view.network.names]
     rows += [[str(link), False, True, False] for link in view.cuts]
-    view.tables = [Table("Nodes", ("node", *members), rows, brief=False)]
+    view.tables = [Table("Nodes", ("node", *members), rows, brief=False, shown=False)]
 
 
 def describe_failures(
@@ -34,6 +39,7 @@ def describe_failures(
 ) -> None:
     """Name the causes before what they take."""
     view.quorum, causes = parameters.get("quorum", 1), []
+    view.pairs = parameters.get("measure") == "pairs"
     if names := solution.get("groups"):
         causes.append(("groups", show(names)))
         links = [
@@ -42,7 +48,7 @@ def describe_failures(
             for each in parameters["risks"][name]
             if isinstance(each, list)
         ]
-        view.strokes.append(Stroke("risk group taken", links, PURPLE, 5))
+        view.strokes.append(Stroke("risk group taken", links, PURPLE, 5, cause=True))
     for centre in solution.get("disasters", ()):
         x, y = (centre["lon"], centre["lat"]) if "lat" in centre else (centre["x"], centre["y"])
         view.disks.append((x, y, parameters["disaster"]))
@@ -50,6 +56,7 @@ def describe_failures(
     first = next((i for i, (label, _) in enumerate(view.facts) if label == "attack"), 0)
     view.facts[first:first] = causes
     if short := solution.get("no_quorum"):
+        view.roles["no_quorum"] = short
         isolated = [each for each in solution["lost"] if each not in set(short)]
         at = (
             [label for label, _ in view.facts].index("cut off")
@@ -74,6 +81,58 @@ def _place(network: Network, x: float, y: float) -> str:
     return f"at {where}, {apart.min():,.0f} km from {show(network.names[apart.argmin()])}"
 
 
+def describe_assignment(view: View, brief: bool = False) -> None:
+    """Add who serves whom, before the attack and after. It needs a kernel, so only on request."""
+    from fastplace.search.assignment import assignment_fields
+
+    network, roles = view.network, view.roles
+    if not (view.by_nearest and roles.get("controller")):
+        return
+    attack, view.by_nearest = [*roles["attacked"], *view.cuts], False
+    fields = assignment_fields(network, roles["controller"], attack, view.quorum, roles["backup"])
+    states = {"lost": "cut off", "no_quorum": "no quorum", "attacked": "attacked"}
+    state = {node: word for role, word in states.items() for node in roles.get(role, ())}
+    delay = f"delay ({network.unit})" if network.unit else "delay"
+    columns = {"node": "site", "controller": "controller", "delay": delay}
+    columns |= (
+        {
+            "controller_after": "controller after",
+            "delay_after": delay.replace("delay", "delay after"),
+        }
+        if attack
+        else {}
+    )
+    columns = {k: v for k, v in columns.items() if network.lengths is not None or "delay" not in k}
+    marks = [
+        each | {"controller_after": state[each["node"]]} if each["node"] in state else each
+        for each in fields["sites"]
+    ]
+    marks.sort(
+        key=lambda each: (each["node"] not in state, each["controller"] == each["controller_after"])
+    )
+    sites = Table(
+        "Sites", tuple(columns.values()), [[each[key] for key in columns] for each in marks], brief
+    )
+    loads = [
+        [each["controller"], each["load"], state.get(each["controller"], each["load_after"])]
+        for each in fields["loads"]
+    ]
+    header = ("controller", "load", "load after")[: 2 + bool(attack)]
+    view.tables += [
+        Table("Load on each controller", header, [row[: len(header)] for row in loads]),
+        sites,
+    ]
+    after = [
+        f"load imbalance {show(fields['imbalance_after'])} (before: {show(fields['imbalance'])})"
+    ]
+    if fields["worst_delay_after"] is not None:
+        after.insert(0, f"worst delay to controller {length(network, fields['worst_delay_after'])}")
+    if attack and fields["imbalance_after"] is not None:
+        view.facts.append(("after the attack", ", ".join(after)))
+    elif not attack:
+        view.facts.append(("load imbalance", show(fields["imbalance"])))
+
+
 def given_sets(parameters: Mapping[str, Any]) -> list[Table]:
     """The lists that the command to run it again names as files."""
     keys = [key for key in ("attacks", "placements") if len(parameters.get(key, ())) > 1]
@@ -87,11 +146,11 @@ def given_sets(parameters: Mapping[str, Any]) -> list[Table]:
     ]
 
 
-def convergence(history: Sequence[Any], seconds: float) -> Chart | None:
+def convergence(history: Sequence[Any], seconds: float, quantity: str) -> Chart | None:
     series = []
-    for column, label in ((1, "value"), (2, "bound")):
+    for column, label in ((1, "best so far"), (2, "bound")):
         steps = [(row[0], row[column]) for row in history if row[column] is not None]
         if steps and (column == 1 or any(value for _, value in steps)):
             times, values = zip(*steps, (seconds, steps[-1][1]), strict=True)
             series.append(Series(times, values, label, "steps"))
-    return Chart("seconds", "value", series) if len(history) > 2 else None
+    return Chart("seconds of search", quantity, series) if series else None

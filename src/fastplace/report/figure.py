@@ -2,30 +2,33 @@
 
 import io
 import textwrap
-import warnings
 from typing import Any, BinaryIO
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from fastplace.errors import printable
 from fastplace.report.charts import draw_chart
-from fastplace.report.maps import draw_map, label_map
-from fastplace.report.view import View
+from fastplace.report.fonts import lettered
+from fastplace.report.labels import label_map
+from fastplace.report.maps import draw_map, fill_frame
+from fastplace.report.scene import scene_of
+from fastplace.report.view import Chart, View
 
 
 class Picture(Figure):
     """A figure that a notebook shows without pyplot."""
 
     def __init__(self, width: float, height: float) -> None:
-        super().__init__(figsize=(width, height), dpi=120, layout="constrained")
+        super().__init__(
+            figsize=(width, height), dpi=120, layout=ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.08)
+        )
         FigureCanvasAgg(self)
 
     def write(self, file: BinaryIO, kind: Any) -> None:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            self.savefig(file, format=kind)
+        self.savefig(file, format=kind)
 
     def _repr_png_(self) -> bytes:
         self.write(image := io.BytesIO(), "png")
@@ -33,30 +36,31 @@ class Picture(Figure):
 
 
 def figure(view: View) -> Picture:
-    chart, picture = view.chart, Picture(12, 6.5)
-    grid = picture.add_gridspec(
-        3, 2 if chart else 1, width_ratios=[2.6, 1][: 2 if chart else 1], height_ratios=[1, 5, 1]
-    )
-    axes = picture.add_subplot(grid[:, 0])
-    scene = draw_map(axes, view)
-    across, up = np.ptp(scene.points, axis=0) + 1e-9
-    height = float(np.clip(8.5 * up / across + 1, 5, 8))
-    picture.set_size_inches(12 if chart else 9, height)
-    if chart:
-        draw_chart(picture.add_subplot(grid[1, 1]), chart)
+    charts, scene = view.charts, scene_of(view)
+    across, up = np.ptp(scene.box, axis=0)
+    height = float(np.clip(8.5 * up / across + 1, 3.2 * len(charts) + 1, 8))
+    width = float(np.clip((height - 1) * across / up, 7.5, 8.5 if charts else 10))
+    picture = Picture(width + 4.2 * bool(charts), max(height, 4.5))
+    grid = picture.add_gridspec(1, 1 + bool(charts), width_ratios=[width, 3.6][: 1 + bool(charts)])
+    draw_map(axes := picture.add_subplot(grid[0]), view, scene)
+    if charts:
+        spare = max(height - 1 - 3.6 * len(charts), 0.01) / 2
+        ratios = [spare, *[3.6] * len(charts), spare]
+        column = grid[1].subgridspec(len(ratios), 1, height_ratios=ratios)
+        for row, chart in enumerate(charts, 1):
+            draw_chart(picture.add_subplot(column[row]), chart)
     title = f"{printable(view.network.name)}: {view.headline}"
-    title += f" ({view.status})" * bool(view.status)
-    picture.suptitle(textwrap.fill(title, 120 if chart else 90), fontsize=11, parse_math=False)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        picture.draw_without_rendering()
-        label_map(axes, view, scene)
+    title, families = lettered(title + f" ({view.status})" * bool(view.status))
+    title = textwrap.fill(title, int(10.5 * picture.get_figwidth()))
+    picture.suptitle(title, fontsize=11, parse_math=False, family=families)
+    picture.draw_without_rendering()
+    picture.set_layout_engine("none")  # the labels are fitted to this very frame
+    fill_frame(axes, scene)
+    label_map(axes, view, scene)
     return picture
 
 
-def chart_figure(view: View) -> Picture | None:
-    if (chart := view.chart) is None:
-        return None
+def chart_figure(chart: Chart) -> Picture:
     picture = Picture(6, 3.6)
     draw_chart(picture.add_subplot(), chart)
     return picture

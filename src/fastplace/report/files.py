@@ -13,24 +13,18 @@ class Reportable(Protocol):
     @property
     def inputs(self) -> tuple[str, ...]: ...
     def to_json(self) -> str: ...
-    def _view(self) -> View: ...
+    def _view(self, convergence: bool = False) -> View: ...
 
 
-def _json(result: Reportable, file: BinaryIO) -> None:
-    file.write(result.to_json().encode())
-
-
-def _csv(result: Reportable, file: BinaryIO) -> None:
-    view = result._view()
+def _csv(view: View, file: BinaryIO) -> None:
     for row in view.sets or [list(view.tables[0].header), *view.tables[0].rows]:
         cells = ("; ".join(map(str, cell)) if isinstance(cell, list) else cell for cell in row)
         file.write(csv_line(cells).encode(errors="backslashreplace"))
 
 
-def _graphml(result: Reportable, file: BinaryIO) -> None:
+def _graphml(view: View, file: BinaryIO) -> None:
     import networkx as nx
 
-    view = result._view()
     graph = view.network.to_networkx()
     graph.graph |= {"name": printable(graph.name), **view.about}
     members = {
@@ -46,23 +40,22 @@ def _graphml(result: Reportable, file: BinaryIO) -> None:
     nx.write_graphml_xml(nx.relabel_nodes(graph, printable), file)
 
 
-def _html(result: Reportable, file: BinaryIO) -> None:
+def _html(view: View, file: BinaryIO) -> None:
     from fastplace.report.page import page
 
-    file.write(page(result._view()).encode())
+    file.write(page(view).encode())
 
 
-def _picture(kind: str) -> Callable[[Reportable, BinaryIO], None]:
-    def write(result: Reportable, file: BinaryIO) -> None:
+def _picture(kind: str) -> Callable[[View, BinaryIO], None]:
+    def write(view: View, file: BinaryIO) -> None:
         from fastplace.report.figure import figure
 
-        figure(result._view()).write(file, kind)
+        figure(view).write(file, kind)
 
     return write
 
 
 _WRITERS = {
-    ".json": _json,
     ".csv": _csv,
     ".graphml": _graphml,
     ".png": _picture("png"),
@@ -72,12 +65,15 @@ _WRITERS = {
 
 
 def check_path(path: Path, inputs: Iterable[str | Path] = ()) -> None:
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"cannot write {path}: its name must end in {', '.join(_WRITERS)}")
+    if path.suffix.lower() not in (".json", *_WRITERS):
+        raise InputError(f"cannot write {path}: its name must end in .json, {', '.join(_WRITERS)}")
     require_writable(path, inputs)
 
 
-def save(result: Reportable, path: Path) -> None:
+def save(result: Reportable, path: Path, convergence: bool) -> None:
     check_path(path)
     with replacing(path, result.inputs) as file:
-        _WRITERS[path.suffix.lower()](result, file)
+        if write := _WRITERS.get(path.suffix.lower()):
+            write(result._view(convergence), file)
+        else:
+            file.write(result.to_json().encode())

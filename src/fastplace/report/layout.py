@@ -38,24 +38,20 @@ def _from_links(network: Network, generator: np.random.Generator) -> Reals:
     return _relax(points, hops_from(network, np.arange(size))) if size <= _STRESS_NODES else points
 
 
-def projected(network: Network, points: Reals) -> Reals:
-    """Narrow the longitudes, so that shapes are true at the network's middle latitude."""
-    if network.positions is None or not network.geographic:
-        return points
-    return points * (max(np.cos(np.radians(np.nanmean(network.positions[:, 1]))), 0.3), 1)
+def is_mapped(network: Network) -> bool:
+    """Whether enough nodes have coordinates to draw the network by them."""
+    if network.positions is None:
+        return False
+    known = network.positions[~np.isnan(network.positions[:, 0])]
+    return 2 * len(known) >= network.node_count and np.ptp(known, axis=0).max() > 0
 
 
 def layout(network: Network) -> tuple[Reals, str]:
     """Return points with y upwards, and a remark if they are not the network's own coordinates."""
     generator = np.random.default_rng(0)
-    known = np.zeros(1, bool) if network.positions is None else ~np.isnan(network.positions[:, 0])
-    if (
-        network.positions is None
-        or known.mean() < 0.5
-        or np.ptp(network.positions[known], axis=0).max() == 0
-    ):
+    if network.positions is None or not is_mapped(network):
         return _from_links(network, generator), "Drawn from the links alone."
-    points, remark = network.positions.copy(), ""
+    points, remark, known = network.positions.copy(), "", ~np.isnan(network.positions[:, 0])
     if not known.all():
         estimate_positions(points, network.ends, network.geographic)
         points[np.isnan(points[:, 0])] = points[known].min(axis=0)
@@ -63,4 +59,4 @@ def layout(network: Network) -> tuple[Reals, str]:
             0, 0.02 * np.ptp(points, axis=0).max(), ((~known).sum(), 2)
         )
         remark = "Nodes without coordinates are drawn near their neighbours."
-    return projected(network, points), remark
+    return points, remark

@@ -4,40 +4,50 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.patheffects import withStroke
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Normalize
 
-from fastplace.errors import printable
-from fastplace.report.scene import Scene, scene_of
-from fastplace.report.view import BLUE, GREEN, GREY, ORANGE, VERMILION, View
+from fastplace.report.scene import Scene
+from fastplace.report.view import (
+    BLUE,
+    BORDER,
+    GREEN,
+    GREY,
+    LAND,
+    ORANGE,
+    SEA,
+    VERMILION,
+    Stroke,
+    View,
+)
 
 _MARKS: dict[str, tuple[str, str, str, float]] = {  # legend text, marker, colour, area
-    "lost": ("cut off", "v", ORANGE, 75),
     "controller": ("controller", "s", BLUE, 140),
     "backup": ("backup", "D", GREEN, 80),
+    "lost": ("cut off", "v", ORANGE, 75),
     "attacked": ("attacked", "X", VERMILION, 100),
 }
-_ALL_LABELS = 60
+_MARKED_CUTS = 30
 
 
-def draw_map(axes: Axes, view: View) -> Scene:
-    scene, network = scene_of(view), view.network
-    points, scale = scene.points, float(np.clip((60 / network.node_count) ** 0.33, 0.2, 1.0))
-    segments = points[network.ends]
-    wraps = np.ptp(segments[:, :, 0], axis=1) > scene.wraps
-    for chosen, alpha in ((wraps, 0.15), (~wraps, 1.0)):
-        axes.add_collection(
-            LineCollection(list(segments[chosen]), colors=GREY, linewidths=1.2 * scale, alpha=alpha)
-        )
+def draw_map(axes: Axes, view: View, scene: Scene) -> None:
+    network, points = view.network, scene.points
+    scale = float(np.clip((60 / network.node_count) ** 0.33, 0.2, 1.0))
+    axes.set_facecolor(SEA if scene.land else "white")
+    axes.add_collection(PolyCollection(scene.land, fc=LAND, ec=BORDER, lw=0.5, zorder=0))
+    links = list(scene.segments(network.ends))
+    axes.add_collection(LineCollection(links, colors=GREY, linewidths=1.2 * scale))
     for index, outline in enumerate(scene.disks):
         axes.fill(
             *outline.T, fc=(VERMILION, 0.15), ec=VERMILION, lw=0.8, label="disaster" * (index == 0)
         )
-    for label, ends, colour, width, dashed in scene.strokes:
+    cuts = Stroke("cut link", scene.cuts, VERMILION, 3, dashed=True)
+    for label, ends, colour, width, dashed, _ in [*scene.strokes, *[cuts] * bool(scene.cuts)]:
         style: dict[str, Any] = {"linestyles": (0, (2, 1.5)) if dashed else "-", "label": label}
+        style["alpha"] = 1.0 if len(ends) < 200 else 0.6
         width *= 1.2 * (max(scale, 0.8) if len(ends) < 100 else scale)
         axes.add_collection(
-            LineCollection(list(points[ends]), colors=colour, linewidths=width, **style)
+            LineCollection(list(scene.segments(ends)), colors=colour, linewidths=width, **style)
         )
     axes.scatter(points[:, 0], points[:, 1], s=26 * scale**2, c="#5F6670", linewidths=0, zorder=3)
     if view.shading:
@@ -49,10 +59,13 @@ def draw_map(axes: Axes, view: View) -> Scene:
             s=size,
             c=values[order],
             cmap="viridis",
+            norm=Normalize(*view.shading.span),
             linewidths=0,
             zorder=3,
         )
-        axes.figure.colorbar(dots, ax=axes, label=view.shading.label, shrink=0.5, fraction=0.03)
+        axes.figure.colorbar(
+            dots, ax=axes, label=view.shading.label, shrink=0.5, fraction=0.03, extend="max"
+        )
     if hardened := scene.members["hardened"]:
         ring: dict[str, Any] = {
             "facecolors": "none",
@@ -70,55 +83,22 @@ def draw_map(axes: Axes, view: View) -> Scene:
     for role, (label, marker, colour, area) in _MARKS.items():
         label += " or no quorum" * (role == "lost" and view.quorum != 1)
         if nodes := scene.members[role]:
-            area *= max(scale**2, 0.15 if len(nodes) > 30 or role == "lost" else 0.7)
+            area *= max(scale**2, 0.7 if len(nodes) <= 30 and role != "lost" else 0.25)
             edge = min(area / 100, 0.8)
             style = {"marker": marker, "edgecolors": "white", "linewidths": edge, "label": label}
             axes.scatter(points[nodes, 0], points[nodes, 1], s=area, c=colour, zorder=4, **style)
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.07)
-    axes.set_axis_off()
+    if 0 < len(scene.cuts) <= _MARKED_CUTS:  # a short link would hide under its ends
+        x, y = scene.segments(scene.cuts).mean(axis=1).T
+        axes.scatter(x, y, s=45, c=VERMILION, marker="x", linewidths=2, zorder=5)
+    axes.set(xlim=scene.box[:, 0], ylim=scene.box[:, 1], xticks=[], yticks=[])
+    axes.spines[:].set_color("#E3E5E8")
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=9)
-    axes.text(0, 0, scene.remark, transform=axes.transAxes, fontsize=8, color="#5F6670")
-    return scene
 
 
-def label_map(axes: Axes, view: View, scene: Scene) -> None:
-    """Name the nodes that matter most first, and leave out a label that would overlap another."""
-    names, members = view.network.names, scene.members
-    marked = [
-        *members["attacked"],
-        *members["controller"],
-        *members["backup"],
-        *members["hardened"],
-    ]
-    others = range(len(names)) if len(names) <= _ALL_LABELS else ()
-    pixels = axes.transData.transform(scene.points[marked]) if marked else np.zeros((0, 2))
-    taken: list[Any] = []
-    for node in dict.fromkeys([*(marked if len(marked) <= _ALL_LABELS else ()), *others]):
-        text = printable(names[node])
-        for offset, across, up in (
-            ((0, 7), "center", "bottom"),
-            ((0, -8), "center", "top"),
-            ((8, 0), "left", "center"),
-            ((-8, 0), "right", "center"),
-        ):
-            label = axes.annotate(
-                text if len(text) <= 24 else f"{text[:23]}\u2026",
-                scene.points[node],
-                xytext=offset,
-                textcoords="offset points",
-                ha=across,
-                va=up,
-                fontsize=8 if node in marked else 7,
-                fontweight="bold" if node in marked else "normal",
-                parse_math=False,
-                path_effects=[withStroke(linewidth=2, foreground="white")],
-                zorder=5,
-                in_layout=False,
-            )
-            box = label.get_window_extent()
-            if not box.count_overlaps(taken) and not box.padded(3).count_contains(pixels):
-                taken.append(box)
-                break
-            label.remove()
+def fill_frame(axes: Axes, scene: Scene) -> None:
+    """Widen the map's shorter side, so that shapes are true in the frame that the layout gave."""
+    frame, (low, high) = axes.get_window_extent().size, scene.box
+    half = frame * ((high - low) / frame).max() / 2
+    (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
+    axes.set(xlim=(left, right), ylim=(bottom, top))

@@ -12,95 +12,137 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Normalize, to_hex
 
+from fastplace.arrays import Reals
 from fastplace.errors import printable
 from fastplace.network import quorum_of
+from fastplace.report import wording
+from fastplace.report.common import describe_assignment
 from fastplace.report.figure import Picture, chart_figure, figure
 from fastplace.report.scene import scene_of
 from fastplace.report.view import Table, View
-from fastplace.report.wording import show
 
-_ROWS = 5000
-
-
-def _table(table: Table, most: int) -> str:
-    def cell(value: Any) -> str:
-        return (
-            "<td>" + ("yes" * value if isinstance(value, bool) else escape(show(value))) + "</td>"
-        )
-
-    rows = [row for row in table.rows if table.title != "Nodes" or any(row[1:])]
-    head = "".join(f"<th>{escape(title.replace('_', ' '))}</th>" for title in table.header)
-    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[:most])
-    more = f"<p>The first {most:,} of {len(rows):,} rows.</p>" * (len(rows) > most)
-    return f"<h2>{escape(table.title)}</h2><table><tr>{head}</tr>{body}</table>{more}" * bool(rows)
+_ROWS, _PRINTED_ROWS = 5000, 10
+_SCRIPTS = ("tally.js", "map.js", "page.js")
 
 
-def _image(picture: Picture | None, about: str) -> str:
-    if picture is None:
+def _table(view: View, table: Table, most: int) -> str:
+    if not (table.shown and table.rows):
         return ""
+    kinds = [' class="number"' * each for each in table.numeric]
+    titles = (escape(wording.axis(view.network, key)) for key in table.header)
+    head = "".join(f"<th{kind}>{title}</th>" for kind, title in zip(kinds, titles, strict=True))
+    cells = (
+        zip(kinds, map(wording.cell, table.header, row), strict=True) for row in table.rows[:most]
+    )
+    body = "".join(
+        f"<tr>{''.join(f'<td{kind}>{escape(text)}</td>' for kind, text in row)}</tr>"
+        for row in cells
+    )
+    more = "".join(
+        f'<p class="{medium}">The first {count:,} of {len(table.rows):,} rows.</p>'
+        for medium, count in (("screen", most), ("paper", _PRINTED_ROWS))
+        if len(table.rows) > count and (medium == "screen" or most > _PRINTED_ROWS * 2)
+    )
+    title = escape(table.title)
+    return (
+        f'<section class="{"brief" if table.brief else "screen"}"><h2>{title}</h2>'
+        f'<div class="rows" tabindex="0" role="region" aria-label="{title}">'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{more}</section>"
+    )
+
+
+def _image(picture: Picture, about: str) -> str:
     data = base64.b64encode(picture._repr_png_()).decode()
-    return f'<img alt="{about}" style="max-width:100%" src="data:image/png;base64,{data}">'
+    return f'<img alt="{escape(about)}" style="max-width:100%" src="data:image/png;base64,{data}">'
 
 
 def _opening(view: View) -> str:
-    listed = "".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in view.facts)
-    claim = f"<p><strong>{escape(view.status)}</strong>: {escape(view.proof)}.</p>"
-    return f"{claim * bool(view.status)}<dl>{listed}</dl>"
+    """The answer and what is proven of it, in two sentences."""
+    answer, proof = map(wording.sentence, (view.answer or view.headline, view.proof))
+    return f'<p id="answer"><strong>{escape(answer)}</strong> {escape(proof)}</p>'
+
+
+def _facts(view: View) -> str:
+    facts = [("status", view.status)] * bool(view.status) + view.facts
+    return (
+        "<dl>"
+        + "".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts)
+        + "</dl>"
+    )
 
 
 def _title(view: View) -> str:
-    return escape(f"{printable(view.network.name)}: {view.headline}")
+    return escape(f"{view.title}: {printable(view.network.name)}")
 
 
 def fragment(view: View) -> str:
     """What a notebook shows."""
-    brief = "".join(_table(table, 20) for table in view.tables if table.brief)
-    return f"<h3>{_title(view)}</h3>{_opening(view)}{_image(figure(view), 'Map')}{brief}"
+    brief = "".join(_table(view, table, 2 * _PRINTED_ROWS) for table in view.tables if table.brief)
+    picture = _image(figure(view), "Map")
+    return f"<h3>{_title(view)}</h3>{_opening(view)}{picture}{_facts(view)}{brief}"
 
 
-def _shades(view: View) -> list[tuple[str, str]] | None:
-    """Each node's colour, and the figure behind it."""
+def _shading(view: View) -> dict[str, Any] | None:
+    """Each node's colour and the figure behind it, and a key of both."""
     if view.shading is None:
         return None
     values = [view.shading.values[name] for name in view.network.names]
-    colours = np.asarray(colormaps["viridis"](Normalize()(values)))
-    return [
+    values += list(dict.fromkeys(np.linspace(*view.shading.span, 4).round(1).tolist()))
+    colours = np.asarray(colormaps["viridis"](Normalize(*view.shading.span)(values)))
+    shades = [
         (to_hex(c), f"{v:g} {view.shading.label}") for c, v in zip(colours, values, strict=True)
     ]
+    return {"nodes": shades[: view.network.node_count], "key": shades[view.network.node_count :]}
 
 
 def _map_data(view: View) -> str:
     scene, network = scene_of(view), view.network
-    scale = 1000 / (np.ptp(scene.points, axis=0).max() or 1)
+    (left, _), (_, top) = scene.box
+    scale = 1000 / np.ptp(scene.box, axis=0).max()
+
+    def drawn(points: Reals, digits: int = 1) -> Any:
+        return ((points - (left, top)) * (scale, -scale)).round(digits).tolist()
+
+    hosts = {*scene.members["controller"], *scene.members["backup"]}
     data = {
         "names": [printable(name) for name in network.names],
-        "points": (scene.points * (scale, -scale)).round(2).tolist(),
+        "points": drawn(scene.points, 4),
+        "size": (np.ptp(scene.box, axis=0) * scale).round(1).tolist(),
+        "period": scene.period * scale,
         "links": network.ends.tolist(),
         "copies": network.multiplicity.tolist(),
         "hardened": np.flatnonzero(network.column("hardened")).tolist(),
-        "cuts": [[network.index(end) for end in each] for each in view.cuts],
+        "cuts": scene.cuts,
         "members": scene.members,
         "strokes": [each._asdict() for each in scene.strokes],
-        "disks": [(each * (scale, -scale)).round(2).tolist() for each in scene.disks],
-        "quorum": quorum_of(
-            view.quorum, len({*scene.members["controller"], *scene.members["backup"]})
-        ),
+        "disks": [drawn(each) for each in scene.disks],
+        "land": [drawn(each) for each in scene.land],
+        "quorum": quorum_of(view.quorum, len(hosts)),
+        "pairs": view.pairs,
         "weights": network.column("weight").tolist() if "weight" in network.node_data else None,
-        "shades": _shades(view),
-        "wraps": min(scene.wraps * scale, 1e9),
+        "shading": _shading(view),
         "remark": scene.remark,
     }
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
 
 def page(view: View) -> str:
-    folder = files("fastplace.report")
-    script = (folder / "page.js").read_text("utf-8")
-    return Template((folder / "page.html").read_text("utf-8")).substitute(
+    def text(name: str) -> str:
+        return (files("fastplace.report") / "assets" / name).read_text("utf-8")
+
+    describe_assignment(view)
+    script = "\n".join(map(text, _SCRIPTS))
+    charts = (
+        _image(chart_figure(each), f"{each.up} against {each.across}") for each in view.charts
+    )
+    tables = sorted(view.tables, key=lambda each: (not each.brief, each.title.endswith(".csv")))
+    return Template(text("page.html")).substitute(
         title=_title(view),
+        style=text("page.css"),
         opening=_opening(view),
-        chart=_image(chart_figure(view), "Chart"),
-        tables="".join(_table(table, _ROWS) for table in view.tables),
+        facts=_facts(view),
+        charts="".join(f'<section class="brief">{each}</section>' for each in charts),
+        tables="".join(_table(view, table, _ROWS) for table in tables),
         command=escape(view.command),
         data=_map_data(view),
         script=script,

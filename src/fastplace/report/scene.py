@@ -6,9 +6,12 @@ import numpy as np
 
 from fastplace.arrays import Reals
 from fastplace.io.lengths import EARTH_RADIUS_KM
-from fastplace.network import Network
-from fastplace.report.layout import layout, projected
-from fastplace.report.view import VERMILION, Stroke, View
+from fastplace.report.land import countries
+from fastplace.report.layout import is_mapped, layout
+from fastplace.report.view import View
+
+_LEAST_DEGREES = 2  # on a smaller map, coasts this coarse would put towns out at sea
+_OCEAN_DEGREES = 120  # so wide a gap between nodes is a better edge for a map than the date line
 
 
 class Scene(NamedTuple):
@@ -16,36 +19,87 @@ class Scene(NamedTuple):
     remark: str
     members: dict[str, list[int]]  # by role
     strokes: list[Any]  # whose pairs are node numbers
-    wraps: float  # links wider than this go round the globe, and are drawn faintly
+    cuts: list[list[int]]
+    period: float  # the width of the whole globe, or 0
     disks: list[Reals]  # outlines
+    land: list[Reals]
+
+    @property
+    def box(self) -> Reals:
+        """The low and high corners of what must be in sight, with a margin."""
+        everything = np.concatenate([self.points, *self.disks])
+        margin = 0.07 * (np.ptp(everything, axis=0).max() or 1)
+        return np.array([everything.min(axis=0) - margin, everything.max(axis=0) + margin])
+
+    def segments(self, pairs: Any) -> Reals:
+        """A link round the back of the globe leaves by one edge and enters by the other."""
+        lines = self.points[np.asarray(pairs, int).reshape(-1, 2)]
+        turns = np.round((lines[:, 1, 0] - lines[:, 0, 0]) / (self.period or np.inf)) * self.period
+        leaving, entering = lines.copy(), lines[turns != 0]
+        leaving[:, 1, 0] -= turns
+        entering[:, 0, 0] += turns[turns != 0]
+        return np.concatenate([leaving, entering])
 
 
-def _outline(network: Network, x: float, y: float, radius: float) -> Reals:
+def _west_edge(longitudes: Reals) -> float:
+    ordered = np.sort(longitudes)
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    widest = int(gaps.argmax())
+    return ordered[widest] + gaps[widest] / 2 - 360 if gaps[widest] > _OCEAN_DEGREES else -180.0
+
+
+def _outline(x: float, y: float, radius: float, geographic: bool) -> Reals:
     turn = np.linspace(0, 2 * np.pi, 73)
-    if not network.geographic:
+    if not geographic:
         return np.column_stack([x + radius * np.sin(turn), y + radius * np.cos(turn)])
     lat, angle = np.radians(y), radius / EARTH_RADIUS_KM
     sine = np.sin(lat) * np.cos(angle) + np.cos(lat) * np.sin(angle) * np.cos(turn)
     east = np.arctan2(
         np.sin(turn) * np.sin(angle) * np.cos(lat), np.cos(angle) - np.sin(lat) * sine
     )
-    return projected(
-        network, np.column_stack([x + np.degrees(east), np.degrees(np.arcsin(sine.clip(-1, 1)))])
+    return np.column_stack([x + np.degrees(east), np.degrees(np.arcsin(sine.clip(-1, 1)))])
+
+
+def _on_the_globe(scene: Scene, disks: list[tuple[float, float, float]]) -> Scene:
+    """Narrow the longitudes, so that shapes are true at the network's middle latitude."""
+    points, west = scene.points.copy(), _west_edge(scene.points[:, 0])
+    points[:, 0] = (points[:, 0] - west) % 360 + west
+    scale = np.array([max(np.cos(np.radians(points[:, 1].mean())), 0.3), 1])
+    span, land = np.ptp(points, axis=0).max(), []
+    if span >= _LEAST_DEGREES:
+        reach = np.minimum(1.5 * span / scale, 60)
+        land = countries(points.min(axis=0) - reach, points.max(axis=0) + reach)
+    return scene._replace(
+        points=points * scale,
+        period=360 * scale[0],
+        disks=[_outline((x - west) % 360 + west, y, r, True) * scale for x, y, r in disks],
+        land=[each * scale for each in land],
+        remark=f"{scene.remark} {'Land: Natural Earth.' * bool(land)}".strip(),
     )
 
 
 def scene_of(view: View) -> Scene:
-    network, span = view.network, 0.0
+    network = view.network
+
+    def numbered(pairs: Any) -> list[list[int]]:
+        return [[network.index(end) for end in pair] for pair in pairs]
+
     points, remark = layout(network)
     roles = ("lost", "controller", "backup", "attacked", "hardened")
-    members = {role: [network.index(name) for name in view.roles.get(role, ())] for role in roles}
-    strokes = [
-        each._replace(pairs=[[network.index(end) for end in pair] for pair in each.pairs])
-        for each in [*view.strokes, Stroke("cut link", view.cuts, VERMILION, 3, dashed=True)]
-        if each.pairs
-    ]
-    if network.geographic and network.positions is not None:
-        span = np.nanmax(network.positions[:, 0]) - np.nanmin(network.positions[:, 0])
-    wraps = np.ptp(points[:, 0]) * 180 / span if span > 180 else np.inf
-    disks = [_outline(network, *each) for each in view.disks]
-    return Scene(points, f"{view.remark} {remark}".strip(), members, strokes, float(wraps), disks)
+    scene = Scene(
+        points=points,
+        remark=f"{view.remark} {remark}".strip(),
+        members={
+            role: [network.index(name) for name in view.roles.get(role, ())] for role in roles
+        },
+        strokes=[each._replace(pairs=numbered(each.pairs)) for each in view.strokes if each.pairs],
+        cuts=numbered(view.cuts),
+        period=0.0,
+        disks=[],
+        land=[],
+    )
+    if network.geographic and is_mapped(network):
+        return _on_the_globe(scene, view.disks)
+    return scene._replace(
+        disks=[_outline(*each, False) for each in view.disks if is_mapped(network)]
+    )

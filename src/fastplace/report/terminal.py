@@ -6,13 +6,13 @@ import textwrap
 
 from fastplace.errors import printable
 from fastplace.report.view import Table, View
-from fastplace.report.wording import show
+from fastplace.report.wording import axis, cell
 
 _ROWS = 20
 _FACT_LINES = 6
 
 
-def _render(table: Table, width: int) -> str:
+def _render(view: View, table: Table, width: int) -> str:
     from rich import box
     from rich.console import Console
     from rich.table import Table as RichTable
@@ -20,13 +20,12 @@ def _render(table: Table, width: int) -> str:
 
     rule = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)  # any console can show it
     rendered = RichTable(box=rule, show_edge=False)
-    for title, cell in zip(table.header, table.rows[0], strict=True):
-        numeric = isinstance(cell, int | float)
+    for key, numeric in zip(table.header, table.numeric, strict=True):
         rendered.add_column(
-            title, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold"
+            axis(view.network, key), justify="right" if numeric else "left", overflow="fold"
         )
     for row in table.rows[:_ROWS]:
-        rendered.add_row(*(Text(show(cell)) for cell in row))
+        rendered.add_row(*(Text(cell(*each)) for each in zip(table.header, row, strict=True)))
     text = io.StringIO()
     Console(file=text, width=width, color_system=None, force_jupyter=False).print(rendered)
     lines = [table.title, *(line.rstrip() for line in text.getvalue().splitlines())]
@@ -43,15 +42,16 @@ def summary(view: View) -> str:
         if view.status
         else view.facts
     )
+    margin = max([11, *(len(label) for label, _ in shown)])
     for label, text in shown:
         lines += textwrap.wrap(
             text[: 2 * width * _FACT_LINES],
             width,
-            initial_indent=f"  {label:<11} ",
-            subsequent_indent=" " * 14,
+            initial_indent=f"  {label:<{margin}} ",
+            subsequent_indent=" " * (margin + 3),
             break_on_hyphens=False,
             max_lines=_FACT_LINES,
             placeholder=" ... (--json has all)",
         )
-    brief = [_render(table, width) for table in view.tables if table.brief and table.rows]
+    brief = [_render(view, table, width) for table in view.tables if table.brief and table.rows]
     return "\n\n".join(["\n".join(lines), *brief])

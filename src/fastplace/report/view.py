@@ -10,15 +10,23 @@ from typing import Any, NamedTuple
 from fastplace.network import Link, Name, Network
 
 BLUE, SKY, ORANGE = "#0072B2", "#56B4E9", "#E69F00"
-VERMILION, GREEN, GREY = "#D55E00", "#009E73", "#B4B9BF"
+VERMILION, GREEN, GREY = "#D55E00", "#009E73", "#9AA1A9"
 PURPLE = "#CC79A7"
+SEA, LAND, BORDER = "#E6F0F7", "#FBFAF6", "#CFCBC0"
 
 
 class Table(NamedTuple):
     title: str
-    header: tuple[str, ...]
+    header: tuple[str, ...]  # as in CSV files; `wording.title` spells them out for people
     rows: list[list[Any]]
-    brief: bool = True  # short enough, or important enough, for the terminal
+    brief: bool = True  # short enough, or important enough, for the terminal and for paper
+    shown: bool = True  # in the HTML report
+
+    @property
+    def numeric(self) -> list[bool]:
+        """By column: whether it holds numbers."""
+        columns = zip(*self.rows[:50], strict=True)
+        return [any(type(each) in (int, float) for each in column) for column in columns]
 
     @classmethod
     def of(
@@ -36,13 +44,20 @@ class Stroke(NamedTuple):
     colour: str
     width: float  # relative to a plain link
     dashed: bool = False
+    cause: bool = False  # whether it is part of the attack
 
 
 class Shading(NamedTuple):
-    """A figure for each node, drawn from dark (low) to light."""
+    """A figure for each node, drawn from dark (low) to light (that high, or higher)."""
 
     label: str
     values: Mapping[Name, float]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The ends of the colour scale. If all nodes are alike, all are light."""
+        high = max(self.values.values())
+        return min(*self.values.values(), high - 1), high
 
 
 class Series(NamedTuple):
@@ -68,16 +83,20 @@ class View:
     effort: str
     command: str
     about: dict[str, Any]  # attributes of the whole graph, in GraphML
+    title: str  # of the report
+    answer: str = ""  # the headline as a plain sentence
     facts: list[tuple[str, str]] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)  # the first is the one that a CSV file gets
     sets: list[list[Name]] | None = None  # or these, as --attacks and --placements read them
-    roles: dict[str, list[Name]] = field(default_factory=dict)  # lost, controller, backup, attacked
+    roles: dict[str, list[Name]] = field(default_factory=dict)  # controller, attacked, lost...
     cuts: list[Link] = field(default_factory=list)
     quorum: int | str = 1
+    pairs: bool = False  # whether pairs are counted, not nodes
+    by_nearest: bool = True  # whether each node is served by its nearest controller
     disks: list[tuple[float, float, float]] = field(default_factory=list)  # x or lon, y, radius
     strokes: list[Stroke] = field(default_factory=list)
     shading: Shading | None = None
     remark: str = ""
-    chart: Chart | None = None
+    charts: list[Chart] = field(default_factory=list)
     node_marks: list[tuple[Name, dict[str, Any]]] = field(default_factory=list)  # in GraphML
     link_marks: list[tuple[Sequence[Name], dict[str, Any]]] = field(default_factory=list)

@@ -15,7 +15,7 @@ from typing import NamedTuple, TypedDict, TypeVar
 import numpy as np
 
 from fastplace.arrays import Array, Rng
-from fastplace.errors import InputError, amount, whole
+from fastplace.errors import InputError, amount, named, whole
 from fastplace.search.compilation import now
 
 Item = TypeVar("Item")
@@ -89,11 +89,11 @@ class Budget:
         threads: int | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
-        if time_limit != math.inf and amount("the time limit", time_limit) == 0:
-            raise InputError("the time limit must be above 0 seconds")
+        if time_limit != math.inf and amount("time_limit", time_limit) == 0:
+            raise InputError(f"{named('time_limit')} must be above 0 seconds")
         self.time_limit = float(time_limit)
         self.iterations = None if iterations is None else whole("iterations", iterations, 1)
-        self.seed = whole("the seed", seed, 0)
+        self.seed = whole("seed", seed, 0)
         self.threads = core_count() if threads is None else whole("threads", threads, 1, 1024)
         self._progress = progress
         self._shared = _Shared(now(), np.random.default_rng(self.seed))

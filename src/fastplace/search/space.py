@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Array, Bits, Integers, Mask, Nodes
-from fastplace.errors import InputError, counted, listed, whole
+from fastplace.errors import InputError, counted, listed, named, whole
 from fastplace.kernels.basics import pack, unpack, word_count
 from fastplace.kernels.cover import DEPTH, Rules, branch, drop_incompatible, legal_swaps, new_tree
 from fastplace.kernels.repair import Coverage, new_coverage, repair, start_coverage
@@ -170,10 +170,10 @@ def placements_of(network: Network, controllers: object) -> Space:
     candidate, fixed = sites(network)
     most = int(candidate.sum())
     why = f" ({network.name} has {counted(most, 'candidate node')})"
-    count = whole("the number of controllers (m)", controllers, 1, most, why)
+    count = whole("controllers", controllers, 1, most, why)
     if len(fixed) > count:
         raise InputError(
             f"{counted(len(fixed), 'node')} are fixed ({listed(network.named(fixed))}), "
-            f"more than the number of controllers (m = {count})"
+            f"so {named('controllers')} cannot be {count}"
         )
     return Space.of(count, candidate, fixed)

@@ -59,7 +59,7 @@ def spread(
     suited = [name for name, each in PROBLEMS.items() if each.command.spreads]
     problem = PROBLEMS[one_of("the command to spread", command, suited)]
     loaded = network_for(network, arguments.values())
-    first = whole("the seed", arguments.get("seed", 0), 0)
+    first = whole("seed", arguments.get("seed", 0), 0)
     started = time.perf_counter()
     seeds = range(first, first + whole("runs", runs, 1, 100_000))
     tasks = [Run.of(problem, loaded, arguments | {"seed": seed}) for seed in seeds]

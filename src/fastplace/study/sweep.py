@@ -97,7 +97,7 @@ def _tidy(study: Study, rows: list[Record], options: list[str]) -> list[Record]:
     ]
 
 
-def _write(rows: list[Record], options: list[str], table: Path) -> None:
+def _write(rows: list[Record], options: list[str], table: Path, quantity: str) -> None:
     from fastplace.report.studies import study_figure
 
     with replacing(table, ()) as file:
@@ -109,7 +109,7 @@ def _write(rows: list[Record], options: list[str], table: Path) -> None:
         if key not in {"method", "seed"} and len({str(row[key]) for row in rows}) > 1
     ]
     with replacing(table.with_suffix(".png"), ()) as file:
-        study_figure(rows, varied).write(file, "png")
+        study_figure(rows, varied, quantity).write(file, "png")
 
 
 def table_path(study: Path, out: str | os.PathLike[str] | None) -> Path:
@@ -162,5 +162,5 @@ def sweep(
         for key, (settings, _) in planned.items()
     ]
     rows = _tidy(definition, rows, options)
-    _write(rows, options, table)
+    _write(rows, options, table, definition.problem.result_type._quantity)
     return rows

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from fastplace.errors import InputError
+from fastplace.errors import InputError, read_option
 from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import declare_numbered, node_count
 from fastplace.io.text import content_lines
@@ -40,5 +40,5 @@ def read_adjacency(text: str, draft: Draft) -> None:
     elif not named and len(draft.nodes) - heads == draft.link_count and not draft.reading.format:
         raise InputError(
             f"{draft.source} looks like YAML or settings, since no name stands twice; "
-            "--format adjacency reads it as lines of node: neighbours"
+            f"{read_option('format', 'adjacency')} reads it as lines of node: neighbours"
         )

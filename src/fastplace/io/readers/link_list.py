@@ -9,7 +9,7 @@ from itertools import repeat
 import numpy as np
 
 from fastplace.arrays import Reals
-from fastplace.errors import InputError, counted, listed
+from fastplace.errors import InputError, counted, listed, read_option
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.headers import Columns, find_columns, without_footer
@@ -56,7 +56,9 @@ def _link_rows(sheet: Sheet, columns: Columns, notes: list[str]) -> Iterator[Blo
             return True
         if without_footer([row], ends, notes):
             why = "a link needs both a source and a target"
-            why += "; if this is no list of links, set --format" * (columns.header is None)
+            why += f"; if this is no list of links, set {read_option('format')}" * (
+                columns.header is None
+            )
             raise InputError(f"{sheet.source}, row {row.number}: {why}")
         return False
 
@@ -118,11 +120,14 @@ def _roles(sheet: Sheet, columns: Columns, draft: Draft) -> dict[int, str]:
     for title, count in Counter(used.values()).items():
         if count > 1:
             raise InputError(
-                f'{sheet.source}: two columns are called "{title}"; --columns picks one'
+                f'{sheet.source}: two columns are called "{title}"; '
+                f"{read_option('columns')} picks one"
             )
     draft.headers = dict.fromkeys(others.values())
     if unread := [t for i, t in others.items() if i not in used and meaning(t) != "unit"]:
-        draft.notes.append(f"columns not used: {listed(unread, 8)} (--columns can take a length)")
+        draft.notes.append(
+            f"columns not used: {listed(unread, 8)} ({read_option('columns')} can take a length)"
+        )
     return used
 
 
@@ -142,7 +147,10 @@ def read_link_list(sheet: Sheet, draft: Draft, columns: Columns | None = None) -
     if columns is None and not reading.columns and _has_counts(sheet):
         titles = ["", "", "length"][: max(len(row.cells) for row in sheet.head[1:] or sheet.head)]
         columns = Columns(titles, 0, 1, sheet.head[0].number + 1)
-        draft.notes.append("row 1 read as counts of nodes and links; --columns 1,2 makes it a link")
+        draft.notes.append(
+            "row 1 read as counts of nodes and links; "
+            f"{read_option('columns', '1,2')} makes it a link"
+        )
     columns = columns or find_columns(
         sheet, reading.columns, reading.format == "links", draft.notes
     )

@@ -5,7 +5,7 @@ import re
 from itertools import islice
 from typing import NamedTuple
 
-from fastplace.errors import InputError
+from fastplace.errors import InputError, read_option
 from fastplace.io.draft import Draft
 from fastplace.io.headers import TITLE_ROWS
 from fastplace.io.rows import SAMPLE_ROWS, Row, Sheet
@@ -105,8 +105,8 @@ def read_matrix(sheet: Sheet, draft: Draft) -> None:
     elif draft.reading.unit is None:
         draft.columns = {"length": [factor * value for value in draft.columns.get("length", ())]}
         draft.unit = kind
-        draft.notes += ["the entries are read as lengths with no unit; --unit sets one"] * (
-            not kind
-        )
+        draft.notes += [
+            f"the entries are read as lengths with no unit; {read_option('unit')} sets one"
+        ] * (not kind)
     if len(labels) > 3 and draft.link_count == len(labels) * (len(labels) - 1):
         draft.notes.append("every pair of nodes is linked, which suits delays but not survival")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from fastplace.errors import InputError
+from fastplace.errors import InputError, read_option
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import declare_numbered, whole_number
@@ -56,4 +56,6 @@ def read_matrix_market(text: str, draft: Draft) -> None:
         draft.columns.clear()
         draft.notes.append("the entries are not lengths, since some are negative or complex")
     elif draft.columns and draft.reading.unit is None:
-        draft.notes.append("the entries are read as lengths with no unit; --unit sets one")
+        draft.notes.append(
+            f"the entries are read as lengths with no unit; {read_option('unit')} sets one"
+        )

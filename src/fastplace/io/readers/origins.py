@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from fastplace.errors import read_option
 from fastplace.io.draft import Draft
 from fastplace.io.values import as_number
 
@@ -28,7 +29,9 @@ def apply_origin(about: Mapping[str, Any], draft: Draft) -> None:
     """Apply the graph's own attributes."""
     if "osmid" in draft.headers or str(about.get("created_with")).startswith("OSMnx"):
         draft.unit = "m"
-        draft.notes.append("lengths read as metres, as OSMnx writes them (--unit sets another)")
+        draft.notes.append(
+            f"lengths read as metres, as OSMnx writes them ({read_option('unit')} sets another)"
+        )
         if "4326" in str(about.get("crs")):
             draft.rename_axes(("x", "y"), ("lon", "lat"))
     draft.declare_unit(about.get("length_unit"))

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from fastplace.problems.registry import Command, Option
+from fastplace.problems.registry import Command, Option, Question
 
 COMMAND = Command(
     "Find the attack that hurts most.",
@@ -9,4 +9,5 @@ COMMAND = Command(
         "placements": Option("A table with one placement on each row.", "FILE", kind=Path),
         "controllers": Option("Attack the best placement of M controllers.", "M"),
     },
+    question=Question.SURVIVAL,
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.delays.matrix import Bound, delays_of
-from fastplace.errors import InputError, amount, exactly_one, one_of
+from fastplace.errors import InputError, amount, exactly_one, named, one_of, option
 from fastplace.failures.model import FailureModel, Quorum
 from fastplace.io import Source
 from fastplace.io.risks import Risks
@@ -65,12 +65,12 @@ def availability(
     )
     if at is not None and (max_sc, max_cc) != (None, None):
         raise InputError(
-            "delay bounds guide a placement; give the number of controllers, or no bounds"
+            f"delay bounds guide a placement; give {named('controllers')}, or no bounds"
         )
     if not job.network.column("weight").any():
         raise InputError("every node has weight 0, so none counts")
-    if amount("the cut distance", cut_distance) == 0:
-        raise InputError("the cut distance must be above 0")
+    if amount("cut_distance", cut_distance) == 0:
+        raise InputError(f"{option('cut_distance')} must be above 0")
     sited = placements_of(job.network, controllers) if at is None else job.placement(at)
     failures = FailureModel(job.network, target="both", quorum=quorum, risks=risks).sized(
         sited.size
@@ -82,7 +82,7 @@ def availability(
     )
     job.parameters |= failures.parameters | {
         "aggregate": one_of("aggregate", aggregate, Aggregate),
-        "node_availability": as_number(node_availability, "the node availability"),
+        "node_availability": as_number(node_availability, option("node_availability")),
         "mttr": mttr,
         "cut_distance": cut_distance,
     }

@@ -1,6 +1,6 @@
 from typing import Any
 
-from fastplace.problems.registry import Command, Option
+from fastplace.problems.registry import Command, Option, Question
 
 
 def _load(given: dict[str, Any], network: Any) -> None:
@@ -12,11 +12,12 @@ def _load(given: dict[str, Any], network: Any) -> None:
 
 
 COMMAND = Command(
-    "Count each site's minutes a year without control, or place for the fewest.",
+    "Count each site's downtime, or place controllers for the least.",
     "sndlib/cost266 -m 3 --quorum majority --node-availability 99.99%",
     {
         "aggregate": Option("Judge by the worst site, or by the weighted mean."),
         "node_availability": Option("Of nodes that state none: 0.9999 or 99.99%.", "A", kind=str),
     },
     load=_load,
+    question=Question.PURCHASE,
 )

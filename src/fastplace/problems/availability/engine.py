@@ -40,7 +40,7 @@ class Intervals(NamedTuple):
         return bool((self.high - self.low <= EXACT * (self.low + EXACT * self.low.mean())).all())
 
 
-class _Plan(NamedTuple):
+class _CostedSweep(NamedTuple):
     schedule: SweepPlan
     slots: int
     cost: float
@@ -76,9 +76,9 @@ class Engine:
             *self._ordering.attempt(4, budget.generator(), budget.share(0.2))
         )
 
-    def _planned(self, cost: float, order: list[int]) -> _Plan:
+    def _planned(self, cost: float, order: list[int]) -> _CostedSweep:
         schedule, slots = schedule_of(self.outages, self._ordering.whole(order), self._served)
-        return _Plan(schedule, slots, cost)
+        return _CostedSweep(schedule, slots, cost)
 
     def reorder(self, budget: Budget) -> None:
         """Look harder for narrow orders, and keep the best."""

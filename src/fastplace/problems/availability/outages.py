@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fastplace.arrays import Reals
-from fastplace.errors import InputError, listed, suggest, warn
+from fastplace.errors import InputError, listed, option, suggest, warn
 from fastplace.failures.model import FailureModel
 from fastplace.io.lengths import KM_PER_MS
 from fastplace.io.risks import Risks, group_availabilities
@@ -71,7 +71,9 @@ class Outages:
         group_availability: Mapping[str, Any],
     ) -> None:
         network, names = failures.network, list(failures.parameters.get("risks") or ())
-        nodes = np.full(network.node_count, chance_down("the node availability", node_availability))
+        nodes = np.full(
+            network.node_count, chance_down(option("node_availability"), node_availability)
+        )
         for node, cell in network.node_availability.items():
             nodes[node] = chance_down(f'the availability of node "{network.names[node]}"', cell)
         for name in group_availability.keys() - set(names):

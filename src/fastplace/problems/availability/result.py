@@ -36,6 +36,8 @@ class AvailabilityResult(PlacementResult, DelayFields):
     """Its `value` is the worst or the mean unavailability, at the high end of its interval."""
 
     _name, _sense = "availability", -1
+    _title = "Time without control"
+    _quantity = "unavailability"
     _since_format_2 = ("aggregate",)
     nodes: list[NodeDowntime]
     """Every node, the worst first. Its unavailability is proven to lie from `low` to `high`."""
@@ -76,10 +78,13 @@ class AvailabilityResult(PlacementResult, DelayFields):
         site, span = ("worst", self.worst) if worst else ("average", self.mean)
         placed = self._placed + wording.a_quorum(self.parameters)
         view.headline = f"the {site} site is without control for {_yearly(*span)}, with {placed}"
+        view.answer = f"{self._with}, the {site} site is without control for {_yearly(*span)}"
         if self.status == Status.ESTIMATE:
             view.proof = "the downtimes are proven to lie in their intervals; time may narrow them"
         elif "at" in self.parameters:
-            view.proof = "the figures are exact"
+            view.proof = "the figures are exact, for the assumed failure rates"
+        elif self.status == Status.FEASIBLE:
+            view.proof = "the figures are exact for this placement, but a better one may exist"
         view.facts += [
             ("mean", _yearly(*self.mean)) if worst else ("worst", _yearly(*self.worst)),
             ("assumed", self._assumed()),
@@ -96,7 +101,7 @@ class AvailabilityResult(PlacementResult, DelayFields):
             ]
             for each in self.nodes
         ]
-        top = [[name, count, float(f"{minutes:.3g}")] for name, count, minutes, *_ in rows[:_SHOWN]]
+        top = [row[:3] for row in rows[:_SHOWN]]
         shares = [
             [
                 f"{each['share']:.1%}",

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastplace.arrays import Nodes, Weights
 from fastplace.delays.matrix import SLACK, Bound, Delays, delays_of
-from fastplace.errors import Infeasible, InputError, amount, exactly_one, one_of, warn, whole
+from fastplace.errors import Infeasible, InputError, amount, exactly_one, named, one_of, warn, whole
 from fastplace.failures.given import Sets, weighted_attacks
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.failures.ranking import best_attacks, fragmentation
@@ -35,7 +35,7 @@ def _spaces(job: Job[BackupResult], controllers: Counts | None) -> list[Space]:
     if controllers is None:
         most = min(max(8, len(fixed)), int(candidate.sum()))
         controllers = range(min(max(2, len(fixed)), most), most + 1)
-    return [placements_of(job.network, each) for each in counts("primaries", controllers, 1)]
+    return [placements_of(job.network, each) for each in counts("controllers", controllers, 1)]
 
 
 def _weights(given: Iterable[float] | None, count: int) -> Weights:
@@ -50,7 +50,7 @@ def _weights(given: Iterable[float] | None, count: int) -> Weights:
 
 
 def _primary_delays(job: Job[BackupResult], placement: Nodes) -> dict[str, Any]:
-    """Here the average SC delay is over all nodes, as in the paper."""
+    """Here the average delay to controller is over all nodes, as in the paper."""
     delays, size = delays_of(job.network, placement, job.budget.grace(0.3)), job.network.node_count
     if delays["avg_sc"] is not None:
         delays["avg_sc"] = number(delays["avg_sc"] * max(size - len(placement), 1) / size)
@@ -59,10 +59,10 @@ def _primary_delays(job: Job[BackupResult], placement: Nodes) -> dict[str, Any]:
 
 def _require_bounds(delays: Delays, placement: Nodes) -> None:
     measured = delays.describe(placement)
-    for name, bound in (("sc", delays.max_sc), ("cc", delays.max_cc)):
-        if (delay := measured[f"max_{name}"]) > bound * SLACK:
+    for name, bound in (("max_sc", delays.max_sc), ("max_cc", delays.max_cc)):
+        if (delay := measured[name]) > bound * SLACK:
             raise Infeasible(
-                f"the given primaries break the {name.upper()} bound of {delays.show(bound)}; "
+                f"the given primaries break {named(name)} of {delays.show(bound)}; "
                 f"{delays.show(delay)} would work"
             )
 
@@ -94,7 +94,7 @@ def backup(
 
     The primaries are those `at` some nodes, or else the fewest of `controllers` (2..8 by default)
     that reach the least maximum SC delay under the CC bound. Of their placements, `primaries`
-    takes the "best" by average SC, or chooses among "all". The backups maximise the "avg" or the
+    takes the "best" by average delay, or chooses among "all". The backups maximise the "avg" or the
     "worst" value over the `attacks`, or over the `top` critical-node attacks of `attack_size`.
 
     >>> backup("sndlib/polska", backups="0..2", max_cc="60%", attack_size=3).front[-1]["value"]

@@ -24,13 +24,15 @@ class BackupResult(PlacementResult, DelayFields):
     """Its `controllers` and delays are the primaries'. Here `avg_sc` is over all nodes."""
 
     _name = "backup"
+    _title = "Primary and backup controllers"
+    _quantity = "survivors"
     _since_format_2 = (*FAILURE_OPTIONS, "target")
     backups: list[Name]
     """The nodes that hold a backup."""
     placement_count: int
     """How many placements of the primaries were found."""
     placements: list[PrimaryPlacement]
-    """The first 100 of them, by rising average SC delay."""
+    """The first 100 of them, by rising average delay to controller."""
     front: list[BackupRow]
     """A row for each number of backups. The result is the last."""
 
@@ -49,15 +51,21 @@ class BackupResult(PlacementResult, DelayFields):
         asked = self.parameters
         rows = [{"count": len(each["backups"]), **each} for each in self.front]
         mean = f"on average over {counted(len(asked['attacks']), 'attack')}"
-        how = mean if asked["aggregate"] == "avg" else f"under {wording.the_worst(asked)}"
+        how = (
+            mean
+            if asked["aggregate"] == "avg"
+            else f"under {wording.the_worst(self.network, asked)}"
+        )
         left = wording.survivors(self.network, self.value, asked["measure"])
         view.headline = (
             f"{left} with {self._placed} and {counted(len(self.backups), 'backup')}, {how}"
         )
+        kept = wording.under_control(self.network, self.value, asked["measure"])
+        view.answer = f"{self._with}, and {counted(len(self.backups), 'backup')}, {kept} {how}"
         view.tables = [
             Table.of("Backups", rows, "count value status controllers backups", len(rows) > 1),
             Table.of("Primary placements", self.placements, "avg_sc controllers", brief=False),
         ]
         if len(rows) > 1:
             curve = Series([row["count"] for row in rows], [row["value"] for row in rows])
-            view.chart = Chart("backups", f"surviving {asked['measure']}", [curve])
+            view.charts = [Chart("backups", f"surviving {asked['measure']}", [curve])]

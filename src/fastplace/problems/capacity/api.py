@@ -12,6 +12,8 @@ from fastplace.errors import (
     amount,
     counted,
     listed,
+    named,
+    option,
     probability,
     warn,
     whole,
@@ -40,7 +42,7 @@ def _column(network: Network, attribute: str, default: Any, wanted: Mask) -> Wei
     if (missing := np.isnan(column) & wanted).any():
         names = listed(network.named(np.flatnonzero(missing)), 3)
         raise InputError(
-            f"no {attribute} for {names}; give --{attribute}, or a column of the node table"
+            f"no {attribute} for {names}; give {option(attribute)}, or a column of the node table"
         )
     return np.nan_to_num(column)
 
@@ -75,7 +77,7 @@ def _require_room(network: Network, delays: Delays, facilities: Facilities) -> N
             )
         if distances[levels - 1] > facilities.limit:
             raise Infeasible(
-                f"{need} within the SC bound, which takes {delays.show(distances[levels - 1])}"
+                f"{need} within {named('max_sc')}, which takes {delays.show(distances[levels - 1])}"
             )
     demand, usable = levels * facilities.load.sum(), capacity.clip(max=facilities.load.sum())
     if np.ptp(facilities.load) == 0 and facilities.load[0] > 0:
@@ -189,8 +191,8 @@ def capacity(
     given = {name: None if value is None else amount(name, value) for name, value in given.items()}
     job.parameters = {
         "backups": whole("backups", backups, 0, 100),
-        "failure_probability": probability("the failure probability", failure_probability),
-        "delay_weight": amount("the delay weight", delay_weight),
+        "failure_probability": probability("failure_probability", failure_probability),
+        "delay_weight": amount("delay_weight", delay_weight),
         **given,
     }
     everywhere, by_degree = np.ones(net.node_count, bool), 1 / np.diff(net.arcs.start).clip(1)

@@ -44,7 +44,9 @@ def check(audit: Audit) -> None:
         audit.require("each node has distinct open sites", distinct, f"not {node}")
         for level, site in enumerate(sites):
             distance = audit.distances(site)[node]
-            audit.at_most("the SC bound is met", distance, parameters["max_sc"])
+            audit.at_most(
+                "the bound on the delay to controller is met", distance, parameters["max_sc"]
+            )
             loads[site].append(given(node, "load"))
             by_level[level].append(distance)
             delay += given(node, "load") * distance * failure**level * (1 - failure)

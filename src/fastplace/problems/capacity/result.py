@@ -6,6 +6,8 @@ from fastplace.report import wording
 from fastplace.report.view import BLUE, ORANGE, Stroke, Table, View
 from fastplace.result import PlacementResult
 
+_DRAWN_BACKUPS = 200  # on more nodes, their lines would hide the map
+
 
 class NodeSites(TypedDict):
     node: Name
@@ -23,6 +25,9 @@ class CapacityResult(PlacementResult):
     """Its `value` is the cost of the sites and of the delay."""
 
     _name, _sense = "capacity", -1
+    _title = "Controllers of limited capacity"
+    _quantity = "cost"
+    _choice = "plan"
     assignments: list[NodeSites]
     """The sites that serve each node."""
     loads: list[float]
@@ -34,6 +39,11 @@ class CapacityResult(PlacementResult):
 
     def _describe(self, view: View) -> None:
         view.headline = f"cost {wording.show(self.value)} with {self._placed}"
+        view.answer = (
+            f"{self._placed} carry the load, "
+            f"at a cost of {wording.show(self.value)} for sites and delay"
+        )
+        view.by_nearest = False
         levels = ["primary", *(f"backup_{n + 1}" for n in range(self.parameters["backups"]))]
         rows = [[each["node"], *each["sites"]] for each in self.assignments]
         names = ["load", *(f"{name} delay" for name in levels)]
@@ -50,8 +60,9 @@ class CapacityResult(PlacementResult):
         ]
         for node, *sites in rows:
             view.node_marks.append((node, {f"site_{i}": printable(s) for i, s in enumerate(sites)}))
+        drawn = len(levels) if len(rows) <= _DRAWN_BACKUPS else 1
         for level, label, colour in ((1, "first backup", ORANGE), (0, "primary", BLUE)):
-            pairs = [(row[0], row[level + 1]) for row in rows if level < len(levels)]
+            pairs = [(row[0], row[level + 1]) for row in rows if level < drawn]
             view.strokes.append(
                 Stroke(f"{label} assignment", pairs, colour, 1.2 - 0.5 * level, level > 0)
             )

@@ -2,7 +2,7 @@
 
 from typing import Any, Unpack
 
-from fastplace.errors import InputError, one_of, whole
+from fastplace.errors import InputError, one_of, option, whole
 from fastplace.failures.centrality import Centrality, centrality_attack
 from fastplace.failures.interdiction import Interdiction
 from fastplace.failures.model import FailureModel, Radius, Target
@@ -53,10 +53,13 @@ def critical(
     problem = fragmentation(failures, failures.attack_size(attack_size))
     top = whole("top", top, 1, _MAX_TOP)
     if by is not None and one_of("by", by, Centrality) and (top > 1 or method != "auto"):
-        raise InputError("a centrality gives one attack by its own rule; leave out top and method")
+        raise InputError(
+            f"a centrality gives one attack; leave out {option('top')} and {option('method')}"
+        )
     if by is not None and (failures.group_count or target != "nodes"):
         raise InputError(
-            "a centrality ranks single nodes; leave out the target, risks and disaster"
+            f"a centrality ranks single nodes; leave out {option('target')}, "
+            f"{option('risks')} and {option('disaster')}"
         )
     job.parameters = {"attack_size": problem.size, "top": top, "by": by} | failures.stated
     job.blank = {"attack": [], "attacks": []}

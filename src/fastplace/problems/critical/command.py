@@ -1,4 +1,4 @@
-from fastplace.problems.registry import Command, Option
+from fastplace.problems.registry import Command, Option, Question
 
 COMMAND = Command(
     "Find the nodes whose loss breaks the network up most.",
@@ -9,4 +9,5 @@ COMMAND = Command(
     },
     spreads=True,
     measure="pairs",
+    question=Question.SURVIVAL,
 )

@@ -16,6 +16,8 @@ class CriticalResult(Result):
     """Its `value` is the number of pairs that stay connected."""
 
     _name, _sense = "critical", -1
+    _title = "The critical nodes"
+    _quantity = "connected pairs"
     _since_format_2 = (*FAILURE_OPTIONS, "target")
     attack: list[Name]
     """The best attack."""
@@ -34,10 +36,20 @@ class CriticalResult(Result):
 
     def _describe(self, view: View) -> None:
         values = [each["value"] for each in self.attacks]
-        attack = wording.an_attack(self.parameters)
+        attack = wording.an_attack(self.network, self.parameters)
         view.headline = f"{wording.show(self.value)} connected pairs are left by an {attack}"
+        worst = wording.the_worst(self.network, self.parameters, self.status == "optimal")
+        weighted = "weighted " * ("weight" in self.network.node_data)
+        view.answer = (
+            f"{worst} leaves {wording.show(self.value)} {weighted}pairs of sites connected"
+        )
+        view.pairs = True
+        if self.status != "optimal" or len(values) == 1:
+            view.proof = wording.attack_proof(self.status == "optimal", self.bound)
+        else:
+            view.proof = "it is proven that no attack outside this ranking leaves less"
         view.tables = [Table.of("Attacks", self.attacks, "value nodes", len(values) > 1)]
         view.sets = [each["nodes"] for each in self.attacks]
         if len(values) > 1:
             ranking = Series(range(1, len(values) + 1), values)
-            view.chart = Chart("rank of the attack", "connected pairs", [ranking])
+            view.charts = [Chart("rank of the attack", "connected pairs", [ranking])]

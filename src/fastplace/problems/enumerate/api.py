@@ -35,9 +35,7 @@ class Placements(Iterator[list[Name]]):
         self._space = placements_of(job.network, settings["controllers"])
         one_of("restart", settings["restart"], Restart)
         whole("patience", settings["patience"], 1)
-        self._limit = (
-            np.inf if settings["limit"] is None else whole("the limit", settings["limit"], 1)
-        )
+        self._limit = np.inf if settings["limit"] is None else whole("limit", settings["limit"], 1)
         self._names = np.fromiter(job.network.names, object, job.network.node_count)
         self._source, self._ready = self._batches(), iter(list[list[Name]]())
         self.count, self.complete = 0, False

@@ -8,6 +8,8 @@ class EnumerateResult(Result):
     """Its `value` is the count."""
 
     _name = "enumerate"
+    _title = "Placements within the delay bounds"
+    _quantity = "placements"
     count: int
     """How many placements were found."""
     complete: bool
@@ -17,9 +19,10 @@ class EnumerateResult(Result):
 
     def _describe(self, view: View) -> None:
         view.headline = "at least " * (not self.complete) + counted(self.count, "placement")
+        view.answer = f"{view.headline} meet{'s' * (self.count == 1)} the conditions"
         view.proof = "no other placement exists" if self.complete else "more placements may exist"
         view.tables = [Table("Placements", ("controllers",), [[each] for each in self.placements])]
-        view.sets, view.chart = self.placements, None
+        view.sets = self.placements
         if self.placements:
             view.roles["controller"] = self.placements[0]
             view.remark = "The first placement is shown."

@@ -13,6 +13,7 @@ from fastplace.io.risks import Risks
 from fastplace.job import Job, Start
 from fastplace.network import Name, number
 from fastplace.problems.evaluate.result import EvaluateResult
+from fastplace.search.assignment import assignment_fields
 from fastplace.search.budget import Options
 
 
@@ -30,6 +31,8 @@ def evaluate(
     **options: Unpack[Options],
 ) -> EvaluateResult:
     """Count what survives one `attack`, or the worst of some `attacks`, with controllers `at`.
+
+    It also gives each node's controller and delay, and each controller's load, before and after.
 
     >>> evaluate("sndlib/polska", at=["Gdansk"], attack=["Krakow", "Bialystok"]).lost
     ['Rzeszow']
@@ -62,5 +65,8 @@ def _solve(
     values = failures.values(controllers, rectangular(attacks), job.budget)
     worst = attacks[int(values.argmin())]
     solution = failures.outcome(controllers, worst) | {"values": list(map(number, values))}
+    solution |= assignment_fields(
+        job.network, solution["controllers"], solution["attack"], failures.quorum
+    )
     value = failures.value(controllers, worst)
     return job.answer(value, value, solution | delays_of(job.network, controllers, job.budget))

@@ -1,15 +1,31 @@
 from typing import Any
 
-from fastplace.report.view import View
+from fastplace.report.common import describe_assignment
+from fastplace.report.view import Table, View
+from fastplace.report.wording import show
 from fastplace.result import DelayFields, SurvivalResult
+from fastplace.search.assignment import Load, Site
+
+_SITE_FIELDS = ("controller", "delay", "controller_after", "delay_after")
 
 
 class EvaluateResult(SurvivalResult, DelayFields):
     """Its `value` is what the worst of the given attacks leaves."""
 
     _name, _sense = "evaluate", -1
+    _title = "What an attack does"
     values: list[float]
     """What each attack leaves."""
+    sites: list[Site]
+    """Each node's nearest controller and its delay, before the worst attack and after it."""
+    loads: list[Load]
+    """The weight that each controller serves."""
+    imbalance: float
+    """The largest load less the smallest."""
+    imbalance_after: float | None
+    """The same after the attack, among the controllers that still serve."""
+    worst_delay_after: float | None
+    """The largest delay to controller after the attack, among the survivors."""
 
     def _options(self) -> dict[str, Any]:
         options = dict(self.parameters)
@@ -24,3 +40,32 @@ class EvaluateResult(SurvivalResult, DelayFields):
         view.proof = "the figures are exact"
         if self.parameters["attacks"] == [[]]:
             view.headline = view.headline.replace("under one attack", "and no attack")
+            view.answer = view.answer.replace("after one attack", "with no attack")
+        elif len(self.parameters["attacks"]) == 1 and len(self.attack) <= 6:
+            view.answer = view.answer.replace(
+                "after one attack", f"after the loss of {show(self.attack)}"
+            )
+        describe_assignment(view, brief=True)
+        if "sites" in self.solution:
+            view.tables[0] = self._with_sites(view.tables[0])
+
+    def _with_sites(self, table: Table) -> Table:
+        """The main table has a row for each node, and then one for each cut link."""
+        loads = {each["controller"]: [each["load"], each["load_after"]] for each in self.loads}
+        more = [
+            [*map(each.get, _SITE_FIELDS), *loads.get(each["node"], [None] * 2)]
+            for each in self.sites
+        ]
+        more += [[None] * 6] * (len(table.rows) - len(more))
+        header = (
+            *table.header,
+            "served_by",
+            "delay",
+            "served_by_after",
+            "delay_after",
+            "load",
+            "load_after",
+        )
+        return table._replace(
+            header=header, rows=[[*a, *b] for a, b in zip(table.rows, more, strict=True)]
+        )

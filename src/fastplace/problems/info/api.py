@@ -4,6 +4,7 @@ from typing import Unpack
 
 import numpy as np
 
+from fastplace.errors import read_option
 from fastplace.failures.model import FailureModel
 from fastplace.io import Source
 from fastplace.job import Job
@@ -40,7 +41,10 @@ def info(network: Source, **options: Unpack[Options]) -> InfoResult:
 def _solve(job: Job[InfoResult]) -> InfoResult:
     network, diameter, message = job.network, None, job.network.why_no_lengths
     if (components := FailureModel(network).component_count) > 1:
-        message = "the network is disconnected; --largest-component keeps only the largest"
+        message = (
+            "the network is disconnected; "
+            f"{read_option('largest_component', True)} keeps only the largest"
+        )
     elif network.lengths is not None:
         try:
             diameter = number(_diameter(network, job.budget))

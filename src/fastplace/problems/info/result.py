@@ -10,6 +10,8 @@ class InfoResult(Result):
     """Its `value` is the number of nodes."""
 
     _name = "info"
+    _title = "The network"
+    _quantity = "nodes"
     components: int
     """The number of connected components."""
     diameter: float | None
@@ -29,6 +31,12 @@ class InfoResult(Result):
         network, view.status = self.network, ""
         view.headline = (
             f"{counted(network.node_count, 'node')} and {counted(network.link_count, 'link')}"
+        )
+        view.answer = f"the network has {view.headline}"
+        view.proof = (
+            "it is connected"
+            if self.components == 1
+            else f"it falls into {self.components:,} parts"
         )
         view.facts.append(("components", wording.show(self.components)))
         if self.diameter is not None:

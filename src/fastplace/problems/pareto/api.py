@@ -33,7 +33,9 @@ def pareto(
     method: Method = "auto",
     **options: Unpack[Options],
 ) -> ParetoResult:
-    """Find the placements that no other beats on survivors, average SC, maximum SC and maximum CC.
+    """Find the placements that no other beats on survivors and on three delays.
+
+    Those are the average and the worst delay to controller, and the worst between controllers.
 
     Survivors are counted under each placement's worst attack on `attack_size` nodes.
 

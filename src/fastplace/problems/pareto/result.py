@@ -15,6 +15,7 @@ class ParetoResult(SurvivalResult, DelayFields):
     """Its own fields are those of the front's first point. Optimal means a whole front."""
 
     _name = "pareto"
+    _title = "Survival against delay"
     _since_format_2 = (*FAILURE_OPTIONS, "target")
     front: list[FrontPoint]
     """The placements that no other beats, by falling value."""
@@ -23,10 +24,20 @@ class ParetoResult(SurvivalResult, DelayFields):
         measure = self.parameters["measure"]
         most = wording.survivors(self.network, self.value, measure)
         view.headline = f"{counted(len(self.front), 'placement')} on the front, with up to {most}"
+        best = wording.controllers_at(self.controllers)
+        view.answer = (
+            f"of {counted(len(self.front), 'placement')} that trade survival against delay, "
+            f"the safest has {best}: {self._outcome}"
+        )
+        if self.status == Status.OPTIMAL:
+            view.proof = "it is proven that no other placement beats any of them"
+        view.remark = "The safest placement is shown."
         view.tables = [
             Table.of("Front", self.front, "value avg_sc max_sc max_cc status controllers")
         ]
         if len(self.front) > 1:
             values, delays, _, apart, *_ = zip(*view.tables[0].rows, strict=True)
-            points = Series(delays, values, "maximum CC delay", shades=apart)
-            view.chart = Chart("average SC delay", f"surviving {measure}", [points])
+            points = Series(delays, values, wording.axis(self.network, "max_cc"), shades=apart)
+            view.charts = [
+                Chart(wording.axis(self.network, "avg_sc"), f"surviving {measure}", [points])
+            ]

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 from fastplace.arrays import Nodes
 from fastplace.delays.matrix import Bound, Delays
-from fastplace.errors import Infeasible, InputError, exactly_one
+from fastplace.errors import Infeasible, InputError, exactly_one, option
 from fastplace.failures.adversary import Adversary, FullAdversary
 from fastplace.failures.given import Sets, given_attack, given_attacks
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
@@ -71,8 +71,7 @@ def place(
     (29, 'optimal')
     """
     exactly_one(attack_size=attack_size, attacks=attacks)
-    if (controllers is None) == (survive is None):
-        raise InputError("give the number of controllers (-m), or else a value to survive")
+    exactly_one(controllers=controllers, survive=survive)
     job = Job(
         PlaceResult,
         network,
@@ -87,11 +86,7 @@ def place(
     )
     least = max(model.needed(1), int(job.network.column("fixed").sum()))
     given = least if controllers is None else controllers
-    numbers = (
-        counts("the number of controllers (m)", given, 1)
-        if isinstance(given, str | Iterable)
-        else [given]
-    )
+    numbers = counts("controllers", given, 1) if isinstance(given, str | Iterable) else [given]
     numbers = [placements_of(job.network, each).size for each in numbers]
     failures = model.sized(numbers[0])
     job.parameters = {"controllers": numbers[-1], "measure": measure, "target": target}
@@ -99,7 +94,8 @@ def place(
     if survive is not None:
         if len(wanted := amounts("survive", survive, model.intact)) > 1:
             raise InputError(
-                "place takes one value to survive; a range of controllers gives a curve"
+                f"{option('survive')} takes one value; "
+                f"a range for {option('controllers')} gives a curve"
             )
         job.parameters["survive"] = number(wanted[0])
     job.blank = {"controllers": [], "attack": [], "lost": [], "attacks": []}

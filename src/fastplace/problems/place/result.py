@@ -24,6 +24,7 @@ class PlaceResult(SurvivalResult, DelayFields):
     """No placement is worth more than `bound`. The delays are there only under delay bounds."""
 
     _name = "place"
+    _title = "Where to place the controllers"
     _since_format_2 = (*FAILURE_OPTIONS, "counts", "survive")
     attacks: list[list[Name]]
     """Attacks that hold other placements down."""
@@ -52,4 +53,6 @@ class PlaceResult(SurvivalResult, DelayFields):
             view.tables.insert(0, Table.of("Guarantees", rows, "m value bound status"))
             view.tables.insert(1, Table.of("Placements", rows, "m controllers attack", brief=False))
             curve = Series([each["m"] for each in rows], [each["value"] for each in rows])
-            view.chart = Chart("controllers", "guarantee", [curve])
+            view.charts = [
+                Chart("controllers", wording.guaranteed(self.network, self.parameters), [curve])
+            ]

@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.delays.matrix import quorum_delay
-from fastplace.errors import Infeasible, InputError, exactly_one
+from fastplace.errors import Infeasible, InputError, exactly_one, option
 from fastplace.failures.adversary import FullAdversary
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.io import Source
@@ -59,11 +59,16 @@ def reinforce(
     exactly_one(at=at, controllers=controllers)
     exactly_one(harden=harden, new_links=new_links)
     if harden is not None and budget is not None:
-        raise InputError("a budget is for new links; harden takes a number of nodes")
+        raise InputError(
+            f"{option('budget')} is for new links; {option('harden')} takes a number of nodes"
+        )
     if harden is None:
         exactly_one(budget=budget, survive=survive)
     elif (harden is True) != (survive is not None):
-        raise InputError("give the number of nodes to harden, or survive and harden with no number")
+        raise InputError(
+            f"give {option('harden')} a number of nodes, "
+            f"or use {option('harden', True)} with {option('survive')}"
+        )
     given = at, risks, new_links
     job = Job(
         ReinforceResult,
@@ -95,7 +100,7 @@ def reinforce(
     else:
         offers, asked["new_links"] = links_to_build(job.network, new_links)
     if budget is not None:
-        asked["budget"] = list(map(number, amounts("the budget", budget)))
+        asked["budget"] = list(map(number, amounts("budget", budget)))
     if survive is not None:
         asked["survive"] = list(map(number, amounts("survive", survive, failures.intact)))
     job.blank |= {"hardened": [], "new_links": [], "attack": [], "lost": []}

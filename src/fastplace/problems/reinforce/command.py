@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Any
 
-from fastplace.problems.registry import Command, Option
+from fastplace.problems.registry import Command, Option, Question
 
 
 def _prepare(given: dict[str, Any], _outputs: list[Path]) -> None:
@@ -30,4 +30,5 @@ COMMAND = Command(
     },
     load=_load,
     prepare=_prepare,
+    question=Question.PURCHASE,
 )

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from fastplace.arrays import Integers, Nodes, Reals
-from fastplace.errors import InputError, amount, warn
+from fastplace.errors import InputError, amount, option, warn
 from fastplace.io.headers import find_columns, link_fitness, without_footer
 from fastplace.io.lengths import EARTH_RADIUS_KM, KM_PER_MS
 from fastplace.io.values import UNITS, as_number, meaning, words
@@ -118,10 +118,7 @@ def links_to_build(network: Network, given: NewLinks) -> tuple[Offers, Any]:
     sized = re.fullmatch(r"\s*([\d.]+)\s*([a-zA-Z]*)\s*", given) if isinstance(given, str) else None
     if isinstance(given, int | float) or (sized and (not sized[2] or sized[2].casefold() in UNITS)):
         kind, factor = UNITS[sized[2].casefold()] if sized and sized[2] else ("km", 1.0)
-        longest = amount(
-            "the length of new links",
-            as_number(sized[1], "the length of new links") if sized else given,
-        )
+        longest = amount("new_links", as_number(sized[1], option("new_links")) if sized else given)
         longest *= factor * (KM_PER_MS if kind == "ms" else 1)
         return links_within(network, longest), number(longest)
     if isinstance(given, str | os.PathLike):

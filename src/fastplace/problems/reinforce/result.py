@@ -36,6 +36,8 @@ class ReinforceResult(SurvivalResult):
     """Its `value` is the guarantee of the reinforced network. `network` is as it was before."""
 
     _name = "reinforce"
+    _title = "What to buy"
+    _choice = "purchase"
     _since_format_2 = ("attack_size",)
     hardened: list[Name]
     """The nodes to harden."""
@@ -79,7 +81,12 @@ class ReinforceResult(SurvivalResult):
             if hardens
             else counted(len(links), "new link")
         )
-        view.headline = view.headline.replace(" with ", f" with {bought}, ", 1)
+        view.headline = view.headline.replace(" with ", f" with {bought} and ", 1)
+        price = f" at a cost of {wording.show(self.cost)}" * (not hardens)
+        view.answer = (
+            f"with {bought}{price}, and {self._with.removeprefix('with ')}, {self._outcome}, "
+            f"against {wording.show(self.before)} before"
+        )
         view.facts[:0] = [("before", wording.show(self.before)), ("cost", wording.show(self.cost))]
         view.network, view.roles["hardened"] = self.reinforced(), self.hardened
         view.strokes.append(Stroke("new link", links, GREEN, 3))
@@ -95,8 +102,12 @@ class ReinforceResult(SurvivalResult):
             steps = Series(
                 [each["cost"] for each in curve], [each["value"] for each in curve], style="steps"
             )
-            view.chart = Chart(
-                "hardened nodes" if hardens else "cost of new links", "guarantee", [steps]
-            )
+            view.charts = [
+                Chart(
+                    "hardened nodes" if hardens else "cost of new links",
+                    wording.guaranteed(self.network, self.parameters),
+                    [steps],
+                )
+            ]
         if isinstance(offered := self.parameters.get("new_links"), list):
             view.tables.append(Table("new_links.csv", ("source", "target", "cost"), offered, False))

@@ -37,7 +37,9 @@ def robust(
     start: Start = None,
     **options: Unpack[Options],
 ) -> RobustResult:
-    """Among the placements that `enumerate` lists, maximise (n_sc, n_s) over some attacks.
+    """Among the placements that `enumerate` lists, keep the most nodes near a controller.
+
+    Under the worst of some attacks, `n_sc` nodes stay within `max_sc` of one, and `n_s` survive.
 
     n_s is the least number of survivors, and n_sc the least number that stay within the SC bound
     of a controller (Santos, de Sousa and Mas Machuca, 2019). The `attacks` default to the three

@@ -13,9 +13,11 @@ def _check_counts(audit: Audit, entry: Mapping[str, Any]) -> None:
     bound = audit.parameters["max_sc"]
     limit = math.inf if bound is None else bound * (1 + TOLERANCE)
     reached = [audit.nearest(entry["controllers"], each) for each in audit.parameters["attacks"]]
-    audit.same("n_s", entry["n_s"], min(map(len, reached)))
+    audit.same("the least number of survivors", entry["n_s"], min(map(len, reached)))
     audit.same(
-        "n_sc", entry["n_sc"], min(sum(d <= limit for d in each.values()) for each in reached)
+        "the least number within the delay bound",
+        entry["n_sc"],
+        min(sum(d <= limit for d in each.values()) for each in reached),
     )
 
 

@@ -1,7 +1,11 @@
 from fastplace.problems.registry import Command, Option
 
 COMMAND = Command(
-    "Keep the most nodes within the SC bound under attack.",
+    "Keep the most nodes near a controller under attack.",
     "sndlib/germany50 -m 6 --max-sc 30% --max-cc 60%",
-    options={"ties": Option("What breaks ties.")},
+    options={
+        "ties": Option(
+            "The average delay that breaks ties: to controller (sc) or between them (cc)."
+        )
+    },
 )

@@ -16,8 +16,10 @@ class RobustResult(PlacementResult, DelayFields):
     """Its `value` is `n_sc`."""
 
     _name = "robust"
+    _title = "Short delays under attack"
+    _quantity = "nodes within the delay bound"
     n_sc: int
-    """The least number of nodes that stay within the SC bound of a controller."""
+    """The least number of nodes that stay within `max_sc` of a controller."""
     n_s: int
     """The least number of survivors."""
     least_delay: list[LeastDelay]
@@ -30,13 +32,23 @@ class RobustResult(PlacementResult, DelayFields):
         return options
 
     def _describe(self, view: View) -> None:
-        counts = f"{self.n_sc} nodes stay within the SC bound and {self.n_s} survive"
-        view.headline = f"{counts}, under {wording.the_worst(self.parameters)}"
+        counts = f"{self.n_sc} nodes stay within the delay bound and {self.n_s} survive"
+        view.headline = f"{counts}, under {wording.the_worst(self.network, self.parameters)}"
+        view.answer = f"{self._with}, {view.headline}"
         rows: list[Any] = [{"placement": "robust", **self.solution}]
-        rows += [{"placement": f"least {each['minimize']}", **each} for each in self.least_delay]
+        rows += [
+            {"placement": f"least {wording.title(each['minimize'].replace('-', '_'))}", **each}
+            for each in self.least_delay
+        ]
         keys = "placement n_sc n_s avg_sc avg_cc controllers"
         view.tables.append(Table.of("The price of robustness", rows, keys))
         points = [
             Series([row["avg_sc"]], [row["n_sc"]], row["placement"], "points") for row in rows
         ]
-        view.chart = Chart("average SC delay", "nodes within the SC bound after an attack", points)
+        view.charts = [
+            Chart(
+                wording.axis(self.network, "avg_sc"),
+                "sites within the delay bound after an attack",
+                points,
+            )
+        ]

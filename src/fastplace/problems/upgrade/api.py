@@ -8,7 +8,16 @@ import numpy as np
 from fastplace.arrays import Reals
 from fastplace.checking.audit import Audit
 from fastplace.delays.matrix import Bound, require_delays
-from fastplace.errors import Infeasible, InputError, amount, counted, one_of, probability, whole
+from fastplace.errors import (
+    Infeasible,
+    InputError,
+    amount,
+    counted,
+    one_of,
+    option,
+    probability,
+    whole,
+)
 from fastplace.io import Source
 from fastplace.job import SITING, Job, Start
 from fastplace.network import number
@@ -199,18 +208,16 @@ def upgrade(
         given=(start,),
     )
     net = job.network
-    spaces = [
-        placements_of(net, each) for each in counts("the number of controllers (m)", controllers, 1)
-    ]
+    spaces = [placements_of(net, each) for each in counts("controllers", controllers, 1)]
     job.parameters = {
         "controllers": spaces[0].size if len(spaces) == 1 else [space.size for space in spaces],
         "redundancy": one_of("redundancy", redundancy, Redundancy),
         "levels": whole("levels", levels, 1, 30),
         "reduction": probability("reduction", reduction),
-        "primary": probability("the primary availability", primary),
-        "backup": probability("the backup availability", backup),
+        "primary": probability("primary", primary),
+        "backup": probability("backup", backup),
         "mttr": amount("mttr", mttr),
-        "cut_distance": amount("the cut distance", cut_distance),
+        "cut_distance": amount("cut_distance", cut_distance),
     }
     require_delays(net)
     if net.unit != "km" and net.link_count:
@@ -218,7 +225,9 @@ def upgrade(
             f"upgrade needs lengths in km; those of {net.name} are in {net.unit or 'no unit'}"
         )
     if net.node_count > _MAX_NODES or cut_distance == 0:
-        raise InputError(f"upgrade needs a cut distance above 0 and at most {_MAX_NODES:,} nodes")
+        raise InputError(
+            f"upgrade needs {option('cut_distance')} above 0 and at most {_MAX_NODES:,} nodes"
+        )
     down = unavailabilities(net, mttr, cut_distance)
     job.blank |= {"upgrades": [], "routes": [], "spine": []}
 

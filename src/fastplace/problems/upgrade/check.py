@@ -43,7 +43,7 @@ def _check_route(
         audit.at_most(f"the {kind} availability is met", parameters[kind], availability)
     primary, backup = route["primary"], route["backup"]
     length = nx.path_weight(audit.graph, primary, "length")
-    audit.at_most("each primary path is within the SC bound", length, parameters["max_sc"])
+    audit.at_most("each primary path is within the delay bound", length, parameters["max_sc"])
     if redundancy != "none":
         shared = {primary[0], primary[-1]} if redundancy == "path" else {primary[0]}
         apart = set(primary) & set(backup) == shared and primary != backup

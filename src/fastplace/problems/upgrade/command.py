@@ -1,7 +1,7 @@
-from fastplace.problems.registry import Command, Option
+from fastplace.problems.registry import Command, Option, Question
 
 COMMAND = Command(
-    "Place controllers and upgrade links to meet availability targets.",
+    "Place controllers and upgrade links for availability targets.",
     "sndlib/polska -m 7 --max-sc 35% --max-cc 70% --backup 0.999",
     options={
         "controllers": Option("The number of controllers, or a range like 3..9.", "M"),
@@ -12,4 +12,5 @@ COMMAND = Command(
         "backup": Option("The availability of a backup path.", "P"),
     },
     spreads=True,
+    question=Question.PURCHASE,
 )

@@ -36,6 +36,9 @@ class UpgradeResult(PlacementResult):
     """Its `value` is the cost of the upgrades."""
 
     _name, _sense = "upgrade", -1
+    _title = "Links to upgrade"
+    _quantity = "cost"
+    _choice = "plan"
     upgrades: list[Upgrade]
     """The links to upgrade, each with its level."""
     routes: list[Route]
@@ -48,6 +51,11 @@ class UpgradeResult(PlacementResult):
     def _describe(self, view: View) -> None:
         links, front = counted(len(self.upgrades), "upgraded link"), self.solution.get("front", ())
         view.headline = f"cost {wording.show(self.value)} for {links}, with {self._placed}"
+        view.answer = (
+            f"{self._with}, the availability targets take {links}, "
+            f"at a cost of {wording.show(self.value)}"
+        )
+        view.by_nearest = False
         paths = "node primary primary_availability backup backup_availability"
         view.tables = [
             Table(
@@ -61,7 +69,7 @@ class UpgradeResult(PlacementResult):
         ]
         if front:
             curve = Series([row["count"] for row in front], [row["value"] for row in front])
-            view.chart = Chart("controllers", "upgrade cost", [curve])
+            view.charts = [Chart("controllers", "upgrade cost", [curve])]
         view.link_marks = [(link, {"spine": True}) for link in self.spine]
         view.link_marks += [(each["link"], {"level": each["level"]}) for each in self.upgrades]
         levels = {frozenset(each["link"]): each["level"] for each in self.upgrades}

@@ -1,0 +1,116 @@
+"""Networks that are Python objects: lists of links, pandas DataFrames and igraph graphs.
+
+Each is known by its shape, so that neither library is imported.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fastplace.errors import InputError
+from fastplace.io.draft import Draft
+from fastplace.io.formats import read_table
+from fastplace.io.readers.nodelink import read_graph
+from fastplace.io.rows import Row, Sheet
+from fastplace.io.workbooks import cell_text
+
+_KINDS = "a file, a built-in name, a list of links, a DataFrame, or a NetworkX or igraph graph"
+
+
+def is_frame(source: object) -> bool:
+    return hasattr(source, "itertuples") and hasattr(source, "isna")
+
+
+def _cells(frame: Any) -> list[list[Any]]:
+    """The header and the rows. An index is a column too, unless it only numbers the rows."""
+    if any(frame.index.names) or frame.index.nlevels > 1:
+        frame = frame.reset_index(allow_duplicates=True)
+    elif frame.index.dtype.kind not in "iu" or frame.index.equals(frame.columns):
+        frame = frame.reset_index(names="", allow_duplicates=True)
+    rows = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    titles = list(frame.columns)
+    if titles in ([0, 1], [0, 1, 2]):
+        titles = ["source", "target", "length"][: len(titles)]
+    return [titles, *rows]
+
+
+def _sheet(cells: list[list[Any]], source: str) -> Sheet:
+    """Rows are numbered from 0, as pandas numbers them."""
+    rows = (Row(number, list(map(cell_text, row))) for number, row in enumerate(cells, -1))
+    return Sheet(source, (row for row in rows if row.width))
+
+
+def frame_sheet(frame: Any, source: str) -> Sheet:
+    return _sheet(_cells(frame), source)
+
+
+def _read_frame(frame: Any, draft: Draft) -> None:
+    """It is read as its CSV file would be, except that names which are numbers stay numbers."""
+    cells = _cells(frame)
+    if len(cells) > 1:
+        read_table(_sheet(cells, draft.source), draft)
+    own = {cell_text(cell): cell for row in cells for cell in row if isinstance(cell, Real)}
+    if not draft.attributes or own.keys() >= draft.nodes.keys():
+        whole = {text: int(text) for text in own if text.removeprefix("-").isdecimal()}
+        texts = {cell for row in cells[1:] for cell in row if isinstance(cell, str)}
+        draft.rename({key: whole[key] for key in whole.keys() & draft.nodes.keys() - texts})
+
+
+def _read_igraph(graph: Any, draft: Draft) -> None:
+    import networkx as nx
+
+    copy: Any = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph()
+    copy.graph.update({key: graph[key] for key in graph.attributes()})
+    titles = [key for key in ("_nx_name", "name", "label") if key in graph.vs.attributes()]
+    names = graph.vs[titles[0]] if titles else list(range(graph.vcount()))
+    if None in names or len(set(names)) < len(names):
+        draft.notes.append("some vertices have no name of their own, so all go by their index")
+        names = list(range(graph.vcount()))
+    copy.add_nodes_from(zip(names, (each.attributes() for each in graph.vs), strict=True))
+    copy.add_edges_from((names[e.source], names[e.target], e.attributes()) for e in graph.es)
+    read_graph(copy, draft)
+
+
+def _read_links(links: Iterable[Any], draft: Draft) -> None:
+    for index, link in enumerate(links.tolist() if isinstance(links, np.ndarray) else links):
+        parts = list(link) if isinstance(link, tuple | list) else []
+        ends = [
+            int(end) if isinstance(end, float) and end.is_integer() else end for end in parts[:2]
+        ]
+        named = all(isinstance(end, Hashable) and end is not None and end == end for end in ends)
+        if len(parts) not in (2, 3) or not named:
+            raise InputError(
+                f"{draft.source}, item {index}: a link is (source, target), with a length or a "
+                f"dictionary of attributes as a third part, not {link!r:.80}"
+            )
+        more = parts[2] if parts[2:] else {}
+        attributes = more if isinstance(more, Mapping) else {"length": more}
+        draft.add_link(ends[0], ends[1], {str(key): each for key, each in attributes.items()})
+
+
+def read_object(source: Any, draft: Draft) -> None:
+    """Fill the draft, and give it the source's name."""
+    if is_frame(source):
+        draft.source = "DataFrame"
+        _read_frame(source, draft)
+    elif hasattr(source, "vcount"):
+        draft.source = str(source["name"]) if "name" in source.attributes() else "graph"
+        _read_igraph(source, draft)
+    elif hasattr(source, "is_directed"):
+        draft.source = str(source.name or "graph")
+        read_graph(source, draft)
+    elif isinstance(source, Iterable) and not isinstance(source, dict | bytes):
+        if (
+            isinstance(source, np.ndarray)
+            and source.shape in ((2, 2), (3, 3))
+            and not source.diagonal().any()
+        ):
+            raise InputError(
+                "this array may be a matrix or a list of links; pass a graph or a list"
+            )
+        draft.source = "links"
+        _read_links(source, draft)
+    else:
+        raise InputError(f"a network is {_KINDS}, not {type(source).__name__}")

@@ -1,0 +1,71 @@
+"use strict";
+// What survives an attack, counted as the solver counts it.
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const count = data.names.length;
+const hosts = new Set([...data.members.controller, ...data.members.backup]);
+const backups = new Set(data.members.backup);
+const hardened = new Set(data.hardened);
+const incident = data.names.map(() => []);
+data.links.forEach(([u, v], link) => {
+  incident[u].push([v, link]);
+  incident[v].push([u, link]);
+});
+
+function attackOf(nodes, pairs) {
+  const cuts = data.links.map(() => 0); // by link: how many of its parallel copies are cut
+  for (const [u, v] of pairs) cuts[incident[u].find(([other]) => other === v)[1]] += 1;
+  return { nodes: new Set(nodes), cuts };
+}
+
+function components(attack) {
+  const seen = new Set(attack.nodes);
+  const found = [];
+  for (let root = 0; root < count; root++) {
+    if (seen.has(root)) continue;
+    const part = { members: [root], weight: 0, pairs: 0, hosts: 0 };
+    seen.add(root);
+    for (const node of part.members) {
+      const weight = data.weights ? data.weights[node] : 1;
+      part.pairs += part.weight * weight;
+      part.weight += weight;
+      part.hosts += hosts.has(node);
+      for (const [other, link] of incident[node]) {
+        if (seen.has(other) || attack.cuts[link] >= data.copies[link]) continue;
+        seen.add(other);
+        part.members.push(other);
+      }
+    }
+    found.push(part);
+  }
+  return found.sort((a, b) => b.members.length - a.members.length);
+}
+
+const total = (items, figure) => items.reduce((sum, each) => sum + figure(each), 0);
+const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: Number.isInteger(value) ? 21 : 9 });
+const counted = (value, noun) => `${figure(value)} ${noun}${value === 1 ? "" : "s"}`;
+
+function tally(attack) {
+  const parts = components(attack);
+  // Without controllers, all pairs count, and what lies outside the largest component is cut off.
+  const survives = (part, index) => (hosts.size ? part.hosts >= data.quorum : index === 0);
+  const [served, unserved] = [parts.filter(survives), parts.filter((part, i) => !survives(part, i))];
+  const lost = new Set(unserved.flatMap((part) => part.members));
+  const weight = total(served, (part) => part.weight);
+  const pairs = total(hosts.size ? served : parts, (part) => part.pairs);
+  const short = total(unserved, (part) => (part.hosts ? part.members.length : 0));
+  const cuts = total(attack.cuts, Number);
+  const events = [
+    attack.nodes.size && `${counted(attack.nodes.size, "site")} down`,
+    cuts && `${counted(cuts, "link")} cut`,
+    lost.size - short && `${counted(lost.size - short, "site")} cut off`,
+    short && `${figure(short)} without a quorum`,
+  ];
+  const left = `${figure(count - attack.nodes.size - lost.size)} of ${counted(count, "site")}`;
+  const text =
+    `${events.filter(Boolean).join(", ") || "Nothing is down"}: ` +
+    (hosts.size ? `${left} survive` : `${left} are in the largest part`) +
+    (data.weights ? `, with weight ${figure(weight)} of ${figure(total(data.weights, Number))}` : "") +
+    (data.pairs ? `; ${counted(pairs, data.weights ? "weighted pair" : "pair")} connected.` : ".");
+  return { lost, text, value: data.pairs ? pairs : weight };
+}
