@@ -58,7 +58,9 @@ def test_enumerate_by_search_and_ilp_equals_brute_force(seed):
         {"method": "ilp"},
         {"method": "walk", "restart": "ilp"},
     ):
-        found = checked(fp.enumerate(graph, **asked, delay_only=delay_only, **method))
+        found = checked(
+            fp.enumerate(graph, **asked, delay_only=delay_only, **method, time_limit=120)
+        )
         assert as_sets(found.placements) == expected
         assert (found.complete, found.status) == (True, "optimal" if expected else "infeasible")
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -105,15 +105,19 @@ class Model:
         return True
 
     def solve(
-        self, start: WarmStart = (), node_limit: int | None = None, *, any_solution: bool = False
+        self,
+        start: WarmStart = (),
+        node_limit: int | None = None,
+        *,
+        tuning: Mapping[str, Any] | None = None,
     ) -> Outcome:
-        """With `any_solution`, a local search has found none, and the first will do."""
+        """`tuning` is for the default solver; a user's solver keeps its own settings."""
         if self._contradiction:
             return Outcome(False, True, math.inf)
         if not self._has_time():
             return Outcome(False, False, -math.inf)
         values = {variable.name: float(value) for variable, value in start}
-        solver = self._solver or solvers.default_solver(self._budget, node_limit, any_solution)
+        solver = self._solver or solvers.default_solver(self._budget, node_limit, tuning)
         answer = solvers.run(self._problem, solver, values, self._budget)
         solved = answer.values is not None and self._accept(answer.values)
         return Outcome(solved, answer.finished and (solved or answer.values is None), answer.bound)

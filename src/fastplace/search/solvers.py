@@ -5,6 +5,7 @@ import copy
 import inspect
 import math
 import threading
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import highspy
@@ -19,12 +20,18 @@ _GRACE_SECONDS = 0.2
 _OPTIMAL, _INFEASIBLE, _GAP_REACHED = 1, -1, -7  # PuLP's statuses; the last is new in PuLP 4
 # Settings that cannot end a search early or weaken its proof.
 _HARMLESS = {"threads", "warmStart", "timeMode", "logPath", "keepFiles"}
-_ANY_SOLUTION = {  # where there is probably none, heuristics only delay the proof
-    "mip_max_improving_sols": 1,
+_NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
+}
+# Where a local search has found no solution there is probably none, and the first will do.
+ANY_SOLUTION = _NO_HEURISTICS | {"mip_max_improving_sols": 1}
+# A small model that is solved again and again would pay for these each time.
+MANY_SOLVES = _NO_HEURISTICS | {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
 }
 
 
@@ -184,9 +191,9 @@ def _by_other(problem: Any, solver: Any, start: dict[str, float], budget: Budget
     return Answer(values)
 
 
-def default_solver(budget: Budget, node_limit: int | None, any_solution: bool) -> Any:
+def default_solver(budget: Budget, node_limit: int | None, tuning: Mapping[str, Any] | None) -> Any:
     limits = {"mip_max_nodes": node_limit, "threads": 1 if budget.threads == 1 else None}
-    return pulp.HiGHS(msg=False, **limits, **(_ANY_SOLUTION if any_solution else {}))
+    return pulp.HiGHS(msg=False, **limits, **(tuning or {}))
 
 
 def run(problem: Any, solver: Any, start: dict[str, float], budget: Budget) -> Answer:

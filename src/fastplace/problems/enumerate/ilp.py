@@ -11,6 +11,7 @@ from fastplace.delays.matrix import Delays
 from fastplace.search.budget import Budget
 from fastplace.search.milp import total
 from fastplace.search.siting import SitingModel
+from fastplace.search.solvers import MANY_SOLVES
 from fastplace.search.space import Space
 
 
@@ -48,7 +49,7 @@ class ListingModel(SitingModel):
         ]
 
     def placements(self) -> Iterator[Nodes]:
-        while (outcome := self.solve()).solved:
+        while (outcome := self.solve(tuning=MANY_SOLVES)).solved:
             placement = self.placement()
             for component in (enclosed := self._enclosed(placement.tolist())):
                 self._forbid_enclosure(component)

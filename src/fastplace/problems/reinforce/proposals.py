@@ -17,6 +17,7 @@ from fastplace.problems.reinforce.kernels import (
     meet_cuts,
 )
 from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.solvers import ANY_SOLUTION
 
 _STEPS_WORK = 3 * 10**7
 _ROWS_PER_EFFORT = 50
@@ -159,7 +160,7 @@ class Proposer:
             # Any plan would do, but with this objective HiGHS proves far sooner that there is none.
             guide = cost + sites if self._catalogue.offers.hardens else total([])
             model.minimise(cost if cheapest else guide)
-            outcome = model.solve(any_solution=not cheapest)
+            outcome = model.solve(tuning=None if cheapest else ANY_SOLUTION)
         except OutOfTime:
             return Proposal(None, 0.0)
         least = math.inf if outcome.infeasible else max(outcome.bound * unit, 0.0) * cheapest
