@@ -83,10 +83,8 @@ def option(keyword: str, value: object = None) -> str:
     'lengths="hops"'
     """
     if _as_flags.get():
-        shown = "none" if value is False else value
-        return flag(keyword) + f" {shlex.quote(str(shown))}" * (
-            value is not None and value is not True
-        )
+        bare, shown = value is None or value is True, "none" if value is False else str(value)
+        return flag(keyword) if bare else f"{flag(keyword)} {shlex.quote(shown)}"
     written = json.dumps(value, ensure_ascii=False) if isinstance(value, str) else value
     return keyword if value is None else f"{keyword}={written}"
 

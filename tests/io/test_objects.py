@@ -81,6 +81,9 @@ def test_node_attributes_from_a_frame_and_from_igraph():
         ([("A", "B"), ("B", None)], "item 1"),
         ([("A", "B", "far")], '"far" is not a number'),
         (FRAME.assign(To=["B", None, "C", "D", "E"]), "row 1: a link needs both"),
+        (pd.DataFrame({"a;b": ["A;B"]}), 'only column is "a;b"'),
+        (pd.DataFrame({"source": ["A"], "length": [1]}), "^DataFrame: the header has no target"),
+        (FRAME.assign(To=["B", "C\0", "C", "D", "E"]), "NUL"),
         (np.ones((3, 3)) - np.eye(3), "may be a matrix"),
         (np.ones((4, 4)), "a link is"),
         ({"A": "B"}, "not dict"),
@@ -110,3 +113,7 @@ result.to_frame()
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.stdout, "pip install pandas" in done.stderr) == ("[3]\n", True)
+
+
+def test_the_keys_of_a_multigraphs_edges_are_no_lengths():
+    assert fp.read(nx.MultiGraph([(0, 1), (0, 1), (1, 2)]).edges).lengths is None

@@ -1,4 +1,4 @@
-"""The least average SC delay, average CC delay or maximum SC delay."""
+"""The least average or worst delay to controller, or average delay between controllers."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""The least total SC delay, proven by branch and bound on Lagrangian bounds."""
+"""The least total delay, proven by branch and bound on Lagrangian bounds."""
 
 import heapq
 import itertools

@@ -126,7 +126,8 @@ def _guess(sheet: Sheet, notes: list[str], forced: bool) -> Columns:
         )
         raise InputError(f"{sheet.source}: no links found; {why}")
     rows = sheet.head[skipped:]
-    top, place = rows[0], f"{sheet.source}, row {rows[0].number}"
+    top = rows[0]  # the titles of a DataFrame stand above row 0
+    place = sheet.source if top.number < 0 else f"{sheet.source}, row {top.number}"
     if len(top.cells[0]) > 1 and {"source", "length"} <= set(meanings_of(top)):
         raise InputError(
             f"{place}: the header has no target column; {read_option('columns')} names the ends"

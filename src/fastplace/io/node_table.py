@@ -10,7 +10,7 @@ import numpy as np
 from fastplace.errors import InputError, counted, listed
 from fastplace.io.draft import Draft
 from fastplace.io.headers import TITLE_ROWS, link_header, meanings_of, without_footer
-from fastplace.io.readers.objects import frame_sheet, is_frame
+from fastplace.io.objects import frame_sheet, is_frame
 from fastplace.io.rows import Row, Sheet, regularity
 from fastplace.io.values import as_flag, is_blank
 from fastplace.io.workbooks import load_sheet

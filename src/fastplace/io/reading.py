@@ -15,8 +15,8 @@ from fastplace.io.build import build, settle_names
 from fastplace.io.draft import Draft, Opposite, Reading
 from fastplace.io.formats import FORMATS, read_any
 from fastplace.io.node_table import apply_node_table
+from fastplace.io.objects import is_frame, read_object
 from fastplace.io.readers.nodelink import read_node_link
-from fastplace.io.readers.objects import is_frame, read_object
 from fastplace.io.text import load_bytes
 from fastplace.io.topohub import topohub_file, topohub_names
 from fastplace.io.values import UNITS, words

@@ -57,7 +57,8 @@ def describe_failures(
     view.facts[first:first] = causes
     if short := solution.get("no_quorum"):
         view.roles["no_quorum"] = short
-        isolated = [each for each in solution["lost"] if each not in set(short)]
+        reached = set(short)
+        isolated = [each for each in solution["lost"] if each not in reached]
         at = (
             [label for label, _ in view.facts].index("cut off")
             if solution["attack"]
@@ -79,58 +80,6 @@ def _place(network: Network, x: float, y: float) -> str:
     apart = great_circle(network.positions, np.array([[x, y]]))
     where = f"{abs(y):.3f} {'NS'[y < 0]}, {abs(x):.3f} {'EW'[x < 0]}"
     return f"at {where}, {apart.min():,.0f} km from {show(network.names[apart.argmin()])}"
-
-
-def describe_assignment(view: View, brief: bool = False) -> None:
-    """Add who serves whom, before the attack and after. It needs a kernel, so only on request."""
-    from fastplace.search.assignment import assignment_fields
-
-    network, roles = view.network, view.roles
-    if not (view.by_nearest and roles.get("controller")):
-        return
-    attack, view.by_nearest = [*roles["attacked"], *view.cuts], False
-    fields = assignment_fields(network, roles["controller"], attack, view.quorum, roles["backup"])
-    states = {"lost": "cut off", "no_quorum": "no quorum", "attacked": "attacked"}
-    state = {node: word for role, word in states.items() for node in roles.get(role, ())}
-    delay = f"delay ({network.unit})" if network.unit else "delay"
-    columns = {"node": "site", "controller": "controller", "delay": delay}
-    columns |= (
-        {
-            "controller_after": "controller after",
-            "delay_after": delay.replace("delay", "delay after"),
-        }
-        if attack
-        else {}
-    )
-    columns = {k: v for k, v in columns.items() if network.lengths is not None or "delay" not in k}
-    marks = [
-        each | {"controller_after": state[each["node"]]} if each["node"] in state else each
-        for each in fields["sites"]
-    ]
-    marks.sort(
-        key=lambda each: (each["node"] not in state, each["controller"] == each["controller_after"])
-    )
-    sites = Table(
-        "Sites", tuple(columns.values()), [[each[key] for key in columns] for each in marks], brief
-    )
-    loads = [
-        [each["controller"], each["load"], state.get(each["controller"], each["load_after"])]
-        for each in fields["loads"]
-    ]
-    header = ("controller", "load", "load after")[: 2 + bool(attack)]
-    view.tables += [
-        Table("Load on each controller", header, [row[: len(header)] for row in loads]),
-        sites,
-    ]
-    after = [
-        f"load imbalance {show(fields['imbalance_after'])} (before: {show(fields['imbalance'])})"
-    ]
-    if fields["worst_delay_after"] is not None:
-        after.insert(0, f"worst delay to controller {length(network, fields['worst_delay_after'])}")
-    if attack and fields["imbalance_after"] is not None:
-        view.facts.append(("after the attack", ", ".join(after)))
-    elif not attack:
-        view.facts.append(("load imbalance", show(fields["imbalance"])))
 
 
 def given_sets(parameters: Mapping[str, Any]) -> list[Table]:

@@ -16,7 +16,7 @@ from fastplace.arrays import Reals
 from fastplace.errors import printable
 from fastplace.network import quorum_of
 from fastplace.report import wording
-from fastplace.report.common import describe_assignment
+from fastplace.report.assignment import describe_assignment
 from fastplace.report.figure import Picture, chart_figure, figure
 from fastplace.report.scene import scene_of
 from fastplace.report.view import Table, View
@@ -130,7 +130,8 @@ def page(view: View) -> str:
     def text(name: str) -> str:
         return (files("fastplace.report") / "assets" / name).read_text("utf-8")
 
-    describe_assignment(view)
+    if view.roles.get("controller") and not view.has_assignment:
+        describe_assignment(view)
     script = "\n".join(map(text, _SCRIPTS))
     charts = (
         _image(chart_figure(each), f"{each.up} against {each.across}") for each in view.charts

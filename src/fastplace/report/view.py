@@ -92,7 +92,7 @@ class View:
     cuts: list[Link] = field(default_factory=list)
     quorum: int | str = 1
     pairs: bool = False  # whether pairs are counted, not nodes
-    by_nearest: bool = True  # whether each node is served by its nearest controller
+    has_assignment: bool = False  # whether the tables say who serves whom
     disks: list[tuple[float, float, float]] = field(default_factory=list)  # x or lon, y, radius
     strokes: list[Stroke] = field(default_factory=list)
     shading: Shading | None = None

@@ -1,4 +1,4 @@
-"""The Lagrangian bound on the total SC delay, for one branch of a search over the sites.
+"""The Lagrangian bound on the total delay, for one branch of a search over the sites.
 
 Each node offers a price for service, and each site earns what the prices exceed its distances by.
 The bound is all prices less the earnings of the best m sites (Beasley, 1993).

@@ -1,4 +1,4 @@
-"""The least total SC delay, by iterated swap search.
+"""The least total delay, by iterated swap search.
 
 With each node's nearest and second-nearest controller known, one O(n) pass prices a candidate
 against every controller that it could replace (Whitaker, 1983).

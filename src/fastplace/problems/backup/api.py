@@ -93,9 +93,10 @@ def backup(
     """Place primaries for delay, then `backups` for survival (Mycek et al., 2021).
 
     The primaries are those `at` some nodes, or else the fewest of `controllers` (2..8 by default)
-    that reach the least maximum SC delay under the CC bound. Of their placements, `primaries`
-    takes the "best" by average delay, or chooses among "all". The backups maximise the "avg" or the
-    "worst" value over the `attacks`, or over the `top` critical-node attacks of `attack_size`.
+    that reach the least worst delay to controller under `max_cc`. Of their placements,
+    `primaries` takes the "best" by average delay, or chooses among "all". The backups maximise the
+    "avg" or the "worst" value over the `attacks`, or over the `top` critical-node attacks of
+    `attack_size`.
 
     >>> backup("sndlib/polska", backups="0..2", max_cc="60%", attack_size=3).front[-1]["value"]
     9

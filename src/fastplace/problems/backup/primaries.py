@@ -1,4 +1,4 @@
-"""The first phase: the fewest primaries that reach the least maximum SC delay."""
+"""The first phase: the fewest primaries that reach the least worst delay to controller."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ _KEPT = 2000
 
 
 class Primaries(NamedTuple):
-    placements: Nodes  # by rising average SC
+    placements: Nodes  # by rising average delay
     total: int  # of those found, which may be more than those kept
     first_proven: bool  # the radius, the size and the first placement
     all_proven: bool

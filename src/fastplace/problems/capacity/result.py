@@ -43,7 +43,7 @@ class CapacityResult(PlacementResult):
             f"{self._placed} carry the load, "
             f"at a cost of {wording.show(self.value)} for sites and delay"
         )
-        view.by_nearest = False
+        view.has_assignment = True
         levels = ["primary", *(f"backup_{n + 1}" for n in range(self.parameters["backups"]))]
         rows = [[each["node"], *each["sites"]] for each in self.assignments]
         names = ["load", *(f"{name} delay" for name in levels)]

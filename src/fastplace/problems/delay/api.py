@@ -29,10 +29,12 @@ def delay(
     solver: Any = None,
     **options: Unpack[Options],
 ) -> DelayResult:
-    """Place `controllers` for the least "avg-sc", "avg-cc" or "max-sc" delay within the bounds.
+    """Place `controllers` for the least delay within the bounds.
 
-    Average SC is over the nodes without a controller, and each average breaks the other's ties
-    (Santos, de Sousa and Mas Machuca, 2019). A bound is a length, or text: "30%", "900km", "5ms".
+    `minimize` is the average delay to controller ("avg-sc", over the nodes without one), the
+    average between controllers ("avg-cc") or the worst to controller ("max-sc"). Each average
+    breaks the other's ties (Santos, de Sousa and Mas Machuca, 2019). A bound is a length, or text:
+    "30%", "900km", "5ms".
 
     >>> delay("sndlib/polska", controllers=2, minimize="max-sc").status.value
     'optimal'

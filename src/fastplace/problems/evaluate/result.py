@@ -1,6 +1,6 @@
 from typing import Any
 
-from fastplace.report.common import describe_assignment
+from fastplace.report.assignment import describe_assignment
 from fastplace.report.view import Table, View
 from fastplace.report.wording import show
 from fastplace.result import DelayFields, SurvivalResult
@@ -45,9 +45,9 @@ class EvaluateResult(SurvivalResult, DelayFields):
             view.answer = view.answer.replace(
                 "after one attack", f"after the loss of {show(self.attack)}"
             )
-        describe_assignment(view, brief=True)
-        if "sites" in self.solution:
-            view.tables[0] = self._with_sites(view.tables[0])
+        if "sites" in self.solution:  # a result of an earlier release has none
+            describe_assignment(view, self.solution)
+            view.tables[0], view.has_assignment = self._with_sites(view.tables[0]), True
 
     def _with_sites(self, table: Table) -> Table:
         """The main table has a row for each node, and then one for each cut link."""

@@ -111,7 +111,7 @@ def _exactly(front: Front, space: Space, budget: Budget) -> bool:
 def _corners(
     delays: Delays, anywhere: Space, first: Nodes, adversary: FullAdversary, budget: Budget
 ) -> Nodes:
-    """Good placements for survivors, maximum SC and average SC alone."""
+    """Good placements for survivors, worst delay and average delay alone."""
     space = delays.restrict(anywhere)
     safest = max_min_placement(space, adversary, first, budget.share(0.5).aside(rounds=300))
     central = least_radius(delays, anywhere, first, budget.share(0.5).aside(), "local").placement

@@ -39,11 +39,9 @@ def robust(
 ) -> RobustResult:
     """Among the placements that `enumerate` lists, keep the most nodes near a controller.
 
-    Under the worst of some attacks, `n_sc` nodes stay within `max_sc` of one, and `n_s` survive.
-
-    n_s is the least number of survivors, and n_sc the least number that stay within the SC bound
-    of a controller (Santos, de Sousa and Mas Machuca, 2019). The `attacks` default to the three
-    centrality attacks on m - 1 nodes. `ties` go to the least "avg-sc" or "avg-cc".
+    Under the worst of the `attacks`, `n_sc` nodes stay within `max_sc` of one, and `n_s` survive
+    (Santos, de Sousa and Mas Machuca, 2019). The attacks default to the three centrality attacks
+    on m - 1 nodes. `ties` go to the least average delay: "avg-sc" or "avg-cc", as in `delay`.
 
     >>> robust("sndlib/polska", controllers=3, max_sc="50%").n_s
     10

@@ -187,7 +187,7 @@ def upgrade(
 ) -> UpgradeResult:
     """Place `controllers` and upgrade links at least cost (Santos and Gomes, 2021).
 
-    Every other node needs a path to a controller within the SC bound, of availability `primary`.
+    Every other node needs a path to a controller within `max_sc`, of availability `primary`.
     With "controller" or "path" `redundancy` it needs a disjoint one of availability `backup` to
     another or the same controller, and the upgraded links hold no cycle. A link of l km is down
     with probability mttr * l / (cut_distance * 8760), unless it has its own `availability`. Level j

@@ -55,7 +55,7 @@ class UpgradeResult(PlacementResult):
             f"{self._with}, the availability targets take {links}, "
             f"at a cost of {wording.show(self.value)}"
         )
-        view.by_nearest = False
+        view.has_assignment = True
         paths = "node primary primary_availability backup backup_availability"
         view.tables = [
             Table(

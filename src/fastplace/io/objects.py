@@ -38,7 +38,9 @@ def _cells(frame: Any) -> list[list[Any]]:
 
 def _sheet(cells: list[list[Any]], source: str) -> Sheet:
     """Rows are numbered from 0, as pandas numbers them."""
-    rows = (Row(number, list(map(cell_text, row))) for number, row in enumerate(cells, -1))
+    rows = [Row(number, list(map(cell_text, row))) for number, row in enumerate(cells, -1)]
+    if damaged := next((cell for row in rows for cell in row.cells if "\0" in cell), None):
+        raise InputError(f"{source}: the cell {damaged!r} holds a NUL character; remove it")
     return Sheet(source, (row for row in rows if row.width))
 
 
@@ -49,13 +51,17 @@ def frame_sheet(frame: Any, source: str) -> Sheet:
 def _read_frame(frame: Any, draft: Draft) -> None:
     """It is read as its CSV file would be, except that names which are numbers stay numbers."""
     cells = _cells(frame)
+    if len(cells[0]) == 1 and len(cells) > 1:
+        raise InputError(
+            f'{draft.source}: its only column is "{cells[0][0]}", and a link has two ends; '
+            "if it came from a file, pass the file itself, or give read_csv its sep"
+        )
     if len(cells) > 1:
         read_table(_sheet(cells, draft.source), draft)
-    own = {cell_text(cell): cell for row in cells for cell in row if isinstance(cell, Real)}
-    if not draft.attributes or own.keys() >= draft.nodes.keys():
-        whole = {text: int(text) for text in own if text.removeprefix("-").isdecimal()}
-        texts = {cell for row in cells[1:] for cell in row if isinstance(cell, str)}
-        draft.rename({key: whole[key] for key in whole.keys() & draft.nodes.keys() - texts})
+    numbers = {cell_text(cell) for row in cells for cell in row if isinstance(cell, Real)}
+    numbers -= {cell for row in cells for cell in row if isinstance(cell, str)}
+    whole = (text for text in numbers & draft.nodes.keys() if text.removeprefix("-").isdecimal())
+    draft.rename({text: int(text) for text in whole})
 
 
 def _read_igraph(graph: Any, draft: Draft) -> None:
@@ -74,7 +80,15 @@ def _read_igraph(graph: Any, draft: Draft) -> None:
 
 
 def _read_links(links: Iterable[Any], draft: Draft) -> None:
-    for index, link in enumerate(links.tolist() if isinstance(links, np.ndarray) else links):
+    if isinstance(links, np.ndarray):
+        if links.shape in ((2, 2), (3, 3)) and not links.diagonal().any():
+            raise InputError(
+                "this array may be a matrix or a list of links; pass a graph or a list"
+            )
+        links = links.tolist()
+    elif callable(links):  # the edges of a NetworkX graph, whose third part may be a key
+        links = links(data=True)
+    for index, link in enumerate(links):
         parts = list(link) if isinstance(link, tuple | list) else []
         ends = [
             int(end) if isinstance(end, float) and end.is_integer() else end for end in parts[:2]
@@ -102,14 +116,6 @@ def read_object(source: Any, draft: Draft) -> None:
         draft.source = str(source.name or "graph")
         read_graph(source, draft)
     elif isinstance(source, Iterable) and not isinstance(source, dict | bytes):
-        if (
-            isinstance(source, np.ndarray)
-            and source.shape in ((2, 2), (3, 3))
-            and not source.diagonal().any()
-        ):
-            raise InputError(
-                "this array may be a matrix or a list of links; pass a graph or a list"
-            )
         draft.source = "links"
         _read_links(source, draft)
     else:

@@ -1,0 +1,59 @@
+"""Who serves whom, as tables and facts. It needs a kernel, so a view gets it only on request."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fastplace.network import Name
+from fastplace.report.view import Table, View
+from fastplace.report.wording import length, show
+from fastplace.search.assignment import assignment_fields
+
+_STATES = {"lost": "cut off", "no_quorum": "no quorum", "attacked": "attacked"}
+
+
+def _sites(view: View, sites: list[Any], states: Mapping[Name, str], attacked: bool) -> Table:
+    """The sites that lose control come first, and then those that change their controller."""
+    unit = f" ({view.network.unit})" * bool(view.network.unit)
+    titles = {"node": "site", "controller": "controller", "delay": f"delay{unit}"}
+    if attacked:
+        titles |= {"controller_after": "controller after", "delay_after": f"delay after{unit}"}
+    keys = [key for key in titles if view.network.lengths is not None or "delay" not in key]
+    lost = [s | {"controller_after": states[s["node"]]} for s in sites if s["node"] in states]
+    served = [each for each in sites if each["node"] not in states]
+    served.sort(key=lambda each: each["controller"] == each["controller_after"])
+    rows = [[each[key] for key in keys] for each in lost + served]
+    return Table("Sites", tuple(titles[key] for key in keys), rows)
+
+
+def _loads(loads: list[Any], states: Mapping[Name, str], attacked: bool) -> Table:
+    width = 2 + attacked
+    rows = [
+        [e["controller"], e["load"], states.get(e["controller"], e["load_after"])] for e in loads
+    ]
+    header = ("controller", "load", "load after")[:width]
+    return Table("Load on each controller", header, [row[:width] for row in rows])
+
+
+def _afterwards(view: View, fields: Mapping[str, Any]) -> str:
+    text = f"load imbalance {show(fields['imbalance_after'])} (before: {show(fields['imbalance'])})"
+    if (worst := fields["worst_delay_after"]) is None:
+        return text
+    return f"worst delay to controller {length(view.network, worst)}, {text}"
+
+
+def describe_assignment(view: View, fields: Mapping[str, Any] | None = None) -> None:
+    """`fields` are a result's own, if it has them. Only then is the table of sites brief."""
+    roles, own = view.roles, fields is not None
+    attack = [*roles["attacked"], *view.cuts]
+    fields = fields or assignment_fields(
+        view.network, roles["controller"], attack, view.quorum, roles["backup"]
+    )
+    states = {node: word for role, word in _STATES.items() for node in roles.get(role, ())}
+    view.tables += [
+        _loads(fields["loads"], states, bool(attack)),
+        _sites(view, fields["sites"], states, bool(attack))._replace(brief=own),
+    ]
+    if not attack:
+        view.facts.append(("load imbalance", show(fields["imbalance"])))
+    elif fields["imbalance_after"] is not None:
+        view.facts.append(("after the attack", _afterwards(view, fields)))
