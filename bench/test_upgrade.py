@@ -59,8 +59,8 @@ def test_ilp_on_polska(row, once, report):
     found = checked(once(lambda: solve_upgrade(row, method="ilp", time_limit=1200)))
     report(
         m=row["m"],
-        SC=row["max_sc"],
-        CC=row["max_cc"],
+        to_controller=row["max_sc"],
+        between_controllers=row["max_cc"],
         published=str(row["cost"]),
         ILP=str(found.value and round(found.value, 2)),
         status=found.status,
@@ -120,7 +120,7 @@ def test_printed_costs_that_cannot_be_reached(row, once, report):
     ilp = checked(once(lambda: solve_upgrade(row, method="ilp", start=ours, time_limit=1200)))
     report(
         m=row["m"],
-        SC=row["max_sc"],
+        to_controller=row["max_sc"],
         printed=row["cost"],
         ours=ours.value,
         ILP_bound=ilp.bound,

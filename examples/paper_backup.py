@@ -11,7 +11,7 @@ for attack in attacks:
     print(attack["value"], *attack["nodes"])
 
 for max_cc in (1500, 2000):
-    print(f"\nCC bound {max_cc} km, with 0 to 5 backups")
+    print(f"\nAt most {max_cc} km between controllers, with 0 to 5 backups")
     for primaries, measure, aggregate in product(
         ["best", "all"], ["nodes", "pairs"], ["avg", "worst"]
     ):
@@ -23,4 +23,4 @@ for max_cc in (1500, 2000):
         )
     averages = [each["avg_sc"] for each in plan.placements]
     print(f"{len(averages)} placements of {len(plan.controllers)} primaries")
-    print(f"maximum SC {plan.max_sc:.0f} km, average {averages[0]:.1f} to {averages[-1]:.1f} km")
+    print(f"worst delay {plan.max_sc:.0f} km, average {averages[0]:.1f} to {averages[-1]:.1f} km")

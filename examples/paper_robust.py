@@ -6,7 +6,7 @@ from typing import Any
 
 import fastplace as fp
 
-# For each number of controllers, the (SC, CC) bounds in percent of the diameter.
+# For each number of controllers, the bounds to and between them, in percent of the diameter.
 GERMANY = {
     4: [(30, 60), (35, 40), (40, 35)],
     6: [(25, 65), (30, 60), (35, 40)],
@@ -23,7 +23,7 @@ if folder := os.environ.get("FASTPLACE_DATA"):
     cases.append((fp.read(Path(folder) / "gnpy" / "CORONET_CONUS_Topology.json"), CORONET))
 
 for net, instances in cases:
-    print(f"{net.name}\n m  SC  CC  placements  n_sc  n_s  average SC  least average SC")
+    print(f"{net.name}\n m  bounds  placements  near  left      delay       least delay")
     percent = 100 / (fp.info(net).diameter or 1)
     for m, bounds in instances.items():
         for sc, cc in bounds:

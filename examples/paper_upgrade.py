@@ -6,7 +6,7 @@ import fastplace as fp
 
 net = fp.read("sndlib/polska", lengths="geo-rounded")
 for max_sc, max_cc in (("35%", "70%"), ("40%", "75%")):
-    print(f"SC {max_sc}, CC {max_cc}, with 3 to 10 controllers")
+    print(f"{max_sc} to controller and {max_cc} between controllers, with 3 to 10 controllers")
     for redundancy in ("controller", "path"):
         asked: dict[str, Any] = {"max_sc": max_sc, "max_cc": max_cc, "redundancy": redundancy}
         plans = fp.upgrade(

@@ -44,12 +44,23 @@ def test_docstrings(module):
 def test_the_manuals_code_and_commands_run(page, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    text, names = page.read_text("utf-8"), {}
+    monkeypatch.setenv("COLUMNS", "100")
+    text, names, said = page.read_text("utf-8"), {}, ""
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
             exec(block, names)
         for line in block.splitlines() if language == "sh" else ():
             if line.startswith("fastplace ") and "--scheduler" not in line:
-                assert cli(*shlex.split(line, comments=True)[1:])[0] == 0, line
+                code, said, _ = cli(*shlex.split(line, comments=True)[1:])
+                assert code == 0, line
+        if language == "text" and said:  # lines from the output of the command above
+            assert set(block.splitlines()) <= set(said.splitlines())
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
+    for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", text):
+        titles = re.findall(
+            r"^#+ (.*)", (page.parent / link if link else page).read_text("utf-8"), re.M
+        )
+        assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles], (
+            anchor
+        )
