@@ -65,9 +65,9 @@ def _arena(network: Network, target: str, link_of: Integers) -> Arena:
     return Arena(
         start,
         neighbour,
-        weight=np.pad(network.column("weight"), (0, extra)),
-        attackable=np.pad(attackable, (0, extra), constant_values=target != "nodes"),
-        candidate=np.pad(sites(network)[0], (0, extra)),
+        weight=np.concatenate([network.column("weight"), np.zeros(extra)]),
+        attackable=np.concatenate([attackable, np.full(extra, target != "nodes")]),
+        candidate=np.concatenate([sites(network)[0], np.zeros(extra, np.bool_)]),
         group_start=np.zeros(1, np.int64),
         group_members=NO_NODES,
         quorum=1,

@@ -43,8 +43,10 @@ class _Causes:
         return self._intact - self._failures.values(self._placement, sets, self._budget)
 
     def _consider(self, sets: Nodes, lost: Reals) -> None:
+        harmful = np.flatnonzero(lost > self._margin)
+        sets, lost = sets[harmful], lost[harmful]
         cost, size = self._down[sets].prod(axis=1) * lost, sets.shape[1]
-        kept = np.flatnonzero((cost > self._floor) & (lost > self._margin))
+        kept = np.flatnonzero(cost > self._floor)
         if size > 1 and len(kept):
             parts = (np.arange(size)[:, None] + np.arange(1, size)) % size
             without = self._loss(sets[kept][:, parts].reshape(-1, size - 1)).reshape(-1, size)
@@ -81,7 +83,8 @@ class _Causes:
             for found in self._branch(size):
                 self._consider(*found)
         else:
-            self._consider(self._likeliest[ranks], self._loss(self._likeliest[ranks]))
+            sets = self._likeliest.take(ranks)
+            self._consider(sets, self._loss(sets))
 
 
 def likely_causes(

@@ -1,6 +1,5 @@
 """The order in which a sweep meets the nodes, links and groups."""
 
-import heapq
 from collections import defaultdict
 from collections.abc import Set
 
@@ -8,7 +7,8 @@ import numpy as np
 
 from fastplace.network import Network, arcs_of
 from fastplace.problems.availability.kernels.beam import Beam, order_by_beam
-from fastplace.problems.availability.kernels.frontier import ENTER, JOIN, LEAVE, SweepPlan
+from fastplace.problems.availability.kernels.frontier import MAX_SLOTS, SweepPlan
+from fastplace.problems.availability.kernels.planning import Planner, plan_sweep
 from fastplace.problems.availability.outages import Outages
 from fastplace.search.budget import Budget
 
@@ -85,77 +85,33 @@ class Ordering:
         return order
 
 
-class _Planner:
-    def __init__(self, outages: Outages) -> None:
-        self._outages, self._free, self.width = outages, list[int](), 0
-        self.slots: dict[int, int] = {}  # by node, or by a group's number as a target
-        self.rows: list[tuple[int, int, int]] = []
-        self.down: list[float] = []
-        self.guards: list[list[int]] = []
-        self._chances = outages.down.tolist()
-        self._uses = {group: len(taken) for group, taken in outages.groups.items()}
-
-    def _step(self, row: tuple[int, int, int], down: float, guards: list[int]) -> None:
-        self.rows.append(row)
-        self.down.append(down)
-        self.guards.append(guards)
-
-    def _open(self, key: int) -> int:
-        self.slots[key] = heapq.heappop(self._free) if self._free else self.width
-        self.width = max(self.width, self.slots[key] + 1)
-        return self.slots[key]
-
-    def leave(self, key: int, node: int) -> None:
-        heapq.heappush(self._free, slot := self.slots.pop(key))
-        self._step((LEAVE, slot, node), 0.0, [])
-
-    def meet(self, element: int, ends: tuple[int, int] | None = None) -> None:
-        """Let a node enter, or a link join its ends, after the groups that it is in."""
-        groups, down = self._outages.groups_of.get(element, ()), self._chances
-        for group in groups:
-            if group not in self.slots:
-                self._step((ENTER, self._open(group), -1), down[group], [])
-        row = (
-            (JOIN, self.slots[ends[0]], self.slots[ends[1]])
-            if ends
-            else (ENTER, self._open(element), element)
-        )
-        self._step(row, down[element], [self.slots[group] for group in groups])
-        for group in groups:
-            self._uses[group] -= 1
-            if not self._uses[group]:
-                self.leave(group, -1)
-
-
 def schedule_of(outages: Outages, order: list[int], served: Set[int]) -> tuple[SweepPlan, int]:
-    """Return the steps of a sweep, and how many slots they need. The served nodes share one."""
-    arena, planner = outages.failures.arena, _Planner(outages)
-    start, neighbour, left = (
-        arena.start.tolist(),
-        arena.neighbour.tolist(),
-        np.diff(arena.start).tolist(),
+    """Return the steps of a sweep, and how many slots they need, or else more than there are."""
+    arena, size = outages.failures.arena, len(outages.down)
+    left, groups = np.zeros(size, np.int64), list[int]()
+    left[: len(arena.weight)] = arena.start[1:] - arena.start[:-1]
+    for group, taken in outages.groups.items():
+        left[group] = len(taken)
+    group_start = np.zeros(size + 1, np.int64)
+    for element, own in sorted(outages.groups_of.items()):
+        groups += own
+        group_start[element + 1] = len(own)
+    planner = Planner(
+        outages.down,
+        group_start.cumsum(),
+        np.array(groups, np.int64),
+        left,
+        np.full(size, -1, np.int64),
+        np.zeros(MAX_SLOTS + 1, np.bool_),
+        np.zeros(2, np.int64),
     )
-    if served:
-        planner.meet(min(served))
-        planner.slots |= dict.fromkeys(served, planner.slots[min(served)])
-    for node in order:
-        planner.meet(node)
-        links = neighbour[start[node] : start[node + 1]]
-        ends = (
-            (neighbour[start[link]] + neighbour[start[link] + 1] - node, link) for link in links
-        )
-        # A neighbour that can then leave goes first, so that the rest meet fewer states.
-        for _, other, link in sorted(
-            (left[v] > 1 or v in served, v, e) for v, e in ends if v in planner.slots
-        ):
-            planner.meet(link, (node, other))
-            left[node], left[other] = left[node] - 1, left[other] - 1
-            if not left[other] and other not in served:
-                planner.leave(other, other)
-        if not left[node]:
-            planner.leave(node, node)
-    guards = np.array([slot for each in planner.guards for slot in each], np.int32)
-    first = np.cumsum([0, *map(len, planner.guards)])
-    return SweepPlan(
-        np.array(planner.rows, np.int32), np.array(planner.down), first, guards
-    ), planner.width
+    most = 2 * size  # each target enters and leaves once at most
+    plan = SweepPlan(
+        np.empty((most, 3), np.int32),
+        np.empty(most),
+        np.zeros(most + 1, np.int64),
+        np.empty(len(groups), np.int32),
+    )
+    plan_sweep(arena, np.array(order, np.int32), np.array(sorted(served), np.int32), planner, plan)
+    steps, width = planner.counts.tolist()
+    return plan._replace(steps=plan.steps[:steps]), width
