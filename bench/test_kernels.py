@@ -1,5 +1,6 @@
 """Batch evaluation against igraph, and the time to a first answer."""
 
+import compileall
 import os
 import sys
 from statistics import fmean, median
@@ -63,6 +64,7 @@ def test_batch_evaluation(name, benchmark, report):
 
 def test_start_up(tmp_path, once, report):
     """Cold runs alternate with a process that compiles one trivial function."""
+    compileall.compile_dir(fp.__path__[0], quiet=1)  # as the README's pip install does
     command = [sys.executable, "-m", "fastplace", "place", "sndlib/cost266", "-m", "6", "-k", "4"]
     trivial = [sys.executable, "-c", "import numba; numba.njit(lambda x: x + 1)(1)"]
     environments = [os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / str(n))} for n in range(5)]

@@ -2,19 +2,21 @@
 
 import subprocess
 import sys
+import time
 
 import pytest
 
 from fastplace.cli import precompile
 from fastplace.kernels import jit
+from fastplace.kernels.locking import exclusive
 
 SAME_TYPES = """
 import fastplace as fp
 from fastplace.cli.precompile import _compile_shared_kernels
-from fastplace.kernels import components, cover, repair
-from fastplace.problems.place import kernels
+from fastplace.failures.kernels import regions
+from fastplace.kernels import cover, repair
 
-used = cover.branch, repair.repair, components.count_survivors, kernels.derive_cut, kernels.file_cut
+used = regions.index_holders, regions.choose_attack, cover.branch, repair.repair
 _compile_shared_kernels()
 before = [each.signatures for each in used]
 fp.place("sndlib/cost266", controllers=6, attack_size=4)
@@ -46,3 +48,36 @@ def test_the_notice_says_whether_kernels_are_kept(writable, monkeypatch):
         writable,
         not writable,
     )
+
+
+ONE_KERNEL = """
+import sys
+from numba.core import event
+from fastplace.failures.model import FailureModel
+from fastplace import read
+
+model = FailureModel(read("sndlib/polska"))
+print(flush=True)
+sys.stdin.read()
+with event.install_recorder("numba:compile") as compiled:
+    print(model.component_count, bool(compiled.buffer))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no flock")
+def test_two_processes_compile_a_kernel_only_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    words = [sys.executable, "-c", ONE_KERNEL]
+    with subprocess.Popen(words, **pipes) as one, subprocess.Popen(words, **pipes) as other:
+        for each in (one, other):
+            each.stdout.readline()
+        for each in (one, other):
+            each.stdin.close()
+        assert {one.stdout.read(), other.stdout.read()} == {"1 True\n", "1 False\n"}
+
+
+def test_a_lock_that_cannot_be_had_stops_nothing(tmp_path):
+    lock, start = tmp_path / "lock", time.monotonic()
+    with exclusive(lock), exclusive(lock, patience=0.1), exclusive(tmp_path / "no" / "folder"):
+        assert time.monotonic() - start >= 0.1 or sys.platform == "win32"

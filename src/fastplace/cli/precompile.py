@@ -1,9 +1,11 @@
 """While a command compiles its first kernels, a second process compiles those that come later.
 
-Numba compiles one function at a time in a process. The two meet in the cache on disk.
+Numba compiles one function at a time in a process. The two meet in the cache on disk, where a
+lock keeps them from compiling the same kernel.
 """
 
 import contextlib
+import gc
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -19,23 +21,20 @@ _NOT_KEPT = "They cannot be kept, as no cache folder is writable; set NUMBA_CACH
 
 def _compile_shared_kernels() -> None:
     """Use, on a ring of nodes, the kernels that most commands need after their first ones."""
-    from fastplace.failures.adversary import Adversary
     from fastplace.failures.model import FailureModel
+    from fastplace.failures.separators import no_regions
     from fastplace.kernels.basics import pack
     from fastplace.network import Network
-    from fastplace.problems.place.master import Master
     from fastplace.search.space import placements_of
 
     nodes, budget = np.arange(4, dtype=np.int32), Budget(threads=1)
     ring = Network(
         "ring", tuple(range(4)), np.column_stack([nodes, np.roll(nodes, 1)]), 0 * nodes + 1
     )
-    space = placements_of(ring, 2)
-    covering = space.covering(pack(nodes[None] < 2))
+    list(no_regions(FailureModel(ring)).varied_attacks(1, 0.0, 1, budget.generator(), budget))
+    covering = placements_of(ring, 2).covering(pack(nodes[None] < 2))
     covering.decide(budget)
     covering.near(nodes, budget.generator(), budget)
-    master = Master(space, Adversary(FailureModel(ring), [nodes[:1]], budget), budget)
-    master.consider(nodes[:2], 4.0, budget)
 
 
 @contextlib.contextmanager
@@ -58,4 +57,5 @@ def compiling(say: Callable[[str], None], threads: int | None) -> Iterator[None]
 
 
 if __name__ == "__main__":
+    gc.disable()  # the process is short, and compiling makes little garbage
     _compile_shared_kernels()

@@ -62,6 +62,13 @@ def _joined(buffers: list[RegionBuffer], size: int, heaviest: Nodes, controllers
     return regions
 
 
+def no_regions(failures: FailureModel) -> "RegionSet":
+    """The regions of a placement on every node."""
+    nodes = np.arange(size := len(failures.arena.weight), dtype=np.int32)
+    regions = _joined([new_buffer(1, 1, 1)], size, failures.targets, nodes)
+    return RegionSet(failures, nodes, regions, NO_NODES, NO_NODES)
+
+
 class SeparatorSearch:
     """Finds the regions that small separators cut off from a placement."""
 

@@ -14,10 +14,12 @@ from typing import Any, TypeVar, cast
 
 from numba import config, njit, types
 from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from fastplace.errors import InputError
 from fastplace.kernels.linking import KernelCompiler
+from fastplace.kernels.locking import exclusive
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,6 +46,10 @@ def _source_digest(path: str) -> str:
 
 class _KernelCache(FunctionCache):
     """Numba's disk cache, which on its own misses a change to a callee in another file."""
+
+    @property
+    def lock_file(self) -> Path:
+        return Path(self.cache_path) / f"{self._impl.filename_base}.lock"
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         digest = _source_digest(self._py_func.__code__.co_filename)
@@ -76,7 +82,15 @@ def kernel(function: Function) -> Function:
     """Compile an entry point: callable from Python, free of the GIL, cached on disk."""
     dispatcher = _compile(function, nogil=True)
     with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
-        dispatcher._cache = _KernelCache(function)
+        dispatcher._cache = stored = _KernelCache(function)
+        compile_alone = dispatcher.compile
+
+        def compile_once(signature: Any) -> Any:
+            """If another process is compiling this kernel, wait for it and load its code."""
+            with global_compiler_lock, exclusive(stored.lock_file):
+                return compile_alone(signature)
+
+        dispatcher.compile = compile_once
     return cast(Function, dispatcher)
 
 

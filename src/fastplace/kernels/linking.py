@@ -1,9 +1,11 @@
-"""A Numba pipeline that optimises each kernel once, whole.
+"""A Numba pipeline that types each operation once, and optimises each kernel once, whole.
 
 Numba would optimise each function alone, emit machine code for it, and do both again in each caller
 up the chain, and once more inside the wrapper that unpacks the arguments from Python.
 """
 
+import copy
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -46,9 +48,18 @@ class _HelperLibrary(_KernelLibrary):
         return 0
 
 
+def _remembering(typing_context: Any) -> Any:
+    """A copy for one function. Inference asks for the same few operations in round after round."""
+    resolve = cache(lambda f, args, kws: typing_context.resolve_function_type(f, args, dict(kws)))
+    own = copy.copy(typing_context)
+    own.resolve_function_type = lambda f, args, kws: resolve(f, tuple(args), (*dict(kws).items(),))
+    return own
+
+
 class KernelCompiler(Compiler):
     def define_pipelines(self) -> Any:
         state = self.state
+        state.typingctx = _remembering(state.typingctx)
         kind = _HelperLibrary if state.flags.no_cpython_wrapper else _KernelLibrary
         state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
