@@ -30,7 +30,7 @@ CASES = [
     ),
     (fp.critical, "topozoo/TataNld", {"attack_size": 12, "top": 3}, ["auto", "genetic"]),
     (fp.delay, "backbone/north_america", {"controllers": 9}, ["auto", "genetic"]),
-    (fp.enumerate, "sndlib/germany50", {"controllers": 5, **BOUNDS}, ["walk", "exhaustive"]),
+    (fp.enumerate, "sndlib/germany50", {"controllers": 6, **BOUNDS}, ["walk", "exhaustive"]),
     (fp.robust, "topozoo/TataNld", {"controllers": 4, **BOUNDS}, ["local"]),
     (fp.pareto, "sndlib/cost266", {"controllers": 5, "attack_size": 3}, ["genetic"]),
     (fp.upgrade, "sndlib/janos-us", {"controllers": 5, **BOUNDS}, ["auto", "genetic"]),

@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
@@ -281,7 +282,8 @@ class Audit:
             return
         controllers, size = entry["controllers"], len(self.graph)
         rows = [self.distances(node) for node in controllers]
-        nearest = [min(row.get(node, math.inf) for row in rows) for node in self.graph]
+        columns = zip(*(map(row.get, self.graph, repeat(math.inf)) for row in rows), strict=True)
+        nearest = list(map(min, columns))
         apart = [row.get(v, math.inf) for i, row in enumerate(rows) for v in controllers[:i]]
         actual = {
             "avg_sc": sum(nearest) / max(size - len(controllers) * (not over_all_nodes), 1),

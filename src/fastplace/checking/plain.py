@@ -1,14 +1,24 @@
-"""Survival in plain NetworkX, for the ILPs and the checkers. No kernel is called."""
+"""Survival in plain Python on a NetworkX graph, for the ILPs and the checkers. No kernel runs."""
 
 from collections.abc import Collection, Iterable
 from typing import Any
 
-import networkx as nx
-
 
 def pieces(graph: Any, nodes: Iterable[Any], links: Iterable[Any] = ()) -> list[set[Any]]:
     """The components left when these nodes and links are deleted."""
-    return list(nx.connected_components(nx.restricted_view(graph, list(nodes), list(links))))
+    seen, found = set(nodes), []
+    cut = {ends for u, v in links for ends in ((u, v), (v, u))}
+    for first in graph:
+        if first not in seen:
+            seen.add(first)
+            component = [first]
+            for node in component:
+                for other in graph.neighbors(node):
+                    if other not in seen and (node, other) not in cut:
+                        seen.add(other)
+                        component.append(other)
+            found.append(set(component))
+    return found
 
 
 def worth(graph: Any, component: Collection[Any], pairs: bool) -> float:
