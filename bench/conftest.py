@@ -1,6 +1,8 @@
 """Each benchmark reports rows, which are printed as Markdown tables at the end."""
 
+import re
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
@@ -20,6 +22,15 @@ def report(request, benchmark):
 def once(benchmark):
     """Call a function once under pytest-benchmark, and return its value."""
     return lambda function: benchmark.pedantic(function, rounds=1)
+
+
+@pytest.fixture
+def peak_bytes():
+    """Return the most memory that the process has held since this benchmark began."""
+    Path("/proc/self/clear_refs").write_text("5")
+    return lambda: (
+        1024 * int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+    )
 
 
 def _cell(value):

@@ -64,8 +64,10 @@ def confined(*arguments):
 def test_against_graphillion(once, report):
     net = network("sndlib/germany50", "geo")
     at = net.named(net.ids.index(each) for each in ("5", "30", "32", "10"))
-    ours, seconds = once(lambda: timed(lambda: fp.availability(net, at=at), 100))
-    runs = {seed: confined(net, at, seed) for seed in (None, *range(5))}
+    ours, seconds, runs = once(lambda: fp.availability(net, at=at)), math.inf, {}
+    for seed in (None, *range(5)):  # in turns, so that both sides meet the machine's quiet spells
+        seconds = min(seconds, timed(lambda: fp.availability(net, at=at), 100)[1])
+        runs[seed] = confined(net, at, seed)
     seed, (values, theirs) = min(runs.items(), key=lambda each: each[1][1])
     order = "greedy" if seed is None else "our beam search"
     report(seconds=seconds, graphillion_s=theirs, its_best_order=order, ratio=theirs / seconds)
@@ -92,7 +94,7 @@ def test_exact_on_whole_collections(group, once, report):
 
 
 @pytest.mark.parametrize(("name", "seconds", "within"), [("europe", 10, 0.01), ("world", 60, 0.1)])
-def test_intervals_on_backbones(name, seconds, within, once, report):
+def test_intervals_on_backbones(name, seconds, within, once, report, peak_bytes):
     net = network(f"backbone/{name}")
     found = once(
         lambda: fp.availability(net, at=spread(net, 3), quorum="majority", time_limit=seconds)
@@ -107,7 +109,7 @@ def test_intervals_on_backbones(name, seconds, within, once, report):
         seconds=found.seconds,
     )
     assert max(widths) <= within
-    assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 2 * 2**20
+    assert peak_bytes() < 2 * 2**30
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,5 @@
 """Quorum, risk groups and disasters: the reference, large networks, and the ILP."""
 
-import resource
-
 import numpy as np
 import pytest
 
@@ -27,7 +25,7 @@ def test_the_reference_rows(kind, once, report):
         ("world", 20, 2, {"disaster": 300}),
     ],
 )
-def test_backbones(name, m, k, model, once, report):
+def test_backbones(name, m, k, model, once, report, peak_bytes):
     net = network(f"backbone/{name}")
     plan = checked(
         once(lambda: fp.place(net, controllers=m, attack_size=k, time_limit=59, **model))
@@ -41,7 +39,7 @@ def test_backbones(name, m, k, model, once, report):
     }
     report(network=f"backbone/{name}", m=m, k=k, model=f"`--{option} {value}`", **found)
     assert plan.status in (("optimal",) if name == "europe" else ("optimal", "feasible"))
-    assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 2 * 2**20
+    assert peak_bytes() < 2 * 2**30
 
 
 def ducts(net):

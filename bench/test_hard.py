@@ -1,7 +1,6 @@
 """The hard placement instances at 10 s each, beside what the first release gave."""
 
 import random
-import resource
 from functools import cache
 from statistics import fmean
 
@@ -33,7 +32,7 @@ def solve(row, **options):
     return fp.place(shuffled(row["network"]), **options)
 
 
-def test_hard_instances(once, report):
+def test_hard_instances(once, report, peak_bytes):
     rows = reference("hard", "instances")
     plans = once(lambda: [checked(solve(row, threads=2)) for row in rows])
     gaps = [plan.bound / plan.value - 1 if plan.value else 0 for plan in plans]
@@ -55,7 +54,7 @@ def test_hard_instances(once, report):
     assert sum(plan.status in ("optimal", "infeasible") for plan in plans) >= 25
     assert sum(plan.status == "estimate" for plan in plans) <= 1
     assert fmean(gaps) <= 0.015
-    assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 2 * 2**20
+    assert peak_bytes() < 2 * 2**30
 
 
 @pytest.mark.parametrize(("name", "count", "seconds"), [("europe", 10, 60), ("world", 20, 300)])

@@ -1,7 +1,5 @@
 """`reinforce` beside an ILP that generates its attacks by ILP, on the backbones, and sizing."""
 
-import resource
-
 import pytest
 
 import fastplace as fp
@@ -21,7 +19,7 @@ def test_curves_against_the_ilp(row, once, report):
 
 @pytest.mark.parametrize("name", ["europe", "world"])
 @pytest.mark.parametrize("kind", ["harden", "links"])
-def test_reinforcing_backbones(name, kind, once, report):
+def test_reinforcing_backbones(name, kind, once, report, peak_bytes):
     net, proof = network(f"backbone/{name}"), (name, kind) == ("europe", "harden")
     asked = {"controllers": 10, "harden": 5}
     if kind == "links":
@@ -32,7 +30,7 @@ def test_reinforcing_backbones(name, kind, once, report):
     found = {key: getattr(plan, key) for key in ("before", "value", "bound", "status", "seconds")}
     report(network=name, buying="5 hardened nodes" if kind == "harden" else "2,000 km", **found)
     assert plan.status in (("optimal",) if proof else ("optimal", "feasible"))
-    assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 2 * 2**20
+    assert peak_bytes() < 2 * 2**30
 
 
 def test_sizing(once, report):

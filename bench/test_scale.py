@@ -16,6 +16,12 @@ from bench.timing import timed
 from tests.support import network
 
 FASTPLACE = [sys.executable, "-m", "fastplace"]
+# A child's peak memory starts at its parent's, so a small process stands between them.
+PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:])
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -39,13 +45,9 @@ def generated(tmp_path_factory):
 
 def measured(words):
     """Return a command's JSON, its wall time and its peak memory in MB."""
-    start, process = (
-        time.perf_counter(),
-        subprocess.Popen([*FASTPLACE, *words, "--json", "-q"], stdout=subprocess.PIPE),
-    )
-    data = json.load(process.stdout)
-    peak = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
-    return data, time.perf_counter() - start, peak
+    command, start = [sys.executable, "-c", PEAK, *FASTPLACE, *words], time.perf_counter()
+    *answer, peak = subprocess.check_output([*command, "--json", "-q"], text=True).splitlines()
+    return json.loads("".join(answer)), time.perf_counter() - start, int(peak) / 1024
 
 
 @pytest.mark.parametrize(
