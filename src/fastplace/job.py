@@ -71,7 +71,7 @@ class Job(Generic[Typed]):
         honours: Collection[str],
         method: str = "auto",
         methods: Any = Literal["auto"],
-        given: Iterable[Any] = (),
+        given: Collection[Any] = (),
     ) -> None:
         """`given` holds the arguments that may be files or earlier results."""
         problem, self._kind = kind._name, kind
@@ -85,6 +85,8 @@ class Job(Generic[Typed]):
         self.budget = Budget(**options)
         self.parameters: dict[str, Any] = {}
         self.blank: dict[str, Any] = {"controllers": []}  # the solution fields of a non-answer
+        if any(isinstance(each, Result) and "controllers" in each.parameters for each in given):
+            honours = {*honours, *SITING}  # the earlier search honoured them
         for attribute in self.network.node_data:
             values, default = self.network.node_data[attribute], NODE_DEFAULTS[attribute]
             at_sea = attribute == "candidate" and "waypoint" in str(self.network.notes)

@@ -119,6 +119,13 @@ def test_an_attribute_that_a_command_cannot_honour_gets_a_warning(write):
         fp.delay(net, controllers=1)
 
 
+@pytest.mark.filterwarnings("error")
+def test_attacking_a_plan_does_not_warn_of_the_candidates_that_it_kept_to(write):
+    net = fp.read(write(CLEAN), nodes=write("node,candidate\nNA,no\n", "nodes"))
+    plan = fp.place(net, controllers=2, attack_size=1)
+    assert fp.attack(net, at=plan, attack_size=1).value == plan.value
+
+
 @pytest.mark.parametrize(
     "content",
     [

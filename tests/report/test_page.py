@@ -195,6 +195,12 @@ def test_zoom_and_search_on_thousands_of_nodes(screen, show):
     assert page.locator("#map text").count() == 3
 
 
+def test_a_long_front_prints_on_a_page(show):
+    front = fp.pareto("sndlib/germany50", controllers=10, attack_size=2, iterations=3)
+    assert len(front.front) > 10
+    assert len(re.findall(rb"/Type\s*/Page\b", show(front).pdf(format="Letter"))) == 1
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_each_report_fits_a_phone_and_prints_on_a_page(problem, show):
     page = show(fp.load(ROOT / "tests" / "fixtures" / f"{problem}.json"), "phone")
