@@ -41,6 +41,26 @@ def test_separators_equal_exhaustive_search_on_larger_graphs(first):
         assert (proven.value, proven.status) == (pytest.approx(tried.value), "optimal"), seed
 
 
+@pytest.mark.parametrize("least_carried", [0, 0.8])
+def test_regions_carried_from_placement_to_placement_stay_exact(least_carried, monkeypatch):
+    monkeypatch.setattr("fastplace.failures.separators._LEAST_CARRIED", least_carried)
+    for seed in range(40):
+        graph, rng = random_graph(seed, least=14, most=28)
+        net, budget, target = fp.read(graph), Budget(seed=seed), rng.choice(["nodes", "links"])
+        failures, size = FailureModel(net, target=target), rng.randint(2, 3)
+        search, at = SeparatorSearch(failures, budget.generator()), []
+        for _ in range(8):
+            at = list(dict.fromkeys([*rng.sample(list(graph), rng.randint(1, 2)), *at[:4]]))
+            problem = Interdiction.against(failures, [net.indices(at)], size)
+            quota = rng.choice([10**9, 10**9, 50])
+            regions = search.find_regions(net.indices(at), size, budget, quota)
+            scored = regions.worst(problem, problem.opening(), budget)
+            tried = fp.attack(net, attack_size=size, at=at, target=target, method="exhaustive")
+            assert scored.bound - 1e-9 <= tried.value <= scored.value + 1e-9, seed
+            if quota > 50:
+                assert (scored.bound, scored.value) == pytest.approx((tried.value,) * 2), seed
+
+
 @pytest.mark.parametrize("quotas", [(30, 10**9), (3000, 10**9), (10**9, 10), (10**9, 200)])
 def test_a_proof_that_is_cut_short_still_gives_a_valid_bound(quotas):
     gaps = []

@@ -1,40 +1,29 @@
-"""The worst attack on one placement, proven by important separators (`nodes` measure)."""
+"""The regions that important separators cut off from a placement (`nodes` measure)."""
 
 import threading
-from collections.abc import Iterator
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Array, Integers, Nodes, Weights
-from fastplace.failures.interdiction import Interdiction, ScoredAttack
-from fastplace.failures.kernels.regions import (
-    SPARED,
-    Regions,
-    RegionTree,
-    choose_attack,
-    index_holders,
-    mark_important,
-    new_region_tree,
-)
+from fastplace.arrays import NO_NODES, Array, Integers, Mask, Nodes
+from fastplace.failures.kernels.regions import Regions, index_holders
 from fastplace.failures.kernels.separators import (
     WORK,
     RegionBuffer,
     SourceOrder,
+    count_hops,
     find_regions,
     new_buffer,
     new_flow,
 )
 from fastplace.failures.model import FailureModel
-from fastplace.failures.precision import EPSILON
+from fastplace.failures.regions import RegionSet
 from fastplace.search.budget import UNLIMITED, Budget
 
 _MAX_ENTRIES = 40_000_000  # of region members and separators, which bounds the memory
+_MAX_KEPT = _MAX_ENTRIES // 8  # of those, from one placement for the next
+_LEAST_CARRIED = 0.8  # share of the regions; below it, a fresh order of sources is faster
 _PARALLEL_NODES = 300
-_SERIAL_QUOTA = 300_000
-_VARIED_QUOTA = 20_000
-_PROMISING = 3000  # regions, by weight for each separator node, from which varied attacks are made
 MAX_SEPARATOR = 32  # far beyond what can finish; it bounds the enumeration's memory
 
 
@@ -62,15 +51,62 @@ def _joined(buffers: list[RegionBuffer], size: int, heaviest: Nodes, controllers
     return regions
 
 
-def no_regions(failures: FailureModel) -> "RegionSet":
+def no_regions(failures: FailureModel) -> RegionSet:
     """The regions of a placement on every node."""
     nodes = np.arange(size := len(failures.arena.weight), dtype=np.int32)
     regions = _joined([new_buffer(1, 1, 1)], size, failures.targets, nodes)
     return RegionSet(failures, nodes, regions, NO_NODES, NO_NODES)
 
 
+def _chunks(sources: Nodes, rank: Integers) -> list[Nodes]:
+    """The i-th source costs about n / i, so chunks that grow geometrically in rank cost alike."""
+    growth = np.geomspace(1, len(rank), 16 if len(rank) > _PARALLEL_NODES else 0).astype(int)
+    return [c for c in np.split(sources, np.searchsorted(rank[sources], growth)) if len(c)]
+
+
+class _Start(NamedTuple):
+    sources: Nodes  # in order
+    pending: Mask  # by node: whether its regions are still to be found
+    kept: RegionBuffer  # the regions of the other sources
+
+
+class _Enumeration(NamedTuple):
+    """All the regions of one placement, and the order of the sources that gave them."""
+
+    sources: Nodes
+    regions: Regions
+
+    def carried_over(self, is_source: Mask) -> _Start | None:
+        """What still holds for another placement, or None if that is too little.
+
+        Former controllers go first, so every other source keeps its terminals and only gains the
+        new controllers. If none of its regions holds one, they still enclose all that it can lose.
+        """
+        regions, was_source = self.regions, np.zeros_like(is_source)
+        was_source[self.sources] = True
+        pending = is_source != was_source
+        freed = np.flatnonzero(pending & is_source).astype(np.int32)
+        source_of, starts = regions.members[regions.member_start[:-1]], regions.holder_start
+        for node in np.flatnonzero(pending & was_source):
+            pending[source_of[regions.holders[starts[node] : starts[node + 1]]]] = True
+        kept, sizes = ~pending[source_of], np.diff(regions.member_start)
+        if kept.sum() < _LEAST_CARRIED * len(kept):
+            return None
+        members = regions.members[np.repeat(kept, sizes)]
+        buffer = RegionBuffer(
+            separator=regions.separator[kept],
+            port=regions.port[kept],
+            weight=regions.weight[kept],
+            size=sizes[kept],
+            members=members,
+            counts=np.array([kept.sum(), len(members)]),
+        )
+        sources = np.concatenate([freed, self.sources[is_source[self.sources]]])
+        return _Start(sources, pending, buffer)
+
+
 class SeparatorSearch:
-    """Finds the regions that small separators cut off from a placement."""
+    """Finds the regions that small separators cut off from one placement after another."""
 
     def __init__(self, failures: FailureModel, generator: np.random.Generator) -> None:
         self.failures, self._generator = failures, generator
@@ -81,34 +117,49 @@ class SeparatorSearch:
         self._twin[np.lexsort((arena.neighbour, tails))] = np.lexsort((tails, arena.neighbour))
         targets = failures.targets
         self._heaviest = targets[np.argsort(-arena.weight[targets], kind="stable")]
+        self._latest: dict[int, _Enumeration] = {}  # by separator size
 
     def find_regions(
         self, controllers: Nodes, limit: int, budget: Budget, quota: int = UNLIMITED
-    ) -> "RegionSet":
+    ) -> RegionSet:
         """Enumerate the regions with separators of up to `limit` nodes."""
         size = len(self._degree)
         stranded = self.failures.cut_off(controllers, NO_NODES)
-        # Hubs go first, since scanning them is slow; chance spreads the others evenly.
-        priority = np.maximum(self._degree, 2) + self._generator.random(size)
-        priority[self.failures.network.node_count :] -= 2
-        priority[controllers] = priority[stranded] = -1
-        sources = np.argsort(-priority)[: size - len(controllers) - len(stranded)].astype(np.int32)
+        is_source = np.ones(size, np.bool_)
+        is_source[controllers] = is_source[stranded] = False
+        latest = self._latest.get(limit)
+        carried = latest.carried_over(is_source) if latest else None
+        sources, pending, kept = carried or self._afresh(is_source, limit)
         rank = np.full(size, -1, np.int32)
         rank[sources] = np.arange(len(sources))
-        # The i-th source costs about n / i, so chunks that grow geometrically cost alike.
-        growth = np.geomspace(1, size, 16 if size > _PARALLEL_NODES else 0).astype(int)
-        chunks = np.split(sources, np.unique(growth))
-        finder = _RegionFinder(self.failures, SourceOrder(rank, self._twin), limit, budget)
-        share = quota if len(chunks) == 1 else quota // 4
+        chunks = _chunks(sources[pending[sources]], rank)
+        order = SourceOrder(rank, self._twin, self._hops(controllers))
+        finder = _RegionFinder(self.failures, order, limit, budget)
+        share = quota if size <= _PARALLEL_NODES else quota // 4
         results = budget.map(lambda chunk: finder.run(chunk, share), chunks)
-        finished = 0
-        for chunk, (_, done) in zip(chunks, results, strict=True):
-            finished += done
-            if done < len(chunk):
-                break
-        buffers = [buffer for each, _ in results for buffer in each]
+        unfinished = [
+            c[done] for c, (_, done) in zip(chunks, results, strict=True) if done < len(c)
+        ]
+        unseen = sources[rank[unfinished[0]] :] if unfinished else NO_NODES
+        buffers = [kept, *(buffer for each, _ in results for buffer in each)]
         regions = _joined(buffers, size, self._heaviest, controllers)
-        return RegionSet(self.failures, controllers, regions, stranded, sources[finished:])
+        if not unfinished and len(regions.members) + regions.separator.size <= _MAX_KEPT:
+            self._latest[limit] = _Enumeration(sources, regions)
+        return RegionSet(self.failures, controllers, regions, stranded, unseen)
+
+    def _hops(self, controllers: Nodes) -> Integers:
+        hops, queue = np.full((2, len(self._degree)), -1, np.int32)
+        roots = np.unique(controllers)
+        hops[roots], queue[: len(roots)] = 0, roots
+        count_hops(self.failures.arena, hops, queue, len(roots))
+        return hops
+
+    def _afresh(self, is_source: Mask, limit: int) -> _Start:
+        # Hubs go first, since scanning them is slow; chance spreads the others evenly.
+        priority = np.maximum(self._degree, 2) + self._generator.random(len(is_source))
+        priority[self.failures.network.node_count :] -= 2
+        order = np.argsort(-priority).astype(np.int32)
+        return _Start(order[is_source[order]], is_source, new_buffer(limit, 0, 0))
 
 
 class _RegionFinder:
@@ -138,136 +189,3 @@ class _RegionFinder:
             full = sum(self._entries) + room > _MAX_ENTRIES
             if done == len(sources) or stop[0] or flow.counts[WORK] > quota or full:
                 return buffers, done
-
-
-class RegionSet:
-    """The regions of one placement, and the attacks that can be put together from them."""
-
-    def __init__(
-        self,
-        failures: FailureModel,
-        controllers: Nodes,
-        regions: Regions,
-        stranded: Nodes,
-        unseen: Nodes,
-    ) -> None:
-        self._failures, self._controllers, self._regions = failures, controllers, regions
-        self._stranded, self._unseen, self.count = stranded, unseen, len(regions.weight)
-        self._intact = failures.total - failures.arena.weight[stranded].sum()
-        self._noise = 64 * EPSILON * failures.total  # from dividing weights into shares
-
-    def _tree(self, size: int, loss: float) -> RegionTree:
-        tree = new_region_tree(self._failures.arena, self._regions, size)
-        tree.state[self._stranded], tree.outcome[0] = SPARED, loss
-        return tree
-
-    def _choose(
-        self, usable: Integers, tree: RegionTree, lane: tuple[int, int], quota: int, budget: Budget
-    ) -> bool:
-        arena, margin = self._failures.arena, self._least_gain
-        return choose_attack(arena, self._regions, usable, tree, lane, margin, quota, budget.stop)
-
-    @property
-    def _least_gain(self) -> float:
-        """A branch whose bound promises no more than this holds no better attack."""
-        precision = self._failures.precision
-        gain = 0.999 * precision.step - self._noise
-        return gain if precision.error == 0 else max(gain, self._noise / 16)
-
-    def _important(self, budget: Budget) -> Integers:
-        important = np.ones(len(self._regions.weight), np.bool_)
-        size, count = (
-            len(self._failures.arena.weight),
-            budget.threads if len(important) > 5000 else 1,
-        )
-        tasks = [((i, count), np.full(size, -1, np.int32), budget.stop) for i in range(count)]
-        budget.map(lambda task: mark_important(self._regions, important, *task), tasks)
-        return np.flatnonzero(important).astype(np.int32)
-
-    @property
-    def is_complete(self) -> bool:
-        return len(self._unseen) == 0
-
-    def _safe_weight(self, size: int) -> float:
-        """A node that was searched and is in no region can only be lost to a direct hit."""
-        weight = self._failures.arena.weight.copy()
-        weight[self._unseen] = weight[self._stranded] = 0
-        weight[np.diff(self._regions.holder_start) > 0] = 0
-        targets = self._failures.targets
-        weight[targets[np.argsort(weight[targets])[-size:]]] = 0
-        return float(weight.sum())
-
-    def worst(
-        self, problem: Interdiction, known: ScoredAttack, budget: Budget, quota: int = UNLIMITED
-    ) -> ScoredAttack:
-        """Improve on a known attack. The bound holds even if either stage was cut short."""
-        usable, lanes = self._important(budget), 1
-        exact = self._regions.separator.shape[1] >= problem.size
-        if exact:
-            known = known.merged(known._replace(bound=self._safe_weight(problem.size)))
-        for allowance in (min(quota, _SERIAL_QUOTA + 2 * problem.size * len(usable)), quota):
-            trees = [self._tree(problem.size, self._intact - known.value) for _ in range(lanes)]
-            tasks = [(usable, each, (i, lanes), allowance, budget) for i, each in enumerate(trees)]
-            finished = budget.map(lambda task: self._choose(*task), tasks)
-            for tree in trees:
-                known = known.merged(problem.score(tree.best[tree.best >= 0]))
-            if exact and self.is_complete:
-                losses = [c.outcome[1] for c, done in zip(trees, finished, strict=True) if not done]
-                bound = min([known.value, *(self._intact - each - self._noise for each in losses)])
-                precision = self._failures.precision
-                bound = precision.round_up(float(bound) - 2 * precision.doubt(bound))
-                known = known.merged(known._replace(bound=bound))
-            if all(finished) or budget.expired:
-                break
-            lanes = budget.lanes
-        return known
-
-    @cached_property
-    def _single_losses(self) -> Weights:
-        separator, weight = self._regions.separator, self._failures.arena.weight
-        return self._regions.weight + np.where(separator >= 0, weight[separator], 0).sum(axis=1)
-
-    def varied_attacks(
-        self,
-        size: int,
-        threshold: float,
-        count: int,
-        generator: np.random.Generator,
-        budget: Budget,
-    ) -> Iterator[Nodes]:
-        """Yield varied attacks that leave no more than the threshold.
-
-        Small regions make the strongest cuts, so they come first. After each attack a controller
-        is put into what it cut off, as the defender would, and the regions around it are dropped.
-        """
-        regions, step = self._regions, self._failures.precision.step
-        threshold = -self._failures.precision.round_up(-threshold)
-        needed = self._intact - threshold
-        usable = np.ones(len(regions.weight), np.bool_)
-
-        def add_controller(nodes: Nodes) -> None:
-            node = nodes[generator.integers(len(nodes))]
-            usable[regions.holders[regions.holder_start[node] : regions.holder_start[node + 1]]] = 0
-
-        heavy = np.flatnonzero(self._single_losses >= needed)
-        heavy = heavy[np.argsort(np.diff(regions.member_start)[heavy], kind="stable")]
-        for _ in range(count):
-            if len(heavy := heavy[usable[heavy]]) == 0:
-                break
-            yield regions.separator[heavy[0]][regions.separator[heavy[0]] >= 0]
-            add_controller(
-                regions.members[regions.member_start[heavy[0]] : regions.member_start[heavy[0] + 1]]
-            )
-        tree, sizes = self._tree(size, 0.0), (regions.separator >= 0).sum(axis=1)
-        by_yield = np.argsort(-regions.weight / sizes.clip(1)).astype(np.int32)
-        for _ in range(count):
-            tree.outcome[0] = needed - max(step, self._noise)
-            listed = by_yield[usable[by_yield]][:_PROMISING]
-            self._choose(listed, tree, (0, 1), _VARIED_QUOTA + 4 * len(listed), budget)
-            attack = tree.best[tree.best >= 0]
-            if len(attack) == 0:
-                return
-            yield attack
-            if len(lost := self._failures.cut_off(self._controllers, attack)) == 0:
-                return
-            add_controller(lost)

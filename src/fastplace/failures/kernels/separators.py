@@ -29,6 +29,7 @@ _GROWN, _TOO_BIG, _SWALLOWED = range(3)
 class SourceOrder(NamedTuple):
     rank: Integers  # by node: its place among the sources; negative for a controller
     twin: Integers  # by arc: the opposite arc
+    hops: Integers  # by node: to the nearest controller
 
 
 class Flow(NamedTuple):
@@ -82,6 +83,19 @@ def new_buffer(limit: int, regions: int, members: int) -> RegionBuffer:
     return RegionBuffer(separator, port, np.empty(regions), size, listed, np.zeros(2, np.int64))
 
 
+@kernel
+def count_hops(arena: Arena, hops: Integers, queue: Nodes, tail: int) -> None:
+    """Fill in the negative entries of `hops`, outwards from the nodes in queue[:tail]."""
+    head = 0
+    while head < tail:
+        node = queue[head]
+        head += 1
+        for arc in arcs(arena, node):
+            if hops[arena.neighbour[arc]] < 0:
+                hops[arena.neighbour[arc]], queue[tail] = hops[node] + 1, arena.neighbour[arc]
+                tail += 1
+
+
 @inlined
 def _step(flow: Flow, state: int, origin: int, change: int, tail: int) -> int:
     if flow.seen[state] == flow.counts[_STAMP] or flow.inside[state >> 1]:
@@ -95,16 +109,25 @@ def _step(flow: Flow, state: int, origin: int, change: int, tail: int) -> int:
 def _find_path(
     arena: Arena, order: SourceOrder, flow: Flow, node: int, depth: int, rank: int
 ) -> int:
-    """Search the residual graph from a node. Return the state that leaves a terminal, or -1."""
+    """Search the residual graph from a node. Return the state that leaves a terminal, or -1.
+
+    A step towards a controller jumps the queue, so a path costs its length, not a whole ball.
+    """
     flow.counts[_STAMP] += 1
     for other in flow.frontier[depth, : flow.frames[depth, _SIZE]]:
         flow.seen[2 * other] = flow.counts[_STAMP]  # the region feeds these directly
     flow.queue[0] = 2 * node + 1
     head, tail, passing = 0, 1, len(arena.neighbour)
+    newest, nearer = 1, 0
     while head < tail:
+        for index in range(newest, tail):
+            if order.hops[flow.queue[index] >> 1] < nearer:
+                flow.queue[head], flow.queue[index] = flow.queue[index], flow.queue[head]
+                break
         state = wide(flow.queue[head])
         head += 1
         here = state >> 1
+        newest, nearer = tail, order.hops[here] + 1 - (state & 1)  # entering goes on to leaving
         used = flow.units[passing + here] > 0
         if state & 1:
             for arc in arcs(arena, here):
