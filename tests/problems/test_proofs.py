@@ -112,7 +112,7 @@ def resealed(result, path):
 
 
 def test_a_raised_value_and_a_lowered_bound_fail_though_resealed(plan, tmp_path):
-    net, poor = plan.network, [*plan.controllers[:-1], plan.network.names[0]]
+    net, poor = plan.network, plan.network.names[: len(plan.controllers)]
     mild = fp.evaluate(net, at=plan, attack=[v for v in net.names if v not in plan.controllers][:4])
     fields = plan.solution | {key: mild.solution[key] for key in ("attack", "lost")}
     raised = replace(plan, value=mild.value, bound=mild.value, solution=fields)
