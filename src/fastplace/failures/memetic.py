@@ -7,8 +7,9 @@ import numpy as np
 
 from fastplace.arrays import Array, Nodes, Reals, Rng
 from fastplace.failures.interdiction import Interdiction, ScoredAttack
-from fastplace.failures.kernels.anneal import Schedule, anneal_attack, new_parts
+from fastplace.failures.kernels.anneal import Schedule, anneal_attack
 from fastplace.failures.kernels.attacks import new_scratch, tabu_attack
+from fastplace.failures.kernels.partition import new_parts
 from fastplace.kernels.components import label_components, new_components
 from fastplace.search.budget import Budget, stream
 from fastplace.search.local import Objective, Scored

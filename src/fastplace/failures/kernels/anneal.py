@@ -1,8 +1,7 @@
 """Simulated annealing for the attack that leaves the least value in its components.
 
-The live nodes are kept in *parts*: no link joins two parts, but a part need not be connected. The
-parts' value is then an upper bound on the attack's, and moving a boundary costs O(degree). Exact
-moves, which search one component for its articulation points, keep the parts tight.
+Cheap moves shift a boundary of the partition. Exact moves, which search one component for its
+articulation points, keep its parts tight.
 
 The attack's size floats around k. A price per deleted node adapts to hold it there, and the
 temperature is a fraction of that price, so one schedule fits every scale of objective.
@@ -12,23 +11,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Integers, Mask, Nodes, Rng, Stop, Weights
+from fastplace.arrays import Nodes, Rng, Stop
+from fastplace.failures.kernels.partition import (
+    DELETED,
+    STAMP,
+    UNUSED,
+    Partition,
+    absorb,
+    account,
+    move,
+    new_part,
+    part_value,
+)
 from fastplace.kernels.basics import arcs, below, copy, fill, tolerance, uniform, unsigned, wide
 from fastplace.kernels.components import Arena, worth
 from fastplace.kernels.deletions import (
     GONE,
     UNSEEN,
-    Forest,
     grow_tree,
     hangs,
-    new_forest,
     subtree_value,
     sum_subtrees,
     value_without,
 )
 from fastplace.kernels.jit import helper, inlined, kernel, stopped
 
-_DELETED, _UNUSED, _STAMP = range(3)  # entries of Partition.counts
 _STIFFNESS = 0.15  # of the spring that pulls the attack's size to k, in temperatures
 _MOVES_PER_EPOCH = 48
 _MERGED = 200  # nodes, in a part that a move may bring along
@@ -36,22 +43,6 @@ _PRUNED = 8
 _LARGE = 150  # nodes, in a component whose search may lead to many deletions
 _PRICE_STEP = 0.01
 _RAMP = 0.5  # the share of a run in which the size goes from the start's to k
-
-
-class Partition(NamedTuple):
-    hosts: Mask
-    pairs: bool
-    part: Integers  # by node; -1 when deleted
-    sums: Weights  # by part: weight, pairwise products, hosts, nodes
-    value: Weights  # one entry: the value of all parts
-    deleted: Nodes
-    slot: Integers  # by deleted node: its place in `deleted`
-    unused: Integers  # a stack of empty parts
-    counts: Integers
-    joined: Integers  # by part: the stamp of the last move that would bring it along
-    moved: Nodes  # (node, old part) for the move being tried
-    odds: Weights
-    forest: Forest
 
 
 class Schedule(NamedTuple):
@@ -62,92 +53,6 @@ class Schedule(NamedTuple):
     exact_share: float  # of the work
 
 
-def new_parts(arena: Arena, hosts: Mask, pairs: bool) -> Partition:
-    size = len(arena.weight)
-    part, deleted, slot = np.empty((3, size), np.int32)
-    return Partition(
-        hosts=hosts,
-        pairs=pairs,
-        part=part,
-        sums=np.zeros((size + 2, 4)),
-        value=np.zeros(1),
-        deleted=deleted,
-        slot=slot,
-        unused=np.empty(size + 2, np.int32),
-        counts=np.zeros(3, np.int64),
-        joined=np.zeros(size + 2, np.int64),
-        moved=np.empty((size, 2), np.int32),
-        odds=np.empty(size),
-        forest=new_forest(arena),
-    )
-
-
-@inlined
-def _part_value(parts: Partition, part: int) -> float:
-    sums = parts.sums
-    return worth(sums[part, 0], sums[part, 1], parts.pairs) if sums[part, 2] > 0 else 0.0
-
-
-@inlined
-def _account(arena: Arena, parts: Partition, node: int, part: int, sign: float) -> float:
-    """Add the node to a part's sums, or take it out. Return the change in value."""
-    node, part = unsigned(node), unsigned(part)
-    before, weight = _part_value(parts, part), arena.weight[node]
-    others = parts.sums[part, 0] + min(sign, 0.0) * weight
-    parts.sums[part, 0] += sign * weight
-    parts.sums[part, 1] += sign * weight * others
-    parts.sums[part, 2] += sign * parts.hosts[node]
-    parts.sums[part, 3] += sign
-    return _part_value(parts, part) - before
-
-
-@inlined
-def _new_part(parts: Partition) -> int:
-    parts.counts[_UNUSED] -= 1
-    return wide(parts.unused[parts.counts[_UNUSED]])
-
-
-@inlined
-def _move(arena: Arena, parts: Partition, node: int, part: int) -> None:
-    """Put a node into a part, or delete it for part -1."""
-    old = parts.part[node]
-    if old == part:
-        return
-    parts.part[node] = part
-    if part >= 0:
-        parts.value[0] += _account(arena, parts, node, part, 1.0)
-    else:
-        parts.deleted[parts.counts[_DELETED]], parts.slot[node] = node, parts.counts[_DELETED]
-        parts.counts[_DELETED] += 1
-        parts.forest.visit[node] = GONE
-    if old >= 0:
-        parts.value[0] += _account(arena, parts, node, old, -1.0)
-        if parts.sums[old, 3] == 0:
-            parts.unused[parts.counts[_UNUSED]] = old
-            parts.counts[_UNUSED] += 1
-    else:
-        parts.counts[_DELETED] -= 1
-        last = parts.deleted[parts.counts[_DELETED]]
-        parts.deleted[parts.slot[node]], parts.slot[last] = last, parts.slot[node]
-        parts.forest.visit[node] = UNSEEN
-
-
-@inlined
-def _absorb(arena: Arena, parts: Partition, node: int, part: int) -> int:
-    """Move the node into a part, with all that it joins to it. Return the work done."""
-    queue, head, tail, work = parts.forest.order, 0, 1, 0
-    _move(arena, parts, node, part)
-    queue[0] = node
-    while head < tail:
-        for arc in arcs(arena, queue[head]):
-            other, work = arena.neighbour[arc], work + 1
-            if parts.part[other] >= 0 and parts.part[other] != part:
-                _move(arena, parts, other, part)
-                queue[tail], tail = other, tail + 1
-        head += 1
-    return work + 8 * tail
-
-
 @inlined
 def _shift(arena: Arena, parts: Partition, node: int, part: int, gains: tuple[float, ...]) -> int:
     """Try to restore a node into a part (-1 for a new one). Return the work done.
@@ -156,25 +61,25 @@ def _shift(arena: Arena, parts: Partition, node: int, part: int, gains: tuple[fl
     is deleted otherwise. `gains` holds the rise in value that is acceptable for 0 to 3 deletions.
     """
     sums, count, work, weight = parts.sums, 0, 12, arena.weight[node]
-    target = unsigned(part if part >= 0 else parts.unused[parts.counts[_UNUSED] - 1])
+    target = unsigned(part if part >= 0 else parts.unused[parts.counts[UNUSED] - 1])
     total, hosts = sums[target, 0] + weight, sums[target, 2] + parts.hosts[node]
-    products, before = sums[target, 1] + sums[target, 0] * weight, _part_value(parts, target)
+    products, before = sums[target, 1] + sums[target, 0] * weight, part_value(parts, target)
     value = worth(total, products, parts.pairs) if hosts > 0 else 0.0
-    parts.counts[_STAMP] += 1
+    parts.counts[STAMP] += 1
     for arc in arcs(arena, node):
         other, work = arena.neighbour[arc], work + 1
         home = parts.part[other]
-        if home < 0 or home == part or parts.joined[unsigned(home)] == parts.counts[_STAMP]:
+        if home < 0 or home == part or parts.joined[unsigned(home)] == parts.counts[STAMP]:
             continue
         joint = products + sums[home, 1] + total * sums[home, 0]
         merged = worth(total + sums[home, 0], joint, parts.pairs) * (hosts + sums[home, 2] > 0)
         if (
-            merged - value - _part_value(parts, home) < gains[0] - gains[1]
+            merged - value - part_value(parts, home) < gains[0] - gains[1]
             and sums[home, 3] <= _MERGED
         ):
             total, products, hosts = total + sums[home, 0], joint, hosts + sums[home, 2]
-            value, before = merged, before + _part_value(parts, home)
-            parts.joined[home] = parts.counts[_STAMP]
+            value, before = merged, before + part_value(parts, home)
+            parts.joined[home] = parts.counts[STAMP]
         elif count == len(gains) - 1 or not arena.attackable[other]:
             return work
         else:
@@ -182,15 +87,15 @@ def _shift(arena: Arena, parts: Partition, node: int, part: int, gains: tuple[fl
             count += 1
     change = value - before
     for index in range(count):
-        change += _account(arena, parts, parts.moved[index, 0], parts.moved[index, 1], -1.0)
+        change += account(arena, parts, parts.moved[index, 0], parts.moved[index, 1], -1.0)
     for index in range(count):
-        _account(arena, parts, parts.moved[index, 0], parts.moved[index, 1], 1.0)
+        account(arena, parts, parts.moved[index, 0], parts.moved[index, 1], 1.0)
     if change > gains[count]:
         return work
-    target = part if part >= 0 else _new_part(parts)
+    target = part if part >= 0 else new_part(parts)
     for index in range(count):
-        _move(arena, parts, parts.moved[index, 0], -1)
-    return work + _absorb(arena, parts, node, wide(target))
+        move(arena, parts, parts.moved[index, 0], -1)
+    return work + absorb(arena, parts, node, wide(target))
 
 
 @inlined
@@ -220,14 +125,14 @@ def _draw_victim(arena: Arena, parts: Partition, count: int, temperature: float,
 def _prune(arena: Arena, parts: Partition, count: int, heat: tuple[float, float], rng: Rng) -> int:
     """Delete several cut nodes of a large component, since one search has priced them all."""
     forest, home, root = parts.forest, parts.forest.cursor, parts.forest.order[0]
-    whole, work, main = subtree_value(forest, root, parts.pairs), 0, _new_part(parts)
+    whole, work, main = subtree_value(forest, root, parts.pairs), 0, new_part(parts)
     left = _PRUNED
     for node in forest.order[:count]:
         work += 6 + wide(arena.start[node + 1]) - wide(arena.start[node])
         parent = forest.parent[node]
         part = home[node] = main if parent < 0 else home[parent]
         if parent >= 0 and parts.part[parent] < 0 and hangs(forest, node):
-            part = home[node] = _new_part(parts)
+            part = home[node] = new_part(parts)
         elif part == main and parent >= 0 and arena.attackable[node] and left:
             rest = forest.rest[node, 0]
             if arena.weight[node] < rest < 0.5 * forest.below[root, 0]:
@@ -235,7 +140,7 @@ def _prune(arena: Arena, parts: Partition, count: int, heat: tuple[float, float]
                 if saving + tolerance(rng, heat[0]) - tolerance(rng, heat[0]) > heat[1]:
                     part, left = -1, left - 1
         visit = forest.visit[node]
-        _move(arena, parts, node, part)
+        move(arena, parts, node, part)
         forest.visit[node] = visit
     for node in forest.order[:count]:
         forest.visit[node] = GONE if parts.part[node] < 0 else UNSEEN
@@ -275,11 +180,11 @@ def _resample(
         if node == victim:
             part = -1
         elif parent < 0 or (parent == victim and hangs(forest, node)):
-            part = _new_part(parts)
+            part = new_part(parts)
         else:
             part = parts.part[root if parent == victim else parent]
         visit = forest.visit[node]
-        _move(arena, parts, node, part)
+        move(arena, parts, node, part)
         forest.visit[node] = visit  # later nodes still ask whether they hang from this one
     for node in forest.order[:count]:
         forest.visit[node] = GONE if parts.part[node] < 0 else UNSEEN
@@ -296,15 +201,15 @@ def _start(arena: Arena, parts: Partition, attack: Nodes, rng: Rng) -> float:
         fill(parts.sums[part], 0.0)
     for node in range(size):
         parts.deleted[node] = parts.slot[node] = node
-    parts.counts[_DELETED], parts.counts[_UNUSED], parts.value[0] = size, size + 2, 0.0
-    everything = _new_part(parts)
+    parts.counts[DELETED], parts.counts[UNUSED], parts.value[0] = size, size + 2, 0.0
+    everything = new_part(parts)
     for node in range(size):
-        _move(arena, parts, node, everything)
+        move(arena, parts, node, everything)
     whole = parts.value[0]
     for node in attack:
-        _move(arena, parts, node, -1)
+        move(arena, parts, node, -1)
     for node in range(size):
-        if parts.part[node] == everything and parts.counts[_UNUSED] > 0:
+        if parts.part[node] == everything and parts.counts[UNUSED] > 0:
             _resample(arena, parts, node, (1.0, np.inf), rng)
             if parts.part[node] == everything:  # the last component keeps the first part
                 break
@@ -337,7 +242,7 @@ def anneal_attack(
         spring = _STIFFNESS * temperature
         aim = size + (len(start) - size) * max(1 - progress / _RAMP, 0.0)
         for _ in range(_MOVES_PER_EPOCH):
-            count = parts.counts[_DELETED]
+            count = parts.counts[DELETED]
             pull = price + 2 * spring * (count - aim)
             restoring = count > 0 and uniform(rng) < 0.8
             node = parts.deleted[below(rng, count)] if restoring else below(rng, len(parts.part))
@@ -364,13 +269,13 @@ def anneal_attack(
             else:
                 work += 8
                 if arena.attackable[node]:
-                    change = _account(arena, parts, node, parts.part[node], -1.0)
-                    _account(arena, parts, node, parts.part[node], 1.0)
+                    change = account(arena, parts, node, parts.part[node], -1.0)
+                    account(arena, parts, node, parts.part[node], 1.0)
                     if change + pull + spring <= tolerance(rng, temperature):
-                        _move(arena, parts, node, -1)
-            if parts.counts[_DELETED] <= size and parts.value[0] < record - floor:
-                record, best_size = parts.value[0], parts.counts[_DELETED]
+                        move(arena, parts, node, -1)
+            if parts.counts[DELETED] <= size and parts.value[0] < record - floor:
+                record, best_size = parts.value[0], parts.counts[DELETED]
                 copy(parts.deleted[:best_size], best)
-        excess = min(max(parts.counts[_DELETED] - aim, -3.0), 3.0)
+        excess = min(max(parts.counts[DELETED] - aim, -3.0), 3.0)
         price = min(max(price * (1 + _PRICE_STEP * excess), floor), 1e13 * floor)
     return best_size, price
