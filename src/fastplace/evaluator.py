@@ -10,6 +10,7 @@ from fastplace.arrays import Integers, Nodes, Weights
 from fastplace.errors import InputError, whole
 from fastplace.failures.interdiction import Interdiction
 from fastplace.failures.model import FailureModel, Quorum, Radius
+from fastplace.failures.outcome import cause_fields
 from fastplace.failures.pool import PoolObjective, label_pool
 from fastplace.io import Source, as_network
 from fastplace.io.risks import Risks
@@ -55,7 +56,7 @@ class Evaluator:
     def describe(self, attack: ArrayLike) -> dict[str, Any]:
         """Return the nodes and links that fail, and any `groups` and `disasters` behind that."""
         targets = self._attack(attack)
-        return {"attack": self._failures.describe(targets)} | self._failures.causes(targets)
+        return {"attack": self._failures.describe(targets)} | cause_fields(self._failures, targets)
 
     def _placement(self, given: ArrayLike) -> Nodes:
         nodes = self._nodes("controllers", given)

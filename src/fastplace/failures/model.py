@@ -74,7 +74,7 @@ def _arena(network: Network, target: str, link_of: Integers) -> Arena:
     )
 
 
-def _unserved(found: Components) -> Nodes:
+def unserved(found: Components) -> Nodes:
     return np.flatnonzero((found.label != ATTACKED) & ~found.hosted[found.label])
 
 
@@ -308,47 +308,14 @@ class FailureModel:
         budget.map_slices(count, len(attacks), BLOCK * max(2000 // len(self.arena.weight), 1))
         return values
 
-    def _labelled(self, controllers: Nodes, attack: Nodes) -> Components:
+    def labelled(self, controllers: Nodes, attack: Nodes) -> Components:
         found = new_components(self.arena)
         count_survivors(self._arena_for(controllers), controllers, attack, self.pairs, found)
         return found
 
     def cut_off(self, controllers: Nodes, attack: Nodes) -> Nodes:
         """The arena nodes that are not attacked, yet are not served."""
-        return _unserved(self._labelled(controllers, attack))
-
-    def outcome(self, controllers: Nodes, attack: Nodes) -> dict[str, Any]:
-        """The fields of a result that say what an attack does to a placement."""
-        network, found = self.network, self._labelled(controllers, attack)
-        lost = _unserved(found)
-        lost = lost[lost < network.node_count]
-        fields = {
-            "controllers": network.named(np.sort(controllers)),
-            "attack": self.describe(attack),
-        }
-        fields |= self.causes(attack) | {"lost": network.named(lost)}
-        if "quorum" in self.parameters:
-            fields["no_quorum"] = network.named(lost[found.controllers[found.label[lost]] > 0])
-        return fields
-
-    def causes(self, attack: Nodes) -> dict[str, Any]:
-        """The fields of a result that name an attack's groups and place its disks."""
-        size, fields = len(self.arena.weight), dict[str, Any]()
-        causes = [self._causes[each - size] for each in np.unique(attack[attack >= size])]
-        if self.parameters.get("risks"):
-            fields["groups"] = [each for each in causes if isinstance(each, str)]
-        if self.disasters:
-            fields["disasters"] = [
-                self.disasters.describe(each) for each in causes if not isinstance(each, str)
-            ]
-        return fields
-
-    def remark(self, controllers: Nodes, attack: Nodes) -> str:
-        """What a planner should know about a worst attack."""
-        if self.needed(len(controllers)) > 1 and self.value(controllers, attack) == 0:
-            return "the attacker can break the quorum"
-        advice = "the attacker can take every controller; place more than k, or harden one"
-        return advice if np.isin(controllers, self.failed(attack)).all() else ""
+        return unserved(self.labelled(controllers, attack))
 
     def padded(self, attack: Nodes, size: int) -> Nodes:
         """Fill an attack up to its size. Another deletion never helps the defender."""

@@ -6,6 +6,7 @@ from fastplace.errors import InputError, exactly_one
 from fastplace.failures.given import Sets, sets_of
 from fastplace.failures.interdiction import Interdiction
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
+from fastplace.failures.outcome import outcome_fields, remark_on
 from fastplace.failures.worst import worst_attack
 from fastplace.io import Source
 from fastplace.io.risks import Risks
@@ -84,5 +85,5 @@ def _solve(
         problem, job.budget, job.method, solver, problem.start_from(attack_of(start))
     )
     reply = problem.reply(attack)
-    solution, remark = failures.outcome(reply, attack), failures.remark(reply, attack)
+    solution, remark = outcome_fields(failures, reply, attack), remark_on(failures, reply, attack)
     return job.answer(value, bound, solution, margin=failures.margin(value), message=remark)

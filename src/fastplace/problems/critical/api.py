@@ -6,6 +6,7 @@ from fastplace.errors import InputError, one_of, option, whole
 from fastplace.failures.centrality import Centrality, centrality_attack
 from fastplace.failures.interdiction import Interdiction
 from fastplace.failures.model import FailureModel, Radius, Target
+from fastplace.failures.outcome import cause_fields
 from fastplace.failures.ranking import best_attacks, fragmentation
 from fastplace.io import Source
 from fastplace.io.risks import Risks
@@ -85,7 +86,7 @@ def _rank(
     failures = problem.failures
     rows = [
         {"nodes": failures.describe(each.attack), "value": number(each.value)}
-        | failures.causes(each.attack)
+        | cause_fields(failures, each.attack)
         for each in ranked
     ]
     best, solution = ranked[0], {"attack": rows[0]["nodes"], "attacks": rows}
@@ -93,6 +94,6 @@ def _rank(
     return job.answer(
         best.value,
         bound,
-        solution | failures.causes(best.attack),
+        solution | cause_fields(failures, best.attack),
         margin=problem.failures.margin(best.value),
     )

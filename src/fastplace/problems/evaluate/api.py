@@ -8,6 +8,7 @@ from fastplace.delays.matrix import delays_of
 from fastplace.errors import exactly_one
 from fastplace.failures.given import Sets, given_attack, given_attacks
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target, rectangular
+from fastplace.failures.outcome import outcome_fields
 from fastplace.io import Source
 from fastplace.io.risks import Risks
 from fastplace.job import Job, Start
@@ -64,7 +65,7 @@ def _solve(
     failures.warn_if_disconnected()
     values = failures.values(controllers, rectangular(attacks), job.budget)
     worst = attacks[int(values.argmin())]
-    solution = failures.outcome(controllers, worst) | {"values": list(map(number, values))}
+    solution = outcome_fields(failures, controllers, worst) | {"values": list(map(number, values))}
     solution |= assignment_fields(
         job.network, solution["controllers"], solution["attack"], failures.quorum
     )

@@ -5,6 +5,7 @@ from typing import Any, Literal, Unpack
 from fastplace.delays.matrix import Bound
 from fastplace.failures.adversary import FullAdversary
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
+from fastplace.failures.outcome import cause_fields, outcome_fields
 from fastplace.io import Source
 from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job
@@ -75,8 +76,12 @@ def _solve(
             "value": number(failures.value(plan.placement, attack)),
             "status": Status.OPTIMAL if exact else status,
         }
-        points.append(about | failures.causes(attack) | claim | delays.describe(plan.placement))
+        points.append(
+            about | cause_fields(failures, attack) | claim | delays.describe(plan.placement)
+        )
     best, value = front.plans[0].placement, points[0]["value"]
-    solution = failures.outcome(best, attacks[0]) | delays.describe(best) | {"front": points}
+    solution = (
+        outcome_fields(failures, best, attacks[0]) | delays.describe(best) | {"front": points}
+    )
     estimate = not all(map(front.is_proven, front.plans))
     return job.answer(value, value if exact else None, solution, estimate=estimate)

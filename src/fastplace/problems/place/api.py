@@ -10,6 +10,7 @@ from fastplace.errors import Infeasible, InputError, exactly_one, option
 from fastplace.failures.adversary import Adversary, FullAdversary
 from fastplace.failures.given import Sets, given_attack, given_attacks
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
+from fastplace.failures.outcome import outcome_fields, remark_on
 from fastplace.io import Source
 from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job, Start
@@ -125,10 +126,12 @@ def _row(master: Master, delays: Delays | None) -> dict[str, Any]:
         "value": number(value),
         "bound": number(bound),
         "status": status,
-        "message": failures.remark(placement, attack),
+        "message": remark_on(failures, placement, attack),
     }
     return (
-        failures.outcome(placement, attack) | (delays.describe(placement) if delays else {}) | claim
+        outcome_fields(failures, placement, attack)
+        | (delays.describe(placement) if delays else {})
+        | claim
     )
 
 

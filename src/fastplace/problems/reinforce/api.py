@@ -9,6 +9,7 @@ from fastplace.delays.matrix import quorum_delay
 from fastplace.errors import Infeasible, InputError, exactly_one, option
 from fastplace.failures.adversary import FullAdversary
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
+from fastplace.failures.outcome import outcome_fields
 from fastplace.io import Source
 from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job, Start
@@ -121,7 +122,7 @@ def _row(
         {"link": Link(*network.named(offers.ends[i])), "cost": number(offers.cost[i])}
         for i in bought
     ]
-    row = failures.outcome(found.plan.placement, attack)
+    row = outcome_fields(failures, found.plan.placement, attack)
     if "quorum" in failures.parameters:  # new links can shorten it
         row["quorum_delay"] = quorum_delay(
             network, found.plan.placement, failures.quorum, budget.grace(0.3)
