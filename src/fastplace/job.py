@@ -9,6 +9,7 @@ import numpy as np
 
 from fastplace.arrays import Nodes
 from fastplace.delays.matrix import Bound, Delays, quorum_delay
+from fastplace.delays.relays import warn_if_relayed
 from fastplace.errors import (
     FAILURE_OPTIONS,
     Infeasible,
@@ -22,6 +23,7 @@ from fastplace.errors import (
 )
 from fastplace.io import Source, as_network, read
 from fastplace.io.reading import read_like
+from fastplace.io.tables.unfound import account_for_columns
 from fastplace.network import NODE_DEFAULTS, Name, Network, number
 from fastplace.result import Result, Status
 from fastplace.search.budget import Budget, Options, OutOfTime
@@ -82,6 +84,7 @@ class Job(Generic[Typed]):
             hint = "; it belongs to read()" * (name in inspect.signature(read).parameters)
             raise TypeError(f"{problem}() got an unexpected keyword argument {name!r}{hint}")
         self.network, self.files = network_for(source, given), files_in(given)
+        account_for_columns(self.network, given)
         self.budget = Budget(**options)
         self.parameters: dict[str, Any] = {}
         self.blank: dict[str, Any] = {"controllers": []}  # the solution fields of a non-answer
@@ -100,6 +103,8 @@ class Job(Generic[Typed]):
     ) -> Typed:
         def guarded() -> Typed:
             try:
+                if self.network._measured:
+                    warn_if_relayed(self.network, self.budget.share(0.1))
                 return solve(*args, **kwargs)
             except Infeasible as proof:
                 return self._result(Status.INFEASIBLE, None, None, self.blank, str(proof))
@@ -156,9 +161,9 @@ class Job(Generic[Typed]):
             _files=self.files,
         )
 
-    def delays(self, max_sc: Bound, max_cc: Bound) -> Delays:
+    def delays(self, max_sc: Bound, max_cc: Bound, finite: Collection[str] = ()) -> Delays:
         """Compute the distance matrix, and record the bounds as lengths."""
-        delays = Delays(self.network, self.budget, max_sc, max_cc)
+        delays = Delays(self.network, self.budget, max_sc, max_cc, finite)
         self.parameters |= delays.parameters
         return delays
 

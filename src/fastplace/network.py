@@ -5,15 +5,15 @@ import json
 import math
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from fastplace.arrays import Array, Distances, Integers, Nodes, Reals
-from fastplace.errors import InputError, suggest
+from fastplace.errors import InputError, read_option, suggest
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -99,6 +99,13 @@ class Network:
     # Like the groups, these two are outside the fingerprint. A result that uses them states them.
     node_availability: Mapping[int, str] = field(default_factory=dict)  # as written
     parallels: Reals | None = None  # if any links are parallel: each one's length and availability
+    _: KW_ONLY
+    # By link and copy: the points that its cable passes. A row of NaN parts two stretches.
+    routes: Mapping[tuple[int, int], Reals] = field(default_factory=dict)
+    # The links are then the given delays, or there are none and delays are straight lines.
+    direct: bool = False
+    _measured: bool = False  # whether the links may have been meant as direct delays
+    _columns: Mapping[Any, bool] = field(default_factory=dict)  # the user's: found in a table yet?
 
     def __post_init__(self) -> None:
         arrays = (self.ends, self.multiplicity, self.lengths, self.positions, self.availability)
@@ -108,11 +115,13 @@ class Network:
         object.__setattr__(self, "node_data", MappingProxyType(dict(self.node_data)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        values = (getattr(self, name) for name in self.__dataclass_fields__)
-        return Network, tuple(dict(v) if isinstance(v, Mapping) else v for v in values)
+        values = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        values["node_data"] = dict(self.node_data)
+        return partial(Network, **values), ()
 
     def __repr__(self) -> str:
-        return f"<Network {self.name}: {self.node_count} nodes, {self.link_count} links>"
+        links = "direct delays" if self.direct else f"{self.link_count} links"
+        return f"<Network {self.name}: {self.node_count} nodes, {links}>"
 
     @property
     def node_count(self) -> int:
@@ -127,6 +136,54 @@ class Network:
     def arcs(self) -> Arcs:
         return arcs_of(self.node_count, self.ends)
 
+    @cached_property
+    def first_copy(self) -> Integers:
+        """By link: its first row in `parallels`."""
+        return np.cumsum(self.multiplicity) - self.multiplicity
+
+    @cached_property
+    def wiring(self) -> "Network":
+        """The graph that failures act on.
+
+        Sites with direct delays meet at a hub. That is a last node, which weighs nothing, hosts
+        no controller and never fails.
+        """
+        if not self.direct:
+            return self
+        size, hub = self.node_count, {"weight": 0.0, "candidate": False, "hardened": True}
+        data = {key: np.append(self.column(key), value) for key, value in hub.items()}
+        return Network(
+            self.name,
+            (*self.names, object()),
+            np.column_stack([np.arange(size), np.full(size, size)]).astype(np.int32),
+            np.ones(size, np.int32),
+            node_data=data | {"fixed": np.append(self.column("fixed"), False)},
+            availability=np.ones(size),
+            risks=self.risks,
+            node_availability=self.node_availability,
+        )
+
+    def link_between(self, first: int, second: int) -> int | None:
+        start, neighbour, link = self.arcs
+        found = np.flatnonzero(neighbour[start[first] : start[first + 1]] == second)
+        return int(link[start[first] + found[0]]) if len(found) else None
+
+    @property
+    def physical_links(self) -> Reals:
+        """`parallels`, also where no links are parallel."""
+        if self.parallels is not None:
+            return self.parallels
+        unknown = np.full(self.link_count, np.nan)
+        columns = [unknown if each is None else each for each in (self.lengths, self.availability)]
+        return np.column_stack(columns).repeat(self.multiplicity, axis=0)
+
+    def copy_lengths(self, link: int) -> Distances:
+        """The length of each of the parallel links that a link stands for."""
+        if self.parallels is None:
+            length = np.nan if self.lengths is None else self.lengths[link]
+            return np.full(self.multiplicity[link], length)
+        return self.parallels[self.first_copy[link] :][: self.multiplicity[link], 0]
+
     def column(self, attribute: str) -> Array:
         """Return a copy of one node attribute, with its default where none was given."""
         if attribute in self.node_data:
@@ -137,6 +194,13 @@ class Network:
         if self.lengths is None:
             raise InputError(f"{self.name}: {self.why_no_lengths}")
         return self.lengths
+
+    def require_links(self, purpose: str) -> None:
+        if self.direct:
+            raise InputError(
+                f"{purpose} needs links, and direct delays model none; "
+                f"leave out {read_option('direct')}"
+            )
 
     def link(self, index: int) -> Link:
         return Link(*self.named(self.ends[index].tolist()))
@@ -210,7 +274,11 @@ class Network:
             for (u, v), *rest in zip(content["ends"], *columns, strict=True)
         )
         nodes = sorted(zip(names, *content["node_data"].values(), strict=True))
-        text = json.dumps([nodes, list(content["node_data"]), links, self.unit])
+        parts = [nodes, list(content["node_data"]), links, self.unit]
+        if self.direct:
+            points = [] if self.link_count else nullable(self.positions)
+            parts.append(sorted(zip(names, points, strict=False)))
+        text = json.dumps(parts)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
     def to_networkx(self) -> "nx.Graph":

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from fastplace.errors import InputError, amount, named, whole
-from fastplace.io.values import as_number
+from fastplace.values import as_number
 
 Counts: TypeAlias = int | str | Iterable[int]
 

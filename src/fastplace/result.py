@@ -17,7 +17,7 @@ from fastplace.report.view import Table, View
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT = 2  # the latest; a result takes the earliest that reads it rightly
+FORMAT = 3  # the latest; a result takes the earliest that reads it rightly
 
 
 class Status(StrEnum):
@@ -122,6 +122,8 @@ class Result:
             "risks": {name: list(map(list, each)) for name, each in network.risks.items()},
             "node_availability": list(map(list, network.node_availability.items())),
             "parallels": nullable(network.parallels),
+            "routes": [[*copy, nullable(points)] for copy, points in network.routes.items()],
+            "direct": network.direct,
         }
         graph |= {key: value for key, value in further.items() if value}
         head = {"format": self._format(), "problem": self.problem, "network": about}
@@ -129,6 +131,11 @@ class Result:
         return head | _plain({**fields, **self.solution}) | {"seal": seal, "graph": graph}
 
     def _format(self) -> int:
+        network, origin = self.network, self.network.origin
+        read_anew = origin.get("round_trip") or isinstance(origin.get("columns"), list)
+        routed = network.routes and "disaster" in self.parameters
+        if network.direct or read_anew or routed or "cut_copies" in self.solution:
+            return 3
         return 2 if self.parameters.keys() & self._since_format_2 else 1
 
     def _about(self) -> dict[str, Any]:
@@ -235,6 +242,7 @@ class FailureRow(TypedDict, total=False):
     quorum_delay: float | None
     groups: list[str]
     disasters: list[dict[str, float]]
+    cut_copies: list[list[Any]]
 
 
 class DelayRow(TypedDict):
@@ -275,6 +283,8 @@ class SurvivalResult(PlacementResult):
     """With risk groups: those that the attack takes."""
     disasters: list[dict[str, float]]
     """With a disaster radius: the centres, as `lat` and `lon`, or `x` and `y`."""
+    cut_copies: list[list[Any]]
+    """Where some of unequal parallel links are cut: [source, target, which of them from 1]."""
 
     @property
     def _proven(self) -> bool:

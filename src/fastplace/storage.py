@@ -24,6 +24,7 @@ def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
         name: tuple(RiskMember(int(i), int(nth)) for i, nth in each)
         for name, each in graph.get("risks", {}).items()
     }
+    routes = {(int(i), int(nth)): floats(each, -1, 2) for i, nth, each in graph.get("routes", ())}
     sound = (
         len(set(names)) == len(names) > 0
         and ((ends >= 0) & (ends < len(names))).all()
@@ -37,6 +38,7 @@ def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
             for each in risks.values()
             for i, nth in each
         )
+        and all(0 <= i < len(ends) and 0 <= nth < multiplicity[i] for i, nth in routes)
         and not any((values < 0).any() for values in data.values())
     )
     if not sound:
@@ -58,6 +60,8 @@ def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
             range(len(names))[node]: str(cell) for node, cell in graph.get("node_availability", ())
         },
         parallels=floats(graph.get("parallels"), int(multiplicity.sum()), 2),
+        routes=routes,
+        direct=bool(graph.get("direct")),
         notes=tuple(graph["notes"]),
         origin=graph["origin"],
         inputs=tuple(

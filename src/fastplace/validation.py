@@ -1,17 +1,20 @@
 """`load` and `validate`: reopening a result, and rechecking it independently."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from fastplace.checking.audit import Audit
-from fastplace.errors import InputError, amount
+from fastplace.checking.causes import routes_of
+from fastplace.errors import InputError, warnings_to
 from fastplace.io import Source, as_network, read
 from fastplace.io.text import decode, load_bytes, parse_json
 from fastplace.io.topohub import topohub_file
+from fastplace.network import Network
 from fastplace.problems.registry import PROBLEMS, problem_called
 from fastplace.result import Result, Status
+from fastplace.search.budget import seconds_of
 from fastplace.storage import from_dict
 
 _ILP_TOLERANCE = 1e-6
@@ -61,23 +64,27 @@ def _check_provenance(audit: Audit, network: "Source | None") -> None:
     if network is not None:
         claim = "the network is the one that was solved"
         try:
-            now = (
-                read(network, **origin)
-                if isinstance(network, str | os.PathLike)
-                else as_network(network)
-            )
-            if (
-                "candidate" not in result.network.node_data
-                and "candidate" in now.node_data
-                and not origin.get("waypoints")
-                and isinstance(network, str | os.PathLike)
-            ):
-                now = read(network, **origin, waypoints=True)  # as format 1 first read them
-            audit.require(
-                claim, now.fingerprint == result.network.fingerprint, f"{now.name} differs"
-            )
+            now = _read_again(network, result.network, origin)
         except InputError as error:
-            audit.require(claim, False, str(error))
+            return audit.require(claim, False, str(error))
+        same = now.fingerprint == result.network.fingerprint
+        if "disaster" in result.parameters and isinstance(network, str | os.PathLike):
+            same &= routes_of(now) == routes_of(result.network)
+        audit.require(claim, same, f"{now.name} differs")
+
+
+def _read_again(source: Source, saved: Network, origin: dict[str, Any]) -> Network:
+    """Read a file as it was read for a result, in whichever release."""
+    if not isinstance(source, str | os.PathLike):
+        return as_network(source)
+    with warnings_to(lambda _: None):
+        now = read(source, **origin)
+        if "candidate" in now.node_data.keys() - saved.node_data.keys():
+            origin["waypoints"] = True  # format 1 let them host controllers
+            now = read(source, **origin)
+    if saved.lengths is None:  # the answer rests on none
+        return replace(now, lengths=None, unit=saved.unit)
+    return now
 
 
 def _check_answer(audit: Audit) -> None:
@@ -127,7 +134,7 @@ def validate(
     ilp: bool = False,
     proof: bool = False,
     solver: Any = None,
-    time_limit: float = 60.0,
+    time_limit: float | str = 60.0,
 ) -> Validation:
     """Recompute a result's solution in plain NetworkX, and say which of its claims hold.
 
@@ -140,7 +147,7 @@ def validate(
     >>> validate(fp.place("sndlib/polska", controllers=3, attack_size=2), ilp=True).gap
     0.0
     """
-    audit = Audit(result)
+    audit, seconds = Audit(result), seconds_of(time_limit)
     sound = audit.passes(lambda _: _check_provenance(audit, network), _check_answer)
     if proof and sound:
         problem = PROBLEMS[result.problem]
@@ -149,10 +156,10 @@ def validate(
             and not audit.is_compound
             and (prove := getattr(problem.part("confirm"), "by_proof", None))
         ):
-            sound = audit.passes(lambda _: prove(audit, amount("time_limit", time_limit)))
+            sound = audit.passes(lambda _: prove(audit, seconds))
         else:
             ilp |= "solver" in problem.parameters and bool(audit.unchecked)
-    exact = _solve_again(audit, solver, time_limit) if ilp and sound else None
+    exact = _solve_again(audit, solver, seconds) if ilp and sound else None
     claims = audit.claims.items()
     return Validation(
         holds=[claim for claim, fault in claims if fault is None],

@@ -231,8 +231,9 @@ def test_a_damaged_file_gives_a_sound_network_or_an_input_error(write, text, edi
 
 
 def passes_info_and_place(source):
-    net = fp.read(source)
-    assert fp.info(net).components == nx.number_connected_components(net.to_networkx())
+    net = fp.read(source, direct=str(source).endswith(".tsp"))
+    parts = 1 if net.direct else nx.number_connected_components(net.to_networkx())
+    assert fp.info(net).components == parts
     plan = fp.place(net, controllers=2, attack_size=1, iterations=2)
     assert plan.status in {"optimal", "feasible"}
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
-from fastplace.checking.causes import disk_members, group_members, tally
+from fastplace.checking.causes import direct_delays, disk_members, group_members, routes_of, tally
 from fastplace.checking.plain import pieces, worth
 from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Link
@@ -53,6 +53,9 @@ class Audit:
         self.result: Any = result  # its fields are only claims, whatever its class declares
         self.parameters = result.parameters
         self.graph: Any = result.network.to_networkx()
+        self.direct = result.network.direct
+        about = {"direct": self.direct, "pairs": result.network.link_count}
+        self.graph.graph |= about | {"routes": routes_of(result.network)}
         self.claims: dict[str, str | None] = {}  # each with its first fault
         self.unchecked: list[str] = []
         self._rows: dict[Any, dict[Any, float]] = {}
@@ -62,7 +65,7 @@ class Audit:
     @property
     def is_plain(self) -> bool:
         """Whether single nodes or links fail, any controller serves, and nodes are counted."""
-        return not (self.pairs or self.is_compound)
+        return not (self.pairs or self.is_compound or self.direct)
 
     @property
     def is_compound(self) -> bool:
@@ -124,7 +127,7 @@ class Audit:
             targets.update({frozenset(e[:2]): e[2] for e in self.graph.edges(data="multiplicity")})
         return targets
 
-    def _caused(self, entry: Mapping[str, Any], slack: float) -> Counter[Any]:
+    def _caused(self, entry: Mapping[str, Any], slack: float) -> set[Any]:
         """What an entry's groups and disks take."""
         asked, graph = self.parameters, self.graph
         sets = [group_members(graph, asked["risks"][name]) for name in entry.get("groups", ())]
@@ -132,7 +135,7 @@ class Audit:
             disk_members(graph, each, asked["disaster"] * slack)
             for each in entry.get("disasters", ())
         ]
-        return tally(graph, set().union(*sets))
+        return set().union(*sets)
 
     def attack(
         self, elements: Sequence[Any], size: int | None, entry: Mapping[str, Any] | None = None
@@ -142,9 +145,11 @@ class Audit:
         if entry and entry.keys() & {"groups", "disasters"}:
             claim, singles = (
                 "the groups and disks take what is listed",
-                used - self._caused(entry, 1 + 1e-6),
+                used - tally(self.graph, self._caused(entry, 1 + 1e-6)),
             )
-            self.require(claim, self._caused(entry, 1 - 1e-6) <= used, "they take more")
+            self.require(
+                claim, tally(self.graph, self._caused(entry, 1 - 1e-6)) <= used, "they take more"
+            )
             if size is not None:
                 count = (
                     singles.total() + len(entry.get("groups", ())) + len(entry.get("disasters", ()))
@@ -172,6 +177,8 @@ class Audit:
         return nx.restricted_view(self.graph, *self._failed(attack))
 
     def components(self, attack: Iterable[Any]) -> list[set[Any]]:
+        if self.direct:
+            return [live] if (live := set(self.graph).difference(attack)) else []
         return pieces(self.graph, *self._failed(attack))
 
     def worth(self, component: set[Any]) -> float:
@@ -215,7 +222,19 @@ class Audit:
             if "no_quorum" in entry:
                 short = {node for each in unserved if each & hosts for node in each}
                 self.require("the lost nodes are right", short == set(entry["no_quorum"]))
+        self.cut_copies(entry["attack"], entry.get("cut_copies", ()), self._caused(entry, 1 - 1e-6))
         self.quorum_delay(entry)
+
+    def cut_copies(self, attack: Iterable[Any], copies: Iterable[Any], certain: set[Any]) -> None:
+        """The named copies of parallel links are among those cut, and hold those that must be."""
+        named = {(frozenset(each[:2]), each[2]) for each in copies}
+        cuts = Counter(frozenset(each) for each in attack if isinstance(each, Link))
+        counts = Counter(link for link, _ in named)
+        holds = all(cuts[link] == count for link, count in counts.items()) and named >= {
+            each for each in certain if each not in self.graph and each[0] in counts
+        }
+        if named:
+            self.require("the cut copies of parallel links are right", holds)
 
     def quorum_delay(self, entry: Mapping[str, Any]) -> None:
         if entry.get("quorum_delay") is not None:
@@ -256,23 +275,38 @@ class Audit:
         self.unchecked.append(what)
         return []
 
+    def _lengths(self, cut_copies: Iterable[Any]) -> Callable[[Any, Any, Any], float]:
+        """A link is as long as the shortest of its copies that is not cut. Or it is one hop."""
+        network, left = self.result.network, dict[frozenset[Any], list[float]]()
+        for u, v, nth in cut_copies:
+            lengths = network.copy_lengths(network.link_between(*network.indices([u, v])))
+            left.setdefault(frozenset((u, v)), lengths.tolist())[nth - 1] = math.inf
+        if not left:
+            return lambda _u, _v, link: link.get("length", 1)
+        return lambda u, v, link: min(left.get(frozenset((u, v)), [link["length"]]))
+
+    def nearest(
+        self, controllers: Iterable[Any], attack: Iterable[Any] = (), cut_copies: Iterable[Any] = ()
+    ) -> dict[Any, float]:
+        """The delay to the nearest controller, for each node that reaches one."""
+        graph = self.attacked(attack) if attack else self.graph
+        if not (sources := [node for node in controllers if node in graph]):
+            return {}
+        if self.direct:
+            rows = [direct_delays(self.graph, source) for source in sources]
+            return {node: min(row[node] for row in rows) for node in graph}
+        return nx.multi_source_dijkstra_path_length(
+            graph, sources, weight=self._lengths(cut_copies)
+        )
+
     def distances(self, source: Any) -> dict[Any, float]:
         if source not in self._rows:
-            self._rows[source] = nx.single_source_dijkstra_path_length(
-                self.graph, source, weight="length"
-            )
+            self._rows[source] = self.nearest([source])
         return self._rows[source]
 
     def diameter(self) -> float:
-        rows = nx.all_pairs_dijkstra_path_length(self.graph, weight="length")
-        return max(max(row.values()) for _, row in rows)
-
-    def nearest(self, controllers: Iterable[Any], attack: Iterable[Any] = ()) -> dict[Any, float]:
-        graph = self.attacked(attack) if attack else self.graph
-        sources = [node for node in controllers if node in graph]
-        return (
-            nx.multi_source_dijkstra_path_length(graph, sources, weight="length") if sources else {}
-        )
+        rows = (self.nearest([node]).values() for node in self.graph)
+        return max(delay for row in rows for delay in row if delay < math.inf)
 
     def delays(self, entry: Mapping[str, Any], *, over_all_nodes: bool = False) -> None:
         """Check whichever delays an entry states, and the bounds in the parameters."""
@@ -300,7 +334,7 @@ class Audit:
     def path_property(self, controllers: Sequence[Any]) -> None:
         touching = (
             not component.isdisjoint(self.graph[node])
-            for component in pieces(self.graph, controllers)
+            for component in ([] if self.direct else pieces(self.graph, controllers))
             for node in controllers
         )
         self.require("the path property holds", all(touching), f"not for {list(controllers)}")

@@ -1,8 +1,9 @@
-"""What a risk group or a disaster takes, in plain trigonometry and sets."""
+"""What a risk group or a disaster takes, and direct delays, in plain trigonometry and sets."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import Any
 
 Point = tuple[float, float]
@@ -46,6 +47,31 @@ def _on_a_plane(centre: Point, first: Point, second: Point) -> float:
     return abs(offset - link * min(max((offset / link).real, 0), 1)) if link else abs(offset)
 
 
+def direct_delays(graph: Any, source: Any) -> dict[Any, float]:
+    if graph.graph["pairs"]:
+        entries = {node: entry.get("length", 1) for node, entry in graph[source].items()}
+        return dict.fromkeys(graph, math.inf) | entries | {source: 0}
+    here = graph.nodes[source]
+    if "lat" not in here:
+        points = graph.nodes(data=True)
+        return {v: math.dist((here["x"], here["y"]), (at["x"], at["y"])) for v, at in points}
+    start = here["lon"], here["lat"]
+    return {
+        node: _EARTH_KM * _angle_and_bearing(start, (at["lon"], at["lat"]))[0]
+        for node, at in graph.nodes(data=True)
+    } | {source: 0}
+
+
+def routes_of(network: Any) -> dict[Any, list[tuple[Point, Point]]]:
+    """The straight pieces of each link that has a route, by its ends and its copy."""
+    return {
+        (frozenset(network.link(link)), nth + 1): [
+            (a, b) for a, b in pairwise(points.tolist()) if not math.isnan(a[0] + b[0])
+        ]
+        for (link, nth), points in network.routes.items()
+    }
+
+
 def disk_members(graph: Any, centre: Mapping[str, float], radius: float) -> set[Any]:
     axes, apart = (
         (("lon", "lat"), distance_on_globe) if "lat" in centre else (("x", "y"), _on_a_plane)
@@ -54,9 +80,10 @@ def disk_members(graph: Any, centre: Mapping[str, float], radius: float) -> set[
     point = centre[axes[0]], centre[axes[1]]
     nodes = [node for node in graph if apart(point, at[node], at[node]) <= radius]
     links = [
-        [u, v, nth + 1]
-        for u, v, count in graph.edges(data="multiplicity")
-        if apart(point, at[u], at[v]) <= radius
-        for nth in range(count)
+        [u, v, nth]
+        for u, v, count in (() if graph.graph["direct"] else graph.edges(data="multiplicity"))
+        for nth in range(1, count + 1)
+        for pieces in [graph.graph["routes"].get((frozenset((u, v)), nth), [(at[u], at[v])])]
+        if any(apart(point, *piece) <= radius for piece in pieces)
     ]
     return group_members(graph, [*nodes, *links])

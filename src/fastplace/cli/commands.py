@@ -135,7 +135,7 @@ def check(
         bool,
         option("Also confirm that no attack is worse and no placement better.", None, "--proof"),
     ] = False,
-    time_limit: Annotated[float, option("Seconds for the ILP or the proof.", "S")] = 60.0,
+    time_limit: Annotated[str, option("Seconds for the ILP or the proof.", "S")] = "60",
     json: Json = False,
     quiet: Quiet = False,
 ) -> int:

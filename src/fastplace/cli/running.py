@@ -54,7 +54,7 @@ def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: boo
     from fastplace.report.files import check_path
 
     names = list(inspect.signature(fp.read).parameters)[1:]
-    reading = {name: value for name in names if (value := given.pop(name)) not in (None, False)}
+    reading = {name: value for name in names if (value := given.pop(name)) not in (None, False, [])}
     given |= {key: fp.load(given[key]) for key in ("saved", "start") if given.get(key)}
     earlier = given.get("saved") or given.get("start")
     files = [

@@ -95,7 +95,8 @@ def _remedies(delays: Delays, space: Space, budget: Budget) -> list[str]:
     for name, (column, space_at) in relaxations.items():
         if (start := decide(space_at(np.inf)).found) is not None:
             least = tighten(delays, space_at, column, start, decide).value
-            remedies.append(f"{delays.show(least)} for {option(name)}")
+            if least <= delays.diameter:
+                remedies.append(f"{delays.show(least)} for {option(name)}")
     counts = range(max(len(space.fixed), 1), int(space.candidate.sum()) + 1)
     bounded = delays.restrict(space)
     for count in sorted(counts, key=lambda each: abs(each - space.size))[:200]:

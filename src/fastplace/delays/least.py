@@ -37,7 +37,7 @@ class DelayObjective(Objective):
     ) -> Scored:
         matrix = self._delays.matrix
         if self._goal == "avg-sc":
-            sites = new_nearest_sites(matrix, chosen, space.coverage(chosen), self._delays.diameter)
+            sites = new_nearest_sites(matrix, chosen, space.coverage(chosen), self._delays.longest)
             kicks = 2 * space.rules.size
             lower_total_delay(matrix, space.rules, sites, kicks, stream(generator), budget.stop)
             chosen = sites.best

@@ -1,23 +1,22 @@
 """Shortest-path delays: the matrix, delay bounds, and the placements that meet them."""
 
-import re
 import weakref
+from collections.abc import Collection
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fastplace.arrays import Array, Distances, Mask, Nodes, Reals
+from fastplace.arrays import Distances, Mask, Nodes, Reals
 from fastplace.delays.kernels.statistics import measure_delays
-from fastplace.errors import InputError, amount, named, read_option
+from fastplace.errors import InputError, named, read_option, warn
 from fastplace.failures.model import FailureModel, Quorum
-from fastplace.io.lengths import KM_PER_MS
 from fastplace.kernels.basics import pack
-from fastplace.kernels.paths import weighted_graph
 from fastplace.network import Network, number, quorum_of
 from fastplace.search.budget import Budget, OutOfTime
-from fastplace.search.distances import distance_rows, network_distances
+from fastplace.search.distances import delay_rows
 from fastplace.search.space import Space
+from fastplace.values import UNITS, as_quantity, converted
 
 Bound: TypeAlias = float | str | None
 
@@ -25,17 +24,15 @@ MAX_MATRIX_NODES = 12_000
 SLACK = 1 + 1e-9  # a delay this close to its bound meets it
 STATISTICS = ("avg_sc", "avg_cc", "max_sc", "max_cc")
 
-_matrices: "weakref.WeakKeyDictionary[Network, tuple[Array, float]]" = weakref.WeakKeyDictionary()
-
 
 def delays_of(network: Network, controllers: Nodes, budget: Budget) -> dict[str, Any]:
     """The statistics of one placement, with no matrix. Those that do not exist are None."""
     if network.lengths is None:
         return dict.fromkeys(STATISTICS)
-    graph, nearest, between = weighted_graph(network), np.full(network.node_count, np.inf), []
+    nearest, between = np.full(network.node_count, np.inf), []
     try:
         for first in range(0, len(controllers), 64):
-            rows = distance_rows(graph, controllers[first : first + 64], budget)
+            rows = delay_rows(network, controllers[first : first + 64], budget)
             nearest = np.minimum(nearest, rows.min(axis=0))
             between.append(rows[:, controllers])
     except OutOfTime:
@@ -64,41 +61,68 @@ def parse_bound(name: str, bound: Bound, network: Network, diameter: float) -> f
     """Return a bound in the unit of the network's lengths; infinity for none."""
     if bound is None:
         return np.inf
-    if not isinstance(bound, str):
-        return amount(name, bound)
-    match = re.fullmatch(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(%|km|ms|)\s*", bound.lower())
-    if not match:
-        raise InputError(
-            f'{named(name)} "{bound}" is not a length; write 1500, 1500km, 7.5ms or 30%'
-        )
-    value, unit = amount(name, float(match[1])), match[2]
-    if unit == "%":
-        return value * diameter / 100
-    if unit in {"", network.unit}:
-        return value
+    length = as_quantity(name, bound, ["%", *UNITS], "a length; write 1500, 1500km, 7.5ms or 30%")
+    if length.unit == "%":
+        return length.value * diameter / 100
+    if not length.unit:
+        return length.value
     if network.unit not in {"km", "ms"}:
         raise InputError(
-            f"{named(name)} is in {unit}, but the lengths of {network.name} are not km or ms"
+            f"{named(name)} is in {length.unit}, but the lengths of {network.name} are not km or ms"
         )
-    return value * KM_PER_MS if unit == "ms" else value / KM_PER_MS
+    return converted(length, network.unit)
+
+
+class _Matrix(NamedTuple):
+    """A missing direct delay stands as one far above the diameter, so that sums stay finite."""
+
+    entries: Distances
+    diameter: float  # the largest finite delay
+    longest: float  # the largest entry
+
+
+_matrices: "weakref.WeakKeyDictionary[Network, _Matrix]" = weakref.WeakKeyDictionary()
+
+
+def _matrix_of(network: Network, budget: Budget) -> _Matrix:
+    if network not in _matrices:
+        require_delays(network)
+        entries = delay_rows(network, np.arange(network.node_count), budget)
+        diameter = longest = float(entries.max())
+        if longest == np.inf:
+            diameter = float(entries.max(where=np.isfinite(entries), initial=0.0))
+            longest = 2 * diameter + 1
+            np.minimum(entries, longest, out=entries)
+        _matrices[network] = _Matrix(entries, diameter, longest)
+    return _matrices[network]
 
 
 class Delays:
     """A network's distance matrix, which is kept as long as the network is, and two bounds."""
 
     def __init__(
-        self, network: Network, budget: Budget, max_sc: Bound = None, max_cc: Bound = None
+        self,
+        network: Network,
+        budget: Budget,
+        max_sc: Bound = None,
+        max_cc: Bound = None,
+        finite: Collection[str] = (),
     ) -> None:
+        """`finite` names the bounds that must rule out missing entries, even if none is given."""
         for name, bound in (("max_sc", max_sc), ("max_cc", max_cc)):
             parse_bound(name, bound, network, 1.0)
-        if network not in _matrices:
-            require_delays(network)
-            nodes = np.arange(network.node_count, dtype=np.int32)
-            matrix = distance_rows(weighted_graph(network), nodes, budget)
-            _matrices[network] = matrix, float(matrix.max())
-        self.network, (self.matrix, self.diameter) = network, _matrices[network]
-        self.max_sc = parse_bound("max_sc", max_sc, network, self.diameter)
-        self.max_cc = parse_bound("max_cc", max_cc, network, self.diameter)
+        self.network = network
+        self.matrix, self.diameter, self.longest = _matrix_of(network, budget)
+        self.max_sc = self._bound("max_sc", max_sc, "max_sc" in finite)
+        self.max_cc = self._bound("max_cc", max_cc, "max_cc" in finite)
+
+    def _bound(self, name: str, given: Bound, finite: bool) -> float:
+        bound = parse_bound(name, given, self.network, self.diameter)
+        if self.longest == self.diameter or (given is None and not finite):
+            return bound
+        if given is None:
+            warn(f"some entries are missing, so {named(name)} is set to the largest one")
+        return min(bound, self.diameter)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -113,9 +137,9 @@ class Delays:
         """Return the placements of a space that meet the bounds, or other ones given here."""
         max_sc = self.max_sc if max_sc is None else max_sc
         max_cc = self.max_cc if max_cc is None else max_cc
-        if max_sc < self.diameter:
+        if max_sc < self.longest:
             space = space.covering(pack(self.within(max_sc)))
-        if max_cc < self.diameter:
+        if max_cc < self.longest:
             space = replace(space, compatible=pack(self.within(max_cc)))
         return space
 
@@ -131,7 +155,9 @@ class Delays:
         return np.ldexp(np.round(fraction, 11), exponent)
 
     def describe(self, placement: Nodes) -> dict[str, Any]:
-        return dict(zip(STATISTICS, map(number, self.measure(placement[None])[0]), strict=True))
+        delays = self.measure(placement[None])[0]
+        delays[np.tile(delays[2:] > self.diameter, 2)] = np.inf  # an entry is missing
+        return dict(zip(STATISTICS, map(number, delays), strict=True))
 
     def show(self, length: float) -> str:
         """Write a length, rounded up so that it works as a bound when typed back in."""
@@ -146,9 +172,7 @@ def quorum_delay(network: Network, controllers: Nodes, quorum: Quorum, budget: B
     if network.lengths is None:
         return None
     try:
-        apart = np.sort(
-            network_distances(network, network.lengths, controllers, budget)[:, controllers], axis=1
-        )
+        apart = np.sort(delay_rows(network, controllers, budget)[:, controllers], axis=1)
     except OutOfTime:
         return None
     return number(apart[:, quorum_of(quorum, len(controllers)) - 1].max())

@@ -49,7 +49,8 @@ class MedianTree:
     def __init__(self, delays: Delays, space: Space, start: Nodes, budget: Budget) -> None:
         self._delays, self._space, self._budget = delays, space, budget
         self._lists, self._memory = _site_lists(delays, space), threading.local()
-        self._whole = bool((delays.network.require_lengths() % 1 == 0).all())
+        lengths = delays.network.require_lengths()
+        self._whole = len(lengths) > 0 and bool((lengths % 1 == 0).all())
         self.best, self.total = start, self._total(start)
 
     def _total(self, placement: Nodes) -> float:

@@ -34,6 +34,7 @@ def _by_paths(between: bool, graph: WeightedGraph, budget: Budget) -> Reals:
 
 def centrality_attack(network: Network, by: str, size: int, budget: Budget) -> Nodes:
     """Return the nodes in the order of their deletion. Ties go to the earlier node."""
+    network.require_links("an attack by centrality")
     start, neighbour, _ = network.arcs
     degree, spared = np.diff(start.astype(int)), network.column("hardened")
     graph, attack = None if by == "degree" else weighted_graph(network), []

@@ -1,14 +1,13 @@
 """Disks of one radius on a network's map: what each takes, and the few that take the most."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import Integers, Mask, Reals
-from fastplace.errors import InputError, amount, listed, named, read_option
+from fastplace.arrays import Integers, Mask, Nodes, Reals
+from fastplace.errors import InputError, listed, named, read_option
 from fastplace.failures.hierarchy import bisection_order
 from fastplace.failures.kernels.disks import (
     SHELF,
@@ -21,10 +20,10 @@ from fastplace.failures.kernels.disks import (
     flag_taken,
     sweep_curves,
 )
-from fastplace.io.lengths import EARTH_RADIUS_KM
-from fastplace.io.values import UNITS, as_number
+from fastplace.geometry import EARTH_RADIUS_KM, stretches
 from fastplace.kernels.basics import new_heap
 from fastplace.network import Network
+from fastplace.values import as_km, as_number, as_quantity
 
 _SLACK = 1e-7  # of the radius, so that a disk that just touches an element takes it
 _MAX_KM = 9000
@@ -47,15 +46,10 @@ def _radius(network: Network, given: float | str) -> float:
             )
             ways += f", or use {read_option('estimate_coordinates', True)}"
         raise InputError(f"a disaster needs coordinates, and {network.name} has {which}; {ways}")
-    if isinstance(given, str):
-        split = re.fullmatch(r"\s*(.*?)\s*([a-zA-Z]*)\s*", given, re.DOTALL)
-        text, unit = split.groups() if split else (given, "")
-        kind, factor = UNITS.get(unit.casefold(), ("", 1.0))
-        if unit and not (kind == "km" and network.geographic):
-            like = "a distance like 150km" if network.geographic else "a plain number on a plane"
-            raise InputError(f'{named("disaster")} is {like}, not "{given}"')
-        given = as_number(text, named("disaster")) * factor
-    radius = amount("disaster", given)
+    if network.geographic:
+        radius = as_km("disaster", given)
+    else:
+        radius = as_quantity("disaster", given, (), "a plain number, as on a plane").value
     if radius == 0 or (network.geographic and radius > _MAX_KM):
         most = f" and at most {_MAX_KM:,} km" * network.geographic
         raise InputError(f"{named('disaster')} must be above 0{most}")
@@ -68,20 +62,41 @@ def _subset(disks: Disks, kept: Mask) -> Disks:
     return Disks(disks.centres[kept], start, disks.members[kept.repeat(sizes)])
 
 
+def _pieces(network: Network, link_of: Integers) -> tuple[Reals, Nodes]:
+    """The two ends of each element, and its node of the arena."""
+    assert network.positions is not None
+    size = network.node_count
+    own = np.arange(size).repeat(2).reshape(-1, 2)
+    ends = network.positions[np.concatenate([own, network.ends[link_of]])]
+    straight = np.pad(~network.column("hardened"), (0, len(link_of)), constant_values=True)
+    routed = {
+        size + int(np.searchsorted(link_of, link)) + nth: stretches(route)
+        for (link, nth), route in network.routes.items()
+    }
+    straight[list(routed)] = False
+    owners = [np.full(len(pieces), node) for node, pieces in routed.items()]
+    return (
+        np.concatenate([ends[straight], *routed.values()]),
+        np.concatenate([np.flatnonzero(straight), *owners]),
+    )
+
+
 class Disasters:
     def __init__(self, network: Network, radius: float | str, link_of: Integers) -> None:
-        """The elements are the nodes that can fail, then one for each link in `link_of`."""
+        """The elements are the nodes that can fail, and the straight pieces of `link_of`."""
         self.network, self.radius = network, _radius(network, radius)
         assert network.positions is not None
         self._sphere, self._middle = network.geographic, network.positions.mean(axis=0)
         self._points = self._lift(network.positions)
-        own = np.arange(network.node_count).repeat(2).reshape(-1, 2)
-        ends = self._points[np.concatenate([own, network.ends[link_of]])]
-        fails = np.flatnonzero(
-            np.pad(~network.column("hardened"), (0, len(link_of)), constant_values=True)
-        )
-        self._nodes = fails[bisection_order(ends[fails].mean(axis=1))].astype(np.int32)
-        self._elements = self._frames(ends[self._nodes])
+        self._size = network.node_count + len(link_of)
+        pieces, owners = _pieces(network, link_of)
+        ends = self._lift(pieces.reshape(-1, 2)).reshape(-1, 2, 3)
+        order = bisection_order(ends.mean(axis=1))
+        self._nodes = owners[order].astype(np.int32)  # by element: its node of the arena
+        self._elements = self._frames(ends[order])
+        self._corners = self._points
+        if network.routes:
+            self._corners = np.unique(ends.reshape(-1, 3), axis=0)
 
     def _lift(self, positions: Reals) -> Reals:
         if not self._sphere:
@@ -115,8 +130,8 @@ class Disasters:
         return Elements(frame, balls, np.column_stack([centres, spans.max(axis=1)]), chord, height)
 
     def _outlines(self) -> Curves:
-        """Two half circles around each node and two sides along each link, just within reach."""
-        (_, sine, cosine), up = self._sizes(_SLACK), self._up(self._points)
+        """Two half circles around each corner and two sides along each piece, just within reach."""
+        (_, sine, cosine), up = self._sizes(_SLACK), self._up(self._corners)
         east = _unit(np.cross(up, np.eye(3)[np.abs(up).argmin(axis=1)]))
         links = self._elements.frame[self._elements.frame[:, 4].any(axis=1)]
         first, second, normal = links[:, 0], links[:, 1], links[:, 4]
@@ -126,7 +141,7 @@ class Disasters:
         frames = []
         for side in (-1, 1):
             around = (
-                cosine * self._points + side * sine * east,
+                cosine * self._corners + side * sine * east,
                 np.cross(up, east),
                 -side * east / sine,
             )
@@ -140,12 +155,22 @@ class Disasters:
             np.concatenate(frames), np.tile(np.append(np.full(len(up), 2 * sine), half), 2)
         )
 
+    def _in_arena(self, disks: Disks) -> Disks:
+        """Replace elements by their nodes of the arena, each of which stands once in a disk."""
+        members = self._nodes[disks.members]
+        if not self.network.routes:
+            return disks._replace(members=members)
+        count = len(disks.centres)
+        keys = np.unique(np.arange(count).repeat(np.diff(disks.start)) * self._size + members)
+        start = np.searchsorted(keys, np.arange(count + 1) * self._size)
+        return Disks(disks.centres, start, (keys % self._size).astype(np.int32))
+
     def _maximal(self, parts: list[Disks]) -> Disks:
         sizes = np.concatenate([np.diff(each.start) for each in parts])
         centres = np.concatenate([each.centres for each in parts])
         taken = np.concatenate([each.members for each in parts])
         disks = Disks(centres, np.concatenate([[0], np.cumsum(sizes)]), taken)
-        uses, kept = np.bincount(taken, minlength=len(self._nodes)), np.empty(len(sizes), np.bool_)
+        uses, kept = np.bincount(taken, minlength=self._size), np.empty(len(sizes), np.bool_)
         holders = Holders(
             np.cumsum(uses) - uses,
             0 * uses,
@@ -178,16 +203,14 @@ class Disasters:
                 room *= 4
             else:
                 start = found.start[: count + 1]
-                parts.append(
-                    self._maximal([Disks(found.centres[:count], start, found.members[: start[-1]])])
-                )
+                swept = Disks(found.centres[:count], start, found.members[: start[-1]])
+                parts.append(self._maximal([self._in_arena(swept)]))
                 waiting.pop()
             if room + sum(len(each.members) for each in parts) > _MAX_MEMBERS:
                 raise InputError(
                     f"{self.network.name} has too many disks of this radius; take a smaller one"
                 )
-        disks = self._maximal(parts)
-        return disks._replace(members=self._nodes[disks.members])
+        return self._maximal(parts)
 
     def at(self, place: Mapping[str, Any] | str) -> Disks:
         """The disk at a node's name, at "LAT,LON" or "X,Y", or at a mapping with those keys."""
@@ -209,7 +232,9 @@ class Disasters:
             centre = self._lift(pair[None, :: -1 if self._sphere else 1])[0]
         taken = np.empty(len(self._nodes), np.bool_)
         flag_taken(self._elements, (centre[0], centre[1], centre[2]), taken)
-        return Disks(centre[None], np.array([0, taken.sum()]), self._nodes[taken])
+        return self._in_arena(
+            Disks(centre[None], np.array([0, taken.sum()]), np.flatnonzero(taken))
+        )
 
     def describe(self, centre: Reals) -> dict[str, float]:
         x, y, z = centre.tolist()

@@ -15,39 +15,43 @@ from fastplace.network import Link, Name, Network
 Sets: TypeAlias = Iterable[Iterable[Name]] | str | os.PathLike[str]
 
 
+def _cause(failures: FailureModel, element: Any) -> int | None:
+    """The number of a risk group or of a disk, if the element is one."""
+    groups = list(failures.parameters.get("risks") or ())
+    is_text = isinstance(element, str) and failures.network.find(element) is None
+    if is_text and element in groups:
+        return len(failures.arena.weight) + groups.index(element)
+    is_centre = is_text and element[:1] == "@"
+    if failures.disasters and (is_centre or isinstance(element, Mapping)):
+        disk = failures.disasters.at(element[1:] if is_centre else element)
+        return int(failures.add_disks(disk)[0])
+    return None
+
+
+def _parallel_link(failures: FailureModel, link: Link, taken: Sequence[int]) -> int:
+    """Of the links between two nodes, the shortest that the attack has left."""
+    network = failures.network
+    if failures.target == "nodes" and not failures.group_count:
+        raise InputError(
+            f'"{link}" is a link; use {option("target", "links")} or {option("target", "both")}'
+        )
+    copies = failures.link_nodes.get(frozenset(map(network.index, link)), [])
+    if copies[1:]:
+        lengths = network.copy_lengths(failures.link_of[copies[0] - network.node_count])
+        gone = np.isin(copies, failures.failed(np.array(taken, int)))
+        copies = [copies[i] for i in np.lexsort((lengths, gone))]
+    if not (unused := [node for node in copies if node not in taken]):
+        raise InputError(f'{network.name} has no{" further" if copies else ""} link "{link}"')
+    return unused[0]
+
+
 def _element(failures: FailureModel, element: Any, taken: Sequence[int]) -> int:
     network = failures.network
-    if (
-        isinstance(element, str)
-        and element in (failures.parameters.get("risks") or ())
-        and network.find(element) is None
-    ):
-        return len(failures.arena.weight) + list(failures.parameters["risks"]).index(element)
-    is_centre = isinstance(element, str) and element[:1] == "@" and network.find(element) is None
-    if failures.disasters and (is_centre or isinstance(element, Mapping)):
-        return int(
-            failures.add_disks(failures.disasters.at(element[1:] if is_centre else element))[0]
-        )
     if isinstance(element, str):
         element = element if (found := find_element(network, element)) is None else found
     pair = isinstance(element, tuple | list) and len(element) == 2
     if isinstance(element, Link) or (pair and network.find(element) is None):
-        if failures.target == "nodes" and not failures.group_count:
-            raise InputError(
-                f'"{Link(*element)}" is a link; '
-                f"use {option('target', 'links')} or {option('target', 'both')}"
-            )
-        copies = failures.link_nodes.get(frozenset(map(network.index, element)), [])
-        copies = (
-            sorted(copies, key=set(failures.failed(np.array(taken, int)).tolist()).__contains__)
-            if copies[1:]
-            else copies
-        )
-        if not (unused := [node for node in copies if node not in taken]):
-            raise InputError(
-                f'{network.name} has no{" further" * bool(copies)} link "{Link(*element)}"'
-            )
-        return unused[0]
+        return _parallel_link(failures, Link(*element), taken)
     node = network.index(element)
     if node in taken:
         raise InputError(f'node "{element}" is listed twice in one attack')
@@ -61,8 +65,9 @@ def given_attack(failures: FailureModel, elements: Iterable[Any]) -> Nodes:
     """Return the arena nodes of a user's attack."""
     if isinstance(elements, str) or not isinstance(elements, Iterable):
         raise InputError(f"an attack is a list of nodes or links, not {elements!r}")
-    nodes: list[int] = []
-    for element in elements:
+    causes = [(element, _cause(failures, element)) for element in elements]
+    nodes = [cause for _, cause in causes if cause is not None]  # first, so order does not matter
+    for element in (element for element, cause in causes if cause is None):
         nodes.append(_element(failures, element, nodes))
     return np.array(nodes, np.int32)
 

@@ -34,6 +34,7 @@ from fastplace.kernels.components import (
 )
 from fastplace.kernels.slices import BLOCK, count_survivors_sliced, new_slices
 from fastplace.network import WHOLE_NODE, Name, Network, RiskMember, arcs_of, number, quorum_of
+from fastplace.search.assignment import Damage
 from fastplace.search.budget import Budget
 from fastplace.search.space import sites
 
@@ -98,20 +99,27 @@ class FailureModel:
         quorum: Quorum = 1,
         risks: Risks = False,
         disaster: Radius = None,
+        for_downtime: bool = False,
     ) -> None:
+        """In a model `for_downtime`, the hub of direct delays is a node like any other."""
         self.network, self.pairs = network, one_of("measure", measure, Measure) == "pairs"
         self.target, self.quorum = one_of("target", target, Target), _quorum(quorum)
         if disaster is not None and target != "nodes":
             raise InputError(
                 f"a disaster takes nodes and links alike; leave out {option('target')}"
             )
-        groups = read_risks(network, risks)
+        groups = read_risks(network, risks, uses_availability=for_downtime)
+        if for_downtime:
+            self.network = network = network.wiring
+        elif target != "nodes":
+            network.require_links(option("target", target))
         fails = np.full(network.link_count, target != "nodes" or disaster is not None)
+        fails &= not network.direct
         fails[[m.number for each in groups.values() for m in each if m.parallel != WHOLE_NODE]] = (
             True
         )
         self.link_of = np.repeat(np.arange(network.link_count), network.multiplicity * fails)
-        self._adopt(_arena(network, target, self.link_of))
+        self._adopt(_arena(network.wiring, target, self.link_of))
         self._causes: list[Any] = []  # by group: its name, or a disk's centre
         self.parameters: dict[str, Any] = {"quorum": self.quorum} if self.quorum != 1 else {}
         if groups or network.risks:
@@ -195,6 +203,8 @@ class FailureModel:
     def hierarchy(self) -> Hierarchy:
         points = embedding(self.network)
         middles = points[self.network.ends[self.link_of]].mean(axis=1)
+        if self.network.direct:
+            middles = points.mean(axis=0, keepdims=True)  # for the hub
         return hierarchy_of(self.arena, self.targets, np.concatenate([points, middles]))
 
     def with_groups(self, start: Integers, taken: Nodes) -> "FailureModel":
@@ -334,6 +344,15 @@ class FailureModel:
             else self._causes[each - size]
             for each in targets
         ]
+
+    def damage(self, attack: Nodes) -> Damage:
+        failed, size = self.failed(attack), self.network.node_count
+        offsets = failed[failed >= size] - size
+        links = self.link_of[offsets]
+        copies = offsets - np.searchsorted(self.link_of, links)
+        return Damage(
+            failed[failed < size], list(zip(links.tolist(), copies.tolist(), strict=True))
+        )
 
     def describe(self, attack: Nodes) -> list[Name]:
         """Every node and link that an attack takes."""

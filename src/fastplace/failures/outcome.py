@@ -18,6 +18,8 @@ def outcome_fields(failures: FailureModel, controllers: Nodes, attack: Nodes) ->
         "attack": failures.describe(attack),
     }
     fields |= cause_fields(failures, attack) | {"lost": network.named(lost)}
+    if copies := failures.damage(attack).telling_copies(network):
+        fields["cut_copies"] = copies
     if "quorum" in failures.parameters:
         fields["no_quorum"] = network.named(lost[found.controllers[found.label[lost]] > 0])
     return fields

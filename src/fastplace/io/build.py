@@ -12,11 +12,17 @@ from fastplace.arrays import Array, Mask, Nodes, Reals
 from fastplace.errors import InputError, counted, listed, option, read_option
 from fastplace.io import limits
 from fastplace.io.draft import Draft
-from fastplace.io.lengths import choose_lengths, estimate_positions, link_numbers, note_odd_scale
+from fastplace.io.lengths import (
+    Lengths,
+    choose_lengths,
+    estimate_positions,
+    link_numbers,
+    note_odd_scale,
+)
 from fastplace.io.parallel import merge_links, physical_links
 from fastplace.io.risks import groups_in
-from fastplace.io.values import as_flag, as_number, is_blank, meaning, tidy
-from fastplace.network import AMOUNTS, FLAGS, Network, plain
+from fastplace.network import AMOUNTS, FLAGS, WHOLE_NODE, Network, plain
+from fastplace.values import as_flag, as_number, is_blank, tidy
 
 
 def settle_names(draft: Draft) -> list[Hashable]:
@@ -121,9 +127,46 @@ def _exclude_waypoints(draft: Draft, kept: Mask, data: dict[str, Array]) -> None
         )
 
 
+def _is_measured(draft: Draft, found: Lengths, nodes: int, pairs: int) -> bool:
+    """Whether the lengths may be delays between sites: a matrix, or latencies for most pairs."""
+    for_most = found.unit == "ms" and nodes > 3 and pairs >= 0.4 * nodes * (nodes - 1)
+    return found.is_given and (draft.is_matrix or for_most)
+
+
+def _parallels(draft: Draft, network: Network, kept: Mask, used: Mask, columns: Reals) -> Reals:
+    """Each physical link's length and availability, given those of the draft's used links."""
+    rows, link, nth = physical_links(draft, network, kept)
+    parallels = np.full((network.multiplicity.sum(), 2), np.nan)
+    np.fmin.at(parallels, network.first_copy[link] + nth, columns[(np.cumsum(used) - 1)[rows]])
+    return parallels
+
+
+def _routes(draft: Draft, network: Network, kept: Mask) -> dict[tuple[int, int], Reals]:
+    if not draft.routes:
+        return {}
+    off_the_globe = any((np.abs(each) > (360, 90)).any() for each in draft.routes.values())
+    if network.positions is None or network.direct or (network.geographic and off_the_globe):
+        title = next(iter(draft.titled("route")), "route")
+        draft.notes.append(
+            f'"{title}" is not used, since the nodes have no coordinates of its kind'
+        )
+        return {}
+    rows, links, copies = (each.tolist() for each in physical_links(draft, network, kept))
+    return {
+        (link, nth): draft.routes[row]
+        for row, link, nth in zip(rows, links, copies, strict=True)
+        if row in draft.routes
+    }
+
+
 def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
     """`about` holds the fields of the network that are not in the draft."""
     reading, ends, kept = draft.reading, draft.links, np.ones(len(names), np.bool_)
+    if reading.direct and (reading.largest_component or reading.opposite != "auto"):
+        raise InputError(
+            f"direct delays have no links; leave out {read_option('largest_component')} "
+            f"and {read_option('opposite')}"
+        )
     if reading.largest_component and not (kept := _largest_component(len(names), ends)).all():
         dropped = counted(int((~kept).sum()), "node")
         draft.notes.append(f"{dropped} outside the largest component dropped")
@@ -138,7 +181,7 @@ def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
     found = choose_lengths(draft, names, used, positions, geographic)
     if geographic and positions is not None:
         note_odd_scale(draft, found, positions, ends)
-    availability = link_numbers(draft, lambda header: meaning(header) == "availability", 1)[used]
+    availability = link_numbers(draft, "availability", 1)[used]
     links, multiplicity = merge_links(draft, used, found.values)
     data = _node_data(draft, names, kept)
     if not reading.waypoints:
@@ -155,6 +198,8 @@ def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
         node_data=data,
         availability=None if np.isnan(availability).all() else availability[links],
         ids=tuple(map(str, compress(draft.nodes, kept.tolist()))),
+        direct=reading.direct,
+        _measured=not reading.direct and _is_measured(draft, found, len(names), len(links)),
         **about,
     )
     if risks := groups_in(draft, network, kept):
@@ -169,12 +214,21 @@ def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
         int(index[node]): str(cell) for node, cell in written if kept[node] and not is_blank(cell)
     }
     if len(links) and multiplicity.max() > 1:
-        rows, link, nth = physical_links(draft, network, kept)
-        rows, parallels = (np.cumsum(used) - 1)[rows], np.full((multiplicity.sum(), 2), np.nan)
         lengths = np.full(len(availability), np.nan) if found.values is None else found.values
-        parallels[(np.cumsum(multiplicity) - multiplicity)[link] + nth] = np.column_stack(
-            [lengths[rows], availability[rows]]
-        )
+        parallels = _parallels(draft, network, kept, used, np.column_stack([lengths, availability]))
+    if network.direct and network.availability is not None:
+        draft.notes.append("the availability of a pair is not used, since only sites fail")
+    missing = network.node_count * (network.node_count - 1) // 2 - len(links)
+    if network.direct and len(links) and missing:
+        draft.notes.append(f"no entry for {counted(missing, 'pair')}, so that delay is infinite")
+    if network.direct and any(m.parallel != WHOLE_NODE for each in risks.values() for m in each):
+        raise InputError(f"{draft.source} puts links in risk groups, and here only sites fail")
+    routes = _routes(draft, network, kept)
     return replace(
-        network, risks=risks, node_availability=rates, parallels=parallels, notes=tuple(draft.notes)
+        network,
+        risks=risks,
+        node_availability=rates,
+        parallels=parallels,
+        routes=routes,
+        notes=tuple(draft.notes),
     )

@@ -9,13 +9,18 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fastplace.arrays import Integers
+from fastplace.arrays import Integers, Reals
 from fastplace.errors import InputError, read_option
 from fastplace.io import limits
-from fastplace.io.values import LINK_NUMBERS, UNITS, meaning, unit_of, words
+from fastplace.io.tables.cells import Measures
+from fastplace.io.tables.naming import NamedColumn, Naming
+from fastplace.io.tables.titles import attribute_role, stated_unit
+from fastplace.values import UNITS, Unit, words
 
 Attributes = dict[str, Any]
 Opposite = Literal["auto", "merge", "keep"]
+MEASURES = ("length", "latency", "weight", "cost")  # what may give the lengths, in this order
+_LINK_ROLES = {*MEASURES, "availability", "multiplicity", "risks"}
 
 
 @dataclass(frozen=True)
@@ -28,10 +33,12 @@ class Reading:
     encoding: str | None = None
     format: str | None = None
     sheet: str | int | None = None
-    columns: tuple[str, ...] = ()
+    columns: Naming = field(default_factory=Naming)
     unit: str | None = None
     opposite: Opposite = "auto"
     waypoints: bool = False
+    direct: bool = False
+    round_trip: bool = False
 
 
 @dataclass
@@ -45,7 +52,11 @@ class Draft:
     ends: "array[int]" = field(default_factory=lambda: array("i"))  # two for each link
     rows: "array[int]" = field(default_factory=lambda: array("i"))  # by link, in a table
     columns: dict[str, Any] = field(default_factory=dict)  # the link attributes that may be used
-    headers: dict[str, None] = field(default_factory=dict)  # of all link attributes
+    headers: dict[str, str | None] = field(default_factory=dict)  # of all, with their roles
+    routes: dict[int, Reals] = field(default_factory=dict)  # by link, as the network holds them
+    claimed: set[NamedColumn] = field(default_factory=set)  # the user's columns that were found
+    is_matrix: bool = False
+    is_round_trip: bool = False  # whether a title says so
     directed: bool | None = None  # None if the format does not say
     exceptions: list[int] = field(default_factory=list)  # the links to which that does not apply
     simple: bool = False  # a repeated link is the same link
@@ -71,7 +82,7 @@ class Draft:
         if key in self.attributes:
             raise InputError(f'{self.source}: node id "{key}" is declared twice')
         self._number(key)
-        known = {meaning(str(header)): value for header, value in attributes.items()}
+        known = {attribute_role(str(header)): value for header, value in attributes.items()}
         # A "city" or "location" describes a node here, and only a name or a label names it.
         spelled = {str(header).casefold(): value for header, value in attributes.items()}
         known["name"] = spelled.get("label", spelled.get("name"))
@@ -87,10 +98,18 @@ class Draft:
                 raise InputError(f'{self.source}: a link ends at "{key}", which is not a node')
 
     def uses(self, header: str) -> bool:
-        return (
-            meaning(header) in {*LINK_NUMBERS, "risks"}
-            or header.casefold() == self.reading.lengths.casefold()
-        )
+        named = header.casefold() == self.reading.lengths.casefold()
+        return named or attribute_role(header) in _LINK_ROLES
+
+    def titled(self, role: str) -> list[str]:
+        """The link attributes that have a role."""
+        return [header for header in self.columns if self.headers.get(header) == role]
+
+    def add_column(self, role: str, title: str, values: Reals | Measures | list[Any]) -> None:
+        """Add an attribute of all links at once."""
+        while title in self.columns:
+            title += " "
+        self.headers[title], self.columns[title] = role, values
 
     def add_link(
         self, source: Hashable, target: Hashable, attributes: Mapping[str, Any] | None = None
@@ -100,7 +119,7 @@ class Draft:
         self.ends.extend((self._number(source), self._number(target)))
         for header, value in attributes.items() if attributes else ():
             if header not in self.headers:
-                self.headers[header] = None
+                self.headers[header] = attribute_role(header)
                 self.columns |= {header: []} if self.uses(header) else {}
             if (column := self.columns.get(header)) is not None:
                 column += [None] * (index - len(column)) + [value]
@@ -134,14 +153,21 @@ class Draft:
                 )
                 self.unit = ""
 
-    def unit_of(self, header: str) -> tuple[str, float]:
-        """The standard unit of a column of lengths, and the factor that converts to it."""
+    def stated_unit(self, header: str) -> Unit | None:
+        """The unit of a column of lengths, if the user, the format or its title gives one."""
         stated = self.reading.unit or (self.unit if header == "length" else None)
-        return unit_of(header) if stated is None else UNITS.get(stated, (stated, 1.0))
+        return stated_unit(header) if stated is None else UNITS.get(stated, Unit(stated))
 
     def rename_axes(self, old: tuple[str, str], new: tuple[str, str]) -> None:
         for node in self.attributes.values():
             node |= {to: node.pop(axis) for axis, to in zip(old, new, strict=True) if axis in node}
+
+    def drop_origins(self) -> None:
+        """For formats that write 0, 0 where they know no position."""
+        if not any(node.get("x") or node.get("y") for node in self.attributes.values()):
+            for node in self.attributes.values():
+                node.pop("x", None)
+                node.pop("y", None)
 
     def settle_coordinates(self, *, pixels: bool = False) -> None:
         """Decide whether unlabelled x and y are degrees, for formats that use them for both."""

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from fastplace.errors import InputError, option, read_option
-from fastplace.io.draft import Draft
-from fastplace.io.headers import link_fitness, link_header
+from fastplace.io.draft import Draft, Reading
 from fastplace.io.readers.adjacency import read_adjacency
+from fastplace.io.readers.caida import read_as_relationships
 from fastplace.io.readers.dimacs import read_dimacs
 from fastplace.io.readers.edgelist import read_edgelist
 from fastplace.io.readers.fibre import read_geojson, read_ofds
@@ -17,14 +18,23 @@ from fastplace.io.readers.gnpy import is_gnpy_workbook, read_gnpy, read_gnpy_wor
 from fastplace.io.readers.graphml import read_graphml
 from fastplace.io.readers.inet import is_inet, read_inet
 from fastplace.io.readers.link_list import read_link_list
-from fastplace.io.readers.matrix import is_matrix, read_matrix
+from fastplace.io.readers.matrix import read_matrix
 from fastplace.io.readers.matrix_market import read_matrix_market
+from fastplace.io.readers.net2plan import read_net2plan
 from fastplace.io.readers.nodelink import read_node_link
+from fastplace.io.readers.points import is_points, read_points
+from fastplace.io.readers.pyntm import read_pyntm
+from fastplace.io.readers.repetita import read_repetita
 from fastplace.io.readers.rocketfuel import read_rocketfuel
 from fastplace.io.readers.sndlib import read_sndlib_native, read_sndlib_xml
-from fastplace.io.rows import Row, Sheet, text_sheet
+from fastplace.io.readers.tsplib import read_tsplib
+from fastplace.io.tables.ends import link_fitness, link_header
+from fastplace.io.tables.kinds import LINKS, OFFERS, RISKS
+from fastplace.io.tables.matrices import is_matrix
+from fastplace.io.tables.rows import Row, Sheet, text_sheet
+from fastplace.io.tables.table import roles_in
+from fastplace.io.tables.workbooks import Workbook, is_workbook
 from fastplace.io.text import decode, parse_json
-from fastplace.io.workbooks import Workbook, is_workbook
 
 Reader = Callable[[Any, Draft], None]
 
@@ -35,6 +45,7 @@ def _read_sndlib(text: str, draft: Draft) -> None:
 
 _TEXT: dict[str, Reader] = {
     "adjacency": read_adjacency,
+    "caida": read_as_relationships,
     "dimacs": read_dimacs,
     "edgelist": read_edgelist,
     "gexf": read_gexf,
@@ -42,8 +53,12 @@ _TEXT: dict[str, Reader] = {
     "graphml": read_graphml,
     "inet": read_inet,
     "matrix-market": read_matrix_market,
+    "net2plan": read_net2plan,
+    "pyntm": read_pyntm,
+    "repetita": read_repetita,
     "rocketfuel": read_rocketfuel,
     "sndlib": _read_sndlib,
+    "tsplib": read_tsplib,
 }
 _JSON: dict[str, Reader] = {
     "geojson": read_geojson,
@@ -51,7 +66,7 @@ _JSON: dict[str, Reader] = {
     "node-link": read_node_link,
     "ofds": read_ofds,
 }
-_TABLES = ("links", "matrix", "csv")
+_TABLES = ("links", "matrix", "points", "csv")
 FORMATS = tuple(sorted([*_TEXT, *_JSON, *_TABLES, "json"]))
 
 _ROUTER = r"[^\s,]*,\+\S+"  # Rocketfuel writes "Darwin,+Australia1837"
@@ -61,6 +76,11 @@ _SIGNATURES = {
     "json": r"\A(?:\{\s*[\"}]|\[\s*[\[{\]])",
     "graphml": _PROLOGUE + r"<(?:\w+:)?graphml\b",
     "gexf": _PROLOGUE + r"<(?:\w+:)?gexf\b",
+    "net2plan": _PROLOGUE + r"<network\b(?s:.*?)<node\b[^>]*\bxCoord\b",
+    "tsplib": r"^EDGE_WEIGHT_TYPE\s*:",
+    "pyntm": r"^\W*INTERFACES_TABLE\W*$",
+    "repetita": r"\ANODES(?: +\d+)?\nlabel\b",
+    "caida": r"\A(?=(?s:.*?)\|-1\b)(?:\d+\|\d+\|(?:-1|0|1)(?:\|[\w,]+)?(?:\n|\Z))++[\w|,-]*\Z",
     "sndlib": _PROLOGUE + r"<(?:\w+:)?network\b|\A\?SNDlib|^NODES\s*\(\s*$",
     "XML or HTML of another kind": r"\A<[?!a-zA-Z][^<>]*>\s*[<\n]",
     "gml": r"(?i)^graph\s*\[(?!\s*\w+\s*=)",
@@ -106,36 +126,63 @@ def _json_format(data: Any, source: str) -> str:
     )
 
 
-def _table_fitness(rows: list[Row]) -> float:
-    return link_fitness(rows) + (link_header(rows) is None and is_matrix(rows))
+def _table_fitness(rows: list[Row], reading: Reading) -> float:
+    """In a workbook, the links have lengths, where ducts have groups and offers have costs."""
+    named = reading.columns.named
+    if (header := link_header(rows, named)) is None:
+        is_points_wanted = reading.direct and is_points(rows, named)
+        return link_fitness(rows, named) + (is_matrix(rows) or 0.6 * is_points_wanted)
+    roles = roles_in(rows[header], LINKS, named).keys()
+    measured, other = roles & {"length", "latency"}, _is_side_table(rows[header])
+    return link_fitness(rows, named) + 0.04 * bool(measured) - 0.05 * other
+
+
+def _is_side_table(header: Row) -> bool:
+    return "group" in roles_in(header, RISKS) or "cost" in roles_in(header, OFFERS)
+
+
+def _kind_of_table(sheet: Sheet, reading: Reading) -> str:
+    named = reading.columns.named
+    if reading.format not in (None, "csv"):
+        return reading.format
+    if reading.columns.positional or any(each.role in ("source", "link") for each in named):
+        return "links"
+    if link_header(sheet.head, named) is None and is_points(sheet.head, named):
+        return "points"
+    expected = reading.direct and link_header(sheet.head, named) is None
+    return "matrix" if is_matrix(sheet.head, expected) else "links"
 
 
 def read_table(sheet: Sheet, draft: Draft) -> None:
-    chosen = draft.reading.format
-    open_choice = chosen != "links" and not draft.reading.columns
-    matrix = chosen == "matrix" or (open_choice and is_matrix(sheet.head))
-    (read_matrix if matrix else read_link_list)(sheet, draft)
+    kind = _kind_of_table(sheet, draft.reading)
+    if kind != "links":
+        _refuse_ends(draft, kind)
+    {"links": read_link_list, "matrix": read_matrix, "points": read_points}[kind](sheet, draft)
 
 
-def _refuse_unused(draft: Draft, name: str, *options: str) -> None:
-    for keyword in options:
-        if getattr(draft.reading, keyword):
-            raise InputError(
-                f"{draft.source} is read as {name}, which has no use for {read_option(keyword)}"
-            )
+def _refuse_ends(draft: Draft, name: str) -> None:
+    if draft.reading.columns.positional:
+        raise InputError(
+            f"{draft.source} is read as {name}, which has no use for {read_option('columns')}"
+        )
 
 
 def _read_workbook(book: Workbook, draft: Draft) -> None:
     reading = draft.reading
-    open_choice = reading.format is None and reading.sheet is None and not reading.columns
+    open_choice = (
+        reading.format is None and reading.sheet is None and not reading.columns.positional
+    )
     if reading.format == "gnpy" or (open_choice and is_gnpy_workbook(book)):
         return read_gnpy_workbook(book, draft)
     if reading.format not in (None, *_TABLES):
         raise InputError(
-            f"{draft.source} is a workbook; {read_option('format')} can be links, matrix or gnpy"
+            f"{draft.source} is a workbook; "
+            f"{read_option('format')} can be links, matrix, points or gnpy"
         )
     noted = len(draft.notes)
-    sheet = book.choose(_table_fitness, draft.notes, reading.sheet)
+    sheet = book.choose(
+        partial(_table_fitness, reading=reading), LINKS.sheets, draft.notes, reading.sheet
+    )
     draft.notes[noted:] = [
         f"{note} ({read_option('sheet')} sets another)" for note in draft.notes[noted:]
     ]
@@ -145,10 +192,16 @@ def _read_workbook(book: Workbook, draft: Draft) -> None:
 def _read_text(text: str, draft: Draft) -> None:
     if not re.search(r"\S", text):
         raise InputError(f"{draft.source} is empty")
-    name = draft.reading.format or ("csv" if draft.reading.columns else _text_format(text))
-    _refuse_unused(draft, name, "sheet", *["columns"] * (name not in _TABLES))
+    reading = draft.reading
+    name = reading.format or ("csv" if reading.columns.positional else _text_format(text))
+    if reading.sheet:
+        raise InputError(
+            f"{draft.source} is read as {name}, which has no use for {read_option('sheet')}"
+        )
     if name in _TABLES:
-        return read_table(text_sheet(text, draft.source, _table_fitness), draft)
+        fitness = partial(_table_fitness, reading=reading)
+        return read_table(text_sheet(text, draft.source, fitness), draft)
+    _refuse_ends(draft, name)
     if name in _TEXT:
         return _TEXT[name](text, draft)
     if name not in FORMATS:

@@ -1,56 +1,54 @@
 """Where link lengths come from. None is ever invented without being asked for."""
 
-from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
 from fastplace.arrays import Distances, Mask, Nodes, Reals
-from fastplace.errors import InputError, listed, read_option, suggest
+from fastplace.errors import InputError, listed, read_option, suggest, warn
+from fastplace.geometry import great_circle
 from fastplace.io import limits
-from fastplace.io.draft import Draft
-from fastplace.io.values import as_number, meaning
+from fastplace.io.draft import MEASURES, Draft
+from fastplace.io.tables.cells import Cells, Measures, read_lengths, read_numbers
+from fastplace.io.tables.titles import is_round_trip, usual_unit
+from fastplace.values import UNITS
 
-EARTH_RADIUS_KM = 6371.0
-KM_PER_MS = 200.0  # light in fibre
 _FROM_POSITIONS = ("geo", "geo-rounded", "euclidean")
+COMPUTED = (*_FROM_POSITIONS, "hops")  # kinds of length that no attribute gives
 
 
 class Lengths(NamedTuple):
     values: Distances | None
     unit: str = ""
     why_not: str = ""
+    is_given: bool = False  # by the file, and not computed
 
 
-def link_numbers(draft: Draft, wanted: Callable[[str], bool], most: float) -> Reals:
-    """Return a link attribute as the file gives it, with NaN where it is missing."""
+def _cells(draft: Draft, header: str) -> Cells:
+    texts = draft.columns[header].__iter__
+    return Cells(header, texts, lambda link: f"{draft.place(link)}: {header}")
+
+
+def _within(draft: Draft, header: str, values: Reals, most: float) -> Reals:
+    """Check an attribute's range, and give NaN to the last links if they lack it."""
+    for index in np.flatnonzero((values < 0) | (values > most))[:1].tolist():
+        fault = "is negative" if values[index] < 0 else f"is above {most:g}"
+        raise InputError(f"{draft.place(index)}: {header} {values[index]:g} {fault}")
+    missing = draft.link_count - len(values)
+    return np.pad(values, (0, missing), constant_values=np.nan) if missing else values
+
+
+def link_numbers(draft: Draft, role: str, most: float) -> Reals:
+    """Return a link attribute, with NaN where it is missing."""
     numbers = np.full(draft.link_count, np.nan)
-    for header, column in draft.columns.items():
-        if wanted(header):
-            values = column if isinstance(column, np.ndarray) else _parsed(draft, header, column)
-            for index in np.flatnonzero((values < 0) | (values > most))[:1].tolist():
-                fault = "is negative" if values[index] < 0 else f"is above {most:g}"
-                raise InputError(f"{draft.place(index)}: {header} {values[index]:g} {fault}")
-            np.copyto(numbers[: len(values)], values, where=~np.isnan(values))
+    for header in draft.titled(role):
+        values = draft.columns[header]
+        if not isinstance(values, np.ndarray):
+            values = read_numbers(_cells(draft, header), share=role == "availability")
+        values = _within(draft, header, values, most)
+        np.copyto(numbers, values, where=~np.isnan(values))
     return numbers
-
-
-def _parsed(draft: Draft, header: str, column: list[Any]) -> Reals:
-    values = np.empty(len(column))
-    for index, value in enumerate(column):
-        try:
-            values[index] = value if type(value) is float else as_number(value, header)
-        except InputError as error:
-            raise InputError(f"{draft.place(index)}: {error}") from None
-    return values
-
-
-def great_circle(first: Reals, second: Reals) -> Distances:
-    """Distances in km between rows of (longitude, latitude), by the haversine formula."""
-    (lon1, lat1), (lon2, lat2) = np.radians(first).T, np.radians(second).T
-    across = np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    haversine = np.sin((lat2 - lat1) / 2) ** 2 + across
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
 
 
 def estimate_positions(positions: Reals, ends: Nodes, geographic: bool) -> int:
@@ -73,7 +71,15 @@ def estimate_positions(positions: Reals, ends: Nodes, geographic: bool) -> int:
 
 
 def _from_attribute(draft: Draft, headers: list[str], used: Mask) -> Lengths:
-    values = link_numbers(draft, headers.__contains__, limits.MAX_AMOUNT)
+    values, unit = np.full(draft.link_count, np.nan), ""
+    for header in headers:
+        found = draft.columns[header]
+        if not isinstance(found, Measures):
+            stated = draft.stated_unit(header)
+            found = read_lengths(_cells(draft, header), stated, usual_unit(header))
+        own, unit = _within(draft, header, found.values, limits.MAX_AMOUNT), found.unit
+        np.copyto(values, own, where=~np.isnan(own))
+        draft.is_round_trip |= is_round_trip(header)
     if len(blank := np.flatnonzero(np.isnan(values) & used)):
         links = [*map(draft.describe, blank[:5].tolist()), *blank[5:]]
         why = (
@@ -81,8 +87,7 @@ def _from_attribute(draft: Draft, headers: list[str], used: Mask) -> Lengths:
             f"or use {read_option('lengths', 'geo')} or hops"
         )
         return Lengths(None, why_not=why)
-    unit, factor = draft.unit_of(headers[0])
-    return Lengths(values[used] * factor, unit)
+    return Lengths(values[used], unit, is_given=True)
 
 
 def note_odd_scale(draft: Draft, found: Lengths, positions: Reals, ends: Nodes) -> None:
@@ -125,24 +130,28 @@ def _from_positions(
     return Lengths(np.floor(distances + 0.5) if kind == "geo-rounded" else distances, "km")
 
 
-def choose_lengths(
+def _chosen(
     draft: Draft, names: list[Hashable], used: Mask, positions: Reals | None, geographic: bool
 ) -> Lengths:
-    """Return a length for each of the used links, or the reason why there is none."""
     kind, ends = draft.reading.lengths, draft.links[used]
+    if draft.reading.direct and len(ends) == 0:
+        return _between_points(draft, names, positions, geographic)
     if kind == "hops" or len(ends) == 0:
         return Lengths(np.ones(len(ends)), "hops")
     if kind in _FROM_POSITIONS:
         return _from_positions(kind, names, ends, positions, geographic)
-    headers = list(draft.columns)
     if kind != "auto":
-        if named := [header for header in headers if header.casefold() == kind.casefold()]:
+        if named := [header for header in draft.columns if header.casefold() == kind.casefold()]:
             return _from_attribute(draft, named, used)
-        hint = suggest(kind, [*draft.headers, *_FROM_POSITIONS, "auto", "hops"])
+        hint = suggest(kind, [*draft.headers, *COMPUTED, "auto"])
         raise InputError(f'{draft.source}: no link has a "{kind}" to take lengths from{hint}')
-    for wanted in ("length", "latency", "weight", "cost"):
-        if named := [header for header in headers if meaning(header) == wanted]:
+    for wanted in MEASURES:
+        if named := draft.titled(wanted):
             if wanted in {"weight", "cost"} and geographic:
+                draft.notes.append(
+                    f'"{named[0]}" is not used, since the coordinates give the lengths '
+                    f"({read_option('lengths', named[0])} takes it)"
+                )
                 break
             if len(named) > 1 or wanted in {"weight", "cost"}:
                 draft.notes.append(
@@ -150,3 +159,40 @@ def choose_lengths(
                 )
             return _from_attribute(draft, named[:1], used)
     return _from_positions("geo", names, ends, positions, geographic)
+
+
+def _between_points(
+    draft: Draft, names: list[Hashable], positions: Reals | None, geographic: bool
+) -> Lengths:
+    """Sites without links have no lengths, but their delays have a unit."""
+    if draft.reading.lengths not in ("auto", "geo" if geographic else "euclidean"):
+        raise InputError(
+            f"the delays between points are straight lines; leave out {read_option('lengths')}"
+        )
+    unplaced = np.ones(len(names), bool) if positions is None else np.isnan(positions[:, 0])
+    if unplaced.any():
+        missing = listed([names[node] for node in np.flatnonzero(unplaced)])
+        raise InputError(f"{draft.source} has neither delays nor coordinates for {missing}")
+    if geographic and draft.reading.unit:
+        raise InputError(f"degrees give delays in km; leave out {read_option('unit')}")
+    if positions is not None and draft.reading.unit:
+        positions *= UNITS[draft.reading.unit].factor
+        return Lengths(np.zeros(0), UNITS[draft.reading.unit].kind)
+    return Lengths(np.zeros(0), "km" if geographic else "")
+
+
+def choose_lengths(
+    draft: Draft, names: list[Hashable], used: Mask, positions: Reals | None, geographic: bool
+) -> Lengths:
+    """Return a length for each of the used links, or the reason why there is none."""
+    found = _chosen(draft, names, used, positions, geographic)
+    halving = read_option("round_trip", True)
+    if not draft.reading.round_trip:
+        if draft.is_round_trip and found.is_given:
+            warn(f"{draft.source} gives round trips, which count as one-way; {halving} halves them")
+        return found
+    if found.values is None or not found.is_given:
+        why = found.why_not or "they are computed"
+        raise InputError(f"{halving} halves delays, and {draft.source} gives none: {why}")
+    draft.notes.append("the delays are round trips, and were halved")
+    return found._replace(values=found.values / 2)

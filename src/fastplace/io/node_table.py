@@ -1,91 +1,132 @@
 """Node tables."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fastplace.errors import InputError, counted, listed
-from fastplace.io.draft import Draft
-from fastplace.io.headers import TITLE_ROWS, link_header, meanings_of, without_footer
-from fastplace.io.objects import frame_sheet, is_frame
-from fastplace.io.rows import Row, Sheet, regularity
-from fastplace.io.values import as_flag, is_blank
-from fastplace.io.workbooks import load_sheet
+from fastplace.errors import InputError, counted, read_option
+from fastplace.io.draft import Attributes, Draft
+from fastplace.io.frames import frame_sheet, is_frame
+from fastplace.io.tables.cells import group_cells
+from fastplace.io.tables.ends import link_header
+from fastplace.io.tables.kinds import NODES
+from fastplace.io.tables.rows import SAMPLE_ROWS, Row, Sheet
+from fastplace.io.tables.table import Table, header_fitness, header_index, heading_at
+from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import FLAGS, NODE_DEFAULTS, Network
+from fastplace.values import as_flag, is_blank
 
-_NODE_COLUMNS = {*NODE_DEFAULTS, "lat", "lon", "x", "y", "risks", "availability"}
-
-
-def _node_header(rows: list[Row]) -> int | None:
-    for index, row in enumerate(rows[:TITLE_ROWS]):
-        if row.width > 1 and _NODE_COLUMNS.intersection(meanings_of(row)):
-            return index
-    return None
+ATTRIBUTES = [role for role in NODES.roles if role != "node"]
 
 
-def _node_fitness(rows: list[Row]) -> float:
-    return regularity(rows) + (_node_header(rows) is not None) - (link_header(rows) is not None)
+def _sheet(given: Any, draft: Draft) -> Sheet:
+    named = draft.reading.columns.named
+
+    def fitness(rows: list[Row]) -> float:
+        return header_fitness(rows, NODES, named) - (link_header(rows) is not None)
+
+    if is_frame(given):
+        return frame_sheet(given, "the DataFrame of nodes")
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"nodes is a file or a DataFrame, not {type(given).__name__}")
+    return load_sheet(Path(given), fitness, NODES.sheets, draft.reading.encoding, draft.notes)
 
 
-def apply_node_table(table: Any, draft: Draft, names: list[Hashable]) -> None:
-    """Overwrite the draft's node attributes with the table's filled cells."""
-    if is_frame(table):
-        sheet = frame_sheet(table, "the DataFrame of nodes")
-    elif isinstance(table, str | os.PathLike):
-        sheet = load_sheet(Path(table), _node_fitness, draft.reading.encoding, draft.notes)
-    else:
-        raise InputError(f"nodes is a file or a DataFrame, not {type(table).__name__}")
-    path, header = sheet.source, _node_header(sheet.rows)
-    if header is None:
+def _key(table: Table, finder: Network) -> int:
+    """The column that names the most nodes. Names go before ids, and then the plainer title."""
+    if table.is_named("node"):
+        return table.columns("node")[0]
+    rows, titled = table.sample[:SAMPLE_ROWS], table.candidates("node")
+    found = {i: [finder.find(row.cell(i)) for row in rows] for i in table.free_columns()}
+
+    def rank(column: int) -> tuple[int, int, bool]:
+        pairs = zip(rows, found[column], strict=True)
+        cells = {v: row.cell(column).casefold() for row, v in pairs if v is not None}
+        by_name = sum(str(finder.names[node]).casefold() == cell for node, cell in cells.items())
+        return len(cells), by_name, column in titled
+
+    if not found:
+        raise InputError(f"{table.source}: no column names the nodes")
+    key = max(found, key=rank)
+    rivals = [column for column in found if rank(column) == rank(key)]
+    if any(found[column] != found[key] for column in rivals):
+        raise table.undecided("node", rivals)
+    if titled and key not in titled:
+        table.note(f"{table.describe(key)} names the nodes")
+    table.settle("node", [key])
+    return key
+
+
+def _values(table: Table, rows: list[Row], attribute: str) -> Iterator[Any]:
+    """One attribute for each row, or None where it is blank."""
+    columns = table.columns(attribute)
+    if attribute == "risks":
+        by_column = [group_cells(table.cells(rows, column)) for column in columns]
+        for cells in zip(*by_column, strict=True):
+            yield ";".join(cell for cell in cells if not is_blank(cell)) or None
+        return
+    texts = [row.cell(columns[0]) for row in rows]
+    if marked := sum(bool(text) and is_blank(text) for text in texts):
+        table.note(f"{counted(marked, 'cell')} of {attribute} read as blank")
+    numbers = None if attribute in FLAGS else table.numbers(rows, attribute)
+    for index, (row, text) in enumerate(zip(rows, texts, strict=True)):
+        if is_blank(text):
+            yield None
+        elif numbers is None:
+            yield as_flag(text, f"{table.source}, row {row.number}: {attribute}")
+        elif attribute in NODE_DEFAULTS and numbers[index] < 0:
+            fault = f"{attribute} {numbers[index]:g} is negative"
+            raise InputError(f"{table.source}, row {row.number}: {fault}")
+        else:
+            yield float(numbers[index])
+
+
+def use_attributes(table: Table) -> list[str]:
+    """Return the attributes that a table has. Half a position is none, and degrees go first."""
+    skipped = {"lat", "lon", "x", "y"}
+    for axes in (("lat", "lon"), ("x", "y")):
+        if all(map(table.fit, axes)):
+            skipped.difference_update(axes)
+            break
+    return [each for each in ATTRIBUTES if each not in skipped and table.columns(each)]
+
+
+def fill_attributes(table: Table, rows: list[Row], nodes: list[Attributes], draft: Draft) -> None:
+    """Overwrite the attributes of each row's node with the row's filled cells."""
+    for attribute in use_attributes(table):
+        for node, value in zip(nodes, _values(table, rows, attribute), strict=True):
+            if value is not None:
+                node[attribute] = value
+    table.note_unused()
+    draft.claimed.update(table.claimed)
+
+
+def apply_node_table(given: Any, draft: Draft, names: list[Hashable]) -> None:
+    sheet, named = _sheet(given, draft), draft.reading.columns.named
+    if (header := header_index(sheet.head, NODES, named)) is None:
         raise InputError(
-            f"{path}: no header says what the columns mean; "
-            f"start with node, then any of {', '.join(NODE_DEFAULTS)}, lat, lon"
+            f"{sheet.source}: no header says what the columns mean; start with node, then any of "
+            f"{', '.join(NODE_DEFAULTS)}, lat, lon, or name one as in "
+            f"{read_option('columns', 'weight=TITLE')}"
         )
-    headers, meanings = sheet.rows[header].cells, meanings_of(sheet.rows[header])
-    others = [i for i, each in enumerate(meanings) if each not in _NODE_COLUMNS and headers[i]]
-    ranked = sorted(others, key=lambda index: (meanings[index] != "name", meanings[index] != "id"))
-    key = ranked[0] if ranked else 0
-    if ranked[1:]:
-        draft.notes.append(f"{path}: columns not used: {listed([headers[i] for i in ranked[1:]])}")
-    body = [row for row in sheet.rows[header + 1 :] if row.cells != headers]
-    rows = without_footer(body, (key,), draft.notes)
-    nodes = _match_rows(sheet, rows, key, draft, names)
-    for column, attribute in enumerate(meanings):
-        if attribute not in _NODE_COLUMNS or attribute is None:
-            continue
-        if meanings.index(attribute) != column:
-            raise InputError(f"{path}: two columns give the {attribute}")
-        cells = [row.cell(column) for row in rows]
-        values = cells if attribute in {*FLAGS, "risks"} else sheet.numbers(rows, column, attribute)
-        if marked := sum(bool(cell) and is_blank(cell) for cell in cells):
-            draft.notes.append(f"{path}: {counted(marked, 'cell')} of {attribute} read as blank")
-        for row, node, value in zip(rows, nodes, values, strict=True):
-            sheet.refuse_overflow(row, len(headers))
-            if is_blank(value):
-                continue
-            what = f"{path}, row {row.number}: {attribute}"
-            if attribute in FLAGS:
-                value = as_flag(value, what)
-            elif attribute in NODE_DEFAULTS and float(value) < 0:
-                raise InputError(f"{what} {value:g} is negative")
-            node[attribute] = value
-
-
-def _match_rows(
-    sheet: Sheet, rows: list[Row], key: int, draft: Draft, names: list[Hashable]
-) -> list[dict[str, Any]]:
+    table = Table(sheet, NODES, heading_at(sheet.head, header), named, draft.notes)
     no_links = np.zeros((0, 2), np.int32), np.zeros(0, np.int32)
     finder = Network(draft.source, tuple(names), *no_links, ids=tuple(map(str, draft.nodes)))
-    keys, seen = list(draft.nodes), {}
+    use_attributes(table)
+    key = _key(table, finder)
+    rows = table.body([key] if finder.find(sheet.rows[-1].cell(key)) is None else [])
+    if not rows:
+        table.note("it has no rows below its header")
+    keys, nodes = list(draft.nodes), dict[int, Attributes]()
     for row in rows:
         try:
             index = finder.index(row.cell(key))
         except InputError as error:
             raise InputError(f"{sheet.source}, row {row.number}: {error}") from None
-        if index in seen:
+        if index in nodes:
             raise InputError(f'{sheet.source}, row {row.number}: "{row.cell(key)}" is listed twice')
-        seen[index] = draft.attributes.setdefault(keys[index], {})
-    return list(seen.values())
+        nodes[index] = draft.attributes.setdefault(keys[index], {})
+    fill_attributes(table, rows, list(nodes.values()), draft)

@@ -12,52 +12,23 @@ import numpy as np
 from fastplace.errors import InputError
 from fastplace.io.draft import Draft
 from fastplace.io.formats import read_table
+from fastplace.io.frames import frame_cells, is_frame, sheet_of
 from fastplace.io.readers.nodelink import read_graph
-from fastplace.io.rows import Row, Sheet
-from fastplace.io.workbooks import cell_text
+from fastplace.io.tables.workbooks import cell_text
 
 _KINDS = "a file, a built-in name, a list of links, a DataFrame, or a NetworkX or igraph graph"
 
 
-def is_frame(source: object) -> bool:
-    return hasattr(source, "itertuples") and hasattr(source, "isna")
-
-
-def _cells(frame: Any) -> list[list[Any]]:
-    """The header and the rows. An index is a column too, unless it only numbers the rows."""
-    if any(frame.index.names) or frame.index.nlevels > 1:
-        frame = frame.reset_index(allow_duplicates=True)
-    elif frame.index.dtype.kind not in "iu" or frame.index.equals(frame.columns):
-        frame = frame.reset_index(names="", allow_duplicates=True)
-    rows = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    titles = list(frame.columns)
-    if titles in ([0, 1], [0, 1, 2]):
-        titles = ["source", "target", "length"][: len(titles)]
-    return [titles, *rows]
-
-
-def _sheet(cells: list[list[Any]], source: str) -> Sheet:
-    """Rows are numbered from 0, as pandas numbers them."""
-    rows = [Row(number, list(map(cell_text, row))) for number, row in enumerate(cells, -1)]
-    if damaged := next((cell for row in rows for cell in row.cells if "\0" in cell), None):
-        raise InputError(f"{source}: the cell {damaged!r} holds a NUL character; remove it")
-    return Sheet(source, (row for row in rows if row.width))
-
-
-def frame_sheet(frame: Any, source: str) -> Sheet:
-    return _sheet(_cells(frame), source)
-
-
 def _read_frame(frame: Any, draft: Draft) -> None:
     """It is read as its CSV file would be, except that names which are numbers stay numbers."""
-    cells = _cells(frame)
+    cells = frame_cells(frame)
     if len(cells[0]) == 1 and len(cells) > 1:
         raise InputError(
             f'{draft.source}: its only column is "{cells[0][0]}", and a link has two ends; '
             "if it came from a file, pass the file itself, or give read_csv its sep"
         )
     if len(cells) > 1:
-        read_table(_sheet(cells, draft.source), draft)
+        read_table(sheet_of(cells, draft.source), draft)
     numbers = {cell_text(cell) for row in cells for cell in row if isinstance(cell, Real)}
     numbers -= {cell for row in cells for cell in row if isinstance(cell, str)}
     whole = (text for text in numbers & draft.nodes.keys() if text.removeprefix("-").isdecimal())

@@ -6,13 +6,14 @@ from fastplace.arrays import Array, Distances, Integers, Mask
 from fastplace.errors import counted, listed, read_option
 from fastplace.io.draft import Draft
 from fastplace.io.lengths import link_numbers
-from fastplace.io.values import meaning
 from fastplace.network import Network
 
 
 def _one_way(draft: Draft, both: Mask, first: Integers) -> Mask:
     """Flag the draft's links that are one direction only. `both` flags pairs that have the two."""
     choice, directed = draft.reading.opposite, draft.directed
+    if draft.reading.direct:
+        return np.ones(draft.link_count, np.bool_)
     if choice == "auto" and directed is None and both.any():
         directed = bool(2 * both.sum() > len(both) > 1)
         pairs = counted(int(both.sum()), "pair")
@@ -29,6 +30,25 @@ def _one_way(draft: Draft, both: Mask, first: Integers) -> Mask:
     return flags
 
 
+def _directions(
+    draft: Draft, lengths: Distances, starts: Integers, rising: Mask, two_way: Mask, first: Integers
+) -> str:
+    """Say where two directions differ. `lengths` and `rising` go by pairs, which have `starts`."""
+    there, back = (
+        np.minimum.reduceat(np.where(side, lengths, np.inf), starts)[two_way]
+        for side in (rising, ~rising)
+    )
+    gaps = np.abs(there - back)
+    if not (differing := int((gaps > 1e-9 * there).sum())):
+        return ""
+    widest = int(gaps.argmax())
+    low, high = sorted((there[widest], back[widest]))
+    return (
+        f"the two directions differ for {counted(differing, 'pair')}, and the shorter is taken; "
+        f"most of all for {draft.describe(first[two_way][widest])}: {low:g} and {high:g}"
+    )
+
+
 def merge_links(draft: Draft, used: Mask, lengths: Distances | None) -> tuple[Array, Array]:
     """Return the used link that stands for each pair of nodes, and how many links the pair has."""
     ends, numbers = draft.links[used], np.flatnonzero(used)
@@ -43,7 +63,7 @@ def merge_links(draft: Draft, used: Mask, lengths: Distances | None) -> tuple[Ar
             np.diff(starts, append=len(ends))
         )
         kept = np.minimum.reduceat(np.where(lengths[order] == least, order, len(ends)), starts)
-    copies = link_numbers(draft, lambda header: meaning(header) == "multiplicity", 1000)[used]
+    copies = link_numbers(draft, "multiplicity", 1000)[used]
     copies = np.ceil(np.nan_to_num(copies, nan=1.0).clip(1)).astype(np.int32)[order]
     rising = (ends[:, 0] < ends[:, 1])[order]
 
@@ -53,14 +73,26 @@ def merge_links(draft: Draft, used: Mask, lengths: Distances | None) -> tuple[Ar
     both = (count(rising) > 0) & (count(~rising) > 0)
     one_way = _one_way(draft, both, numbers[first])[used][order]
     multiplicity = count(~one_way) + np.maximum(count(one_way & rising), count(one_way & ~rising))
-    if one_way.any():
+    directions = ""
+    if lengths is not None and (two_way := both & (count(one_way) > 0)).any():
+        directions = _directions(draft, lengths[order], starts, rising, two_way, numbers[first])
+    if draft.reading.direct:
+        if repeats := int((multiplicity > 1).sum()):
+            draft.notes.append(
+                f"{counted(repeats, 'pair')} given more than once: the least is taken"
+            )
+        multiplicity[:] = 1
+        if directions:
+            draft.notes.append(directions)
+    elif one_way.any():
         way_out = f" ({read_option('opposite', 'keep')} counts each)" * bool(both.any())
         draft.notes.append(
             f"{counted(int(one_way.sum()), 'directed link')} made undirected{way_out}"
+            + (f"; {directions}" if directions else "")
         )
     elif draft.simple and len(starts) < len(ends):
-        repeats = counted(len(ends) - len(starts), "repeated link")
-        draft.notes.append(f"{repeats} dropped, since the file says that it is no multigraph")
+        repeated = counted(len(ends) - len(starts), "repeated link")
+        draft.notes.append(f"{repeated} dropped, since the file says that it is no multigraph")
     if extra := int(multiplicity.sum()) - len(first):
         draft.notes.append(
             f"{counted(extra, 'parallel link')} merged: the shortest gives the delay, "
@@ -73,7 +105,7 @@ def merge_links(draft: Draft, used: Mask, lengths: Distances | None) -> tuple[Ar
 def physical_links(draft: Draft, network: Network, kept: Mask) -> tuple[Array, Array, Array]:
     """Match the draft's links to the network's: each one's number, its link, and which copy."""
     ends, size = draft.links, np.int64(network.node_count)
-    copies = link_numbers(draft, lambda header: meaning(header) == "multiplicity", 1000)
+    copies = link_numbers(draft, "multiplicity", 1000)
     used = kept[ends[:, 0]] & (ends[:, 0] != ends[:, 1])
     rows = np.arange(len(ends)).repeat(np.ceil(np.nan_to_num(copies).clip(1)).astype(int) * used)
     ends = (np.cumsum(kept, dtype=np.int32) - 1)[ends[rows]]

@@ -5,26 +5,40 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from fastplace.arrays import Mask
-from fastplace.errors import InputError, listed, warn
+from fastplace.errors import InputError, listed, read_option, warn
 from fastplace.io.draft import Draft
-from fastplace.io.headers import TITLE_ROWS, meanings_of, without_footer
 from fastplace.io.parallel import physical_links
-from fastplace.io.rows import Row, Sheet, regularity
 from fastplace.io.sets import find_element
-from fastplace.io.values import is_blank, meaning, tidy, words
-from fastplace.io.workbooks import load_sheet
+from fastplace.io.tables.cells import group_cells
+from fastplace.io.tables.kinds import LINKS, RISKS
+from fastplace.io.tables.rows import Row
+from fastplace.io.tables.table import Table, header_fitness, header_index, heading_at, roles_in
+from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import WHOLE_NODE, Link, Network, RiskMember
+from fastplace.values import is_blank, tidy, words
 
 Risks: TypeAlias = Mapping[Any, Iterable[Any]] | str | os.PathLike[str] | Literal[False] | None
 Members = defaultdict[str, set[RiskMember]]
 
 _IN_TABLES = ";|"  # a row is for one group, whose name may well hold a comma
-_GROUP_WORDS = {"group", "groups", "risk", "risks", "srlg", "srg", "duct", "conduit"}
+
+
+class Listed(NamedTuple):
+    """A member of a group, as it is given."""
+
+    where: str
+    group: str
+    member: Any
+
+
+class RiskTable(NamedTuple):
+    members: list[Listed]
+    availabilities: dict[str, float]
 
 
 def group_names(cell: Any, marks: str = ",;|\n") -> list[str]:
@@ -51,17 +65,13 @@ def _settled(groups: Members, notes: list[str]) -> dict[str, tuple[RiskMember, .
     return {name: tuple(sorted(groups[name])) for name in sorted(groups)}
 
 
-def _links(network: Network) -> dict[frozenset[int], int]:
-    return {frozenset(ends): link for link, ends in enumerate(network.ends.tolist())}
-
-
 def groups_in(draft: Draft, network: Network, kept: Mask) -> dict[str, tuple[RiskMember, ...]]:
     """The groups that a file's nodes and links name. Each parallel link keeps its own."""
     groups, index = Members(set), (np.cumsum(kept) - 1).tolist()
     for key, node in draft.attributes.items():
         for name in group_names(node.get("risks")) if kept[draft.nodes[key]] else ():
             groups[name].add(RiskMember(index[draft.nodes[key]], WHOLE_NODE))
-    if columns := [cells for header, cells in draft.columns.items() if meaning(header) == "risks"]:
+    if columns := [draft.columns[header] for header in draft.titled("risks")]:
         for row, link, nth in zip(
             *(each.tolist() for each in physical_links(draft, network, kept)), strict=True
         ):
@@ -71,109 +81,129 @@ def groups_in(draft: Draft, network: Network, kept: Mask) -> dict[str, tuple[Ris
     return _settled(groups, draft.notes)
 
 
-def _columns(row: Row) -> dict[str, int]:
-    """Where a header has the group and its members. Empty if the row is no such header."""
-    found: dict[str, int] = {}
-    for column, (title, sense) in enumerate(zip(row.cells, meanings_of(row), strict=True)):
-        parts = set(words(title))
-        if parts & {"availability", "avail"}:
-            found.setdefault("availability", column)
-        elif parts & _GROUP_WORDS and len(parts) <= 4:
-            found.setdefault("group", column)
-        elif sense in ("source", "target"):
-            found.setdefault(sense, column)
-        elif parts == {"copy"}:
-            found.setdefault("copy", column)
-        elif (sense == "name" and parts != {"name"}) or parts in ({"member"}, {"link"}):
-            found.setdefault("node", column)
-    usable = "group" in found and ("node" in found or {"source", "target"} <= found.keys())
-    return found if usable else {}
-
-
-def _rows(
-    path: Path, network: Network, notes: list[str]
-) -> tuple[Sheet, dict[str, int], list[Row]]:
+def _open(path: Path, network: Network, notes: list[str]) -> Table:
+    named = tuple(network._columns)
 
     def fitness(rows: list[Row]) -> float:
-        return regularity(rows) + any(map(_columns, rows[:TITLE_ROWS]))
+        """The links of a workbook may have groups too, but they have lengths beside them."""
+        index = header_index(rows, RISKS, named)
+        measured = index is not None and "length" in roles_in(rows[index], LINKS)
+        return header_fitness(rows, RISKS, named) - 0.05 * measured
 
-    sheet = load_sheet(path, fitness, network.origin.get("encoding"), notes)
-    if (header := next(filter(_columns, sheet.rows[:TITLE_ROWS]), None)) is None:
+    sheet = load_sheet(path, fitness, RISKS.sheets, network.origin.get("encoding"), notes)
+    if (index := header_index(sheet.head, RISKS, named)) is None:
         raise InputError(
-            f"{path}: no header names the columns; use group, then node or source and target"
+            f"{path}: no header names the columns; use group, then node or source and target, "
+            f"or name them as in {read_option('columns', 'group=TITLE')}"
         )
-    columns = _columns(header)
-    rows = [row for row in sheet.rows if row.number > header.number and row.cells != header.cells]
-    if rows and not any(
-        find_element(network, rows[-1].cell(i)) is not None
-        for k, i in columns.items()
-        if k in ("node", "source")
-    ):
-        rows = without_footer(rows, (columns["group"],), notes)
+    return Table(sheet, RISKS, heading_at(sheet.head, index), named, notes)
+
+
+def _groups_by_row(table: Table, rows: list[Row], columns: list[int]) -> list[list[str]]:
+    """A comma parts groups if they are codes, or if one of them stands alone elsewhere."""
+    by_column = [group_cells(table.cells(rows, column)) for column in columns]
+    by_row = [
+        [name for cell in cells for name in group_names(cell, _IN_TABLES)]
+        for cells in zip(*by_column, strict=True)
+    ]
+    alone = dict.fromkeys(name for names in by_row for name in names)
+    parts = {name: group_names(name) for name in alone if "," in name}
+    split = {
+        name: own
+        for name, own in parts.items()
+        if alone.keys() & own or all(re.fullmatch(r"[^,]*\d\w?", each) for each in own)
+    }
+    if split:
+        table.note(f'commas part the groups in a cell such as "{next(iter(split))}"')
+    if whole := [f'"{name}"' for name in parts if name not in split]:
+        table.note(f"one group each, despite the comma (a semicolon parts groups): {listed(whole)}")
+    return [[each for name in names for each in split.get(name, [name])] for names in by_row]
+
+
+def _in_cell(network: Network, cell: str) -> list[str]:
+    """A cell holds one member, or a list of them."""
+    if find_element(network, cell) is not None:
+        return [cell]
+    for mark in ";|,\n ":
+        parts = [part for part in map(tidy, cell.split(mark)) if part]
+        if parts and all(find_element(network, part) is not None for part in parts):
+            return parts
+    return [] if is_blank(cell) else [cell]
+
+
+def _member_columns(table: Table, network: Network, rows: list[Row], paired: bool) -> list[int]:
+    """Beside two ends, a column such as "Link" may only label the rows."""
+
+    def names_members(column: int) -> bool:
+        cells = (each for row in rows for each in _in_cell(network, row.cell(column)))
+        return any(find_element(network, each) is not None for each in cells)
+
+    if not paired or table.is_named("member"):
+        columns = table.columns("member")
+    else:
+        columns = [column for column in table.candidates("member") if names_members(column)]
+    for column in table.free_columns():  # the header may span several columns
+        if not table.title(column) and column - 1 in columns:
+            columns = [*columns, column]
+    known = [column for column in columns if names_members(column)] or columns
+    labels = [column for column in columns if all(row.cell(column) for row in rows)]
+    columns = [column for column in columns if column in known or column not in labels]
+    table.settle("member", columns)
+    return columns
+
+
+def _read_table(path: Path, network: Network, notes: list[str]) -> RiskTable:
+    table = _open(path, network, notes)
+    group_columns = table.columns("group", needed=True)
+    paired = bool(table.fit("source") and table.fit("target"))
+    ends = [table.columns(end)[0] for end in ("source", "target")] if paired else []
+    rows = table.body([*group_columns, *ends, *table.candidates("member")])
     if not rows:
         raise InputError(f"{path} lists no risk groups")
-    for row in rows:
-        sheet.refuse_overflow(row, len(header.cells))
-    return sheet, columns, rows
+    member_columns = _member_columns(table, network, rows, paired)
+    copy = table.columns("copy") if paired else []
+    shares = table.numbers(rows, "availability")
+    table.note_unused()
+    found = RiskTable([], {})
+    for index, groups in enumerate(_groups_by_row(table, rows, group_columns)):
+        row = rows[index]
+        where = f"{path}, row {row.number}"
+        pair = tuple(filter(None, map(row.cell, ends)))
+        members: list[Any] = [e for i in member_columns for e in _in_cell(network, row.cell(i))]
+        ungrouped = not any(map(row.cell, group_columns)) and len(group_columns) == 1
+        if ungrouped or (len(pair) == 1 and table.fit("member")) or not (pair or members):
+            raise InputError(f"{where}: a row needs a group, and a node or both ends of a link")
+        members += [(*pair, *filter(None, map(row.cell, copy)))] if len(pair) == 2 else pair
+        found.members.extend(Listed(where, name, each) for name in groups for each in members)
+        share = np.nan if shares is None else float(shares[index])
+        for name in () if np.isnan(share) else groups:
+            if found.availabilities.setdefault(name, share) != share:
+                raise InputError(f'{where}: "{name}" has two availabilities')
+    return found
 
 
 def group_availabilities(path: Path, network: Network) -> dict[str, float]:
     """One row of a group is enough to give its availability."""
-    (sheet, columns, rows), found = _rows(path, network, []), dict[str, float]()
-    if "availability" in columns:
-        for row, value in zip(
-            rows, sheet.numbers(rows, columns["availability"], "availability"), strict=True
-        ):
-            for name in group_names(row.cell(columns["group"]), _IN_TABLES):
-                if value is not None and found.setdefault(name, value) != value:
-                    raise InputError(f'{path}, row {row.number}: "{name}" has two availabilities')
-    return found
+    return _read_table(path, network, []).availabilities
 
 
-def _table(path: Path, network: Network, notes: list[str]) -> Iterable[tuple[str, str, Any]]:
-    """Yield where each member stands, its group, and the member."""
-    _, columns, rows = _rows(path, network, notes)
-    for row in rows:
-        cells, where = {key: row.cell(i) for key, i in columns.items()}, f"{path}, row {row.number}"
-        node, source, target, parallel = (
-            cells.get(key, "") for key in ("node", "source", "target", "copy")
-        )
-        found: list[Any] = (
-            [(source, target, parallel) if parallel else (source, target)]
-            if source and target
-            else []
-        )
-        found = found or [each for each in (node, source, target) if each]
-        if (
-            not found
-            or not group_names(cells["group"], _IN_TABLES)
-            or (bool(source) != bool(target) and "node" in columns)
-        ):
-            raise InputError(f"{where}: a row needs a group, and a node or both ends of a link")
-        if source and target and node and find_element(network, node) is not None:
-            found.append(node)
-        yield from (
-            (where, name, each)
-            for name in group_names(cells["group"], _IN_TABLES)
-            for each in found
-        )
-
-
-def _mapping(given: Mapping[Any, Any]) -> Iterable[tuple[str, str, Any]]:
+def _mapping(given: Mapping[Any, Any]) -> Iterable[Listed]:
     for name, listing in given.items():
         if isinstance(listing, str) or not isinstance(listing, Iterable):
             raise InputError(f'risk group "{name}" is a list of nodes and links, not {listing!r}')
-        yield from ((f'risk group "{name}"', str(name), each) for each in listing)
+        yield from (Listed(f'risk group "{name}"', str(name), each) for each in listing)
 
 
-def _members(network: Network, links: Mapping[frozenset[int], int], given: Any) -> list[RiskMember]:
+def _members(network: Network, given: Any) -> list[RiskMember]:
     """A node, all the links between two nodes, or with a third number just one of those."""
     if isinstance(given, str) and (found := find_element(network, given)) is not None:
         given = found
     pair = isinstance(given, tuple | list) and len(given) in (2, 3)
     if not (isinstance(given, Link) or (pair and network.find(given) is None)):
         return [RiskMember(network.index(given), WHOLE_NODE)]
-    if (link := links.get(frozenset(map(network.index, given[:2])))) is None:
+    if network.direct:
+        raise InputError(f'"{Link(*given[:2])}" is a link, and with direct delays only sites fail')
+    if (link := network.link_between(*map(network.index, given[:2]))) is None:
         raise InputError(f'{network.name} has no link "{Link(*given[:2])}"')
     copies = range(network.multiplicity[link])
     chosen = [
@@ -184,19 +214,24 @@ def _members(network: Network, links: Mapping[frozenset[int], int], given: Any) 
     return [RiskMember(link, parallel) for parallel in chosen]
 
 
-def read_risks(network: Network, given: Risks) -> dict[str, tuple[RiskMember, ...]]:
+def read_risks(
+    network: Network, given: Risks, *, uses_availability: bool = False
+) -> dict[str, tuple[RiskMember, ...]]:
     """The network's own groups together with the given ones."""
     if given is False or given is None:
         return {} if given is False else dict(network.risks)
     if not isinstance(given, Mapping | str | os.PathLike):
         raise InputError("risks is a file, or a mapping from each group's name to its members")
     groups, notes = Members(set, {k: set(v) for k, v in network.risks.items()}), list[str]()
-    links = _links(network)
-    for where, name, member in (
-        _mapping(given) if isinstance(given, Mapping) else _table(Path(given), network, notes)
-    ):
+    if isinstance(given, Mapping):
+        members = _mapping(given)
+    else:
+        members, availabilities = _read_table(Path(given), network, notes)
+        if availabilities and not uses_availability:
+            notes.append(f"{given}: the groups' availability is used only to count downtime")
+    for where, name, member in members:
         try:
-            groups[name].update(_members(network, links, member))
+            groups[name].update(_members(network, member))
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
     settled = _settled(groups, notes)

@@ -1,5 +1,6 @@
-"""From a path to text: size limits, gzip and character encodings."""
+"""From a path to text: size limits, compression and character encodings."""
 
+import bz2
 import codecs
 import gzip
 import io
@@ -24,17 +25,18 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 
 
 def load_bytes(path: Path) -> bytes:
-    """Return a file's content, unpacked if it is gzipped."""
+    """Return a file's content, unpacked if it is in gzip or bzip2."""
     try:
         limits.within(path.stat().st_size, limits.MAX_BYTES, "bytes", str(path))
         with path.open("rb") as file:
             data = file.read(limits.MAX_BYTES + 1)
         if data.startswith(b"\x1f\x8b"):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_BYTES + 1)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: the gzip data is damaged ({error})") from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        elif re.match(rb"BZh[1-9]1AY&SY", data):
+            data = bz2.BZ2File(io.BytesIO(data)).read(limits.MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        why = getattr(error, "strerror", None) or f"the gzip or bzip2 data is damaged ({error})"
+        raise InputError(f"{path}: {why}") from None
     limits.within(len(data), limits.MAX_BYTES, "bytes when unpacked", str(path))
     return data
 

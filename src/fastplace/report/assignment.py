@@ -6,7 +6,7 @@ from typing import Any
 from fastplace.network import Name
 from fastplace.report.view import Table, View
 from fastplace.report.wording import length, show
-from fastplace.search.assignment import assignment_fields
+from fastplace.search.assignment import Damage, assignment_fields
 
 _STATES = {"lost": "cut off", "no_quorum": "no quorum", "attacked": "attacked"}
 
@@ -45,9 +45,10 @@ def describe_assignment(view: View, fields: Mapping[str, Any] | None = None) -> 
     """`fields` are a result's own, if it has them. Only then is the table of sites brief."""
     roles, own = view.roles, fields is not None
     attack = [*roles["attacked"], *view.cuts]
-    fields = fields or assignment_fields(
-        view.network, roles["controller"], attack, view.quorum, roles["backup"]
-    )
+    if fields is None:
+        damage = Damage.named(view.network, attack, view.cut_copies)
+        hosts = roles["controller"]
+        fields = assignment_fields(view.network, hosts, damage, view.quorum, roles["backup"])
     states = {node: word for role, word in _STATES.items() for node in roles.get(role, ())}
     view.tables += [
         _loads(fields["loads"], states, bool(attack)),

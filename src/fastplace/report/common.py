@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.io.lengths import great_circle
+from fastplace.geometry import great_circle
 from fastplace.network import Link, Network
 from fastplace.report.view import PURPLE, Chart, Series, Stroke, Table, View
 from fastplace.report.wording import length, show
@@ -18,6 +18,7 @@ def describe_fields(view: View, solution: Mapping[str, Any]) -> None:
         if key != "lost" and solution.get(key):
             view.facts.append((key, show(solution[key])))
     view.cuts = [each for each in solution.get("attack", ()) if isinstance(each, Link)]
+    view.cut_copies = solution.get("cut_copies", [])
     if solution.get("attack") and "lost" in solution:
         view.facts.append(("cut off", show(solution["lost"]) or "none"))
     for label, kind in (("delay to controller", "sc"), ("delay between controllers", "cc")):

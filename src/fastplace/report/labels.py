@@ -45,7 +45,7 @@ def label_map(axes: Axes, view: View, scene: Scene) -> None:
     remark = scene.remark + " Some names need a font that is not installed." * bool(missing)
     note = axes.annotate(remark.strip(), (3, 3), xycoords="axes points", size=7, color="#5F6670")
     pixels, taken = axes.transData.transform(scene.points), [note.get_window_extent()]
-    for middle in axes.transData.transform(scene.segments(scene.cuts).mean(axis=1)[:_ALL_LABELS]):
+    for middle in axes.transData.transform(scene.middles(scene.cuts[:_ALL_LABELS])):
         taken.append(Bbox([middle - 3 * per_point, middle + 3 * per_point]))
     for node in {*texts, *members["lost"][: 3 * _ALL_LABELS]}:
         radius = per_point * (5.5 if node in marked else 2.5)

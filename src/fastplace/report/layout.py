@@ -50,7 +50,8 @@ def layout(network: Network) -> tuple[Reals, str]:
     """Return points with y upwards, and a remark if they are not the network's own coordinates."""
     generator = np.random.default_rng(0)
     if network.positions is None or not is_mapped(network):
-        return _from_links(network, generator), "Drawn from the links alone."
+        source = "delays" if network.direct else "links"
+        return _from_links(network, generator), f"Drawn from the {source} alone."
     points, remark, known = network.positions.copy(), "", ~np.isnan(network.positions[:, 0])
     if not known.all():
         estimate_positions(points, network.ends, network.geographic)

@@ -35,19 +35,24 @@ def draw_map(axes: Axes, view: View, scene: Scene) -> None:
     scale = float(np.clip((60 / network.node_count) ** 0.33, 0.2, 1.0))
     axes.set_facecolor(SEA if scene.land else "white")
     axes.add_collection(PolyCollection(scene.land, fc=LAND, ec=BORDER, lw=0.5, zorder=0))
-    links = list(scene.segments(network.ends))
+    links = list(scene.segments(scene.links))
     axes.add_collection(LineCollection(links, colors=GREY, linewidths=1.2 * scale))
     for index, outline in enumerate(scene.disks):
         axes.fill(
             *outline.T, fc=(VERMILION, 0.15), ec=VERMILION, lw=0.8, label="disaster" * (index == 0)
         )
     cuts = Stroke("cut link", scene.cuts, VERMILION, 3, dashed=True)
-    for label, ends, colour, width, dashed, _ in [*scene.strokes, *[cuts] * bool(scene.cuts)]:
+    for label, ends, colour, width, dashed, _, routed in [
+        *scene.strokes,
+        *[cuts] * bool(scene.cuts),
+    ]:
         style: dict[str, Any] = {"linestyles": (0, (2, 1.5)) if dashed else "-", "label": label}
         style["alpha"] = 1.0 if len(ends) < 200 else 0.6
         width *= 1.2 * (max(scale, 0.8) if len(ends) < 100 else scale)
         axes.add_collection(
-            LineCollection(list(scene.segments(ends)), colors=colour, linewidths=width, **style)
+            LineCollection(
+                list(scene.segments(ends, routed=routed)), colors=colour, linewidths=width, **style
+            )
         )
     axes.scatter(points[:, 0], points[:, 1], s=26 * scale**2, c="#5F6670", linewidths=0, zorder=3)
     if view.shading:
@@ -88,7 +93,7 @@ def draw_map(axes: Axes, view: View, scene: Scene) -> None:
             style = {"marker": marker, "edgecolors": "white", "linewidths": edge, "label": label}
             axes.scatter(points[nodes, 0], points[nodes, 1], s=area, c=colour, zorder=4, **style)
     if 0 < len(scene.cuts) <= _MARKED_CUTS:  # a short link would hide under its ends
-        x, y = scene.segments(scene.cuts).mean(axis=1).T
+        x, y = scene.middles(scene.cuts).T
         axes.scatter(x, y, s=45, c=VERMILION, marker="x", linewidths=2, zorder=5)
     axes.set(xlim=scene.box[:, 0], ylim=scene.box[:, 1], xticks=[], yticks=[])
     axes.spines[:].set_color("#E3E5E8")

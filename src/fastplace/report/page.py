@@ -109,8 +109,12 @@ def _map_data(view: View) -> str:
         "points": drawn(scene.points, 4),
         "size": (np.ptp(scene.box, axis=0) * scale).round(1).tolist(),
         "period": scene.period * scale,
-        "links": network.ends.tolist(),
-        "copies": network.multiplicity.tolist(),
+        "direct": network.direct,
+        "links": scene.links.tolist(),
+        "copies": network.multiplicity[: len(scene.links)].tolist(),
+        "routes": {
+            str(sorted(pair))[1:-1]: drawn(scene.segments([list(pair)]), 4) for pair in scene.routes
+        },
         "hardened": np.flatnonzero(network.column("hardened")).tolist(),
         "cuts": scene.cuts,
         "members": scene.members,

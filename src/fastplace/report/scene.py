@@ -1,11 +1,13 @@
 """A view's map in node numbers and points, for both the picture and the page."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Reals
-from fastplace.io.lengths import EARTH_RADIUS_KM
+from fastplace.arrays import Nodes, Reals
+from fastplace.geometry import EARTH_RADIUS_KM, stretches
+from fastplace.network import Network
 from fastplace.report.land import countries
 from fastplace.report.layout import is_mapped, layout
 from fastplace.report.view import View
@@ -23,17 +25,35 @@ class Scene(NamedTuple):
     period: float  # the width of the whole globe, or 0
     disks: list[Reals]  # outlines
     land: list[Reals]
+    links: Nodes  # none for direct delays
+    routes: dict[frozenset[int], list[Reals]]  # by pair of nodes: the pieces of each cable
 
     @property
     def box(self) -> Reals:
         """The low and high corners of what must be in sight, with a margin."""
-        everything = np.concatenate([self.points, *self.disks])
+        everything = np.concatenate(
+            [self.points, *self.disks, self._pieces(self.routes).reshape(-1, 2)]
+        )
         margin = 0.07 * (np.ptp(everything, axis=0).max() or 1)
         return np.array([everything.min(axis=0) - margin, everything.max(axis=0) + margin])
 
-    def segments(self, pairs: Any) -> Reals:
+    def _pieces(self, pairs: Iterable[frozenset[int]]) -> Reals:
+        pieces = (each for pair in pairs for each in self.routes[pair])
+        return np.concatenate([np.zeros((0, 2, 2)), *pieces])
+
+    def middles(self, pairs: Any) -> Reals:
+        """A point on each link, for a mark."""
+        lines = (self.segments([pair]) for pair in pairs)
+        return np.reshape([each[(len(each) - 1) // 2].mean(axis=0) for each in lines], (-1, 2))
+
+    def segments(self, pairs: Any, *, routed: bool = True) -> Reals:
         """A link round the back of the globe leaves by one edge and enters by the other."""
-        lines = self.points[np.asarray(pairs, int).reshape(-1, 2)]
+        ends = np.asarray(pairs, int).reshape(-1, 2)
+        lines = self.points[ends]
+        if self.routes and routed:
+            keys = list(map(frozenset, ends.tolist()))
+            straight = lines[[key not in self.routes for key in keys]]
+            lines = np.concatenate([straight, self._pieces(filter(self.routes.get, keys))])
         turns = np.round((lines[:, 1, 0] - lines[:, 0, 0]) / (self.period or np.inf)) * self.period
         leaving, entering = lines.copy(), lines[turns != 0]
         leaving[:, 1, 0] -= turns
@@ -69,13 +89,29 @@ def _on_the_globe(scene: Scene, disks: list[tuple[float, float, float]]) -> Scen
     if span >= _LEAST_DEGREES:
         reach = np.minimum(1.5 * span / scale, 60)
         land = countries(points.min(axis=0) - reach, points.max(axis=0) + reach)
+
+    def projected(pieces: Reals) -> Reals:
+        return np.stack([(pieces[..., 0] - west) % 360 + west, pieces[..., 1]], axis=-1) * scale
+
     return scene._replace(
+        routes={pair: list(map(projected, each)) for pair, each in scene.routes.items()},
         points=points * scale,
         period=360 * scale[0],
         disks=[_outline((x - west) % 360 + west, y, r, True) * scale for x, y, r in disks],
         land=[each * scale for each in land],
         remark=f"{scene.remark} {'Land: Natural Earth.' * bool(land)}".strip(),
     )
+
+
+def _routes(network: Network, points: Reals) -> dict[frozenset[int], list[Reals]]:
+    """Of parallel links, one without a route is drawn straight."""
+    routes = {}
+    for link in {link for link, _ in network.routes}:
+        ends = network.ends[link]
+        copies = range(network.multiplicity[link])
+        own = [stretches(network.routes.get((link, nth), points[ends])) for nth in copies]
+        routes[frozenset(ends.tolist())] = own
+    return routes
 
 
 def scene_of(view: View) -> Scene:
@@ -97,6 +133,8 @@ def scene_of(view: View) -> Scene:
         period=0.0,
         disks=[],
         land=[],
+        links=network.ends[: 0 if network.direct else None],
+        routes=_routes(network, points) if is_mapped(network) else {},
     )
     if network.geographic and is_mapped(network):
         return _on_the_globe(scene, view.disks)

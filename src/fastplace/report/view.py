@@ -45,6 +45,7 @@ class Stroke(NamedTuple):
     width: float  # relative to a plain link
     dashed: bool = False
     cause: bool = False  # whether it is part of the attack
+    routed: bool = True  # whether the pairs are links, which may have routes
 
 
 class Shading(NamedTuple):
@@ -90,6 +91,7 @@ class View:
     sets: list[list[Name]] | None = None  # or these, as --attacks and --placements read them
     roles: dict[str, list[Name]] = field(default_factory=dict)  # controller, attacked, lost...
     cuts: list[Link] = field(default_factory=list)
+    cut_copies: list[list[Any]] = field(default_factory=list)
     quorum: int | str = 1
     pairs: bool = False  # whether pairs are counted, not nodes
     has_assignment: bool = False  # whether the tables say who serves whom

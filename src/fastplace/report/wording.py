@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from fastplace.errors import counted, flag, printable
-from fastplace.io.lengths import KM_PER_MS
 from fastplace.network import Network, number
+from fastplace.values import KM_PER_MS
 
 DELAY_NAMES = {
     "avg_sc": "average delay to controller",
@@ -153,7 +153,7 @@ def _options(key: str, value: Any) -> Iterable[str]:
         return []
     if value is True:
         return [word]
-    if key in {"at", "attack"}:
+    if key in {"at", "attack", "columns"} and isinstance(value, list):
         return [part for each in value for part in (word, str(each))]
     if key in {"attacks", "placements"}:
         return [word, f"{key}.csv"]
@@ -164,7 +164,7 @@ def _options(key: str, value: Any) -> Iterable[str]:
 
 def command(problem: str, network: Network, options: Mapping[str, Any]) -> str:
     """The command line for these options. Lists of sets appear as files."""
-    origin = dict(network.origin)
+    origin = {**network.origin, "direct": network.direct}
     words = ["fastplace", problem, origin.pop("source", "NETWORK")]
     words += [word for option in {**options, **origin}.items() for word in _options(*option)]
     return printable(shlex.join(words))

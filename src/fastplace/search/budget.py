@@ -15,8 +15,9 @@ from typing import NamedTuple, TypedDict, TypeVar
 import numpy as np
 
 from fastplace.arrays import Array, Rng
-from fastplace.errors import InputError, amount, named, whole
+from fastplace.errors import InputError, named, whole
 from fastplace.search.compilation import now
+from fastplace.values import as_duration
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -40,11 +41,19 @@ class Progress(NamedTuple):
 class Options(TypedDict, total=False):
     """The keyword arguments that every solver takes."""
 
-    time_limit: float
+    time_limit: float | str
     iterations: int | None
     seed: int
     threads: int | None
     progress: Callable[[Progress], None] | None
+
+
+def seconds_of(time_limit: float | str) -> float:
+    if time_limit in (math.inf, "inf"):
+        return math.inf
+    if (seconds := as_duration("time_limit", time_limit, "s")) == 0:
+        raise InputError(f"{named('time_limit')} must be above 0 seconds")
+    return seconds
 
 
 def stream(generator: np.random.Generator) -> Rng:
@@ -83,15 +92,13 @@ class Budget:
     def __init__(
         self,
         *,
-        time_limit: float = 10.0,
+        time_limit: float | str = 10.0,
         iterations: int | None = None,
         seed: int = 0,
         threads: int | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
-        if time_limit != math.inf and amount("time_limit", time_limit) == 0:
-            raise InputError(f"{named('time_limit')} must be above 0 seconds")
-        self.time_limit = float(time_limit)
+        self.time_limit = seconds_of(time_limit)
         self.iterations = None if iterations is None else whole("iterations", iterations, 1)
         self.seed = whole("seed", seed, 0)
         self.threads = core_count() if threads is None else whole("threads", threads, 1, 1024)

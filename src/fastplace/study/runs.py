@@ -7,12 +7,14 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from fastplace.errors import InputError, whole
 from fastplace.io.risks import name_members, read_risks
 from fastplace.io.sets import read_sets
+from fastplace.io.tables.unfound import account_for_columns
 from fastplace.network import Network
 from fastplace.problems.registry import Problem
 from fastplace.result import Result
@@ -33,11 +35,14 @@ class Run(NamedTuple):
     def of(cls, problem: Problem, network: Network, arguments: Mapping[str, Any]) -> "Run":
         """Read any files of sets now, and give the run one thread unless it asks for more."""
         loaded = {**arguments, "threads": arguments.get("threads") or 1}
+        if not all(network._columns.values()):
+            account_for_columns(network, loaded.values())
+            network = replace(network, _columns=dict.fromkeys(network._columns, True))
         if problem.command.load:
             problem.command.load(loaded, network)
         groups = network.risks
         if isinstance(path := loaded.get("risks"), str | os.PathLike):
-            groups = read_risks(network, path)
+            groups = read_risks(network, path, uses_availability="group_availability" in loaded)
             loaded["risks"] = {name: name_members(network, each) for name, each in groups.items()}
         for key in ("attacks", "placements"):
             if isinstance(path := loaded.get(key), str | os.PathLike):

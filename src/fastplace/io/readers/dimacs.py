@@ -5,7 +5,7 @@ from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import declare_numbered, node_count, whole_number
 from fastplace.io.text import content_lines
-from fastplace.io.values import as_number
+from fastplace.values import as_number
 
 
 def read_dimacs(text: str, draft: Draft) -> None:

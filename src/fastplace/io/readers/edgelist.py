@@ -6,7 +6,7 @@ import re
 from fastplace.errors import InputError
 from fastplace.io.draft import Draft
 from fastplace.io.text import content_lines
-from fastplace.io.values import tidy
+from fastplace.values import tidy
 
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")  # how NumPy 2 prints its numbers
 

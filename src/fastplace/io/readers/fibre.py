@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from fastplace.errors import InputError, counted
+from fastplace.geometry import great_circle
 from fastplace.io.draft import Draft
-from fastplace.io.lengths import great_circle
-from fastplace.io.values import meaning
+from fastplace.io.readers.routes import route_of
+from fastplace.io.tables.titles import attribute_role
 
 
 def _lines(geometry: Any) -> list[Any]:
@@ -39,10 +40,11 @@ class _Spans:
         stated = {k: v for k, v in properties.items() if self._draft.uses(k) and v is not None}
         if "fibreLength" in stated:
             stated["length"] = stated.pop("fibreLength")
-        if _lines(route) and "length" not in map(meaning, stated):
-            points = [np.array([point[:2] for point in line], float) for line in _lines(route)]
-            stated["length"] = sum(great_circle(each[:-1], each[1:]).sum() for each in points)
-            self._measured += 1
+        if _lines(route):
+            points = self._draft.routes[self._draft.link_count] = route_of(_lines(route))
+            if "length" not in map(attribute_role, stated):
+                stated["length"] = np.nansum(great_circle(points[:-1], points[1:]))
+                self._measured += 1
         self._draft.add_link(ends[0], ends[1], stated)
 
     def finish(self) -> None:
@@ -106,7 +108,7 @@ def read_geojson(data: Mapping[str, Any], draft: Draft) -> None:
         return key
 
     for home, (properties, geometry, _) in zip(homes, features, strict=True):
-        stated = {meaning(key): value for key, value in reversed(properties.items())}
+        stated = {attribute_role(key): value for key, value in reversed(properties.items())}
         if (lines := _lines(geometry)) or (not geometry and "source" in stated):
             first, last = (lines[0][0], lines[-1][-1]) if lines else ((), ())
             ends = [end(home, stated.get("source"), first), end(home, stated.get("target"), last)]

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from fastplace.io.draft import Draft
 from fastplace.io.readers.xml import elements
-from fastplace.io.values import tidy
+from fastplace.values import tidy
 
 
 def read_gexf(text: str, draft: Draft) -> None:

@@ -9,7 +9,7 @@ from fastplace.errors import InputError
 from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.readers.origins import apply_origin
-from fastplace.io.values import meaning
+from fastplace.io.tables.titles import attribute_role
 
 Pairs = list[tuple[str, Any]]
 
@@ -57,7 +57,7 @@ def _scalars(pairs: Pairs) -> dict[str, str]:
     found: dict[str, str] = {}
     for key, value in pairs:
         if isinstance(value, str) and value != "_networkx_list_start":
-            repeated = (key := key.lower()) in found and meaning(key) == "risks"
+            repeated = (key := key.lower()) in found and attribute_role(key) == "risks"
             found[key] = f"{found[key]};{value}" if repeated else value
     return found
 

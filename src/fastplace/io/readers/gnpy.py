@@ -7,10 +7,13 @@ from typing import Any
 
 from fastplace.errors import InputError, counted
 from fastplace.io.draft import Draft
-from fastplace.io.headers import Columns, link_header, meanings_of
-from fastplace.io.readers.link_list import read_link_list
-from fastplace.io.values import as_number
-from fastplace.io.workbooks import Workbook
+from fastplace.io.readers.link_list import read_links
+from fastplace.io.tables.ends import link_header
+from fastplace.io.tables.kinds import GNPY_SITES, LINKS
+from fastplace.io.tables.table import Table, header_index, heading_at, roles_in
+from fastplace.io.tables.titles import has_gnpy_ends
+from fastplace.io.tables.workbooks import Workbook
+from fastplace.values import as_number
 
 _FIBRES = {"Fiber", "RamanFiber"}
 _KM_PER_UNIT = {"km": 1.0, "m": 1e-3}
@@ -103,44 +106,51 @@ def read_gnpy(data: Mapping[str, Any], draft: Draft) -> None:
     draft.directed = True
 
 
-def _site_rows(book: Workbook) -> list[dict[str, str]]:
-    rows = nodes.rows if (nodes := book.named("nodes")) else []
-    for index, header in enumerate(rows):
-        if (titles := [cell.casefold() for cell in header.cells])[0] == "city":
-            return [dict(zip(titles, row.cells, strict=True)) for row in rows[index + 1 :]]
-    return []
+def _site_rows(book: Workbook, notes: list[str]) -> list[dict[str, str]]:
+    sheet = book.named("nodes")
+    if sheet is None or (index := header_index(sheet.head, GNPY_SITES)) is None:
+        return []
+    table = Table(sheet, GNPY_SITES, heading_at(sheet.head, index), (), notes)
+    columns = {role: table.column(role) for role in GNPY_SITES.roles}
+    table.note_unused()
+    found = {role: column for role, column in columns.items() if column is not None}
+    rows = sheet.rows[index + 1 :]
+    return [{role: row.cell(column) for role, column in found.items()} for row in rows]
 
 
 def is_gnpy_workbook(book: Workbook) -> bool:
     links = book.named("links")
-    headed = links and any(row.cells[:2] == ["Node A", "Node Z"] for row in links.head[:20])
-    return bool(headed and _site_rows(book))
+    headed = links and any(has_gnpy_ends(row.cells) for row in links.head[:20])
+    return bool(headed and _site_rows(book, []))
 
 
 def read_gnpy_workbook(book: Workbook, draft: Draft) -> None:
     """As in GNPy, a site with two spans only amplifies or joins them, unless it is a ROADM."""
-    sheet, sites = book.named("links"), _site_rows(book)
+    sheet, sites = book.named("links"), _site_rows(book, draft.notes)
     if sheet is None or not sites or (index := link_header(sheet.head)) is None:
         raise InputError(f"{draft.source}: a GNPy workbook has the sheets Nodes and Links")
-    header, spans = sheet.head[index], Draft(draft.source)
-    east = [*meanings_of(header), "length"].index("length")
-    titles = [title * (column == east) for column, title in enumerate(header.cells)]
-    read_link_list(sheet, spans, Columns(titles, 0, 1, header.number + 1))
-    lengths = next(iter(spans.columns.values()), [None] * spans.link_count)
+    spans = Draft(draft.source)
+    eastwards = roles_in(sheet.head[index], LINKS).get("length", [])[:1]
+    settled = dict(zip(("source", "target", "length"), [0, 1, *eastwards], strict=False))
+    heading = heading_at(sheet.head, index)._replace(settled=settled)
+    read_links(Table(sheet, LINKS, heading, (), draft.notes), spans)
+    lengths = [None] * spans.link_count
+    for title in spans.titled("length"):
+        lengths = spans.columns[title].values
     names, ends, incident = list(spans.nodes), spans.links.tolist(), defaultdict(list)
     for span, pair in enumerate(ends):
         for end in pair:
             incident[names[end]].append(span)
     passive = {
-        each["city"]
+        each["node"]
         for each in sites
-        if each.get("type", "").upper() != "ROADM" and len(incident[each["city"]]) == 2
+        if each.get("type", "").upper() != "ROADM" and len(incident[each["node"]]) == 2
     }
     passive = passive if len(passive) < len(names) else set()
     for each in sites:
-        if each["city"] and each["city"] not in passive:
-            place = f'{draft.source}, "{each["city"]}"'
-            draft.add_node(each["city"], _point(each.get("latitude"), each.get("longitude"), place))
+        if each["node"] and each["node"] not in passive:
+            place = f'{draft.source}, "{each["node"]}"'
+            draft.add_node(each["node"], _point(each.get("lat"), each.get("lon"), place))
     done: set[int] = set()
     for site, span in ((s, span) for s in names if s not in passive for span in incident[s]):
         here, line = site, list[int]()

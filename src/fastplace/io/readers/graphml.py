@@ -7,7 +7,7 @@ from fastplace.errors import InputError, counted
 from fastplace.io.draft import Draft
 from fastplace.io.readers.origins import apply_origin
 from fastplace.io.readers.xml import elements
-from fastplace.io.values import tidy
+from fastplace.values import tidy
 
 
 def read_graphml(text: str, draft: Draft) -> None:

@@ -3,21 +3,22 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import repeat
+from functools import partial
 
-import numpy as np
-
-from fastplace.arrays import Reals
 from fastplace.errors import InputError, counted, listed, read_option
 from fastplace.io import limits
-from fastplace.io.draft import Draft
-from fastplace.io.headers import Columns, find_columns, without_footer
-from fastplace.io.rows import Block, Row, Sheet
-from fastplace.io.values import UNITS, is_blank, meaning, parse_number, unit_of, words
+from fastplace.io.draft import MEASURES, Draft
+from fastplace.io.lengths import COMPUTED
+from fastplace.io.readers.routes import read_wkt
+from fastplace.io.tables.cells import Cells, group_cells, read_lengths, read_numbers
+from fastplace.io.tables.ends import link_table
+from fastplace.io.tables.kinds import LINKS
+from fastplace.io.tables.rows import Block, Row, Sheet
+from fastplace.io.tables.table import Heading, Table, is_footer
+from fastplace.io.tables.titles import Fit, is_inventory, usual_unit
+from fastplace.values import Unit, is_blank
 
 _PLAIN = re.compile(r"[0-9eE+\-.\0]*")
-_WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+)")
 _IN_SERVICE = {"", "connected", "active", "up", "in service", "operational", "live"}
 
 
@@ -32,21 +33,16 @@ def _has_counts(sheet: Sheet) -> bool:
     return fit and whole and int(top.cells[1]) == sheet.count - 1
 
 
-def _is_inventory(columns: Columns) -> bool:
-    """NetBox lists each physical cable or circuit once, and some with a loose end."""
-    parts = {word for title in columns.titles for word in words(title)}
-    return bool(parts & {"side", "termination"}) and bool(parts & {"status", "type", "provider"})
-
-
-def _link_rows(sheet: Sheet, columns: Columns, notes: list[str]) -> Iterator[Block]:
+def _link_rows(table: Table, ends: list[int], notes: list[str]) -> Iterator[Block]:
     """Yield the rows that are links. Only a block that holds another kind is taken row by row."""
-    ends, width, loose = (columns.source, columns.target), len(columns.titles), 0
-    inventory, blanks = _is_inventory(columns), ["", *(columns.header or [])[columns.source :][:1]]
+    sheet, heading, width = table.sheet, table.heading, len(table.titles)
+    inventory = is_inventory(table.titles)
+    blanks = ["", heading.cells[ends[0]]] if heading.cells else [""]
+    loose = 0
 
     def is_link(row: Row) -> bool:
         nonlocal loose
-        repeated = row.cells[:width] == columns.header
-        if row.number < columns.first_row or not row.width or repeated:
+        if row.number < heading.first_row or not row.width or row.cells[:width] == heading.cells:
             return False
         sheet.refuse_overflow(row, width)
         if inventory and any(is_blank(row.cell(end)) and row.cell(end) != "NA" for end in ends):
@@ -54,17 +50,17 @@ def _link_rows(sheet: Sheet, columns: Columns, notes: list[str]) -> Iterator[Blo
             return False
         if all(map(row.cell, ends)):
             return True
-        if without_footer([row], ends, notes):
-            why = "a link needs both a source and a target"
-            why += f"; if this is no list of links, set {read_option('format')}" * (
-                columns.header is None
-            )
-            raise InputError(f"{sheet.source}, row {row.number}: {why}")
-        return False
+        if is_footer(row, ends):
+            notes.append(f"row {row.number} skipped as a total")
+            return False
+        why = "a link needs both a source and a target"
+        if heading.cells is None:
+            why += f"; if this is no list of links, set {read_option('format')}"
+        raise InputError(f"{sheet.source}, row {row.number}: {why}")
 
     for block in sheet.blocks():
         odd = any(word in block.column(end) for end in ends for word in blanks)
-        early = bool(block.numbers) and block.numbers[0] < columns.first_row
+        early = bool(block.numbers) and block.numbers[0] < heading.first_row
         if odd or early or inventory or any(map(any, block.columns[width:])):
             block = Block.of(list(filter(is_link, block.rows())))
         if block.numbers:
@@ -73,62 +69,46 @@ def _link_rows(sheet: Sheet, columns: Columns, notes: list[str]) -> Iterator[Blo
         notes.append(f"{counted(loose, 'row')} with a loose end skipped")
 
 
-def _cells(parts: list[str]) -> Iterator[str]:
+def _texts(parts: list[str]) -> Iterator[str]:
     return (cell for part in parts for cell in part.split("\0"))
 
 
-def _numbers(sheet: Sheet, draft: Draft, title: str, parts: list[str], units: list[str]) -> Reals:
-    """Read a column, which is held as joined text. A cell may name a unit of its own."""
-    usual = all(
-        _PLAIN.fullmatch(part) and not (sheet.delimiter == ";" and "." in part) for part in parts
-    )
-    if usual and not units:
-        try:
-            return np.fromiter(map(float, _cells(parts)), float, draft.link_count)
-        except ValueError:
-            pass
-    mark = sheet.decimal_mark(cell for cell in _cells(parts) if "," in cell or "." in cell)
-    kind, factor = draft.unit_of(title) if meaning(title) != "availability" else unit_of(title)
-
-    def number(row: int, cell: str, unit: str) -> float:
-        if is_blank(cell):
-            return np.nan
-        what, split = f"{sheet.source}, row {row}: {title}", _WITH_UNIT.fullmatch(cell)
-        if split and " ".join(words(split[2])) in UNITS:
-            cell, unit = split.groups()
-        value, spelling = parse_number(cell, what, mark), " ".join(words(unit))
-        own = UNITS.get({"in": "inch"}.get(spelling, spelling)) if spelling else (kind, factor)
-        if own is None or own[0] != kind:
-            raise InputError(f'{what} is in "{unit}", which is no unit of this column')
-        return value if own[1] == factor else value * own[1] / factor
-
-    found = map(number, draft.rows, _cells(parts), _cells(units) if units else repeat(""))
-    return np.fromiter(found, float, draft.link_count)
+def _cells(table: Table, draft: Draft, title: str, parts: list[str]) -> Cells:
+    """A column is held as joined text."""
+    mark = table.sheet.usual_mark
+    plain = all(_PLAIN.fullmatch(part) and not (mark == "," and "." in part) for part in parts)
+    return Cells(title, partial(_texts, parts), lambda i: f"{draft.place(i)}: {title}", mark, plain)
 
 
-def _roles(sheet: Sheet, columns: Columns, draft: Draft) -> dict[int, str]:
-    """Choose the columns of numbers, and note those that are left unread."""
-    titles = dict(enumerate(columns.titles))
-    if columns.length is not None:
-        titles[columns.length] = titles.get(columns.length) or "length"
-        if draft.reading.lengths == "auto":
-            draft.reading = replace(draft.reading, lengths=titles[columns.length])
-    others = {i: t for i, t in titles.items() if t and i not in (columns.source, columns.target)}
-    used = {i: t for i, t in others.items() if draft.uses(t) or i == columns.length}
-    if columns.length is not None:
-        used = {i: t for i, t in used.items() if t != titles[columns.length] or i == columns.length}
-    for title, count in Counter(used.values()).items():
-        if count > 1:
-            raise InputError(
-                f'{sheet.source}: two columns are called "{title}"; '
-                f"{read_option('columns')} picks one"
-            )
-    draft.headers = dict.fromkeys(others.values())
-    if unread := [t for i, t in others.items() if i not in used and meaning(t) != "unit"]:
-        draft.notes.append(
-            f"columns not used: {listed(unread, 8)} ({read_option('columns')} can take a length)"
+def _measure(table: Table, draft: Draft) -> tuple[str, int] | None:
+    """The role and the column that give the lengths."""
+    kind = draft.reading.lengths
+    named = [role for role in MEASURES if table.is_named(role)]
+    if len(named) > 1 or (named and kind != "auto"):
+        raise InputError(
+            f"{table.source}: the lengths are named twice; "
+            f"check {read_option('columns')} and {read_option('lengths')}"
         )
-    return used
+    if kind in COMPUTED:
+        return None
+    if kind != "auto":
+        column = table.titled(kind)
+        return None if column is None else ("length", column)
+    for least, roles in ((Fit.PLAIN, named or MEASURES[:2]), (Fit.WEAK, MEASURES)):
+        for role in roles:
+            if table.fit(role) >= least:
+                return role, table.columns(role)[0]
+    return None
+
+
+def _add_lengths(
+    table: Table, draft: Draft, role: str, column: int, kept: dict[int, list[str]]
+) -> None:
+    title = table.title(column) or role
+    usual = Unit("ms") if role == "latency" else usual_unit(title)
+    units = next((_texts(kept[each]) for each in table.columns("unit")), None)
+    cells = _cells(table, draft, title, kept[column])
+    draft.add_column(role, title, read_lengths(cells, draft.stated_unit(title), usual, units))
 
 
 def _note_lookalikes(draft: Draft) -> None:
@@ -142,41 +122,57 @@ def _note_lookalikes(draft: Draft) -> None:
         draft.notes.append(f"separate nodes that differ only by case or spaces: {listed(alike)}")
 
 
-def read_link_list(sheet: Sheet, draft: Draft, columns: Columns | None = None) -> None:
-    reading = draft.reading
-    if columns is None and not reading.columns and _has_counts(sheet):
-        titles = ["", "", "length"][: max(len(row.cells) for row in sheet.head[1:] or sheet.head)]
-        columns = Columns(titles, 0, 1, sheet.head[0].number + 1)
-        draft.notes.append(
-            "row 1 read as counts of nodes and links; "
-            f"{read_option('columns', '1,2')} makes it a link"
-        )
-    columns = columns or find_columns(
-        sheet, reading.columns, reading.format == "links", draft.notes
-    )
-    above = sum(row.number < columns.first_row for row in sheet.head)
-    limits.within(sheet.count - above, limits.MAX_LINKS, "links", sheet.source)
-    used, kept = _roles(sheet, columns, draft), defaultdict[int | None, list[str]](list)
-    marks = [meaning(title) or title.casefold() for title in columns.titles]
-    unit, status = (marks.index(word) if word in marks else None for word in ("unit", "status"))
-    for block in _link_rows(sheet, columns, draft.notes):
-        draft.add_rows(block.numbers, block.column(columns.source), block.column(columns.target))
-        for index in {*used, unit, status}:
-            if index is not None:
-                kept[index].append("\0".join(block.column(index)))
-    wanted = ("length", "latency")
-    measured = next((i for each in wanted for i, t in used.items() if meaning(t) == each), None)
-    for index, title in used.items():
-        units = (
-            kept[unit] if index == (measured if columns.length is None else columns.length) else []
-        )
-        if meaning(title) == "risks":
-            draft.columns[title] = list(_cells(kept[index]))
+def _note_idle(statuses: Iterator[str], notes: list[str]) -> None:
+    idle = Counter(each for each in statuses if each.casefold() not in _IN_SERVICE)
+    counts = [f"{count:,} {word}" for word, count in idle.most_common()]
+    notes.append(f"links are read whatever their status: {listed(counts) or 'all are in service'}")
+
+
+def read_links(table: Table, draft: Draft) -> None:
+    ends = [table.columns(end)[0] for end in ("source", "target")]
+    above = sum(row.number < table.heading.first_row for row in table.sheet.head)
+    limits.within(table.sheet.count - above, limits.MAX_LINKS, "links", table.source)
+    measure = _measure(table, draft)
+    roles = ["availability", "multiplicity", "risks", "status"]
+    if table.holds("route", "LINESTRING"):
+        roles.append("route")
+    wanted = [(role, column) for role in roles for column in table.columns(role)]
+    kept: dict[int, list[str]] = {column: [] for _, column in wanted}
+    if measure:
+        kept |= {column: [] for column in (measure[1], *table.columns("unit"))}
+    table.note_unused()
+    draft.headers = dict.fromkeys(table.titles)
+    draft.claimed.update(table.claimed)
+    for block in _link_rows(table, ends, draft.notes):
+        draft.add_rows(block.numbers, *map(block.column, ends))
+        for column, parts in kept.items():
+            parts.append("\0".join(block.column(column)))
+    if measure:
+        _add_lengths(table, draft, *measure, kept)
+    for role, column in wanted:
+        cells = _cells(table, draft, table.title(column) or role, kept[column])
+        if role == "status":
+            _note_idle(_texts(kept[column]), draft.notes)
+        elif role == "route":
+            draft.routes = read_wkt(cells)
+            draft.add_column(role, cells.title, [])
+        elif role == "risks":
+            draft.add_column(role, cells.title, group_cells(cells))
         else:
-            draft.columns[title] = _numbers(sheet, draft, title, kept[index], units)
-    if idle := Counter(each for each in _cells(kept[status]) if each.casefold() not in _IN_SERVICE):
-        counts = [f"{count:,} {word}" for word, count in idle.most_common()]
-        draft.notes.append(f"links are read whatever their status: {listed(counts)}")
-    if _is_inventory(columns):
+            draft.add_column(role, cells.title, read_numbers(cells, share=role == "availability"))
+    if is_inventory(table.titles):
         draft.directed = False
     _note_lookalikes(draft)
+
+
+def read_link_list(sheet: Sheet, draft: Draft) -> None:
+    naming = draft.reading.columns
+    if naming.positional or not _has_counts(sheet):
+        forced = draft.reading.format == "links"
+        return read_links(link_table(sheet, LINKS, naming, draft.notes, forced), draft)
+    titles = ["", "", "length"][: max(len(row.cells) for row in sheet.head[1:] or sheet.head)]
+    heading = Heading(titles, sheet.head[0].number + 1, None, {"source": 0, "target": 1})
+    draft.notes.append(
+        f"row 1 read as counts of nodes and links; {read_option('columns', '1,2')} makes it a link"
+    )
+    read_links(Table(sheet, LINKS, heading, naming.named, draft.notes), draft)

@@ -1,112 +1,107 @@
-"""Square tables: an adjacency matrix, or a matrix of lengths or delays."""
+"""An adjacency matrix, or a matrix of lengths or delays."""
 
-import math
 import re
+from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
-from fastplace.errors import InputError, read_option
+import numpy as np
+
+from fastplace.errors import InputError, counted, listed, read_option
 from fastplace.io.draft import Draft
-from fastplace.io.headers import TITLE_ROWS
-from fastplace.io.rows import SAMPLE_ROWS, Row, Sheet
-from fastplace.io.values import is_blank, looks_numeric, meaning, parse_number, unit_of
+from fastplace.io.tables.cells import Cells, read_lengths
+from fastplace.io.tables.matrices import Layout, is_void, layout_of
+from fastplace.io.tables.rows import Row, Sheet
+from fastplace.io.tables.titles import is_round_trip, stated_unit, usual_unit
+from fastplace.values import UNITS, looks_numeric
 
-_NO_LINK = re.compile(r"0[.,0]*(e\+0+)?|[+-]?(inf(inity)?|\u221e)|x", re.IGNORECASE)
-
-
-class _Layout(NamedTuple):
-    above: int  # rows above the entries
-    first: int  # the column of the first entry
-    labels: list[str]
-    corner: str = ""
-    labelled_rows: bool = False
+_UNMEASURED = re.compile(r"-1([.,]0*)?")
 
 
-def _is_void(cell: str) -> bool:
-    return is_blank(cell) or bool(_NO_LINK.fullmatch(cell))
+def _labelled_rows(sheet: Sheet, layout: Layout, notes: list[str]) -> Iterator[tuple[str, Row]]:
+    """Yield each row with its node, spelled as its column is."""
+    labels = layout.labels
+    spelled = {label.casefold(): label for label in labels} | {label: label for label in labels}
+    seen: dict[str, None] = {}
+    for index, row in enumerate(islice(sheet, layout.above, None)):
+        place = f"{sheet.source}, row {row.number}"
+        if row.cells == sheet.head[layout.above - 1].cells and layout.labelled_rows:
+            continue
+        if any(row.cells[layout.first + len(labels) :]):
+            raise InputError(f"{place}: the row is longer than the matrix is wide")
+        if not layout.labelled_rows and index == len(labels):
+            raise InputError(f"{place}: the matrix is not square")
+        own = row.cell(layout.first - 1) if layout.labelled_rows else labels[index]
+        node = spelled.get(own, spelled.get(own.casefold(), own))
+        if not own or node in seen:
+            raise InputError(f'{place}: the label "{own}" is missing or stands twice')
+        on_diagonal = index < len(labels) and is_void(row.cell(layout.first + index))
+        is_total = own.casefold() in ("total", "sum", "average", "mean")
+        if node not in spelled and (is_total or (on_diagonal and labels[index] not in seen)):
+            raise InputError(f'{place}: the matrix has no column "{own}"')
+        seen[node] = None
+        yield node, row
+    if lone := [name for name in (*labels, *seen) if (name in seen) != (name in spelled)]:
+        notes.append(f"only a row or only a column: {listed(lone)}")
 
 
-def _labelled(header: Row, body: list[Row], above: int) -> _Layout | None:
-    """Recognise labels that most rows share with the columns. A slip in one gets its own error."""
-    column = next(i for i, cell in enumerate(body[0].cells) if cell)
-    down, labels = [row.cell(column).casefold() for row in body], [c for c in header.cells if c]
-    corner = (
-        labels.pop(0)
-        if header.cell(column) and len(labels) > len(body[0].cells) - column - 1
-        else ""
-    )
-    folded = [label.casefold() for label in labels]
-    square = (
-        abs(len(labels) - len(down)) <= 1 or len(labels) > len(down) >= SAMPLE_ROWS - TITLE_ROWS
-    )
-    entries = body[0].cells[column + 1 :]
-    if not square or looks_numeric(corner) or 2 * len(set(down) & set(folded)) <= max(len(down), 2):
-        return None
-    plain = [looks_numeric(cell) or _is_void(cell) for cell in entries]
-    if not any(entries) or not plain[0] or 2 * sum(plain) <= len(plain):
-        return None
-    own = body[0].cell(column + 1 + folded.index(down[0])) if down[0] in folded else ""
-    if looks_numeric(down[0]) and not (_is_void(own) or own == "1"):
-        return None  # numbered rows of a link list, as pandas writes them
-    return _Layout(above, column + 1, labels, corner, True)
+def _text_columns(sheet: Sheet, layout: Layout) -> set[int]:
+    """The columns, counted from the first entry, that hold remarks and no number."""
+    body = sheet.head[layout.above :]
+    nodes = {row.cell(layout.first - 1).casefold() for row in body}
+    found = set()
+    for index, label in enumerate(layout.labels):
+        if layout.labelled_rows and label.casefold() not in nodes:
+            cells = [row.cell(layout.first + index) for row in body]
+            if not any(map(looks_numeric, cells)) and not all(map(is_void, cells)):
+                found.add(index)
+    return found
 
 
-def _symmetric(body: list[Row], first: int) -> bool:
-    """Whether the rows are a symmetric matrix with zeros on its diagonal."""
-    size = len(body[0].cells) - first
-    if size < 3 or not (len(body) == size or size > len(body) >= SAMPLE_ROWS - TITLE_ROWS):
-        return False
-    span = range(min(size, 50))
-    mirrored = all(body[i].cell(first + j) == body[j].cell(first + i) for i in span for j in span)
-    return mirrored and all(_NO_LINK.fullmatch(body[i].cell(first + i)) for i in span)
-
-
-def _layout(rows: list[Row]) -> _Layout | None:
-    for above in range(min(TITLE_ROWS, len(rows) - 1)):
-        header, body = rows[above - 1], rows[above:]
-        if above and (layout := _labelled(header, body, above)):
-            return layout
-        first = next(i for i, cell in enumerate(body[0].cells) if cell)
-        if _symmetric(body, first) and (not above or not any(map(looks_numeric, header.cells))):
-            named = above and len(header.cells) == len(body[0].cells) and all(header.cells[first:])
-            return _Layout(above, first, header.cells[first:] if named else [])
-    return None
-
-
-def is_matrix(rows: list[Row]) -> bool:
-    return _layout(rows) is not None
+def _add_entries(sheet: Sheet, layout: Layout, draft: Draft) -> list[str]:
+    """Add a link for each entry, and return the entries."""
+    remarks = _text_columns(sheet, layout)
+    columns = [(i, label) for i, label in enumerate(layout.labels) if i not in remarks]
+    for _, label in columns:
+        draft.add_node(label, {})
+    entries: list[str] = []
+    unmeasured = diagonal = 0
+    for node, row in _labelled_rows(sheet, layout, draft.notes):
+        if node not in draft.attributes:
+            draft.add_node(node, {})
+        cells = {label: row.cell(layout.first + index) for index, label in columns}
+        diagonal += not is_void(cells.pop(node, ""))
+        filled = {label: cell for label, cell in cells.items() if cell != "0" and not is_void(cell)}
+        given = {label: cell for label, cell in filled.items() if not _UNMEASURED.fullmatch(cell)}
+        unmeasured += len(filled) - len(given)
+        draft.add_rows([row.number] * len(given), [node] * len(given), list(given))
+        entries += given.values()
+    if remarks:
+        draft.notes.append(f"columns not used: {listed([layout.labels[i] for i in remarks], 99)}")
+    if unmeasured:
+        draft.notes.append(f"{counted(unmeasured, 'cell')} of -1 read as not measured")
+    if diagonal:
+        draft.notes.append(f"{counted(diagonal, 'cell')} on the diagonal not used")
+    return entries
 
 
 def read_matrix(sheet: Sheet, draft: Draft) -> None:
-    above, first, labels, corner, labelled = _layout(sheet.head) or _Layout(0, 0, [])
-    labels = labels or [str(number + 1) for number in range(sheet.count - above)]
-    spelled = {label.casefold(): label for label in labels} | {label: label for label in labels}
-    for label in labels:
-        draft.add_node(label, {})
-    told = meaning(corner) in {"length", "latency"} or unit_of(corner)[0]
-    title, values = corner if told else "weight", set[float]()
-    mark = sheet.decimal_mark(cell for row in sheet.head[:50] for cell in row.cells[first:])
-    for index, row in enumerate(islice(sheet, above, None)):
-        place = f"{sheet.source}, row {row.number}"
-        if any(row.cells[first + len(labels) :]) or index == len(labels):
-            raise InputError(f"{place}: the matrix is not square")
-        own = row.cell(first - 1) if labelled else labels[index]
-        if (node := spelled.get(own, spelled.get(own.casefold()))) is None:
-            raise InputError(f'{place}: the matrix has no column "{own}"')
-        for other, cell in zip(labels, row.cells[first:], strict=False):
-            if cell == "0" or other == node or _is_void(cell):
-                continue
-            if 0 != (value := parse_number(cell, f"{place}: the entry", mark)) != math.inf:
-                draft.add_link(node, other, {"length": value})
-                values |= {value} if len(values) < 2 else set()
-    draft.directed, (kind, factor) = True, unit_of(title)
-    if values <= {1.0} and not told:
-        draft.columns.clear()
-    elif draft.reading.unit is None:
-        draft.columns = {"length": [factor * value for value in draft.columns.get("length", ())]}
-        draft.unit = kind
-        draft.notes += [
+    layout = layout_of(sheet.head) or layout_of(sheet.head, expected=True) or Layout(0, 0, [])
+    if not layout.labels:
+        layout = layout._replace(labels=[str(i + 1) for i in range(sheet.count - layout.above)])
+    entries = _add_entries(sheet, layout, draft)
+    cells = Cells("", entries.__iter__, lambda i: f"{draft.place(i)}: the entry", sheet.usual_mark)
+    stated = UNITS[draft.reading.unit] if draft.reading.unit else stated_unit(layout.corner)
+    found = read_lengths(cells, stated, usual_unit(layout.corner))
+    above = [cell for row in sheet.head[: layout.above] for cell in row.cells[: layout.first + 1]]
+    draft.is_round_trip = any(map(is_round_trip, above))
+    draft.directed = draft.is_matrix = True
+    if not found.unit and np.all(found.values == 1):
+        return
+    draft.add_column("length", "length", found)
+    if not found.unit:
+        draft.notes.append(
             f"the entries are read as lengths with no unit; {read_option('unit')} sets one"
-        ] * (not kind)
-    if len(labels) > 3 and draft.link_count == len(labels) * (len(labels) - 1):
+        )
+    size = len(draft.nodes)
+    if size > 3 and draft.link_count == size * (size - 1) and not draft.reading.direct:
         draft.notes.append("every pair of nodes is linked, which suits delays but not survival")

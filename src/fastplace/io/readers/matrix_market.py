@@ -8,7 +8,7 @@ from fastplace.io import limits
 from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import declare_numbered, whole_number
 from fastplace.io.text import content_lines
-from fastplace.io.values import as_number
+from fastplace.values import as_number
 
 
 def _array_places(size: int, symmetry: str) -> Iterator[tuple[int, int]]:

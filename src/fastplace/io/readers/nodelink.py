@@ -5,7 +5,7 @@ from typing import Any
 
 from fastplace.io.draft import Draft
 from fastplace.io.readers.origins import apply_origin
-from fastplace.io.values import tidy
+from fastplace.values import tidy
 
 
 def _key(value: Any) -> Hashable:

@@ -5,7 +5,7 @@ import re
 from fastplace.errors import InputError, counted
 from fastplace.io.draft import Draft
 from fastplace.io.text import content_lines
-from fastplace.io.values import as_number
+from fastplace.values import as_number
 
 
 def _read_router(line: str, place: str, draft: Draft) -> None:

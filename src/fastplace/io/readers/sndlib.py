@@ -6,7 +6,7 @@ from fastplace.errors import InputError
 from fastplace.io.draft import Draft
 from fastplace.io.readers.xml import elements
 from fastplace.io.text import content_lines
-from fastplace.io.values import as_number, parse_number, tidy
+from fastplace.values import as_number, parse_number, tidy
 
 _SNDLIB_ENTRY = re.compile(r"([^\s()]+)(?:\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\).*)?")
 

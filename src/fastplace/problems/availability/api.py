@@ -7,11 +7,10 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.delays.matrix import Bound, delays_of
-from fastplace.errors import InputError, amount, exactly_one, named, one_of, option
+from fastplace.errors import InputError, exactly_one, named, one_of, option
 from fastplace.failures.model import FailureModel, Quorum
 from fastplace.io import Source
 from fastplace.io.risks import Risks
-from fastplace.io.values import as_number
 from fastplace.job import SURVIVAL, Job, Start
 from fastplace.problems.availability.causes import likely_causes
 from fastplace.problems.availability.engine import EXACT, Engine
@@ -22,6 +21,7 @@ from fastplace.problems.place import search
 from fastplace.search.budget import Options
 from fastplace.search.optimise import SearchMethod
 from fastplace.search.space import Space, placements_of
+from fastplace.values import as_duration, as_km, as_number
 
 Aggregate = Literal["worst", "avg"]
 
@@ -33,8 +33,8 @@ def availability(
     controllers: int | None = None,
     aggregate: Aggregate = "worst",
     node_availability: float | str = 1.0,
-    mttr: float = 24.0,
-    cut_distance: float = 450.0,
+    mttr: float | str = 24.0,
+    cut_distance: float | str = 450.0,
     quorum: Quorum = 1,
     risks: Risks = None,
     group_availability: Mapping[str, float | str] | None = None,
@@ -69,14 +69,16 @@ def availability(
         )
     if not job.network.column("weight").any():
         raise InputError("every node has weight 0, so none counts")
-    if amount("cut_distance", cut_distance) == 0:
+    mttr, cut_distance = as_duration("mttr", mttr, "h"), as_km("cut_distance", cut_distance)
+    if cut_distance == 0:
         raise InputError(f"{option('cut_distance')} must be above 0")
     sited = placements_of(job.network, controllers) if at is None else job.placement(at)
-    failures = FailureModel(job.network, target="both", quorum=quorum, risks=risks).sized(
-        sited.size
+    failures = FailureModel(
+        job.network, target="both", quorum=quorum, risks=risks, for_downtime=True
     )
+    failures = failures.sized(sited.size)
     groups = stated_for(job.network, risks, group_availability)
-    outages = Outages(failures, amount("mttr", mttr), cut_distance, node_availability, groups)
+    outages = Outages(failures, mttr, cut_distance, node_availability, groups)
     job.parameters = (
         {"controllers": sited.size} if isinstance(sited, Space) else {"at": job.names(sited)}
     )
@@ -100,7 +102,7 @@ def _solve(
     budget, network, worst = job.budget, job.network, job.parameters["aggregate"] == "worst"
     outages.failures.warn_if_disconnected()
     engine = Engine(outages, budget, sited.fixed if isinstance(sited, Space) else sited)
-    weight, proven = network.column("weight"), True
+    weight, proven = network.wiring.column("weight"), True
     if isinstance(sited, Space):
         delays = None if bounds == (None, None) else job.delays(*bounds)
         space, first = search.opening(sited, outages.failures, delays, NO_NODES, budget)
@@ -119,6 +121,7 @@ def _solve(
             "minutes": 60 * HOURS * highs[node],
         }
         for node in np.lexsort((-found.low, -found.high)).tolist()
+        if node < network.node_count
     ]
     solution: dict[str, Any] = {
         "controllers": job.names(sited),
@@ -128,6 +131,8 @@ def _solve(
     }
     solution["causes"] = likely_causes(outages, sited, float(found.low @ weight), budget.grace(0.2))
     solution |= delays_of(network, sited, budget.grace(0.3)) | {"rates": outages.rates}
+    if network.direct:  # the hub and its spokes never fail
+        solution["rates"] |= {"nodes": outages.rates["nodes"][:-1], "links": []}
     return job.answer(
         high, low if proven else None, solution, margin=EXACT * high, estimate=not exact
     )

@@ -17,7 +17,7 @@ def _components(audit: Audit) -> list[tuple[float, set[Any]]]:
     network, rates, graph = audit.result.network, audit.result.rates, audit.graph
     links = [
         {(frozenset(network.link(link)), nth + 1)}
-        for link in range(network.link_count)
+        for link in range(0 if network.direct else network.link_count)
         for nth in range(network.multiplicity[link])
     ]
     found = [
@@ -61,7 +61,8 @@ def _enumerate(audit: Audit) -> tuple[Counter[Any], float]:
 
 def _check_rates(audit: Audit) -> None:
     network, asked, rates = audit.result.network, audit.parameters, audit.result.rates
-    if network.parallels is None and network.availability is None and network.unit == "km":
+    by_length = network.availability is None and network.unit == "km" and not network.direct
+    if network.parallels is None and by_length:
         for down, length in zip(
             rates["links"], network.lengths.repeat(network.multiplicity).tolist(), strict=True
         ):

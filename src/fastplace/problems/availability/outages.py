@@ -12,10 +12,9 @@ import numpy as np
 from fastplace.arrays import Reals
 from fastplace.errors import InputError, listed, option, suggest, warn
 from fastplace.failures.model import FailureModel
-from fastplace.io.lengths import KM_PER_MS
 from fastplace.io.risks import Risks, group_availabilities
-from fastplace.io.values import as_number
 from fastplace.network import Network
+from fastplace.values import KM_PER_MS, as_number
 
 HOURS = 8760
 
@@ -30,15 +29,7 @@ def chance_down(what: str, availability: Any) -> float:
 
 
 def _links(network: Network, mttr: float, cut_distance: float) -> Reals:
-    unknown = np.full(network.link_count, np.nan)
-    columns = [
-        unknown if each is None else each for each in (network.lengths, network.availability)
-    ]
-    lengths, given = (
-        np.column_stack(columns).repeat(network.multiplicity, 0)
-        if network.parallels is None
-        else network.parallels
-    ).T
+    lengths, given = network.physical_links.T
     lengths = lengths * {"km": 1, "": 1, "ms": KM_PER_MS}.get(network.unit, np.nan)
     down, link_of = (
         mttr * lengths / (cut_distance * HOURS),

@@ -60,6 +60,8 @@ class AvailabilityResult(PlacementResult, DelayFields):
         parts = [f"one cut a year in {asked['cut_distance']:g} km, repaired in {asked['mttr']:g} h"]
         if network.availability is not None:
             parts[0] = f"links as the file says, and otherwise {parts[0]}"
+        if network.direct:
+            parts[0] = "the network between the sites never fails"
         usual = (
             "never fail"
             if asked["node_availability"] == 1

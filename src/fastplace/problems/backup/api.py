@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arrays import Nodes, Weights
-from fastplace.delays.matrix import SLACK, Bound, Delays, delays_of
+from fastplace.delays.matrix import SLACK, STATISTICS, Bound, Delays, delays_of
 from fastplace.errors import Infeasible, InputError, amount, exactly_one, named, one_of, warn, whole
 from fastplace.failures.given import Sets, weighted_attacks
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
@@ -58,12 +58,13 @@ def _primary_delays(job: Job[BackupResult], placement: Nodes) -> dict[str, Any]:
 
 
 def _require_bounds(delays: Delays, placement: Nodes) -> None:
-    measured = delays.describe(placement)
+    measured = dict(zip(STATISTICS, delays.measure(placement[None])[0], strict=True))
     for name, bound in (("max_sc", delays.max_sc), ("max_cc", delays.max_cc)):
         if (delay := measured[name]) > bound * SLACK:
+            mend = "an entry is missing" if delay > delays.diameter else ""
             raise Infeasible(
                 f"the given primaries break {named(name)} of {delays.show(bound)}; "
-                f"{delays.show(delay)} would work"
+                + (mend or f"{delays.show(delay)} would work")
             )
 
 
@@ -144,7 +145,8 @@ def _primaries(
     job: Job[BackupResult], sited: list[Space] | Nodes, bounds: tuple[Bound, Bound], solver: Any
 ) -> Primaries:
     if isinstance(sited, list):
-        delays, job.parameters["controllers"] = job.delays(*bounds), [space.size for space in sited]
+        delays = job.delays(*bounds, finite=["max_sc"])
+        job.parameters["controllers"] = [space.size for space in sited]
         return choose_primaries(delays, sited, job.budget.share(0.6), job.method, solver)
     job.parameters["at"] = job.names(sited)
     if bounds == (None, None):

@@ -14,7 +14,6 @@ from fastplace.errors import (
     listed,
     named,
     option,
-    probability,
     warn,
     whole,
 )
@@ -27,6 +26,7 @@ from fastplace.problems.capacity.kernels.assignment import Facilities
 from fastplace.problems.capacity.result import CapacityResult
 from fastplace.search.budget import Options, OutOfTime
 from fastplace.search.space import sites
+from fastplace.values import as_amount, as_probability
 
 Method = Literal["auto", "local", "ilp"]
 _ILP_VARIABLES = 12_000
@@ -156,10 +156,10 @@ def capacity(
     network: Source,
     *,
     backups: int = 0,
-    load: float | None = None,
-    capacity: float | None = None,
-    cost: float | None = None,
-    failure_probability: float = 0.05,
+    load: float | str | None = None,
+    capacity: float | str | None = None,
+    cost: float | str | None = None,
+    failure_probability: float | str = 0.05,
     delay_weight: float = 1.0,
     max_sc: Bound = None,
     method: Method = "auto",
@@ -188,18 +188,23 @@ def capacity(
         given=(start,),
     )
     net, given = job.network, {"load": load, "capacity": capacity, "cost": cost}
-    given = {name: None if value is None else amount(name, value) for name, value in given.items()}
+    given = {
+        name: None if value is None else as_amount(name, value) for name, value in given.items()
+    }
     job.parameters = {
         "backups": whole("backups", backups, 0, 100),
-        "failure_probability": probability("failure_probability", failure_probability),
+        "failure_probability": as_probability("failure_probability", failure_probability),
         "delay_weight": amount("delay_weight", delay_weight),
         **given,
     }
-    everywhere, by_degree = np.ones(net.node_count, bool), 1 / np.diff(net.arcs.start).clip(1)
+    everywhere, by_degree = (
+        np.ones(net.node_count, bool),
+        1 / np.diff(net.wiring.arcs.start)[: net.node_count].clip(1),
+    )
     columns = [
-        _column(net, "load", load, everywhere),
-        _column(net, "capacity", capacity, sites(net)[0]),
-        _column(net, "cost", by_degree if cost is None else cost, everywhere),
+        _column(net, "load", given["load"], everywhere),
+        _column(net, "capacity", given["capacity"], sites(net)[0]),
+        _column(net, "cost", by_degree if cost is None else given["cost"], everywhere),
     ]
     job.blank["assignments"] = []
 
@@ -209,7 +214,7 @@ def capacity(
 def _solve(
     job: Job[CapacityResult], columns: list[Weights], max_sc: Bound, start: Start, solver: Any
 ) -> CapacityResult:
-    net, delays = job.network, Delays(job.network, job.budget, max_sc)
+    net, delays = job.network, Delays(job.network, job.budget, max_sc, finite=("max_sc",))
     job.parameters["max_sc"] = number(delays.max_sc)
     facilities = _facilities(net, delays, columns, job.parameters)
     _require_room(net, delays, facilities)

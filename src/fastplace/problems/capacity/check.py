@@ -25,9 +25,8 @@ def check(audit: Audit) -> None:
 
     def given(node: Any, name: str) -> float:
         default = parameters[name]
-        return audit.attribute(
-            node, name, 1 / max(graph.degree(node), 1) if default is None else default
-        )
+        degree = 1 if result.network.direct else max(graph.degree(node), 1)
+        return audit.attribute(node, name, 1 / degree if default is None else default)
 
     audit.placement(result.controllers)
     audit.require(

@@ -64,5 +64,7 @@ class CapacityResult(PlacementResult):
         for level, label, colour in ((1, "first backup", ORANGE), (0, "primary", BLUE)):
             pairs = [(row[0], row[level + 1]) for row in rows if level < drawn]
             view.strokes.append(
-                Stroke(f"{label} assignment", pairs, colour, 1.2 - 0.5 * level, level > 0)
+                Stroke(
+                    f"{label} assignment", pairs, colour, 1.2 - 0.5 * level, level > 0, routed=False
+                )
             )

@@ -50,7 +50,8 @@ def delay(
 def _solve(
     job: Job[DelayResult], space: Space, wanted: Nodes, bounds: tuple[Bound, Bound], solver: Any
 ) -> DelayResult:
-    delays, goal = job.delays(*bounds), job.parameters["minimize"]
+    goal = job.parameters["minimize"]
+    delays = job.delays(*bounds, finite=["max_cc" if goal == "avg-cc" else "max_sc"])
     first = first_placement(delays, space, job.budget, wanted)
     placement, bound = least_delay(delays, space, goal, first, job.budget, job.method, solver)
     solution = {"controllers": job.names(placement), **delays.describe(placement)}

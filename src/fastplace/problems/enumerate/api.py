@@ -48,7 +48,8 @@ class Placements(Iterator[list[Name]]):
         )
         job.parameters = settings | delays.parameters
         space = delays.restrict(self._space)
-        lister = Lister(delays, space, not settings["delay_only"], job.budget, self._solver)
+        needs_paths = not (settings["delay_only"] or job.network.direct)  # nothing is relayed
+        lister = Lister(delays, space, needs_paths, job.budget, self._solver)
         batches = {
             "auto": lister.automatic(settings["patience"]),
             "exhaustive": lister.exhaustive(),

@@ -1,6 +1,7 @@
 """Three ways to list the placements that meet the delay bounds and have the path property."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ class Lister:
     ) -> None:
         self._delays, self._space, self._needs_paths = delays, space, needs_paths
         self._budget, self._solver = budget, solver
-        self._arena = FailureModel(delays.network).arena
+        self._arena = FailureModel(replace(delays.network, direct=False)).arena  # with no hub
         self.complete = False
 
     def exhaustive(self) -> Iterator[Nodes]:

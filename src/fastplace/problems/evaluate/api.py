@@ -66,8 +66,7 @@ def _solve(
     values = failures.values(controllers, rectangular(attacks), job.budget)
     worst = attacks[int(values.argmin())]
     solution = outcome_fields(failures, controllers, worst) | {"values": list(map(number, values))}
-    solution |= assignment_fields(
-        job.network, solution["controllers"], solution["attack"], failures.quorum
-    )
+    damage = failures.damage(worst)
+    solution |= assignment_fields(job.network, solution["controllers"], damage, failures.quorum)
     value = failures.value(controllers, worst)
     return job.answer(value, value, solution | delays_of(job.network, controllers, job.budget))

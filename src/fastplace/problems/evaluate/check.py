@@ -2,28 +2,30 @@
 
 import math
 
-import networkx as nx
-
 from fastplace.checking.audit import Audit
+from fastplace.network import number
 
 
 def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:
     """`when` is the ending of the fields: none, or "_after"."""
     result, hosts = audit.result, set(audit.result.controllers)
-    graph, measured = audit.attacked(attack), result.network.lengths is not None
+    measured = result.network.lengths is not None
+    copies = result.solution.get("cut_copies", ()) if when else ()
     parts = (
         each for each in audit.components(attack) if len(each & hosts) >= audit.quorum(len(hosts))
     )
-    live, key = hosts & set().union(*parts), "length" if measured else lambda *_: 1
-    rows = {host: nx.single_source_dijkstra_path_length(graph, host, weight=key) for host in live}
+    served = set().union(*parts)
+    live = hosts & served
+    rows = {host: audit.nearest([host], attack, copies) for host in live}
     loads, delays = dict.fromkeys(live, 0.0), []
     audit.same("the list of sites", [each["node"] for each in result.sites], list(audit.graph))
     for site in result.sites:
         node, host = site["node"], site[f"controller{when}"]
         least = min((row.get(node, math.inf) for row in rows.values()), default=math.inf)
         audit.same("each site's controller", math.inf if host is None else rows[host][node], least)
+        audit.same("whether each site is served", host is not None, node in served)
         known = measured and host is not None
-        audit.same("each site's delay", site[f"delay{when}"], least if known else None)
+        audit.same("each site's delay", site[f"delay{when}"], number(least) if known else None)
         delays += [least] * known
         if host is not None:
             loads[host] += audit.attribute(node, "weight", 1)
@@ -41,7 +43,9 @@ def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:
     )
     if when:
         audit.same(
-            "the worst delay after the attack", result.worst_delay_after, max(delays, default=None)
+            "the worst delay after the attack",
+            result.worst_delay_after,
+            number(max(delays, default=None)),
         )
 
 

@@ -8,20 +8,21 @@ from fastplace.errors import read_option
 from fastplace.failures.model import FailureModel
 from fastplace.io import Source
 from fastplace.job import Job
-from fastplace.kernels.paths import weighted_graph
 from fastplace.network import NODE_DEFAULTS, Network, number
 from fastplace.problems.info.result import InfoResult
 from fastplace.search.budget import Budget, Options, OutOfTime
-from fastplace.search.distances import distance_rows
+from fastplace.search.distances import delay_rows
 
 
 def _diameter(network: Network, budget: Budget) -> float:
     """Bound eccentricities from a few searches, with no matrix (Takes and Kosters, 2011)."""
-    graph, size = weighted_graph(network), network.node_count
+    size = network.node_count
+    if network.direct and network.link_count:  # entries need not obey the triangle inequality
+        return float(network.require_lengths().max())
     lower, upper, diameter = np.zeros(size), np.full(size, np.inf), 0.0
     while len(undecided := np.flatnonzero(upper > diameter * (1 + 1e-12))):
         ends = undecided[[lower[undecided].argmin(), upper[undecided].argmax()]]
-        for row in distance_rows(graph, ends.astype(np.int32), budget):
+        for row in delay_rows(network, ends, budget):
             farthest = row.max()
             lower = np.maximum(lower, np.maximum(row, farthest - row))
             upper, diameter = np.minimum(upper, farthest + row), max(diameter, farthest)

@@ -1,7 +1,5 @@
 """The checker for `info`."""
 
-import networkx as nx
-
 from fastplace.checking.audit import Audit
 
 
@@ -9,9 +7,7 @@ def check(audit: Audit) -> None:
     audit.covers_bound = True
     result = audit.result
     audit.same("the value", result.value, len(audit.graph))
-    audit.same(
-        "the number of components", result.components, nx.number_connected_components(audit.graph)
-    )
+    audit.same("the number of components", result.components, len(audit.components([])))
     if result.diameter is not None and len(audit.graph) <= 1000:
         audit.same("the diameter", result.diameter, audit.diameter())
     elif result.diameter is not None:

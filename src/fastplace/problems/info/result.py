@@ -29,9 +29,10 @@ class InfoResult(Result):
 
     def _describe(self, view: View) -> None:
         network, view.status = self.network, ""
-        view.headline = (
-            f"{counted(network.node_count, 'node')} and {counted(network.link_count, 'link')}"
-        )
+        links = counted(network.link_count, "direct delay" if network.direct else "link")
+        if network.direct and not network.link_count:
+            links = "straight-line delays"
+        view.headline = f"{counted(network.node_count, 'node')} and {links}"
         view.answer = f"the network has {view.headline}"
         view.proof = (
             "it is connected"

@@ -66,7 +66,8 @@ def pareto(
 def _solve(
     job: Job[ParetoResult], space: Space, adversary: FullAdversary, bounds: tuple[Bound, Bound]
 ) -> ParetoResult:
-    failures, delays, points = adversary.failures, job.delays(*bounds), list[dict[str, Any]]()
+    failures, points = adversary.failures, list[dict[str, Any]]()
+    delays = job.delays(*bounds, finite=("max_sc", "max_cc"))
     front, exact = find_front(delays, space, adversary, job.method, job.budget)
     attacks = [failures.padded(plan.scored.attack, adversary.size) for plan in front.plans]
     for plan, attack in zip(front.plans, attacks, strict=True):

@@ -18,8 +18,8 @@ _MAX_DEGREE = 8
 class Twins:
     def __init__(self, network: Network, nodes: Nodes) -> None:
         """Group those of the nodes that no attack can tell apart."""
-        start, neighbour, link = network.arcs
-        arcs = (neighbour + (network.multiplicity[link].astype(np.int64) << 32)).tolist()
+        start, neighbour, link = network.wiring.arcs
+        arcs = (neighbour + (network.wiring.multiplicity[link].astype(np.int64) << 32)).tolist()
         weight, hardened = network.column("weight").tolist(), network.column("hardened").tolist()
         first, classes = start.tolist(), defaultdict(list)
         for node in nodes.tolist():

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from fastplace.arrays import Distances, Nodes, Reals
-from fastplace.io.lengths import KM_PER_MS, great_circle
+from fastplace.geometry import straight_line
 from fastplace.network import Network
+from fastplace.values import KM_PER_MS
 
 
 def spans(network: Network, first: Any, second: Any) -> Distances:
     assert network.positions is not None
-    here, there = network.positions[first], network.positions[second]
-    return great_circle(here, there) if network.geographic else np.hypot(*(here - there).T)
+    return straight_line(network.positions[first], network.positions[second], network.geographic)
 
 
 def with_links(network: Network, ends: Nodes, costs: Reals) -> Network:
@@ -26,6 +26,8 @@ def with_links(network: Network, ends: Nodes, costs: Reals) -> Network:
         lengths = np.where(np.isnan(direct), costs, direct)
     links, counts, parallels = network.ends, network.multiplicity.copy(), network.parallels
     old = np.zeros(len(links)) if network.lengths is None else network.lengths.copy()
+    if parallels is None and any(network.link_between(u, v) is not None for u, v in ends):
+        parallels = network.physical_links
     for pair, length in zip(np.sort(ends), lengths, strict=True):
         if not len(same := np.flatnonzero((np.sort(links) == pair).all(axis=1))):
             links, counts, old = (

@@ -1,7 +1,6 @@
 """What may be bought, and the network with some of it."""
 
 import os
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -10,13 +9,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from fastplace.arrays import Integers, Nodes, Reals
-from fastplace.errors import InputError, amount, option, warn
-from fastplace.io.headers import find_columns, link_fitness, without_footer
-from fastplace.io.lengths import EARTH_RADIUS_KM, KM_PER_MS
-from fastplace.io.values import UNITS, as_number, meaning, words
-from fastplace.io.workbooks import load_sheet
+from fastplace.errors import InputError, option
+from fastplace.geometry import EARTH_RADIUS_KM
+from fastplace.io.offers import read_offers
 from fastplace.network import Name, Network, number
 from fastplace.problems.reinforce.building import spans, with_links
+from fastplace.values import UNITS, as_amount, as_quantity, converted, looks_numeric
 
 NewLinks: TypeAlias = float | str | os.PathLike[str] | Iterable[tuple[Name, Name, float]]
 
@@ -64,35 +62,6 @@ def links_within(network: Network, longest: float) -> Offers:
     return Offers(ends.astype(np.int32), spans(network, *ends.T), False)
 
 
-def _table(path: Path, network: Network) -> Iterable[tuple[str, Any]]:
-    notes = list[str]()
-    sheet = load_sheet(path, link_fitness, network.origin.get("encoding"), notes)
-    columns = find_columns(sheet, (), True, notes)
-    ends, senses = (
-        (columns.source, columns.target),
-        [meaning(each) or each.casefold() for each in columns.titles],
-    )
-    rows = [
-        row for row in sheet.rows if row.number >= columns.first_row and row.cells != columns.header
-    ]
-    rows = without_footer(rows, ends, notes)
-    priced = [
-        i
-        for wanted in ("cost", "price", "length")
-        for i, title in enumerate(columns.titles)
-        if wanted == senses[i] or wanted in words(title)
-    ]
-    column = next(iter(priced), columns.length)
-    costs = [None] * len(rows) if column is None else sheet.numbers(rows, column, "cost")
-    for note in notes:
-        warn(note)
-    for row, cost in zip(rows, costs, strict=True):
-        sheet.refuse_overflow(row, len(columns.titles))
-        if cost is None and column is not None:
-            raise InputError(f"{path}, row {row.number}: the cost is missing")
-        yield f"{path}, row {row.number}", (*map(row.cell, ends), cost)
-
-
 def _listed(network: Network, rows: Iterable[tuple[str, Any]]) -> Offers:
     ends, costs = [], []
     for where, row in rows:
@@ -106,7 +75,9 @@ def _listed(network: Network, rows: Iterable[tuple[str, Any]]) -> Offers:
             ):
                 raise InputError("it has neither a cost nor coordinates")
             costs.append(
-                amount("the cost", spans(network, pair[:1], pair[1:])[0] if cost is None else cost)
+                as_amount(
+                    "the cost", spans(network, pair[:1], pair[1:])[0] if cost is None else cost
+                )
             )
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
@@ -115,14 +86,12 @@ def _listed(network: Network, rows: Iterable[tuple[str, Any]]) -> Offers:
 
 def links_to_build(network: Network, given: NewLinks) -> tuple[Offers, Any]:
     """Return the offers, and how a result states them."""
-    sized = re.fullmatch(r"\s*([\d.]+)\s*([a-zA-Z]*)\s*", given) if isinstance(given, str) else None
-    if isinstance(given, int | float) or (sized and (not sized[2] or sized[2].casefold() in UNITS)):
-        kind, factor = UNITS[sized[2].casefold()] if sized and sized[2] else ("km", 1.0)
-        longest = amount("new_links", as_number(sized[1], option("new_links")) if sized else given)
-        longest *= factor * (KM_PER_MS if kind == "ms" else 1)
+    network.require_links(option("new_links"))
+    if isinstance(given, int | float) or (isinstance(given, str) and looks_numeric(given)):
+        longest = converted(as_quantity("new_links", given, UNITS, "a length like 900km"), "km")
         return links_within(network, longest), number(longest)
     if isinstance(given, str | os.PathLike):
-        offers = _listed(network, _table(Path(given), network))
+        offers = _listed(network, read_offers(Path(given), network))
     else:
         offers = _listed(network, ((f"new link {i + 1}", row) for i, row in enumerate(given)))
     return offers, [

@@ -68,7 +68,8 @@ def _solve(
     wanted: Nodes,
     bounds: tuple[Bound, Bound],
 ) -> RobustResult:
-    network, budget, delays = job.network, job.budget, job.delays(*bounds)
+    network, budget = job.network, job.budget
+    delays = job.delays(*bounds, finite=("max_sc", "max_cc"))
     first = first_placement(delays, anywhere, budget, wanted)
     size = min(anywhere.size - 1, int((~network.column("hardened")).sum()))
     attacks = given or [centrality_attack(network, by, size, budget) for by in get_args(Centrality)]

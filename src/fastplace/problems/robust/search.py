@@ -11,10 +11,9 @@ from fastplace.delays.path_property import path_faults
 from fastplace.errors import InputError
 from fastplace.failures.model import FailureModel
 from fastplace.kernels.basics import pack, word_count
-from fastplace.kernels.paths import weighted_graph
 from fastplace.problems.robust.kernels import least_covered
 from fastplace.search.budget import Budget
-from fastplace.search.distances import distance_rows
+from fastplace.search.distances import delay_rows
 from fastplace.search.local import Objective, Scored
 from fastplace.search.optimise import Optimum, exhaust, optimise
 from fastplace.search.space import Space
@@ -32,10 +31,10 @@ class Robustness(Objective):
             raise InputError(f"{len(attacks):,} attacks are too many for robust on {size:,} nodes")
         self._reach = np.empty((2, len(attacks), size, word_count(size)), np.uint64)
         for index, attack in enumerate(attacks):
-            graph = weighted_graph(delays.network)
-            graph.blocked[attack] = True
-            rows = distance_rows(graph, np.arange(size, dtype=np.int32), budget)
-            self._reach[1, index] = pack(rows < np.inf)
+            rows = delay_rows(delays.network, np.arange(size), budget, attack)
+            live = rows.diagonal() == 0
+            reached = live & live[:, None] if delays.network.direct else rows < np.inf
+            self._reach[1, index] = pack(reached)
             self._reach[0, index] = pack(rows <= delays.max_sc * SLACK) & self._reach[1, index]
         self.cost = 3 * size + 2 * len(attacks) * word_count(size) * 8
 

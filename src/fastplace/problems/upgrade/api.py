@@ -8,16 +8,7 @@ import numpy as np
 from fastplace.arrays import Reals
 from fastplace.checking.audit import Audit
 from fastplace.delays.matrix import Bound, require_delays
-from fastplace.errors import (
-    Infeasible,
-    InputError,
-    amount,
-    counted,
-    one_of,
-    option,
-    probability,
-    whole,
-)
+from fastplace.errors import Infeasible, InputError, counted, one_of, option, whole
 from fastplace.io import Source
 from fastplace.job import SITING, Job, Start
 from fastplace.network import number
@@ -37,6 +28,7 @@ from fastplace.ranges import Counts, counts
 from fastplace.result import Status
 from fastplace.search.budget import Budget, Options, OutOfTime
 from fastplace.search.space import Space, placements_of
+from fastplace.values import as_duration, as_km, as_probability
 
 _SEARCHES = ("auto", "local", "genetic")
 Method = Literal["auto", "local", "genetic", "ilp", "disaggregated", "two-step"]
@@ -175,11 +167,11 @@ def upgrade(
     max_cc: Bound = None,
     redundancy: Redundancy = "controller",
     levels: int = 4,
-    reduction: float = 0.5,
-    primary: float = 0.999,
-    backup: float = 0.99,
-    mttr: float = 24.0,
-    cut_distance: float = 450.0,
+    reduction: float | str = 0.5,
+    primary: float | str = 0.999,
+    backup: float | str = 0.99,
+    mttr: float | str = 24.0,
+    cut_distance: float | str = 450.0,
     method: Method = "auto",
     start: Start = None,
     solver: Any = None,
@@ -213,22 +205,23 @@ def upgrade(
         "controllers": spaces[0].size if len(spaces) == 1 else [space.size for space in spaces],
         "redundancy": one_of("redundancy", redundancy, Redundancy),
         "levels": whole("levels", levels, 1, 30),
-        "reduction": probability("reduction", reduction),
-        "primary": probability("primary", primary),
-        "backup": probability("backup", backup),
-        "mttr": amount("mttr", mttr),
-        "cut_distance": amount("cut_distance", cut_distance),
+        "reduction": as_probability("reduction", reduction),
+        "primary": as_probability("primary", primary),
+        "backup": as_probability("backup", backup),
+        "mttr": as_duration("mttr", mttr, "h"),
+        "cut_distance": as_km("cut_distance", cut_distance),
     }
+    net.require_links("upgrade")
     require_delays(net)
     if net.unit != "km" and net.link_count:
         raise InputError(
             f"upgrade needs lengths in km; those of {net.name} are in {net.unit or 'no unit'}"
         )
-    if net.node_count > _MAX_NODES or cut_distance == 0:
+    if net.node_count > _MAX_NODES or job.parameters["cut_distance"] == 0:
         raise InputError(
             f"upgrade needs {option('cut_distance')} above 0 and at most {_MAX_NODES:,} nodes"
         )
-    down = unavailabilities(net, mttr, cut_distance)
+    down = unavailabilities(net, job.parameters["mttr"], job.parameters["cut_distance"])
     job.blank |= {"upgrades": [], "routes": [], "spine": []}
 
     return job.run(_solve, job, spaces, down, (max_sc, max_cc), start, solver)

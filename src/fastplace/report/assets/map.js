@@ -26,13 +26,17 @@ function add(parent, tag, attributes = {}) {
 }
 
 // A link that goes round the back of the globe leaves by one edge and enters by the other.
-function segmentsOf([u, v]) {
+function straightOf([u, v]) {
   const [[x1, y1], [x2, y2]] = [data.points[u], data.points[v]];
   const turn = data.period && Math.round((x2 - x1) / data.period) * data.period;
   return [[x1, y1, x2 - turn, y2], ...(turn ? [[x1 + turn, y1, x2, y2]] : [])];
 }
 
-const linesOf = (pairs) => pairs.flatMap(segmentsOf).map((each) => `M${each}`).join("");
+const routeOf = ([u, v]) => data.routes[`${Math.min(u, v)}, ${Math.max(u, v)}`];
+const segmentsOf = (ends) => routeOf(ends)?.map((piece) => piece.flat()) ?? straightOf(ends);
+const middleOf = (segments) => segments[(segments.length - 1) >> 1];
+const linesOf = (pairs, routed = true) =>
+  pairs.flatMap(routed ? segmentsOf : straightOf).map((each) => `M${each}`).join("");
 const strokeStyle = (stroke) => ({
   fill: "none",
   stroke: stroke.colour,
@@ -49,7 +53,7 @@ const causes = add(world, "g"); // they belong to the result's own attack
 data.disks.forEach((outline) => add(causes, "path", { class: "disk", d: `M${outline}z` }));
 const [links, deadLinks] = ["link", "link dead"].map((name) => add(world, "path", { class: name }));
 for (const stroke of data.strokes) {
-  add(stroke.cause ? causes : world, "path", { d: linesOf(stroke.pairs), ...strokeStyle(stroke) });
+  add(stroke.cause ? causes : world, "path", { d: linesOf(stroke.pairs, stroke.routed), ...strokeStyle(stroke) });
 }
 const [thinnedLinks, cutLinks] = ["link thinned", "link cut"].map((name) => add(world, "path", { class: name }));
 const [plainMarks, majorMarks, labels] = [0, 1, 2].map(() => add(map, "g"));
@@ -131,7 +135,7 @@ function draw() {
   });
   rings.forEach((ring, index) => put(ring, data.hardened[index], rings.length <= MOST_LABELS ? large : small));
   frames.forEach((frame, node) => put(frame, node, ["attacked", "cut off"].includes(roles[node]) ? large : 0));
-  const middles = cutPairs.flatMap(segmentsOf).map(([a, b, c, d]) => onScreen([(a + c) / 2, (b + d) / 2], scale));
+  const middles = cutPairs.map(segmentsOf).map(middleOf).map(([a, b, c, d]) => onScreen([(a + c) / 2, (b + d) / 2], scale));
   crosses.setAttribute("d", middles.length <= MOST_LABELS ? middles.map((each) => `M${each}${CROSS}`).join("") : "");
   put(chosenRing, Math.max(chosen, 0), chosen < 0 ? 0 : 1);
   const others = seen.length <= MOST_LABELS ? seen.filter((node) => !isMajor(node)) : [];
@@ -172,7 +176,7 @@ function targetAt([x, y], reach) {
     const along = Math.max(0, Math.min(1, ((x - a) * (c - a) + (y - b) * (d - b)) / ((c - a) ** 2 + (d - b) ** 2) || 0));
     return Math.hypot(a + along * (c - a) - x, b + along * (d - b) - y);
   };
-  const [toLink, link] = nearest(data.links.map((ends) => Math.min(...segmentsOf(ends).map(gapTo))));
+  const [toLink, link] = nearest(data.links.map((ends) => segmentsOf(ends).reduce((least, each) => Math.min(least, gapTo(each)), Infinity)));
   return node >= 0 && toNode <= toLink + 8 ? { node } : link >= 0 ? { link } : {};
 }
 
@@ -186,7 +190,7 @@ for (const [role, [fill, d]] of Object.entries(LOOKS)) {
   const absent = role !== "attacked" && data.members[role]?.length === 0;
   if (!absent && !(role === "site" && data.shading)) addKey(role === "cut off" && data.quorum > 1 ? "cut off or no quorum" : role, { fill, d });
 }
-addKey("cut link", { class: "link cut", d: "M-4 0h8" });
+if (!data.direct) addKey("cut link", { class: "link cut", d: "M-4 0h8" });
 if (data.hardened.length) addKey("hardened", { class: "ring", d: RING });
 if (data.disks.length) addKey("disaster", { class: "disk", d: RING });
 data.strokes.forEach((stroke) => addKey(stroke.label, { d: "M-4 0h7", ...strokeStyle(stroke) }));

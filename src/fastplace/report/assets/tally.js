@@ -12,6 +12,8 @@ data.links.forEach(([u, v], link) => {
   incident[v].push([u, link]);
 });
 
+const everyone = data.names.map((_, node) => [node, undefined]);
+
 function attackOf(nodes, pairs) {
   const cuts = data.links.map(() => 0); // by link: how many of its parallel copies are cut
   for (const [u, v] of pairs) cuts[incident[u].find(([other]) => other === v)[1]] += 1;
@@ -30,7 +32,8 @@ function components(attack) {
       part.pairs += part.weight * weight;
       part.weight += weight;
       part.hosts += hosts.has(node);
-      for (const [other, link] of incident[node]) {
+      // With direct delays, each site that is up reaches all others.
+      for (const [other, link] of data.direct && node === root ? everyone : incident[node]) {
         if (seen.has(other) || attack.cuts[link] >= data.copies[link]) continue;
         seen.add(other);
         part.members.push(other);

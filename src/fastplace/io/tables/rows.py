@@ -7,14 +7,16 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice, zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fastplace.errors import InputError
 from fastplace.io import limits
 from fastplace.io.text import chunks, lines
-from fastplace.io.values import decimal_mark, is_blank, parse_number, tidy
+from fastplace.values import tidy
 
-DELIMITERS = ("\t", ";", "|", ",", " ")  # in order of preference
+DELIMITERS = ("\t", ";", "|", ",", " ", "#")  # in order of preference
+_IN_NAMES = (" ", "#")  # these delimit only where little else does
+_MARKDOWN_RULE = re.compile(r"(?m)^ *\|? *:?-+:? *(?:\| *:?-+:? *)+\|? *$")
 SAMPLE_ROWS = 200
 _HEAD_ROWS = 2000
 
@@ -78,18 +80,10 @@ class Sheet:
         while batch := list(islice(rows, 500)):
             yield Block.of(batch)
 
-    def decimal_mark(self, cells: Iterable[str]) -> tuple[str, bool]:
-        return decimal_mark(cells, "," if self.delimiter == ";" else ".")
-
-    def numbers(self, rows: list[Row], column: int, header: str) -> list[Any]:
-        """Read a column as floats, with None for blanks. Its cells share one decimal mark."""
-        mark = self.decimal_mark(row.cell(column) for row in rows)
-        return [
-            None
-            if is_blank(cell := row.cell(column))
-            else parse_number(cell, f"{self.source}, row {row.number}: {header}", mark)
-            for row in rows
-        ]
+    @property
+    def usual_mark(self) -> str:
+        """The decimal mark, where no cell shows it."""
+        return "," if self.delimiter == ";" else "."
 
     def refuse_overflow(self, row: Row, width: int) -> None:
         if any(row.cells[width:]):
@@ -167,20 +161,47 @@ class TextSheet(Sheet):
             first += chunk.count("\n") + 1
 
 
+def _outside_quotes(text: str, delimiter: str) -> str:
+    """Take the delimiter out of the cells that stand in quotes after another delimiter."""
+    others = re.escape("".join({*DELIMITERS} - {delimiter, " "}))
+    quoted = rf'(?<![^\n{others}]) *"[^"\n]*"(?![^\n{others}])'
+
+    def masked(cell: re.Match[str]) -> str:
+        whole_line = {text[cell.start() - 1 : cell.start()], text[cell.end() : cell.end() + 1]}
+        return cell[0] if whole_line <= {"", "\n"} else cell[0].replace(delimiter, "_")
+
+    return re.sub(quoted, masked, text) if '"' in text else text
+
+
 def _fitness(text: str, delimiter: str, fitness: Fitness) -> float:
     try:
-        return fitness(list(islice(TextSheet("", text, delimiter), SAMPLE_ROWS)))
+        sheet = TextSheet("", _outside_quotes(text, delimiter), delimiter)
+        return fitness(list(islice(sheet, SAMPLE_ROWS)))
     except InputError:
         return -1.0
 
 
-def text_sheet(text: str, source: str, fitness: Fitness = regularity) -> TextSheet:
+def _without_markdown(text: str) -> str:
+    """Leave the cells between bars. Lines keep their numbers."""
+    text = _MARKDOWN_RULE.sub("", text)
+    text = re.sub(r"\*\*(.+?)\*\*|`(.+?)`", lambda marked: marked[1] or marked[2], text)
+    return re.sub(r"(?m)^ *\||\| *$", "", text)
+
+
+def text_sheet(
+    text: str, source: str, fitness: Fitness = regularity, delimiter: str | None = None
+) -> TextSheet:
     """Split text by the delimiter that fits best. Lines that start with "# " are comments."""
     if "#" in text or "%" in text:
         text = re.sub(r"(?m)^[#%]+(?:[ \t].*)?$", "", text)
+    if delimiter:
+        return TextSheet(source, text, delimiter)
     if declared := re.match(r'"?sep=(.)"?\n', text):
         return TextSheet(source, text[declared.end() - 1 :], declared[1])
-    # Names hold spaces, so spaces delimit only where little else does.
-    scores = [_fitness(text[:100_000], each, fitness) for each in DELIMITERS]
-    scores[-1] -= 0.35 * (max(scores[:-1]) > 0)
-    return TextSheet(source, text, DELIMITERS[scores.index(max(scores))])
+    if _MARKDOWN_RULE.search(text[:20_000]) and "--" in text[:20_000]:
+        return TextSheet(source, _without_markdown(text), "|")
+    scores = {each: _fitness(text[:100_000], each, fitness) for each in DELIMITERS}
+    scores["#"] -= 0.4
+    if any(score > 0 for each, score in scores.items() if each not in _IN_NAMES):
+        scores[" "] -= 0.35
+    return TextSheet(source, text, max(scores, key=scores.__getitem__))

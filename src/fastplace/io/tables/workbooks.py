@@ -3,14 +3,15 @@
 import io
 import re
 import zipfile
+from collections.abc import Set
 from pathlib import Path
 from typing import Any
 
 from fastplace.errors import InputError, listed, read_option
 from fastplace.io import limits
-from fastplace.io.rows import SAMPLE_ROWS, Fitness, Row, Sheet, text_sheet
+from fastplace.io.tables.rows import SAMPLE_ROWS, Fitness, Row, Sheet, text_sheet
 from fastplace.io.text import decode, load_bytes
-from fastplace.io.values import tidy
+from fastplace.values import tidy, words
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
@@ -71,8 +72,13 @@ class Workbook:
         titled = {title.strip().casefold(): sheet for title, sheet in self.sheets.items()}
         return (numbered | titled).get(str(wanted).strip().casefold())
 
-    def choose(self, fitness: Fitness, notes: list[str], wanted: str | int | None = None) -> Sheet:
-        """Return the wanted sheet, or else the visible one that fits best."""
+    def choose(
+        self, fitness: Fitness, hints: Set[str], notes: list[str], wanted: str | int | None = None
+    ) -> Sheet:
+        """Return the wanted sheet, or else the visible one that fits best.
+
+        Among sheets that fit alike, one with a hint in its title goes first.
+        """
         if wanted is not None:
             if (sheet := self.named(wanted)) is None:
                 known = listed([*self.sheets], 10)
@@ -84,14 +90,21 @@ class Workbook:
         if not filled:
             return Sheet(self.source)
         shown = [title for title in filled if title not in self._hidden] or filled
-        title = max(shown, key=lambda each: fitness(self.sheets[each].head[:SAMPLE_ROWS]))
+
+        def score(title: str) -> float:
+            hinted = not hints.isdisjoint(words(title))
+            return fitness(self.sheets[title].head[:SAMPLE_ROWS]) + 0.3 * hinted
+
+        title = max(shown, key=score)
         if len(filled) > 1:
             notes.append(f'{self.source} has several sheets: "{title}" read')
         return self.sheets[title]
 
 
-def load_sheet(path: Path, fitness: Fitness, encoding: str | None, notes: list[str]) -> Sheet:
+def load_sheet(
+    path: Path, fitness: Fitness, hints: Set[str], encoding: str | None, notes: list[str]
+) -> Sheet:
     data = load_bytes(path)
     if is_workbook(data):
-        return Workbook(data, str(path)).choose(fitness, notes)
+        return Workbook(data, str(path)).choose(fitness, hints, notes)
     return text_sheet(decode(data, str(path), encoding, notes), str(path), fitness)
