@@ -81,9 +81,11 @@ def disk_members(graph: Any, centre: Mapping[str, float], radius: float) -> set[
     nodes = [node for node in graph if apart(point, at[node], at[node]) <= radius]
     links = [
         [u, v, nth]
-        for u, v, count in (() if graph.graph["direct"] else graph.edges(data="multiplicity"))
+        for u, v, count in (() if graph.graph.get("direct") else graph.edges(data="multiplicity"))
         for nth in range(1, count + 1)
-        for pieces in [graph.graph["routes"].get((frozenset((u, v)), nth), [(at[u], at[v])])]
+        for pieces in [
+            graph.graph.get("routes", {}).get((frozenset((u, v)), nth), [(at[u], at[v])])
+        ]
         if any(apart(point, *piece) <= radius for piece in pieces)
     ]
     return group_members(graph, [*nodes, *links])

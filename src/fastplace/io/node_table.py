@@ -14,7 +14,7 @@ from fastplace.io.tables.cells import group_cells
 from fastplace.io.tables.ends import link_header
 from fastplace.io.tables.kinds import NODES
 from fastplace.io.tables.rows import SAMPLE_ROWS, Row, Sheet
-from fastplace.io.tables.table import Table, header_fitness, header_index, heading_at
+from fastplace.io.tables.table import InputTable, header_fitness, header_index, heading_at
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import FLAGS, NODE_DEFAULTS, Network
 from fastplace.values import as_flag, is_blank
@@ -35,7 +35,7 @@ def _sheet(given: Any, draft: Draft) -> Sheet:
     return load_sheet(Path(given), fitness, NODES.sheets, draft.reading.encoding, draft.notes)
 
 
-def _key(table: Table, finder: Network) -> int:
+def _key(table: InputTable, finder: Network) -> int:
     """The column that names the most nodes. Names go before ids, and then the plainer title."""
     if table.is_named("node"):
         return table.columns("node")[0]
@@ -60,7 +60,7 @@ def _key(table: Table, finder: Network) -> int:
     return key
 
 
-def _values(table: Table, rows: list[Row], attribute: str) -> Iterator[Any]:
+def _values(table: InputTable, rows: list[Row], attribute: str) -> Iterator[Any]:
     """One attribute for each row, or None where it is blank."""
     columns = table.columns(attribute)
     if attribute == "risks":
@@ -84,7 +84,7 @@ def _values(table: Table, rows: list[Row], attribute: str) -> Iterator[Any]:
             yield float(numbers[index])
 
 
-def use_attributes(table: Table) -> list[str]:
+def use_attributes(table: InputTable) -> list[str]:
     """Return the attributes that a table has. Half a position is none, and degrees go first."""
     skipped = {"lat", "lon", "x", "y"}
     for axes in (("lat", "lon"), ("x", "y")):
@@ -94,7 +94,9 @@ def use_attributes(table: Table) -> list[str]:
     return [each for each in ATTRIBUTES if each not in skipped and table.columns(each)]
 
 
-def fill_attributes(table: Table, rows: list[Row], nodes: list[Attributes], draft: Draft) -> None:
+def fill_attributes(
+    table: InputTable, rows: list[Row], nodes: list[Attributes], draft: Draft
+) -> None:
     """Overwrite the attributes of each row's node with the row's filled cells."""
     for attribute in use_attributes(table):
         for node, value in zip(nodes, _values(table, rows, attribute), strict=True):
@@ -112,7 +114,7 @@ def apply_node_table(given: Any, draft: Draft, names: list[Hashable]) -> None:
             f"{', '.join(NODE_DEFAULTS)}, lat, lon, or name one as in "
             f"{read_option('columns', 'weight=TITLE')}"
         )
-    table = Table(sheet, NODES, heading_at(sheet.head, header), named, draft.notes)
+    table = InputTable(sheet, NODES, heading_at(sheet.head, header), named, draft.notes)
     no_links = np.zeros((0, 2), np.int32), np.zeros(0, np.int32)
     finder = Network(draft.source, tuple(names), *no_links, ids=tuple(map(str, draft.nodes)))
     use_attributes(table)

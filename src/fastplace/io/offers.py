@@ -12,7 +12,7 @@ from fastplace.io.tables.ends import link_fitness, link_header, link_table
 from fastplace.io.tables.kinds import OFFERS
 from fastplace.io.tables.naming import Naming
 from fastplace.io.tables.rows import Row
-from fastplace.io.tables.table import Table, roles_in
+from fastplace.io.tables.table import InputTable, roles_in
 from fastplace.io.tables.titles import stated_unit
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import Network
@@ -35,7 +35,7 @@ def _fitness(rows: list[Row], network: Network) -> float:
     return link_fitness(rows, named) + 0.1 * ("cost" in roles) + 0.2 * new / max(len(body), 1)
 
 
-def _costs(table: Table, rows: list[Row]) -> Reals | None:
+def _costs(table: InputTable, rows: list[Row]) -> Reals | None:
     if table.column("cost", needed=True) is not None:
         return table.numbers(rows, "cost")
     if (column := table.column("length")) is None:

@@ -17,7 +17,7 @@ from fastplace.io.sets import find_element
 from fastplace.io.tables.cells import group_cells
 from fastplace.io.tables.kinds import LINKS, RISKS
 from fastplace.io.tables.rows import Row
-from fastplace.io.tables.table import Table, header_fitness, header_index, heading_at, roles_in
+from fastplace.io.tables.table import InputTable, header_fitness, header_index, heading_at, roles_in
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import WHOLE_NODE, Link, Network, RiskMember
 from fastplace.values import is_blank, tidy, words
@@ -81,7 +81,7 @@ def groups_in(draft: Draft, network: Network, kept: Mask) -> dict[str, tuple[Ris
     return _settled(groups, draft.notes)
 
 
-def _open(path: Path, network: Network, notes: list[str]) -> Table:
+def _open(path: Path, network: Network, notes: list[str]) -> InputTable:
     named = tuple(network._columns)
 
     def fitness(rows: list[Row]) -> float:
@@ -96,10 +96,10 @@ def _open(path: Path, network: Network, notes: list[str]) -> Table:
             f"{path}: no header names the columns; use group, then node or source and target, "
             f"or name them as in {read_option('columns', 'group=TITLE')}"
         )
-    return Table(sheet, RISKS, heading_at(sheet.head, index), named, notes)
+    return InputTable(sheet, RISKS, heading_at(sheet.head, index), named, notes)
 
 
-def _groups_by_row(table: Table, rows: list[Row], columns: list[int]) -> list[list[str]]:
+def _groups_by_row(table: InputTable, rows: list[Row], columns: list[int]) -> list[list[str]]:
     """A comma parts groups if they are codes, or if one of them stands alone elsewhere."""
     by_column = [group_cells(table.cells(rows, column)) for column in columns]
     by_row = [
@@ -131,7 +131,9 @@ def _in_cell(network: Network, cell: str) -> list[str]:
     return [] if is_blank(cell) else [cell]
 
 
-def _member_columns(table: Table, network: Network, rows: list[Row], paired: bool) -> list[int]:
+def _member_columns(
+    table: InputTable, network: Network, rows: list[Row], paired: bool
+) -> list[int]:
     """Beside two ends, a column such as "Link" may only label the rows."""
 
     def names_members(column: int) -> bool:

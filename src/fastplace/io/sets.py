@@ -13,7 +13,7 @@ from fastplace.io.tables.ends import LINK_MARK
 from fastplace.io.tables.kinds import SETS
 from fastplace.io.tables.naming import NamedColumn
 from fastplace.io.tables.rows import Row, Sheet
-from fastplace.io.tables.table import Heading, Table, heading_at, roles_in
+from fastplace.io.tables.table import Heading, InputTable, heading_at, roles_in
 from fastplace.io.tables.titles import heads_a_set, labels_a_set
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import Link, Name, Network
@@ -62,7 +62,9 @@ def _heading(sheet: Sheet, first: int, named: Sequence[NamedColumn], notes: list
     return heading._replace(titles=heading.titles + [""] * (width - len(heading.titles)))
 
 
-def _member_columns(table: Table, rows: list[Row], is_element: Callable[[str], bool]) -> list[int]:
+def _member_columns(
+    table: InputTable, rows: list[Row], is_element: Callable[[str], bool]
+) -> list[int]:
     """A column without a title holds members, and so does one with names of nodes."""
     if table.is_named("member"):
         return table.columns("member")
@@ -106,7 +108,7 @@ def read_sets(
     notes, named = list[str](), tuple(network._columns)
     sheet = load_sheet(Path(file), fitness, SETS.sheets, network.origin.get("encoding"), notes)
     naming = (i for i, row in enumerate(sheet.rows) if any(map(is_element, row.cells)))
-    table = Table(sheet, SETS, _heading(sheet, next(naming, 0), named, notes), named, notes)
+    table = InputTable(sheet, SETS, _heading(sheet, next(naming, 0), named, notes), named, notes)
     has_total = table.heading.cells and not any(map(is_element, sheet.rows[-1].cells))
     if not (rows := table.body([0] if has_total else [])):
         raise InputError(f"{file} lists no sets; write one set of nodes on each row")

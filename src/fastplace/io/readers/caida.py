@@ -4,7 +4,7 @@ from fastplace.io.draft import Draft
 from fastplace.io.readers.link_list import read_links
 from fastplace.io.tables.kinds import LINKS
 from fastplace.io.tables.rows import text_sheet
-from fastplace.io.tables.table import Heading, Table
+from fastplace.io.tables.table import Heading, InputTable
 
 
 def read_as_relationships(text: str, draft: Draft) -> None:
@@ -12,5 +12,5 @@ def read_as_relationships(text: str, draft: Draft) -> None:
     width = max((len(row.cells) for row in sheet.head), default=3)
     titles = ["", "", "relationship", "inferred from"][: max(width, 3)]
     heading = Heading(titles, 0, None, {"source": 0, "target": 1})
-    read_links(Table(sheet, LINKS, heading, (), draft.notes), draft)
+    read_links(InputTable(sheet, LINKS, heading, (), draft.notes), draft)
     draft.directed = False

@@ -10,7 +10,7 @@ from fastplace.io.draft import Draft
 from fastplace.io.readers.link_list import read_links
 from fastplace.io.tables.ends import link_header
 from fastplace.io.tables.kinds import GNPY_SITES, LINKS
-from fastplace.io.tables.table import Table, header_index, heading_at, roles_in
+from fastplace.io.tables.table import InputTable, header_index, heading_at, roles_in
 from fastplace.io.tables.titles import has_gnpy_ends
 from fastplace.io.tables.workbooks import Workbook
 from fastplace.values import as_number
@@ -110,7 +110,7 @@ def _site_rows(book: Workbook, notes: list[str]) -> list[dict[str, str]]:
     sheet = book.named("nodes")
     if sheet is None or (index := header_index(sheet.head, GNPY_SITES)) is None:
         return []
-    table = Table(sheet, GNPY_SITES, heading_at(sheet.head, index), (), notes)
+    table = InputTable(sheet, GNPY_SITES, heading_at(sheet.head, index), (), notes)
     columns = {role: table.column(role) for role in GNPY_SITES.roles}
     table.note_unused()
     found = {role: column for role, column in columns.items() if column is not None}
@@ -133,7 +133,7 @@ def read_gnpy_workbook(book: Workbook, draft: Draft) -> None:
     eastwards = roles_in(sheet.head[index], LINKS).get("length", [])[:1]
     settled = dict(zip(("source", "target", "length"), [0, 1, *eastwards], strict=False))
     heading = heading_at(sheet.head, index)._replace(settled=settled)
-    read_links(Table(sheet, LINKS, heading, (), draft.notes), spans)
+    read_links(InputTable(sheet, LINKS, heading, (), draft.notes), spans)
     lengths = [None] * spans.link_count
     for title in spans.titled("length"):
         lengths = spans.columns[title].values

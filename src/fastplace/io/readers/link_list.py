@@ -14,7 +14,7 @@ from fastplace.io.tables.cells import Cells, group_cells, read_lengths, read_num
 from fastplace.io.tables.ends import link_table
 from fastplace.io.tables.kinds import LINKS
 from fastplace.io.tables.rows import Block, Row, Sheet
-from fastplace.io.tables.table import Heading, Table, is_footer
+from fastplace.io.tables.table import Heading, InputTable, is_footer
 from fastplace.io.tables.titles import Fit, is_inventory, usual_unit
 from fastplace.values import Unit, is_blank
 
@@ -33,7 +33,7 @@ def _has_counts(sheet: Sheet) -> bool:
     return fit and whole and int(top.cells[1]) == sheet.count - 1
 
 
-def _link_rows(table: Table, ends: list[int], notes: list[str]) -> Iterator[Block]:
+def _link_rows(table: InputTable, ends: list[int], notes: list[str]) -> Iterator[Block]:
     """Yield the rows that are links. Only a block that holds another kind is taken row by row."""
     sheet, heading, width = table.sheet, table.heading, len(table.titles)
     inventory = is_inventory(table.titles)
@@ -73,14 +73,14 @@ def _texts(parts: list[str]) -> Iterator[str]:
     return (cell for part in parts for cell in part.split("\0"))
 
 
-def _cells(table: Table, draft: Draft, title: str, parts: list[str]) -> Cells:
+def _cells(table: InputTable, draft: Draft, title: str, parts: list[str]) -> Cells:
     """A column is held as joined text."""
     mark = table.sheet.usual_mark
     plain = all(_PLAIN.fullmatch(part) and not (mark == "," and "." in part) for part in parts)
     return Cells(title, partial(_texts, parts), lambda i: f"{draft.place(i)}: {title}", mark, plain)
 
 
-def _measure(table: Table, draft: Draft) -> tuple[str, int] | None:
+def _measure(table: InputTable, draft: Draft) -> tuple[str, int] | None:
     """The role and the column that give the lengths."""
     kind = draft.reading.lengths
     named = [role for role in MEASURES if table.is_named(role)]
@@ -102,7 +102,7 @@ def _measure(table: Table, draft: Draft) -> tuple[str, int] | None:
 
 
 def _add_lengths(
-    table: Table, draft: Draft, role: str, column: int, kept: dict[int, list[str]]
+    table: InputTable, draft: Draft, role: str, column: int, kept: dict[int, list[str]]
 ) -> None:
     title = table.title(column) or role
     usual = Unit("ms") if role == "latency" else usual_unit(title)
@@ -128,7 +128,7 @@ def _note_idle(statuses: Iterator[str], notes: list[str]) -> None:
     notes.append(f"links are read whatever their status: {listed(counts) or 'all are in service'}")
 
 
-def read_links(table: Table, draft: Draft) -> None:
+def read_links(table: InputTable, draft: Draft) -> None:
     ends = [table.columns(end)[0] for end in ("source", "target")]
     above = sum(row.number < table.heading.first_row for row in table.sheet.head)
     limits.within(table.sheet.count - above, limits.MAX_LINKS, "links", table.source)
@@ -175,4 +175,4 @@ def read_link_list(sheet: Sheet, draft: Draft) -> None:
     draft.notes.append(
         f"row 1 read as counts of nodes and links; {read_option('columns', '1,2')} makes it a link"
     )
-    read_links(Table(sheet, LINKS, heading, naming.named, draft.notes), draft)
+    read_links(InputTable(sheet, LINKS, heading, naming.named, draft.notes), draft)

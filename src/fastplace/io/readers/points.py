@@ -8,7 +8,7 @@ from fastplace.io.node_table import fill_attributes, use_attributes
 from fastplace.io.tables.kinds import POINTS
 from fastplace.io.tables.naming import NamedColumn
 from fastplace.io.tables.rows import Row, Sheet
-from fastplace.io.tables.table import Table, header_index, heading_at, roles_in
+from fastplace.io.tables.table import InputTable, header_index, heading_at, roles_in
 from fastplace.values import looks_numeric
 
 
@@ -23,7 +23,7 @@ def is_points(rows: list[Row], named: Sequence[NamedColumn]) -> bool:
     return all(any(looks_numeric(row.cell(axis)) for row in body) for axis in axes[:2])
 
 
-def _key(table: Table) -> int | None:
+def _key(table: InputTable) -> int | None:
     """The first column that tells all rows apart, if possible one that is titled as a name."""
     if table.is_named("node"):
         return table.columns("node")[0]
@@ -52,7 +52,7 @@ def read_points(sheet: Sheet, draft: Draft) -> None:
     named = draft.reading.columns.named
     if (header := header_index(sheet.head, POINTS, named)) is None:
         raise InputError(f"{sheet.source}: no header names the columns lat and lon, or x and y")
-    table = Table(sheet, POINTS, heading_at(sheet.head, header), named, draft.notes)
+    table = InputTable(sheet, POINTS, heading_at(sheet.head, header), named, draft.notes)
     use_attributes(table)
     key = _key(table)
     rows = table.body([] if key is None else [key])

@@ -11,7 +11,7 @@ from fastplace.io.node_table import fill_attributes
 from fastplace.io.readers.link_list import read_links
 from fastplace.io.tables.kinds import LINKS, POINTS
 from fastplace.io.tables.rows import Row, Sheet, text_sheet
-from fastplace.io.tables.table import Table, heading_at
+from fastplace.io.tables.table import InputTable, heading_at
 
 
 def _sections(sheet: Sheet) -> dict[str, list[Row]]:
@@ -27,7 +27,7 @@ def _sections(sheet: Sheet) -> dict[str, list[Row]]:
 
 def _read_nodes(rows: list[Row], draft: Draft) -> None:
     heading = heading_at(rows, 0)._replace(settled={"node": 0})
-    table = Table(Sheet(draft.source, rows), POINTS, heading, (), draft.notes)
+    table = InputTable(Sheet(draft.source, rows), POINTS, heading, (), draft.notes)
     body = table.body(table.columns("node"))
     for row in body:
         draft.add_node(row.cell(0), {})
@@ -44,7 +44,9 @@ def read_pyntm(text: str, draft: Draft) -> None:
         raise InputError(f"{draft.source}: expected INTERFACES_TABLE, and then its header")
     heading = heading_at(interfaces, 0)._replace(settled={"source": 0, "target": 1})
     named = draft.reading.columns.named
-    read_links(Table(Sheet(draft.source, interfaces), LINKS, heading, named, draft.notes), draft)
+    read_links(
+        InputTable(Sheet(draft.source, interfaces), LINKS, heading, named, draft.notes), draft
+    )
     draft.directed = True
     if nodes:
         _read_nodes(nodes, draft)

@@ -8,7 +8,14 @@ from fastplace.io.tables import titles as vocabulary
 from fastplace.io.tables.kinds import LINKS, Kind
 from fastplace.io.tables.naming import NamedColumn, Naming
 from fastplace.io.tables.rows import Row, Sheet, regularity
-from fastplace.io.tables.table import TITLE_ROWS, Heading, Table, heading_at, is_footer, roles_in
+from fastplace.io.tables.table import (
+    TITLE_ROWS,
+    Heading,
+    InputTable,
+    heading_at,
+    is_footer,
+    roles_in,
+)
 from fastplace.values import looks_numeric
 
 _ENDS = ("source", "target")
@@ -229,14 +236,16 @@ def _with_ends_apart(sheet: Sheet, named: Sequence[NamedColumn]) -> Sheet:
     return sheet
 
 
-def link_table(sheet: Sheet, kind: Kind, naming: Naming, notes: list[str], forced: bool) -> Table:
+def link_table(
+    sheet: Sheet, kind: Kind, naming: Naming, notes: list[str], forced: bool
+) -> InputTable:
     """Find the ends in a table with a link on each row. If `forced`, any two columns will do."""
     named, claimed = naming.named, list[NamedColumn]()
     numbered = {each.role: each.title for each in named if each.title.isdecimal()}
     by_number = tuple(numbered[end] for end in _ENDS if end in numbered)
     if naming.positional or len(by_number) == 2:
         heading = _chosen(sheet, naming.positional or by_number, notes)
-        return Table(sheet, kind, heading, named, notes)
+        return InputTable(sheet, kind, heading, named, notes)
     if link_header(sheet.head, named) is None:
         joined, sheet = sheet, _with_ends_apart(sheet, named)
         claimed = [each for each in named if each.role == "link" and sheet is not joined]
@@ -244,6 +253,6 @@ def link_table(sheet: Sheet, kind: Kind, naming: Naming, notes: list[str], force
         heading = _guess(sheet, notes, forced)
     else:
         heading = _headed(sheet.head, header, _ends(sheet.head[header], named), notes)
-    table = Table(sheet, kind, heading, named, notes)
+    table = InputTable(sheet, kind, heading, named, notes)
     table.claimed += tuple(claimed)
     return table

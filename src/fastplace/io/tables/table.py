@@ -90,7 +90,7 @@ def is_footer(row: Row, keys: Iterable[int]) -> bool:
     return text.casefold().rstrip(":") in {"total", "totals", "sum", "grand total"}
 
 
-class Table:
+class InputTable:
     """The user's word goes first, then the plainest title. Each doubtful choice gets a note.
 
     A reader asks for the roles that it wants, and ends with `note_unused`.
