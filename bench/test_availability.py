@@ -11,8 +11,8 @@ from graphillion import GraphSet
 
 import fastplace as fp
 from bench.timing import timed
+from fastplace.downtime.schedule import Ordering
 from fastplace.io.topohub import topohub_names
-from fastplace.problems.availability.schedule import Ordering
 from fastplace.search.budget import Budget
 from tests.support import network
 

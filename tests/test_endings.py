@@ -174,7 +174,7 @@ def test_the_clock_runs_after_an_import_during_compilation():
 import time
 from numba.core.compiler_lock import global_compiler_lock
 with global_compiler_lock:
-    from fastplace.search.compilation import now
+    from fastplace.compiler.clock import now
 before = now()
 time.sleep(0.01)
 assert now() > before

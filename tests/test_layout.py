@@ -15,7 +15,7 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 import fastplace as fp
-from fastplace.kernels import jit
+from fastplace.compiler import tuned
 from fastplace.problems.registry import PROBLEMS, Problem
 from tests.support import ROOT
 
@@ -97,15 +97,15 @@ def test_a_kernels_cache_key_covers_every_kernel_that_it_calls():
                 callees = {
                     Path(inspect.getfile(f.py_func)) for f in used if isinstance(f, Dispatcher)
                 }
-                assert callees <= set(jit.source_files(Path(code.co_filename)))
+                assert callees <= set(tuned.source_files(Path(code.co_filename)))
     assert kernels > 100
 
 
 def test_editing_a_shared_kernel_changes_the_key_of_a_problems_kernel(monkeypatch):
-    from fastplace.problems.place.kernels import derive_cut
+    from fastplace.defence.kernels import derive_cut
 
     def key():
-        jit._source_digest.cache_clear()
+        tuned._source_digest.cache_clear()
         return derive_cut._cache._index_key((), derive_cut.targetctx.codegen())
 
     before, read = key(), Path.read_bytes

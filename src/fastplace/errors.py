@@ -19,6 +19,10 @@ class InputError(ValueError):
     """The network, a file or an option is wrong. The message names the cause in one line."""
 
 
+class NoIlp(InputError):
+    """The question has a part that is not linear."""
+
+
 class InputWarning(UserWarning):
     """The input was accepted, but part of it may not act as the caller expects."""
 

@@ -1,17 +1,18 @@
 """The survival kernels for your own searches: checked, threaded, and on node numbers."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fastplace.arrays import Integers, Nodes, Weights
+from fastplace.attacks.interdiction import Interdiction
+from fastplace.attacks.pool import PoolObjective, label_pool
 from fastplace.errors import InputError, whole
-from fastplace.failures.interdiction import Interdiction
-from fastplace.failures.model import FailureModel, Quorum, Radius
+from fastplace.failures.model import FailureModel, Quorum, Radius, Target
 from fastplace.failures.outcome import cause_fields
-from fastplace.failures.pool import PoolObjective, label_pool
 from fastplace.io import Source, as_network
 from fastplace.io.risks import Risks
 from fastplace.kernels.components import label_components, new_components
@@ -23,8 +24,8 @@ class Evaluator:
     """Scores placements and attacks that are given as positions in `network.names`.
 
     Node weights count in every value. An attack may repeat a node, so attacks of different sizes
-    fit in one array. With `risks` or a `disaster`, an attack may hold any number in `targets`, and
-    `describe` says what one stands for.
+    fit in one array. With links as the `target`, `risks` or a `disaster`, an attack may hold any
+    number in `targets`, and `describe` says what one stands for.
 
     >>> evaluator = Evaluator("sndlib/polska")
     >>> evaluator.survivors_batch([0], [[4, 5], [1, 1]]).tolist()
@@ -40,18 +41,29 @@ class Evaluator:
         risks: Risks = None,
         disaster: Radius = None,
         threads: int | None = None,
+        target: Target = "nodes",
     ) -> None:
         self.network = as_network(network)
-        self._failures = FailureModel(
-            self.network, measure, quorum=quorum, risks=risks, disaster=disaster
-        )
         self._budget = Budget(time_limit=np.inf, threads=threads)
+        self._failures = FailureModel(
+            self.network,
+            measure,
+            target,
+            quorum=quorum,
+            risks=risks,
+            disaster=disaster,
+            listing=self._budget,
+        )
+        self._settings: dict[str, Any] = {"measure": measure, "target": target, "threads": threads}
         self.arena, self.targets = self._failures.arena, self._failures.targets.copy()
         self._attackable = np.pad(
             self.arena.attackable, (0, self._failures.group_count), constant_values=True
         )
         if isinstance(self._failures.quorum, int):
             self.arena = self.arena._replace(quorum=self._failures.quorum)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Evaluator, **self._settings, **self._failures.parameters), (self.network,)
 
     def describe(self, attack: ArrayLike) -> dict[str, Any]:
         """Return the nodes and links that fail, and any `groups` and `disasters` behind that."""
@@ -80,9 +92,8 @@ class Evaluator:
         attackable = self._attackable
         attack = self._nodes("attacks", given, dimensions, len(attackable))
         if len(self.targets) != len(attackable) and not attackable[attack].all():
-            raise InputError(
-                f"node {attack[~attackable[attack]][0]} is hardened and cannot be attacked"
-            )
+            why = "is no link" if self._failures.target == "links" else "is hardened"
+            raise InputError(f"node {attack[~attackable[attack]][0]} {why} and cannot be attacked")
         return attack
 
     def components(self, attack: ArrayLike) -> Integers:

@@ -2,13 +2,14 @@
 
 import inspect
 import os
-from collections.abc import Callable, Collection, Iterable
-from typing import Any, Generic, Literal, ParamSpec, TypeAlias, TypeVar
+from collections.abc import Callable, Collection, Mapping
+from typing import TYPE_CHECKING, Any, Generic, Literal, ParamSpec, Protocol, TypeVar, cast
 
 import numpy as np
 
+from fastplace.arguments import Start, controllers_of, files_in, network_for
 from fastplace.arrays import Nodes
-from fastplace.delays.matrix import Bound, Delays, quorum_delay
+from fastplace.delays.matrix import Delays, quorum_delay
 from fastplace.delays.relays import warn_if_relayed
 from fastplace.errors import (
     FAILURE_OPTIONS,
@@ -21,44 +22,33 @@ from fastplace.errors import (
     option,
     warn,
 )
-from fastplace.io import Source, as_network, read
-from fastplace.io.reading import read_like
+from fastplace.failures.model import FailureModel
+from fastplace.io import read
 from fastplace.io.tables.unfound import account_for_columns
-from fastplace.network import NODE_DEFAULTS, Name, Network, number
+from fastplace.network import NODE_DEFAULTS, Name, number
+from fastplace.placements import placements_of
+from fastplace.request import OutageRequest, Request
 from fastplace.result import Result, Status
 from fastplace.search.budget import Budget, Options, OutOfTime
+from fastplace.search.space import Space
 
-Start: TypeAlias = Result | Iterable[Name] | None
+if TYPE_CHECKING:
+    from fastplace.downtime.outages import Outages
 
-Typed = TypeVar("Typed", bound=Result)
+Typed = TypeVar("Typed", bound=Result, covariant=True)
+Asked = TypeVar("Asked", bound=Request, covariant=True)
 Arguments = ParamSpec("Arguments")
 
 SITING = ("candidate", "fixed")
 SURVIVAL = ("weight", "hardened", "risks", *SITING)
+OUTAGES = ("availability", "link availability")
+_MAY_BE_FILES = ("at", "today", "start", "attacks", "placements", "risks", "new_links")
+_BOUNDS = ("max_sc", "max_cc")
 
 
-def files_in(given: Iterable[Any]) -> tuple[str, ...]:
-    """The files behind some arguments."""
-    files: list[str] = []
-    for each in given:
-        if isinstance(each, Result):
-            files += [*each.inputs, *filter(None, [each._path])]
-        elif isinstance(each, str | os.PathLike):
-            files.append(os.path.abspath(each))
-    return tuple(files)
-
-
-def network_for(source: Source, given: Iterable[Any]) -> Network:
-    """Read a network. Beside an earlier result, a file is read as it was for that result."""
-    earlier = next((each.network for each in given if isinstance(each, Result)), None)
-    if earlier is not None and isinstance(source, str | os.PathLike):
-        return read_like(source, earlier)
-    network = as_network(source)
-    if earlier is not None and (
-        lost := sorted(earlier.node_data.keys() - network.node_data.keys())
-    ):
-        warn(f"the earlier result's network has {listed(lost)}, and this one does not")
-    return network
+class _Asks(Protocol[Asked]):
+    @property
+    def parameters(self) -> Asked: ...
 
 
 class Job(Generic[Typed]):
@@ -67,36 +57,140 @@ class Job(Generic[Typed]):
     def __init__(
         self,
         kind: type[Typed],
-        source: Source,
-        options: Options,
-        *,
+        arguments: Mapping[str, Any],
         honours: Collection[str],
-        method: str = "auto",
         methods: Any = Literal["auto"],
-        given: Collection[Any] = (),
     ) -> None:
-        """`given` holds the arguments that may be files or earlier results."""
-        problem, self._kind = kind._name, kind
-        self.method = one_of("method", method, methods)
+        """Take the function's `locals()`. It `honours` some attributes of the network."""
+        self._kind = kind
+        self._arguments = arguments = dict(arguments)
+        self.method = one_of("method", arguments.get("method", "auto"), methods)
+        self.solver = arguments.get("solver")
+        self._refuse_unknown(arguments["options"])
+        self._given = {key: arguments[key] for key in _MAY_BE_FILES if key in arguments}
+        self.network = network_for(arguments["network"], self._given.values())
+        account_for_columns(self.network, self._given.values())
+        self.budget = Budget(sense=kind._sense, **arguments["options"])
+        self._asked = kind._request().from_arguments(arguments)
+        self._failures: FailureModel | None = None
+        self._honours = honours
+        self._notes: set[str] = set()  # held back until the input is known to be sound
+        self.blank: dict[str, Any] = {"controllers": []}  # the solution fields of a non-answer
+        self._note_unused()
+
+    def _refuse_unknown(self, options: Mapping[str, Any]) -> None:
+        problem = self._kind._name
         for name in sorted(options.keys() - Options.__annotations__.keys()):
             if name in FAILURE_OPTIONS:
                 raise cannot_honour(problem, name)
             hint = "; it belongs to read()" * (name in inspect.signature(read).parameters)
             raise TypeError(f"{problem}() got an unexpected keyword argument {name!r}{hint}")
-        self.network, self.files = network_for(source, given), files_in(given)
-        account_for_columns(self.network, given)
-        self.budget = Budget(**options)
-        self.parameters: dict[str, Any] = {}
-        self.blank: dict[str, Any] = {"controllers": []}  # the solution fields of a non-answer
-        if any(isinstance(each, Result) and "controllers" in each.parameters for each in given):
-            honours = {*honours, *SITING}  # the earlier search honoured them
-        for attribute in self.network.node_data:
-            values, default = self.network.node_data[attribute], NODE_DEFAULTS[attribute]
-            at_sea = attribute == "candidate" and "waypoint" in str(self.network.notes)
-            if attribute not in honours and not at_sea and (values != default).any():
-                warn(f'{problem} does not use the node attribute "{attribute}"')
-        if self.network.risks and "risks" not in honours:
-            warn(f"{problem} does not use the risk groups")
+
+    def _note_unused(self) -> None:
+        network = self.network
+        used = {*self._honours}
+        if any(each.parameters.get("controllers") for each in self._earlier):
+            used.update(SITING)  # the earlier search honoured them
+        if "waypoint" in str(network.notes):
+            used.add("candidate")
+        unused = [
+            f'the node attribute "{attribute}"'
+            for attribute, values in network.node_data.items()
+            if attribute not in used and (values != NODE_DEFAULTS[attribute]).any()
+        ]
+        if network.node_availability and "availability" not in used:
+            unused.append('the node attribute "availability"')
+        if network.availability is not None and "link availability" not in used:
+            unused.append('the link attribute "availability"')
+        if network.risks and "risks" not in used:
+            unused.append("the risk groups")
+        for each in unused:
+            warn(f"{self._kind._name} does not use {each}")
+
+    @property
+    def _earlier(self) -> list[Result]:
+        return [each for each in self._given.values() if isinstance(each, Result)]
+
+    @property
+    def asked(self: "Job[_Asks[Asked]]") -> Asked:  # type: ignore[type-var]
+        return cast(Asked, self._asked)
+
+    def settle(self, **values: Any) -> None:
+        """Record options in the form that the network gives them."""
+        self._asked = self._asked.changed(**values)
+
+    def failure_model(self, **fixed: Any) -> FailureModel:
+        """Build and record the model that the arguments ask for."""
+        keys = ("measure", "target", *FAILURE_OPTIONS)
+        given = {key: self._arguments[key] for key in keys if key in self._arguments}
+        searches = self._arguments.get("attack_size") is not None
+        listing = self.budget.share(0.5) if searches else None
+
+        def build() -> FailureModel:
+            return FailureModel(self.network, **given | fixed, listing=listing)
+
+        self._failures = self.budget.run(build) if given.get("disaster") else build()
+        stated = {key: given[key] for key in ("measure", "target") if key in given}
+        if "target" in self._kind._since_format_2 and given["target"] == "nodes":
+            del stated["target"]
+        self.settle(**stated, **self._failures.parameters)
+        return self._failures
+
+    def outages(self) -> "Outages":
+        """How likely each thing is to be down, by the arguments."""
+        from fastplace.downtime.outages import Outages, stated_for
+
+        arguments = self._arguments
+        rates = OutageRequest.from_arguments(arguments)
+        self.settle(**rates)
+        if groups := stated_for(self.network, arguments["risks"], arguments["group_availability"]):
+            self.settle(group_availability=groups)
+        model = {key: arguments[key] for key in ("quorum", "risks")}
+        failures = FailureModel(self.network, target="both", **model, for_downtime=True)
+        self.settle(**failures.parameters)
+        return Outages(failures, rates.mttr, rates.cut_distance, rates.node_availability, groups)
+
+    def attack_size(self, failures: FailureModel) -> int:
+        size = failures.attack_size(self._arguments["attack_size"])
+        self.settle(attack_size=size)
+        return size
+
+    def placements(self) -> Space:
+        space = placements_of(self.network, self._arguments["controllers"])
+        self.settle(controllers=space.size)
+        return space
+
+    @property
+    def is_bounded(self) -> bool:
+        return any(self._arguments.get(key) is not None for key in ("max_sc", "max_cc"))
+
+    def delays(self, *finite: str) -> Delays:
+        """Compute the delays, and record the bounds as lengths. See `Delays` for `finite`."""
+        bounds = {key: self._arguments[key] for key in _BOUNDS if key in self._arguments}
+        delays = Delays(self.network, self.budget, **bounds, finite=finite)
+        self.settle(**{key: delays.parameters[key] for key in bounds})
+        return delays
+
+    def names(self, nodes: Nodes) -> list[Name]:
+        return self.network.named(np.sort(nodes))
+
+    def nodes(self, given: Start) -> Nodes:
+        """Return the nodes of a list, or the controllers of a result."""
+        return self.network.indices(controllers_of(given))
+
+    def placement(self, given: Start) -> Nodes:
+        """The given nodes, with any that are fixed: those already hold a controller."""
+        nodes = self.nodes(given)
+        added = np.setdiff1d(np.flatnonzero(self.network.column("fixed")), nodes)
+        if len(added):
+            self._notes.add(
+                f"fixed nodes hold a controller too: {listed(self.network.named(added))}"
+            )
+        if len(nodes) + len(added) == 0:
+            raise InputError(
+                f"a placement needs at least one controller; name one with {option('at')}"
+            )
+        return np.union1d(nodes, added).astype(np.int32)
 
     def run(
         self, solve: Callable[Arguments, Typed], *args: Arguments.args, **kwargs: Arguments.kwargs
@@ -114,6 +208,8 @@ class Job(Generic[Typed]):
                 )
                 return self._result(Status.UNKNOWN, None, None, self.blank, message)
 
+        for note in sorted(self._notes):
+            warn(note)
         return self.budget.run(guarded)
 
     def answer(
@@ -127,27 +223,57 @@ class Job(Generic[Typed]):
         message: str = "",
     ) -> Typed:
         """Build the result. It is optimal only if the bound is within `margin` of the value."""
+        rows = [solution, *solution.get("front", ())]
+        remarks = [message]
+        if self._failures and not self._failures.is_complete:
+            remarks.append("time ran out before every position of a disaster was listed")
+            estimate = self._kind._guarantees
+            bound = None
+            for row in rows[1:]:
+                row.update(dict.fromkeys(row.keys() & {"bound"}))
+                if "status" in row:
+                    row["status"] = Status.ESTIMATE if estimate else Status.FEASIBLE
         status = Status.ESTIMATE if estimate else Status.FEASIBLE
         if not estimate and bound is not None and abs(value - bound) <= margin:
-            status, bound = Status.OPTIMAL, value
-        for entry in (solution, *solution.get("front", ())) if "quorum" in self.parameters else ():
-            everyone = self.network.indices([*entry["controllers"], *entry.get("backups", ())])
-            if "quorum_delay" not in entry:
-                entry["quorum_delay"] = quorum_delay(
-                    self.network, everyone, self.parameters["quorum"], self.budget.grace(0.3)
-                )
-        self.budget.report(value, bound)
-        return self._result(status, value, bound, solution, message)
+            status = Status.OPTIMAL
+            bound = value
+        for row in rows if "quorum" in self._asked else ():
+            self._add_quorum_delay(row)
+        weighted = "weight" in self._honours and np.ptp(self.network.column("weight")) > 0
+        if weighted and solution.get("avg_sc") is not None:
+            warn("the weights do not enter the average delay; the mean_delay of plan has them")
+        if status != Status.OPTIMAL and self.budget.halted:
+            remarks.append(f"stopped, as {self.budget.halted}")
+        elif status != Status.OPTIMAL and self.budget.stopping and not self.budget.history:
+            warn("this search has no answer before its end, so no stopping rule applies")
+        self.budget.report(value, bound, phase="result", certain=False)
+        return self._result(status, value, bound, solution, "; ".join(filter(None, remarks)))
+
+    def _add_quorum_delay(self, row: dict[str, Any]) -> None:
+        if "quorum_delay" not in row and "metrics" not in row:
+            everyone = self.network.indices([*row["controllers"], *row.get("backups", ())])
+            budget = self.budget.grace(0.3)
+            row["quorum_delay"] = quorum_delay(self.network, everyone, self._asked.quorum, budget)
+
+    def _tables(self) -> dict[str, str]:
+        """The files that options name, as the user wrote them."""
+        tables = {key: os.fspath(v) for key, v in self._given.items() if _is_file(v)}
+        for earlier in self._earlier:
+            if self._given.get("risks") is earlier.parameters.get("risks", 0):
+                tables |= {key: v for key, v in earlier._tables.items() if key == "risks"}
+        return tables
 
     def _result(
         self, status: Status, value: Any, bound: Any, solution: dict[str, Any], message: str
     ) -> Typed:
         budget = self.budget
-        limits = {"time_limit": number(budget.time_limit), "iterations": budget.iterations}
+        self.settle(time_limit=number(budget.time_limit), iterations=budget.iterations)
+        self.settle(**budget.stopping.rules)
+        history = budget.history[-500:]
         return self._kind(
             problem=self._kind._name,
             network=self.network,
-            parameters=self.parameters | limits,
+            parameters=self._asked,
             status=status,
             value=number(value),
             bound=number(bound),
@@ -157,42 +283,12 @@ class Job(Generic[Typed]):
             seconds=round(budget.elapsed, 4),
             message=message,
             interrupted=budget.interrupted,
-            history=[[round(at, 4), number(v), number(b)] for at, v, b in budget.history[-500:]],
-            _files=self.files,
+            history=[[round(at, 4), number(v), number(b)] for at, v, b in history],
+            phases=[each.phase for each in history],
+            _tables=self._tables(),
+            _files=files_in(self._given.values()),
         )
 
-    def delays(self, max_sc: Bound, max_cc: Bound, finite: Collection[str] = ()) -> Delays:
-        """Compute the distance matrix, and record the bounds as lengths."""
-        delays = Delays(self.network, self.budget, max_sc, max_cc, finite)
-        self.parameters |= delays.parameters
-        return delays
 
-    def names(self, nodes: Nodes) -> list[Name]:
-        return self.network.named(np.sort(nodes))
-
-    def nodes(self, given: Start) -> Nodes:
-        """Return the nodes of a list, or the controllers of a result."""
-        return self.network.indices(controllers_of(given))
-
-    def placement(self, given: Start) -> Nodes:
-        """The given nodes, with any that are fixed: those already hold a controller."""
-        nodes = np.union1d(self.nodes(given), np.flatnonzero(self.network.column("fixed")))
-        if len(nodes) == 0:
-            raise InputError(
-                f"a placement needs at least one controller; name one with {option('at')}"
-            )
-        return nodes.astype(np.int32)
-
-
-def attack_of(given: Start) -> Iterable[Name] | None:
-    if isinstance(given, Result) and not given.solution.get("attack"):
-        raise InputError(f"this {given.problem} result has no attack to start from")
-    return given.solution["attack"] if isinstance(given, Result) else given
-
-
-def controllers_of(given: Start) -> Iterable[Name]:
-    if not isinstance(given, Result):
-        return () if given is None else given
-    if not given.solution.get("controllers"):
-        raise InputError(f"this {given.problem} result has no controllers")
-    return [*given.solution["controllers"], *given.solution.get("backups", ())]
+def _is_file(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike) and os.path.exists(given)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import TypeAlias
 
 from fastplace.errors import InputError, amount, named, whole
@@ -29,6 +30,11 @@ def counts(name: str, given: Counts, least: int) -> list[int]:
     return sorted(numbers)
 
 
+def share_of(share: float, whole_of: float) -> float:
+    """A share that was typed as a percentage, taken exactly: 7% of 100 is 7, and not a bit more."""
+    return float(Fraction(f"{share:.15g}") * Fraction(whole_of))
+
+
 def amounts(name: str, given: float | str, whole_of: float | None = None) -> list[float]:
     """Return one amount, or the two ends of a range. "95%" is a share of `whole_of`."""
 
@@ -37,7 +43,7 @@ def amounts(name: str, given: float | str, whole_of: float | None = None) -> lis
         if share and whole_of is None:
             raise InputError(f'{named(name)} is a plain number, not "{text}"')
         value = amount(name, as_number(text, named(name)) if isinstance(text, str) else text)
-        return float(f"{value * (whole_of or 0):.12g}") if share else value
+        return share_of(value, whole_of or 0) if share else value
 
     ends = [one(each) for each in (given.split("..", 1) if isinstance(given, str) else [given])]
     if ends[0] > ends[-1]:

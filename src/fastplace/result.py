@@ -4,15 +4,18 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, TypedDict
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from fastplace.errors import FAILURE_OPTIONS, counted, printable
-from fastplace.network import Link, Name, Network, nullable, number, plain
+from fastplace.errors import FAILURE_OPTIONS, printable
+from fastplace.network import Link, Network, nullable, number, plain
 from fastplace.report import common, files, terminal, wording
+from fastplace.report.command import command
 from fastplace.report.view import Table, View
+from fastplace.request import STOPPING, Request
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,11 +44,13 @@ class Result:
     _title: ClassVar[str] = "A result"  # of its report
     _quantity: ClassVar[str] = "value"  # what the value measures
     _choice: ClassVar[str] = "solution"  # what is chosen
+    _guarantees: ClassVar[bool] = False  # whether the value is what a worst attack leaves
     _since_format_2: ClassVar[tuple[str, ...]] = FAILURE_OPTIONS  # parameters
+    _since_format_3: ClassVar[tuple[str, ...]] = STOPPING
 
     problem: str
     network: Network
-    parameters: Mapping[str, Any]
+    parameters: Request
     status: Status
     value: float | None
     bound: float | None  # no solution is better than this
@@ -59,6 +64,16 @@ class Result:
     _stated: Mapping[str, Any] = field(default_factory=dict)  # a loaded file's own digests
     _files: tuple[str, ...] = ()  # the lists and earlier results that were read for it
     _path: str | None = None  # of a loaded result
+    _: KW_ONLY
+    phases: list[str] = field(default_factory=list)  # which found each row of the history
+    _tables: Mapping[str, str] = field(default_factory=dict)  # by option: the file that it named
+
+    @classmethod
+    @cache
+    def _request(cls) -> type[Request]:
+        """A subclass declares the type of its `parameters`."""
+        declared = (vars(each).get("__annotations__", {}).get("parameters") for each in cls.__mro__)
+        return next(filter(None, declared))
 
     if not TYPE_CHECKING:  # a type checker must see only the declared fields
 
@@ -128,13 +143,20 @@ class Result:
         graph |= {key: value for key, value in further.items() if value}
         head = {"format": self._format(), "problem": self.problem, "network": about}
         seal = self._stated.get("seal") or self._seal()
-        return head | _plain({**fields, **self.solution}) | {"seal": seal, "graph": graph}
+        return head | _plain(fields | self._sealed()) | {"seal": seal, "graph": graph}
+
+    def _sealed(self) -> dict[str, Any]:
+        """Earlier releases take all further fields for the solution's, so they are sealed too."""
+        further = {"phases": self.phases, "tables": dict(self._tables)}
+        return {**self.solution} | {key: value for key, value in further.items() if value}
 
     def _format(self) -> int:
         network, origin = self.network, self.network.origin
         read_anew = origin.get("round_trip") or isinstance(origin.get("columns"), list)
         routed = network.routes and "disaster" in self.parameters
         if network.direct or read_anew or routed or "cut_copies" in self.solution:
+            return 3
+        if self.parameters.keys() & self._since_format_3:
             return 3
         return 2 if self.parameters.keys() & self._since_format_2 else 1
 
@@ -149,7 +171,14 @@ class Result:
 
     def _seal(self) -> str:
         """A digest of the claims. It shows an edit to what cannot be recomputed, like a proof."""
-        claims = [self.problem, self.parameters, self.status, self.value, self.bound, self.solution]
+        claims = [
+            self.problem,
+            self.parameters,
+            self.status,
+            self.value,
+            self.bound,
+            self._sealed(),
+        ]
         return hashlib.sha256(json.dumps(_plain(claims), sort_keys=True).encode()).hexdigest()[:32]
 
     def to_json(self) -> str:
@@ -161,16 +190,22 @@ class Result:
 
     def _question(self) -> dict[str, Any]:
         """The arguments that ask the same question again."""
-        return {key: value for key, value in self.parameters.items() if key != "iterations"}
+        limits = ("iterations", *STOPPING)
+        return {key: value for key, value in self.parameters.items() if key not in limits}
 
     def _options(self) -> dict[str, Any]:
         """The options of the command that does."""
         return {
             **self._question(),
-            "iterations": self.parameters.get("iterations"),
+            **{key: self.parameters.get(key) for key in ("iterations", *STOPPING)},
             "method": self.method,
             "seed": self.seed,
         }
+
+    @property
+    def _axis(self) -> str:
+        """The title of an axis of values."""
+        return self._quantity
 
     def _describe(self, view: View) -> None:
         """Say what only this problem can: the headline, and its own tables, lines and chart."""
@@ -180,7 +215,9 @@ class Result:
             return printable(self.message)
         if self.status == Status.OPTIMAL:
             return f"it is proven that no {self._choice} does better"
-        side = f"is {'above' if self._sense > 0 else 'below'} {wording.show(self.bound)}"
+        side = f"is below {wording.floor(self.bound)}"
+        if self._sense > 0:
+            side = f"is above {wording.ceiling(self.bound)}"
         if self.status == Status.ESTIMATE:
             doubt = "the worst attack is not proven, so less may survive"
             return doubt + f"; no placement {side}" * bool(self.bound)
@@ -188,6 +225,7 @@ class Result:
         return doubt + f"; none {side}" * bool(self.bound)
 
     def _view(self, convergence: bool = False) -> View:
+        again, needed = command(self.problem, self.network, self._options(), self._tables)
         view = View(
             network=self.network,
             headline=f"value {wording.show(self.value)}",
@@ -195,7 +233,9 @@ class Result:
             status=self.status,
             proof=self._proof(),
             effort=f"{self.seconds:.2f} s ({self.method})",
-            command=wording.command(self.problem, self.network, self._options()),
+            command=again,
+            needed=needed,
+            sense=self._sense,
             about={"problem": self.problem, "status": str(self.status)},
         )
         if self.value is None:
@@ -211,108 +251,15 @@ class Result:
             common.describe_failures(view, self.parameters, self.solution)
             self._describe(view)
             if convergence and (
-                chart := common.convergence(self.history, self.seconds, self._quantity)
+                chart := common.convergence(self.history, self.seconds, self._axis)
             ):
                 view.charts.append(chart)
-            view.tables[1:] = [
-                each for each in view.tables[1:] + common.given_sets(self.parameters) if each.rows
-            ]
-            view.facts += [("note", printable(self.message))] * bool(self.message)
-        view.facts += [("note", "interrupted; this is the best answer so far")] * self.interrupted
+            view.tables[1:] = [each for each in view.tables[1:] if each.rows]
+            if self.message:
+                view.facts.append(("note", printable(self.message)))
+        if self.interrupted:
+            view.facts.append(("note", "interrupted; this is the best answer so far"))
         return view
-
-
-class DelayFields:
-    """The delays of a placement in the intact network. None where there are no lengths."""
-
-    avg_sc: float | None
-    """From a node without a controller to its nearest one, on average."""
-    avg_cc: float | None
-    """Between two controllers, on average."""
-    max_sc: float | None
-    """From any node to its nearest controller, at most."""
-    max_cc: float | None
-    """Between two controllers, at most."""
-
-
-class FailureRow(TypedDict, total=False):
-    """What a row gains from the failure model. `SurvivalResult` explains each."""
-
-    no_quorum: list[Name]
-    quorum_delay: float | None
-    groups: list[str]
-    disasters: list[dict[str, float]]
-    cut_copies: list[list[Any]]
-
-
-class DelayRow(TypedDict):
-    controllers: list[Name]
-    avg_sc: float
-    avg_cc: float
-    max_sc: float
-    max_cc: float
-
-
-class PlacementResult(Result):
-    _choice = "placement"
-    controllers: list[Name]
-    """The nodes that hold a controller."""
-
-    @property
-    def _placed(self) -> str:
-        return counted(len(self.controllers), "controller")
-
-    @property
-    def _with(self) -> str:
-        """How the plain answer starts."""
-        quorum = wording.a_quorum(self.parameters)
-        return f"with {wording.controllers_at(self.controllers)}{',' * bool(quorum)}{quorum}"
-
-
-class SurvivalResult(PlacementResult):
-    _quantity = "survivors"
-    attack: list[Name]
-    """The nodes and links that the worst attack takes."""
-    lost: list[Name]
-    """The nodes that it cuts off, besides those."""
-    no_quorum: list[Name]
-    """Under a quorum: those of them that still reach a controller."""
-    quorum_delay: float | None
-    """Under a quorum: the delay from the worst leader to the last controller that it needs."""
-    groups: list[str]
-    """With risk groups: those that the attack takes."""
-    disasters: list[dict[str, float]]
-    """With a disaster radius: the centres, as `lat` and `lon`, or `x` and `y`."""
-    cut_copies: list[list[Any]]
-    """Where some of unequal parallel links are cut: [source, target, which of them from 1]."""
-
-    @property
-    def _proven(self) -> bool:
-        """Whether no attack is worse than the one that is shown."""
-        return self.status != (Status.ESTIMATE if self._sense > 0 else Status.FEASIBLE)
-
-    @property
-    def _outcome(self) -> str:
-        """How the plain answer ends."""
-        left = wording.under_control(self.network, self.value, self.parameters["measure"])
-        return f"{left} after {wording.the_worst(self.network, self.parameters, self._proven)}"
-
-    def _proof(self) -> str:
-        if self.value is None or self._sense < 0 or self.status == Status.ESTIMATE:
-            return super()._proof()
-        claim = wording.attack_proof(True, None)
-        if self.status == Status.OPTIMAL:
-            return f"{claim}, and that no {self._choice} does better"
-        most = f", though none is above {wording.show(self.bound)}" * bool(self.bound)
-        return f"{claim}, but a better {self._choice} may exist{most}"
-
-    def _describe(self, view: View) -> None:
-        left = wording.survivors(self.network, self.value, self.parameters["measure"])
-        worst = wording.the_worst(self.network, self.parameters, self._proven)
-        view.headline = (
-            f"{left} with {self._placed}{wording.a_quorum(self.parameters)}, under {worst}"
-        )
-        view.answer = f"{self._with}, {self._outcome}"
 
 
 COMMON = (

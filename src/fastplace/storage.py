@@ -85,6 +85,8 @@ def _with_links(fields: dict[str, Any]) -> dict[str, Any]:
         fields["attack"] = attack(fields["attack"])
     if fields.get("attacks"):
         fields["attacks"] = [attack(each) for each in fields["attacks"]]
+    if fields.get("worst_cases"):
+        fields["worst_cases"] = {name: attack(each) for name, each in fields["worst_cases"].items()}
     if isinstance(fields.get("front"), list):
         fields["front"] = [_with_links(dict(each)) for each in fields["front"]]
     return fields
@@ -104,7 +106,9 @@ def from_dict(data: Any, source: str, type_of: Callable[[str], type[Result]]) ->
         network = _restore_network(stated["network"]["name"], rest.pop("graph"), source)
         common = {name: rest.pop(name) for name in ("problem", *COMMON)}
         common["status"] = Status(common["status"])
-        common["parameters"] = _with_links(dict(common["parameters"]))
+        common["parameters"] = kind._request().stored(_with_links(dict(common["parameters"])))
+        common["phases"] = list(rest.pop("phases", ()))
+        common["_tables"] = dict(rest.pop("tables", ()))
         del rest["format"]
         return kind(
             network=network,

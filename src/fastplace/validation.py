@@ -1,5 +1,6 @@
 """`load` and `validate`: reopening a result, and rechecking it independently."""
 
+import contextlib
 import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,7 +8,9 @@ from typing import Any
 
 from fastplace.checking.audit import Audit
 from fastplace.checking.causes import routes_of
-from fastplace.errors import InputError, warnings_to
+from fastplace.checking.claims import BOUND, Claim
+from fastplace.compiler.clock import now
+from fastplace.errors import InputError, NoIlp, warnings_to
 from fastplace.io import Source, as_network, read
 from fastplace.io.text import decode, load_bytes, parse_json
 from fastplace.io.topohub import topohub_file
@@ -17,7 +20,8 @@ from fastplace.result import Result, Status
 from fastplace.search.budget import seconds_of
 from fastplace.storage import from_dict
 
-_ILP_TOLERANCE = 1e-6
+_PROVEN = (Status.OPTIMAL, Status.INFEASIBLE)
+_OVERTIME = 0.5  # seconds, in which answers that are at hand still count
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,10 @@ class Validation:
     fails: list[str]
     unchecked: list[str]  # claims that rest on the solver's own proof
     ilp: Result | None = field(default=None, repr=False)
-    gap: float | None = None  # the share by which the value falls short of the ILP's
+    # The share by which the value falls short of the ILP's optimum. If the ILP is unfinished, it is
+    # the most that its bound allows, and `least_gap` is that to its best solution.
+    gap: float | None = None
+    least_gap: float | None = field(default=None, kw_only=True)
 
     @property
     def ok(self) -> bool:
@@ -89,42 +96,67 @@ def _read_again(source: Source, saved: Network, origin: dict[str, Any]) -> Netwo
 
 def _check_answer(audit: Audit) -> None:
     result = audit.result
-    if result.status in (Status.INFEASIBLE, Status.UNKNOWN):
-        audit.require("there is no value", result.value is None)
-        audit.unchecked += ["that there is no solution"] * (result.status == Status.INFEASIBLE)
+    audit.claim_of(audit.whole)
+    if result.status == Status.INFEASIBLE:
+        audit.bound("that there is no solution", None)
+    if result.value is None:
         return
-    assert result.value is not None
-    if result.bound is not None:
-        low, high = (result.value, result.bound)[:: PROBLEMS[result.problem].result_type._sense]
-        audit.at_most("the value is within the bound", low, high)
-    if result.status == Status.OPTIMAL:
-        audit.require("an optimal value equals its bound", result.value == result.bound)
     PROBLEMS[result.problem].part("check").check(audit)
     if result.bound is not None and not audit.covers_bound:
-        audit.unchecked.append("that nothing beats the bound")
+        audit.bound(BOUND, result.bound)
 
 
-def _solve_again(audit: Audit, solver: Any, time_limit: float) -> Result:
-    """Solve by ILP from the result, and hold the ILP's answer against the result's claims."""
-    result, problem = audit.result, PROBLEMS[audit.result.problem]
-    if "solver" not in problem.parameters:
-        raise InputError(f"{result.problem} has no ILP")
-    common = {"method": "ilp", "solver": solver, "time_limit": time_limit}
-    arguments = result._question() | common
-    if "start" in problem.parameters and result.value is not None:
-        arguments["start"] = result
-    exact = problem.solve(result.network, **arguments)
-    if exact.status in (Status.OPTIMAL, Status.FEASIBLE):
-        beyond = problem.gap(result.bound, exact.value) or 0.0
-        holds = beyond <= _ILP_TOLERANCE and result.status != Status.INFEASIBLE
-        audit.require("the ILP finds nothing beyond the bound", holds, f"it finds {exact.value}")
-    if exact.status in (Status.OPTIMAL, Status.INFEASIBLE):
-        audit.unchecked = [
-            each for each in audit.unchecked if "bound" not in each and "no solution" not in each
+class _Rivals:
+    """Solves the questions of deferred claims by one method, and holds the answers against them."""
+
+    def __init__(self, audit: Audit, seconds: float, **options: Any) -> None:
+        self._audit = audit
+        self._deadline = now() + seconds
+        self._options = options
+        self._answers: dict[str, Result] = {}
+
+    def answer(self, claim: Claim, share: float) -> Result:
+        result = self._audit.result
+        problem = PROBLEMS[claim.problem]
+        name = f"{claim.problem} {claim.question} {claim.network and id(claim.network)}"
+        if name not in self._answers:
+            seconds = max(share * (self._deadline - now()), 0.01)
+            arguments = {**claim.question, **self._options, "time_limit": seconds}
+            same = claim.problem == result.problem and claim.question == result._question()
+            if same and result.value is not None and "start" in problem.parameters:
+                arguments["start"] = result
+            with warnings_to(lambda _: None) if claim.text else contextlib.nullcontext():
+                self._answers[name] = problem.solve(claim.network or result.network, **arguments)
+        if self._answers[name].interrupted:
+            raise KeyboardInterrupt
+        return self._answers[name]
+
+    def judge(self, audit: Audit) -> None:
+        by_ilp = self._options.get("method") == "ilp"
+        waiting = [
+            each for each in audit.deferred if each.text in audit.unchecked or not each.listed
         ]
-    if further := getattr(problem.part("confirm"), "by_ilp", None):
-        further(audit, common)
-    return exact
+        confirmed = {each.text for each in waiting}
+        for index, claim in enumerate(waiting):
+            answer = None
+            if now() < self._deadline + _OVERTIME:
+                with contextlib.suppress(NoIlp):
+                    if not by_ilp or (claim.ilp and "solver" in PROBLEMS[claim.problem].parameters):
+                        answer = self.answer(claim, min(2 / (len(waiting) - index), 1))
+            if answer and (fault := claim.fault(answer)):
+                audit.settle(claim.text, fault)
+            if not (by_ilp and answer and answer.status in _PROVEN and claim.confirms(answer)):
+                confirmed.discard(claim.text)
+        for text in [each for each in audit.unchecked if each in confirmed]:
+            audit.settle(text)
+
+
+def _gaps(result: Result, exact: Result | None) -> dict[str, float | None]:
+    if exact is None or exact.value is None:
+        return {}
+    gap = PROBLEMS[result.problem].gap
+    least = gap(result.value, exact.value) if exact.status != Status.ESTIMATE else None
+    return {"gap": gap(result.value, exact.bound), "least_gap": least}
 
 
 def validate(
@@ -141,25 +173,33 @@ def validate(
     A loaded result is also compared with its source file, or with `network`. With `ilp`, the ILP is
     solved from the result for up to `time_limit` seconds, and the gap to its value is reported.
     With `proof`, the claims that rest on the solver's own proof are confirmed by separate code, or
-    by the ILP for problems that have no such code. What time does not allow stays `unchecked`.
+    else by an ILP, after the solver has tried to refute them.
+    What time does not allow stays `unchecked`.
 
     >>> import fastplace as fp
     >>> validate(fp.place("sndlib/polska", controllers=3, attack_size=2), ilp=True).gap
     0.0
     """
-    audit, seconds = Audit(result), seconds_of(time_limit)
+    audit = Audit(result)
+    seconds = seconds_of(time_limit)
+    problem = PROBLEMS[result.problem]
+    if ilp and "solver" not in problem.parameters:
+        raise InputError(f"{result.problem} has no ILP")
     sound = audit.passes(lambda _: _check_provenance(audit, network), _check_answer)
+    started = now()
+    prove = getattr(problem.part("confirm"), "by_proof", None)
+    if proof and sound and prove and result.value is not None and not audit.is_compound:
+        sound = audit.passes(lambda _: prove(audit, seconds))
     if proof and sound:
-        problem = PROBLEMS[result.problem]
-        if (
-            result.value is not None
-            and not audit.is_compound
-            and (prove := getattr(problem.part("confirm"), "by_proof", None))
-        ):
-            sound = audit.passes(lambda _: prove(audit, seconds))
-        else:
-            ilp |= "solver" in problem.parameters and bool(audit.unchecked)
-    exact = _solve_again(audit, solver, seconds) if ilp and sound else None
+        sound = audit.passes(_Rivals(audit, (started + seconds - now()) / 4).judge)
+    exact = None
+    if (ilp or proof) and sound:
+        left = seconds if ilp else started + seconds - now()
+        rivals = _Rivals(audit, left, method="ilp", solver=solver)
+        if ilp:
+            own = Claim("", result.problem, result._question(), str)
+            exact = rivals.answer(own, 0.8 if audit.deferred[1:] else 1)
+        audit.passes(rivals.judge)
     claims = audit.claims.items()
     return Validation(
         holds=[claim for claim, fault in claims if fault is None],
@@ -168,5 +208,5 @@ def validate(
         ],
         unchecked=audit.unchecked,
         ilp=exact,
-        gap=PROBLEMS[result.problem].gap(result.value, exact.value) if exact else None,
+        **_gaps(result, exact),
     )

@@ -5,16 +5,14 @@ import numpy as np
 from fastplace.io import Source
 from fastplace.job import SITING, Job
 from fastplace.search.budget import Options
-from fastplace.search.space import placements_of
 from tests.hubs.result import HubsResult
 
 
 def hubs(
     network: Source, *, controllers: int, bonus: int = 0, **options: Unpack[Options]
 ) -> HubsResult:
-    job = Job(HubsResult, network, options, honours=SITING)
-    size = placements_of(job.network, controllers).size
-    job.parameters = {"controllers": size, "bonus": bonus}
+    job = Job(HubsResult, locals(), SITING)
+    size = job.placements().size
     degree = np.diff(job.network.arcs.start.astype(int))
     best = np.sort(np.argsort(-degree, kind="stable")[:size])
     value = int(degree[best].sum()) + bonus

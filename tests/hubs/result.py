@@ -1,9 +1,15 @@
+from fastplace.fields import PlacementResult
 from fastplace.report.view import Table, View
-from fastplace.result import PlacementResult
+from fastplace.request import Request
+
+
+class HubsRequest(Request):
+    bonus: int
 
 
 class HubsResult(PlacementResult):
     _name = "hubs"
+    parameters: HubsRequest
     degrees: list[int]
 
     def _describe(self, view: View) -> None:

@@ -7,13 +7,13 @@ import time
 import pytest
 
 from fastplace.cli import precompile
-from fastplace.kernels import jit
-from fastplace.kernels.locking import exclusive
+from fastplace.compiler import jit, tuned
+from fastplace.compiler.locking import exclusive
 
 SAME_TYPES = """
 import fastplace as fp
 from fastplace.cli.precompile import _compile_shared_kernels
-from fastplace.failures.kernels import regions
+from fastplace.attacks.kernels import regions
 from fastplace.kernels import cover, repair
 
 used = regions.index_holders, regions.choose_attack, cover.branch, repair.repair
@@ -38,7 +38,7 @@ def test_the_notice_says_whether_kernels_are_kept(writable, monkeypatch):
         return 2 * number
 
     if not writable:
-        monkeypatch.setattr(jit, "_KernelCache", refuse)
+        monkeypatch.setattr(tuned, "_KernelCache", refuse)
     compiled, said = jit.kernel(twice), []
     monkeypatch.setattr(compiled._cache, "load_overload", lambda *_: None)
     with precompile.compiling(said.append, threads=1):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import fastplace as fp
 from fastplace import kernels
-from fastplace.kernels.jit import helper, kernel
+from fastplace.compiler.jit import helper, kernel
 from tests import brute
 from tests.support import random_graph
 

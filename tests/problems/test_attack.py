@@ -7,9 +7,9 @@ import networkx as nx
 import pytest
 
 import fastplace as fp
-from fastplace.failures.interdiction import Interdiction
+from fastplace.attacks.interdiction import Interdiction
+from fastplace.attacks.separators import SeparatorSearch
 from fastplace.failures.model import FailureModel
-from fastplace.failures.separators import SeparatorSearch
 from fastplace.search.budget import Budget
 from tests import brute
 from tests.support import ROOT, checked, data_file, network, random_graph, reference, row_id
@@ -43,7 +43,7 @@ def test_separators_equal_exhaustive_search_on_larger_graphs(first):
 
 @pytest.mark.parametrize("least_carried", [0, 0.8])
 def test_regions_carried_from_placement_to_placement_stay_exact(least_carried, monkeypatch):
-    monkeypatch.setattr("fastplace.failures.separators._LEAST_CARRIED", least_carried)
+    monkeypatch.setattr("fastplace.attacks.separators._LEAST_CARRIED", least_carried)
     for seed in range(40):
         graph, rng = random_graph(seed, least=14, most=28)
         net, budget, target = fp.read(graph), Budget(seed=seed), rng.choice(["nodes", "links"])
@@ -177,9 +177,12 @@ def test_the_memetic_search_finds_a_planted_cut():
     "record", json.loads((ROOT / "bench" / "records.json").read_text()), ids=row_id
 )
 def test_the_recorded_attacks_beat_or_tie_the_best_known_values(record):
-    (row,) = (r for r in reference("critical", "instances") if r["network"] == record["network"])
+    rows = reference("critical", "instances") + reference("critical", "large")
+    (row,) = (r for r in rows if r["network"] == record["network"])
     lines = data_file(row["network"]).read_text().replace(":", " ").strip().splitlines()[1:]
     graph = nx.parse_adjlist(lines, nodetype=int)
     assert len(set(record["attack"])) == row["k"]
-    assert brute.value(graph, graph, record["attack"], "pairs") == record["value"]
-    assert row["best_known"] - record["value"] == (18 if "powergrid" in row["network"] else 0)
+    sizes = map(len, brute.components(graph, record["attack"]))
+    assert sum(size * (size - 1) // 2 for size in sizes) == record["value"]
+    assert (record["value"] < row["best_known"]) == ("grqc" not in row["network"])
+    assert record["value"] <= row["best_known"]

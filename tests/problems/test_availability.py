@@ -9,7 +9,8 @@ import networkx as nx
 import pytest
 
 import fastplace as fp
-from fastplace.problems.availability import causes, engine
+from fastplace.downtime import engine
+from fastplace.problems.availability import causes
 from tests import brute
 from tests.support import checked, network, reference, row_id
 

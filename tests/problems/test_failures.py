@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import fastplace as fp
+from fastplace.attacks import compound
 from fastplace.checking.causes import disk_members
-from fastplace.failures import compound
 from tests import brute
 from tests.support import checked, network, random_graph, reference, solve_failure_row
 

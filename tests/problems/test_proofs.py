@@ -7,17 +7,17 @@ from dataclasses import replace
 import pytest
 
 import fastplace as fp
+from fastplace.attacks import worst
 from fastplace.checking.audit import Audit
 from fastplace.checking.certificate import CLAIM, Cut, confirm_bound
 from fastplace.checking.worst_attack import PlainAttacker
+from fastplace.defence import search
 from fastplace.delays.matrix import Delays
 from fastplace.delays.median_tree import MedianTree
-from fastplace.failures import worst
-from fastplace.problems.place import search
+from fastplace.placements import placements_of
 from fastplace.problems.place.confirm import certificate_for
 from fastplace.search.budget import Budget
 from fastplace.search.covering import decide_by_rows
-from fastplace.search.space import placements_of
 from tests import brute
 from tests.support import network, random_graph
 

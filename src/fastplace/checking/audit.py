@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from fastplace.checking.causes import direct_delays, disk_members, group_members, routes_of, tally
+from fastplace.checking.claims import NO_WORSE, Claim, attacker, beyond
+from fastplace.checking.findings import Findings
 from fastplace.checking.plain import pieces, worth
 from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Link
@@ -19,53 +21,29 @@ from fastplace.report.wording import DELAY_NAMES
 if TYPE_CHECKING:
     from fastplace.result import Result
 
-TOLERANCE = 1e-9
 _BRUTE_FORCE_STEPS = 60_000
-_DAMAGE = (
-    LookupError,
-    TypeError,
-    ValueError,
-    AttributeError,
-    AssertionError,
-    ArithmeticError,
-    nx.NetworkXException,
-)
 
 
-def _exact(*numbers: Any) -> bool:
-    return all(type(each) is int and abs(each) < 2**53 for each in numbers)
-
-
-def _close(claimed: Any, actual: Any) -> bool:
-    if (
-        isinstance(claimed, int | float)
-        and isinstance(actual, int | float)
-        and not _exact(claimed, actual)
-    ):
-        return math.isclose(claimed, actual, rel_tol=TOLERANCE, abs_tol=1e-12)
-    return bool(claimed == actual)
-
-
-class Audit:
-    """Collects which of a result's claims hold."""
+class Audit(Findings):
+    """Recounts what a result says of placements, attacks and delays."""
 
     def __init__(self, result: "Result") -> None:
-        self.result: Any = result  # its fields are only claims, whatever its class declares
-        self.parameters = result.parameters
+        super().__init__(result)
         self.graph: Any = result.network.to_networkx()
         self.direct = result.network.direct
         about = {"direct": self.direct, "pairs": result.network.link_count}
         self.graph.graph |= about | {"routes": routes_of(result.network)}
-        self.claims: dict[str, str | None] = {}  # each with its first fault
-        self.unchecked: list[str] = []
         self._rows: dict[Any, dict[Any, float]] = {}
         self.pairs = self.parameters.get("measure") == "pairs"
-        self.covers_bound = False  # whether the checker itself accounts for the bound
 
     @property
     def is_plain(self) -> bool:
         """Whether single nodes or links fail, any controller serves, and nodes are counted."""
         return not (self.pairs or self.is_compound or self.direct)
+
+    @property
+    def has_causes(self) -> bool:
+        return bool(self.parameters.get("risks") or self.parameters.get("disaster"))
 
     @property
     def is_compound(self) -> bool:
@@ -74,28 +52,6 @@ class Audit:
     def quorum(self, count: int) -> int:
         asked = self.parameters.get("quorum", 1)
         return count // 2 + 1 if asked == "majority" else asked
-
-    def require(self, claim: str, holds: object, fault: str = "") -> None:
-        if self.claims.get(claim) is None:
-            self.claims[claim] = None if holds else fault
-
-    def passes(self, *checks: Callable[["Audit"], None]) -> bool:
-        """Run checkers. A damaged result may make one raise, which is a fault like any other."""
-        try:
-            for check in checks:
-                check(self)
-        except _DAMAGE as error:
-            self.require("the solution fits the network", False, f"{type(error).__name__}: {error}")
-        return all(fault is None for fault in self.claims.values())
-
-    def same(self, what: str, claimed: Any, actual: Any) -> None:
-        holds = _close(claimed, actual)
-        self.require(f"{what} is right", holds, f"it is {actual}, not {claimed}")
-
-    def at_most(self, claim: str, value: float, bound: float | None) -> None:
-        slack = 0 if bound is None or _exact(value, bound) else 2 * TOLERANCE * abs(bound) + 1e-12
-        holds = bound is None or value <= bound + slack
-        self.require(claim, holds, f"{value} is above {bound}")
 
     def attribute(self, node: Any, name: str, default: Any) -> Any:
         return self.graph.nodes[node].get(name, default)
@@ -157,6 +113,8 @@ class Audit:
                 allowed = Counter[Any]() if "disaster" in self.parameters else self.targets
                 self.require(claim, singles <= allowed and count <= size, "they take less")
             return
+        if size is not None and self.has_causes:
+            return self.require("the attack is allowed", False, "its causes are not named")
         self.require(
             "the attack is allowed", used <= self.targets, "it has a target that cannot be hit"
         )
@@ -246,17 +204,31 @@ class Audit:
                 max(row[self.quorum(len(rows)) - 1] for row in rows),
             )
 
-    def guarantee(self, entry: Mapping[str, Any], value: Any, attacks: list[Any]) -> None:
-        """Check an entry's placement, its attack, and that none of the attacks is worse."""
-        self.placement(entry["controllers"], self.parameters["controllers"])
+    def guarantee(self, entry: Mapping[str, Any], count: int | None, repeats: int = 1) -> None:
+        """Check an entry's placement, its attack, and that no attack is worse."""
+        self.placement(entry["controllers"], count)
         self.attack(entry["attack"], self.parameters.get("attack_size"), entry)
-        self.outcome(entry, value)
+        self.outcome(entry, entry["value"])
         self.delays(entry)
-        for attack in attacks:
-            self.at_most("no attack is worse", value, self.survivors(entry["controllers"], attack))
+        if entry["status"] != "estimate":
+            self.no_attack_is_worse(entry["controllers"], entry["value"], repeats)
 
-    def all_attacks(self, size: int, what: str, repeats: int = 1) -> list[list[Any]]:
-        """Every attack of a size, or none if there are too many to recheck `what` by."""
+    def no_attack_is_worse(
+        self, controllers: list[Any], value: float, repeats: int = 1, **changes: Any
+    ) -> None:
+        """`changes` are to the question of the worst attack. One may be its `network`."""
+        network = changes.pop("network", None)
+        question: dict[str, Any] = attacker(self.parameters) | {"at": controllers} | changes
+        attacks = self.parameters.get("attacks") or self.all_attacks(
+            question["attack_size"], repeats
+        )
+        if attacks is None:
+            self.defer(Claim(NO_WORSE, "attack", question, beyond(value), network))
+        for attack in attacks or ():
+            self.at_most("no attack is worse", value, self.survivors(controllers, attack))
+
+    def all_attacks(self, size: int, repeats: int = 1) -> list[list[Any]] | None:
+        """Every attack of a size, unless there are too many to go through so often."""
         graph, groups = self.graph, self.parameters.get("risks") or {}
         targets = [group_members(graph, each) for each in groups.values()]
         for each, count in self.targets.items():
@@ -272,8 +244,7 @@ class Audit:
                 [Link(*e) if isinstance(e, frozenset) else e for e in each.elements()]
                 for each in attacks
             ]
-        self.unchecked.append(what)
-        return []
+        return None
 
     def _lengths(self, cut_copies: Iterable[Any]) -> Callable[[Any, Any, Any], float]:
         """A link is as long as the shortest of its copies that is not cut. Or it is one hop."""

@@ -13,9 +13,11 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from fastplace.checking.audit import TOLERANCE, Audit
+from fastplace.checking.audit import Audit
+from fastplace.checking.claims import BOUND
+from fastplace.checking.findings import TOLERANCE
 
-CLAIM = "that nothing beats the bound"
+CLAIM = BOUND
 _SOUND = "each cut of the certificate holds"
 Constraint = tuple[dict[Any, float], float, float]  # coefficients by site, least, most
 

@@ -2,6 +2,7 @@
 
 import inspect
 import json as jsonlib
+import math
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -125,6 +126,20 @@ def sweep(
     return 0
 
 
+def _ilp_line(exact: "fp.Result", gap: float | None) -> str:
+    if exact.status == "optimal" and gap is not None:
+        return f"{exact.value} (optimal); the gap is {gap:.2%}"
+    if exact.value is None:
+        return f"{exact.status}, so there is no gap to give"
+    if gap is None or exact.bound is None:
+        return f"unfinished at {exact.value} and with no bound, so the gap is not known"
+    most = f"the gap is at most {math.ceil(1e4 * gap) / 1e4:.2%}"
+    if exact.status == "estimate":
+        return f"unfinished: nothing beats {exact.bound}, so {most}"
+    low, high = sorted((exact.value, exact.bound))
+    return f"unfinished: the optimum lies between {low} and {high}, so {most}"
+
+
 def check(
     result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="A saved result.")],
     network: Annotated[
@@ -145,17 +160,14 @@ def check(
             fp.load(result), network=network, ilp=ilp, proof=proof, time_limit=time_limit
         )
     lists = {"holds": found.holds, "fails": found.fails, "unchecked": found.unchecked}
+    gaps = {"gap": found.gap, "least_gap": found.least_gap}
     if json:
-        print(
-            jsonlib.dumps(
-                {"format": 1, "problem": "check", "ok": found.ok, **lists, "gap": found.gap}
-            )
-        )
+        print(jsonlib.dumps({"format": 1, "problem": "check", "ok": found.ok, **lists, **gaps}))
     elif not quiet:
         for word, claims in lists.items():
             print("".join(f"{word:<10}{printable(claim)}\n" for claim in claims), end="")
-        if found.ilp and found.gap is not None:
-            print(f"{'ILP':<10}{found.ilp.value} ({found.ilp.status}); the gap is {found.gap:.2%}")
+        if found.ilp:
+            print(f"{'ILP':<10}{_ilp_line(found.ilp, found.gap)}")
         rest = ", as far as it was checked" * (proof and bool(found.unchecked))
         print(f"The result passes{rest}." if found.ok else "The result FAILS.")
     return 0 if found.ok else 1

@@ -24,7 +24,12 @@ SHARED = {
     "attack_size": Option("How many targets an attack takes.", "K"),
     "survive": Option("Find the least that guarantees this much.", "N|P%", kind=str),
     "at": Option("A node with a controller. Repeat it.", "NODE", kind=list[str]),
-    "saved": Option("Take the controllers of a saved result.", "RESULT.json", ("--from",), Path),
+    "saved": Option(
+        "Take the controllers of a saved result. With -m, start from it.",
+        "RESULT.json",
+        ("--from",),
+        Path,
+    ),
     "start": Option("Start from a saved result.", "RESULT.json", ("--from",), Path),
     "attacks": Option("A table with one attack on each row.", "FILE", kind=Path),
     "max_sc": Option("The most delay to controller: 900km, 5ms or 30% of the diameter.", "BOUND"),
@@ -33,7 +38,9 @@ SHARED = {
     "target": Option("What an attack takes."),
     "quorum": Option("The controllers that must reach each other.", "Q|majority", kind=str),
     "risks": Option("A table of groups that fail together, or none.", "FILE", kind=Path),
-    "disaster": Option("Attack with disks of this radius, like 150km.", "RADIUS", kind=str),
+    "disaster": Option(
+        "Attack with disks of this radius, like 150km, or none.", "RADIUS", kind=str
+    ),
     "method": Option("How to search."),
     "mttr": Option("The mean time to repair a cut, like 4h.", "HOURS"),
     "cut_distance": Option("The length of cable with one cut a year, like 450km.", "KM"),
@@ -58,6 +65,9 @@ SHARED = {
     "round_trip": Option("The file's delays are round trips: halve them."),
     "time_limit": Option("Seconds for search and proof, or a time like 5min.", "S", kind=str),
     "iterations": Option("Stop after N rounds, for a repeatable answer.", "N", kind=int),
+    "stop_at": Option("Stop once the value is this good.", "VALUE", kind=str),
+    "stop_gap": Option("Stop once the value is this near its bound, like 1%.", "GAP", kind=str),
+    "stop_idle": Option("Stop after so long without progress.", "S", kind=str),
     "seed": Option("The seed of all random choices.", "N", kind=int),
     "threads": Option("How many threads to use (default: all cores).", "N", kind=int),
     "out": Option("Save as .json, .csv, .graphml, .png, .svg or .html.", "FILE", kind=list[Path]),
@@ -65,10 +75,11 @@ SHARED = {
     "json": Option("Write one JSON object to stdout.", kind=bool),
     "quiet": Option("Write no summary, progress or notes.", kind=bool),
 }
+GIVEN_CONTROLLERS = ("at", "today")
 _LAST = {"time_limit": 10.0, "iterations": None, "seed": 0, "threads": None, "out": None}
 
 
-def annotated(name: str, option: Option | None = None, hint: Any = str) -> Any:
+def annotated(name: str, option: Option | None = None, hint: Any = str, default: Any = None) -> Any:
     """The annotation that Typer needs. Choices stay text, so that the function words the error."""
     option = option or SHARED[name]
     parts = set(get_args(hint) if get_origin(hint) in (Union, UnionType) else [hint]) - {type(None)}
@@ -76,9 +87,21 @@ def annotated(name: str, option: Option | None = None, hint: Any = str) -> Any:
     kind = option.kind or (parts.pop() if parts in ({int}, {float}, {bool}) else str)
     flags = option.flags or (flag(name), *_ALIASES.get(name, ()))
     about = typer.Option(
-        *flags, help=option.help, metavar=option.metavar or "|".join(choices) or None
+        *flags,
+        help=option.help,
+        metavar=option.metavar or "|".join(choices) or None,
+        show_default=default is None or str(default),
     )
     return Annotated[kind | None, about]
+
+
+def _unless_given(parameter: inspect.Parameter, option: Option) -> tuple[Any, Any]:
+    """The annotation and default of an option. One that is left out is not passed on."""
+    name, default = parameter.name, parameter.default
+    if default is False or (default is parameter.empty and name != "at"):
+        return annotated(name, option, parameter.annotation), default
+    shown = None if default in (parameter.empty, ()) else default
+    return annotated(name, option, parameter.annotation, shown), None
 
 
 def parameters_of(problem: Problem) -> Iterator[inspect.Parameter]:
@@ -92,10 +115,9 @@ def parameters_of(problem: Problem) -> Iterator[inspect.Parameter]:
     yield keyword("network", Annotated[str, source], inspect.Parameter.empty)
     own, known = problem.parameters, {**SHARED, **problem.command.options}
     for name, each in own.items():
-        if name in known and not (name == "start" and "at" in own):
-            default = None if name == "at" else each.default
-            yield keyword(name, annotated(name, known[name], each.annotation), default)
-        if name == "at":
+        if name in known and not (name == "start" and own.keys() & GIVEN_CONTROLLERS):
+            yield keyword(name, *_unless_given(each, known[name]))
+        if name in GIVEN_CONTROLLERS:
             yield keyword("saved", annotated("saved"))
     for name in {"measure", "method", *FAILURE_OPTIONS} - own.keys():  # to say why not
         yield keyword(name, Annotated[str | None, typer.Option(hidden=True)])
@@ -103,5 +125,7 @@ def parameters_of(problem: Problem) -> Iterator[inspect.Parameter]:
         yield keyword(name, annotated(name))
     for name, each in list(inspect.signature(fp.read).parameters.items())[1:]:
         yield keyword(name, annotated(name, hint=each.annotation))
+    for name in ("stop_at", "stop_gap", "stop_idle") if "method" in own else ():
+        yield keyword(name, annotated(name))
     for name, default in (_LAST | dict.fromkeys(("convergence", "json", "quiet"), False)).items():
         yield keyword(name, annotated(name), default)

@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from fastplace.compiler.clock import on_first_compilation
 from fastplace.search.budget import Budget, core_count
-from fastplace.search.compilation import on_first_compilation
 
 _KEPT = "They are kept for later runs; another command or option may need a few more."
 _NOT_KEPT = "They cannot be kept, as no cache folder is writable; set NUMBA_CACHE_DIR to one."
@@ -21,11 +21,11 @@ _NOT_KEPT = "They cannot be kept, as no cache folder is writable; set NUMBA_CACH
 
 def _compile_shared_kernels() -> None:
     """Use, on a ring of nodes, the kernels that most commands need after their first ones."""
+    from fastplace.attacks.separators import no_regions
     from fastplace.failures.model import FailureModel
-    from fastplace.failures.separators import no_regions
     from fastplace.kernels.basics import pack
     from fastplace.network import Network
-    from fastplace.search.space import placements_of
+    from fastplace.placements import placements_of
 
     nodes, budget = np.arange(4, dtype=np.int32), Budget(threads=1)
     ring = Network(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import fastplace as fp
+from fastplace.cli.options import GIVEN_CONTROLLERS
 from fastplace.errors import FAILURE_OPTIONS, InputError, cannot_honour, printable
 from fastplace.problems.registry import Problem
 
@@ -49,8 +50,8 @@ class Ticker:
 
 def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: bool) -> "fp.Network":
     """Read the network and any saved result, once it is sure that no output would replace them."""
+    from fastplace.arguments import files_in
     from fastplace.io.reading import read_like
-    from fastplace.job import files_in
     from fastplace.report.files import check_path
 
     names = list(inspect.signature(fp.read).parameters)[1:]
@@ -73,8 +74,21 @@ def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: boo
     return network
 
 
+def _role_of_saved(problem: Problem, given: dict[str, Any]) -> str:
+    """A saved result gives the controllers, unless they are given or are to be chosen."""
+    own = next(key for key in GIVEN_CONTROLLERS if key in problem.parameters)
+    rivals = {own} if own == "today" else {own, "controllers", "placements"}
+    if not given.keys() & rivals:
+        return own
+    if "start" not in problem.parameters:
+        raise InputError("give --at or --from, not both")
+    return "start"
+
+
 def _arguments(problem: Problem, given: dict[str, Any], outputs: list[Path]) -> dict[str, Any]:
     """Turn the options that only the command line has into arguments of the function."""
+    from fastplace.inheriting import inherited
+
     sole = {"measure": problem.command.measure, "method": "auto"}
     for key in sole.keys() - problem.parameters.keys():
         if given.pop(key) not in (None, sole[key]):
@@ -82,12 +96,15 @@ def _arguments(problem: Problem, given: dict[str, Any], outputs: list[Path]) -> 
     for key in set(FAILURE_OPTIONS) - problem.parameters.keys():
         if given.pop(key) is not None:
             raise cannot_honour(problem.name, key)
+    given = {key: value for key, value in given.items() if value not in (None, [])}
     if given.get("risks") == Path("none"):
         given["risks"] = False
-    if result := given.pop("saved", None):
-        if given["at"]:
-            raise InputError("give --at or --from, not both")
-        given["at"] = result
+    if given.get("disaster") == "none":
+        given["disaster"] = None
+    if saved := given.pop("saved", None):
+        given[_role_of_saved(problem, given)] = saved
+    if "start" in given:
+        given |= inherited(given["start"], given, problem.parameters)
     if problem.command.prepare:
         problem.command.prepare(given, outputs)
     return given

@@ -1,6 +1,7 @@
 """The least average or worst delay to controller, or average delay between controllers."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +12,13 @@ from fastplace.delays.kernels.medians import lower_total_delay, new_nearest_site
 from fastplace.delays.kernels.statistics import AVG_CC, AVG_SC, MAX_SC
 from fastplace.delays.matrix import SLACK, Delays
 from fastplace.delays.median_tree import MedianTree
-from fastplace.search.budget import Budget, stream
+from fastplace.search.budget import Budget, Phases, stream
 from fastplace.search.local import Objective, Scored
 from fastplace.search.optimise import exhaust, optimise
 from fastplace.search.space import Decision, Space
 
 GOALS = {"avg-sc": [AVG_SC, AVG_CC], "avg-cc": [AVG_CC, AVG_SC], "max-sc": [MAX_SC, AVG_SC]}
+_PHASES = Phases(decision=0.2, opening=0.1, local=0.3, ilp=0.7, branch_and_bound=0.85)
 _SMALL = 150  # nodes, up to which the ILP is worth a try
 
 
@@ -72,8 +74,8 @@ def decider(method: str, budget: Budget, solver: Any = None) -> Callable[[Space,
         if method == "exhaustive":
             return space.decide(budget)
         if method == "auto":
-            return settle(space, budget.share(0.2), hint, effort=3)
-        found = space.near(hint, budget.generator(), budget.share(0.2), 20_000)
+            return settle(space, budget.during(_PHASES.decision), hint, effort=3)
+        found = space.near(hint, budget.generator(), budget.during(_PHASES.decision), 20_000)
         return Decision(found, found is not None)
 
     return decide
@@ -85,7 +87,8 @@ def least_radius(
     def space_at(radius: float) -> Space:
         return delays.restrict(anywhere, max_sc=radius)
 
-    found = tighten(delays, space_at, MAX_SC, start, decider(method, budget, solver), budget.report)
+    report = partial(budget.report, phase="bisection")
+    found = tighten(delays, space_at, MAX_SC, start, decider(method, budget, solver), report)
     # What is left of the time goes to the one question that matters: is any less possible?
     while method == "auto" and found.bound * SLACK < found.value and not budget.repeatable:
         decision = settle(space_at(found.value / SLACK**2), budget, found.placement, effort=9)
@@ -94,7 +97,7 @@ def least_radius(
         found = Tightest(
             decision.found, float(delays.measure(decision.found[None])[0, MAX_SC]), found.bound
         )
-        budget.report(found.value, found.bound)
+        report(found.value, found.bound)
     return found
 
 
@@ -110,12 +113,13 @@ def least_delay(
     """Minimise over the placements of a space that meet the bounds, from one that does."""
     space, objective, bound = delays.restrict(anywhere), DelayObjective(delays, goal), 0.0
 
-    def finished(best: Scored) -> bool:
-        budget.report(best.key[0], bound)
-        return not any(best.key) or 0 < best.key[0] <= bound * SLACK
+    def search(method: str, start: Nodes, budget: Budget) -> Least:
+        def finished(best: Scored) -> bool:
+            budget.report(best.key[0], bound, phase=method)
+            return not any(best.key) or 0 < best.key[0] <= bound * SLACK
 
-    def search(method: str, start: Nodes, budget: Budget) -> Nodes:
-        return optimise(space, objective, start, budget, method, finished).best.nodes
+        best, proven = optimise(space, objective, start, budget, method, finished)
+        return Least(best.nodes, np.inf if proven else bound)
 
     if goal == "max-sc" and method != "genetic":
         start, radius, bound = least_radius(delays, anywhere, start, budget, method, solver)
@@ -127,17 +131,16 @@ def least_delay(
 
         return Least(*least_average(delays, space, goal, start, budget, solver))
     if method != "auto":
-        best, proven = optimise(space, objective, start, budget, method, finished)
-        return Least(best.nodes, np.inf if proven else bound)
+        return search(method, start, budget)
     best, proven = exhaust(space, objective, start, len(delays.matrix) + space.size**2, budget)
     if proven:
         return Least(best.nodes, np.inf)
     if len(delays.matrix) <= _SMALL and not budget.repeatable:
-        start = search("local", best.nodes, budget.share(0.3).aside(rounds=30))
-        start, bound = least_delay(delays, anywhere, goal, start, budget.share(0.7), "ilp")
-        return Least(start if bound == np.inf else search("local", start, budget), bound)
-    start = search("local", best.nodes, budget.share(0.1).aside(rounds=4))
+        start = search("local", best.nodes, budget.during(_PHASES.local).briefly(30)).placement
+        start, bound = least_delay(delays, anywhere, goal, start, budget.during(_PHASES.ilp), "ilp")
+        return Least(start, bound) if bound == np.inf else search("local", start, budget)
+    start = search("local", best.nodes, budget.during(_PHASES.opening).briefly(4)).placement
     # A bound takes many passes over the matrix, which a short limit better spends on search.
     if goal == "avg-sc" and budget.affords(30 * delays.matrix.size):
-        start, bound = _by_tree(delays, space, start, budget.share(0.85))
-    return Least(start if bound == np.inf else search("local", start, budget), bound)
+        start, bound = _by_tree(delays, space, start, budget.during(_PHASES.branch_and_bound))
+    return Least(start, bound) if bound == np.inf else search("local", start, budget)

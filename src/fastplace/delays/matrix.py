@@ -13,8 +13,8 @@ from fastplace.errors import InputError, named, read_option, warn
 from fastplace.failures.model import FailureModel, Quorum
 from fastplace.kernels.basics import pack
 from fastplace.network import Network, number, quorum_of
+from fastplace.routing.distances import delay_rows
 from fastplace.search.budget import Budget, OutOfTime
-from fastplace.search.distances import delay_rows
 from fastplace.search.space import Space
 from fastplace.values import UNITS, as_quantity, converted
 

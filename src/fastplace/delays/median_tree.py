@@ -113,6 +113,9 @@ class MedianTree:
                     heapq.heappush(waiting, (max(bound, before), next(order), child, prices.copy()))
             if round_ & (round_ + 1) == 0 and waiting and len(found[0][1]):
                 self.offer(improve(found[0][1]))
+            others = max(size - self._space.size, 1)
+            least = min(waiting[0][0], self.total) if waiting else self.total
+            budget.report(self.total / others, least / others)
         if not waiting or waiting[0][0] >= self._enough:
             return np.inf
         return float(np.ceil(waiting[0][0] - 1e-6) if self._whole else waiting[0][0])

@@ -4,8 +4,8 @@ import numpy as np
 
 from fastplace.errors import read_option, warn
 from fastplace.network import Network
+from fastplace.routing.distances import delay_rows
 from fastplace.search.budget import Budget, OutOfTime
-from fastplace.search.distances import delay_rows
 
 _STEPS = 20_000_000
 

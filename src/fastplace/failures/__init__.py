@@ -1,1 +1,1 @@
-"""The failure model: what an attack may take, who survives it, and the worst attack."""
+"""The failure model: what an attack may take, and who survives it."""

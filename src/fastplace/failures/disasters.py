@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import Integers, Mask, Nodes, Reals
+from fastplace.arrays import Integers, Mask, Nodes, Reals, Stop
 from fastplace.errors import InputError, listed, named, read_option
 from fastplace.failures.hierarchy import bisection_order
 from fastplace.failures.kernels.disks import (
@@ -23,12 +23,14 @@ from fastplace.failures.kernels.disks import (
 from fastplace.geometry import EARTH_RADIUS_KM, stretches
 from fastplace.kernels.basics import new_heap
 from fastplace.network import Network
+from fastplace.search.budget import Budget
 from fastplace.values import as_km, as_number, as_quantity
 
 _SLACK = 1e-7  # of the radius, so that a disk that just touches an element takes it
 _MAX_KM = 9000
 _MAX_MEMBERS = 60_000_000
-_CURVES_AT_ONCE = 1000
+_CURVES_AT_ONCE = 250
+_FEW_MEMBERS, _SPREAD = 200_000, 20  # if time runs out: of all disks; disks on nodes
 
 
 def _unit(vectors: Reals) -> Reals:
@@ -60,6 +62,15 @@ def _subset(disks: Disks, kept: Mask) -> Disks:
     sizes = np.diff(disks.start)
     start = np.concatenate([[0], np.cumsum(sizes[kept])])
     return Disks(disks.centres[kept], start, disks.members[kept.repeat(sizes)])
+
+
+def _joined(parts: list[Disks]) -> Disks:
+    sizes = np.concatenate([np.diff(each.start) for each in parts])
+    return Disks(
+        np.concatenate([each.centres for each in parts]),
+        np.concatenate([[0], np.cumsum(sizes)]),
+        np.concatenate([each.members for each in parts]),
+    )
 
 
 def _pieces(network: Network, link_of: Integers) -> tuple[Reals, Nodes]:
@@ -165,52 +176,66 @@ class Disasters:
         start = np.searchsorted(keys, np.arange(count + 1) * self._size)
         return Disks(disks.centres, start, (keys % self._size).astype(np.int32))
 
-    def _maximal(self, parts: list[Disks]) -> Disks:
-        sizes = np.concatenate([np.diff(each.start) for each in parts])
-        centres = np.concatenate([each.centres for each in parts])
-        taken = np.concatenate([each.members for each in parts])
-        disks = Disks(centres, np.concatenate([[0], np.cumsum(sizes)]), taken)
-        uses, kept = np.bincount(taken, minlength=self._size), np.empty(len(sizes), np.bool_)
+    def _maximal(self, disks: Disks, stop: Stop) -> Disks:
+        sizes = np.diff(disks.start)
+        uses = np.bincount(disks.members, minlength=self._size)
         holders = Holders(
-            np.cumsum(uses) - uses,
-            0 * uses,
-            np.empty_like(taken),
-            np.empty(len(sizes), np.uint64),
-            0 * uses - 1,
+            first=np.cumsum(uses) - uses,
+            number=np.zeros_like(uses),
+            disks=np.empty_like(disks.members),
+            signatures=np.empty(len(sizes), np.uint64),
+            mark=np.full_like(uses, -1),
         )
-        flag_maximal(disks, np.argsort(-sizes, kind="stable"), holders, kept)
+        kept = np.ones(len(sizes), np.bool_)
+        flag_maximal(disks, np.argsort(-sizes, kind="stable"), holders, kept, stop)
         return _subset(disks, kept)
 
-    def maximal(self) -> Disks:
-        """One disk for each set of arena nodes that no disk can add to."""
-        curves, size, room = self._outlines(), len(self._nodes), 1 << 20
+    def _sweep(self, curves: Curves, stop: Stop) -> Disks:
+        size = len(self._nodes)
         inside, position = np.empty((2, size), np.int32)
         sweep = Sweep(np.empty(10), *new_heap(10 * size), inside, position)
-        waiting = np.array_split(
-            np.argsort(curves.frame[:, 0, 0]), len(curves.reach) // _CURVES_AT_ONCE + 1
-        )
-        parts: list[Disks] = []
-        while waiting:
-            found = Disks(
-                np.empty((room // 4, 3)),
-                np.zeros(room // 4 + 1, np.int64),
-                np.empty(room, np.int32),
-            )
-            count = sweep_curves(
-                self._elements, Curves(*(each[waiting[-1]] for each in curves)), sweep, found
-            )
-            if count < 0:
-                room *= 4
-            else:
+        room = 1 << 22  # pages that are not reached cost nothing
+        while room <= _MAX_MEMBERS:
+            centres = np.empty((room // 4, 3))
+            found = Disks(centres, np.zeros(len(centres) + 1, np.int64), np.empty(room, np.int32))
+            if (count := sweep_curves(self._elements, curves, sweep, found, stop)) >= 0:
                 start = found.start[: count + 1]
-                swept = Disks(found.centres[:count], start, found.members[: start[-1]])
-                parts.append(self._maximal([self._in_arena(swept)]))
-                waiting.pop()
-            if room + sum(len(each.members) for each in parts) > _MAX_MEMBERS:
-                raise InputError(
-                    f"{self.network.name} has too many disks of this radius; take a smaller one"
-                )
-        return self._maximal(parts)
+                swept = Disks(centres[:count], start, found.members[: start[-1]])
+                return self._maximal(self._in_arena(swept), stop)
+            room *= 3
+        raise self._too_many()
+
+    def _too_many(self) -> InputError:
+        return InputError(
+            f"{self.network.name} has too many disks of this radius; take a smaller one"
+        )
+
+    def maximal(self, budget: Budget) -> tuple[Disks, bool]:
+        """One disk for each set of arena nodes that no disk can add to, and whether that is all."""
+        curves = self._outlines()
+        order = bisection_order(curves.frame[:, 0])
+        runs = np.array_split(order, len(order) // _CURVES_AT_ONCE + 1)
+        waiting = [runs[each] for each in np.random.default_rng(0).permutation(len(runs))]
+        parts: list[Disks] = []
+
+        def sweep(part: Integers) -> Disks:
+            return self._sweep(Curves(*(each[part] for each in curves)), budget.stop)
+
+        while waiting and not budget.expired:
+            parts += budget.map(sweep, waiting[: 2 * budget.threads])
+            del waiting[: 2 * budget.threads]
+            if sum(len(each.members) for each in parts) > _MAX_MEMBERS:
+                raise self._too_many()
+        if not budget.expired:
+            return self._maximal(_joined(parts), budget.stop), True
+        # A short list is all that the time that is left can search.
+        spread = np.linspace(0, self.network.node_count - 1, _SPREAD).astype(int)
+        disks = _joined([*parts, *(self._around(self._points[node]) for node in np.unique(spread))])
+        sizes = np.diff(disks.start)
+        share = _FEW_MEMBERS / max(len(disks.members), 1)
+        kept = np.random.default_rng(0).random(len(sizes)) < share
+        kept[sizes.argmax()] = True
+        return _subset(disks, kept), False
 
     def at(self, place: Mapping[str, Any] | str) -> Disks:
         """The disk at a node's name, at "LAT,LON" or "X,Y", or at a mapping with those keys."""
@@ -230,6 +255,9 @@ class Disasters:
             if not (np.abs(pair) <= ((90, 360) if self._sphere else 1e18)).all():
                 raise InputError(f"a disaster's centre is {' and '.join(axes)}, not {place}")
             centre = self._lift(pair[None, :: -1 if self._sphere else 1])[0]
+        return self._around(centre)
+
+    def _around(self, centre: Reals) -> Disks:
         taken = np.empty(len(self._nodes), np.bool_)
         flag_taken(self._elements, (centre[0], centre[1], centre[2]), taken)
         return self._in_arena(

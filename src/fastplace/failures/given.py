@@ -31,7 +31,7 @@ def _cause(failures: FailureModel, element: Any) -> int | None:
 def _parallel_link(failures: FailureModel, link: Link, taken: Sequence[int]) -> int:
     """Of the links between two nodes, the shortest that the attack has left."""
     network = failures.network
-    if failures.target == "nodes" and not failures.group_count:
+    if failures.target == "nodes" and not (failures.group_count or failures.disasters):
         raise InputError(
             f'"{link}" is a link; use {option("target", "links")} or {option("target", "both")}'
         )

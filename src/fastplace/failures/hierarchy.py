@@ -7,7 +7,7 @@ import numpy as np
 from fastplace.arrays import Integers, Nodes, Reals
 from fastplace.kernels.components import Arena
 from fastplace.network import Network
-from fastplace.search.distances import hops_from
+from fastplace.routing.distances import hops_from
 
 _LANDMARKS = 6
 

@@ -34,9 +34,9 @@ from fastplace.kernels.components import (
 )
 from fastplace.kernels.slices import BLOCK, count_survivors_sliced, new_slices
 from fastplace.network import WHOLE_NODE, Name, Network, RiskMember, arcs_of, number, quorum_of
-from fastplace.search.assignment import Damage
+from fastplace.placements import sites
+from fastplace.routing.assignment import Damage
 from fastplace.search.budget import Budget
-from fastplace.search.space import sites
 
 Measure = Literal["nodes", "pairs"]
 Target = Literal["nodes", "links", "both"]
@@ -89,6 +89,7 @@ class FailureModel:
     """Attacks are arrays of targets: nodes, then one for each link, the groups, and the disks."""
 
     targets: Nodes
+    is_complete = True  # whether every disk that matters is a target
 
     def __init__(
         self,
@@ -100,8 +101,12 @@ class FailureModel:
         risks: Risks = False,
         disaster: Radius = None,
         for_downtime: bool = False,
+        listing: Budget | None = None,
     ) -> None:
-        """In a model `for_downtime`, the hub of direct delays is a node like any other."""
+        """In a model `for_downtime`, the hub of direct delays is a node like any other.
+
+        The disks of a disaster become targets only as far as the budget for `listing` allows.
+        """
         self.network, self.pairs = network, one_of("measure", measure, Measure) == "pairs"
         self.target, self.quorum = one_of("target", target, Target), _quorum(quorum)
         if disaster is not None and target != "nodes":
@@ -127,14 +132,16 @@ class FailureModel:
         self.disasters = None if disaster is None else Disasters(network, disaster, self.link_of)
         if self.disasters:
             self.parameters["disaster"] = number(self.disasters.radius)
-            groups_alone = self.targets[self.targets >= len(self.arena.weight)]
-            self.targets = np.append(groups_alone, self.add_disks(self.disasters.maximal()))
+            self.targets = self.targets[self.targets >= len(self.arena.weight)]
+        if self.disasters and listing:
+            disks, self.is_complete = self.disasters.maximal(listing)
+            self.targets = np.append(self.targets, self.add_disks(disks))
 
     @classmethod
-    def of(cls, network: Network, parameters: Mapping[str, Any]) -> "FailureModel":
+    def of(cls, network: Network, parameters: Mapping[str, Any], budget: Budget) -> "FailureModel":
         """The model that a result's parameters state."""
         further = {key: parameters[key] for key in FAILURE_OPTIONS if key in parameters}
-        return cls(network, parameters["measure"], parameters["target"], **further)
+        return cls(network, parameters["measure"], parameters["target"], **further, listing=budget)
 
     def _adopt(self, arena: Arena) -> None:
         self.arena, self.targets = arena, np.flatnonzero(arena.attackable).astype(np.int32)
@@ -174,11 +181,6 @@ class FailureModel:
         self.parameters["risks"] = {k: name_members(network, v) for k, v in groups.items()} or False
 
     @property
-    def stated(self) -> dict[str, Any]:
-        """The parameters, with the target, for the problems that leave out what is default."""
-        return self.parameters | ({"target": self.target} if self.target != "nodes" else {})
-
-    @property
     def intact(self) -> float:
         """The value if every node were served, in one component."""
         weight = self.arena.weight
@@ -186,9 +188,7 @@ class FailureModel:
 
     def just_below(self, target: float) -> float:
         """A value reaches the target if it is above this."""
-        least = self.precision.round_up(target)
-        least += self.precision.step * (least < target * (1 - 1e-12))
-        return float(least - max(self.margin(least), 1e-300))
+        return self.precision.just_below(target)
 
     @property
     def group_count(self) -> int:

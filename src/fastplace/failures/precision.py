@@ -7,6 +7,7 @@ relative to that total. Their small results are recounted, or a proof allows for
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from fastplace.arrays import Weights
 
 EXACT_BELOW = 2.0**53
 EPSILON = 2.0**-52
-RELATIVE = 1e-12  # inexact values this close are equal
+RELATIVE = 1e-12
 _DECIMALS = 6
 
 
@@ -34,6 +35,7 @@ class Precision:
     whole: bool  # whether every weight is a whole number
     error: float  # of a value found by subtraction
     trusted: float  # from this value on, that error does not matter
+    relative: float = RELATIVE  # inexact values this close are equal
 
     @classmethod
     def of(cls, weights: Weights, pairs: bool) -> "Precision":
@@ -42,14 +44,16 @@ class Precision:
         if whole and scale < EXACT_BELOW:
             return cls(step**power, whole, 0.0, 0.0)
         error = 8 * len(weights) * EPSILON * scale
-        return cls(step**power, whole, error, max(scale / 1000, EXACT_BELOW * whole) + error)
+        trusted = max(scale / 1000, EXACT_BELOW * whole) + error
+        relative = min((64 + 2 * len(weights)) * EPSILON, RELATIVE)
+        return cls(step**power, whole, error, trusted, relative)
 
     def margin(self, value: Any) -> Any:
         """How far another value may lie from this one, or from each of these, and equal it."""
         if self.error == 0:
             return self.step / 4
         size = np.nan_to_num(np.abs(value), posinf=0.0)
-        return np.maximum(self.step / 4, RELATIVE * size * (size >= EXACT_BELOW * self.whole))
+        return np.maximum(self.step / 4, self.relative * size * (size >= EXACT_BELOW * self.whole))
 
     def doubt(self, value: float) -> float:
         """The error that counts, in a value of this size that was found by subtraction."""
@@ -60,6 +64,15 @@ class Precision:
         if self.step == 0 or not abs(bound) < self.step * 2**40:
             return bound
         return math.ceil(bound / self.step - 1e-3) * self.step
+
+    def just_below(self, target: float) -> float:
+        """A value reaches the target if it is above this."""
+        if self.error == 0:
+            return (math.ceil(Fraction(target) / Fraction(self.step)) - 0.25) * self.step
+        lowest = target * (1 - self.relative)
+        if self.step and lowest < self.step * 2**40:
+            return (math.ceil(lowest / self.step) - 0.25) * self.step
+        return lowest - 1e-300
 
     def of_mean(self, weights: Weights) -> "Precision":
         """The precision of means of values under these weights. Their last bit is never exact."""

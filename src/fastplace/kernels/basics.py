@@ -8,7 +8,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from fastplace.arrays import Array, Bits, Integers, Mask, Reals, Rng, Weights
-from fastplace.kernels.jit import inlined
+from fastplace.compiler.jit import inlined
 
 ONE = np.uint64(1)
 ZERO = np.uint64(0)

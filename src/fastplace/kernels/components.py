@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Integers, Mask, Nodes, Weights
+from fastplace.compiler.jit import inlined, kernel
 from fastplace.kernels.basics import arcs, fill, unsigned
-from fastplace.kernels.jit import inlined, kernel
 
 ATTACKED = -1
 _UNSEEN = -2

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Bits, Integers, Nodes, Reals, Stop
+from fastplace.compiler.jit import inlined, kernel, stopped
 from fastplace.kernels.basics import (
     ONE,
     ZERO,
@@ -21,7 +22,6 @@ from fastplace.kernels.basics import (
     next_bit,
     popcount,
 )
-from fastplace.kernels.jit import inlined, kernel, stopped
 
 DEPTH, _STARTED = range(2)  # entries of Tree.state
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Integers, Mask, Nodes, Weights
+from fastplace.compiler.jit import helper, inlined, kernel
 from fastplace.kernels.basics import arcs, copy, fill, offer, total_of, unsigned, wide
 from fastplace.kernels.components import Arena, worth
-from fastplace.kernels.jit import helper, inlined, kernel
 
 UNSEEN = -1
 GONE = 1 << 30  # later than any visit, so a deleted node never lowers a low point

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Array, Distances, Integers, Mask, Nodes, Reals, Stop
+from fastplace.compiler.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.basics import Heap, arcs, fill, new_heap, pop, push, unsigned
-from fastplace.kernels.jit import helper, inlined, kernel, stopped
 from fastplace.network import Network
 
 

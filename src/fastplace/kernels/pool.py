@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Integers, Nodes, Reals, Weights
+from fastplace.compiler.jit import inlined, kernel
 from fastplace.kernels.components import ATTACKED, Arena, Components, label_components, worth
-from fastplace.kernels.jit import inlined, kernel
 
 WORST, TIES, SUM = range(3)  # a score: the least value, how many attacks give it, the weighted sum
 

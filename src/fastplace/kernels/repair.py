@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Bits, Integers, Nodes, Rng, Stop, Weights
+from fastplace.compiler.jit import inlined, kernel, stopped
 from fastplace.kernels.basics import (
     ONE,
     ZERO,
@@ -21,7 +22,6 @@ from fastplace.kernels.basics import (
     word_count,
 )
 from fastplace.kernels.cover import Rules
-from fastplace.kernels.jit import inlined, kernel, stopped
 
 _SAMPLE = 200  # of the nodes that could mend a row
 
@@ -36,11 +36,33 @@ class Coverage(NamedTuple):
     weight: Weights
 
 
-def new_coverage(rules: Rules) -> Coverage:
+def new_coverage(rules: Rules, columns: Bits) -> Coverage:
     rows = len(rules.rows)
-    columns = np.zeros((64 * len(rules.allowed), word_count(rows)), np.uint64)
     tight, broken = np.zeros((2, word_count(rows)), np.uint64)
     return Coverage(columns, np.empty(rows, np.int32), tight, broken, np.ones(rows))
+
+
+@kernel
+def transpose(rows: Bits, columns: Bits, block: Bits) -> None:
+    """Transpose a matrix of bits, 64 by 64 at a time, by exchanging ever smaller quarters."""
+    for band in range(columns.shape[1]):
+        for word in range(rows.shape[1]):
+            for index in range(64):
+                row = 64 * band + index
+                block[index] = rows[row, word] if row < len(rows) else ZERO
+            width = 32
+            mask = np.uint64(0xFFFFFFFF)
+            while width:
+                shift = np.uint64(width)
+                for index in range(64):
+                    if index & width == 0:
+                        change = ((block[index] >> shift) ^ block[index + width]) & mask
+                        block[index] ^= change << shift
+                        block[index + width] ^= change
+                width >>= 1
+                mask ^= mask << np.uint64(width)
+            for index in range(64):
+                columns[64 * word + index, band] = block[index]
 
 
 @inlined
@@ -64,10 +86,6 @@ def recount(coverage: Coverage, node: int, change: int) -> None:
 def start_coverage(rules: Rules, chosen: Nodes, coverage: Coverage) -> None:
     """Fill a new tally."""
     for row in range(len(rules.rows)):
-        node = next_bit(rules.rows[row], 0)
-        while node >= 0:
-            set_bit(coverage.columns[node], row)
-            node = next_bit(rules.rows[row], node + 1)
         coverage.surplus[row] = -rules.demand[row]
         set_bit(coverage.tight, row)
         set_bit(coverage.broken, row)

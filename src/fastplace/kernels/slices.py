@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Bits, Integers, Mask, Nodes, Weights
+from fastplace.compiler.jit import helper, inlined, kernel
 from fastplace.kernels.basics import ONE, ZERO, arcs, copy, fill, lowest_bit, unsigned
 from fastplace.kernels.components import Arena, members, worth
-from fastplace.kernels.jit import helper, inlined, kernel
 
 WORDS = 8
 BLOCK = 64 * WORDS

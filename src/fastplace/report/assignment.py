@@ -5,8 +5,8 @@ from typing import Any
 
 from fastplace.network import Name
 from fastplace.report.view import Table, View
-from fastplace.report.wording import length, show
-from fastplace.search.assignment import Damage, assignment_fields
+from fastplace.report.wording import longest, show
+from fastplace.routing.assignment import Damage, assignment_fields
 
 _STATES = {"lost": "cut off", "no_quorum": "no quorum", "attacked": "attacked"}
 
@@ -38,7 +38,7 @@ def _afterwards(view: View, fields: Mapping[str, Any]) -> str:
     text = f"load imbalance {show(fields['imbalance_after'])} (before: {show(fields['imbalance'])})"
     if (worst := fields["worst_delay_after"]) is None:
         return text
-    return f"worst delay to controller {length(view.network, worst)}, {text}"
+    return f"worst delay to controller {longest(view.network, worst)}, {text}"
 
 
 def describe_assignment(view: View, fields: Mapping[str, Any] | None = None) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from fastplace.geometry import great_circle
 from fastplace.network import Link, Network
 from fastplace.report.view import PURPLE, Chart, Series, Stroke, Table, View
-from fastplace.report.wording import length, show
+from fastplace.report.wording import length, longest, show
 
 
 def describe_fields(view: View, solution: Mapping[str, Any]) -> None:
@@ -22,11 +22,14 @@ def describe_fields(view: View, solution: Mapping[str, Any]) -> None:
     if solution.get("attack") and "lost" in solution:
         view.facts.append(("cut off", show(solution["lost"]) or "none"))
     for label, kind in (("delay to controller", "sc"), ("delay between controllers", "cc")):
-        figures = {
-            "on average": solution.get(f"avg_{kind}"),
-            "at worst": solution.get(f"max_{kind}"),
-        }
-        parts = [f"{length(view.network, v)} {how}" for how, v in figures.items() if v is not None]
+        parts = [
+            f"{write(view.network, solution[key])} {how}"
+            for key, write, how in (
+                (f"avg_{kind}", length, "on average"),
+                (f"max_{kind}", longest, "at worst"),
+            )
+            if solution.get(key) is not None
+        ]
         if parts and (kind == "sc" or len(solution["controllers"]) > 1):
             view.facts.append((label, ", ".join(parts)))
     members = {role: set(view.roles[role]) for role in ("controller", "attacked", "lost")}
@@ -70,7 +73,7 @@ def describe_failures(
             ("no quorum", show(short)),
         ]
     if solution.get("quorum_delay") is not None:
-        view.facts.append(("quorum delay", length(view.network, solution["quorum_delay"])))
+        view.facts.append(("quorum delay", longest(view.network, solution["quorum_delay"])))
 
 
 def _place(network: Network, x: float, y: float) -> str:
@@ -81,19 +84,6 @@ def _place(network: Network, x: float, y: float) -> str:
     apart = great_circle(network.positions, np.array([[x, y]]))
     where = f"{abs(y):.3f} {'NS'[y < 0]}, {abs(x):.3f} {'EW'[x < 0]}"
     return f"at {where}, {apart.min():,.0f} km from {show(network.names[apart.argmin()])}"
-
-
-def given_sets(parameters: Mapping[str, Any]) -> list[Table]:
-    """The lists that the command to run it again names as files."""
-    keys = [key for key in ("attacks", "placements") if len(parameters.get(key, ())) > 1]
-    rows = [
-        [name, None, *each] if isinstance(each, list) else [name, each, None, None, None]
-        for name, listing in (parameters.get("risks") or {}).items()
-        for each in listing
-    ]
-    return [Table("risks.csv", ("group", "node", "source", "target", "copy"), rows, False)] + [
-        Table(f"{key}.csv", (key,), [[each] for each in parameters[key]], False) for key in keys
-    ]
 
 
 def convergence(history: Sequence[Any], seconds: float, quantity: str) -> Chart | None:

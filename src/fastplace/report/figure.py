@@ -51,7 +51,7 @@ def figure(view: View) -> Picture:
             draw_chart(picture.add_subplot(column[row]), chart)
     title = f"{printable(view.network.name)}: {view.headline}"
     title, families = lettered(title + f" ({view.status})" * bool(view.status))
-    title = textwrap.fill(title, int(10.5 * picture.get_figwidth()))
+    title = textwrap.fill(title, int(10.5 * picture.get_figwidth()), break_long_words=False)
     picture.suptitle(title, fontsize=11, parse_math=False, family=families)
     picture.draw_without_rendering()
     picture.set_layout_engine("none")  # the labels are fitted to this very frame

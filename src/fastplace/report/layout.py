@@ -5,7 +5,7 @@ import numpy as np
 from fastplace.arrays import Distances, Reals
 from fastplace.io.lengths import estimate_positions
 from fastplace.network import Network
-from fastplace.search.distances import hops_from
+from fastplace.routing.distances import hops_from
 
 _PIVOTS = 50
 _STRESS_NODES = 800

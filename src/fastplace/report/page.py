@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+from functools import partial
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -14,6 +15,7 @@ from matplotlib.colors import Normalize, to_hex
 
 from fastplace.arrays import Reals
 from fastplace.errors import printable
+from fastplace.io.writing import csv_line
 from fastplace.network import quorum_of
 from fastplace.report import wording
 from fastplace.report.assignment import describe_assignment
@@ -31,9 +33,8 @@ def _table(view: View, table: Table, most: int) -> str:
     kinds = [' class="number"' * each for each in table.numeric]
     titles = (escape(wording.axis(view.network, key)) for key in table.header)
     head = "".join(f"<th{kind}>{title}</th>" for kind, title in zip(kinds, titles, strict=True))
-    cells = (
-        zip(kinds, map(wording.cell, table.header, row), strict=True) for row in table.rows[:most]
-    )
+    write = partial(wording.cell, sense=view.sense)
+    cells = (zip(kinds, map(write, table.header, row), strict=True) for row in table.rows[:most])
     body = "".join(
         f"<tr>{''.join(f'<td{kind}>{escape(text)}</td>' for kind, text in row)}</tr>"
         for row in cells
@@ -69,6 +70,17 @@ def _facts(view: View) -> str:
         + "".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts)
         + "</dl>"
     )
+
+
+def _downloads(view: View) -> str:
+    links = []
+    for table in view.needed:
+        text = "".join(map(csv_line, filter(None, [table.header, *table.rows])))
+        data = base64.b64encode(text.encode(errors="backslashreplace")).decode()
+        links.append(
+            f'<a download="{table.title}" href="data:text/csv;base64,{data}">{table.title}</a>'
+        )
+    return f'<p class="screen">First save {" and ".join(links)}.</p>' if links else ""
 
 
 def _title(view: View) -> str:
@@ -140,7 +152,7 @@ def page(view: View) -> str:
     charts = (
         _image(chart_figure(each), f"{each.up} against {each.across}") for each in view.charts
     )
-    tables = sorted(view.tables, key=lambda each: (not each.brief, each.title.endswith(".csv")))
+    tables = sorted(view.tables, key=lambda each: not each.brief)
     return Template(text("page.html")).substitute(
         title=_title(view),
         style=text("page.css"),
@@ -149,6 +161,7 @@ def page(view: View) -> str:
         charts="".join(f'<section class="brief">{each}</section>' for each in charts),
         tables="".join(_table(view, table, _ROWS) for table in tables),
         command=escape(view.command),
+        needed=_downloads(view),
         data=_map_data(view),
         script=script,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

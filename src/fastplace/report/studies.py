@@ -1,10 +1,13 @@
 """The picture of a study: value and time for each setting, by method."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from statistics import fmean
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator
 
@@ -32,6 +35,27 @@ def _setting(row: Mapping[str, Any], varied: Sequence[str]) -> str:
     return printable(", ".join([row["network"][-40:], *given]))
 
 
+def _key(marker: str, label: str) -> Line2D:
+    return Line2D([], [], marker=marker, color="grey", mfc="none", ls="", label=label)
+
+
+def _draw_means(
+    axes: Axes, groups: Mapping[Any, list[Any]], key: str, marker: str, colour: str, size: float
+) -> None:
+    """The runs are grouped by their place on the axis, and by whether they are estimates."""
+    for estimates in (False, True):
+        own = {down: runs for (down, kind), runs in groups.items() if kind == estimates}
+        figures = [[run[key] for run in runs] for runs in own.values()]
+        means = list(map(fmean, figures))
+        axes.hlines(list(own), list(map(min, figures)), list(map(max, figures)), colour, lw=1)
+        if estimates:
+            axes.scatter(means, list(own), size, marker="x", c=colour, alpha=0.45)
+            continue
+        proven = (all(run["status"] == "optimal" for run in runs) for runs in own.values())
+        fill = [colour if each else "none" for each in proven]
+        axes.scatter(means, list(own), size, marker=marker, fc=fill or "none", ec=colour)
+
+
 def study_figure(
     rows: Sequence[Mapping[str, Any]], varied: Sequence[str], quantity: str
 ) -> Picture:
@@ -49,18 +73,20 @@ def study_figure(
     values, times = picture.subplots(1, 2, sharey=True)
     keys = []
     for index, (method, (marker, colour)) in enumerate(zip(methods, itertools.cycle(_LOOKS))):
-        own = [row for row in solved if row["method"] == method]
-        down = np.array([position[row["setting"]] for row in own])
-        down = down + 0.6 * ((index + 0.5) / len(methods) - 0.5)
-        fill = [colour if row["status"] == "optimal" else "none" for row in own]
+        shift = 0.6 * ((index + 0.5) / len(methods) - 0.5)
+        groups = defaultdict(list)
+        for row in solved:
+            if row["method"] == method:
+                groups[position[row["setting"]] + shift, row["status"] == "estimate"].append(row)
         for axes, key in ((values, "value"), (times, "seconds")):
-            across = [row[key] for row in own]
-            axes.scatter(across, down, 30 if few else 10, marker=marker, fc=fill, ec=colour)
+            _draw_means(axes, groups, key, marker, colour, 30 if few else 10)
         keys.append(Line2D([], [], marker=marker, color=colour, ls="", label=method))
-    keys.append(
-        Line2D([], [], marker="o", color="grey", mfc="none", ls="", label="not proven best")
-    )
-    picture.legend(handles=keys, loc="outside upper right", ncols=6, frameon=False)
+    keys.append(_key("o", "not proven best"))
+    if any(row["status"] == "estimate" for row in solved):
+        keys.append(_key("x", "estimate, no guarantee"))
+    if len({(row["setting"], row["method"]) for row in solved}) < len(solved):
+        keys.append(Line2D([], [], color="grey", label="range over seeds, around the mean"))
+    picture.legend(handles=keys, loc="outside upper right", ncols=4, frameon=False)
     values.set(xlabel=quantity, ylim=(max(len(position), 1) - 0.5, -0.5))
     values.xaxis.set_major_locator(
         MaxNLocator(6, integer=all(type(r["value"]) is int for r in solved))

@@ -14,20 +14,30 @@ _FACT_LINES = 6
 
 def _render(view: View, table: Table, width: int) -> str:
     from rich import box
+    from rich.cells import cell_len
     from rich.console import Console
     from rich.table import Table as RichTable
     from rich.text import Text
 
     rule = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)  # any console can show it
     rendered = RichTable(box=rule, show_edge=False)
-    for key, numeric in zip(table.header, table.numeric, strict=True):
-        rendered.add_column(
-            axis(view.network, key), justify="right" if numeric else "left", overflow="fold"
-        )
-    for row in table.rows[:_ROWS]:
-        rendered.add_row(*(Text(cell(*each)) for each in zip(table.header, row, strict=True)))
+    rows = [
+        [cell(key, value, view.sense) for key, value in zip(table.header, row, strict=True)]
+        for row in table.rows[:_ROWS]
+    ]
+    narrowest = 0
+    for key, numeric, *texts in zip(table.header, table.numeric, *rows, strict=True):
+        title = axis(view.network, key)
+        word = max(map(cell_len, " ".join([title, *texts]).split()), default=1)
+        rendered.add_column(Text(title), justify="right" if numeric else "left", min_width=word)
+        narrowest += word + 3
+    width = max(width, narrowest)  # a long line is better than a name that is split
+    for row in rows:
+        rendered.add_row(*map(Text, row))
     text = io.StringIO()
-    Console(file=text, width=width, color_system=None, force_jupyter=False).print(rendered)
+    Console(file=text, width=width, color_system=None, force_jupyter=False).print(
+        rendered, crop=False
+    )
     lines = [table.title, *(line.rstrip() for line in text.getvalue().splitlines())]
     if len(table.rows) > _ROWS:
         lines.append(f" and {len(table.rows) - _ROWS:,} more rows; --out saves them all")
@@ -50,6 +60,7 @@ def summary(view: View) -> str:
             initial_indent=f"  {label:<{margin}} ",
             subsequent_indent=" " * (margin + 3),
             break_on_hyphens=False,
+            break_long_words=False,
             max_lines=_FACT_LINES,
             placeholder=" ... (--json has all)",
         )

@@ -85,6 +85,8 @@ class View:
     command: str
     about: dict[str, Any]  # attributes of the whole graph, in GraphML
     title: str  # of the report
+    needed: list[Table]  # the files that the command names, and the reader does not have
+    sense: int  # 1 if a larger value is better, -1 if a smaller one is
     answer: str = ""  # the headline as a plain sentence
     facts: list[tuple[str, str]] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)  # the first is the one that a CSV file gets

@@ -1,11 +1,12 @@
 """The words and numbers that results share, and the command behind one."""
 
+import math
 import re
-import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
-from fastplace.errors import counted, flag, printable
+from fastplace.errors import counted, printable
 from fastplace.network import Network, number
 from fastplace.values import KM_PER_MS
 
@@ -19,12 +20,38 @@ _TITLES = DELAY_NAMES | {
     "n_sc": "within the bound",
     "n_s": "survivors",
     "m": "controllers",
+    "limit": "at most",
     "controllers": "controllers at",
 }
 
 
 _ROUGH = "delay|minutes|unavailability|^low|^high"  # columns for which three digits do
+_AT_MOST = "^max|minutes|unavailability|^high|^cost"
+_AT_LEAST = "_availability|^low"
 _NAMED = 8  # controllers in a sentence
+
+
+def _figure(value: float, rounding: str, *, rough: bool = False) -> str:
+    """Two decimals from 100 on, and seven digits below. A rough figure has none, and three."""
+    if not math.isfinite(value):
+        return str(value)
+    exact = Decimal(value if abs(value) > 1e12 else f"{value:.13g}")  # the last bits are noise
+    if abs(value) >= 100:
+        last = 0 if rough or exact == int(exact) else -2
+    else:
+        last = exact.adjusted() - (2 if rough else 6)
+    kept = exact.quantize(Decimal(1).scaleb(last), rounding, Context(prec=400))
+    return f"{kept:,f}" if abs(value) >= 100 else f"{float(kept):.7g}"
+
+
+def floor(value: Any) -> str:
+    """A figure that promises at least so much."""
+    return _figure(value, ROUND_FLOOR) if isinstance(value, float) else show(value)
+
+
+def ceiling(value: Any, *, rough: bool = False) -> str:
+    """A figure that promises at most so much."""
+    return "" if value is None else _figure(value, ROUND_CEILING, rough=rough)
 
 
 def show(value: Any) -> str:
@@ -32,7 +59,7 @@ def show(value: Any) -> str:
         names = (show(each) if isinstance(each, list) else printable(each) for each in value)
         return ", ".join(f'"{name}"' if "," in name else name for name in names)
     if isinstance(value, float):
-        return f"{value:,.2f}" if abs(value) >= 100 else f"{value:.7g}"
+        return _figure(value, ROUND_HALF_EVEN)
     return "" if value is None else f"{value:,}" if type(value) is int else printable(value)
 
 
@@ -45,23 +72,48 @@ def axis(network: Network, key: str) -> str:
     return title(key) + f" ({network.unit})" * bool(network.unit and key in DELAY_NAMES)
 
 
-def cell(key: str, value: Any) -> str:
-    """A table's cell for people. Files get every digit."""
+def cell(key: str, value: Any, sense: int = 0) -> str:
+    """A table's cell for people. Files get every digit. `sense` is that of values and bounds."""
     if isinstance(value, bool):
-        return "yes" * value
-    if isinstance(value, int | float) and (key in DELAY_NAMES or re.search(_ROUGH, key)):
-        return rounded(value)
-    return show(value)
+        return "yes" if value else ""
+    if not isinstance(value, int | float):
+        return show(value)
+    rough = key in DELAY_NAMES or bool(re.search(_ROUGH, key))
+    if key in ("value", "bound") and sense:
+        return floor(value) if (sense > 0) == (key == "value") else ceiling(value)
+    if re.search(_AT_MOST, key):
+        return ceiling(value, rough=rough)
+    if re.search(_AT_LEAST, key):
+        return _figure(value, ROUND_FLOOR, rough=rough)
+    return _figure(value, ROUND_HALF_EVEN, rough=rough)
 
 
-def rounded(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-
-
-def length(network: Network, value: Any) -> str:
+def length(network: Network, value: Any, rounding: str = ROUND_HALF_EVEN) -> str:
     """A length in km also gets the time that light takes in so much fibre."""
-    in_time = f" ({value / KM_PER_MS:.3g} ms)" * (network.unit == "km" and value > 0)
-    return f"{rounded(value)} {network.unit}".rstrip() + in_time
+    text = f"{_figure(value, rounding, rough=True)} {network.unit}".rstrip()
+    if network.unit == "km" and value > 0:
+        return f"{text} ({_figure(value / KM_PER_MS, rounding, rough=True)} ms)"
+    return text
+
+
+def longest(network: Network, value: Any) -> str:
+    """A length that none exceeds."""
+    return length(network, value, ROUND_CEILING)
+
+
+def nines(unavailability: float) -> float:
+    """Rounded down to a tenth."""
+    if not unavailability:
+        return math.inf
+    return math.floor(-10 * math.log10(unavailability) + 1e-9) / 10 + 0.0
+
+
+def yearly(low: float, high: float) -> str:
+    """An interval of unavailability."""
+    span = ceiling(525_600 * high, rough=True)
+    if low < high * (1 - 1e-4):
+        span = f"{_figure(525_600 * low, ROUND_FLOOR, rough=True)} to {span}"
+    return f"{span} minutes a year ({nines(high):g} nines)" if high else "0 minutes a year"
 
 
 def sentence(text: str) -> str:
@@ -79,14 +131,13 @@ def under_control(network: Network, value: Any, measure: str) -> str:
     """What a value means, as a clause."""
     weighted = "weight" in network.node_data
     if measure == "pairs":
-        return (
-            f"{show(value)} {'weighted ' * weighted}pairs of sites stay connected and under control"
-        )
+        pairs = "weighted pairs" if weighted else "pairs"
+        return f"{floor(value)} {pairs} of sites stay connected and under control"
     if weighted:
         total = show(number(network.column("weight").sum()))
-        return f"sites that weigh {show(value)} out of {total} stay under control"
+        return f"sites that weigh {floor(value)} out of {total} stay under control"
     return (
-        f"{show(value)} of the {counted(network.node_count, 'site')} stay{'s' * (value == 1)} "
+        f"{floor(value)} of the {counted(network.node_count, 'site')} stay{'s' * (value == 1)} "
         "under control"
     )
 
@@ -94,16 +145,22 @@ def under_control(network: Network, value: Any, measure: str) -> str:
 def survivors(network: Network, value: Any, measure: str) -> str:
     weighted = "weight" in network.node_data
     if measure == "pairs":
-        return f"{show(value)} {'weighted ' * weighted}surviving pairs"
+        return f"{floor(value)} {'weighted ' * weighted}surviving pairs"
     if weighted:
-        return f"surviving weight {show(value)} of {show(float(network.column('weight').sum()))}"
-    return f"{show(value)} survivor{'s' * (value != 1)} of {counted(network.node_count, 'node')}"
+        return f"surviving weight {floor(value)} of {show(float(network.column('weight').sum()))}"
+    return f"{floor(value)} survivor{'s' * (value != 1)} of {counted(network.node_count, 'node')}"
+
+
+def counted_as(network: Network, parameters: Mapping[str, Any]) -> str:
+    weighted = "weight" in network.node_data
+    if parameters.get("measure") == "pairs":
+        return "weighted pairs" if weighted else "pairs"
+    return "weight" if weighted else "sites"
 
 
 def guaranteed(network: Network, parameters: Mapping[str, Any]) -> str:
     """The title of an axis of values."""
-    nodes = "weight" if "weight" in network.node_data else "sites"
-    return f"{'pairs' if parameters['measure'] == 'pairs' else nodes} left after the worst attack"
+    return f"{counted_as(network, parameters)} left after the worst attack"
 
 
 def an_attack(network: Network, parameters: Mapping[str, Any]) -> str:
@@ -140,31 +197,6 @@ def the_worst(network: Network, parameters: Mapping[str, Any], proven: bool = Tr
 def attack_proof(proven: bool, bound: Any) -> str:
     if proven:
         return "it is proven that no such attack leaves less"
-    return "a worse attack may exist" + f", though none leaves less than {show(bound)}" * bool(
+    return "a worse attack may exist" + f", though none leaves less than {floor(bound)}" * bool(
         bound
     )
-
-
-def _options(key: str, value: Any) -> Iterable[str]:
-    word = flag(key)
-    if key == "risks":
-        return [word, "risks.csv" if value else "none"]
-    if value is None or value is False:
-        return []
-    if value is True:
-        return [word]
-    if key in {"at", "attack", "columns"} and isinstance(value, list):
-        return [part for each in value for part in (word, str(each))]
-    if key in {"attacks", "placements"}:
-        return [word, f"{key}.csv"]
-    if isinstance(value, list):
-        return [word, f"{value[0]}..{value[-1]}" if len(value) > 1 else str(value[0])]
-    return [word, str(value)]
-
-
-def command(problem: str, network: Network, options: Mapping[str, Any]) -> str:
-    """The command line for these options. Lists of sets appear as files."""
-    origin = {**network.origin, "direct": network.direct}
-    words = ["fastplace", problem, origin.pop("source", "NETWORK")]
-    words += [word for option in {**options, **origin}.items() for word in _options(*option)]
-    return printable(shlex.join(words))

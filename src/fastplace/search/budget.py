@@ -10,13 +10,14 @@ import weakref
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypedDict, TypeVar
+from typing import Any, NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
 from fastplace.arrays import Array, Rng
+from fastplace.compiler.clock import now
 from fastplace.errors import InputError, named, whole
-from fastplace.search.compilation import now
+from fastplace.search.stopping import Progress, Stopping
 from fastplace.values import as_duration
 
 Item = TypeVar("Item")
@@ -32,10 +33,21 @@ class OutOfTime(Exception):
     """The budget ended in the middle of work that has no partial answer."""
 
 
-class Progress(NamedTuple):
-    seconds: float
-    value: float | None
-    bound: float | None
+class Phase(NamedTuple):
+    name: str  # as the history gives it
+    share: float  # of the time that is left when it begins
+
+
+class Phases:
+    """A search's phases, each with its share of the time. Use one with `Budget.during`."""
+
+    def __init__(self, **shares: float) -> None:
+        self._shares = shares
+
+    def __getattr__(self, name: str) -> Phase:
+        if name not in vars(self).get("_shares", ()):
+            raise AttributeError(name)
+        return Phase(name.replace("_", " "), self._shares[name])
 
 
 class Options(TypedDict, total=False):
@@ -46,6 +58,10 @@ class Options(TypedDict, total=False):
     seed: int
     threads: int | None
     progress: Callable[[Progress], None] | None
+    stop_at: float | str | None
+    stop_gap: float | str | None
+    stop_idle: float | str | None
+    stop: Callable[[Progress], bool] | None
 
 
 def seconds_of(time_limit: float | str) -> float:
@@ -76,9 +92,12 @@ class _Shared:
     budgets: "weakref.WeakSet[Budget]" = field(default_factory=weakref.WeakSet)
     lock: threading.Lock = field(default_factory=threading.Lock)
     history: list[Progress] = field(default_factory=list)
+    progressed: float | None = None  # when the answer last changed, once there is one
     pool: ThreadPoolExecutor | None = None
+    process: int = 0  # that made the pool; its threads are gone after a fork
     mapping: bool = False
     interrupted: bool = False
+    halted: str = ""  # the stopping rule that fired
 
 
 class Budget:
@@ -89,6 +108,11 @@ class Budget:
     thread count, so that a seed always gives the same answer.
     """
 
+    phase = "search"
+    _rounds: int | None = None
+    _muted = False
+    _halts = True  # whether a stopping rule ends it
+
     def __init__(
         self,
         *,
@@ -97,7 +121,11 @@ class Budget:
         seed: int = 0,
         threads: int | None = None,
         progress: Callable[[Progress], None] | None = None,
+        sense: int = 1,
+        **rules: Any,
     ) -> None:
+        """`sense` is 1 if a larger value is better, and -1 if a smaller one is."""
+        self.stopping = Stopping(sense, **rules)
         self.time_limit = seconds_of(time_limit)
         self.iterations = None if iterations is None else whole("iterations", iterations, 1)
         self.seed = whole("seed", seed, 0)
@@ -113,13 +141,21 @@ class Budget:
             self._shared.budgets.add(self)
         self.stop[0] = self.expired
 
+    def _until(self, deadline: float, *, halts: bool = True) -> "Budget":
+        part = copy.copy(self)
+        part._halts = halts and self._halts
+        part._open(deadline)
+        return part
+
     @property
     def elapsed(self) -> float:
         return now() - self._shared.started
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(self._deadline - now(), 0.0)
+        if self.interrupted or (self._halts and self.halted):
+            return 0.0
+        return max(self._deadline - now(), 0.0)
 
     @property
     def expired(self) -> bool:
@@ -128,6 +164,14 @@ class Budget:
     @property
     def interrupted(self) -> bool:
         return self._shared.interrupted
+
+    @property
+    def halted(self) -> str:
+        return self._shared.halted
+
+    def interrupt(self) -> None:
+        self._shared.interrupted = True
+        self._flag_expired()
 
     @property
     def repeatable(self) -> bool:
@@ -151,26 +195,31 @@ class Budget:
         return steps <= self.steps(fraction) * (1 if self.repeatable else self.threads)
 
     def share(self, fraction: float) -> "Budget":
-        """Return a budget for one phase, which ends after this fraction of the time left."""
-        phase = copy.copy(self)
-        span = fraction * min(self.remaining, 3600)
-        phase._open(self._deadline if self.repeatable else now() + span)
-        return phase
+        """Return a budget that ends after this fraction of the time left."""
+        if self.repeatable or fraction >= 1:
+            return self._until(self._deadline)
+        return self._until(now() + fraction * min(self.remaining, 3600))
+
+    def during(self, phase: Phase) -> "Budget":
+        part = self.share(phase.share)
+        part.phase = phase.name
+        return part
 
     def grace(self, seconds: float) -> "Budget":
-        """Return a budget for a last short step, with at least this long even when time is up."""
-        phase = copy.copy(self)
-        phase._open(max(self._deadline, now() + seconds))
-        return phase
+        """Return a budget for a last step, with at least this long even when the search is over."""
+        return self._until(max(self._deadline, now() + seconds), halts=False)
+
+    def briefly(self, rounds: int | None) -> "Budget":
+        """Return this budget with its own limit on rounds."""
+        brief = self._until(self._deadline)
+        brief._rounds = rounds
+        return brief
 
     def aside(self, rounds: int | None = None) -> "Budget":
-        """Return this budget for a side problem: its own limit on rounds, and no reports."""
-        side = copy.copy(self)
-        side._rounds, side._muted = rounds, True
+        """The same for a side problem, which reports nothing."""
+        side = self.briefly(rounds)
+        side._muted = True
         return side
-
-    _rounds: int | None = None
-    _muted = False
 
     def rounds(self) -> Iterator[int]:
         """Count the rounds of a search until the time or the iterations run out."""
@@ -187,16 +236,35 @@ class Budget:
         """Return a new `stream`, under the same rule as `generator`."""
         return stream(self._shared.seeds)
 
-    def report(self, value: float | None, bound: float | None = None) -> None:
-        if not self._muted and (not self.history or self.history[-1][1:] != (value, bound)):
-            self.history.append(Progress(self.elapsed, value, bound))
+    def report(
+        self, value: Any, bound: Any = None, *, phase: str = "", certain: bool = True
+    ) -> None:
+        """Record the best value and bound. Only a `certain` value can meet a stopping rule."""
+        if self._muted:
+            return
+        if not self.history or self.history[-1][1:] != (value, bound):
+            self.history.append(Progress(self.elapsed, value, bound, phase or self.phase))
+            self.note_progress()
+        if certain and value is not None:
+            self._halt(self.stopping.on_change(value, bound))
+
+    def note_progress(self) -> None:
+        if not self._muted and self.history and self.history[-1].value is not None:
+            self._shared.progressed = self.elapsed
+
+    def _halt(self, reason: str) -> None:
+        if reason and not self.halted:
+            self._shared.halted = reason
+            self._flag_expired()
 
     def map(self, work: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
         """Apply work to the items on the threads. A nested call runs in its own thread alone."""
         shared, tasks = self._shared, list(items)
         if self.threads == 1 or len(tasks) < 2 or shared.mapping:
             return [work(task) for task in tasks]
-        shared.pool = shared.pool or ThreadPoolExecutor(self.threads, "fastplace")
+        if shared.pool is None or shared.process != os.getpid():
+            shared.pool = ThreadPoolExecutor(self.threads, "fastplace")
+            shared.process = os.getpid()
         shared.mapping = True
         try:
             return list(shared.pool.map(work, tasks))
@@ -235,8 +303,7 @@ class Budget:
                         raise
                     self._shared.interrupted = True
         except BaseException:
-            self._shared.interrupted = True
-            self._flag_expired()
+            self.interrupt()
             raise
         if self._shared.pool:
             self._shared.pool.shutdown()
@@ -250,6 +317,10 @@ class Budget:
 
     def _watch(self) -> None:
         self._flag_expired()
+        latest = self.history[-1] if self.history else Progress(0.0, None, None)
+        state = Progress(self.elapsed, latest.value, latest.bound, latest.phase)
         if self._progress:
-            value, bound = self.history[-1][1:] if self.history else (None, None)
-            self._progress(Progress(self.elapsed, value, bound))
+            self._progress(state)
+        progressed = self._shared.progressed
+        if progressed is not None and not self.halted:
+            self._halt(self.stopping.on_tick(state, state.seconds - progressed))

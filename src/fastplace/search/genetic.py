@@ -1,23 +1,20 @@
-"""Genetic search over node sets, through DEAP."""
+"""Genetic search over sets, with DEAP's fitness and selection."""
 
-import random
-import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 import numpy as np
-from deap import algorithms, base, tools
+from deap import base, tools
 
 from fastplace.arrays import Nodes
 from fastplace.search.budget import Budget
-from fastplace.search.local import Objective, Scored, kick
+from fastplace.search.local import Objective, Scored, fresh, kick
 from fastplace.search.space import Space
 
-_GLOBAL_RANDOM = threading.Lock()
 _CROSSOVER, _MUTATION = 0.8, 0.4
 _IMPROVED_PER_GENERATION = 4
+_LARGEST = 1e300  # crowding distances need finite keys
 
 
 @cache
@@ -27,102 +24,64 @@ def _fitness_type(key_count: int) -> type:
 
 
 class Individual:
-    def __init__(self, nodes: Nodes, key_count: int) -> None:
-        self.nodes, self.key_count = nodes, key_count
-        self.fitness = _fitness_type(key_count)()
-
-    def clone(self) -> "Individual":
-        return Individual(self.nodes, self.key_count)
+    def __init__(self, scored: Scored) -> None:
+        self.scored = scored
+        values = tuple(min(max(each, -_LARGEST), _LARGEST) for each in scored.key)
+        self.fitness = _fitness_type(len(values))(values)
 
 
-class Population:
-    """Distinct sets of a space. Every operator keeps the size, the fixed nodes and the rules."""
-
-    def __init__(
-        self, space: Space, objective: Objective, starts: Sequence[Nodes], size: int, budget: Budget
-    ) -> None:
-        self._space, self._objective, self._size, self._budget = space, objective, size, budget
-        self._generator = budget.generator()
-        self._random_state = random.Random(int(self._generator.integers(1 << 62))).getstate()
-        self._key_count = len(objective.score(starts[0]).key)
-        self._toolbox = base.Toolbox()
-        self._toolbox.register("clone", Individual.clone)
-        self._toolbox.register("mate", self._mate)
-        self._toolbox.register("mutate", self._mutate)
-        fresh = (
-            space.near(starts[0][:0], self._generator, budget)
-            for _ in range(size - len(starts))
-            if not budget.expired
-        )
-        self.members = self._scored([*starts, *(each for each in fresh if each is not None)])
-
-    @contextmanager
-    def _own_random(self) -> Iterator[None]:
-        """DEAP draws from the global generator, so lend it ours and put the caller's back."""
-        with _GLOBAL_RANDOM:
-            callers = random.getstate()
-            random.setstate(self._random_state)
-            try:
-                yield
-            finally:
-                self._random_state = random.getstate()
-                random.setstate(callers)
-
-    def _mate(self, first: Individual, second: Individual) -> tuple[Individual, Individual]:
-        """Both children keep what the parents share, and split the rest at random."""
-        shared = np.intersect1d(first.nodes, second.nodes)
-        rest = self._generator.permutation(np.setxor1d(first.nodes, second.nodes))
-        for child, half in zip((first, second), np.array_split(rest, 2), strict=True):
-            nodes = self._space.near(np.concatenate([shared, half]), self._generator, self._budget)
-            child.nodes = child.nodes if nodes is None else nodes
-        return first, second
-
-    def _mutate(self, child: Individual) -> tuple[Individual]:
-        child.nodes = kick(self._space, child.nodes, self._generator, self._budget)
-        return (child,)
-
-    def _scored(self, sets: list[Nodes]) -> list[Individual]:
-        batch = np.array(list({np.sort(each).tobytes(): each for each in sets}.values()))
-        keys = np.concatenate(self._budget.map_parts(self._objective.keys, batch))
-        members = [Individual(nodes, self._key_count) for nodes in batch]
-        for member, key in zip(members, keys.tolist(), strict=True):
-            member.fitness.values = key
-        return members
-
-    def _offspring(self, parents: Any) -> list[Nodes]:
-        with self._own_random():
-            children = algorithms.varAnd(parents(), self._toolbox, _CROSSOVER, _MUTATION)
-        sets = [child.nodes for child in children]
-        tasks = [(each, self._budget.generator()) for each in sets[:_IMPROVED_PER_GENERATION]]
-        improved = self._budget.map(
-            lambda task: self._objective.improve(self._space, *task, self._budget).nodes, tasks
-        )
-        return sets + improved
-
-    def _renew(self, parents: Any, select: Any) -> None:
-        """Parents are scored again with their children, since the objective may have learnt."""
-        sets = [member.nodes for member in self.members] + self._offspring(parents)
-        self.members = select(self._scored(sets), self._size)
-
-    def advance(self) -> Scored:
-        """Breed one elitist generation, and return its best set."""
-        self._renew(lambda: tools.selTournament(self.members, self._size, 2), tools.selBest)
-        return Scored(self.members[0].fitness.values, self.members[0].nodes)
-
-    def advance_front(self) -> None:
-        """Breed one generation of NSGA-II, which takes each key as an objective of its own."""
-        count = len(self.members) - len(self.members) % 4
-        self.members = tools.selNSGA2(self.members, self._size)  # sets the crowding distances
-
-        def parents() -> Any:
-            return tools.selTournamentDCD(self.members, count) if count else self.members
-
-        self._renew(parents, tools.selNSGA2)
+def _cross(
+    space: Space, parents: Sequence[Nodes], generator: np.random.Generator, budget: Budget
+) -> Iterator[Nodes]:
+    """Both children keep what the two parents share, and split the rest at random."""
+    shared = np.intersect1d(parents[0], parents[1])
+    rest = generator.permutation(np.setxor1d(parents[0], parents[1]))
+    for parent, half in zip(parents, np.array_split(rest, 2), strict=True):
+        wanted = np.concatenate([shared, half])
+        child = space.around(len(wanted)).near(wanted, generator, budget)
+        yield parent if child is None else child
 
 
-def evolve(space: Space, objective: Objective, start: Nodes, budget: Budget) -> Iterator[Scored]:
-    """Yield the best set of each generation."""
-    yield objective.score(start)
-    population = Population(space, objective, [start], 32, budget)
+def _offspring(
+    space: Space, ranked: list[Any], count: int, generator: np.random.Generator, budget: Budget
+) -> Iterator[Nodes]:
+    """Parents win tournaments of two. DEAP's own operators would draw from the global `random`."""
+    for couple in generator.integers(len(ranked), size=(count // 2, 2, 2)).min(axis=2):
+        children = [ranked[each].scored.nodes for each in couple]
+        if generator.random() < _CROSSOVER:
+            children = list(_cross(space, children, generator, budget))
+        for child in children:
+            mutates = generator.random() < _MUTATION
+            yield kick(space, child, generator, budget) if mutates else child
+
+
+def evolve(
+    space: Space,
+    objective: Objective,
+    starts: Sequence[Nodes],
+    budget: Budget,
+    *,
+    size: int = 32,
+    front: bool = False,
+) -> Iterator[list[Scored]]:
+    """Yield each generation, the best first. All are distinct sets of the space.
+
+    For a `front` it is NSGA-II, which takes each key as a goal of its own.
+    """
+    generator = budget.generator()
+    select = tools.selNSGA2 if front else tools.selBest
+
+    def fittest(sets: list[Nodes]) -> list[Any]:
+        return select(list(map(Individual, objective.score_all(sets, budget))), size)
+
+    def improve(task: tuple[Nodes, np.random.Generator]) -> Nodes:
+        return objective.improve(space, *task, budget).nodes
+
+    founders = (fresh(space, generator, budget) for _ in range(size) if not budget.expired)
+    ranked = fittest([*starts, *(each for each in founders if each is not None)])
     for _ in budget.rounds():
-        yield population.advance()
+        children = list(_offspring(space, ranked, size, generator, budget))
+        tasks = [(each, budget.generator()) for each in children[:_IMPROVED_PER_GENERATION]]
+        parents = [each.scored.nodes for each in ranked]  # scored again: an objective may learn
+        ranked = fittest(parents + children + budget.map(improve, tasks))
+        yield [each.scored for each in ranked]

@@ -1,15 +1,16 @@
 """Exhaustive and iterated local search for any objective that scores sets in batches."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Nodes, Reals
+from fastplace.arrays import NO_NODES, Nodes, Reals
 from fastplace.search.budget import Budget
+from fastplace.search.lanes import in_lanes
 from fastplace.search.space import Listing, Space
 
-_NEIGHBOURS = 1024  # tried for each slot
 _PATIENCE = 40  # rounds without progress before a lane starts afresh
 
 
@@ -21,6 +22,8 @@ class Scored(NamedTuple):
 class Objective:
     """Scores sets by rows of keys, which are compared in order."""
 
+    neighbours = 1024  # tried for each slot
+
     def keys(self, sets: Nodes) -> Reals:
         raise NotImplementedError
 
@@ -31,22 +34,81 @@ class Objective:
     def score(self, chosen: Nodes) -> Scored:
         return Scored(tuple(self.keys(chosen[None])[0].tolist()), chosen)
 
+    def score_all(self, sets: Sequence[Nodes], budget: Budget) -> list[Scored]:
+        """Score the distinct ones of some sets, which may differ in size, on all threads."""
+        distinct = {np.sort(each).tobytes(): each for each in sets}.values()
+        scored: list[Scored] = []
+        for size in sorted(set(map(len, distinct))):
+            batch = np.array([each for each in distinct if len(each) == size])
+            keys = np.concatenate(budget.map_parts(self.keys, batch))
+            scored += map(Scored, map(tuple, keys.tolist()), batch)
+        return scored
+
+    def tried(
+        self, nodes: Nodes, chosen: Nodes, slot: int, generator: np.random.Generator
+    ) -> Nodes:
+        """Those worth scoring, of the nodes that could take a slot."""
+        if len(nodes) <= self.neighbours:
+            return nodes
+        return generator.choice(nodes, self.neighbours, replace=False)
+
     def improve(
         self, space: Space, chosen: Nodes, generator: np.random.Generator, budget: Budget
     ) -> Scored:
-        """Make the best swap in each slot in turn, until none helps."""
-        best, slots, idle = self.score(chosen), generator.permutation(space.free_slots), 0
-        while idle < len(slots) and not budget.expired:
-            slots, slot, idle = np.roll(slots, 1), int(slots[0]), idle + 1
-            nodes = space.swaps(best.nodes, slot)
-            if len(nodes) > _NEIGHBOURS:
-                nodes = generator.choice(nodes, _NEIGHBOURS, replace=False)
-            if len(nodes) and (top := best_of(self.swap_keys(best.nodes, slot, nodes), nodes)):
-                changed = best.nodes.copy()
-                changed[slot] = top.nodes
-                if top.key < best.key and (scored := self.score(changed)).key < best.key:
-                    best, idle = scored, 1
+        """Make the best swap in each slot in turn, until none helps. Then try another size."""
+        best = self._swap(space.sized(len(chosen)), self.score(chosen), generator, budget)
+        while not budget.expired:
+            resized = self._resize(space, best, generator, budget)
+            if resized.key >= best.key:
+                break
+            best = self._swap(space.sized(len(resized.nodes)), resized, generator, budget)
         return best
+
+    def _swap(
+        self, space: Space, best: Scored, generator: np.random.Generator, budget: Budget
+    ) -> Scored:
+        idle = 0
+        for slot in itertools.cycle(generator.permutation(space.free_slots).tolist()):
+            if idle == len(space.free_slots) or budget.expired:
+                break
+            idle += 1
+            nodes = self.tried(space.swaps(best.nodes, slot), best.nodes, slot, generator)
+            if len(nodes) == 0:
+                continue
+            top = best_of(self.swap_keys(best.nodes, slot, nodes), nodes)
+            changed = best.nodes.copy()
+            changed[slot] = top.nodes
+            if top.key < best.key and (scored := self.score(changed)).key < best.key:
+                best = scored
+                idle = 1
+        return best
+
+    def _resize(
+        self, space: Space, best: Scored, generator: np.random.Generator, budget: Budget
+    ) -> Scored:
+        for sets in resized(space, best.nodes, self.neighbours, generator):
+            if not budget.expired:
+                best = min(best, best_of(self.keys(sets), sets), key=by_key)
+        return best
+
+
+def by_key(scored: Scored) -> tuple[float, ...]:
+    return scored.key
+
+
+def resized(
+    space: Space, chosen: Nodes, most: int, generator: np.random.Generator
+) -> Iterator[Nodes]:
+    """Yield the sets with one node less, and up to `most` with one more, if there are any."""
+    if len(chosen) - 1 in space.sizes:
+        smaller = space.sized(len(chosen) - 1)
+        sets = (np.delete(chosen, slot) for slot in range(len(space.fixed), len(chosen)))
+        if allowed := list(filter(smaller.holds, sets)):
+            yield np.array(allowed)
+    if len(chosen) + 1 in space.sizes:
+        nodes = space.sized(len(chosen) + 1).additions(chosen)
+        if len(nodes):
+            yield with_each(chosen, generator.permutation(nodes)[:most])
 
 
 def with_each(common: Nodes, nodes: Nodes) -> Nodes:
@@ -64,51 +126,59 @@ def best_of(keys: Reals, sets: Nodes) -> Scored:
 
 
 def better(*scored: Scored | None) -> Scored | None:
-    return min(filter(None, scored), key=lambda each: each.key, default=None)
+    return min(filter(None, scored), key=by_key, default=None)
 
 
 def try_all(
     space: Space, objective: Objective, budget: Budget, most: float = np.inf
 ) -> tuple[Scored | None, bool]:
     """Return the best of up to `most` sets, and whether the space held no others."""
-    listing, best, seen = Listing(space), None, 0
-    size = int(np.clip(2**22 // len(space.candidate), 64, 16384))
-    for batch in listing.batches(budget, size):
-        best = better(
-            best, *budget.map_parts(lambda part: best_of(objective.keys(part), part), batch)
-        )
-        seen += size
-        if seen > most:
-            break
-    return best, listing.complete
+    best = None
+    batch_size = int(np.clip(2**22 // len(space.candidate), 64, 16384))
+    for size in space.sizes:
+        listing = Listing(space.sized(size))
+        for batch in listing.batches(budget, batch_size):
+            parts = budget.map_parts(lambda part: best_of(objective.keys(part), part), batch)
+            best = better(best, *parts)
+            most -= batch_size
+            if most < 0:
+                break
+        if not listing.complete:
+            return best, False
+    return best, True
+
+
+def fresh(space: Space, generator: np.random.Generator, budget: Budget) -> Nodes | None:
+    size = space.sizes[int(generator.integers(len(space.sizes)))]
+    return space.sized(size).near(NO_NODES, generator, budget)
 
 
 def kick(space: Space, chosen: Nodes, generator: np.random.Generator, budget: Budget) -> Nodes:
     """Move a few nodes at random, and mend the rules that this breaks."""
     kept = generator.permutation(chosen[len(space.fixed) :])[generator.integers(1, 4) :]
+    if space.other_sizes:
+        space = space.around(len(chosen) + int(generator.integers(-1, 2)))
     moved = space.near(kept, generator, budget)
     return chosen if moved is None else moved
 
 
 def iterate(space: Space, objective: Objective, start: Nodes, budget: Budget) -> Iterator[Scored]:
-    """Iterated local search in parallel lanes. Yields the best set so far after each round."""
-    best = objective.score(start)
-    lanes = [(best, 0, budget.generator()) for _ in range(budget.lanes)]
-    yield best
+    """Iterated local search. Yields the best set of the lanes after each round."""
+    yield objective.score(start)
+    current = [start] * budget.lanes
+    idle = [0] * budget.lanes
 
-    def advance(lane: tuple[Scored, int, np.random.Generator]) -> tuple[Scored, int]:
-        current, idle, generator = lane
-        fresh = space.near(start[:0], generator, budget) if idle > _PATIENCE else None
-        if fresh is not None:
-            return objective.improve(space, fresh, generator, budget), 1
-        moved = kick(space, current.nodes, generator, budget) if idle else current.nodes
+    def move(lane: int, generator: np.random.Generator) -> Scored:
+        if idle[lane] > _PATIENCE and (new := fresh(space, generator, budget)) is not None:
+            current[lane] = new
+            idle[lane] = 0
+        known = objective.score(current[lane])  # again, since an objective may learn
+        moved = kick(space, known.nodes, generator, budget) if idle[lane] else known.nodes
         found = objective.improve(space, moved, generator, budget)
-        return (found if found.key <= current.key else current), (
-            1 if found.key < current.key else idle + 1
-        )
+        idle[lane] = 1 if found.key < known.key else idle[lane] + 1
+        found = min(found, known, key=by_key)
+        current[lane] = found.nodes
+        return found
 
-    for _ in budget.rounds():
-        steps = budget.map(advance, lanes)
-        lanes = [(*step, lane[2]) for step, lane in zip(steps, lanes, strict=True)]
-        best = min(best, *(step[0] for step in steps), key=lambda each: each.key)
-        yield best
+    for found in in_lanes(move, budget):
+        yield min(found, key=by_key)

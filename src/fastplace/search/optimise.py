@@ -1,18 +1,19 @@
 """One entry to the searches that work for any objective."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from fastplace.arrays import Nodes
-from fastplace.search.budget import Budget
-from fastplace.search.local import Objective, Scored, better, iterate, try_all
+from fastplace.search.budget import Budget, Phases
+from fastplace.search.local import Objective, Scored, better, by_key, iterate, try_all
 from fastplace.search.space import Space
 
 SearchMethod = Literal["auto", "local", "genetic", "exhaustive"]
 Method = Literal[SearchMethod, "ilp"]
+
+
+_PHASES = Phases(exhaustion=0.5)
 
 
 class Optimum(NamedTuple):
@@ -22,6 +23,7 @@ class Optimum(NamedTuple):
 
 def rough_count(space: Space, member: Nodes) -> float:
     """Guess the size of a space from how freely one member's nodes can move."""
+    space = space.sized(len(member))
     if len(space.rules.rows) == len(space.compatible) == 0:
         return min(math.comb(len(space.choices), space.rules.size), 10**100)
     freedom = sum(math.log1p(len(space.swaps(member, slot))) for slot in space.free_slots)
@@ -33,8 +35,21 @@ def exhaust(space: Space, objective: Objective, start: Nodes, cost: int, budget:
     most, first = 4 * budget.steps(0.5) / cost, objective.score(start)
     if rough_count(space, start) > most:
         return Optimum(first, False)
-    best, complete = try_all(space, objective, budget.share(0.5), most)
+    best, complete = try_all(space, objective, budget.during(_PHASES.exhaustion), most)
     return Optimum(better(best, first) or first, complete)
+
+
+def rounds_of(
+    method: str, space: Space, objective: Objective, start: Nodes, budget: Budget
+) -> Iterator[Scored]:
+    """Yield the best set of each round of the genetic search, or else of the local one."""
+    if method != "genetic":
+        yield from iterate(space, objective, start, budget)
+        return
+    from fastplace.search.genetic import evolve
+
+    yield objective.score(start)
+    yield from (generation[0] for generation in evolve(space, objective, [start], budget))
 
 
 def optimise(
@@ -43,18 +58,15 @@ def optimise(
     start: Nodes,
     budget: Budget,
     method: str,
-    finished: Callable[[Scored], bool],
+    finished: Callable[[Scored], bool] = lambda _best: False,
 ) -> Optimum:
     """Run one method. `finished` sees each round's best set, and may end the search."""
     best = objective.score(start)
     if method == "exhaustive":
-        found, complete = try_all(space, objective, budget, np.inf)
+        found, complete = try_all(space, objective, budget)
         return Optimum(better(found, best) or best, complete)
-    search = iterate
-    if method == "genetic":
-        from fastplace.search.genetic import evolve as search
-    for scored in search(space, objective, start, budget):
-        best = scored if scored.key < best.key else best
+    for scored in rounds_of(method, space, objective, start, budget):
+        best = min(best, scored, key=by_key)
         if finished(best) or not space.free_slots:
             break
     return Optimum(best, not space.free_slots)

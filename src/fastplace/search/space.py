@@ -1,18 +1,16 @@
 """The node sets that a search may choose from."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Array, Bits, Integers, Mask, Nodes
-from fastplace.errors import InputError, counted, listed, named, whole
+from fastplace.arrays import Bits, Integers, Mask, Nodes
 from fastplace.kernels.basics import pack, unpack, word_count
 from fastplace.kernels.cover import DEPTH, Rules, branch, drop_incompatible, legal_swaps, new_tree
-from fastplace.kernels.repair import Coverage, new_coverage, repair, start_coverage
-from fastplace.network import Network
+from fastplace.kernels.repair import Coverage, new_coverage, repair, start_coverage, transpose
 from fastplace.search.budget import UNLIMITED, Budget, stream
 
 _PROPAGATED_ROWS = 64
@@ -36,6 +34,8 @@ class Space:
     rows: Bits
     demand: Integers
     compatible: Bits
+    other_sizes: Sequence[int] = ()  # rising, if a set may have any of several
+    growing: Mask = field(default_factory=lambda: np.zeros(0, np.bool_))  # see `at_most`
 
     @classmethod
     def of(cls, size: int, candidate: Mask, fixed: Nodes | None = None) -> "Space":
@@ -47,6 +47,40 @@ class Space:
         """Return this space with at least demand[i] chosen nodes in rows[i]."""
         demands = np.concatenate([self.demand, np.broadcast_to(demand, len(rows))], dtype=np.int32)
         return replace(self, rows=np.concatenate([self.rows, rows]), demand=demands)
+
+    def at_most(self, rows: Bits, most: Integers | int) -> "Space":
+        """Return this space with at most most[i] chosen nodes in rows[i].
+
+        The others lie outside it, which makes a row whose demand grows with the size.
+        """
+        outside = ~rows & pack(np.ones(len(self.candidate), np.bool_))
+        growing = np.append(self.grows, np.ones(len(rows), np.bool_))
+        return replace(self.covering(outside, self.size - most), growing=growing)
+
+    @property
+    def grows(self) -> Mask:
+        return np.pad(self.growing, (0, len(self.rows) - len(self.growing)))
+
+    @property
+    def sizes(self) -> Sequence[int]:
+        return self.other_sizes or [self.size]
+
+    @cached_property
+    def _by_size(self) -> dict[int, "Space"]:
+        return {}
+
+    def sized(self, size: int) -> "Space":
+        """The sets of another size, under the same rules."""
+        if size == self.size:
+            return self
+        if size not in self._by_size:
+            demand = self.demand + np.int32(size - self.size) * self.grows
+            self._by_size[size] = replace(self, size=size, demand=demand)
+        return self._by_size[size]
+
+    def around(self, size: int) -> "Space":
+        """The sets of the nearest size that is allowed."""
+        return self.sized(min(self.sizes, key=lambda each: abs(each - size)))
 
     @cached_property
     def rules(self) -> Rules:
@@ -107,19 +141,43 @@ class Space:
         free, coverage, rng = chosen[len(self.fixed) :], self.coverage(chosen), stream(generator)
         return chosen if repair(rules, free, coverage, steps, rng, budget.stop) else None
 
+    def _bits(self, chosen: Nodes) -> Bits:
+        return pack(np.bincount(chosen, minlength=len(self.candidate)) > 0)
+
+    def lacking(self, chosen: Nodes) -> Integers:
+        return self.demand - np.bitwise_count(self.rows & self._bits(chosen)).sum(axis=1, dtype=int)
+
     def holds(self, chosen: Nodes) -> bool:
         """Whether a set of the right size meets the rows and has no conflict."""
-        bits = pack(np.bincount(chosen, minlength=len(self.candidate)) > 0)
-        conflict = len(self.compatible) and (bits & ~self.compatible[chosen]).any()
-        return not conflict and bool(
-            (np.bitwise_count(self.rows & bits).sum(axis=1) >= self.demand).all()
-        )
+        conflict = len(self.compatible) and (self._bits(chosen) & ~self.compatible[chosen]).any()
+        return not conflict and bool((self.lacking(chosen) <= 0).all())
+
+    @cached_property
+    def _columns(self) -> Bits:
+        rows = self.rules.rows
+        columns = np.empty((64 * rows.shape[1], word_count(len(rows))), np.uint64)
+        if len(rows):
+            transpose(rows, columns, np.empty(64, np.uint64))
+        return columns
 
     def coverage(self, chosen: Nodes) -> Coverage:
         """Count how a set meets each row, for kernels that go on to swap its nodes."""
-        coverage = new_coverage(self.rules)
+        coverage = new_coverage(self.rules, self._columns)
         start_coverage(self.rules, chosen[len(self.fixed) :], coverage)
         return coverage
+
+    def settle(self, wanted: Nodes, budget: Budget) -> Decision:
+        """Find a set of any size that is allowed, near the wanted nodes if that is easy."""
+        sizes = sorted(self.sizes, key=lambda each: abs(each - len(wanted)))
+        generator = budget.generator()
+        for size in sizes:
+            if (found := self.sized(size).near(wanted, generator, budget)) is not None:
+                return Decision(found, True)
+        for size in sizes:
+            decision = self.sized(size).decide(budget)
+            if decision.found is not None or not decision.settled:
+                return decision
+        return Decision(None, True)
 
     def decide(self, budget: Budget, quota: int = UNLIMITED) -> Decision:
         """Find a set, or prove that there is none, by branch and bound."""
@@ -135,6 +193,15 @@ class Space:
         legal, fixed = np.empty_like(self.rules.allowed), len(self.fixed)
         legal_swaps(self.rules, chosen[fixed:], slot - fixed, legal)
         return self._nodes(legal)
+
+    def additions(self, chosen: Nodes) -> Nodes:
+        """The nodes that complete a set which is one short."""
+        legal = self.rules.allowed & ~self._bits(chosen)
+        if len(self.compatible):
+            legal &= np.bitwise_and.reduce(self.compatible[chosen], initial=~np.uint64(0))
+        lacking = self.lacking(chosen)
+        legal &= np.bitwise_and.reduce(self.rows[lacking > 0], initial=~np.uint64(0))
+        return self._nodes(legal) if (lacking <= 1).all() else chosen[:0]
 
 
 class Listing:
@@ -157,23 +224,3 @@ class Listing:
             batch = np.empty((count, space.size), np.int32)
             batch[:, :fixed], batch[:, fixed:] = space.fixed, free[:count]
             yield batch
-
-
-def sites(network: Network) -> tuple[Array, Array]:
-    """Return a mask of the nodes that may host a controller, and the nodes that already do."""
-    fixed = network.column("fixed")
-    return network.column("candidate") | fixed, np.flatnonzero(fixed).astype(np.int32)
-
-
-def placements_of(network: Network, controllers: object) -> Space:
-    """Return all placements of this many controllers."""
-    candidate, fixed = sites(network)
-    most = int(candidate.sum())
-    why = f" ({network.name} has {counted(most, 'candidate node')})"
-    count = whole("controllers", controllers, 1, most, why)
-    if len(fixed) > count:
-        raise InputError(
-            f"{counted(len(fixed), 'node')} are fixed ({listed(network.named(fixed))}), "
-            f"so {named('controllers')} cannot be {count}"
-        )
-    return Space.of(count, candidate, fixed)

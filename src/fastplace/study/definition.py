@@ -14,6 +14,7 @@ from fastplace.io import read
 from fastplace.io.text import decode, load_bytes
 from fastplace.io.topohub import topohub_names
 from fastplace.problems.registry import Problem, problem_called
+from fastplace.request import STOPPING
 
 FORMAT = 1
 READING = [name for name in inspect.signature(read).parameters if name != "source"]
@@ -27,7 +28,7 @@ _SECTIONS = {
     "grid": dict,
     "cases": list,
 }
-_BUDGET = ("time_limit", "iterations", "seed", "threads")
+_BUDGET = ("time_limit", "iterations", "seed", "threads", *STOPPING)
 _ALIASES = {"m": "controllers", "k": "attack_size"}
 _MAX_RUNS = 1_000_000
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from fastplace.arguments import files_in, network_for
 from fastplace.errors import one_of, warn, warnings_to, whole
 from fastplace.io import Source
-from fastplace.job import files_in, network_for
 from fastplace.problems.registry import PROBLEMS
 from fastplace.result import Result, Status
 from fastplace.study.runs import Run, carry_out

@@ -80,7 +80,7 @@ def _tidy(study: Study, rows: list[Record], options: list[str]) -> list[Record]:
     ]
     exact: dict[str, Any] = {}
     for row in rows:
-        if row.get("method") == "ilp" and row["status"] in {"optimal", "feasible"}:
+        if row.get("method") == "ilp" and row["status"] == "optimal":
             name = str([row.get(key) for key in instance])
             if name not in exact or (study.problem.gap(exact[name], row["value"]) or 0) > 0:
                 exact[name] = row["value"]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Distances, Integers, Mask, Nodes, Reals, Stop
+from fastplace.compiler.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.basics import Heap, copy, fill, new_heap, pop, push, unsigned
-from fastplace.kernels.jit import helper, inlined, kernel, stopped
 
 CLOSED, FREE, OPEN = range(3)
 _PATIENCE = 8  # steps without a better bound, after which the step is halved

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Distances, Integers, Mask, Nodes, Reals, Rng, Stop
+from fastplace.compiler.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.basics import Heap, below, copy, fill, new_heap, pop, push
 from fastplace.kernels.cover import Rules
-from fastplace.kernels.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.repair import Coverage, can_swap, swap
 
 _KICK_SAMPLES = 12

@@ -1,9 +1,9 @@
 """Counting where a placement lacks the path property."""
 
 from fastplace.arrays import Nodes, Reals
+from fastplace.compiler.jit import inlined, kernel
 from fastplace.kernels.basics import arcs, fill
 from fastplace.kernels.components import ATTACKED, Arena, Components, label_components
-from fastplace.kernels.jit import inlined, kernel
 
 
 @inlined

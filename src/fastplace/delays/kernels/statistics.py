@@ -1,8 +1,8 @@
 """Delay statistics for batches of placements."""
 
 from fastplace.arrays import Distances, Nodes
+from fastplace.compiler.jit import inlined, kernel
 from fastplace.kernels.basics import copy
-from fastplace.kernels.jit import inlined, kernel
 
 AVG_SC, AVG_CC, MAX_SC, MAX_CC = range(4)
 

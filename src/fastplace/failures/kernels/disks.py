@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Bits, Integers, Mask, Nodes, Reals
+from fastplace.arrays import Bits, Integers, Mask, Nodes, Reals, Stop
+from fastplace.compiler.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.basics import ONE, ZERO, Heap, copy, pop, push
-from fastplace.kernels.jit import helper, inlined, kernel
 
 SHELF = 64  # elements to a bounding ball
 Vector = tuple[float, float, float]
@@ -157,10 +157,12 @@ def _queue_events(elements: Elements, curve: Reals, reach: float, sweep: Sweep) 
 
 
 @kernel
-def sweep_curves(elements: Elements, curves: Curves, sweep: Sweep, disks: Disks) -> int:
+def sweep_curves(elements: Elements, curves: Curves, sweep: Sweep, disks: Disks, stop: Stop) -> int:
     """Write a disk for each local maximum along the curves. Return how many, or -1 if no room."""
     heap, count = Heap(sweep.times, sweep.events), 0
     for index in range(len(curves.reach)):
+        if stopped(stop):
+            break
         size, held = _queue_events(elements, curves.frame[index], curves.reach[index], sweep), 0
         rising, before = False, 0.0
         while size:
@@ -194,9 +196,11 @@ class Holders(NamedTuple):
 
 
 @kernel
-def flag_maximal(disks: Disks, by_size: Integers, holders: Holders, kept: Mask) -> None:
+def flag_maximal(disks: Disks, by_size: Integers, holders: Holders, kept: Mask, stop: Stop) -> None:
     """Keep each disk, the largest first, unless one that is kept takes all that it does."""
     for disk in by_size:
+        if stopped(stop):
+            return
         own, signature = disks.members[disks.start[disk] : disks.start[disk + 1]], ZERO
         rarest = own[0]
         for element in own:

@@ -2,22 +2,24 @@
 
 from typing import Any, Literal, Unpack
 
+from fastplace.arguments import Start, attack_of
+from fastplace.attacks.interdiction import Interdiction
+from fastplace.attacks.worst import worst_attack
 from fastplace.errors import InputError, exactly_one
 from fastplace.failures.given import Sets, sets_of
-from fastplace.failures.interdiction import Interdiction
-from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
+from fastplace.failures.model import Measure, Quorum, Radius, Target
 from fastplace.failures.outcome import outcome_fields, remark_on
-from fastplace.failures.worst import worst_attack
+from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.io.risks import Risks
-from fastplace.job import SURVIVAL, Job, Start, attack_of
+from fastplace.job import SURVIVAL, Job
 from fastplace.problems.attack.result import AttackResult
 from fastplace.search.budget import Options
-from fastplace.search.space import placements_of
 
 Method = Literal["auto", "local", "genetic", "exhaustive", "separators", "ilp"]
 
 
+@inheriting
 def attack(
     network: Source,
     *,
@@ -45,25 +47,14 @@ def attack(
     """
     exactly_one(at=at, placements=placements, controllers=controllers)
     honours = SURVIVAL if controllers is not None else ("weight", "hardened", "fixed", "risks")
-    given = at, placements, start, risks
-    job = Job(
-        AttackResult, network, options, honours=honours, method=method, methods=Method, given=given
-    )
-    failures = FailureModel(
-        job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
-    )
-    size = failures.attack_size(attack_size)
-    job.parameters = {
-        "attack_size": size,
-        "measure": measure,
-        "target": target,
-    } | failures.parameters
+    job = Job(AttackResult, locals(), honours, Method)
+    failures = job.failure_model()
+    size = job.attack_size(failures)
     if controllers is not None:
-        space = placements_of(job.network, controllers)
+        space = job.placements()
         problem = Interdiction.against(
             failures.sized(space.size), [space.fixed], size, len(space.free_slots)
         )
-        job.parameters["controllers"] = space.size
     else:
         sets = [at] if placements is None else sets_of(job.network, placements)[0]
         if not sets:
@@ -72,17 +63,15 @@ def attack(
         smallest = failures.sized(min(map(len, sited)))
         problem = Interdiction.against(failures if sited[1:] else smallest, sited, size)
         named = [job.names(each) for each in problem.placements]
-        job.parameters |= {"at": named[0]} if placements is None else {"placements": named}
-    return job.run(_solve, job, problem, start, solver)
+        job.settle(**{"at": named[0]} if placements is None else {"placements": named})
+    return job.run(_solve, job, problem, start)
 
 
-def _solve(
-    job: Job[AttackResult], problem: Interdiction, start: Start, solver: Any
-) -> AttackResult:
+def _solve(job: Job[AttackResult], problem: Interdiction, start: Start) -> AttackResult:
     failures = problem.failures
     failures.warn_if_disconnected()
     attack, value, bound = worst_attack(
-        problem, job.budget, job.method, solver, problem.start_from(attack_of(start))
+        problem, job.budget, job.method, job.solver, problem.start_from(attack_of(start))
     )
     reply = problem.reply(attack)
     solution, remark = outcome_fields(failures, reply, attack), remark_on(failures, reply, attack)

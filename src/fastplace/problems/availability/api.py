@@ -1,31 +1,33 @@
 """`availability`."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Nodes
+from fastplace.arguments import Start
+from fastplace.arrays import Nodes
+from fastplace.defence import search
 from fastplace.delays.matrix import Bound, delays_of
-from fastplace.errors import InputError, exactly_one, named, one_of, option
-from fastplace.failures.model import FailureModel, Quorum
+from fastplace.downtime.engine import EXACT, Engine
+from fastplace.downtime.outages import HOURS, Outages
+from fastplace.errors import InputError, exactly_one, named
+from fastplace.failures.model import Quorum
+from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.io.risks import Risks
-from fastplace.job import SURVIVAL, Job, Start
+from fastplace.job import OUTAGES, SURVIVAL, Job
 from fastplace.problems.availability.causes import likely_causes
-from fastplace.problems.availability.engine import EXACT, Engine
-from fastplace.problems.availability.outages import HOURS, Outages, stated_for
-from fastplace.problems.availability.result import AvailabilityResult
+from fastplace.problems.availability.result import Aggregate, AvailabilityResult
 from fastplace.problems.availability.search import least_downtime, summarise
-from fastplace.problems.place import search
-from fastplace.search.budget import Options
+from fastplace.search.budget import Options, Phases
 from fastplace.search.optimise import SearchMethod
-from fastplace.search.space import Space, placements_of
-from fastplace.values import as_duration, as_km, as_number
+from fastplace.search.space import Space
 
-Aggregate = Literal["worst", "avg"]
+_PHASES = Phases(search=0.8, intervals=0.9)
 
 
+@inheriting
 def availability(
     network: Source,
     *,
@@ -41,6 +43,7 @@ def availability(
     max_sc: Bound = None,
     max_cc: Bound = None,
     method: SearchMethod = "auto",
+    start: Start = None,
     **options: Unpack[Options],
 ) -> AvailabilityResult:
     """Find how likely each node is to be down or unserved, over all paths.
@@ -54,60 +57,34 @@ def availability(
     1
     """
     exactly_one(at=at, controllers=controllers)
-    job = Job(
-        AvailabilityResult,
-        network,
-        options,
-        honours=SURVIVAL,
-        method=method,
-        methods=SearchMethod,
-        given=(at, risks),
-    )
-    if at is not None and (max_sc, max_cc) != (None, None):
+    job = Job(AvailabilityResult, locals(), (*SURVIVAL, *OUTAGES), SearchMethod)
+    if at is not None and job.is_bounded:
         raise InputError(
             f"delay bounds guide a placement; give {named('controllers')}, or no bounds"
         )
     if not job.network.column("weight").any():
         raise InputError("every node has weight 0, so none counts")
-    mttr, cut_distance = as_duration("mttr", mttr, "h"), as_km("cut_distance", cut_distance)
-    if cut_distance == 0:
-        raise InputError(f"{option('cut_distance')} must be above 0")
-    sited = placements_of(job.network, controllers) if at is None else job.placement(at)
-    failures = FailureModel(
-        job.network, target="both", quorum=quorum, risks=risks, for_downtime=True
-    )
-    failures = failures.sized(sited.size)
-    groups = stated_for(job.network, risks, group_availability)
-    outages = Outages(failures, mttr, cut_distance, node_availability, groups)
-    job.parameters = (
-        {"controllers": sited.size} if isinstance(sited, Space) else {"at": job.names(sited)}
-    )
-    job.parameters |= failures.parameters | {
-        "aggregate": one_of("aggregate", aggregate, Aggregate),
-        "node_availability": as_number(node_availability, option("node_availability")),
-        "mttr": mttr,
-        "cut_distance": cut_distance,
-    }
-    job.parameters |= {"group_availability": groups} if groups else {}
+    sited = job.placements() if at is None else job.placement(at)
+    if not isinstance(sited, Space):
+        job.settle(at=job.names(sited))
     job.blank |= {"nodes": [], "causes": []}
-    return job.run(_solve, job, outages, sited, (max_sc, max_cc))
+    return job.run(_solve, job, job.outages().sized(sited.size), sited, job.nodes(start))
 
 
 def _solve(
-    job: Job[AvailabilityResult],
-    outages: Outages,
-    sited: Space | Nodes,
-    bounds: tuple[Bound, Bound],
+    job: Job[AvailabilityResult], outages: Outages, sited: Space | Nodes, wanted: Nodes
 ) -> AvailabilityResult:
-    budget, network, worst = job.budget, job.network, job.parameters["aggregate"] == "worst"
+    budget, network = job.budget, job.network
+    worst = job.asked.aggregate == "worst"
     outages.failures.warn_if_disconnected()
     engine = Engine(outages, budget, sited.fixed if isinstance(sited, Space) else sited)
     weight, proven = network.wiring.column("weight"), True
     if isinstance(sited, Space):
-        delays = None if bounds == (None, None) else job.delays(*bounds)
-        space, first = search.opening(sited, outages.failures, delays, NO_NODES, budget)
-        sited, proven = least_downtime(engine, space, first, worst, job.method, budget.share(0.8))
-    found = engine.intervals(sited, budget.share(0.9))
+        delays = job.delays() if job.is_bounded else None
+        space, first = search.opening(sited, outages.failures, delays, wanted, budget)
+        phase = budget.during(_PHASES.search)
+        sited, proven = least_downtime(engine, space, first, worst, job.method, phase)
+    found = engine.intervals(sited, budget.grace(0).during(_PHASES.intervals))
     (low_worst, low_mean), (high_worst, high_mean) = (summarise(each, weight) for each in found)
     low, high = (low_worst, high_worst) if worst else (low_mean, high_mean)
     exact = high_worst - low_worst <= EXACT * low_worst and high_mean - low_mean <= EXACT * low_mean

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Nodes, Reals
-from fastplace.problems.availability.outages import Outages
+from fastplace.downtime.outages import Outages
 from fastplace.search.budget import Budget
 
 _LISTED, _LARGEST = 8, 4

@@ -1,14 +1,19 @@
 """The checker for `availability`, which enumerates the states with the fewest failures."""
 
+import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from functools import partial
 from typing import Any
 
 from fastplace.checking.audit import Audit
 from fastplace.checking.causes import group_members, tally
+from fastplace.checking.claims import Claim, exceeds
 from fastplace.network import Link
+from fastplace.values import as_number
 
 _MOST_STATES = 30_000
+_ENDS = {"worst": "worst", "avg": "mean"}
 _CLAIM = "each node's interval holds its unavailability"
 
 
@@ -31,6 +36,10 @@ def _components(audit: Audit) -> list[tuple[float, set[Any]]]:
     return sorted((each for each in found if each[0]), key=lambda each: -each[0])
 
 
+def _as_attack(graph: Any, taken: set[Any]) -> list[Any]:
+    return [Link(*e) if isinstance(e, frozenset) else e for e in tally(graph, taken).elements()]
+
+
 def _enumerate(audit: Audit) -> tuple[Counter[Any], float]:
     """Sum over the states with the fewest failures. Also return a bound on the rest."""
     things, hosts, graph = _components(audit), set(audit.result.controllers), audit.graph
@@ -39,9 +48,7 @@ def _enumerate(audit: Audit) -> tuple[Counter[Any], float]:
     seen = order = 0
     while layer:
         for _, chance, taken in layer:
-            attack = [
-                Link(*e) if isinstance(e, frozenset) else e for e in tally(graph, taken).elements()
-            ]
+            attack = _as_attack(graph, taken)
             served = [
                 each
                 for each in audit.components(attack)
@@ -59,18 +66,77 @@ def _enumerate(audit: Audit) -> tuple[Counter[Any], float]:
     return lost, 0.0
 
 
+def _down(availability: Any) -> float:
+    return 1 - as_number(availability, "an availability")
+
+
+def _link_rates(audit: Audit) -> list[float]:
+    network, asked = audit.result.network, audit.parameters
+    per_km = asked["mttr"] / asked["cut_distance"] / 8760
+    km = 200 if network.unit == "ms" else 1
+    links = [] if network.direct else network.physical_links.tolist()
+    return [length * km * per_km if math.isnan(given) else 1 - given for length, given in links]
+
+
 def _check_rates(audit: Audit) -> None:
     network, asked, rates = audit.result.network, audit.parameters, audit.result.rates
-    by_length = network.availability is None and network.unit == "km" and not network.direct
-    if network.parallels is None and by_length:
-        for down, length in zip(
-            rates["links"], network.lengths.repeat(network.multiplicity).tolist(), strict=True
-        ):
-            audit.same(
-                "each link's rate",
-                float(down),
-                asked["mttr"] * length / asked["cut_distance"] / 8760,
-            )
+    nodes = [
+        0
+        if audit.attribute(name, "hardened", False)
+        else _down(network.node_availability.get(node, asked["node_availability"]))
+        for node, name in enumerate(network.names)
+    ]
+    groups = {name: _down(each) for name, each in asked.get("group_availability", {}).items()}
+    groups = {name: down for name, down in groups.items() if down}
+    audit.same("the list of groups that fail", set(rates["groups"]), set(groups))
+    stated = [*rates["nodes"], *rates["links"], *map(rates["groups"].get, groups)]
+    for down, actual in zip(stated, [*nodes, *_link_rates(audit), *groups.values()], strict=True):
+        close = math.isclose(down, actual, rel_tol=1e-9, abs_tol=1e-15)
+        audit.require("the rates are right", close, f"{down} should be {actual}")
+
+
+def _other_causes(result: Any, answer: Any) -> str:
+    """Time can cut a list short, so only one that comes with exact figures is held to another."""
+    if answer.status != "optimal" or result.status == "estimate" or result.interrupted:
+        return ""
+    ours, theirs = ([each["share"] for each in one.causes] for one in (result, answer))
+    if len(ours) < len(theirs) or any(map(exceeds, theirs, ours)):
+        return f"their shares are {theirs}"
+    return ""
+
+
+def _check_causes(audit: Audit) -> None:
+    """A share is the chance of the failures times the weight lost, over all downtime."""
+    result, graph = audit.result, audit.graph
+    downtime = sum(row["low"] * audit.attribute(row["node"], "weight", 1) for row in result.nodes)
+    chances = defaultdict(list)
+    for down, taken in _components(audit):
+        chances[frozenset(tally(graph, taken).items())].append((down, taken))
+    intact = audit.survivors(result.controllers, [])
+    for cause in result.causes:
+        parts = [chances[_taken_by(audit, each)] for each in cause["failed"]]
+        shares = []
+        for choice in itertools.product(*parts):
+            taken = set().union(*(each for _, each in choice))
+            lost = intact - audit.survivors(result.controllers, _as_attack(graph, taken))
+            shares.append(min(math.prod(down for down, _ in choice) * lost / downtime, 1))
+        holds = any(math.isclose(cause["share"], share, rel_tol=1e-6) for share in shares)
+        audit.require("the causes are right", holds, f"not {cause['failed']}")
+    given = {"at": result.controllers, "controllers": None, "max_sc": None, "max_cc": None}
+    question = result._question() | given
+    fault = partial(_other_causes, result)
+    audit.defer(
+        Claim("that no other causes cost more", result.problem, question, fault, listed=False)
+    )
+
+
+def _taken_by(audit: Audit, failed: Any) -> frozenset[Any]:
+    if isinstance(failed, list | Link):
+        return frozenset([(frozenset(failed), 1)])
+    if failed in audit.result.rates["groups"]:
+        members = group_members(audit.graph, audit.parameters["risks"][failed])
+        return frozenset(tally(audit.graph, members).items())
+    return frozenset([(failed, 1)])
 
 
 def check(audit: Audit) -> None:
@@ -80,9 +146,24 @@ def check(audit: Audit) -> None:
     else:
         audit.placement(result.controllers, asked["controllers"])
     audit.covers_bound = "at" in asked
+    if "at" in asked and result.status == "estimate":
+        audit.at_most(
+            "the bound is the low end",
+            result.bound or 0,
+            getattr(result, _ENDS[asked["aggregate"]])[0],
+        )
     audit.delays(result.solution)
     audit.quorum_delay(result.solution)
     _check_rates(audit)
+    _check_causes(audit)
+    listed = Counter(each["node"] for each in result.nodes)
+    audit.require("each node is listed once", listed == Counter(list(audit.graph)))
+    for row in result.nodes:
+        audit.same("each node's unavailability", row["unavailability"], row["high"])
+        audit.same("each node's minutes a year", float(row["minutes"]), 525_600 * row["high"])
+    if result.status != "estimate":
+        low, high = result.worst
+        audit.at_most("the figures are exact", high, low * (1 + 1e-8))
     (lost, rest), rows = _enumerate(audit), {each["node"]: each for each in result.nodes}
     for node in audit.graph:
         low, high = rows[node]["low"], rows[node]["high"]

@@ -4,7 +4,7 @@ from fastplace.problems.registry import Command, Option, Question
 
 
 def _load(given: dict[str, Any], network: Any) -> None:
-    from fastplace.problems.availability.outages import stated_for
+    from fastplace.downtime.outages import stated_for
 
     given["group_availability"] = stated_for(
         network, given.get("risks"), given.get("group_availability")

@@ -1,12 +1,14 @@
-import math
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 from fastplace.errors import counted
+from fastplace.fields import DelayFields, PlacementResult
 from fastplace.network import Link, Name
 from fastplace.report import wording
 from fastplace.report.view import Shading, Table, View
-from fastplace.result import DelayFields, PlacementResult, Status
+from fastplace.request import OutageRequest
+from fastplace.result import Status
 
+Aggregate = Literal["worst", "avg"]
 _SHOWN = 10
 
 
@@ -23,13 +25,8 @@ class Cause(TypedDict):
     share: float
 
 
-def nines(unavailability: float) -> float:
-    return round(-math.log10(unavailability), 1) + 0.0 if unavailability else math.inf
-
-
-def _yearly(low: float, high: float) -> str:
-    figures = dict.fromkeys(f"{float(f'{525_600 * each:.3g}'):,.12g}" for each in (low, high))
-    return f"{' to '.join(figures)} minutes a year" + f" ({nines(high):g} nines)" * bool(high)
+class AvailabilityRequest(OutageRequest):
+    aggregate: Aggregate
 
 
 class AvailabilityResult(PlacementResult, DelayFields):
@@ -39,6 +36,8 @@ class AvailabilityResult(PlacementResult, DelayFields):
     _title = "Time without control"
     _quantity = "unavailability"
     _since_format_2 = ("aggregate",)
+
+    parameters: AvailabilityRequest
     nodes: list[NodeDowntime]
     """Every node, the worst first. Its unavailability is proven to lie from `low` to `high`."""
     worst: list[float]
@@ -79,8 +78,12 @@ class AvailabilityResult(PlacementResult, DelayFields):
         worst = self.parameters["aggregate"] == "worst"
         site, span = ("worst", self.worst) if worst else ("average", self.mean)
         placed = self._placed + wording.a_quorum(self.parameters)
-        view.headline = f"the {site} site is without control for {_yearly(*span)}, with {placed}"
-        view.answer = f"{self._with}, the {site} site is without control for {_yearly(*span)}"
+        view.headline = (
+            f"the {site} site is without control for {wording.yearly(*span)}, with {placed}"
+        )
+        view.answer = (
+            f"{self._with}, the {site} site is without control for {wording.yearly(*span)}"
+        )
         if self.status == Status.ESTIMATE:
             view.proof = "the downtimes are proven to lie in their intervals; time may narrow them"
         elif "at" in self.parameters:
@@ -88,14 +91,16 @@ class AvailabilityResult(PlacementResult, DelayFields):
         elif self.status == Status.FEASIBLE:
             view.proof = "the figures are exact for this placement, but a better one may exist"
         view.facts += [
-            ("mean", _yearly(*self.mean)) if worst else ("worst", _yearly(*self.worst)),
+            ("mean", wording.yearly(*self.mean))
+            if worst
+            else ("worst", wording.yearly(*self.worst)),
             ("assumed", self._assumed()),
         ]
         header = ("node", "nines", "minutes a year", "unavailability", "low", "high")
         rows = [
             [
                 each["node"],
-                nines(each["high"]) if each["high"] else None,
+                wording.nines(each["high"]) if each["high"] else None,
                 each["minutes"],
                 each["high"],
                 each["low"],
@@ -117,6 +122,6 @@ class AvailabilityResult(PlacementResult, DelayFields):
             Table("Main causes", ("share of all downtime", "failed together"), shares),
         ]
         view.shading = Shading(
-            "nines", {each["node"]: min(nines(each["high"]), 9) for each in self.nodes}
+            "nines", {each["node"]: min(wording.nines(each["high"]), 9) for each in self.nodes}
         )
         view.node_marks = [(each["node"], {"unavailability": each["high"]}) for each in self.nodes]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastplace.arrays import Nodes, Reals, Weights
-from fastplace.problems.availability.engine import Engine
+from fastplace.downtime.engine import Engine
 from fastplace.search.budget import Budget
 from fastplace.search.local import Objective, Scored, best_of
 from fastplace.search.optimise import optimise, rough_count
@@ -112,6 +112,11 @@ def least_downtime(
             )
             if proven or method == "exhaustive":
                 return best, proven
+
+    def finished(latest: Scored) -> bool:
+        budget.report(latest.key[0])
+        return False
+
     return optimise(
-        space, objective, best, budget, method, lambda _: False
+        space, objective, best, budget, method, finished
     ).best.nodes, not space.free_slots

@@ -1,32 +1,34 @@
 """`backup`."""
 
 from collections.abc import Iterable
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
+from fastplace.arguments import Start
 from fastplace.arrays import Nodes, Weights
+from fastplace.attacks.ranking import best_attacks, fragmentation
 from fastplace.delays.matrix import SLACK, STATISTICS, Bound, Delays, delays_of
-from fastplace.errors import Infeasible, InputError, amount, exactly_one, named, one_of, warn, whole
+from fastplace.errors import Infeasible, InputError, amount, exactly_one, named, warn, whole
 from fastplace.failures.given import Sets, weighted_attacks
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
-from fastplace.failures.ranking import best_attacks, fragmentation
+from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.io.risks import Risks
-from fastplace.job import SURVIVAL, Job, Start
+from fastplace.job import SURVIVAL, Job
 from fastplace.network import number
+from fastplace.placements import placements_of, sites
 from fastplace.problems.backup.attacks import AttackList
 from fastplace.problems.backup.primaries import Primaries, choose_primaries
-from fastplace.problems.backup.result import BackupResult
+from fastplace.problems.backup.result import Aggregate, BackupResult, PrimaryChoice
 from fastplace.problems.backup.search import BackupSearch
 from fastplace.ranges import Counts, counts
 from fastplace.result import Status
-from fastplace.search.budget import Options
+from fastplace.search.budget import Options, Phases
 from fastplace.search.optimise import Method
-from fastplace.search.space import Space, placements_of, sites
+from fastplace.search.space import Space
 
-Aggregate = Literal["avg", "worst"]
-PrimaryChoice = Literal["best", "all"]
+_PHASES = Phases(primaries=0.6, attacks=0.8)
 _LISTED = 100
 
 
@@ -68,6 +70,7 @@ def _require_bounds(delays: Delays, placement: Nodes) -> None:
             )
 
 
+@inheriting
 def backup(
     network: Source,
     *,
@@ -88,6 +91,7 @@ def backup(
     risks: Risks = None,
     disaster: Radius = None,
     method: Method = "auto",
+    start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
 ) -> BackupResult:
@@ -105,91 +109,76 @@ def backup(
     exactly_one(attack_size=attack_size, attacks=attacks)
     if at is not None and controllers is not None:
         exactly_one(at=at, controllers=controllers)
-    job = Job(
-        BackupResult,
-        network,
-        options,
-        honours=SURVIVAL,
-        method=method,
-        methods=Method,
-        given=(at, attacks, risks),
-    )
-    failures = FailureModel(
-        job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
-    )
-    job.parameters = {
-        "backups": counts("backups", backups, 0),
-        "aggregate": one_of("aggregate", aggregate, Aggregate),
-        "primaries": one_of("primaries", primaries, PrimaryChoice),
-        "measure": measure,
-    } | failures.stated
+    job = Job(BackupResult, locals(), SURVIVAL, Method)
+    failures = job.failure_model()
+    job.settle(backups=counts("backups", backups, 0))
     job.blank |= {"backups": [], "front": []}
     sited = _spaces(job, controllers) if at is None else job.placement(at)
     listed, filed = ([], None) if attacks is None else weighted_attacks(failures, attacks)
     if attack_size is not None:
-        job.parameters |= {
-            "attack_size": failures.attack_size(attack_size),
-            "top": whole("top", top, 1, 10_000),
-        }
+        job.attack_size(failures)
+        job.settle(top=top)
     weights = filed if attack_weights is None else list(attack_weights)
     if weights is not None and aggregate != "avg":
         warn("the attacks' weights are not used: only the worst attack counts")
-    return job.run(
-        lambda: _solve(
-            job, failures, _primaries(job, sited, (max_sc, max_cc), solver), listed, weights, solver
-        )
-    )
+    return job.run(_solve, job, failures, sited, listed, weights, job.nodes(start))
 
 
-def _primaries(
-    job: Job[BackupResult], sited: list[Space] | Nodes, bounds: tuple[Bound, Bound], solver: Any
-) -> Primaries:
+def _primaries(job: Job[BackupResult], sited: list[Space] | Nodes, wanted: Nodes) -> Primaries:
     if isinstance(sited, list):
-        delays = job.delays(*bounds, finite=["max_sc"])
-        job.parameters["controllers"] = [space.size for space in sited]
-        return choose_primaries(delays, sited, job.budget.share(0.6), job.method, solver)
-    job.parameters["at"] = job.names(sited)
-    if bounds == (None, None):
-        FailureModel(job.network).warn_if_disconnected()
+        delays = job.delays("max_sc")
+        job.settle(controllers=[space.size for space in sited])
+        phase = job.budget.during(_PHASES.primaries)
+        return choose_primaries(delays, sited, wanted, phase, job.method, job.solver)
+    job.settle(at=job.names(sited))
+    if job.is_bounded:
+        _require_bounds(job.delays(), sited)
     else:
-        _require_bounds(job.delays(*bounds), sited)
+        FailureModel(job.network).warn_if_disconnected()
     return Primaries(sited[None], 1, True, True)
 
 
 def _solve(
     job: Job[BackupResult],
     failures: FailureModel,
-    found: Primaries,
+    sited: list[Space] | Nodes,
     attacks: list[Nodes],
     weights: list[float] | None,
-    solver: Any,
+    wanted: Nodes,
 ) -> BackupResult:
-    asked, budget, count, ranked = job.parameters, job.budget, found.placements.shape[1], True
+    found = _primaries(job, sited, wanted)
+    asked, budget = job.asked, job.budget
+    count = found.placements.shape[1]
+    ranked = True
     free = np.setdiff1d(np.flatnonzero(failures.arena.candidate), found.placements[0])
-    whole("backups", asked["backups"][-1], 0, len(free), f" ({count} nodes hold primaries)")
-    if not attacks:
-        problem = fragmentation(failures, asked["attack_size"])
-        scored_attacks, ranked = best_attacks(problem, asked["top"], budget.share(0.8).aside())
+    whole("backups", asked.backups[-1], 0, len(free), f" ({count} nodes hold primaries)")
+    if asked.attack_size:
+        problem = fragmentation(failures, asked.attack_size)
+        scored_attacks, ranked = best_attacks(
+            problem, asked.top, budget.during(_PHASES.attacks).aside()
+        )
         attacks = [each.attack for each in scored_attacks]
     listed = AttackList(
-        failures, attacks, _weights(weights, len(attacks)), asked["aggregate"] == "avg"
+        failures, attacks, _weights(weights, len(attacks)), asked.aggregate == "avg"
     )
-    asked |= {
-        "attacks": list(map(failures.describe, attacks)),
-        "attack_weights": listed.weights.tolist(),
-    }
-    choose, front, best = asked["primaries"] == "all", list[dict[str, Any]](), None
+    job.settle(
+        attacks=list(map(failures.describe, attacks)), attack_weights=listed.weights.tolist()
+    )
+    choose = asked.primaries == "all"
+    front: list[dict[str, Any]] = []
+    best = np.append(found.placements[0], np.setdiff1d(wanted, found.placements[0]))
     searches: dict[int, BackupSearch] = {}  # by quorum, since a majority grows with the backups
     settled = ranked and (found.all_proven if choose else found.first_proven)
-    for index, extra in enumerate(asked["backups"]):
-        phase = budget.share(1 / (len(asked["backups"]) - index))
+    for index, extra in enumerate(asked.backups):
+        rows_left = len(asked.backups) - index
+        phase = budget.share(1 / rows_left).aside() if rows_left > 1 else budget
         if (quorum := failures.needed(count + extra)) not in searches:
             sized = listed._replace(failures=failures.sized(count + extra))
             searches = {
                 quorum: BackupSearch(sized, found.placements if choose else found.placements[:1])
             }
         search = searches[quorum]
-        best, bound = search.solve(extra, best, phase, job.method, solver)
+        best, bound = search.solve(extra, best, phase, job.method, job.solver)
         value = search.value(best)
         proven = settled and search.reaches(value, bound)
         entry = {"controllers": job.names(best[:count]), "backups": job.names(best[count:])}
@@ -198,7 +187,6 @@ def _solve(
             "bound": number(value if proven else bound) if settled else None,
         }
         front.append(entry | claim | {"status": Status.OPTIMAL if proven else Status.FEASIBLE})
-    assert best is not None
     placements = [
         {"controllers": job.names(each), "avg_sc": _primary_delays(job, each)["avg_sc"]}
         for each in found.placements[:_LISTED]

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -6,8 +7,9 @@ from fastplace.problems.registry import Command, Option
 
 def _without_backups(arguments: dict[str, Any], _outputs: list[Path]) -> None:
     """Of a saved result, only the primaries stay."""
-    if getattr(arguments["at"], "backups", None):
-        arguments["at"] = arguments["at"].controllers
+    if getattr(arguments.get("at"), "backups", None):
+        saved = arguments["at"]
+        arguments["at"] = replace(saved, solution={**saved.solution, "backups": []})
 
 
 COMMAND = Command(

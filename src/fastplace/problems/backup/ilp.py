@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastplace.arrays import Nodes
-from fastplace.failures.placement_ilp import PlacementModel
+from fastplace.attacks.placement_ilp import PlacementModel
 from fastplace.problems.backup.attacks import AttackList
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.milp import total

@@ -25,7 +25,7 @@ class Primaries(NamedTuple):
 
 
 def _least_radius(
-    delays: Delays, spaces: list[Space], budget: Budget, method: str, solver: Any
+    delays: Delays, spaces: list[Space], wanted: Nodes, budget: Budget, method: str, solver: Any
 ) -> tuple[Nodes, float, bool]:
     """A larger placement replaces a smaller one only if it is strictly better."""
     best, radius, proven = NO_NODES, delays.max_sc * SLACK**2, True
@@ -34,7 +34,7 @@ def _least_radius(
             break
         phase = budget.share(min(2 / (len(spaces) - index), 1.0)).aside()
         tighter = delays.restrict(space, max_sc=radius / SLACK**2)
-        start, settled = decider(method, phase, solver)(tighter, best)
+        start, settled = decider(method, phase, solver)(tighter, best if len(best) else wanted)
         proven &= settled
         if start is not None:
             best, radius, bound = least_radius(delays, space, start, phase, method, solver)
@@ -52,7 +52,7 @@ def _list_by_search(delays: Delays, space: Space, start: Nodes, budget: Budget) 
         kept = kept[np.argsort(delays.keys(kept)[:, AVG_SC], kind="stable")[:_KEPT]]
     if not listing.complete:
         objective, phase = DelayObjective(delays, "avg-sc"), budget.aside(rounds=10)
-        best = optimise(space, objective, start, phase, "local", lambda _: False).best
+        best = optimise(space, objective, start, phase, "local").best
         if len(kept) == 0 or best.key[0] < objective.score(kept[0]).key[0]:
             kept, count = np.vstack([best.nodes, kept]), count + 1
     return Primaries(kept, count, listing.complete, listing.complete and count == len(kept))
@@ -78,11 +78,11 @@ def _list_by_ilp(
 
 
 def choose_primaries(
-    delays: Delays, spaces: list[Space], budget: Budget, method: str, solver: Any
+    delays: Delays, spaces: list[Space], wanted: Nodes, budget: Budget, method: str, solver: Any
 ) -> Primaries:
     """Choose among spaces of rising size."""
     method = method if method == "ilp" else "auto"
-    best, radius, proven = _least_radius(delays, spaces, budget.share(0.6), method, solver)
+    best, radius, proven = _least_radius(delays, spaces, wanted, budget.share(0.6), method, solver)
     space = delays.restrict(replace(spaces[0], size=len(best)), max_sc=radius)
     if method == "ilp":
         found = _list_by_ilp(delays, space, best, radius, budget, solver)

@@ -1,10 +1,16 @@
-from typing import Any, TypedDict
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, TypedDict
 
 from fastplace.errors import FAILURE_OPTIONS, counted
+from fastplace.fields import DelayFields, FailureRow, PlacementResult
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.result import DelayFields, FailureRow, PlacementResult, Status
+from fastplace.request import Request, within
+from fastplace.result import Status
+
+Aggregate = Literal["avg", "worst"]
+PrimaryChoice = Literal["best", "all"]
 
 
 class PrimaryPlacement(TypedDict):
@@ -20,6 +26,14 @@ class BackupRow(FailureRow):
     status: Status
 
 
+class BackupRequest(Request):
+    aggregate: Aggregate
+    primaries: PrimaryChoice
+    backups: Sequence[int] = ()
+    top: Annotated[int, within(1, 10_000)] = 12
+    attack_weights: Sequence[float] = ()
+
+
 class BackupResult(PlacementResult, DelayFields):
     """Its `controllers` and delays are the primaries'. Here `avg_sc` is over all nodes."""
 
@@ -27,6 +41,8 @@ class BackupResult(PlacementResult, DelayFields):
     _title = "Primary and backup controllers"
     _quantity = "survivors"
     _since_format_2 = (*FAILURE_OPTIONS, "target")
+
+    parameters: BackupRequest
     backups: list[Name]
     """The nodes that hold a backup."""
     placement_count: int
@@ -46,6 +62,10 @@ class BackupResult(PlacementResult, DelayFields):
             | {"attack_size": size, "attack_weights": None}
             | ({"attacks": None} if size else {})
         )
+
+    @property
+    def _axis(self) -> str:
+        return f"surviving {wording.counted_as(self.network, self.parameters)}"
 
     def _describe(self, view: View) -> None:
         asked = self.parameters
@@ -68,4 +88,4 @@ class BackupResult(PlacementResult, DelayFields):
         ]
         if len(rows) > 1:
             curve = Series([row["count"] for row in rows], [row["value"] for row in rows])
-            view.charts = [Chart("backups", f"surviving {asked['measure']}", [curve])]
+            view.charts = [Chart("backups", self._axis, [curve])]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastplace.arrays import Nodes
-from fastplace.failures.pool import PoolObjective, label_pool
+from fastplace.attacks.pool import PoolObjective, label_pool
 from fastplace.problems.backup.attacks import AttackList
 from fastplace.search.budget import Budget
 from fastplace.search.local import Scored, try_all
@@ -69,11 +69,10 @@ class BackupSearch:
         return Space.of(self._size + count, useful, primaries)
 
     def solve(
-        self, count: int, previous: Nodes | None, budget: Budget, method: str, solver: Any
+        self, count: int, hint: Nodes, budget: Budget, method: str, solver: Any
     ) -> tuple[Nodes, float]:
         """Return the best solution found with this many backups, and an upper bound."""
         generator, objective = budget.generator(), self.objective
-        hint = self._primaries[0] if previous is None else previous
         space = self._space(hint[: self._size], count)
         best = objective.score(space.complete(hint, generator))
         if method == "ilp":
@@ -84,6 +83,7 @@ class BackupSearch:
             space = self._space(primaries, count)
             found = objective.improve(space, space.complete(hint, generator), generator, budget)
             best = min(best, found, key=lambda each: each.key)
+        budget.report(self._value_of(best), self.ceiling, phase="local")
         if self.reaches(self._value_of(best), self.ceiling):
             return best.nodes, self.ceiling
         each = (
@@ -99,14 +99,13 @@ class BackupSearch:
             best = objective.score(nodes)
         space = self._space(best.nodes[: self._size], count)
         start = space.complete(best.nodes, generator)
-        found = optimise(
-            space,
-            objective,
-            start,
-            budget,
-            method,
-            lambda now: self.reaches(self._value_of(now), bound),
-        ).best
+
+        def finished(latest: Scored) -> bool:
+            value = self._value_of(min(best, latest, key=lambda each: each.key))
+            budget.report(value, bound)
+            return self.reaches(value, bound)
+
+        found = optimise(space, objective, start, budget, method, finished).best
         return min(best, found, key=lambda each: each.key).nodes, bound
 
     def _exhaustively(self, best: Scored, count: int, budget: Budget) -> tuple[Nodes, float]:

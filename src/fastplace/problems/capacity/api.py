@@ -4,31 +4,22 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
+from fastplace.arguments import Start
 from fastplace.arrays import Array, Mask, Weights
 from fastplace.delays.matrix import SLACK, Bound, Delays
-from fastplace.errors import (
-    Infeasible,
-    InputError,
-    amount,
-    counted,
-    listed,
-    named,
-    option,
-    warn,
-    whole,
-)
+from fastplace.errors import Infeasible, InputError, counted, listed, named, option, warn
 from fastplace.failures.precision import EXACT_BELOW
 from fastplace.io import Source
-from fastplace.job import SITING, Job, Start
+from fastplace.job import SITING, Job
 from fastplace.network import Network, number
+from fastplace.placements import sites
 from fastplace.problems.capacity import search
 from fastplace.problems.capacity.kernels.assignment import Facilities
-from fastplace.problems.capacity.result import CapacityResult
-from fastplace.search.budget import Options, OutOfTime
-from fastplace.search.space import sites
-from fastplace.values import as_amount, as_probability
+from fastplace.problems.capacity.result import CapacityRequest, CapacityResult
+from fastplace.search.budget import Options, OutOfTime, Phases
 
-Method = Literal["auto", "local", "ilp"]
+Method = Literal["auto", "local", "genetic", "ilp"]
+_PHASES = Phases(opening=0.2, lagrangian=0.4, ilp=0.7)
 _ILP_VARIABLES = 12_000
 
 
@@ -48,11 +39,11 @@ def _column(network: Network, attribute: str, default: Any, wanted: Mask) -> Wei
 
 
 def _facilities(
-    network: Network, delays: Delays, columns: list[Weights], settings: dict[str, Any]
+    network: Network, delays: Delays, columns: list[Weights], asked: CapacityRequest
 ) -> Facilities:
     load, capacity, cost = columns
-    failure, levels = settings["failure_probability"], np.arange(settings["backups"] + 1)
-    scale = settings["delay_weight"] / (load.sum() * delays.diameter or 1.0)
+    failure, levels = asked.failure_probability, np.arange(asked.backups + 1)
+    scale = asked.delay_weight / (load.sum() * delays.diameter or 1.0)
     exact = (load % 1 == 0).all() and load.sum() < EXACT_BELOW
     return Facilities(
         matrix=delays.matrix,
@@ -90,7 +81,7 @@ def _require_room(network: Network, delays: Delays, facilities: Facilities) -> N
 
 
 def _best_assignment(
-    job: Job[CapacityResult], facilities: Facilities, start: Start, solver: Any
+    job: Job[CapacityResult], facilities: Facilities, start: Start
 ) -> tuple[search.CostedAssignment, float]:
     budget, method, levels = job.budget, job.method, len(facilities.rate)
     given = np.intersect1d(job.nodes(start), facilities.sites)
@@ -104,10 +95,12 @@ def _best_assignment(
     )
     if method != "ilp" or start is not None:
         best = search.anneal(facilities, first, 0, 1.0, budget.rng(), budget)
-    if method != "ilp":
-        best = search.improve(facilities, best, bound, budget.share(0.2).aside(rounds=6))
+    if method in ("auto", "local") or (method == "genetic" and best.cost == np.inf):
+        best = search.improve(facilities, best, bound, budget.during(_PHASES.opening).briefly(6))
     if method != "ilp" and best.cost < np.inf:
-        bound, favoured = search.lower_bound(facilities, best.cost, budget.share(0.4))
+        bound, favoured = search.lower_bound(
+            facilities, best.cost, budget.during(_PHASES.lagrangian)
+        )
         rival = search.anneal(
             facilities, search.opening(facilities, favoured), 200, 0.01, budget.rng(), budget
         )
@@ -117,7 +110,7 @@ def _best_assignment(
 
         warm = best.assignment.site.reshape(-1, levels) if best.cost < np.inf else None
         chosen, proven = ilp.solve(
-            facilities, warm, budget if method == "ilp" else budget.share(0.7), solver
+            facilities, warm, budget if method == "ilp" else budget.during(_PHASES.ilp), job.solver
         )
         bound = max(bound, proven)
         if chosen is not None:
@@ -132,7 +125,8 @@ def _best_assignment(
                 key=lambda each: each.cost,
             )
     if method != "ilp" and bound < np.inf:
-        best = search.improve(facilities, best, bound, budget)
+        improve = search.breed if method == "genetic" else search.improve
+        best = improve(facilities, best, bound, budget)
     if best.cost < np.inf:
         return best, min(bound, best.cost)
     if bound == np.inf:
@@ -177,48 +171,28 @@ def capacity(
     >>> len(capacity("topozoo/Sprint", backups=2, load=500, capacity=5000).controllers)
     4
     """
-    honours = (*SITING, "load", "capacity", "cost")
-    job = Job(
-        CapacityResult,
-        network,
-        options,
-        honours=honours,
-        method=method,
-        methods=Method,
-        given=(start,),
-    )
-    net, given = job.network, {"load": load, "capacity": capacity, "cost": cost}
-    given = {
-        name: None if value is None else as_amount(name, value) for name, value in given.items()
-    }
-    job.parameters = {
-        "backups": whole("backups", backups, 0, 100),
-        "failure_probability": as_probability("failure_probability", failure_probability),
-        "delay_weight": amount("delay_weight", delay_weight),
-        **given,
-    }
+    job = Job(CapacityResult, locals(), (*SITING, "load", "capacity", "cost"), Method)
+    net = job.network
     everywhere, by_degree = (
         np.ones(net.node_count, bool),
         1 / np.diff(net.wiring.arcs.start)[: net.node_count].clip(1),
     )
     columns = [
-        _column(net, "load", given["load"], everywhere),
-        _column(net, "capacity", given["capacity"], sites(net)[0]),
-        _column(net, "cost", by_degree if cost is None else given["cost"], everywhere),
+        _column(net, "load", job.asked.load, everywhere),
+        _column(net, "capacity", job.asked.capacity, sites(net)[0]),
+        _column(net, "cost", by_degree if cost is None else job.asked.cost, everywhere),
     ]
     job.blank["assignments"] = []
 
-    return job.run(_solve, job, columns, max_sc, start, solver)
+    return job.run(_solve, job, columns, start)
 
 
-def _solve(
-    job: Job[CapacityResult], columns: list[Weights], max_sc: Bound, start: Start, solver: Any
-) -> CapacityResult:
-    net, delays = job.network, Delays(job.network, job.budget, max_sc, finite=("max_sc",))
-    job.parameters["max_sc"] = number(delays.max_sc)
-    facilities = _facilities(net, delays, columns, job.parameters)
+def _solve(job: Job[CapacityResult], columns: list[Weights], start: Start) -> CapacityResult:
+    net = job.network
+    delays = job.delays("max_sc")
+    facilities = _facilities(net, delays, columns, job.asked)
     _require_room(net, delays, facilities)
-    (value, assignment), bound = _best_assignment(job, facilities, start, solver)
+    (value, assignment), bound = _best_assignment(job, facilities, start)
     chosen, opened = assignment.site.reshape(net.node_count, -1), np.flatnonzero(assignment.opened)
     loads = np.bincount(
         assignment.site, facilities.load.repeat(len(facilities.rate)), net.node_count

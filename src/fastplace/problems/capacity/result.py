@@ -1,10 +1,12 @@
-from typing import TypedDict
+from typing import Annotated, TypedDict
 
-from fastplace.errors import printable
+from fastplace.errors import amount, printable
+from fastplace.fields import PlacementResult
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import BLUE, ORANGE, Stroke, Table, View
-from fastplace.result import PlacementResult
+from fastplace.request import Probability, Request, within
+from fastplace.values import as_amount
 
 _DRAWN_BACKUPS = 200  # on more nodes, their lines would hide the map
 
@@ -21,6 +23,15 @@ class Statistics(TypedDict):
     deviation: float
 
 
+class CapacityRequest(Request):
+    backups: Annotated[int, within(0, 100)]
+    failure_probability: Probability
+    delay_weight: Annotated[float, amount]
+    load: Annotated[float, as_amount] | None
+    capacity: Annotated[float, as_amount] | None
+    cost: Annotated[float, as_amount] | None
+
+
 class CapacityResult(PlacementResult):
     """Its `value` is the cost of the sites and of the delay."""
 
@@ -28,6 +39,8 @@ class CapacityResult(PlacementResult):
     _title = "Controllers of limited capacity"
     _quantity = "cost"
     _choice = "plan"
+
+    parameters: CapacityRequest
     assignments: list[NodeSites]
     """The sites that serve each node."""
     loads: list[float]
@@ -38,10 +51,10 @@ class CapacityResult(PlacementResult):
     """Of the delays to the primary sites, and then to each level of backups."""
 
     def _describe(self, view: View) -> None:
-        view.headline = f"cost {wording.show(self.value)} with {self._placed}"
+        view.headline = f"cost {wording.ceiling(self.value)} with {self._placed}"
         view.answer = (
             f"{self._placed} carry the load, "
-            f"at a cost of {wording.show(self.value)} for sites and delay"
+            f"at a cost of {wording.ceiling(self.value)} for sites and delay"
         )
         view.has_assignment = True
         levels = ["primary", *(f"backup_{n + 1}" for n in range(self.parameters["backups"]))]

@@ -1,11 +1,15 @@
 """The search and the Lagrangian bound for capacitated placement."""
 
 import math
+import threading
+import zlib
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fastplace.arrays import Array, Mask, Nodes, Reals, Rng, Weights
+from fastplace.network import number
 from fastplace.problems.capacity.kernels.assignment import (
     Assignment,
     Facilities,
@@ -15,7 +19,12 @@ from fastplace.problems.capacity.kernels.assignment import (
 )
 from fastplace.problems.capacity.kernels.pricing import price_sites
 from fastplace.search.budget import Budget, stream
+from fastplace.search.lanes import in_lanes
+from fastplace.search.local import Objective, Scored
+from fastplace.search.space import Space
 from fastplace.search.subgradient import ascend
+
+_LEARNING = threading.Lock()
 
 
 class CostedAssignment(NamedTuple):
@@ -80,7 +89,7 @@ def improve(
     size, steps = len(facilities.load), 200
     longest = max(budget.steps(0.05) // (30 * size * len(facilities.rate) ** 2), 1)
 
-    def advance(generator: np.random.Generator) -> CostedAssignment:
+    def advance(_lane: int, generator: np.random.Generator) -> CostedAssignment:
         fresh = generator.random() < (0.4 if size < 200 else 0.1)
         start = (
             opening(facilities, cheap_sites(facilities, generator)) if fresh else best.assignment
@@ -88,12 +97,73 @@ def improve(
         heat = 0.3 * 10 ** -generator.uniform(0, np.log10(size))
         return anneal(facilities, start, min(steps, longest), heat, stream(generator), budget)
 
-    for _ in budget.rounds():
-        budget.report(best.cost, bound)
-        if best.cost <= bound * (1 + 1e-9):
+    for found in () if _finished(best, bound, budget) else in_lanes(advance, budget):
+        best = min(*found, best, key=lambda each: each.cost)
+        steps = min(2 * steps, longest)
+        if _finished(best, bound, budget):
             break
-        found = budget.map(advance, [budget.generator() for _ in range(budget.lanes)])
-        best, steps = min(*found, best, key=lambda each: each.cost), min(2 * steps, longest)
+    return best
+
+
+def _finished(best: CostedAssignment, bound: float, budget: Budget) -> bool:
+    budget.report(number(best.cost), bound)
+    return best.cost <= bound * (1 + 1e-9)
+
+
+class _SiteObjective(Objective):
+    """A set of sites is worth the best assignment that is known to start from it."""
+
+    def __init__(self, facilities: Facilities, budget: Budget) -> None:
+        self._facilities = facilities
+        self._budget = budget
+        self.known: dict[bytes, CostedAssignment] = {}
+
+    def _anneal(self, sites: Nodes, steps: int, rng: Rng) -> CostedAssignment:
+        start = opening(self._facilities, sites)
+        return anneal(self._facilities, start, steps, 0.02, rng, self._budget)
+
+    def assignment(self, sites: Nodes) -> CostedAssignment:
+        name = np.sort(sites).tobytes()
+        if name not in self.known:
+            self.known[name] = self._anneal(sites, 0, np.array([zlib.crc32(name)], np.uint64))
+        return self.known[name]
+
+    def keys(self, sets: Nodes) -> Reals:
+        costs = (np.inf if self._budget.expired else self.assignment(each).cost for each in sets)
+        return np.fromiter(costs, float)[:, None]
+
+    def improve(
+        self, space: Space, chosen: Nodes, generator: np.random.Generator, budget: Budget
+    ) -> Scored:
+        found = self._anneal(chosen, 300, stream(generator))
+        opened = np.flatnonzero(found.assignment.opened)
+        sites = space.around(len(opened)).complete(opened, generator)
+        with _LEARNING:
+            best = min(self.assignment(sites), found, key=lambda each: each.cost)
+            self.known[np.sort(sites).tobytes()] = best
+        return Scored((best.cost,), sites)
+
+
+def breed(
+    facilities: Facilities, best: CostedAssignment, bound: float, budget: Budget
+) -> CostedAssignment:
+    """Evolve sets of sites, from half to twice as many as the best plan opens."""
+    from fastplace.search.genetic import evolve
+
+    opened = np.flatnonzero(best.assignment.opened).astype(np.int32)
+    fixed = np.flatnonzero(facilities.fixed)
+    most = min(2 * len(opened) + 1, len(facilities.sites))
+    sizes = range(max(len(opened) // 2, len(fixed), 1), most + 1)
+    candidate = np.bincount(facilities.sites, minlength=len(facilities.load)) > 0
+    space = replace(Space.of(most, candidate, fixed), other_sizes=sizes)
+    start = space.around(len(opened)).complete(opened, budget.generator())
+    objective = _SiteObjective(facilities, budget)
+    for generation in evolve(space, objective, [start], budget, size=12):
+        best = min(best, *objective.known.values(), key=lambda each: each.cost)
+        names = {np.sort(each.nodes).tobytes() for each in generation}
+        objective.known = {name: each for name, each in objective.known.items() if name in names}
+        if _finished(best, bound, budget):
+            break
     return best
 
 
@@ -134,5 +204,5 @@ def lower_bound(facilities: Facilities, target: float, budget: Budget) -> tuple[
         )
         return bound, 1 - served
 
-    *_, bound = 0.0, *ascend(relax, np.zeros((size, levels)), target, budget)
+    bound = max(ascend(relax, np.zeros((size, levels)), target, budget), default=0.0)
     return max(bound, 0.0), opened[0]

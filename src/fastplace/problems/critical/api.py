@@ -2,23 +2,24 @@
 
 from typing import Any, Unpack
 
-from fastplace.errors import InputError, one_of, option, whole
-from fastplace.failures.centrality import Centrality, centrality_attack
-from fastplace.failures.interdiction import Interdiction
-from fastplace.failures.model import FailureModel, Radius, Target
+from fastplace.arguments import Start, attack_of
+from fastplace.attacks.centrality import centrality_attack
+from fastplace.attacks.interdiction import Interdiction
+from fastplace.attacks.ranking import best_attacks, fragmentation
+from fastplace.errors import InputError, option
+from fastplace.failures.model import Radius, Target
 from fastplace.failures.outcome import cause_fields
-from fastplace.failures.ranking import best_attacks, fragmentation
+from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.io.risks import Risks
-from fastplace.job import Job, Start, attack_of
+from fastplace.job import Job
 from fastplace.network import number
-from fastplace.problems.critical.result import CriticalResult
+from fastplace.problems.critical.result import Centrality, CriticalResult
 from fastplace.search.budget import Options
 from fastplace.search.optimise import Method
 
-_MAX_TOP = 10_000
 
-
+@inheriting
 def critical(
     network: Source,
     *,
@@ -41,19 +42,10 @@ def critical(
     >>> critical("sndlib/polska", attack_size=3).value
     16
     """
-    job = Job(
-        CriticalResult,
-        network,
-        options,
-        honours=("weight", "hardened", "risks"),
-        method=method,
-        methods=Method,
-        given=[start, risks],
-    )
-    failures = FailureModel(job.network, "pairs", target, risks=risks, disaster=disaster)
-    problem = fragmentation(failures, failures.attack_size(attack_size))
-    top = whole("top", top, 1, _MAX_TOP)
-    if by is not None and one_of("by", by, Centrality) and (top > 1 or method != "auto"):
+    job = Job(CriticalResult, locals(), ("weight", "hardened", "risks"), Method)
+    failures = job.failure_model(measure="pairs")
+    problem = fragmentation(failures, job.attack_size(failures))
+    if by is not None and (top > 1 or method != "auto"):
         raise InputError(
             f"a centrality gives one attack; leave out {option('top')} and {option('method')}"
         )
@@ -62,14 +54,11 @@ def critical(
             f"a centrality ranks single nodes; leave out {option('target')}, "
             f"{option('risks')} and {option('disaster')}"
         )
-    job.parameters = {"attack_size": problem.size, "top": top, "by": by} | failures.stated
     job.blank = {"attack": [], "attacks": []}
     failures.warn_if_disconnected()
-    return (
-        job.run(_by_centrality, job, problem, by)
-        if by
-        else job.run(_rank, job, problem, top, start, solver)
-    )
+    if by:
+        return job.run(_by_centrality, job, problem, by)
+    return job.run(_rank, job, problem, start)
 
 
 def _by_centrality(job: Job[CriticalResult], problem: Interdiction, by: str) -> CriticalResult:
@@ -78,11 +67,10 @@ def _by_centrality(job: Job[CriticalResult], problem: Interdiction, by: str) -> 
     return job.answer(value, None, {"attack": row["nodes"], "attacks": [row]})
 
 
-def _rank(
-    job: Job[CriticalResult], problem: Interdiction, top: int, start: Start, solver: Any
-) -> CriticalResult:
+def _rank(job: Job[CriticalResult], problem: Interdiction, start: Start) -> CriticalResult:
+    top = job.asked.top
     first = problem.start_from(attack_of(start))
-    ranked, proven = best_attacks(problem, top, job.budget, job.method, solver, first)
+    ranked, proven = best_attacks(problem, top, job.budget, job.method, job.solver, first)
     failures = problem.failures
     rows = [
         {"nodes": failures.describe(each.attack), "value": number(each.value)}

@@ -1,8 +1,18 @@
 """The checker for `critical`."""
 
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 from fastplace.checking.audit import Audit
+from fastplace.checking.claims import Claim
+from fastplace.checking.ranking import ranking
+
+_CENTRAL = "that the attack takes the most central nodes"
+
+
+def _other(result: Any, answer: Any) -> str:
+    return f"those are {answer.attack}" if answer.attack not in ([], result.attack) else ""
 
 
 def check(audit: Audit) -> None:
@@ -20,8 +30,23 @@ def check(audit: Audit) -> None:
     for earlier, later in pairwise(values):
         audit.at_most("the attacks are in order", earlier, later)
     audit.same("the value", result.value, audit.survivors(audit.graph, result.attack))
+    first = result.attacks[0]
+    audit.same("the best attack", result.attack, first["nodes"])
+    for key in ("groups", "disasters"):
+        audit.same("the best attack", result.solution.get(key), first.get(key))
+    audit.at_most("the ranking is no longer than was asked", len(values), audit.parameters["top"])
+    if audit.parameters["by"]:
+        options = {"by": audit.parameters["by"]}
+        audit.defer(
+            Claim(
+                _CENTRAL,
+                "critical",
+                result._question() | options,
+                partial(_other, result),
+                ilp=False,
+            )
+        )
     if result.status == "optimal":
-        attacks = audit.all_attacks(size, "that no attack is better")
-        best = sorted(audit.survivors(audit.graph, each) for each in attacks)
-        for claimed, actual in zip(values, best, strict=False):
-            audit.same("the ranking", claimed, actual)
+        ranking(audit, values, audit.parameters["top"], "that no attack is better")
+    elif result.bound:
+        ranking(audit, [result.bound], 1, "that no attack beats the bound")

@@ -1,15 +1,25 @@
-from typing import Any
+from typing import Annotated, Any, Literal
 
 from fastplace.errors import FAILURE_OPTIONS
+from fastplace.fields import FailureRow
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.result import FailureRow, Result
+from fastplace.request import Request, within
+from fastplace.result import Result
 
 
 class RankedAttack(FailureRow):
     nodes: list[Name]
     value: float
+
+
+Centrality = Literal["degree", "closeness", "betweenness"]
+
+
+class CriticalRequest(Request):
+    top: Annotated[int, within(1, 10_000)]
+    by: Centrality | None
 
 
 class CriticalResult(Result):
@@ -19,6 +29,8 @@ class CriticalResult(Result):
     _title = "The critical nodes"
     _quantity = "connected pairs"
     _since_format_2 = (*FAILURE_OPTIONS, "target")
+
+    parameters: CriticalRequest
     attack: list[Name]
     """The best attack."""
     attacks: list[RankedAttack]

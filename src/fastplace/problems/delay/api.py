@@ -1,20 +1,18 @@
 """`delay`."""
 
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
+from fastplace.arguments import Start
 from fastplace.arrays import Nodes
 from fastplace.delays.feasibility import first_placement
 from fastplace.delays.least import least_delay
 from fastplace.delays.matrix import Bound
-from fastplace.errors import one_of
 from fastplace.io import Source
-from fastplace.job import SITING, Job, Start
-from fastplace.problems.delay.result import DelayResult
+from fastplace.job import SITING, Job
+from fastplace.problems.delay.result import DelayResult, Goal
 from fastplace.search.budget import Options
 from fastplace.search.optimise import Method
-from fastplace.search.space import Space, placements_of
-
-Goal = Literal["avg-sc", "avg-cc", "max-sc"]
+from fastplace.search.space import Space
 
 
 def delay(
@@ -39,21 +37,15 @@ def delay(
     >>> delay("sndlib/polska", controllers=2, minimize="max-sc").status.value
     'optimal'
     """
-    job = Job(
-        DelayResult, network, options, honours=SITING, method=method, methods=Method, given=[start]
-    )
-    space = placements_of(job.network, controllers)
-    job.parameters = {"controllers": space.size, "minimize": one_of("minimize", minimize, Goal)}
-    return job.run(_solve, job, space, job.nodes(start), (max_sc, max_cc), solver)
+    job = Job(DelayResult, locals(), SITING, Method)
+    return job.run(_solve, job, job.placements(), job.nodes(start))
 
 
-def _solve(
-    job: Job[DelayResult], space: Space, wanted: Nodes, bounds: tuple[Bound, Bound], solver: Any
-) -> DelayResult:
-    goal = job.parameters["minimize"]
-    delays = job.delays(*bounds, finite=["max_cc" if goal == "avg-cc" else "max_sc"])
+def _solve(job: Job[DelayResult], space: Space, wanted: Nodes) -> DelayResult:
+    goal = job.asked.minimize
+    delays = job.delays("max_cc" if goal == "avg-cc" else "max_sc")
     first = first_placement(delays, space, job.budget, wanted)
-    placement, bound = least_delay(delays, space, goal, first, job.budget, job.method, solver)
+    placement, bound = least_delay(delays, space, goal, first, job.budget, job.method, job.solver)
     solution = {"controllers": job.names(placement), **delays.describe(placement)}
     value = solution[goal.replace("-", "_")]
     return job.answer(value, min(bound, value), solution, margin=2e-9 * value)

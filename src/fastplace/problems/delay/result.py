@@ -1,6 +1,15 @@
+from typing import Literal
+
+from fastplace.fields import DelayFields, PlacementResult
 from fastplace.report import wording
 from fastplace.report.view import View
-from fastplace.result import DelayFields, PlacementResult
+from fastplace.request import Request
+
+Goal = Literal["avg-sc", "avg-cc", "max-sc"]
+
+
+class DelayRequest(Request):
+    minimize: Goal
 
 
 class DelayResult(PlacementResult, DelayFields):
@@ -10,8 +19,11 @@ class DelayResult(PlacementResult, DelayFields):
     _title = "Controllers for the least delay"
     _quantity = "delay"
 
+    parameters: DelayRequest
+
     def _describe(self, view: View) -> None:
         goal = wording.DELAY_NAMES[self.parameters["minimize"].replace("-", "_")]
-        least = wording.length(self.network, self.value)
+        write = wording.longest if self.parameters["minimize"] == "max-sc" else wording.length
+        least = write(self.network, self.value)
         view.headline = f"{goal} {least} with {self._placed}"
         view.answer = f"{self._with}, the {goal} is {least}"

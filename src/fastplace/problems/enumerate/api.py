@@ -9,20 +9,17 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arrays import Nodes
-from fastplace.delays.matrix import Bound, Delays
+from fastplace.delays.matrix import Bound
 from fastplace.delays.path_property import why_no_paths
-from fastplace.errors import one_of, whole
 from fastplace.io import Source
 from fastplace.io.writing import csv_line, replacing
 from fastplace.job import SITING, Job
 from fastplace.network import Name
-from fastplace.problems.enumerate.result import EnumerateResult
+from fastplace.problems.enumerate.result import EnumerateResult, Restart
 from fastplace.problems.enumerate.search import Lister
 from fastplace.search.budget import Options, OutOfTime
-from fastplace.search.space import placements_of
 
 Method = Literal["auto", "exhaustive", "walk", "ilp"]
-Restart = Literal["auto", "search", "ilp"]
 _KEPT_NODES = 4_000_000  # in a result's list of placements
 _KEPT_BESIDE_FILE = 1000
 
@@ -30,30 +27,25 @@ _KEPT_BESIDE_FILE = 1000
 class Placements(Iterator[list[Name]]):
     """Placements as they are found. At the end, `complete` says whether they were all."""
 
-    def __init__(self, job: Job[EnumerateResult], settings: dict[str, Any], solver: Any) -> None:
-        self._job, self._settings, self._solver = job, settings, solver
-        self._space = placements_of(job.network, settings["controllers"])
-        one_of("restart", settings["restart"], Restart)
-        whole("patience", settings["patience"], 1)
-        self._limit = np.inf if settings["limit"] is None else whole("limit", settings["limit"], 1)
+    def __init__(self, job: Job[EnumerateResult]) -> None:
+        self._job = job
+        self._space = job.placements()
+        self._limit = job.asked.limit or np.inf
         self._names = np.fromiter(job.network.names, object, job.network.node_count)
         self._source, self._ready = self._batches(), iter(list[list[Name]]())
         self.count, self.complete = 0, False
         job.blank = {"count": 0, "complete": False, "placements": []}
 
     def _batches(self) -> Iterator[Nodes]:
-        job, settings = self._job, self._settings
-        delays = self._delays = Delays(
-            job.network, job.budget, settings["max_sc"], settings["max_cc"]
-        )
-        job.parameters = settings | delays.parameters
+        job = self._job
+        delays = self._delays = job.delays()
         space = delays.restrict(self._space)
-        needs_paths = not (settings["delay_only"] or job.network.direct)  # nothing is relayed
-        lister = Lister(delays, space, needs_paths, job.budget, self._solver)
+        needs_paths = not (job.asked.delay_only or job.network.direct)  # nothing is relayed
+        lister = Lister(delays, space, needs_paths, job.budget, job.solver)
         batches = {
-            "auto": lister.automatic(settings["patience"]),
+            "auto": lister.automatic(job.asked.patience),
             "exhaustive": lister.exhaustive(),
-            "walk": lister.walk(settings["patience"], settings["restart"]),
+            "walk": lister.walk(job.asked.patience, job.asked.restart),
             "ilp": lister.ilp(),
         }[job.method]
         for batch in batches:
@@ -130,10 +122,7 @@ def iter_placements(
     >>> len(next(placements))
     3
     """
-    job = Job(EnumerateResult, network, options, honours=SITING, method=method, methods=Method)
-    bounds = {"controllers": controllers, "max_sc": max_sc, "max_cc": max_cc}
-    rest = {"delay_only": delay_only, "limit": limit, "patience": patience, "restart": restart}
-    return Placements(job, bounds | rest, solver)
+    return Placements(Job(EnumerateResult, locals(), SITING, Method))
 
 
 def enumerate(
@@ -159,17 +148,5 @@ def enumerate(
     >>> enumerate("sndlib/polska", controllers=2, delay_only=True).count
     66
     """
-    placements = iter_placements(
-        network,
-        controllers=controllers,
-        max_sc=max_sc,
-        max_cc=max_cc,
-        delay_only=delay_only,
-        limit=limit,
-        method=method,
-        patience=patience,
-        restart=restart,
-        solver=solver,
-        **options,
-    )
+    placements = Placements(Job(EnumerateResult, locals(), SITING, Method))
     return placements._job.run(placements._collect, count_only, None if to is None else Path(to))

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Bits, Integers, Mask, Nodes, Rng, Stop
+from fastplace.compiler.jit import inlined, kernel, stopped
 from fastplace.delays.kernels.path_property import path_faults_of
 from fastplace.kernels.basics import ONE, ZERO, arcs, below, copy, mix, wide
 from fastplace.kernels.components import Arena, Components
 from fastplace.kernels.cover import Rules
-from fastplace.kernels.jit import inlined, kernel, stopped
 from fastplace.kernels.repair import Coverage, can_swap, swap
 
 

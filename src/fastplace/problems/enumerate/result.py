@@ -1,7 +1,19 @@
+from typing import Annotated, Literal
+
 from fastplace.errors import counted
 from fastplace.network import Name
 from fastplace.report.view import Table, View
+from fastplace.request import Request, within
 from fastplace.result import Result
+
+Restart = Literal["auto", "search", "ilp"]
+
+
+class EnumerateRequest(Request):
+    delay_only: bool
+    limit: Annotated[int, within(1)] | None
+    patience: Annotated[int, within(1)]
+    restart: Restart
 
 
 class EnumerateResult(Result):
@@ -10,6 +22,8 @@ class EnumerateResult(Result):
     _name = "enumerate"
     _title = "Placements within the delay bounds"
     _quantity = "placements"
+
+    parameters: EnumerateRequest
     count: int
     """How many placements were found."""
     complete: bool

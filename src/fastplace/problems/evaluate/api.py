@@ -1,23 +1,30 @@
 """`evaluate`."""
 
 from collections.abc import Iterable
-from typing import Unpack
+from typing import Any, Unpack
 
+import numpy as np
+
+from fastplace.arguments import Start
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.delays.matrix import delays_of
-from fastplace.errors import exactly_one
+from fastplace.errors import exactly_one, warn
 from fastplace.failures.given import Sets, given_attack, given_attacks
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target, rectangular
 from fastplace.failures.outcome import outcome_fields
+from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.io.risks import Risks
-from fastplace.job import Job, Start
+from fastplace.job import Job
 from fastplace.network import Name, number
 from fastplace.problems.evaluate.result import EvaluateResult
-from fastplace.search.assignment import assignment_fields
-from fastplace.search.budget import Options
+from fastplace.routing.assignment import assign, assignment_fields
+from fastplace.search.budget import Options, OutOfTime
+
+_OVER_THE_LIST = ("max_delay_after", "max_load_after")
 
 
+@inheriting
 def evaluate(
     network: Source,
     *,
@@ -40,23 +47,38 @@ def evaluate(
     """
     if attack is not None and attacks is not None:
         exactly_one(attack=attack, attacks=attacks)
-    job = Job(
-        EvaluateResult,
-        network,
-        options,
-        honours=("weight", "hardened", "fixed", "risks"),
-        given=(at, attacks, risks),
-    )
+    job = Job(EvaluateResult, locals(), ("weight", "hardened", "fixed", "risks"))
     controllers = job.placement(at)
-    failures = FailureModel(
-        job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
-    ).sized(len(controllers))
+    failures = job.failure_model().sized(len(controllers))
     one = NO_NODES if attack is None else given_attack(failures, attack)
     listed = [one] if attacks is None else given_attacks(failures, attacks)
-    job.parameters = {"at": job.names(controllers), "measure": measure, "target": target}
-    job.parameters |= failures.parameters
-    job.parameters["attacks"] = [failures.describe(each) for each in listed]
+    job.settle(at=job.names(controllers), attacks=list(map(failures.describe, listed)))
     return job.run(_solve, job, failures, controllers, listed)
+
+
+def _over_the_list(
+    job: Job[EvaluateResult], failures: FailureModel, controllers: Nodes, attacks: list[Nodes]
+) -> dict[str, Any]:
+    """The worst delay and load, each under its own attack. They are None if time runs out."""
+    network = job.network
+
+    def figures(attack: Nodes) -> tuple[float, float]:
+        if job.budget.expired:
+            raise OutOfTime
+        nearest = assign(network, controllers, failures.damage(attack), failures.arena.quorum)
+        return np.fmax.reduce(nearest.delay), nearest.loads(network).max()
+
+    fields: dict[str, Any] = dict.fromkeys(_OVER_THE_LIST) | {"worst_cases": {}}
+    try:
+        columns = np.array(job.budget.map(figures, attacks)).T
+    except OutOfTime:
+        warn("time ran out before the worst delay and load over the list were known")
+        return fields
+    for name, values in zip(_OVER_THE_LIST, columns, strict=True):
+        if not np.isnan(values).all():
+            fields[name] = number(np.nanmax(values))
+            fields["worst_cases"][name] = failures.describe(attacks[np.nanargmax(values)])
+    return fields
 
 
 def _solve(
@@ -68,5 +90,7 @@ def _solve(
     solution = outcome_fields(failures, controllers, worst) | {"values": list(map(number, values))}
     damage = failures.damage(worst)
     solution |= assignment_fields(job.network, solution["controllers"], damage, failures.quorum)
+    if attacks[1:]:
+        solution |= _over_the_list(job, failures, controllers, attacks)
     value = failures.value(controllers, worst)
     return job.answer(value, value, solution | delays_of(job.network, controllers, job.budget))

@@ -1,8 +1,10 @@
 """The checker for `evaluate`."""
 
 import math
+from typing import Any
 
 from fastplace.checking.audit import Audit
+from fastplace.checking.service import has_unequal_copies, service
 from fastplace.network import number
 
 
@@ -29,6 +31,9 @@ def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:
         delays += [least] * known
         if host is not None:
             loads[host] += audit.attribute(node, "weight", 1)
+    audit.same(
+        "the list of loads", [each["controller"] for each in result.loads], result.controllers
+    )
     for each in result.loads:
         audit.same(
             "each load", each[f"load{when}"], loads.get(each["controller"], None if when else 0)
@@ -49,9 +54,28 @@ def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:
         )
 
 
+def _check_over_the_list(audit: Audit) -> None:
+    result, attacks = audit.result, audit.parameters["attacks"]
+    if has_unequal_copies(audit, attacks):
+        return audit.leave("max_delay_after, max_load_after and their worst_cases")
+    services = [service(audit, result.controllers, each) for each in attacks]
+    figures: dict[str, list[Any]] = {
+        "max_delay_after": [max(each.delay.values(), default=None) for each in services],
+        "max_load_after": [max(each.load.values(), default=0) for each in services],
+    }
+    for name, values in figures.items():
+        if result.solution[name] is not None:
+            audit.same(name, result.solution[name], max(v for v in values if v is not None))
+            under_its_attack = values[attacks.index(result.worst_cases[name])]
+            audit.same(f"the attack behind {name}", under_its_attack, result.solution[name])
+
+
 def check(audit: Audit) -> None:
     audit.covers_bound = True
     result, attacks = audit.result, audit.parameters["attacks"]
+    audit.same("the list of controllers", result.controllers, audit.parameters["at"])
+    audit.require("the attack is one that was given", result.attack in attacks)
+    audit.same("the bound", result.bound, result.value)
     audit.outcome(result.solution, result.value)
     if result.solution.keys() & {"groups", "disasters"}:
         audit.attack(result.attack, None, result.solution)
@@ -63,3 +87,5 @@ def check(audit: Audit) -> None:
     if "sites" in result.solution:
         _check_assignment(audit, [], "")
         _check_assignment(audit, result.attack, "_after")
+    if result.solution.get("max_load_after") is not None:
+        _check_over_the_list(audit)

@@ -6,6 +6,6 @@ COMMAND = Command(
     options={
         "attack": Option("An attacked node, or link as A--B. Repeat it.", "NODE", kind=list[str])
     },
-    prepare=lambda arguments, _: arguments.update(at=arguments["at"] or []),
+    prepare=lambda arguments, _: arguments.update(at=arguments.get("at", [])),
     question=Question.SURVIVAL,
 )

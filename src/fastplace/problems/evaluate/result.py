@@ -1,10 +1,11 @@
 from typing import Any
 
+from fastplace.fields import DelayFields, SurvivalResult
+from fastplace.network import Name
 from fastplace.report.assignment import describe_assignment
 from fastplace.report.view import Table, View
-from fastplace.report.wording import show
-from fastplace.result import DelayFields, SurvivalResult
-from fastplace.search.assignment import Load, Site
+from fastplace.report.wording import ceiling, longest, show
+from fastplace.routing.assignment import Load, Site
 
 _SITE_FIELDS = ("controller", "delay", "controller_after", "delay_after")
 
@@ -13,6 +14,7 @@ class EvaluateResult(SurvivalResult, DelayFields):
     """Its `value` is what the worst of the given attacks leaves."""
 
     _name, _sense = "evaluate", -1
+    _guarantees = False
     _title = "What an attack does"
     values: list[float]
     """What each attack leaves."""
@@ -26,6 +28,12 @@ class EvaluateResult(SurvivalResult, DelayFields):
     """The same after the attack, among the controllers that still serve."""
     worst_delay_after: float | None
     """The largest delay to controller after the attack, among the survivors."""
+    max_delay_after: float | None
+    """With several attacks: the largest such delay under any of them."""
+    max_load_after: float | None
+    """With several attacks: the largest load under any of them."""
+    worst_cases: dict[str, list[Name]]
+    """With several attacks: the one behind each of those two."""
 
     def _options(self) -> dict[str, Any]:
         options = dict(self.parameters)
@@ -48,6 +56,14 @@ class EvaluateResult(SurvivalResult, DelayFields):
         if "sites" in self.solution:  # a result of an earlier release has none
             describe_assignment(view, self.solution)
             view.tables[0], view.has_assignment = self._with_sites(view.tables[0]), True
+        for name, attack in self.solution.get("worst_cases", {}).items():
+            value = self.solution[name]
+            label, figure = "worst load", ceiling(value)
+            if name == "max_delay_after":
+                label, figure = "worst delay", longest(self.network, value)
+            view.facts.append(
+                (label, f"{figure} over all attacks, after the loss of {show(attack)}")
+            )
 
     def _with_sites(self, table: Table) -> Table:
         """The main table has a row for each node, and then one for each cut link."""

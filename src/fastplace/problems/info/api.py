@@ -7,11 +7,11 @@ import numpy as np
 from fastplace.errors import read_option
 from fastplace.failures.model import FailureModel
 from fastplace.io import Source
-from fastplace.job import Job
+from fastplace.job import OUTAGES, Job
 from fastplace.network import NODE_DEFAULTS, Network, number
 from fastplace.problems.info.result import InfoResult
+from fastplace.routing.distances import delay_rows
 from fastplace.search.budget import Budget, Options, OutOfTime
-from fastplace.search.distances import delay_rows
 
 
 def _diameter(network: Network, budget: Budget) -> float:
@@ -35,7 +35,7 @@ def info(network: Source, **options: Unpack[Options]) -> InfoResult:
     >>> info("sndlib/polska").components
     1
     """
-    job = Job(InfoResult, network, options, honours=(*NODE_DEFAULTS, "risks"))
+    job = Job(InfoResult, locals(), (*NODE_DEFAULTS, *OUTAGES, "risks"))
     return job.run(_solve, job)
 
 

@@ -2,10 +2,13 @@
 
 from typing import Any, Literal, Unpack
 
+from fastplace.arguments import Start
+from fastplace.arrays import Nodes
+from fastplace.attacks.adversary import FullAdversary
 from fastplace.delays.matrix import Bound
-from fastplace.failures.adversary import FullAdversary
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.failures.outcome import cause_fields, outcome_fields
+from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job
@@ -14,11 +17,12 @@ from fastplace.problems.pareto.result import ParetoResult
 from fastplace.problems.pareto.search import find_front
 from fastplace.result import Status
 from fastplace.search.budget import Options
-from fastplace.search.space import Space, placements_of
+from fastplace.search.space import Space
 
-Method = Literal["auto", "exhaustive", "genetic"]
+Method = Literal["auto", "local", "exhaustive", "genetic"]
 
 
+@inheriting
 def pareto(
     network: Source,
     *,
@@ -32,6 +36,7 @@ def pareto(
     risks: Risks = None,
     disaster: Radius = None,
     method: Method = "auto",
+    start: Start = None,
     **options: Unpack[Options],
 ) -> ParetoResult:
     """Find the placements that no other beats on survivors and on three delays.
@@ -43,32 +48,21 @@ def pareto(
     >>> pareto("sndlib/polska", controllers=3, attack_size=2).front[0]["value"]
     10
     """
-    job = Job(
-        ParetoResult,
-        network,
-        options,
-        honours=SURVIVAL,
-        method=method,
-        methods=Method,
-        given=[risks],
-    )
-    space = placements_of(job.network, controllers)
-    failures = FailureModel(
-        job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
-    ).sized(space.size)
-    adversary = FullAdversary(failures, failures.attack_size(attack_size), [], job.budget)
-    job.parameters = {"controllers": space.size, "attack_size": adversary.size, "measure": measure}
-    job.parameters |= failures.stated
+    job = Job(ParetoResult, locals(), SURVIVAL, Method)
+    space = job.placements()
+    failures = job.failure_model()
+    size = job.attack_size(failures)
     job.blank["front"] = []
-    return job.run(_solve, job, space, adversary, (max_sc, max_cc))
+    return job.run(_solve, job, space, failures.sized(space.size), size, job.nodes(start))
 
 
 def _solve(
-    job: Job[ParetoResult], space: Space, adversary: FullAdversary, bounds: tuple[Bound, Bound]
+    job: Job[ParetoResult], space: Space, failures: FailureModel, size: int, wanted: Nodes
 ) -> ParetoResult:
-    failures, points = adversary.failures, list[dict[str, Any]]()
-    delays = job.delays(*bounds, finite=("max_sc", "max_cc"))
-    front, exact = find_front(delays, space, adversary, job.method, job.budget)
+    points: list[dict[str, Any]] = []
+    delays = job.delays("max_sc", "max_cc")
+    adversary = FullAdversary(failures, size, [], job.budget)
+    front, exact = find_front(delays, space, adversary, wanted, job.method, job.budget)
     attacks = [failures.padded(plan.scored.attack, adversary.size) for plan in front.plans]
     for plan, attack in zip(front.plans, attacks, strict=True):
         status = Status.FEASIBLE if front.is_proven(plan) else Status.ESTIMATE

@@ -1,21 +1,37 @@
 """The checker for `pareto`."""
 
 import itertools
+from typing import Any
 
 from fastplace.checking.audit import Audit
+from fastplace.checking.claims import exceeds, rows_of
 
 _DELAYS = ("avg_sc", "max_sc", "max_cc")
 
 
+def _key(point: Any) -> tuple[float, ...]:
+    return (-point["value"], *(point[key] for key in _DELAYS))
+
+
+def _missing(front: list[Any], answer: Any) -> str:
+    for rival in rows_of(answer):
+        if all(any(map(exceeds, _key(point), _key(rival))) for point in front):
+            return f"it lacks {rival['controllers']}"
+    return ""
+
+
 def check(audit: Audit) -> None:
     result, front = audit.result, audit.result.front
-    attacks = audit.all_attacks(
-        audit.parameters["attack_size"], "that no attack is worse", len(front)
-    )
-    audit.guarantee(result.solution, result.value, [])
+    count = audit.parameters["controllers"]
+    audit.guarantee(audit.whole | {"status": "estimate"}, count)
+    audit.front(front, front[0])
     for point in front:
-        audit.guarantee(point, point["value"], attacks if point["status"] != "estimate" else [])
-    keys = [(-point["value"], *(point[key] for key in _DELAYS)) for point in front]
+        audit.guarantee(point, count, len(front))
+    if any(point["status"] == "estimate" for point in front):
+        audit.require("the status fits the front", result.status == "estimate")
+    if any(point["status"] == "optimal" for point in front):
+        audit.ask_again("that the front is whole", lambda answer: _missing(front, answer))
+    keys = list(map(_key, front))
     beaten = any(
         a <= e and b <= f and c <= g and d <= h
         for (a, b, c, d), (e, f, g, h) in itertools.permutations(keys, 2)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastplace.arrays import Distances, Mask, Nodes, Reals, Weights
-from fastplace.kernels.jit import kernel
+from fastplace.compiler.jit import kernel
 from fastplace.kernels.pool import Occupancy, Pool, occupy, vacate
 
 

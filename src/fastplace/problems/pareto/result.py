@@ -1,8 +1,9 @@
 from fastplace.errors import FAILURE_OPTIONS, counted
+from fastplace.fields import DelayFields, DelayRow, FailureRow, SurvivalResult
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.result import DelayFields, DelayRow, FailureRow, Status, SurvivalResult
+from fastplace.result import Status
 
 
 class FrontPoint(DelayRow, FailureRow):
@@ -29,6 +30,12 @@ class ParetoResult(SurvivalResult, DelayFields):
             f"of {counted(len(self.front), 'placement')} that trade survival against delay, "
             f"the safest has {best}: {self._outcome}"
         )
+        if len({each["value"] for each in self.front}) == 1:
+            view.answer = f"with {best}, {self._outcome}"
+            if others := len(self.front) - 1:
+                view.answer += (
+                    f"; {counted(others, 'other placement')} do as well, with other delays"
+                )
         if self.status == Status.OPTIMAL:
             view.proof = "it is proven that no other placement beats any of them"
         view.remark = "The safest placement is shown."
@@ -38,6 +45,4 @@ class ParetoResult(SurvivalResult, DelayFields):
         if len(self.front) > 1:
             values, delays, _, apart, *_ = zip(*view.tables[0].rows, strict=True)
             points = Series(delays, values, wording.axis(self.network, "max_cc"), shades=apart)
-            view.charts = [
-                Chart(wording.axis(self.network, "avg_sc"), f"surviving {measure}", [points])
-            ]
+            view.charts = [Chart(wording.axis(self.network, "avg_sc"), self._axis, [points])]

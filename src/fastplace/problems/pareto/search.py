@@ -3,16 +3,17 @@
 import numpy as np
 
 from fastplace.arrays import Distances, Nodes, Reals, Weights
+from fastplace.attacks.adversary import FullAdversary, ScoredPlacement
+from fastplace.attacks.pool import PoolObjective, extend_pool, label_pool
+from fastplace.defence.search import max_min_placement
 from fastplace.delays.feasibility import first_placement
 from fastplace.delays.kernels.statistics import AVG_SC, MAX_CC, MAX_SC
 from fastplace.delays.least import DelayObjective, least_radius
 from fastplace.delays.matrix import Delays
-from fastplace.failures.adversary import FullAdversary, ScoredPlacement
-from fastplace.failures.pool import PoolObjective, extend_pool, label_pool
 from fastplace.kernels.pool import new_occupancy
 from fastplace.problems.pareto.kernels import stays_above, value_to_beat
-from fastplace.problems.place.search import max_min_placement
 from fastplace.search.budget import Budget
+from fastplace.search.lanes import in_lanes
 from fastplace.search.local import Objective, Scored
 from fastplace.search.optimise import rough_count
 from fastplace.search.space import Listing, Space
@@ -119,21 +120,29 @@ def _corners(
     return np.array([safest, central, median.nodes])
 
 
-def _by_nsga(front: Front, space: Space, starts: Nodes, budget: Budget) -> None:
-    from fastplace.search.genetic import Population
+def _explore(front: Front, space: Space, starts: Nodes, method: str, budget: Budget) -> None:
+    from fastplace.search.genetic import evolve
 
-    population = Population(space, front, list(starts), _POPULATION, budget)
-    for _ in budget.rounds():
-        population.advance_front()
-        front.offer(np.array([member.nodes for member in population.members]), budget)
+    def step(_lane: int, generator: np.random.Generator) -> Scored:
+        member = front.plans[generator.integers(len(front.plans))]
+        return front.improve(space, member.placement, generator, budget)
+
+    rounds = evolve(space, front, list(starts), budget, size=_POPULATION, front=True)
+    for found in in_lanes(step, budget) if method == "local" else rounds:
+        front.offer(np.array([each.nodes for each in found]), budget)
         budget.report(front.plans[0].scored.value)
 
 
 def find_front(
-    delays: Delays, anywhere: Space, adversary: FullAdversary, method: str, budget: Budget
+    delays: Delays,
+    anywhere: Space,
+    adversary: FullAdversary,
+    wanted: Nodes,
+    method: str,
+    budget: Budget,
 ) -> tuple[Front, bool]:
     """Return the front, and whether it is proven whole."""
-    space, first = delays.restrict(anywhere), first_placement(delays, anywhere, budget)
+    space, first = delays.restrict(anywhere), first_placement(delays, anywhere, budget, wanted)
     front, exact = Front(delays, adversary), False
     front.offer(first[None], budget)
     small = rough_count(space, first) * (len(delays.matrix) + 50) <= 4 * budget.steps(0.5)
@@ -142,7 +151,7 @@ def find_front(
     if not exact and method != "exhaustive" and space.free_slots:
         starts = _corners(delays, anywhere, first, adversary, budget.share(0.3))
         front.offer(starts, budget)
-        _by_nsga(front, space, starts, budget.share(0.97))
+        _explore(front, space, starts, method, budget.share(0.97))
     exact &= all(map(front.is_proven, front.plans))
     front.recheck(budget)
     return front, exact

@@ -1,30 +1,32 @@
 """`place`."""
 
-import copy
 from collections.abc import Iterable
 from typing import Any, Unpack
 
+from fastplace.arguments import Start
 from fastplace.arrays import Nodes
+from fastplace.attacks.adversary import adversary_of
+from fastplace.defence.master import Master
+from fastplace.defence.sizing import Sizing
 from fastplace.delays.matrix import Bound, Delays
 from fastplace.errors import Infeasible, InputError, exactly_one, option
-from fastplace.failures.adversary import Adversary, FullAdversary
 from fastplace.failures.given import Sets, given_attack, given_attacks
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.failures.outcome import outcome_fields, remark_on
+from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.io.risks import Risks
-from fastplace.job import SURVIVAL, Job, Start
+from fastplace.job import SURVIVAL, Job
 from fastplace.network import number
-from fastplace.problems.place.master import Master
+from fastplace.placements import placements_of
 from fastplace.problems.place.result import PlaceResult
-from fastplace.problems.place.sizing import Sizing
 from fastplace.ranges import Counts, amounts, counts
 from fastplace.result import Result, Status
-from fastplace.search.budget import Options, OutOfTime
+from fastplace.search.budget import Options, OutOfTime, Phases
 from fastplace.search.optimise import Method
-from fastplace.search.space import placements_of
 
 _POOL_KEPT = 200
+_PHASES = Phases(sizing=0.8, advice=0.5)
 
 
 def _inherited_attacks(failures: FailureModel, size: int, start: Start) -> list[Nodes]:
@@ -41,6 +43,7 @@ def _inherited_attacks(failures: FailureModel, size: int, start: Start) -> list[
     return [given_attack(failures, each) for each in known if 0 < len(each) <= size]
 
 
+@inheriting
 def place(
     network: Source,
     *,
@@ -73,42 +76,30 @@ def place(
     """
     exactly_one(attack_size=attack_size, attacks=attacks)
     exactly_one(controllers=controllers, survive=survive)
-    job = Job(
-        PlaceResult,
-        network,
-        options,
-        honours=SURVIVAL,
-        method=method,
-        methods=Method,
-        given=(start, attacks, risks),
-    )
-    model = FailureModel(
-        job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
-    )
+    job = Job(PlaceResult, locals(), SURVIVAL, Method)
+    model = job.failure_model()
     least = max(model.needed(1), int(job.network.column("fixed").sum()))
     given = least if controllers is None else controllers
     numbers = counts("controllers", given, 1) if isinstance(given, str | Iterable) else [given]
     numbers = [placements_of(job.network, each).size for each in numbers]
-    failures = model.sized(numbers[0])
-    job.parameters = {"controllers": numbers[-1], "measure": measure, "target": target}
-    job.parameters |= failures.parameters | ({"counts": numbers} if numbers[1:] else {})
+    job.settle(controllers=numbers[-1])
+    if numbers[1:]:
+        job.settle(counts=numbers)
     if survive is not None:
         if len(wanted := amounts("survive", survive, model.intact)) > 1:
             raise InputError(
                 f"{option('survive')} takes one value; "
                 f"a range for {option('controllers')} gives a curve"
             )
-        job.parameters["survive"] = number(wanted[0])
+        job.settle(survive=number(wanted[0]))
     job.blank = {"controllers": [], "attack": [], "lost": [], "attacks": []}
     if attacks is None:
-        size = job.parameters["attack_size"] = failures.attack_size(attack_size)
-        adversary: Adversary = FullAdversary(
-            failures, size, _inherited_attacks(failures, size, start), job.budget
-        )
+        size = job.attack_size(model)
+        known = _inherited_attacks(model, size, start)
     else:
-        adversary = Adversary(failures, given_attacks(failures, attacks), job.budget)
-        job.parameters["attacks"] = [failures.describe(each) for each in adversary.attacks]
-    return job.run(_solve, job, adversary, job.nodes(start), (max_sc, max_cc), solver)
+        known = given_attacks(model, attacks)
+        job.settle(attacks=list(map(model.describe, known)))
+    return job.run(_solve, job, model, model.sized(numbers[0]), known, job.nodes(start))
 
 
 def _row(master: Master, delays: Delays | None) -> dict[str, Any]:
@@ -137,19 +128,17 @@ def _row(master: Master, delays: Delays | None) -> dict[str, Any]:
 
 def _front(job: Job[PlaceResult], sizing: Sizing) -> list[Master]:
     """A number that no placement within the delay bounds has gets no row."""
-    numbers, masters = job.parameters.get("counts") or [job.parameters["controllers"]], []
+    numbers = job.asked.counts or [job.asked.controllers]
+    masters = []
     for index, count in enumerate(numbers):
         last = count == numbers[-1]
+        share = min(2 / (len(numbers) - index), 0.5)
         try:
             masters.append(
-                sizing.solve(
-                    count,
-                    job.budget
-                    if last
-                    else job.budget.share(min(2 / (len(numbers) - index), 0.5)).aside(),
-                )
+                sizing.solve(count, job.budget if last else job.budget.share(share).aside())
             )
-        except (Infeasible, OutOfTime):
+        except (Infeasible, OutOfTime) as failure:
+            sizing.unsettled |= isinstance(failure, OutOfTime)
             if last and not masters:
                 raise
     return masters
@@ -157,34 +146,40 @@ def _front(job: Job[PlaceResult], sizing: Sizing) -> list[Master]:
 
 def _solve(
     job: Job[PlaceResult],
-    adversary: Adversary,
+    model: FailureModel,
+    smallest: FailureModel,
+    known: list[Nodes],
     wanted: Nodes,
-    bounds: tuple[Bound, Bound],
-    solver: Any,
 ) -> PlaceResult:
-    asked, model, fewest = job.parameters, copy.copy(adversary.failures), True
-    delays = None if bounds == (None, None) else job.delays(*bounds)
+    asked = job.asked
+    delays = job.delays() if job.is_bounded else None
     if delays is None:
         model.warn_if_disconnected()
-    model.quorum = asked.get("quorum", 1)
-    sizing = Sizing(model, adversary, delays, wanted, job.method, solver)
-    if "survive" in asked:
-        asked["controllers"], fewest = sizing.fewest(
-            asked["survive"], asked["controllers"], job.budget.share(0.8)
-        )
-    reached, masters = sizing.masters.get(asked["controllers"]), _front(job, sizing)
+    adversary = adversary_of(smallest, asked.attack_size, known, job.budget)
+    sizing = Sizing(model, adversary, delays, wanted, job.method, job.solver)
+    fewest = True
+    if asked.survive is not None:
+        phase = job.budget.during(_PHASES.sizing)
+        count, fewest = sizing.fewest(asked.survive, asked.controllers, phase)
+        job.settle(controllers=count)
+    reached = sizing.masters.get(job.asked.controllers)
+    masters = _front(job, sizing)
+    master = masters[-1]
     if reached and reached.proven:
-        masters[-1].enter(reached.proven)
-    rows, master = [_row(each, delays) for each in masters], masters[-1]
-    solution, asked["controllers"] = dict(rows[-1]), master.space.size
+        master.enter(reached.proven)
+    job.settle(controllers=master.space.size)
+    rows = [_row(each, delays) for each in masters]
+    solution = dict(rows[-1])
     value, bound, status, message = map(solution.pop, ("value", "bound", "status", "message"))
     pool = sizing.pools.get(master.space.size) or master.decisive_attacks()
     solution["attacks"] = [master.failures.describe(each) for each in pool[-_POOL_KEPT:]]
-    if "counts" in asked:
+    if asked.counts:
         solution["front"] = [{key: row[key] for key in row if key != "message"} for row in rows]
-    if master.bound == 0 and "quorum" in asked and model.total > 0:
-        message = sizing.more_for_a_quorum(master.space.size, job.budget.share(0.5).aside())
-    if not fewest or any(row["status"] != Status.OPTIMAL for row in rows[:-1]):
+    if master.bound == 0 and asked.quorum != 1 and model.total > 0:
+        phase = job.budget.during(_PHASES.advice).aside()
+        message = sizing.more_for_a_quorum(master.space.size, phase)
+    whole = not sizing.unsettled and all(row["status"] == Status.OPTIMAL for row in rows[:-1])
+    if not (fewest and (whole or not asked.counts)):
         bound = None if bound == value else bound  # optimal would claim too much
         message = "not every row is proven best" if fewest else "fewer controllers may suffice"
     return job.answer(value, bound, solution, estimate=status == Status.ESTIMATE, message=message)

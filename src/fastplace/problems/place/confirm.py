@@ -1,48 +1,32 @@
 """Testing both halves of a placement's claim: that no attack is worse, and no placement better."""
 
 import time
-from typing import Any
+from dataclasses import replace
 
+from fastplace.attacks.adversary import adversary_of
 from fastplace.checking import certificate as certificates
 from fastplace.checking.audit import Audit
 from fastplace.checking.certificate import Certificate, Cut
+from fastplace.checking.claims import BOUND, NO_WORSE
 from fastplace.checking.worst_attack import confirm_guarantee
+from fastplace.defence import search
+from fastplace.defence.master import Master
 from fastplace.delays.matrix import Delays
-from fastplace.errors import FAILURE_OPTIONS
-from fastplace.failures.adversary import Adversary, FullAdversary
 from fastplace.failures.given import given_attacks
 from fastplace.failures.model import FailureModel
 from fastplace.network import number
-from fastplace.problems.attack.api import attack
-from fastplace.problems.place import search
-from fastplace.problems.place.master import Master
+from fastplace.placements import placements_of
+from fastplace.problems.place.check import row_claim
 from fastplace.problems.place.result import PlaceResult
 from fastplace.search.budget import Budget
-from fastplace.search.space import placements_of
-
-
-def _attacker(result: PlaceResult) -> dict[str, Any]:
-    keys = ("attack_size", "measure", "target", *FAILURE_OPTIONS)
-    return {key: result.parameters[key] for key in keys if key in result.parameters}
-
-
-def by_ilp(audit: Audit, options: dict[str, Any]) -> None:
-    result = audit.result
-    if "attack_size" in result.parameters and result.status in ("optimal", "feasible"):
-        worst = attack(result.network, at=result, start=result, **_attacker(result), **options)
-        audit.at_most("the ILP finds no worse attack", result.value, worst.value)
-        if worst.status == "optimal":
-            audit.unchecked = [each for each in audit.unchecked if "attack" not in each]
 
 
 def certificate_for(result: PlaceResult, seconds: float) -> tuple[Certificate | None, float]:
     """Solve again until the bound is proven or beaten. Also return the best guarantee met."""
     asked, network, budget = result.parameters, result.network, Budget(time_limit=seconds)
-    failures, bound = FailureModel.of(network, asked), result.bound or 0
-    if "attacks" in asked:
-        adversary = Adversary(failures, given_attacks(failures, asked["attacks"]), budget)
-    else:
-        adversary = FullAdversary(failures, asked["attack_size"], [], budget)
+    failures, bound = FailureModel.of(network, asked, budget), result.bound or 0
+    known = given_attacks(failures, asked["attacks"]) if "attacks" in asked else []
+    adversary = adversary_of(failures, asked.get("attack_size"), known, budget)
 
     def solve() -> Master:
         bounds = asked.get("max_sc"), asked.get("max_cc")
@@ -69,19 +53,45 @@ def certificate_for(result: PlaceResult, seconds: float) -> tuple[Certificate | 
     ) if proven else None, master.guarantee
 
 
-def by_proof(audit: Audit, seconds: float) -> None:
-    result, deadline, claim = audit.result, time.monotonic() + seconds, "that no attack is worse"
-    confirm_guarantee(audit, result.controllers, result.value, claim, deadline - seconds / 2)
-    if claim in audit.unchecked:  # a worse attack can still refute it
-        worst = attack(result.network, at=result, **_attacker(result), time_limit=seconds / 4)
-        audit.at_most(
-            "no worse attack is found",
-            result.value,
-            audit.survivors(result.controllers, worst.attack),
-        )
-    certificate, best = certificate_for(result, max(deadline - time.monotonic(), seconds / 4))
+def _prove(audit: Audit, seconds: float) -> None:
+    result = audit.result
+    deadline = time.monotonic() + seconds
+    confirm_guarantee(audit, result.controllers, result.value, NO_WORSE, deadline - seconds / 2)
+    if BOUND not in audit.unchecked:
+        return
+    certificate, best = certificate_for(result, max(deadline - time.monotonic(), seconds / 4) / 2)
     audit.at_most("no placement beyond the bound is found", number(best), result.bound)
     if certificate:
         certificates.confirm_bound(
             audit, certificate, max(deadline, time.monotonic() + seconds / 4)
         )
+
+
+def by_proof(audit: Audit, seconds: float) -> None:
+    """Each row of a front is a result of its own."""
+    result = audit.result
+    rows = result.solution.get("front") or [audit.whole]
+    deadline = time.monotonic() + seconds
+    worst_attacks_known = True
+    for index, row in enumerate(rows):
+        count = len(row["controllers"])
+        asked = result._request().stored(result.parameters | {"controllers": count})
+        part = Audit(
+            replace(result, parameters=asked, solution=row, value=row["value"], bound=row["bound"])
+        )
+        part.unchecked = (
+            [NO_WORSE] if NO_WORSE in audit.unchecked and row["status"] != "estimate" else []
+        )
+        if row["bound"] is not None:
+            part.leave(BOUND)
+        _prove(part, max(deadline - time.monotonic(), 0.1) / (len(rows) - index))
+        for claim, fault in part.claims.items():
+            audit.require(claim, fault is None, fault or "")
+        worst_attacks_known &= NO_WORSE not in part.unchecked
+        shown = [BOUND] if row is rows[-1] and row["bound"] == result.bound else []
+        if BOUND not in part.unchecked:
+            audit.unchecked = [
+                each for each in audit.unchecked if each not in (row_claim(count), *shown)
+            ]
+    if worst_attacks_known and NO_WORSE in audit.unchecked:
+        audit.unchecked.remove(NO_WORSE)

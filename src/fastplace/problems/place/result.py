@@ -1,10 +1,12 @@
 from typing import Any, NotRequired
 
 from fastplace.errors import FAILURE_OPTIONS
+from fastplace.fields import DelayFields, FailureRow, SurvivalResult
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.result import DelayFields, FailureRow, Status, SurvivalResult
+from fastplace.request import Request
+from fastplace.result import Status
 
 
 class SizingRow(FailureRow):
@@ -20,12 +22,19 @@ class SizingRow(FailureRow):
     max_cc: NotRequired[float]
 
 
+class PlaceRequest(Request):
+    counts: list[int] | None = None  # with a range; `controllers` is then that of the last row
+    survive: float | None = None
+
+
 class PlaceResult(SurvivalResult, DelayFields):
     """No placement is worth more than `bound`. The delays are there only under delay bounds."""
 
     _name = "place"
     _title = "Where to place the controllers"
     _since_format_2 = (*FAILURE_OPTIONS, "counts", "survive")
+
+    parameters: PlaceRequest
     attacks: list[list[Name]]
     """Attacks that hold other placements down."""
     front: list[SizingRow]
@@ -45,7 +54,7 @@ class PlaceResult(SurvivalResult, DelayFields):
     def _describe(self, view: View) -> None:
         super()._describe(view)
         if "survive" in self.parameters and self.status == Status.OPTIMAL:
-            target = wording.show(self.parameters["survive"])
+            target = wording.ceiling(self.parameters["survive"])
             view.proof = f"it is proven that fewer controllers cannot guarantee {target}"
         if rows := [
             {"m": len(each["controllers"]), **each} for each in self.solution.get("front", ())
@@ -53,6 +62,4 @@ class PlaceResult(SurvivalResult, DelayFields):
             view.tables.insert(0, Table.of("Guarantees", rows, "m value bound status"))
             view.tables.insert(1, Table.of("Placements", rows, "m controllers attack", brief=False))
             curve = Series([each["m"] for each in rows], [each["value"] for each in rows])
-            view.charts = [
-                Chart("controllers", wording.guaranteed(self.network, self.parameters), [curve])
-            ]
+            view.charts = [Chart("controllers", self._axis, [curve])]

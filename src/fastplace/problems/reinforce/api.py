@@ -5,16 +5,18 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
+from fastplace.arguments import Start
+from fastplace.attacks.adversary import FullAdversary
+from fastplace.defence.search import max_min_placement
 from fastplace.delays.matrix import quorum_delay
 from fastplace.errors import Infeasible, InputError, exactly_one, option
-from fastplace.failures.adversary import FullAdversary
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.failures.outcome import outcome_fields
+from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.io.risks import Risks
-from fastplace.job import SURVIVAL, Job, Start
+from fastplace.job import SURVIVAL, Job
 from fastplace.network import Link, number
-from fastplace.problems.place.search import max_min_placement
 from fastplace.problems.reinforce.cuts import Catalogue
 from fastplace.problems.reinforce.offers import NewLinks, links_to_build, nodes_to_harden
 from fastplace.problems.reinforce.result import ReinforceResult
@@ -23,11 +25,12 @@ from fastplace.ranges import Counts, amounts, counts
 from fastplace.report.wording import show
 from fastplace.result import Status
 from fastplace.search.budget import Budget, Options, OutOfTime
-from fastplace.search.space import Space, placements_of
+from fastplace.search.space import Space
 
 Method = Literal["auto", "local", "genetic", "ilp"]
 
 
+@inheriting
 def reinforce(
     network: Source,
     *,
@@ -70,44 +73,29 @@ def reinforce(
             f"give {option('harden')} a number of nodes, "
             f"or use {option('harden', True)} with {option('survive')}"
         )
-    given = at, risks, new_links
-    job = Job(
-        ReinforceResult,
-        network,
-        options,
-        honours=SURVIVAL,
-        method=method,
-        methods=Method,
-        given=given,
-    )
+    job = Job(ReinforceResult, locals(), SURVIVAL, Method)
     if controllers is None:
         placement = job.placement(at)
         space = Space.of(len(placement), np.zeros(job.network.node_count, np.bool_), placement)
     else:
-        space = placements_of(job.network, controllers)
-    failures = FailureModel(
-        job.network, measure, target, quorum=quorum, risks=risks, disaster=disaster
-    ).sized(space.size)
-    asked = job.parameters
-    asked |= {"at": job.names(space.fixed)} if controllers is None else {"controllers": space.size}
-    asked |= {
-        "attack_size": failures.attack_size(attack_size),
-        "measure": measure,
-        "target": target,
-    } | failures.parameters
+        space = job.placements()
+    if controllers is None:
+        job.settle(at=job.names(space.fixed))
+    failures = job.failure_model()
+    size = job.attack_size(failures)
+    failures = failures.sized(space.size)
     if new_links is None:
         offers = nodes_to_harden(job.network)
-        asked["harden"] = True if harden is True else counts("harden", harden or 0, 0)
+        job.settle(harden=True if harden is True else counts("harden", harden or 0, 0))
     else:
-        offers, asked["new_links"] = links_to_build(job.network, new_links)
+        offers, stated = links_to_build(job.network, new_links)
+        job.settle(new_links=stated)
     if budget is not None:
-        asked["budget"] = list(map(number, amounts("budget", budget)))
+        job.settle(budget=list(map(number, amounts("budget", budget))))
     if survive is not None:
-        asked["survive"] = list(map(number, amounts("survive", survive, failures.intact)))
+        job.settle(survive=list(map(number, amounts("survive", survive, failures.intact))))
     job.blank |= {"hardened": [], "new_links": [], "attack": [], "lost": []}
-    return job.run(
-        _solve, job, failures, Catalogue(failures, offers, space, asked["attack_size"]), solver
-    )
+    return job.run(_solve, job, failures, Catalogue(failures, offers, space, size), solver)
 
 
 def _row(
@@ -187,7 +175,7 @@ def _front(
     if "harden" in asked:
         count = len(asked["harden"])
         return [
-            _within(search, each, budget.share(1 / (count - i)))
+            _within(search, each, budget.share(1 / (count - i))) | {"limit": each}
             for i, each in enumerate(asked["harden"])
         ], True
     if len(asked["budget"]) == 1:
@@ -202,7 +190,7 @@ def _solve(
     job: Job[ReinforceResult], failures: FailureModel, catalogue: Catalogue, solver: Any
 ) -> ReinforceResult:
     failures.warn_if_disconnected()
-    asked, budget = job.parameters, job.budget
+    asked, budget = job.asked, job.budget
     search, first = Reinforcement(failures, catalogue, job.method, solver, budget), None
     if catalogue.space.free_slots:  # the best that can be done with nothing bought
         adversary = FullAdversary(failures, catalogue.size, [], budget)
@@ -213,6 +201,7 @@ def _solve(
     front, whole = _front(search, asked, budget)
     solution = dict(front[-1]) | {"before": number(before.worst.value)}
     value, bound, status = map(solution.pop, ("value", "bound", "status"))
+    solution.pop("limit", None)
     if any(
         isinstance(asked.get(key), list) and asked[key][1:]
         for key in ("harden", "budget", "survive")

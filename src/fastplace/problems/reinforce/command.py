@@ -5,7 +5,7 @@ from fastplace.problems.registry import Command, Option, Question
 
 
 def _prepare(given: dict[str, Any], _outputs: list[Path]) -> None:
-    if given["harden"] == "":
+    if given.get("harden") == "":
         given["harden"] = True
 
 

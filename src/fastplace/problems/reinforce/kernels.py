@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Integers, Mask, Reals, Rng, Stop
+from fastplace.compiler.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.basics import arcs, below, fill, uniform, wide
-from fastplace.kernels.jit import helper, inlined, kernel, stopped
 
 
 class Sparse(NamedTuple):

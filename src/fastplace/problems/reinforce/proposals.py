@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Integers, Mask, Rng
+from fastplace.arrays import NO_NODES, Integers, Mask, Reals, Rng
 from fastplace.problems.reinforce.cuts import Catalogue, Requirement
 from fastplace.problems.reinforce.kernels import (
     Covering,
@@ -16,8 +17,11 @@ from fastplace.problems.reinforce.kernels import (
     drop_dominated,
     meet_cuts,
 )
-from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.budget import Budget, OutOfTime, stream
+from fastplace.search.lanes import side_by_side
+from fastplace.search.local import Objective, Scored
 from fastplace.search.solvers import ANY_SOLUTION
+from fastplace.search.space import Space
 
 _STEPS_WORK = 3 * 10**7
 _ROWS_PER_EFFORT = 50
@@ -29,11 +33,18 @@ class Proposal(NamedTuple):
     least_cost: float  # of any plan that meets the rows; infinite if none is within the budget
 
 
-class Proposer:
+class Walked(NamedTuple):
+    chosen: Integers
+    short: int  # how many rows they miss
+
+
+class Proposer(Objective):
     def __init__(
         self, catalogue: Catalogue, rows: Sequence[Requirement], money: float, budget: Budget
     ) -> None:
-        self._catalogue, self._money = catalogue, money
+        self._catalogue = catalogue
+        self._money = money
+        self._budget = budget
         row = np.arange(len(rows), dtype=np.int32).repeat([len(each.columns) for each in rows])
         column = np.concatenate([NO_NODES, *(each.columns for each in rows)])
         value = np.concatenate([NO_NODES, *(each.values for each in rows)])
@@ -77,24 +88,19 @@ class Proposer:
             ] = False
         return useful
 
-    def _walk(
-        self, start: Integers, effort: float, rng: Rng, budget: Budget
-    ) -> tuple[Integers, int]:
+    def _walk(self, start: Integers, effort: float, rng: Rng, budget: Budget) -> Walked:
         problem, size = self._problem, len(self._problem.cost)
         start = start[np.unique(problem.owner[start], return_index=True)[1]]
         entries, rows = len(problem.rows.value) + 1, len(problem.demand)
         used = np.count_nonzero(np.diff(problem.columns.start)) + 1
-        steps = int(
-            np.clip(
-                effort * _STEPS_WORK / (entries**2 / (rows + 1) / used + rows), 50, 3000 * effort
-            )
-        )
+        affordable = effort * _STEPS_WORK / (entries**2 / (rows + 1) / used + rows)
+        steps = int(min(max(affordable, 50), 3000 * effort))
         chosen = np.concatenate([start, np.zeros(min(steps, size) + 1, np.int64)])
         walk = CoverWalk(
             np.empty(rows, np.int64), np.empty(rows), np.empty(2 * size, np.bool_), chosen
         )
         count, short = meet_cuts(problem, walk, len(start), steps, rng, budget.stop)
-        return chosen[:count], short
+        return Walked(chosen[:count], short)
 
     def by_walking(self, start: Integers, effort: float, budget: Budget) -> Proposal:
         """Walk a little, and then longer: the more rows, the dearer is the ILP that comes next."""
@@ -103,30 +109,36 @@ class Proposer:
         for each in (effort, longest)[: 1 + (longest > 2 * effort)]:
             if not short:
                 break
-            starts = [start[: len(start) * (lane % 2)] for lane in range(budget.lanes)]
-            tasks = [(first, each, budget.rng()) for first in starts]
-            walks = budget.map(lambda task: self._walk(*task, budget), tasks)
-            chosen, short = min(walks, key=lambda walk: walk[1])
+
+            def walk(lane: int, generator: np.random.Generator, each: float = each) -> Walked:
+                return self._walk(start if lane % 2 else start[:0], each, stream(generator), budget)
+
+            chosen, short = min(side_by_side(walk, budget), key=lambda walked: walked.short)
         return Proposal(None if short else chosen, 0.0)
 
+    def keys(self, sets: Integers) -> Reals:
+        """How many rows are short, once what cannot be afforded is dropped."""
+        rng = np.zeros(1, np.uint64)
+        return np.array([[self._walk(each, 0.0, rng, self._budget).short] for each in sets])
+
+    def improve(
+        self, space: Space, chosen: Integers, generator: np.random.Generator, budget: Budget
+    ) -> Scored:
+        chosen, short = self._walk(chosen, self._effort, stream(generator), budget)
+        return Scored((short,), chosen.astype(np.int32))
+
     def by_breeding(self, start: Integers, effort: float, budget: Budget) -> Proposal:
-        """Children take columns of both parents and walk a little. Fewer short rows are fitter."""
-        from deap import tools
+        from fastplace.search.genetic import evolve
 
-        from fastplace.search.genetic import Individual
-
-        generator, members, starts = budget.generator(), list[Individual](), [start] * _POPULATION
-        for _ in range(_GENERATIONS):
-            tasks = [(each, effort / 10, budget.rng()) for each in starts]
-            for chosen, short in budget.map(lambda task: self._walk(*task, budget), tasks):
-                if not short:
-                    return Proposal(chosen, 0.0)
-                members.append(Individual(chosen, 1))
-                members[-1].fitness.values = (short,)
-            members = tools.selBest(members, _POPULATION)
-            couples = generator.integers(_POPULATION, size=(_POPULATION, 2, 2)).min(axis=2)
-            unions = (np.union1d(members[a].nodes, members[b].nodes) for a, b in couples)
-            starts = [each[generator.random(len(each)) < 0.7] for each in unions]
+        count = len(self._problem.cost)
+        sizes = range(min(2 * len(start) + 4, count) + 1)
+        space = replace(Space.of(0, np.ones(count, np.bool_)), other_sizes=sizes)
+        self._effort = effort / 4
+        starts = [start.astype(np.int32)]
+        for best, *_ in evolve(space, self, starts, budget.aside(_GENERATIONS), size=_POPULATION):
+            if best.key == (0,):
+                chosen, short = self._walk(best.nodes, 0.0, np.zeros(1, np.uint64), budget)
+                return Proposal(None if short else chosen, 0.0)
         return Proposal(None, 0.0)
 
     def by_ilp(self, budget: Budget, solver: Any, *, cheapest: bool) -> Proposal:

@@ -1,14 +1,16 @@
 from dataclasses import replace
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
 from fastplace.errors import counted
+from fastplace.fields import FailureRow, SurvivalResult
 from fastplace.network import Link, Name, Network
 from fastplace.problems.reinforce.building import with_links
 from fastplace.report import wording
 from fastplace.report.view import GREEN, Chart, Series, Stroke, Table, View
-from fastplace.result import FailureRow, Status, SurvivalResult
+from fastplace.request import Request
+from fastplace.result import Status
 
 
 class NewLink(TypedDict):
@@ -26,10 +28,18 @@ class CurveRow(FailureRow):
     value: float
     bound: float | None
     status: Status
+    limit: NotRequired[int]  # how many nodes it was free to harden
 
 
 def _items(entry: Any) -> list[Any]:
     return [*entry["hardened"], *(Link(*each["link"]) for each in entry["new_links"])]
+
+
+class ReinforceRequest(Request):
+    harden: list[int] | bool | None = None
+    new_links: float | list[list[Any]] | None = None
+    budget: list[float] | None = None  # one amount, or the two ends of a range
+    survive: list[float] | None = None
 
 
 class ReinforceResult(SurvivalResult):
@@ -39,6 +49,8 @@ class ReinforceResult(SurvivalResult):
     _title = "What to buy"
     _choice = "purchase"
     _since_format_2 = ("attack_size",)
+
+    parameters: ReinforceRequest
     hardened: list[Name]
     """The nodes to harden."""
     new_links: list[NewLink]
@@ -57,10 +69,6 @@ class ReinforceResult(SurvivalResult):
             for key in ("budget", "survive")
             if key in question
         }
-
-    def _options(self) -> dict[str, Any]:
-        listed_links = isinstance(self.parameters.get("new_links"), list)
-        return super()._options() | ({"new_links": "new_links.csv"} if listed_links else {})
 
     def reinforced(self) -> Network:
         """Return the network with the nodes hardened and the links built."""
@@ -85,7 +93,7 @@ class ReinforceResult(SurvivalResult):
         price = f" at a cost of {wording.show(self.cost)}" * (not hardens)
         view.answer = (
             f"with {bought}{price}, and {self._with.removeprefix('with ')}, {self._outcome}, "
-            f"against {wording.show(self.before)} before"
+            f"against {wording.floor(self.before)} before"
         )
         view.facts[:0] = [("before", wording.show(self.before)), ("cost", wording.show(self.cost))]
         view.network, view.roles["hardened"] = self.reinforced(), self.hardened
@@ -98,10 +106,14 @@ class ReinforceResult(SurvivalResult):
         ]
         view.tables.insert(0, Table("Shopping list", ("action", "item", "cost"), rows))
         if curve := [{**each, "items": _items(each)} for each in self.solution.get("front", ())]:
-            view.tables.insert(0, Table.of("The curve", curve, "cost value status items"))
-            steps = Series(
-                [each["cost"] for each in curve], [each["value"] for each in curve], style="steps"
-            )
+            counts = self.parameters.harden
+            spent = counts if isinstance(counts, list) else [each["cost"] for each in curve]
+            keys = "cost value status items"
+            if isinstance(counts, list):
+                curve = [each | {"limit": count} for each, count in zip(curve, counts, strict=True)]
+                keys = f"limit {keys}"
+            view.tables.insert(0, Table.of("The curve", curve, keys))
+            steps = Series(spent, [each["value"] for each in curve], style="steps")
             view.charts = [
                 Chart(
                     "hardened nodes" if hardens else "cost of new links",
@@ -109,5 +121,3 @@ class ReinforceResult(SurvivalResult):
                     [steps],
                 )
             ]
-        if isinstance(offered := self.parameters.get("new_links"), list):
-            view.tables.append(Table("new_links.csv", ("source", "target", "cost"), offered, False))

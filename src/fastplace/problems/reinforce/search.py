@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes
-from fastplace.failures.adversary import Challenge, FullAdversary
-from fastplace.failures.interdiction import Interdiction, ScoredAttack
+from fastplace.attacks.adversary import Challenge, FullAdversary
+from fastplace.attacks.interdiction import Interdiction, ScoredAttack
+from fastplace.attacks.worst import worst_attack
+from fastplace.defence.search import opening
 from fastplace.failures.model import FailureModel
-from fastplace.failures.worst import worst_attack
-from fastplace.problems.place.search import opening
 from fastplace.problems.reinforce.cuts import Catalogue, Purchase, Requirement
 from fastplace.problems.reinforce.proposals import Proposal, Proposer
 from fastplace.search.budget import Budget
@@ -79,7 +79,7 @@ class Reinforcement:
             "target": base.target,
             **base.parameters,
         }
-        failures = FailureModel.of(offers.applied(base.network, plan.bought), asked).sized(
+        failures = FailureModel.of(offers.applied(base.network, plan.bought), asked, budget).sized(
             len(plan.placement)
         )
         worst, breaches, thorough = self._attacks(failures, plan.placement, threshold, budget)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fastplace.arrays import Bits, Nodes, Reals
+from fastplace.compiler.jit import kernel
 from fastplace.kernels.basics import ZERO, popcount
-from fastplace.kernels.jit import kernel
 
 
 @kernel

@@ -1,8 +1,12 @@
-from typing import Any
+from typing import Any, Literal
 
+from fastplace.fields import DelayFields, DelayRow, PlacementResult
 from fastplace.report import wording
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.result import DelayFields, DelayRow, PlacementResult, Status
+from fastplace.request import Request
+from fastplace.result import Status
+
+Average = Literal["avg-sc", "avg-cc"]
 
 
 class LeastDelay(DelayRow):
@@ -12,12 +16,19 @@ class LeastDelay(DelayRow):
     n_s: int
 
 
+class RobustRequest(Request):
+    ties: Average
+    by_centrality: bool = False
+
+
 class RobustResult(PlacementResult, DelayFields):
     """Its `value` is `n_sc`."""
 
     _name = "robust"
     _title = "Short delays under attack"
     _quantity = "nodes within the delay bound"
+
+    parameters: RobustRequest
     n_sc: int
     """The least number of nodes that stay within `max_sc` of a controller."""
     n_s: int
@@ -25,11 +36,11 @@ class RobustResult(PlacementResult, DelayFields):
     least_delay: list[LeastDelay]
     """The two placements of least average delay, which show what robustness costs."""
 
-    def _options(self) -> dict[str, Any]:
-        options = super()._options()
-        if options.pop("by_centrality", False):
-            del options["attacks"]
-        return options
+    def _question(self) -> dict[str, Any]:
+        question = super()._question()
+        if question.pop("by_centrality", False):
+            del question["attacks"]
+        return question
 
     def _describe(self, view: View) -> None:
         counts = f"{self.n_sc} nodes stay within the delay bound and {self.n_s} survive"

@@ -12,8 +12,8 @@ from fastplace.errors import InputError
 from fastplace.failures.model import FailureModel
 from fastplace.kernels.basics import pack, word_count
 from fastplace.problems.robust.kernels import least_covered
+from fastplace.routing.distances import delay_rows
 from fastplace.search.budget import Budget
-from fastplace.search.distances import delay_rows
 from fastplace.search.local import Objective, Scored
 from fastplace.search.optimise import Optimum, exhaust, optimise
 from fastplace.search.space import Space

@@ -5,35 +5,36 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
+from fastplace.arguments import Start
 from fastplace.arrays import Reals
 from fastplace.checking.audit import Audit
 from fastplace.delays.matrix import Bound, require_delays
-from fastplace.errors import Infeasible, InputError, counted, one_of, option, whole
+from fastplace.errors import Infeasible, InputError, counted
 from fastplace.io import Source
-from fastplace.job import SITING, Job, Start
+from fastplace.job import SITING, Job
 from fastplace.network import number
+from fastplace.placements import placements_of
 from fastplace.problems.upgrade import search
 from fastplace.problems.upgrade.check import check
 from fastplace.problems.upgrade.instance import (
     Instance,
     Need,
-    Redundancy,
     UpgradeSolution,
     needs_of,
     unavailabilities,
     usable_placements,
 )
-from fastplace.problems.upgrade.result import UpgradeResult
+from fastplace.problems.upgrade.result import Redundancy, UpgradeResult
 from fastplace.ranges import Counts, counts
 from fastplace.result import Status
-from fastplace.search.budget import Budget, Options, OutOfTime
-from fastplace.search.space import Space, placements_of
-from fastplace.values import as_duration, as_km, as_probability
+from fastplace.search.budget import Budget, Options, OutOfTime, Phases
+from fastplace.search.space import Space
 
 _SEARCHES = ("auto", "local", "genetic")
 Method = Literal["auto", "local", "genetic", "ilp", "disaggregated", "two-step"]
 _MAX_NODES = 3000
 _REPEATS = 12
+_PHASES = Phases(annealing=0.5, ilp=0.8)
 _ILP_VARIABLES_PER_SECOND = 2500  # the size of model whose root HiGHS solves in useful time
 
 
@@ -48,9 +49,7 @@ def _inherited(
     partial = search.PartialPlan((job.network.node_count, np.inf), placement, level, {})
     if not isinstance(start, UpgradeResult) or start.network.fingerprint != job.network.fingerprint:
         return partial
-    if any(
-        start.parameters[key] != job.parameters[key] for key in ("redundancy", "levels", "max_sc")
-    ):
+    if any(start.parameters[key] != job.asked[key] for key in ("redundancy", "levels", "max_sc")):
         return partial
     if not Audit(start).passes(check):
         raise InputError("the start does not pass its own check")
@@ -87,10 +86,16 @@ def _automatically(
     instance, bound = annealer.instance, 0.0
     variables = 2 * instance.network.node_count * instance.price.size * len(instance.kinds)
     if variables < _ILP_VARIABLES_PER_SECOND * min(budget.remaining, 600) and not budget.repeatable:
-        partial = search.by_annealing(annealer, partial, bound, budget.share(0.5), _REPEATS)
+        partial = search.by_annealing(
+            annealer, partial, bound, budget.during(_PHASES.annealing), _REPEATS
+        )
         if partial.key > (0, 0.0):
             best, bound = _by_ilp(
-                instance, annealer.space, annealer.solution(partial), budget.share(0.8), solver
+                instance,
+                annealer.space,
+                annealer.solution(partial),
+                budget.during(_PHASES.ilp),
+                solver,
             )
             if bound == math.inf:
                 return best, bound
@@ -105,9 +110,9 @@ def _best_plan(
     needs: list[Need],
     start: Start,
     budget: Budget,
-    solver: Any,
 ) -> tuple[UpgradeSolution, float]:
-    method, network = job.method, job.network
+    method, solver = job.method, job.solver
+    network = job.network
     space, first = usable_placements(instance, anywhere, needs, job.nodes(start), budget)
     if space.size == network.node_count:
         return UpgradeSolution(0.0, first, np.zeros(network.link_count, np.int32), {}), 0.0
@@ -190,58 +195,34 @@ def upgrade(
     >>> upgrade("sndlib/polska", controllers=11, redundancy="none").value
     0
     """
-    job = Job(
-        UpgradeResult,
-        network,
-        options,
-        honours=SITING,
-        method=method,
-        methods=Method,
-        given=(start,),
-    )
+    job = Job(UpgradeResult, locals(), (*SITING, "link availability"), Method)
     net = job.network
     spaces = [placements_of(net, each) for each in counts("controllers", controllers, 1)]
-    job.parameters = {
-        "controllers": spaces[0].size if len(spaces) == 1 else [space.size for space in spaces],
-        "redundancy": one_of("redundancy", redundancy, Redundancy),
-        "levels": whole("levels", levels, 1, 30),
-        "reduction": as_probability("reduction", reduction),
-        "primary": as_probability("primary", primary),
-        "backup": as_probability("backup", backup),
-        "mttr": as_duration("mttr", mttr, "h"),
-        "cut_distance": as_km("cut_distance", cut_distance),
-    }
+    job.settle(controllers=spaces[0].size if len(spaces) == 1 else [each.size for each in spaces])
     net.require_links("upgrade")
     require_delays(net)
     if net.unit != "km" and net.link_count:
         raise InputError(
             f"upgrade needs lengths in km; those of {net.name} are in {net.unit or 'no unit'}"
         )
-    if net.node_count > _MAX_NODES or job.parameters["cut_distance"] == 0:
-        raise InputError(
-            f"upgrade needs {option('cut_distance')} above 0 and at most {_MAX_NODES:,} nodes"
-        )
-    down = unavailabilities(net, job.parameters["mttr"], job.parameters["cut_distance"])
+    if net.node_count > _MAX_NODES:
+        raise InputError(f"upgrade takes at most {_MAX_NODES:,} nodes")
+    down = unavailabilities(net, job.asked.mttr, job.asked.cut_distance)
     job.blank |= {"upgrades": [], "routes": [], "spine": []}
 
-    return job.run(_solve, job, spaces, down, (max_sc, max_cc), start, solver)
+    return job.run(_solve, job, spaces, down, start)
 
 
 def _solve(
-    job: Job[UpgradeResult],
-    spaces: list[Space],
-    down: Reals,
-    bounds: tuple[Bound, Bound],
-    start: Start,
-    solver: Any,
+    job: Job[UpgradeResult], spaces: list[Space], down: Reals, start: Start
 ) -> UpgradeResult:
-    budget, instance = job.budget, Instance.of(job.delays(*bounds), down, job.parameters)
+    budget, instance = job.budget, Instance.of(job.delays(), down, job.asked)
     needs, front, failures = needs_of(instance, budget), [], []
     for index, space in enumerate(spaces):
         phase = budget.share(1 / (len(spaces) - index)).aside() if len(spaces) > 1 else budget
         entry: dict[str, Any] = {"count": space.size, "value": None, "bound": None}
         try:
-            plan, bound = _best_plan(job, instance, space, needs, start, phase, solver)
+            plan, bound = _best_plan(job, instance, space, needs, start, phase)
             proven = bound >= plan.cost * (1 - 1e-9)
             entry |= {"value": number(plan.cost), "bound": number(plan.cost if proven else bound)}
             entry |= {"status": Status.OPTIMAL if proven else Status.FEASIBLE} | _describe(

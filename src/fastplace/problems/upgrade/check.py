@@ -64,6 +64,7 @@ def _check_plan(audit: Audit, plan: Mapping[str, Any], cost: Any, count: int | N
     audit.require("every other node has routes", routed == Counter(set(graph) - controllers))
     for route in plan["routes"]:
         _check_route(audit, route, controllers, levels)
+    audit.require("the spine is made of links", all(each in graph.edges for each in plan["spine"]))
     if parameters["redundancy"] != "none" and levels:
         spine: Any = nx.Graph([tuple(link) for link in plan["spine"]])
         through = all(spine.has_edge(*link) for link in levels) and all(
@@ -74,11 +75,23 @@ def _check_plan(audit: Audit, plan: Mapping[str, Any], cost: Any, count: int | N
         audit.require("the spine is pruned", all(link in levels for link in leaves))
 
 
+def _check_front(audit: Audit, front: list[Any]) -> None:
+    audit.same("the list of rows", [row["count"] for row in front], audit.parameters["controllers"])
+    solved = [row for row in front if row["value"] is not None]
+    audit.front([], min(solved, key=lambda row: row["value"]))
+    for row in solved:
+        _check_plan(audit, row, row["value"], row["count"])
+    for row in front:
+        audit.claim_of(row)
+        if row["bound"] or row["status"] == "infeasible":
+            text = f"that nothing beats the bound in the front's row for m = {row['count']}"
+            audit.bound(text, row["bound"], controllers=row["count"])
+
+
 def check(audit: Audit) -> None:
     result, front = audit.result, audit.result.solution.get("front", [])
     _check_plan(
         audit, result.solution, result.value, None if front else audit.parameters["controllers"]
     )
-    for entry in front:
-        if entry["value"] is not None:
-            _check_plan(audit, entry, entry["value"], entry["count"])
+    if isinstance(audit.parameters["controllers"], list):
+        _check_front(audit, front)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -14,11 +14,11 @@ from fastplace.errors import Infeasible, InputError, counted, listed
 from fastplace.kernels.basics import pack
 from fastplace.kernels.paths import weighted_graph
 from fastplace.network import Network
+from fastplace.problems.upgrade.result import UpgradeRequest
+from fastplace.routing.distances import distance_rows
 from fastplace.search.budget import Budget, OutOfTime
-from fastplace.search.distances import distance_rows
 from fastplace.search.space import Space
 
-Redundancy = Literal["none", "controller", "path"]
 HOURS_PER_YEAR = 8760
 
 
@@ -54,12 +54,12 @@ class Instance:
     targets: tuple[float, float]  # for the primary path and the backup path
 
     @classmethod
-    def of(cls, delays: Delays, down: Reals, settings: dict[str, Any]) -> "Instance":
-        levels, kept = np.arange(settings["levels"] + 1), 1 - settings["reduction"]
+    def of(cls, delays: Delays, down: Reals, asked: UpgradeRequest) -> "Instance":
+        levels, kept = np.arange(asked.levels + 1), 1 - asked.reduction
         burden = -np.log1p(-np.outer(down, kept**levels))
         price = np.outer(delays.network.require_lengths(), -levels * np.log(kept))
-        targets = settings["primary"], settings["backup"]
-        return cls(delays, settings["redundancy"], burden, price, targets)
+        targets = asked.primary, asked.backup
+        return cls(delays, asked.redundancy, burden, price, targets)
 
     @property
     def network(self) -> Network:

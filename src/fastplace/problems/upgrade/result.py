@@ -1,10 +1,14 @@
-from typing import NotRequired, TypedDict
+from typing import Annotated, Literal, NotRequired, TypedDict
 
 from fastplace.errors import counted
+from fastplace.fields import PlacementResult
 from fastplace.network import Name
 from fastplace.report import wording
 from fastplace.report.view import BLUE, GREEN, SKY, Chart, Series, Stroke, Table, View
-from fastplace.result import PlacementResult, Status
+from fastplace.request import Hours, Kilometres, Probability, Request, within
+from fastplace.result import Status
+
+Redundancy = Literal["none", "controller", "path"]
 
 
 class Upgrade(TypedDict):
@@ -32,6 +36,16 @@ class UpgradeRow(TypedDict):
     spine: NotRequired[list[list[Name]]]
 
 
+class UpgradeRequest(Request):
+    redundancy: Redundancy
+    levels: Annotated[int, within(1, 30)]
+    reduction: Probability
+    primary: Probability
+    backup: Probability
+    mttr: Hours
+    cut_distance: Kilometres
+
+
 class UpgradeResult(PlacementResult):
     """Its `value` is the cost of the upgrades."""
 
@@ -39,6 +53,8 @@ class UpgradeResult(PlacementResult):
     _title = "Links to upgrade"
     _quantity = "cost"
     _choice = "plan"
+
+    parameters: UpgradeRequest
     upgrades: list[Upgrade]
     """The links to upgrade, each with its level."""
     routes: list[Route]
@@ -50,10 +66,10 @@ class UpgradeResult(PlacementResult):
 
     def _describe(self, view: View) -> None:
         links, front = counted(len(self.upgrades), "upgraded link"), self.solution.get("front", ())
-        view.headline = f"cost {wording.show(self.value)} for {links}, with {self._placed}"
+        view.headline = f"cost {wording.ceiling(self.value)} for {links}, with {self._placed}"
         view.answer = (
             f"{self._with}, the availability targets take {links}, "
-            f"at a cost of {wording.show(self.value)}"
+            f"at a cost of {wording.ceiling(self.value)}"
         )
         view.has_assignment = True
         paths = "node primary primary_availability backup backup_availability"

@@ -9,11 +9,13 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Nodes, Reals, Rng
 from fastplace.delays.matrix import SLACK
-from fastplace.problems.upgrade.instance import Instance, Redundancy, UpgradeSolution
+from fastplace.problems.upgrade.instance import Instance, UpgradeSolution
 from fastplace.problems.upgrade.kernels.plans import Plan, new_plan, new_state
 from fastplace.problems.upgrade.kernels.routes import UpgradeGraph
 from fastplace.problems.upgrade.kernels.upgrades import Cooling, anneal_plan
+from fastplace.problems.upgrade.result import Redundancy
 from fastplace.search.budget import Budget, stream
+from fastplace.search.lanes import in_lanes
 from fastplace.search.local import Objective, Scored, kick
 from fastplace.search.space import Space
 
@@ -112,14 +114,14 @@ def by_annealing(
 ) -> PartialPlan:
     """Each lane starts afresh, or reheats one of the best plans with its controllers kicked.
 
-    The search also ends once `echoes` further anneals have ended at the best cost.
+    The search also ends once `repeats` further anneals have ended at the best cost.
     """
     space, elite, steps, agreed = annealer.space, [best], annealer.shortest, 0
     # Small networks gain from many short anneals, and large ones from a few long ones.
     size = len(annealer.graph.matrix)
     longest = max(budget.steps(min(size / 1500, 0.15)) // (60 * size), 1)
 
-    def advance(generator: np.random.Generator) -> PartialPlan:
+    def advance(_lane: int, generator: np.random.Generator) -> PartialPlan:
         partial, hot = elite[int(len(elite) * generator.random() ** 2)], 0.7
         draw = generator.random()
         if draw < 0.4 or partial.key[1] == np.inf:
@@ -133,10 +135,7 @@ def by_annealing(
             hot *= generator.uniform(0.2, 1.0)
         return annealer.anneal(partial, min(steps, longest), hot, 0.2, stream(generator), budget)
 
-    for _ in budget.rounds():
-        if _finished(elite[0], bound, budget) or agreed >= repeats:
-            break
-        partials = budget.map(advance, [budget.generator() for _ in range(budget.lanes)])
+    for partials in () if _finished(best, bound, budget) else in_lanes(advance, budget):
         keys = [each.key for each in partials]
         agreed = 0 if min(keys) < elite[0].key else agreed + keys.count(elite[0].key)
         by_placement = {
@@ -145,6 +144,8 @@ def by_annealing(
         }
         elite = sorted(by_placement.values(), key=lambda each: each.key)[:_ELITE]
         steps = min(2 * steps, longest)
+        if _finished(elite[0], bound, budget) or agreed >= repeats:
+            break
     return elite[0]
 
 
@@ -187,13 +188,11 @@ class _PlanObjective(Objective):
 
 
 def by_genetic(annealer: Annealer, best: PartialPlan, bound: float, budget: Budget) -> PartialPlan:
-    from fastplace.search.genetic import Population
+    from fastplace.search.genetic import evolve
 
     objective = _PlanObjective(annealer, best, budget)
-    population = Population(annealer.space, objective, [best.placement], 12, budget)
-    for _ in budget.rounds():
+    for _ in evolve(annealer.space, objective, [best.placement], budget, size=12):
         if _finished(objective.best, bound, budget):
             break
         objective.next_generation()
-        population.advance()
     return objective.best

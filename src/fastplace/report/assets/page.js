@@ -29,12 +29,17 @@ function showChosen() {
   panel.children[focused]?.focus();
 }
 
+function listing(label, nodes) {
+  const names = nodes.slice(0, MOST_NAMED).map((node) => data.names[node]);
+  return nodes.length ? `${label}: ${names.join("; ")}${nodes.length > MOST_NAMED ? "; …" : ""}` : "";
+}
+
 function update() {
-  const { lost, text, value } = tally(attack);
-  const names = [...lost].slice(0, MOST_NAMED).map((node) => data.names[node]);
+  const { lost, noQuorum, text, value } = tally(attack);
+  const isolated = [...lost].filter((node) => !noQuorum.has(node));
   byId("tally").textContent = text;
   byId("tally").dataset.value = value;
-  byId("lost").textContent = lost.size ? `Cut off: ${names.join("; ")}${lost.size > MOST_NAMED ? "; …" : ""}` : "";
+  byId("lost").textContent = [listing("Cut off", isolated), listing("No quorum", [...noQuorum])].filter(Boolean).join(". ");
   paint(attack, lost);
   showChosen();
 }

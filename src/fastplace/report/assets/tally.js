@@ -45,7 +45,7 @@ function components(attack) {
 }
 
 const total = (items, figure) => items.reduce((sum, each) => sum + figure(each), 0);
-const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: Number.isInteger(value) ? 21 : 9 });
+const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: Number.isInteger(value) ? 21 : 12 });
 const counted = (value, noun) => `${figure(value)} ${noun}${value === 1 ? "" : "s"}`;
 
 function tally(attack) {
@@ -56,7 +56,8 @@ function tally(attack) {
   const lost = new Set(unserved.flatMap((part) => part.members));
   const weight = total(served, (part) => part.weight);
   const pairs = total(hosts.size ? served : parts, (part) => part.pairs);
-  const short = total(unserved, (part) => (part.hosts ? part.members.length : 0));
+  const noQuorum = new Set(unserved.flatMap((part) => (part.hosts ? part.members : [])));
+  const short = noQuorum.size;
   const cuts = total(attack.cuts, Number);
   const events = [
     attack.nodes.size && `${counted(attack.nodes.size, "site")} down`,
@@ -70,5 +71,5 @@ function tally(attack) {
     (hosts.size ? `${left} survive` : `${left} are in the largest part`) +
     (data.weights ? `, with weight ${figure(weight)} of ${figure(total(data.weights, Number))}` : "") +
     (data.pairs ? `; ${counted(pairs, data.weights ? "weighted pair" : "pair")} connected.` : ".");
-  return { lost, text, value: data.pairs ? pairs : weight };
+  return { lost, noQuorum, text, value: data.pairs ? pairs : weight };
 }

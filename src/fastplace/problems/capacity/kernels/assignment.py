@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Distances, Integers, Mask, Nodes, Reals, Rng, Stop, Weights
+from fastplace.compiler.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.basics import below, copy, fill, shuffle, tolerance, uniform
-from fastplace.kernels.jit import helper, inlined, kernel, stopped
 
 _OPEN, _QUEUED = range(2)  # entries of AnnealState.counts
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fastplace.arrays import Reals, Weights
+from fastplace.compiler.jit import kernel
 from fastplace.kernels.basics import copy
-from fastplace.kernels.jit import kernel
 from fastplace.problems.capacity.kernels.assignment import Facilities
 
 

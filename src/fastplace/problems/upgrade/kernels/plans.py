@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Integers, Mask, Nodes
+from fastplace.compiler.jit import helper, inlined
 from fastplace.kernels.basics import copy, fill
-from fastplace.kernels.jit import helper, inlined
 from fastplace.kernels.repair import Coverage
 from fastplace.problems.upgrade.kernels.routes import (
     NONE,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Distances, Integers, Mask, Nodes, Reals, Rng
+from fastplace.compiler.jit import helper, inlined
 from fastplace.kernels.basics import (
     Heap,
     arcs,
@@ -20,7 +21,6 @@ from fastplace.kernels.basics import (
     unsigned,
     wide,
 )
-from fastplace.kernels.jit import helper, inlined
 
 NONE, CONTROLLER, PATH = range(3)  # kinds of redundancy
 PRIMARY, BACKUP = range(2)

@@ -1,9 +1,9 @@
 """The moves that disturb an upgrade plan. Each queues the nodes whose routes it may break."""
 
 from fastplace.arrays import Rng
+from fastplace.compiler.jit import helper, inlined
 from fastplace.kernels.basics import arcs, below, position_of, uniform, wide
 from fastplace.kernels.cover import Rules
-from fastplace.kernels.jit import helper, inlined
 from fastplace.kernels.repair import can_swap, swap
 from fastplace.problems.upgrade.kernels.plans import (
     PlanState,

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Integers, Rng, Stop
+from fastplace.compiler.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.basics import below, copy, fill, shuffle, tolerance, uniform
 from fastplace.kernels.cover import Rules
-from fastplace.kernels.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.repair import swap
 from fastplace.problems.upgrade.kernels.plans import (
     Plan,

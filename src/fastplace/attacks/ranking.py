@@ -1,0 +1,95 @@
+"""The best distinct attacks, in order."""
+
+import heapq
+from typing import Any
+
+import numpy as np
+
+from fastplace.arrays import Nodes, Weights
+from fastplace.attacks import compound, exhaustive
+from fastplace.attacks.interdiction import Interdiction, ScoredAttack
+from fastplace.attacks.worst import worst_attack
+from fastplace.failures.model import FailureModel
+from fastplace.search.budget import Budget
+from fastplace.search.local import with_each
+
+
+def fragmentation(failures: FailureModel, size: int) -> Interdiction:
+    """With a controller on every node, the surviving pairs are all connected pairs."""
+    return Interdiction.against(
+        failures.without_quorum(pairs=True), [np.arange(failures.network.node_count)], size
+    )
+
+
+def _additions(problem: Interdiction, rest: Nodes, budget: Budget) -> Weights:
+    """The value with each target added, and infinity at other numbers."""
+    if not problem.failures.compound:
+        return problem.deletions(rest)[1]
+    others = np.setdiff1d(problem.failures.targets, rest)
+    scores = np.full(others.max() + 1, np.inf)
+    scores[others] = problem.values(with_each(rest, others), budget)
+    return scores
+
+
+def _runners_up(
+    problem: Interdiction, seeds: list[ScoredAttack], top: int, budget: Budget
+) -> list[ScoredAttack]:
+    """Best-first search through swaps, until the best attacks have no better neighbours."""
+    values = {tuple(sorted(each.attack.tolist())): each.value for each in seeds}
+    expanded: set[tuple[int, ...]] = set()
+    while True:
+        leaders = heapq.nsmallest(top, values, key=lambda attack: (values[attack], attack))
+        attack = next((each for each in leaders if each not in expanded), None)
+        if attack is None or budget.expired:
+            return [ScoredAttack(np.array(each, np.int32), values[each]) for each in leaders]
+        expanded.add(attack)
+        values = {each: values[each] for each in leaders}
+        for slot in range(problem.size):
+            if budget.expired:
+                break
+            rest = attack[:slot] + attack[slot + 1 :]
+            scores = _additions(problem, np.array(rest, np.int32), budget)
+            for node in np.argsort(scores, kind="stable")[: top + 1].tolist():
+                if scores[node] < np.inf:
+                    values.setdefault(tuple(sorted((*rest, node))), scores[node])
+
+
+def best_attacks(
+    problem: Interdiction,
+    top: int,
+    budget: Budget,
+    method: str = "auto",
+    solver: Any = None,
+    start: ScoredAttack | None = None,
+) -> tuple[list[ScoredAttack], bool]:
+    """Return the best distinct attacks in order, and whether that ranking is proven."""
+    ranked: list[ScoredAttack] = []
+    proven = False
+    if method == "ilp":
+        from fastplace.attacks import attack_ilp
+
+        ranked, proven = attack_ilp.rank(problem, top, budget, solver, start)
+    elif (
+        problem.failures.compound
+        and top > 1
+        and (method == "exhaustive" or (method == "auto" and compound.provable(problem)))
+    ):
+        ranked, proven = compound.branch_and_bound(
+            problem, start or problem.opening(), budget, top=top, share=0.8
+        )
+    elif not problem.failures.compound and (
+        method == "exhaustive"
+        or (method == "auto" and budget.affords(exhaustive.cost(problem), 0.7))
+    ):
+        ranked, proven = exhaustive.rank_all(problem, budget, top)
+    else:
+        best = worst_attack(problem, budget.share(0.9) if top > 1 else budget, method, None, start)
+        ranked, proven = [best], top == 1 and problem.proven(best)
+    if proven:
+        return [problem.score(each.attack, np.inf) for each in ranked], True
+    ranked = ranked or [start or problem.opening()]
+    if top == 1:
+        return ranked, False
+    runners = _runners_up(problem, ranked, top, budget.grace(0.3))
+    recounted = (problem.score(each.attack, ranked[0].bound) for each in runners)
+    return sorted(recounted, key=lambda each: each.value), False

@@ -1,0 +1,157 @@
+"""The worst attack on one placement, put together from the regions that it can lose."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from fastplace.arrays import Integers, Nodes, Weights
+from fastplace.attacks.interdiction import Interdiction, ScoredAttack
+from fastplace.attacks.kernels.regions import (
+    SPARED,
+    Regions,
+    RegionTree,
+    choose_attack,
+    mark_important,
+    new_region_tree,
+)
+from fastplace.failures.model import FailureModel
+from fastplace.failures.precision import EPSILON
+from fastplace.search.budget import UNLIMITED, Budget
+
+_SERIAL_QUOTA = 300_000
+_VARIED_QUOTA = 20_000
+_PROMISING = 3000  # regions, by weight for each separator node, from which varied attacks are made
+
+
+class RegionSet:
+    """The regions of one placement, and the attacks that can be put together from them."""
+
+    def __init__(
+        self,
+        failures: FailureModel,
+        controllers: Nodes,
+        regions: Regions,
+        stranded: Nodes,
+        unseen: Nodes,
+    ) -> None:
+        self._failures, self._controllers, self._regions = failures, controllers, regions
+        self._stranded, self._unseen, self.count = stranded, unseen, len(regions.weight)
+        self._intact = failures.total - failures.arena.weight[stranded].sum()
+        self._noise = 64 * EPSILON * failures.total  # from dividing weights into shares
+
+    def _tree(self, size: int, loss: float) -> RegionTree:
+        tree = new_region_tree(self._failures.arena, self._regions, size)
+        tree.state[self._stranded], tree.outcome[0] = SPARED, loss
+        return tree
+
+    def _choose(
+        self, usable: Integers, tree: RegionTree, lane: tuple[int, int], quota: int, budget: Budget
+    ) -> bool:
+        arena, margin = self._failures.arena, self._least_gain
+        return choose_attack(arena, self._regions, usable, tree, lane, margin, quota, budget.stop)
+
+    @property
+    def _least_gain(self) -> float:
+        """A branch whose bound promises no more than this holds no better attack."""
+        precision = self._failures.precision
+        gain = 0.999 * precision.step - self._noise
+        return gain if precision.error == 0 else max(gain, self._noise / 16)
+
+    def _important(self, budget: Budget) -> Integers:
+        important = np.ones(len(self._regions.weight), np.bool_)
+        size, count = (
+            len(self._failures.arena.weight),
+            budget.threads if len(important) > 5000 else 1,
+        )
+        tasks = [((i, count), np.full(size, -1, np.int32), budget.stop) for i in range(count)]
+        budget.map(lambda task: mark_important(self._regions, important, *task), tasks)
+        return np.flatnonzero(important).astype(np.int32)
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self._unseen) == 0
+
+    def _safe_weight(self, size: int) -> float:
+        """A node that was searched and is in no region can only be lost to a direct hit."""
+        weight = self._failures.arena.weight.copy()
+        weight[self._unseen] = weight[self._stranded] = 0
+        weight[np.diff(self._regions.holder_start) > 0] = 0
+        targets = self._failures.targets
+        weight[targets[np.argsort(weight[targets])[-size:]]] = 0
+        return float(weight.sum())
+
+    def worst(
+        self, problem: Interdiction, known: ScoredAttack, budget: Budget, quota: int = UNLIMITED
+    ) -> ScoredAttack:
+        """Improve on a known attack. The bound holds even if either stage was cut short."""
+        usable, lanes = self._important(budget), 1
+        exact = self._regions.separator.shape[1] >= problem.size
+        if exact:
+            known = known.merged(known._replace(bound=self._safe_weight(problem.size)))
+        for allowance in (min(quota, _SERIAL_QUOTA + 2 * problem.size * len(usable)), quota):
+            trees = [self._tree(problem.size, self._intact - known.value) for _ in range(lanes)]
+            tasks = [(usable, each, (i, lanes), allowance, budget) for i, each in enumerate(trees)]
+            finished = budget.map(lambda task: self._choose(*task), tasks)
+            for tree in trees:
+                known = known.merged(problem.score(tree.best[tree.best >= 0]))
+            if exact and self.is_complete:
+                losses = [c.outcome[1] for c, done in zip(trees, finished, strict=True) if not done]
+                bound = min([known.value, *(self._intact - each - self._noise for each in losses)])
+                precision = self._failures.precision
+                bound = precision.round_up(float(bound) - 2 * precision.doubt(bound))
+                known = known.merged(known._replace(bound=bound))
+            if all(finished) or budget.expired:
+                break
+            lanes = budget.lanes
+        return known
+
+    @cached_property
+    def _single_losses(self) -> Weights:
+        separator, weight = self._regions.separator, self._failures.arena.weight
+        return self._regions.weight + np.where(separator >= 0, weight[separator], 0).sum(axis=1)
+
+    def varied_attacks(
+        self,
+        size: int,
+        threshold: float,
+        count: int,
+        generator: np.random.Generator,
+        budget: Budget,
+    ) -> Iterator[Nodes]:
+        """Yield varied attacks that leave no more than the threshold.
+
+        Small regions make the strongest cuts, so they come first. After each attack a controller
+        is put into what it cut off, as the defender would, and the regions around it are dropped.
+        """
+        regions, step = self._regions, self._failures.precision.step
+        threshold = -self._failures.precision.round_up(-threshold)
+        needed = self._intact - threshold
+        usable = np.ones(len(regions.weight), np.bool_)
+
+        def add_controller(nodes: Nodes) -> None:
+            node = nodes[generator.integers(len(nodes))]
+            usable[regions.holders[regions.holder_start[node] : regions.holder_start[node + 1]]] = 0
+
+        heavy = np.flatnonzero(self._single_losses >= needed)
+        heavy = heavy[np.argsort(np.diff(regions.member_start)[heavy], kind="stable")]
+        for _ in range(count):
+            if len(heavy := heavy[usable[heavy]]) == 0:
+                break
+            yield regions.separator[heavy[0]][regions.separator[heavy[0]] >= 0]
+            add_controller(
+                regions.members[regions.member_start[heavy[0]] : regions.member_start[heavy[0] + 1]]
+            )
+        tree, sizes = self._tree(size, 0.0), (regions.separator >= 0).sum(axis=1)
+        by_yield = np.argsort(-regions.weight / sizes.clip(1)).astype(np.int32)
+        for _ in range(count):
+            tree.outcome[0] = needed - max(step, self._noise)
+            listed = by_yield[usable[by_yield]][:_PROMISING]
+            self._choose(listed, tree, (0, 1), _VARIED_QUOTA + 4 * len(listed), budget)
+            attack = tree.best[tree.best >= 0]
+            if len(attack) == 0:
+                return
+            yield attack
+            if len(lost := self._failures.cut_off(self._controllers, attack)) == 0:
+                return
+            add_controller(lost)

@@ -1,0 +1,41 @@
+"""Who serves whom after an attack, by plain shortest paths."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from fastplace.checking.audit import Audit
+from fastplace.network import Link
+
+
+class Served(NamedTuple):
+    delay: dict[Any, float]  # of each node that is served
+    load: dict[Any, float]  # of each controller that serves
+
+
+def service(
+    audit: Audit, controllers: Sequence[Any], attack: Sequence[Any], cut_copies: Iterable[Any] = ()
+) -> Served:
+    """Among equally near controllers, the first in the order of the nodes serves."""
+    hosts = set(controllers)
+    quorate = (c for c in audit.components(attack) if len(c & hosts) >= audit.quorum(len(hosts)))
+    served = set().union(*quorate)
+    live = [node for node in audit.graph if node in hosts and node in served]
+    rows = {
+        host: audit.nearest([host], attack, cut_copies) if attack else audit.distances(host)
+        for host in live
+    }
+    found = Served({}, dict.fromkeys(live, 0))
+    for node in served:
+        host = node if node in hosts else min(live, key=lambda c: rows[c].get(node, math.inf))
+        found.delay[node] = rows[host].get(node, math.inf)
+        found.load[host] += audit.attribute(node, "weight", 1)
+    return found
+
+
+def has_unequal_copies(audit: Audit, attacks: Iterable[Sequence[Any]]) -> bool:
+    """Whether an attack cuts one of some parallel links, so that it matters which."""
+    network = audit.result.network
+    links = {each for attack in attacks for each in attack if isinstance(each, Link)}
+    numbers = (network.link_between(*network.indices(link)) for link in links)
+    return any(len(set(network.copy_lengths(each).astype(str))) > 1 for each in numbers)

@@ -1,0 +1,1 @@
+"""Max-min placement, for every problem that needs it."""

@@ -1,0 +1,197 @@
+"""The searches for a max-min placement. Each proposes placements, and the master attacks them."""
+
+import itertools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from fastplace.arrays import NO_NODES, Nodes
+from fastplace.attacks import memetic
+from fastplace.attacks.adversary import Adversary
+from fastplace.attacks.interdiction import Interdiction
+from fastplace.attacks.pool import PoolObjective, extend_pool, label_pool
+from fastplace.defence.master import Master
+from fastplace.delays.feasibility import decide_lazily, first_placement
+from fastplace.delays.matrix import Delays
+from fastplace.failures.model import FailureModel
+from fastplace.search.budget import Budget, Phases
+from fastplace.search.lanes import side_by_side
+from fastplace.search.space import Decision, Space
+from fastplace.search.thresholds import Verdict, climb, from_both_sides
+
+Search = Callable[[Master, Budget], Iterator[None]]
+
+_RESERVE = 0.3  # of the time limit, for attacking a placement that is not proven
+_STEPS, _QUOTA = 200, 300_000  # the effort of level 0, for local search and for branching
+_ILP_LEVEL, _ILP_EFFORT = 2, 4
+_MIN_MAX_ROUND = 12
+_PHASES = Phases(covering_ilp=0.3, min_max=0.1, confirmation=0.5)
+
+
+class _PlacementProber:
+    """Meets the cuts by local search. If `exact`, it goes on to branching and to the ILP."""
+
+    def __init__(self, master: Master, budget: Budget, phase: str, *, exact: bool = True) -> None:
+        self._master = master
+        self._budget = budget
+        self._phase = phase
+        self._exact = exact
+        self._last = master.leader.placement
+        self.margin = master.failures.margin
+        self.effort = 0
+
+    @property
+    def floor(self) -> float:
+        return self._master.floor
+
+    @property
+    def bound(self) -> float:
+        return self._master.bound
+
+    def restart(self, *, afresh: bool) -> None:
+        self._last = NO_NODES if afresh else self._master.leader.placement
+
+    def _repair(self, space: Space, level: int) -> Nodes | None:
+        budget = self._budget
+        steps = _STEPS * 2 ** min(level, 9 if self._exact else 5)
+
+        def attempt(lane: int, generator: np.random.Generator) -> Nodes | None:
+            return space.near(self._last if lane % 2 else NO_NODES, generator, budget, steps)
+
+        found = space.near(self._last, budget.generator(), budget, _STEPS)
+        if found is None and level:
+            attempts = side_by_side(attempt, budget)
+            found = next((each for each in attempts if each is not None), None)
+        return found
+
+    def _decide(self, space: Space, level: int) -> Decision:
+        if (found := self._repair(space, level)) is not None or not self._exact:
+            return Decision(found, found is not None)
+        budget = self._budget
+        decision = space.decide(budget, min(_QUOTA * 4**level, budget.steps(0.5)))
+        if not decision.settled and level >= _ILP_LEVEL:
+            node_limit = 4 ** (level - _ILP_LEVEL)
+            decision = decide_lazily(space, budget.during(_PHASES.covering_ilp), node_limit)
+            if not decision.settled:  # that costs as much as many rounds
+                self.effort += _ILP_EFFORT * len(space.rows)
+        return decision
+
+    def probe(self, threshold: float, level: int) -> Verdict:
+        master = self._master
+        master.phase = self._phase
+        found, settled = self._decide(master.above(threshold), level)
+        if found is not None:
+            self._last = found
+            before = master.adversary.effort
+            master.consider(found, threshold, self._budget)
+            self.effort += 2 + master.adversary.effort - before
+            return Verdict.FOUND
+        self.effort += 4 ** min(level, 6)
+        if settled:
+            master.refute(threshold)
+        return Verdict.REFUTED if settled else Verdict.OPEN
+
+
+def local(master: Master, budget: Budget) -> Iterator[None]:
+    return climb(_PlacementProber(master, budget, "local", exact=False))
+
+
+def _bound_by_min_max(master: Master, budget: Budget) -> None:
+    """No placement beats the best reply to one attack. Where hubs decide, that bound is tight."""
+    space, size = master.space, master.adversary.size
+    if size is not None and not master.failures.compound:
+        problem = Interdiction.against(master.failures, [space.fixed], size, len(space.free_slots))
+        known = problem.opening().merged(problem.score(master.leader.scored.attack))
+        found = memetic.iterate(problem, known, budget.during(_PHASES.min_max).aside(rounds=1))
+        master.phase = _PHASES.min_max.name
+        master.concede(found.attack, found.value)
+
+
+def automatic(master: Master, budget: Budget) -> Iterator[None]:
+    below = _PlacementProber(master, budget, "climb")
+    steps = from_both_sides(below, _PlacementProber(master, budget, "descent"))
+    yield from itertools.islice(steps, _MIN_MAX_ROUND)
+    _bound_by_min_max(master, budget)
+    yield
+    yield from steps
+
+
+def exhaustive(master: Master, budget: Budget) -> Iterator[None]:
+    """Go through all placements by branch and bound, skipping those that a cut excludes."""
+    while True:
+        decision = master.above(master.floor).decide(budget)
+        if decision.found is not None:
+            master.consider(decision.found, master.floor, budget)
+        elif decision.settled:
+            master.refute(master.floor)
+        yield
+
+
+def genetic(master: Master, budget: Budget) -> Iterator[None]:
+    """Breed against the pool, and attack each generation's best to make the pool grow."""
+    from fastplace.search.genetic import evolve
+
+    failures, attacks = master.failures, master.adversary.attacks
+    objective = PoolObjective(label_pool(failures, [master.leader.scored.attack]))
+    for best, *_ in evolve(master.space, objective, [master.leader.placement], budget):
+        known = len(attacks)
+        if -best.key[0] > master.floor:
+            master.consider(best.nodes, master.floor, budget)
+            worst = master.adversary.recall(best.nodes, budget)[0].attack
+            objective.pool = extend_pool(objective.pool, failures, [*attacks[known:], worst])
+        yield
+
+
+SEARCHES: dict[str, Search] = {
+    "auto": automatic,
+    "local": local,
+    "genetic": genetic,
+    "exhaustive": exhaustive,
+}
+
+
+def run(
+    master: Master, method: str, start: Nodes, budget: Budget, enough: Callable[[], bool] = bool
+) -> None:
+    """Search until the bound is met or the budget ends, keeping time for the last proof."""
+    master.consider(start, -1.0, budget)
+    steps = SEARCHES[method](master, budget)
+    limit = 0.0 if budget.repeatable else min(budget.remaining, 3600)
+    reserve, secured = _RESERVE * limit, False
+    for _ in budget.rounds():
+        if master.tentative and master.closed:
+            _confirm(master, budget.during(_PHASES.confirmation))
+        elif master.tentative and not secured and budget.remaining < 0.6 * limit:
+            before, secured = budget.elapsed, True  # a first guarantee shows what a proof takes
+            _confirm(master, budget.during(_PHASES.confirmation))
+            reserve = min(2.5 * (budget.elapsed - before) + 0.02 * limit, 0.6 * limit)
+        if master.closed or (master.tentative and budget.remaining < reserve):
+            break
+        if enough():
+            return
+        master.phase = method
+        next(steps, None)
+    if master.tentative and not budget.expired:
+        _confirm(master, budget)
+
+
+def max_min_placement(space: Space, adversary: Adversary, start: Nodes, budget: Budget) -> Nodes:
+    """The best placement found, for the problems that build on this one."""
+    run(master := Master(space, adversary, budget), "auto", start, budget)
+    return (master.proven or master.leader).placement
+
+
+def _confirm(master: Master, budget: Budget) -> None:
+    master.phase = _PHASES.confirmation.name
+    master.revise(master.adversary.confirm(*master.leader, budget))
+
+
+def opening(
+    space: Space, failures: FailureModel, delays: Delays | None, wanted: Nodes, budget: Budget
+) -> tuple[Space, Nodes]:
+    """The placements within the bounds, and one with the wanted and the best-linked nodes."""
+    degree = np.diff(failures.arena.start.astype(int))[space.choices]
+    hint = np.concatenate([wanted, space.choices[np.argsort(-degree, kind="stable")[: space.size]]])
+    if delays is None:
+        return space, space.complete(hint, budget.generator())
+    return delays.restrict(space), first_placement(delays, space, budget, hint)

@@ -1,0 +1,1 @@
+"""How often ordinary outages leave each node without control."""

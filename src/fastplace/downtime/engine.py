@@ -1,0 +1,151 @@
+"""Certified intervals for every node's unavailability, which close in until they are exact."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from fastplace.arrays import NO_NODES, Nodes, Reals
+from fastplace.downtime.kernels.frontier import (
+    MAX_QUORUM,
+    MAX_SLOTS,
+    Diagram,
+    SweepPlan,
+    sweep_frontier,
+)
+from fastplace.downtime.outages import Outages
+from fastplace.downtime.schedule import Ordering, schedule_of
+from fastplace.kernels.paths import WeightedGraph
+from fastplace.routing.distances import distance_rows
+from fastplace.search.budget import Budget, OutOfTime
+
+EXACT = 1e-9
+MEMORY = 1200 * 2**20  # for all threads together
+_FIRST_STATES = 400_000  # tried for an exact answer, before any are left out
+_FEW_STATES = 30_000  # tried before that, since fresh memory costs more than such a sweep
+_STATE_BYTES = 128
+_LEAST = 1e-5  # the probability of the rarest state kept, at first
+
+
+class Intervals(NamedTuple):
+    low: Reals
+    high: Reals
+
+    def narrowed(self, low: Reals, short_by: float) -> "Intervals":
+        raised = np.maximum(self.low, low)
+        return Intervals(raised, np.maximum(np.minimum(self.high, low + short_by), raised))
+
+    @property
+    def exact(self) -> bool:
+        return bool((self.high - self.low <= EXACT * (self.low + EXACT * self.low.mean())).all())
+
+
+class _CostedSweep(NamedTuple):
+    schedule: SweepPlan
+    slots: int
+    cost: float
+
+
+def _new_diagram(steps: int, slots: int, size: int) -> Diagram:
+    """Pages that a sweep does not reach are never committed."""
+    columns = 8 * -(-slots // 8)
+    room = max(size // 4 // (2 * (columns + 8 * slots + 8) + 16), 8)
+    states, count = np.empty((2 * room, columns), np.uint8), size // 16
+    return Diagram(
+        states,
+        states.view(np.uint64),
+        np.empty(2 * room),
+        np.empty(4 * room + 8, np.int32),
+        np.empty(steps + 1, np.int64),
+        np.empty((count, 2), np.int32),
+        np.empty(count // 2 + 1),
+        np.empty((2 * room, slots)),
+    )
+
+
+class Engine:
+    def __init__(self, outages: Outages, budget: Budget, fixed: Nodes = NO_NODES) -> None:
+        """Every placement that is asked about must hold the `fixed` controllers."""
+        network, self.outages = outages.failures.network, outages
+        self._size, self._quorum = network.node_count, outages.failures.arena.quorum
+        sure = fixed[outages.alone()[fixed] == 0] if self._quorum == 1 else NO_NODES
+        self._served = frozenset(sure.tolist())
+        self._ordering = Ordering(network, self._served)
+        self._bytes, self._memory = MEMORY // budget.threads, threading.local()
+        self._plan = self._planned(
+            *self._ordering.attempt(4, budget.generator(), budget.share(0.2))
+        )
+
+    def _planned(self, cost: float, order: list[int]) -> _CostedSweep:
+        schedule, slots = schedule_of(self.outages, self._ordering.whole(order), self._served)
+        return _CostedSweep(schedule, slots, cost)
+
+    def reorder(self, budget: Budget) -> None:
+        """Look harder for narrow orders, and keep the best."""
+        generators = [budget.generator() for _ in range(budget.lanes)]
+        found = budget.map(lambda each: self._ordering.attempt(200, each, budget), generators)
+        plans = [self._plan, *(self._planned(*each) for each in found)]
+        self._plan = min(plans, key=lambda plan: (plan.slots > MAX_SLOTS, plan.cost))
+
+    @property
+    def can_sweep(self) -> bool:
+        return self._plan.slots <= MAX_SLOTS and self._quorum < MAX_QUORUM
+
+    def sweep(
+        self, placement: Nodes, least: float, budget: Budget, states: int | None = None
+    ) -> tuple[Reals, float]:
+        """Return each node's lower bound, and the most that it is short: 1 if the sweep failed."""
+        schedule, slots, _ = self._plan
+        low, hosts = np.zeros(self._size), np.bincount(placement, minlength=self._size) > 0
+        if not self.can_sweep:
+            return low, 1.0
+        size = self._bytes if states is None else min(_STATE_BYTES * states, self._bytes)
+        if getattr(self._memory, "schedule", None) is not schedule or self._memory.size < size:
+            self._memory.schedule, self._memory.size = schedule, size
+            self._memory.diagram = _new_diagram(len(schedule.steps), slots, size)
+        diagram = self._memory.diagram._replace(children=self._memory.diagram.children[:states])
+        dropped = sweep_frontier(schedule, hosts, self._quorum, least, diagram, low, budget.stop)
+        return (low, dropped) if dropped >= 0 else (0 * low, 1.0)
+
+    def plainly(self, placement: Nodes, budget: Budget) -> Intervals:
+        """From the failure of a node or of all its links, up to the failure of its best paths."""
+        outages, arena, size = self.outages, self.outages.failures.arena, self._size
+        alone, tails = outages.alone(), np.arange(len(arena.weight)).repeat(np.diff(arena.start))
+        isolated = np.ones(len(arena.weight))
+        np.multiply.at(isolated, tails, outages.down[arena.neighbour])
+        isolated[placement] *= self._quorum > 1
+        graph = WeightedGraph(
+            arena.start, arena.neighbour, alone[arena.neighbour], np.zeros(len(alone), np.bool_)
+        )
+        low = (alone + (1 - alone) * isolated)[:size]
+        try:
+            paths = (
+                distance_rows(graph, placement, budget.grace(0.5))[:, :size]
+                + alone[placement, None]
+            )
+        except OutOfTime:
+            return Intervals(low, np.ones(size))
+        return Intervals(low, np.clip(np.sort(paths, axis=0)[: self._quorum].sum(axis=0), low, 1))
+
+    def intervals(self, placement: Nodes, budget: Budget) -> Intervals:
+        for states in (min(_FEW_STATES, _FIRST_STATES), _FIRST_STATES):
+            low, short_by = self.sweep(placement, 0.0, budget, states)
+            if short_by == 0:
+                return Intervals(low, low)
+        found = self.plainly(placement, budget)
+        if not found.exact:
+            self.reorder(budget.share(0.25))
+        least, factor = _LEAST, 30.0
+        for _ in budget.rounds() if self.can_sweep else ():
+            if found.exact or factor < 1.5:
+                break
+            lanes = range(min(budget.lanes, 2))
+            tasks = [least / factor**lane for lane in lanes]
+            swept = budget.map(lambda each: self.sweep(placement, each, budget), tasks)
+            for each in swept:
+                found = found.narrowed(*each)
+            done = [each for each, (_, short_by) in zip(tasks, swept, strict=True) if short_by < 1]
+            if len(done) < len(tasks):
+                least, factor = least * factor, factor**0.4
+            least = min(done, default=least) / factor
+        return found

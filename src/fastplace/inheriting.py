@@ -1,0 +1,70 @@
+"""What a call takes over from the result that gives it its controllers."""
+
+import functools
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, ParamSpec, TypeVar
+
+from fastplace.errors import FAILURE_OPTIONS, option, warn
+from fastplace.result import Result
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
+# What each setting is when a result does not state it.
+_USUAL = dict.fromkeys([*FAILURE_OPTIONS, "group_availability"]) | {
+    "target": "nodes",
+    "measure": "nodes",
+    "node_availability": 1,
+    "mttr": 24,
+    "cut_distance": 450,
+}
+
+
+def _shown(settings: Mapping[str, Any]) -> str:
+    return ", ".join(
+        option(key, None if isinstance(value, Mapping) else value)
+        for key, value in settings.items()
+    )
+
+
+def _clashes(key: str, given: Mapping[str, Any]) -> bool:
+    """A disaster has no choice of target."""
+    if key == "target":
+        return given.get("disaster") is not None
+    return key == "disaster" and given.get("target", "nodes") != "nodes"
+
+
+def _differences(earlier: Result, given: Collection[str]) -> dict[str, Any]:
+    stated = {key: earlier.parameters.get(key, usual) for key, usual in _USUAL.items()}
+    return {key: v for key, v in stated.items() if v != _USUAL[key] and key not in given}
+
+
+def inherited(earlier: Result, given: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
+    """The earlier failure model, where it is not given. `known` names the options that exist."""
+    saved = _differences(earlier, given)
+    taken = {key: v for key, v in saved.items() if key in known and not _clashes(key, given)}
+    if taken:
+        warn(f"taken over from the saved result: {_shown(taken)}")
+    if left := {key: value for key, value in saved.items() if key not in taken}:
+        warn(f"not taken over from the saved result, as it does not apply here: {_shown(left)}")
+    if earlier.solution.get("hardened") or earlier.solution.get("new_links"):
+        warn("what the saved result buys is not taken over; its GraphML file has that network")
+    return taken
+
+
+def inheriting(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """Let a function take over the failure model of a result that it gets `at` or as `today`."""
+    known = inspect.signature(solve).parameters
+
+    @functools.wraps(solve)
+    def call(*args: Arguments.args, **given: Arguments.kwargs) -> Answer:
+        earlier = given.get("at", given.get("today"))
+        start = given.get("start")
+        if isinstance(earlier, Result):
+            given.update(inherited(earlier, given, known))
+        elif isinstance(start, Result) and (saved := _differences(start, given)):
+            warn(f"only a start, so not taken over from the saved result: {_shown(saved)}")
+        return solve(*args, **given)
+
+    return call

@@ -1,0 +1,1 @@
+"""Shortest paths and direct delays, and who serves whom."""

@@ -1,0 +1,142 @@
+"""Annealing for any objective: ever longer runs in each lane, cut into rounds."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from fastplace.arrays import Nodes
+from fastplace.kernels.annealing import (
+    BEST,
+    BEST_SIZE,
+    DECAY,
+    FIRST_FREE_GOAL,
+    RATE,
+    SIZE,
+    Moves,
+    Walk,
+    judge_batch,
+    propose_batch,
+)
+from fastplace.search.budget import Budget, stream
+from fastplace.search.lanes import in_lanes
+from fastplace.search.local import Objective, Scored, by_key, fresh
+from fastplace.search.space import Space
+
+Stepper = Callable[[Moves, Walk, int, Budget], None]  # it makes so many steps
+_HOT, _COLD = 0.15, 0.0008  # the share of worsening moves that is taken
+_MEMORY = 16
+_LONGEST_RUN = 0.3  # of the time limit
+
+
+def in_batches(objective: Objective, width: int) -> Stepper:
+    """Steps for an objective that is not compiled. It scores `width` moves at a time."""
+
+    def advance(moves: Moves, walk: Walk, steps: int, budget: Budget) -> None:
+        drawn = np.empty((width, 2), np.int64)
+        sets = np.empty((width, len(walk.chosen)), np.int32)
+        rate = walk.cooling[RATE]
+        for done in range(0, steps, width):
+            if budget.stop[0]:
+                return
+            walk.cooling[RATE] = rate * walk.cooling[DECAY] ** done
+            count, size = propose_batch(moves, walk, drawn, sets)
+            if count == 1 and size == walk.counts[SIZE]:
+                keys = objective.swap_keys(walk.chosen[:size], int(drawn[0, 0]), drawn[:1, 1])
+                judge_batch(moves, walk, drawn, keys)
+            elif count:
+                judge_batch(moves, walk, drawn, objective.keys(sets[:count, :size]))
+
+    return advance
+
+
+def moves_of(space: Space) -> Moves:
+    choices = np.setdiff1d(np.flatnonzero(space.candidate), space.fixed)
+    sizes = np.bincount(space.sizes, minlength=space.sizes[-1] + 2) > 0
+    return Moves(
+        choices,
+        len(space.fixed),
+        sizes,
+        len(space.sizes) > 1,
+        space.rows,
+        space.grows,
+        space.compatible,
+    )
+
+
+def new_walk(
+    space: Space, moves: Moves, start: Scored, steps: int, generator: np.random.Generator
+) -> Walk:
+    size = len(start.nodes)
+    chosen = np.pad(start.nodes.astype(np.int64), (0, len(moves.sizes) - size))
+    return Walk(
+        chosen=chosen,
+        best=chosen.copy(),
+        held=np.bincount(start.nodes, minlength=len(space.candidate)) > 0,
+        surplus=-space.sized(size).lacking(start.nodes),
+        memory=generator.choice(moves.choices, (len(chosen), _MEMORY)),
+        keys=np.array([start.key, start.key, np.zeros(len(start.key))]),
+        counts=np.array([size, size, 0]),
+        cooling=np.array([_HOT, (_COLD / _HOT) ** (1 / steps)]),
+        rng=stream(generator),
+    )
+
+
+def best_met(walk: Walk) -> Nodes:
+    return walk.best[: walk.counts[BEST_SIZE]].astype(np.int32)
+
+
+def anneal(
+    space: Space,
+    objective: Objective,
+    start: Nodes,
+    stepper: Stepper,
+    steps: int,
+    seconds: float,
+    budget: Budget,
+) -> Iterator[Scored]:
+    """Yield the best set of the lanes after each round, which is so many steps and seconds."""
+    moves = moves_of(space)
+    best = objective.score(start)
+    walks: dict[int, Walk] = {}
+    run = length = left = 0
+
+    def begin(lane: int, generator: np.random.Generator) -> Walk:
+        """Runs take turns: afresh, or from the best set. Some of those keep its first goals."""
+        reheats = run == 1 or (run + lane) % 2 == 0
+        first = None if reheats else fresh(space, generator, budget)
+        origin = best if first is None else objective.score(first)
+        walk = new_walk(space, moves, origin, steps * length, generator)
+        if reheats and run > 1:
+            walk.counts[FIRST_FREE_GOAL] = generator.integers(len(best.key))
+        return walk
+
+    def move(lane: int, generator: np.random.Generator) -> Scored:
+        if lane not in walks:
+            walks[lane] = begin(lane, generator)
+        walk = walks[lane]
+        stepper(moves, walk, steps, budget)
+        if tuple(walk.keys[BEST]) >= best.key:
+            return best
+        found = objective.score(best_met(walk))  # changes that are added up can drift
+        if found.key[0] == np.inf:  # time ran out before it was scored again
+            return Scored(tuple(walk.keys[BEST].tolist()), found.nodes)
+        return found
+
+    rounds = in_lanes(move, budget)
+    while len(moves.choices):
+        if left == 0:
+            longest = (
+                64
+                if budget.repeatable
+                else min(_LONGEST_RUN * budget.time_limit, budget.remaining, 600) / seconds
+            )
+            left = length = max(int(min(4**run, longest)), 1)
+            run += 1
+            walks.clear()
+        began = budget.elapsed
+        if (found := next(rounds, None)) is None:
+            return
+        seconds += 0.2 * (budget.elapsed - began - seconds)
+        left -= 1
+        best = min(best, *found, key=by_key)
+        yield best

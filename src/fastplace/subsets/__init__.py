@@ -1,0 +1,1 @@
+"""`optimize`: the search core, open to the caller's own objective."""

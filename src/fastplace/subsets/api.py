@@ -1,0 +1,165 @@
+"""`optimize`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypedDict, Unpack
+
+import numpy as np
+
+from fastplace.arrays import NO_NODES, Nodes
+from fastplace.errors import InputError, one_of, warn
+from fastplace.ranges import Counts
+from fastplace.result import Status
+from fastplace.search.budget import Budget, Options
+from fastplace.search.local import Scored
+from fastplace.search.space import Space
+from fastplace.search.stopping import Progress
+from fastplace.subsets.function import Function, is_threadsafe, unchanged
+from fastplace.subsets.items import Groups, Items
+from fastplace.subsets.search import SubsetSearch
+
+Method = Literal["auto", "local", "anneal", "genetic", "exhaustive"]
+
+
+class Choice(TypedDict):
+    chosen: list[Any]
+    positions: list[int]
+    value: Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class OptimizeResult:
+    """The best set that was found. It is `optimal` only if every set was tried."""
+
+    chosen: list[Any]
+    positions: list[int]  # of the chosen items, rising
+    value: Any  # a float, or a tuple of them; None if no set is allowed
+    status: Status
+    front: list[Choice] = field(repr=False)  # with front=True, the best first goal first
+    evaluations: int
+    history: list[Progress] = field(repr=False)  # each improvement, with its `phase`
+    method: str
+    seed: int
+    seconds: float  # without compilation
+    interrupted: bool
+    message: str
+
+    @property
+    def bound(self) -> Any:
+        return self.value if self.status == Status.OPTIMAL else None
+
+    @property
+    def phases(self) -> list[str]:
+        return [each.phase for each in self.history]
+
+
+def _first_set(space: Space, wanted: Nodes, budget: Budget) -> Nodes | None:
+    if len(wanted) == 0:  # a size in the middle, since every search can go both ways
+        wanted = space.sized(space.sizes[len(space.sizes) // 2]).complete(
+            wanted, budget.generator()
+        )
+    found, settled = space.settle(np.union1d(wanted, space.fixed), budget.grace(1))
+    if found is None and settled:
+        raise InputError("no set of this size meets fixed, at_least and at_most together")
+    return found
+
+
+def _status(search: SubsetSearch | None) -> Status:
+    complete = search is not None and search.complete
+    if search and search.archive.members:
+        return Status.OPTIMAL if complete else Status.FEASIBLE
+    return Status.INFEASIBLE if complete else Status.UNKNOWN
+
+
+def optimize(
+    objective: Callable[..., Any],
+    *,
+    among: Any,
+    size: Counts,
+    data: Any = None,
+    maximize: bool | Sequence[bool] = False,
+    front: bool = False,
+    batch: bool = False,
+    swap: Callable[..., Any] | None = None,
+    fixed: Iterable[Any] = (),
+    at_least: Groups = (),
+    at_most: Groups = (),
+    method: Method = "auto",
+    start: Iterable[Any] | OptimizeResult | None = None,
+    **options: Unpack[Options],
+) -> OptimizeResult:
+    """Choose the subset of `size` items that is best for your function.
+
+    Args:
+        objective: f(chosen), or f(chosen, data) if `data` is given. `chosen` is an array of
+            positions, in no order. It returns a number, or a tuple that is compared in order. The
+            worst infinity forbids a set. A Numba function runs in a compiled loop on all cores.
+        among: A count, a sequence of items, or a network, whose candidate and fixed nodes apply.
+        size: A number, or a range like range(3, 8) or "3..7".
+        maximize: The direction, for all goals or for each.
+        front: Trade the parts of a tuple against each other.
+        batch: The objective takes a row for each set, and returns a value or a row for each.
+        swap: swap(chosen, value, slot, item[, data]) gives the value with item in chosen[slot].
+        fixed: Items that must be chosen.
+        at_least: A list of (items, count). So is `at_most`.
+        start: Items, or an earlier result, to begin from.
+
+    >>> optimize(lambda chosen: abs(chosen.sum() - 21), among=10, size=3, fixed=[4]).chosen
+    [4, 8, 9]
+    """
+    one_of("method", method, Method)
+    for name in sorted(options.keys() - Options.__annotations__.keys()):
+        raise TypeError(f"optimize() got an unexpected keyword argument {name!r}")
+    if options.get("stop_gap") is not None:
+        warn("a search of your own objective has no bound, so stop_gap cannot end it")
+    if options.get("threads") is None and not is_threadsafe(objective):
+        options["threads"] = 1
+    items = Items(among)
+    space = items.space(size, fixed, at_least, at_most)
+    given: Any = getattr(start, "chosen", None) or getattr(start, "controllers", start)
+    wanted = NO_NODES if given is None else items.positions("start", given)
+    budget = Budget(sense=1 if np.ravel(maximize)[0] else -1, **options)
+    function = Function(objective, data, maximize, budget, batch=batch, swap=swap)
+
+    def solve() -> SubsetSearch | None:
+        if (first := _first_set(space, wanted, budget)) is None:
+            return None
+        if len(wanted) and set(first.tolist()) != {*wanted.tolist(), *space.fixed.tolist()}:
+            warn("the start does not meet the size or the rules, so a set near it is taken")
+        function.prepare(first)
+        if front and len(function.signs) < 2:
+            raise InputError("a front needs an objective that returns a tuple of two or more goals")
+        search = SubsetSearch(space, function, first, front, budget)
+        search.run(method)
+        return search
+
+    def choice(scored: Scored) -> Choice:
+        positions = np.sort(scored.nodes)
+        return Choice(
+            chosen=items.at(positions),
+            positions=positions.tolist(),
+            value=function.value_of(scored.key),
+        )
+
+    with unchanged():
+        search = budget.run(solve)
+    found = list(map(choice, search.archive.members)) if search else []
+    message = f"stopped, as {budget.halted}" if budget.halted else ""
+    if not found:
+        message = (
+            "the objective forbids every set that was tried"
+            if search
+            else "no set was found in time"
+        )
+    return OptimizeResult(
+        **found[0] if found else Choice(chosen=[], positions=[], value=None),
+        status=_status(search),
+        front=found if front else [],
+        evaluations=function.evaluations,
+        history=budget.history,
+        method=method,
+        seed=budget.seed,
+        seconds=budget.elapsed,
+        interrupted=budget.interrupted,
+        message=message,
+    )
