@@ -108,3 +108,38 @@ def solve_link_curve(row, **options):
         survive="0..100%",
         **options,
     )
+
+
+def study_network(study):
+    """The network of a study in plan.json or budget.json."""
+    graph = nx.Graph(length_unit="km")
+    columns = study["nodes"]
+    for node, values in enumerate(zip(*columns.values(), strict=True)):
+        graph.add_node(node, **dict(zip(columns, values, strict=True)))
+    for source, target, *length in study["links"]:
+        graph.add_edge(source, target, length=(length or [1])[0])
+    return fp.read(graph)
+
+
+def solve_plan_question(study, question, **options):
+    return fp.plan(
+        study_network(study),
+        controllers="{}..{}".format(*study["m"]),
+        attack_size=study["k"],
+        **{key: study[key] for key in ("today", "target", "quorum")},
+        **{key: question[key] for key in ("optimize", "require")},
+        front="front" in question,
+        **options,
+    )
+
+
+def plan_is_right(question, result):
+    goals = question["optimize"]
+    if "front" in question:
+        found = sorted([row["metrics"][name] for name in goals] for row in result.front)
+        expected = [pytest.approx(each, rel=1e-7) for each in sorted(question["front"])]
+        return result.status == "optimal" and found == expected
+    if question["values"] is None:
+        return result.status == "infeasible" and len(result.conflict) > 0
+    found = [result.metrics.get(name) for name in goals]
+    return result.status == "optimal" and found == pytest.approx(question["values"], rel=1e-7)

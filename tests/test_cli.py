@@ -17,6 +17,10 @@ from tests.support import ROOT
 
 # A command line for each problem, and the fields that its JSON must have.
 COMMANDS = {
+    "plan": (
+        "-m 2..3 -k 1 --today Lodz --today Gdansk --optimize max_delay_after --require cut_off=0",
+        "controllers metrics today worst_cases conflict",
+    ),
     "info": ("", "diameter components"),
     "evaluate": (
         "--at Gdansk --attack Krakow --attack Bialystok",

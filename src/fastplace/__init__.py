@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from fastplace.evaluator import Evaluator
     from fastplace.io import read
     from fastplace.io.topohub import networks
+    from fastplace.metrics.own import Metric
     from fastplace.network import Link, Network
     from fastplace.problems.attack.api import attack
     from fastplace.problems.attack.result import AttackResult
@@ -33,6 +34,8 @@ if TYPE_CHECKING:
     from fastplace.problems.pareto.result import ParetoResult
     from fastplace.problems.place.api import place
     from fastplace.problems.place.result import PlaceResult
+    from fastplace.problems.plan.api import plan
+    from fastplace.problems.plan.result import PlanResult
     from fastplace.problems.reinforce.api import reinforce
     from fastplace.problems.reinforce.result import ReinforceResult
     from fastplace.problems.robust.api import robust
@@ -53,6 +56,7 @@ _HOMES = {
     "evaluator": ["Evaluator"],
     "io": ["read"],
     "io.topohub": ["networks"],
+    "metrics.own": ["Metric"],
     "network": ["Link", "Network"],
     "problems.enumerate.api": ["iter_placements"],
     "result": ["Result", "Status"],
@@ -77,10 +81,12 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Link",
+    "Metric",
     "Network",
     "OptimizeResult",
     "ParetoResult",
     "PlaceResult",
+    "PlanResult",
     "Progress",
     "ReinforceResult",
     "Result",
@@ -103,6 +109,7 @@ __all__ = [
     "optimize",
     "pareto",
     "place",
+    "plan",
     "read",
     "reinforce",
     "robust",

@@ -6,19 +6,13 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, ParamSpec, TypeVar
 
 from fastplace.errors import FAILURE_OPTIONS, option, warn
+from fastplace.request import RATES, Request
 from fastplace.result import Result
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
-# What each setting is when a result does not state it.
-_USUAL = dict.fromkeys([*FAILURE_OPTIONS, "group_availability"]) | {
-    "target": "nodes",
-    "measure": "nodes",
-    "node_availability": 1,
-    "mttr": 24,
-    "cut_distance": 450,
-}
+_TAKEN = ("measure", "target", *FAILURE_OPTIONS, *RATES, "group_availability")
 
 
 def _shown(settings: Mapping[str, Any]) -> str:
@@ -36,8 +30,8 @@ def _clashes(key: str, given: Mapping[str, Any]) -> bool:
 
 
 def _differences(earlier: Result, given: Collection[str]) -> dict[str, Any]:
-    stated = {key: earlier.parameters.get(key, usual) for key, usual in _USUAL.items()}
-    return {key: v for key, v in stated.items() if v != _USUAL[key] and key not in given}
+    stated = {key: earlier.parameters[key] for key in _TAKEN if key in earlier.parameters}
+    return {key: v for key, v in stated.items() if v != getattr(Request, key) and key not in given}
 
 
 def inherited(earlier: Result, given: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:

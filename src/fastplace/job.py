@@ -25,9 +25,9 @@ from fastplace.errors import (
 from fastplace.failures.model import FailureModel
 from fastplace.io import read
 from fastplace.io.tables.unfound import account_for_columns
-from fastplace.network import NODE_DEFAULTS, Name, number
+from fastplace.network import NODE_DEFAULTS, Name, Network, number
 from fastplace.placements import placements_of
-from fastplace.request import OutageRequest, Request
+from fastplace.request import RATES, Request
 from fastplace.result import Result, Status
 from fastplace.search.budget import Budget, Options, OutOfTime
 from fastplace.search.space import Space
@@ -73,10 +73,9 @@ class Job(Generic[Typed]):
         self.budget = Budget(sense=kind._sense, **arguments["options"])
         self._asked = kind._request().from_arguments(arguments)
         self._failures: FailureModel | None = None
-        self._honours = honours
-        self._notes: set[str] = set()  # held back until the input is known to be sound
+        self.honours = {*honours}
+        self._notes: set[str] = set()
         self.blank: dict[str, Any] = {"controllers": []}  # the solution fields of a non-answer
-        self._note_unused()
 
     def _refuse_unknown(self, options: Mapping[str, Any]) -> None:
         problem = self._kind._name
@@ -86,9 +85,9 @@ class Job(Generic[Typed]):
             hint = "; it belongs to read()" * (name in inspect.signature(read).parameters)
             raise TypeError(f"{problem}() got an unexpected keyword argument {name!r}{hint}")
 
-    def _note_unused(self) -> None:
+    def note_unused(self) -> None:
         network = self.network
-        used = {*self._honours}
+        used = {*self.honours}
         if any(each.parameters.get("controllers") for each in self._earlier):
             used.update(SITING)  # the earlier search honoured them
         if "waypoint" in str(network.notes):
@@ -136,19 +135,25 @@ class Job(Generic[Typed]):
         self.settle(**stated, **self._failures.parameters)
         return self._failures
 
-    def outages(self) -> "Outages":
+    def outages(self, network: Network | None = None) -> "Outages":
         """How likely each thing is to be down, by the arguments."""
         from fastplace.downtime.outages import Outages, stated_for
 
         arguments = self._arguments
-        rates = OutageRequest.from_arguments(arguments)
-        self.settle(**rates)
-        if groups := stated_for(self.network, arguments["risks"], arguments["group_availability"]):
-            self.settle(group_availability=groups)
+        rates = Request(**{key: arguments[key] for key in RATES})
+        groups = stated_for(self.network, arguments["risks"], arguments["group_availability"])
         model = {key: arguments[key] for key in ("quorum", "risks")}
-        failures = FailureModel(self.network, target="both", **model, for_downtime=True)
-        self.settle(**failures.parameters)
-        return Outages(failures, rates.mttr, rates.cut_distance, rates.node_availability, groups)
+        failures = FailureModel(network or self.network, target="both", **model, for_downtime=True)
+        outages = Outages(failures, rates.mttr, rates.cut_distance, rates.node_availability, groups)
+        self.settle(**rates, **failures.parameters)
+        if groups:
+            self.settle(group_availability=groups)
+        return outages
+
+    def note_unused_rates(self) -> None:
+        for key in (*RATES, "group_availability"):
+            if self._arguments[key] != getattr(Request, key):
+                self.note(f"{option(key)} is not used, since nothing counts downtime here")
 
     def attack_size(self, failures: FailureModel) -> int:
         size = failures.attack_size(self._arguments["attack_size"])
@@ -178,14 +183,16 @@ class Job(Generic[Typed]):
         """Return the nodes of a list, or the controllers of a result."""
         return self.network.indices(controllers_of(given))
 
+    def note(self, text: str) -> None:
+        """Warn, once the input is known to be sound."""
+        self._notes.add(text)
+
     def placement(self, given: Start) -> Nodes:
         """The given nodes, with any that are fixed: those already hold a controller."""
         nodes = self.nodes(given)
         added = np.setdiff1d(np.flatnonzero(self.network.column("fixed")), nodes)
         if len(added):
-            self._notes.add(
-                f"fixed nodes hold a controller too: {listed(self.network.named(added))}"
-            )
+            self.note(f"fixed nodes hold a controller too: {listed(self.network.named(added))}")
         if len(nodes) + len(added) == 0:
             raise InputError(
                 f"a placement needs at least one controller; name one with {option('at')}"
@@ -202,12 +209,16 @@ class Job(Generic[Typed]):
                 return solve(*args, **kwargs)
             except Infeasible as proof:
                 return self._result(Status.INFEASIBLE, None, None, self.blank, str(proof))
-            except OutOfTime:
-                message = (
-                    f"no solution and no proof were found in time; raise {named('time_limit')}"
+            except OutOfTime as end:
+                parts = (
+                    "no solution and no proof were found in time",
+                    str(end),
+                    f"raise {named('time_limit')}",
                 )
+                message = "; ".join(filter(None, parts))
                 return self._result(Status.UNKNOWN, None, None, self.blank, message)
 
+        self.note_unused()
         for note in sorted(self._notes):
             warn(note)
         return self.budget.run(guarded)
@@ -239,7 +250,7 @@ class Job(Generic[Typed]):
             bound = value
         for row in rows if "quorum" in self._asked else ():
             self._add_quorum_delay(row)
-        weighted = "weight" in self._honours and np.ptp(self.network.column("weight")) > 0
+        weighted = "weight" in self.honours and np.ptp(self.network.column("weight")) > 0
         if weighted and solution.get("avg_sc") is not None:
             warn("the weights do not enter the average delay; the mean_delay of plan has them")
         if status != Status.OPTIMAL and self.budget.halted:
@@ -250,7 +261,7 @@ class Job(Generic[Typed]):
         return self._result(status, value, bound, solution, "; ".join(filter(None, remarks)))
 
     def _add_quorum_delay(self, row: dict[str, Any]) -> None:
-        if "quorum_delay" not in row and "metrics" not in row:
+        if "quorum_delay" not in row and "estimated" not in row:
             everyone = self.network.indices([*row["controllers"], *row.get("backups", ())])
             budget = self.budget.grace(0.3)
             row["quorum_delay"] = quorum_delay(self.network, everyone, self._asked.quorum, budget)

@@ -21,7 +21,13 @@ if TYPE_CHECKING:
 Name: TypeAlias = Any  # the user's own, and hashable
 
 FLAGS = {"candidate": True, "fixed": False, "hardened": False}
-AMOUNTS = {"weight": 1.0, "load": np.nan, "capacity": np.nan, "cost": np.nan}
+AMOUNTS = {
+    "weight": 1.0,
+    "load": np.nan,
+    "capacity": np.nan,
+    "cost": np.nan,
+    "hardening_cost": np.nan,
+}
 NODE_DEFAULTS: dict[str, Any] = FLAGS | AMOUNTS
 
 
@@ -104,6 +110,8 @@ class Network:
     routes: Mapping[tuple[int, int], Reals] = field(default_factory=dict)
     # The links are then the given delays, or there are none and delays are straight lines.
     direct: bool = False
+    # The nodes' further columns, as text, by title. They are outside the fingerprint.
+    labels: Mapping[str, tuple[str | None, ...]] = field(default_factory=dict)
     _measured: bool = False  # whether the links may have been meant as direct delays
     _columns: Mapping[Any, bool] = field(default_factory=dict)  # the user's: found in a table yet?
 
@@ -287,6 +295,9 @@ class Network:
 
         graph = nx.Graph(name=self.name, length_unit=self.unit)
         columns = {key: data.tolist() for key, data in self.node_data.items()}
+        columns = {
+            key: [np.nan if v is None else v for v in each] for key, each in self.labels.items()
+        } | columns
         if self.positions is not None:
             axes = ("lon", "lat") if self.geographic else ("x", "y")
             columns |= dict(zip(axes, self.positions.T.tolist(), strict=True))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
+from types import MappingProxyType
 from typing import Annotated, Any, Literal, NoReturn, Self, get_args, get_origin, get_type_hints
 
 from fastplace.errors import InputError, one_of, option, whole
@@ -9,6 +10,8 @@ from fastplace.network import Name
 from fastplace.values import as_duration, as_km, as_number, as_probability
 
 STOPPING = ("stop_at", "stop_gap", "stop_idle")
+RATES = ("node_availability", "mttr", "cut_distance")
+_NONE: Mapping[str, Any] = MappingProxyType({})
 _LIMITS = ("time_limit", "iterations", *STOPPING)
 Check = Callable[[str, Any], Any]  # from an option's name and value to the value as it is stored
 
@@ -25,6 +28,10 @@ def _spacing(name: str, value: Any) -> float:
     if (distance := as_km(name, value)) == 0:
         raise InputError(f"{option(name)} must be above 0")
     return distance
+
+
+def _share(name: str, value: Any) -> float:
+    return as_number(value, option(name))
 
 
 Probability = Annotated[float, as_probability]
@@ -62,6 +69,10 @@ class Request(dict[str, Any]):
     disaster: float | None = None
     max_sc: float | None = None
     max_cc: float | None = None
+    node_availability: Annotated[float, _share] = 1.0
+    mttr: Hours = 24.0
+    cut_distance: Kilometres = 450.0
+    group_availability: Mapping[str, Any] | None = None
     time_limit: float | None = None
     iterations: int | None = None
     stop_at: float | None = None
@@ -86,7 +97,7 @@ class Request(dict[str, Any]):
     @classmethod
     def from_arguments(cls, arguments: Mapping[str, Any]) -> Self:
         """Take the arguments for the subclass's fields that have no default."""
-        own = [name for name in cls._hints() if not hasattr(cls, name)]
+        own = [name for name in vars(cls).get("__annotations__", ()) if name not in vars(cls)]
         return cls(**{name: arguments[name] for name in own})
 
     @classmethod
@@ -111,8 +122,7 @@ class Request(dict[str, Any]):
     clear = pop = popitem = setdefault = update = _refuse  # type: ignore[assignment]
 
 
-class OutageRequest(Request):
-    node_availability: Annotated[float, lambda name, value: as_number(value, option(name))]
-    mttr: Hours
-    cut_distance: Kilometres
-    group_availability: Mapping[str, Any] | None = None
+class MetricRequest(Request):
+    require: Mapping[str, float] = _NONE  # in each metric's own unit
+    per: Mapping[str, str] = _NONE  # the node column behind each per_X
+    own: Mapping[str, bool] = _NONE  # the caller's metrics: whether more is better

@@ -88,6 +88,14 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.problem} on {self.network.name}: {self.value}, {self.status}>"
 
+    @classmethod
+    def _sense_for(cls, _parameters: Mapping[str, Any]) -> int:
+        return cls._sense
+
+    @property
+    def _direction(self) -> int:
+        return self._sense_for(self.parameters)
+
     @property
     def inputs(self) -> tuple[str, ...]:
         """The files that the answer came from. `save` refuses to replace them."""
@@ -139,6 +147,7 @@ class Result:
             "parallels": nullable(network.parallels),
             "routes": [[*copy, nullable(points)] for copy, points in network.routes.items()],
             "direct": network.direct,
+            "labels": {title: list(cells) for title, cells in network.labels.items()},
         }
         graph |= {key: value for key, value in further.items() if value}
         head = {"format": self._format(), "problem": self.problem, "network": about}
@@ -156,7 +165,7 @@ class Result:
         routed = network.routes and "disaster" in self.parameters
         if network.direct or read_anew or routed or "cut_copies" in self.solution:
             return 3
-        if self.parameters.keys() & self._since_format_3:
+        if self.parameters.keys() & self._since_format_3 or "hardening_cost" in network.node_data:
             return 3
         return 2 if self.parameters.keys() & self._since_format_2 else 1
 
@@ -216,7 +225,7 @@ class Result:
         if self.status == Status.OPTIMAL:
             return f"it is proven that no {self._choice} does better"
         side = f"is below {wording.floor(self.bound)}"
-        if self._sense > 0:
+        if self._direction > 0:
             side = f"is above {wording.ceiling(self.bound)}"
         if self.status == Status.ESTIMATE:
             doubt = "the worst attack is not proven, so less may survive"
@@ -235,7 +244,7 @@ class Result:
             effort=f"{self.seconds:.2f} s ({self.method})",
             command=again,
             needed=needed,
-            sense=self._sense,
+            sense=self._direction,
             about={"problem": self.problem, "status": str(self.status)},
         )
         if self.value is None:

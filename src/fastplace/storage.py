@@ -39,6 +39,7 @@ def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
             for i, nth in each
         )
         and all(0 <= i < len(ends) and 0 <= nth < multiplicity[i] for i, nth in routes)
+        and all(len(cells) == len(names) for cells in graph.get("labels", {}).values())
         and not any((values < 0).any() for values in data.values())
     )
     if not sound:
@@ -62,6 +63,7 @@ def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
         parallels=floats(graph.get("parallels"), int(multiplicity.sum()), 2),
         routes=routes,
         direct=bool(graph.get("direct")),
+        labels={title: tuple(cells) for title, cells in graph.get("labels", {}).items()},
         notes=tuple(graph["notes"]),
         origin=graph["origin"],
         inputs=tuple(

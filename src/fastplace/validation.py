@@ -3,6 +3,7 @@
 import contextlib
 import os
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from fastplace.checking.audit import Audit
 from fastplace.checking.causes import routes_of
 from fastplace.checking.claims import BOUND, Claim
 from fastplace.compiler.clock import now
-from fastplace.errors import InputError, NoIlp, warnings_to
+from fastplace.errors import InputError, NoIlp, listed, warnings_to
 from fastplace.io import Source, as_network, read
 from fastplace.io.text import decode, load_bytes, parse_json
 from fastplace.io.topohub import topohub_file
@@ -75,9 +76,15 @@ def _check_provenance(audit: Audit, network: "Source | None") -> None:
         except InputError as error:
             return audit.require(claim, False, str(error))
         same = now.fingerprint == result.network.fingerprint
+        for title in result.parameters.get("per", {}).values():
+            same &= _by_name(now, title) == _by_name(result.network, title)
         if "disaster" in result.parameters and isinstance(network, str | os.PathLike):
             same &= routes_of(now) == routes_of(result.network)
         audit.require(claim, same, f"{now.name} differs")
+
+
+def _by_name(network: Network, title: str) -> set[tuple[str, str | None]]:
+    return set(zip(map(str, network.names), network.labels.get(title, ()), strict=False))
 
 
 def _read_again(source: Source, saved: Network, origin: dict[str, Any]) -> Network:
@@ -89,6 +96,9 @@ def _read_again(source: Source, saved: Network, origin: dict[str, Any]) -> Netwo
         if "candidate" in now.node_data.keys() - saved.node_data.keys():
             origin["waypoints"] = True  # format 1 let them host controllers
             now = read(source, **origin)
+    if "hardening_cost" not in saved.node_data:  # formats 1 and 2 did not read it
+        data = {key: each for key, each in now.node_data.items() if key != "hardening_cost"}
+        now = replace(now, node_data=data)
     if saved.lengths is None:  # the answer rests on none
         return replace(now, lengths=None, unit=saved.unit)
     return now
@@ -99,9 +109,12 @@ def _check_answer(audit: Audit) -> None:
     audit.claim_of(audit.whole)
     if result.status == Status.INFEASIBLE:
         audit.bound("that there is no solution", None)
+    checker = PROBLEMS[result.problem].part("check")
     if result.value is None:
+        if hasattr(checker, "check_no_answer"):
+            checker.check_no_answer(audit)
         return
-    PROBLEMS[result.problem].part("check").check(audit)
+    checker.check(audit)
     if result.bound is not None and not audit.covers_bound:
         audit.bound(BOUND, result.bound)
 
@@ -136,6 +149,10 @@ class _Rivals:
         waiting = [
             each for each in audit.deferred if each.text in audit.unchecked or not each.listed
         ]
+        if audit.parameters.get("own"):  # the caller's functions are not saved
+            waiting = [
+                each for each in waiting if not each.question.keys() & {"optimize", "require"}
+            ]
         confirmed = {each.text for each in waiting}
         for index, claim in enumerate(waiting):
             answer = None
@@ -154,7 +171,7 @@ class _Rivals:
 def _gaps(result: Result, exact: Result | None) -> dict[str, float | None]:
     if exact is None or exact.value is None:
         return {}
-    gap = PROBLEMS[result.problem].gap
+    gap = partial(PROBLEMS[result.problem].gap, asked=result.parameters)
     least = gap(result.value, exact.value) if exact.status != Status.ESTIMATE else None
     return {"gap": gap(result.value, exact.bound), "least_gap": least}
 
@@ -185,6 +202,8 @@ def validate(
     problem = PROBLEMS[result.problem]
     if ilp and "solver" not in problem.parameters:
         raise InputError(f"{result.problem} has no ILP")
+    if ilp and result.parameters.get("own"):
+        raise NoIlp(f"{listed(list(result.parameters['own']))} is not linear, so there is no ILP")
     sound = audit.passes(lambda _: _check_provenance(audit, network), _check_answer)
     started = now()
     prove = getattr(problem.part("confirm"), "by_proof", None)

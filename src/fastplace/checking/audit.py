@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
-from fastplace.checking.causes import direct_delays, disk_members, group_members, routes_of, tally
+from fastplace.checking.causes import (
+    as_attack,
+    direct_delays,
+    disk_members,
+    group_members,
+    routes_of,
+    tally,
+)
 from fastplace.checking.claims import NO_WORSE, Claim, attacker, beyond
 from fastplace.checking.findings import Findings
 from fastplace.checking.plain import pieces, worth
@@ -29,6 +36,7 @@ class Audit(Findings):
 
     def __init__(self, result: "Result") -> None:
         super().__init__(result)
+        self.network: Any = result.network
         self.graph: Any = result.network.to_networkx()
         self.direct = result.network.direct
         about = {"direct": self.direct, "pairs": result.network.link_count}
@@ -227,8 +235,8 @@ class Audit(Findings):
         for attack in attacks or ():
             self.at_most("no attack is worse", value, self.survivors(controllers, attack))
 
-    def all_attacks(self, size: int, repeats: int = 1) -> list[list[Any]] | None:
-        """Every attack of a size, unless there are too many to go through so often."""
+    def all_causes(self, size: int, repeats: int = 1) -> list[set[Any]] | None:
+        """What each attack of a size takes, unless there are too many to go through so often."""
         graph, groups = self.graph, self.parameters.get("risks") or {}
         targets = [group_members(graph, each) for each in groups.values()]
         for each, count in self.targets.items():
@@ -236,19 +244,17 @@ class Audit(Findings):
                 {(each, nth + 1) if isinstance(each, frozenset) else each} for nth in range(count)
             ]
         few = math.comb(len(targets), size) * len(graph) * repeats <= _BRUTE_FORCE_STEPS
-        if few and "disaster" not in self.parameters:
-            attacks = (
-                tally(graph, set().union(*each)) for each in itertools.combinations(targets, size)
-            )
-            return [
-                [Link(*e) if isinstance(e, frozenset) else e for e in each.elements()]
-                for each in attacks
-            ]
-        return None
+        if not few or "disaster" in self.parameters:
+            return None
+        return [set().union(*each) for each in itertools.combinations(targets, size)]
+
+    def all_attacks(self, size: int, repeats: int = 1) -> list[list[Any]] | None:
+        causes = self.all_causes(size, repeats)
+        return None if causes is None else [as_attack(self.graph, each) for each in causes]
 
     def _lengths(self, cut_copies: Iterable[Any]) -> Callable[[Any, Any, Any], float]:
         """A link is as long as the shortest of its copies that is not cut. Or it is one hop."""
-        network, left = self.result.network, dict[frozenset[Any], list[float]]()
+        network, left = self.network, dict[frozenset[Any], list[float]]()
         for u, v, nth in cut_copies:
             lengths = network.copy_lengths(network.link_between(*network.indices([u, v])))
             left.setdefault(frozenset((u, v)), lengths.tolist())[nth - 1] = math.inf

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
+from fastplace.network import Link
+
 Point = tuple[float, float]
 _EARTH_KM = 6371.0
 
@@ -20,6 +22,10 @@ def group_members(graph: Any, listing: Iterable[Any]) -> set[Any]:
 def tally(graph: Any, taken: Iterable[Any]) -> Counter[Any]:
     """Count nodes, and links by their ends."""
     return Counter(each if each in graph else each[0] for each in taken)
+
+
+def as_attack(graph: Any, taken: set[Any]) -> list[Any]:
+    return [Link(*e) if isinstance(e, frozenset) else e for e in tally(graph, taken).elements()]
 
 
 def _angle_and_bearing(start: Point, end: Point) -> Point:

@@ -44,7 +44,7 @@ def beyond(bound: float | None) -> Callable[[Any], str]:
     def fault(answer: Any) -> str:
         if answer.status not in ("optimal", "feasible"):
             return ""
-        if bound is None or exceeds(answer._sense * answer.value, answer._sense * bound):
+        if bound is None or exceeds(answer._direction * answer.value, answer._direction * bound):
             return f"{answer.value} can be had, which is beyond the bound"
         return ""
 

@@ -102,7 +102,7 @@ class Findings:
         known = solved or status in ("infeasible", "unknown")
         self.require("the status fits the value", known and solved == (value is not None))
         if value is not None and bound is not None:
-            low, high = (value, bound)[:: self.result._sense]
+            low, high = (value, bound)[:: self.result._direction]
             self.at_most("the value is within the bound", low, high)
         if status == "optimal" and "bound" in entry:
             self.require("an optimal value equals its bound", value == bound)

@@ -14,11 +14,17 @@ class Served(NamedTuple):
 
 
 def service(
-    audit: Audit, controllers: Sequence[Any], attack: Sequence[Any], cut_copies: Iterable[Any] = ()
+    audit: Audit,
+    controllers: Sequence[Any],
+    attack: Sequence[Any],
+    cut_copies: Iterable[Any] = (),
+    *,
+    needs_quorum: bool = True,
 ) -> Served:
     """Among equally near controllers, the first in the order of the nodes serves."""
     hosts = set(controllers)
-    quorate = (c for c in audit.components(attack) if len(c & hosts) >= audit.quorum(len(hosts)))
+    needed = audit.quorum(len(hosts)) if needs_quorum else 1
+    quorate = (c for c in audit.components(attack) if len(c & hosts) >= needed)
     served = set().union(*quorate)
     live = [node for node in audit.graph if node in hosts and node in served]
     rows = {
@@ -35,7 +41,7 @@ def service(
 
 def has_unequal_copies(audit: Audit, attacks: Iterable[Sequence[Any]]) -> bool:
     """Whether an attack cuts one of some parallel links, so that it matters which."""
-    network = audit.result.network
+    network = audit.network
     links = {each for attack in attacks for each in attack if isinstance(each, Link)}
     numbers = (network.link_between(*network.indices(link)) for link in links)
     return any(len(set(network.copy_lengths(each).astype(str))) > 1 for each in numbers)

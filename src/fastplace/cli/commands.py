@@ -177,7 +177,7 @@ def app_for(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
         cls=_ByQuestion, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
     )
-    app.callback(epilog=_example("place sndlib/cost266 -m 6 -k 4"))(fastplace)
+    app.callback(epilog=_example(f"plan {PROBLEMS['plan'].command.example}"))(fastplace)
     chosen = next((word for word in arguments if not word.startswith("-")), None)
     for problem in PROBLEMS.values():
         _add_problem(app, problem, problem.name == chosen)

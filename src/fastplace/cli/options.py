@@ -42,6 +42,7 @@ SHARED = {
         "Attack with disks of this radius, like 150km, or none.", "RADIUS", kind=str
     ),
     "method": Option("How to search."),
+    "node_availability": Option("Of nodes that state none: 0.9999 or 99.99%.", "A", kind=str),
     "mttr": Option("The mean time to repair a cut, like 4h.", "HOURS"),
     "cut_distance": Option("The length of cable with one cut a year, like 450km.", "KM"),
     "runs": Option("Spread over N seeded searches, and keep the best.", "N", kind=int),

@@ -50,7 +50,7 @@ class Sizing:
         space, first = search.opening(anywhere, failures, self._delays, self._wanted, budget)
         master = Master(space, self._adversary, budget, twins=self._delays is None)
         if latest is not None:
-            master.inherit(latest)
+            master.cuts.inherit(latest.cuts)
         for other in self.masters.values() if self._delays is None else ():
             if other.space.size >= count and other.failures.quorum == failures.quorum:
                 master.bound = min(master.bound, other.bound)

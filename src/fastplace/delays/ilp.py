@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import Nodes
+from fastplace.arrays import Distances, Nodes, Weights
 from fastplace.delays.matrix import SLACK, Delays
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.milp import Expression, total
@@ -14,40 +14,54 @@ from fastplace.search.siting import SitingModel
 from fastplace.search.space import Space
 
 
+def total_delay(model: SitingModel, matrix: Distances, weight: Weights, most: float) -> Expression:
+    """The weighted sum of the delays to controller, none of which may be above `most`."""
+    terms = []
+    hosts = model.space.candidate.copy()
+    hosts[model.space.fixed] = True
+    for node in np.flatnonzero(weight):
+        served = {
+            site: model.real("served", 1) for site in np.flatnonzero((matrix[node] <= most) & hosts)
+        }
+        model.require("has_a_controller", total(served.values()) == 1)
+        for site, share in served.items():
+            model.require("served_by_a_controller", share <= model.sited[site])
+            terms.append(float(weight[node] * matrix[node, site]) * share)
+    return total(terms)
+
+
+def total_between(model: SitingModel, matrix: Distances, most: float) -> Expression:
+    """The sum over the pairs of controllers, none of which may be further apart than `most`."""
+    terms = []
+    partners = {site: list[Any]() for site in np.flatnonzero(model.space.candidate)}
+    for u, v in itertools.combinations(partners, 2):
+        if matrix[u, v] <= most:
+            both = model.real("both", 1)
+            for end in (u, v):
+                model.require("needs_both", both <= model.sited[end])
+                partners[end].append(both)
+            terms.append(float(matrix[u, v]) * both)
+    for site, pairs in partners.items():  # implies the paper's (8), with a far better relaxation
+        model.require("pairs_with_all", total(pairs) == (model.space.size - 1) * model.sited[site])
+    return total(terms)
+
+
 class DelayModel(SitingModel):
     """Distances are shares of the diameter, so that solver tolerances mean the same anywhere."""
 
     def __init__(self, delays: Delays, space: Space, budget: Budget, solver: Any = None) -> None:
         super().__init__("delay", space, budget, solver)
-        self._delays, self.unit = delays, (delays.diameter or 1.0) / 1000
+        self.unit = (delays.diameter or 1.0) / 1000
+        self._matrix = delays.matrix / self.unit
+        self._max_cc = delays.max_cc
 
     def total_sc(self, max_sc: float) -> Expression:
-        terms = []
-        for row in self._delays.matrix:
-            sites = np.flatnonzero((row <= max_sc * SLACK) & self.space.candidate)
-            served = {site: self.real("served", 1) for site in sites}
-            self.require("has_a_controller", total(served.values()) == 1)
-            for site, share in served.items():
-                self.require("served_by_a_controller", share <= self.sited[site])
-                terms.append(row[site] / self.unit * share)
-        return total(terms)
+        return total_delay(
+            self, self._matrix, np.ones(len(self._matrix)), max_sc * SLACK / self.unit
+        )
 
     def total_cc(self) -> Expression:
-        matrix, sites = self._delays.matrix, np.flatnonzero(self.space.candidate)
-        terms, partners = [], {site: list[Any]() for site in sites}
-        for u, v in itertools.combinations(sites, 2):
-            if matrix[u, v] <= self._delays.max_cc * SLACK:
-                both = self.real("both", 1)
-                for end in (u, v):
-                    self.require("needs_both", both <= self.sited[end])
-                    partners[end].append(both)
-                terms.append(matrix[u, v] / self.unit * both)
-        for (
-            site,
-            pairs,
-        ) in partners.items():  # implies the paper's (8), with a far better relaxation
-            self.require("pairs_with_all", total(pairs) == (self.space.size - 1) * self.sited[site])
-        return total(terms)
+        return total_between(self, self._matrix, self._max_cc * SLACK / self.unit)
 
 
 def least_average(

@@ -21,6 +21,7 @@ from fastplace.values import UNITS, as_quantity, converted
 Bound: TypeAlias = float | str | None
 
 MAX_MATRIX_NODES = 12_000
+DENSE_NODES = 6_000  # beyond them, whatever can do without a matrix does
 SLACK = 1 + 1e-9  # a delay this close to its bound meets it
 STATISTICS = ("avg_sc", "avg_cc", "max_sc", "max_cc")
 
@@ -42,15 +43,15 @@ def delays_of(network: Network, controllers: Nodes, budget: Budget) -> dict[str,
     return dict(zip(STATISTICS, map(number, (*averages, nearest.max(), apart.max())), strict=True))
 
 
-def require_delays(network: Network) -> None:
-    """Refuse, before any work, a network whose matrix of delays cannot be had."""
+def require_delays(network: Network, *, matrix: bool = True) -> None:
+    """Refuse, before any work, a network whose delays, or their matrix, cannot be had."""
     if (count := FailureModel(network).component_count) > 1:
         raise InputError(
             f"{network.name} is disconnected ({count:,} components), so some delays are infinite; "
             f"{read_option('largest_component', True)} keeps only the largest"
         )
     network.require_lengths()
-    if network.node_count > MAX_MATRIX_NODES:
+    if matrix and network.node_count > MAX_MATRIX_NODES:
         raise InputError(
             f"{network.name} has {network.node_count:,} nodes, too large for a distance matrix; "
             f"delays are handled up to {MAX_MATRIX_NODES:,}"

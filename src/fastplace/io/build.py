@@ -99,6 +99,12 @@ def _node_data(draft: Draft, names: list[Hashable], kept: Mask) -> dict[str, Arr
     return data
 
 
+def _labels(draft: Draft, kept: Mask) -> dict[str, tuple[str | None, ...]]:
+    nodes = np.flatnonzero(kept).tolist() if draft.labels else []
+    columns = {title: tuple(map(cells.get, nodes)) for title, cells in draft.labels.items()}
+    return {title: cells for title, cells in columns.items() if any(cells)}
+
+
 def _positions(draft: Draft, names: list[Hashable], as_degrees: bool) -> tuple[Array | None, bool]:
     for node in draft.attributes.values():
         pos = node.get("pos")
@@ -199,6 +205,7 @@ def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
         availability=None if np.isnan(availability).all() else availability[links],
         ids=tuple(map(str, compress(draft.nodes, kept.tolist()))),
         direct=reading.direct,
+        labels=_labels(draft, kept),
         _measured=not reading.direct and _is_measured(draft, found, len(names), len(links)),
         **about,
     )

@@ -49,6 +49,7 @@ class Draft:
     reading: Reading = field(default_factory=Reading)
     nodes: defaultdict[Hashable, int] = field(default_factory=defaultdict)  # numbers, by id
     attributes: dict[Hashable, Attributes] = field(default_factory=dict)  # of the declared nodes
+    labels: dict[str, dict[int, str]] = field(default_factory=dict)  # further columns of the nodes
     ends: "array[int]" = field(default_factory=lambda: array("i"))  # two for each link
     rows: "array[int]" = field(default_factory=lambda: array("i"))  # by link, in a table
     columns: dict[str, Any] = field(default_factory=dict)  # the link attributes that may be used
@@ -78,10 +79,13 @@ class Draft:
         return self.nodes.setdefault(key, len(self.nodes))
 
     def add_node(self, key: Hashable, attributes: Mapping[Any, Any]) -> None:
-        """Declare a node. Of its attributes, those with a known meaning are kept."""
+        """Declare a node. Attributes with no known meaning are kept as labels."""
         if key in self.attributes:
             raise InputError(f'{self.source}: node id "{key}" is declared twice')
-        self._number(key)
+        number = self._number(key)
+        for header, value in attributes.items():
+            if attribute_role(str(header)) in (None, "type") and isinstance(value, str | int):
+                self.labels.setdefault(str(header), {})[number] = str(value)
         known = {attribute_role(str(header)): value for header, value in attributes.items()}
         # A "city" or "location" describes a node here, and only a name or a label names it.
         spelled = {str(header).casefold(): value for header, value in attributes.items()}

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fastplace.errors import InputError, counted, read_option
-from fastplace.io.draft import Attributes, Draft
+from fastplace.io.draft import Draft
 from fastplace.io.frames import frame_sheet, is_frame
 from fastplace.io.tables.cells import group_cells
 from fastplace.io.tables.ends import link_header
@@ -94,15 +94,19 @@ def use_attributes(table: InputTable) -> list[str]:
     return [each for each in ATTRIBUTES if each not in skipped and table.columns(each)]
 
 
-def fill_attributes(
-    table: InputTable, rows: list[Row], nodes: list[Attributes], draft: Draft
-) -> None:
+def fill_attributes(table: InputTable, rows: list[Row], keys: list[Hashable], draft: Draft) -> None:
     """Overwrite the attributes of each row's node with the row's filled cells."""
+    nodes = [draft.attributes.setdefault(key, {}) for key in keys]
     for attribute in use_attributes(table):
         for node, value in zip(nodes, _values(table, rows, attribute), strict=True):
             if value is not None:
                 node[attribute] = value
-    table.note_unused()
+    for column in filter(table.title, table.free_columns()):
+        cells = {draft.nodes[key]: row.cell(column) for key, row in zip(keys, rows, strict=True)}
+        draft.labels.setdefault(table.title(column), {}).update(
+            {n: c for n, c in cells.items() if c}
+        )
+    table.note_unused(", and plan can count by one as per_TITLE")
     draft.claimed.update(table.claimed)
 
 
@@ -122,7 +126,7 @@ def apply_node_table(given: Any, draft: Draft, names: list[Hashable]) -> None:
     rows = table.body([key] if finder.find(sheet.rows[-1].cell(key)) is None else [])
     if not rows:
         table.note("it has no rows below its header")
-    keys, nodes = list(draft.nodes), dict[int, Attributes]()
+    keys, nodes = list(draft.nodes), dict[int, Hashable]()
     for row in rows:
         try:
             index = finder.index(row.cell(key))
@@ -130,5 +134,5 @@ def apply_node_table(given: Any, draft: Draft, names: list[Hashable]) -> None:
             raise InputError(f"{sheet.source}, row {row.number}: {error}") from None
         if index in nodes:
             raise InputError(f'{sheet.source}, row {row.number}: "{row.cell(key)}" is listed twice')
-        nodes[index] = draft.attributes.setdefault(keys[index], {})
+        nodes[index] = keys[index]
     fill_attributes(table, rows, list(nodes.values()), draft)

@@ -73,6 +73,11 @@ def _copy_attributes(earlier: Network, draft: Draft, names: list[Any]) -> None:
         if (index := numbers.get(str(name))) is not None:
             values = {attribute: column[index].item() for attribute, column in columns.items()}
             draft.attributes.setdefault(key, {}).update(values)
+            if index in earlier.node_availability:
+                draft.attributes[key]["availability"] = earlier.node_availability[index]
+            for title, cells in earlier.labels.items():
+                if cell := cells[index]:
+                    draft.labels.setdefault(title, {})[draft.nodes[key]] = cell
 
 
 def _origin(draft: Draft, reading: Reading, nodes: Any) -> dict[str, Any]:

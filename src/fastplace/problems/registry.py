@@ -34,10 +34,10 @@ class Option(NamedTuple):
 class Question(StrEnum):
     """The headings of `--help`."""
 
-    NETWORK = "What is in a network?"
-    SURVIVAL = "What survives, and which attack hurts most?"
-    PLACEMENT = "Where should the controllers go?"
-    PURCHASE = "How often is control lost, and what should I buy?"
+    PLANNING = "For planners: where should the controllers go, and what should I buy?"
+    NETWORK = "What is in a network, and what happens to it?"
+    SURVIVAL = "The papers' problems: attacks and survival"
+    PLACEMENT = "The papers' problems: delay, upgrades and capacity"
     RESULTS = "How do answers vary, and are they right?"
 
 
@@ -84,31 +84,33 @@ class Problem(NamedTuple):
     def command(self) -> Command:
         return self.part("command").COMMAND
 
-    def gap(self, value: float | None, reference: float | None) -> float | None:
+    def gap(
+        self, value: float | None, reference: float | None, asked: Mapping[str, Any]
+    ) -> float | None:
         """How far a value falls short of a reference, as a share of it. Negative if better."""
         if value is None or reference is None:
             return None
-        shortfall = self.result_type._sense * (reference - value)
+        shortfall = self.result_type._sense_for(asked) * (reference - value)
         return shortfall / (abs(reference) or abs(value) or 1) + 0.0
 
 
 PROBLEMS = {
     name: Problem(name, f"fastplace.problems.{name}")
     for name in (
-        *("info", "evaluate", "attack", "place", "critical", "pareto"),
-        *(
-            "delay",
-            "enumerate",
-            "robust",
-            "backup",
-            "upgrade",
-            "capacity",
-            "availability",
-            "reinforce",
-        ),
+        *("plan", "reinforce", "info", "evaluate", "availability"),
+        *("place", "attack", "critical", "backup", "pareto"),
+        *("delay", "enumerate", "robust", "upgrade", "capacity"),
     )
 }
 
 
 def problem_called(name: str, what: str = "the command") -> Problem:
     return PROBLEMS[one_of(what, name, [*PROBLEMS])]
+
+
+def load_group_availability(given: dict[str, Any], network: Any) -> None:
+    from fastplace.downtime.outages import stated_for
+
+    given["group_availability"] = stated_for(
+        network, given.get("risks"), given.get("group_availability")
+    )

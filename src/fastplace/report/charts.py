@@ -9,7 +9,7 @@ _LOOKS = ((BLUE, "s", "-"), (VERMILION, "^", "--"), ("black", "v", ":"))
 
 
 def draw_chart(axes: Axes, chart: Chart) -> None:
-    for (x, y, label, style, shades), (colour, marker, line) in zip(
+    for (x, y, label, style, shades, _), (colour, marker, line) in zip(
         chart.series, _LOOKS, strict=False
     ):
         if shades is not None:

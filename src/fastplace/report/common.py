@@ -53,10 +53,8 @@ def describe_failures(
             if isinstance(each, list)
         ]
         view.strokes.append(Stroke("risk group taken", links, PURPLE, 5, cause=True))
-    for centre in solution.get("disasters", ()):
-        x, y = (centre["lon"], centre["lat"]) if "lat" in centre else (centre["x"], centre["y"])
-        view.disks.append((x, y, parameters["disaster"]))
-        causes.append(("disaster", _place(view.network, x, y)))
+    view.disks = disks_of(parameters, solution)
+    causes += [("disaster", place_of(view.network, x, y)) for x, y, _ in view.disks]
     first = next((i for i, (label, _) in enumerate(view.facts) if label == "attack"), 0)
     view.facts[first:first] = causes
     if short := solution.get("no_quorum"):
@@ -76,7 +74,15 @@ def describe_failures(
         view.facts.append(("quorum delay", longest(view.network, solution["quorum_delay"])))
 
 
-def _place(network: Network, x: float, y: float) -> str:
+def disks_of(
+    parameters: Mapping[str, Any], fields: Mapping[str, Any]
+) -> list[tuple[float, float, float]]:
+    axes = (("lon", "lat") if "lat" in each else ("x", "y") for each in fields.get("disasters", ()))
+    centres = zip(fields.get("disasters", ()), axes, strict=True)
+    return [(centre[x], centre[y], parameters["disaster"]) for centre, (x, y) in centres]
+
+
+def place_of(network: Network, x: float, y: float) -> str:
     assert network.positions is not None
     if not network.geographic:
         nearest = np.hypot(*(network.positions - (x, y)).T).argmin()

@@ -13,6 +13,7 @@ from fastplace.report.scene import Scene
 from fastplace.report.view import View
 
 _ALL_LABELS = 60
+_MARKED = ("attacked", "controller", "backup", "hardened", "today")
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _NEAR, _FAR = (8, 5), (20, 34)  # points from a marked or plain node; the far ones get a line
 
@@ -37,7 +38,7 @@ def _free_spot(axes: Axes, centre: Any, size: Any, gaps: tuple[int, ...], taken:
 def label_map(axes: Axes, view: View, scene: Scene) -> None:
     """Name the nodes that matter most first. A name that finds no room or no font is left out."""
     names, members, per_point = view.network.names, scene.members, axes.figure.dpi / 72
-    marked = [v for role in ("attacked", "controller", "backup", "hardened") for v in members[role]]
+    marked = [v for role in _MARKED for v in members[role]]
     marked = marked if len(marked) <= _ALL_LABELS else members["controller"][:_ALL_LABELS]
     others = [*members["lost"], *range(len(names))] if len(names) <= _ALL_LABELS else []
     texts = {node: _shortened(names[node]) for node in [*marked, *others]}

@@ -85,6 +85,19 @@ def draw_map(axes: Axes, view: View, scene: Scene) -> None:
             label="hardened",
             **ring,
         )
+    if closed := [
+        node for node in scene.members["today"] if node not in scene.members["controller"]
+    ]:
+        frame: dict[str, Any] = {
+            "facecolors": "white",
+            "edgecolors": BLUE,
+            "linewidths": 1.5,
+            "zorder": 4,
+        }
+        size = 110 * max(scale**2, 0.7)
+        axes.scatter(
+            points[closed, 0], points[closed, 1], s=size, marker="s", label="closed", **frame
+        )
     for role, (label, marker, colour, area) in _MARKS.items():
         label += " or no quorum" * (role == "lost" and view.quorum != 1)
         if nodes := scene.members[role]:

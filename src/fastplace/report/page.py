@@ -16,12 +16,12 @@ from matplotlib.colors import Normalize, to_hex
 from fastplace.arrays import Reals
 from fastplace.errors import printable
 from fastplace.io.writing import csv_line
-from fastplace.network import quorum_of
 from fastplace.report import wording
 from fastplace.report.assignment import describe_assignment
 from fastplace.report.figure import Picture, chart_figure, figure
+from fastplace.report.plots import clickable
 from fastplace.report.scene import scene_of
-from fastplace.report.view import Table, View
+from fastplace.report.view import Situation, Table, View
 
 _ROWS, _PRINTED_ROWS = 5000, 10
 _SCRIPTS = ("tally.js", "map.js", "page.js")
@@ -35,10 +35,14 @@ def _table(view: View, table: Table, most: int) -> str:
     head = "".join(f"<th{kind}>{title}</th>" for kind, title in zip(kinds, titles, strict=True))
     write = partial(wording.cell, sense=view.sense)
     cells = (zip(kinds, map(write, table.header, row), strict=True) for row in table.rows[:most])
-    body = "".join(
-        f"<tr>{''.join(f'<td{kind}>{escape(text)}</td>' for kind, text in row)}</tr>"
-        for row in cells
-    )
+    rows = ["".join(f"<td{kind}>{escape(text)}</td>" for kind, text in row) for row in cells]
+    if table.situations and most > 2 * _PRINTED_ROWS:
+        head += '<th class="screen"></th>'
+        for index, situation in enumerate(table.situations[:most]):
+            rows[index] += (
+                f'<td class="screen"><button data-situation="{situation}">Show</button></td>'
+            )
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
     more = "".join(
         f'<p class="{medium}">The first {count:,} of {len(table.rows):,} rows.</p>'
         for medium, count in (("screen", most), ("paper", _PRINTED_ROWS))
@@ -107,6 +111,16 @@ def _shading(view: View) -> dict[str, Any] | None:
     return {"nodes": shades[: view.network.node_count], "key": shades[view.network.node_count :]}
 
 
+def _numbered(view: View, situation: Situation) -> dict[str, Any]:
+    index = view.network.index
+    return {
+        "title": printable(situation.title),
+        "controllers": list(map(index, situation.controllers)),
+        "attacked": list(map(index, situation.attacked)),
+        "cuts": [list(map(index, link)) for link in situation.cuts],
+    }
+
+
 def _map_data(view: View) -> str:
     scene, network = scene_of(view), view.network
     (left, _), (_, top) = scene.box
@@ -115,7 +129,6 @@ def _map_data(view: View) -> str:
     def drawn(points: Reals, digits: int = 1) -> Any:
         return ((points - (left, top)) * (scale, -scale)).round(digits).tolist()
 
-    hosts = {*scene.members["controller"], *scene.members["backup"]}
     data = {
         "names": [printable(name) for name in network.names],
         "points": drawn(scene.points, 4),
@@ -133,7 +146,8 @@ def _map_data(view: View) -> str:
         "strokes": [each._asdict() for each in scene.strokes],
         "disks": [drawn(each) for each in scene.disks],
         "land": [drawn(each) for each in scene.land],
-        "quorum": quorum_of(view.quorum, len(hosts)),
+        "quorum": view.quorum,
+        "situations": [_numbered(view, each) for each in view.situations],
         "pairs": view.pairs,
         "weights": network.column("weight").tolist() if "weight" in network.node_data else None,
         "shading": _shading(view),
@@ -150,7 +164,10 @@ def page(view: View) -> str:
         describe_assignment(view)
     script = "\n".join(map(text, _SCRIPTS))
     charts = (
-        _image(chart_figure(each), f"{each.up} against {each.across}") for each in view.charts
+        clickable(view, each)
+        if each.series[0].situations
+        else _image(chart_figure(each), f"{each.up} against {each.across}")
+        for each in view.charts
     )
     tables = sorted(view.tables, key=lambda each: not each.brief)
     return Template(text("page.html")).substitute(

@@ -21,6 +21,7 @@ class Table(NamedTuple):
     rows: list[list[Any]]
     brief: bool = True  # short enough, or important enough, for the terminal and for paper
     shown: bool = True  # in the HTML report
+    situations: Sequence[int] = ()  # by row: which of the view's a click shows
 
     @property
     def numeric(self) -> list[bool]:
@@ -48,6 +49,15 @@ class Stroke(NamedTuple):
     routed: bool = True  # whether the pairs are links, which may have routes
 
 
+class Situation(NamedTuple):
+    """Something else that the page's map can show."""
+
+    title: str
+    controllers: Sequence[Name]
+    attacked: Sequence[Name] = ()
+    cuts: Sequence[Link] = ()
+
+
 class Shading(NamedTuple):
     """A figure for each node, drawn from dark (low) to light (that high, or higher)."""
 
@@ -67,6 +77,7 @@ class Series(NamedTuple):
     label: str = ""
     style: str = "line"  # or "steps", or "points"
     shades: Sequence[float] | None = None  # a third figure for each point, which the label names
+    situations: Sequence[int] = ()  # by point: which of the view's a click shows
 
 
 class Chart(NamedTuple):
@@ -100,6 +111,7 @@ class View:
     disks: list[tuple[float, float, float]] = field(default_factory=list)  # x or lon, y, radius
     strokes: list[Stroke] = field(default_factory=list)
     shading: Shading | None = None
+    situations: list[Situation] = field(default_factory=list)
     remark: str = ""
     charts: list[Chart] = field(default_factory=list)
     node_marks: list[tuple[Name, dict[str, Any]]] = field(default_factory=list)  # in GraphML

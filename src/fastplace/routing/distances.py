@@ -76,3 +76,18 @@ def hops_from(network: Network, sources: Nodes) -> Distances:
         graph = WeightedGraph(start, neighbour, np.ones(len(neighbour)), blocked)
         hops = distance_rows(graph, sources.astype(np.int32), unlimited)
     return np.where(np.isinf(hops), 0.8 * hops[np.isfinite(hops)].max() + 2, hops)
+
+
+def diameter_of(network: Network, budget: Budget) -> float:
+    """Bound eccentricities from a few searches, with no matrix (Takes and Kosters, 2011)."""
+    size = network.node_count
+    if network.direct and network.link_count:  # entries need not obey the triangle inequality
+        return float(network.require_lengths().max())
+    lower, upper, diameter = np.zeros(size), np.full(size, np.inf), 0.0
+    while len(undecided := np.flatnonzero(upper > diameter * (1 + 1e-12))):
+        ends = undecided[[lower[undecided].argmin(), upper[undecided].argmax()]]
+        for row in delay_rows(network, ends, budget):
+            farthest = row.max()
+            lower = np.maximum(lower, np.maximum(row, farthest - row))
+            upper, diameter = np.minimum(upper, farthest + row), max(diameter, farthest)
+    return diameter

@@ -111,6 +111,7 @@ class Budget:
     phase = "search"
     _rounds: int | None = None
     _muted = False
+    _scale = 1.0
     _halts = True  # whether a stopping rule ends it
 
     def __init__(
@@ -221,6 +222,12 @@ class Budget:
         side._muted = True
         return side
 
+    def scaled(self, factor: float) -> "Budget":
+        """Return this budget for a search whose values are reported times a factor."""
+        part = self._until(self._deadline)
+        part._scale *= factor
+        return part
+
     def rounds(self) -> Iterator[int]:
         """Count the rounds of a search until the time or the iterations run out."""
         for index in itertools.count():
@@ -242,6 +249,9 @@ class Budget:
         """Record the best value and bound. Only a `certain` value can meet a stopping rule."""
         if self._muted:
             return
+        if self._scale != 1:
+            value = value and value * self._scale
+            bound = bound and bound * self._scale
         if not self.history or self.history[-1][1:] != (value, bound):
             self.history.append(Progress(self.elapsed, value, bound, phase or self.phase))
             self.note_progress()

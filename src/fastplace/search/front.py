@@ -1,6 +1,7 @@
 """The best sets so far, for goals in order or for a front, and local search along a front."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,17 @@ from fastplace.search.local import Objective, Scored, by_key, kick
 from fastplace.search.space import Space
 
 Improve = Callable[[Objective, Nodes, np.random.Generator], object]
+
+
+class Hurdles(NamedTuple):
+    """What each row must reach in one column, given its others, to enter an archive."""
+
+    key: Reals
+    may_tie: Mask
+
+
+def _unopposed(count: int) -> Hurdles:
+    return Hurdles(np.full(count, np.inf), np.ones(count, np.bool_))
 
 
 class Archive:
@@ -40,15 +52,15 @@ class Archive:
             )
         return sign
 
-    def limits(self, keys: Reals, column: int) -> Reals:
-        """By row: the largest key in one column with which it could still enter, or NaN."""
+    def limits(self, keys: Reals, column: int) -> Hurdles:
         if not self.members:
-            return np.full(len(keys), np.inf)
-        best = self.keys[0, column]
+            return _unopposed(len(keys))
         before = self._versus(keys, range(column))
         after = self._versus(keys, range(column + 1, keys.shape[1]))
-        tied = np.where(after < 0, best, np.nextafter(best, -np.inf))
-        return np.where(before == 0, tied, np.where(before < 0, np.inf, np.nan))
+        decided = np.where(before < 0, np.inf, -np.inf)
+        return Hurdles(
+            np.where(before == 0, self.keys[0, column], decided), (after < 0) & (before <= 0)
+        )
 
     def _admits(self, keys: Reals) -> Mask:
         return self._versus(keys, range(keys.shape[1])) < 0
@@ -84,17 +96,15 @@ class Front(Archive):
         super().__init__(width)
         self.goals = goals
 
-    def limits(self, keys: Reals, column: int) -> Reals:
-        limits = np.full(len(keys), np.inf)
-        if column >= self.goals:
-            return limits
-        ties = np.empty(len(keys))
-        limits_on_front(self.keys, self.goals, np.ascontiguousarray(keys), column, limits, ties)
-        below = np.where(limits == -np.inf, np.nan, np.nextafter(limits, -np.inf))
-        return np.where((ties > 0) | (limits == np.inf), limits, below)
+    def limits(self, keys: Reals, column: int) -> Hurdles:
+        hurdles = _unopposed(len(keys))
+        if column < self.goals:
+            limits_on_front(self.keys, self.goals, np.ascontiguousarray(keys), column, *hurdles)
+        return hurdles
 
     def _admits(self, keys: Reals) -> Mask:
-        return keys[:, 0] <= self.limits(keys, 0)
+        limits, ties = self.limits(keys, 0)
+        return (keys[:, 0] < limits) | (ties & (keys[:, 0] == limits))
 
     def _survivors(self, key: Reals) -> list[Scored]:
         beaten = (self.keys[:, : self.goals] >= key[: self.goals]).all(axis=1)

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import Nodes
+from fastplace.arrays import Nodes, Reals
 from fastplace.kernels.basics import unpack
 from fastplace.search.budget import Budget
-from fastplace.search.milp import Expression, Model, Variable, total
+from fastplace.search.milp import Expression, Model, Variable, total, weighted
 from fastplace.search.space import Space
 
 
@@ -33,6 +33,9 @@ class SitingModel(Model):
     def among(self, nodes: Any) -> Expression:
         """The number of controllers on these nodes."""
         return total(self.sited[node] for node in nodes)
+
+    def priced(self, prices: Reals) -> Expression:
+        return weighted(zip(self.sited, prices.tolist(), strict=True))
 
     def exclude(self, placement: Nodes) -> None:
         self.require("not_again", self.among(placement) <= len(placement) - 1)

@@ -47,7 +47,7 @@ class Stopping:
     ) -> None:
         if stop is not None and not callable(stop):
             raise InputError(f"stop is a function of the progress, not {stop!r}")
-        self._sense = sense
+        self.sense = sense
         self._own = stop
         self.rules: dict[str, float] = {}
         if stop_at is not None:
@@ -66,7 +66,7 @@ class Stopping:
     def on_change(self, value: Any, bound: float | None) -> str:
         first = value[0] if isinstance(value, tuple) else value
         level = self.rules.get("stop_at")
-        if level is not None and self._sense * first >= self._sense * level:
+        if level is not None and self.sense * first >= self.sense * level:
             return f"the value reached {level:.12g}"
         gap = self.rules.get("stop_gap")
         if gap is not None and bound is not None and abs(bound - first) <= gap * abs(first):

@@ -41,6 +41,7 @@ def _solve(run: Run, _stopping: Callable[[], bool]) -> Record:
             row[f"{key}_found"] = "; ".join(map(str, value))
         elif isinstance(value, int | float):
             row[key] = value
+    row |= result.solution.get("metrics", {})
     return row
 
 
@@ -82,7 +83,7 @@ def _tidy(study: Study, rows: list[Record], options: list[str]) -> list[Record]:
     for row in rows:
         if row.get("method") == "ilp" and row["status"] == "optimal":
             name = str([row.get(key) for key in instance])
-            if name not in exact or (study.problem.gap(exact[name], row["value"]) or 0) > 0:
+            if name not in exact or (study.problem.gap(exact[name], row["value"], row) or 0) > 0:
                 exact[name] = row["value"]
     extra = [key for row in rows for key in row if key not in _REMARKS]
     columns = dict.fromkeys(["network", *options, *_OUTCOME, *extra, *_REMARKS])
@@ -90,7 +91,7 @@ def _tidy(study: Study, rows: list[Record], options: list[str]) -> list[Record]:
         {key: row.get(key) for key in columns}
         | {
             "ilp_gap": study.problem.gap(
-                row.get("value"), exact.get(str([row.get(key) for key in instance]))
+                row.get("value"), exact.get(str([row.get(key) for key in instance])), row
             )
         }
         for row in rows

@@ -58,4 +58,4 @@ def read_points(sheet: Sheet, draft: Draft) -> None:
     rows = table.body([] if key is None else [key])
     for number, row in enumerate(rows, 1):
         draft.add_node(str(number) if key is None else row.cell(key), {})
-    fill_attributes(table, rows, list(draft.attributes.values()), draft)
+    fill_attributes(table, rows, list(draft.attributes), draft)

@@ -31,7 +31,7 @@ def _read_nodes(rows: list[Row], draft: Draft) -> None:
     body = table.body(table.columns("node"))
     for row in body:
         draft.add_node(row.cell(0), {})
-    fill_attributes(table, body, list(draft.attributes.values()), draft)
+    fill_attributes(table, body, list(draft.attributes), draft)
     draft.rename_axes(("lon", "lat"), ("x", "y"))  # they may be no more than a drawing
     draft.drop_origins()
     draft.settle_coordinates()

@@ -28,6 +28,7 @@ _LENGTH = Role("length", ("length",), loose=True, numeric=True)
 _RISKS = Role("risks", ("group",), loose=True, several=True)
 _NODE_ATTRIBUTES = _plain("weight candidate fixed hardened load capacity availability lat lon x y")
 _NODE_ATTRIBUTES |= {"cost": Role("price", ("cost",), numeric=True), "risks": _RISKS}
+_NODE_ATTRIBUTES["hardening_cost"] = Role("hardening_cost", ("hardening_cost",), numeric=True)
 _ENDS = ("source", "target")
 
 LINKS = Kind(

@@ -72,6 +72,9 @@ _VOCABULARIES = {
     "load": _Vocabulary("load demand"),
     "capacity": _Vocabulary("capacity"),
     "cost": _Vocabulary("cost"),
+    "hardening_cost": _Vocabulary(
+        "hardeningcost hardeningprice hardencost costtoharden costofhardening"
+    ),
     "price": _Vocabulary(
         "cost costs price capex",
         fillers="total",
@@ -195,6 +198,7 @@ _ATTRIBUTES = words(
     "source target name id length latency availability multiplicity lat lon x y pos type weight "
     "candidate fixed hardened load capacity cost risks"
 )
+_ATTRIBUTES.append("hardening_cost")
 
 
 @lru_cache(maxsize=4096)

@@ -10,6 +10,7 @@ from fastplace.arrays import Nodes
 from fastplace.defence import search
 from fastplace.delays.matrix import Bound, delays_of
 from fastplace.downtime.engine import EXACT, Engine
+from fastplace.downtime.objective import summarise
 from fastplace.downtime.outages import HOURS, Outages
 from fastplace.errors import InputError, exactly_one, named
 from fastplace.failures.model import Quorum
@@ -19,7 +20,7 @@ from fastplace.io.risks import Risks
 from fastplace.job import OUTAGES, SURVIVAL, Job
 from fastplace.problems.availability.causes import likely_causes
 from fastplace.problems.availability.result import Aggregate, AvailabilityResult
-from fastplace.problems.availability.search import least_downtime, summarise
+from fastplace.problems.availability.search import least_downtime
 from fastplace.search.budget import Options, Phases
 from fastplace.search.optimise import SearchMethod
 from fastplace.search.space import Space

@@ -7,92 +7,26 @@ from functools import partial
 from typing import Any
 
 from fastplace.checking.audit import Audit
-from fastplace.checking.causes import group_members, tally
+from fastplace.checking.causes import as_attack, group_members, tally
 from fastplace.checking.claims import Claim, exceeds
+from fastplace.checking.downtime import components_of, rates_of, unavailabilities
 from fastplace.network import Link
-from fastplace.values import as_number
 
-_MOST_STATES = 30_000
 _ENDS = {"worst": "worst", "avg": "mean"}
 _CLAIM = "each node's interval holds its unavailability"
 
 
-def _components(audit: Audit) -> list[tuple[float, set[Any]]]:
-    """Each thing that can fail: how likely that is, and what it takes."""
-    network, rates, graph = audit.result.network, audit.result.rates, audit.graph
-    links = [
-        {(frozenset(network.link(link)), nth + 1)}
-        for link in range(0 if network.direct else network.link_count)
-        for nth in range(network.multiplicity[link])
-    ]
-    found = [
-        *zip(rates["nodes"], ({name} for name in network.names), strict=True),
-        *zip(rates["links"], links, strict=True),
-    ]
-    found += [
-        (down, group_members(graph, audit.parameters["risks"][name]))
-        for name, down in rates["groups"].items()
-    ]
-    return sorted((each for each in found if each[0]), key=lambda each: -each[0])
-
-
-def _as_attack(graph: Any, taken: set[Any]) -> list[Any]:
-    return [Link(*e) if isinstance(e, frozenset) else e for e in tally(graph, taken).elements()]
-
-
-def _enumerate(audit: Audit) -> tuple[Counter[Any], float]:
-    """Sum over the states with the fewest failures. Also return a bound on the rest."""
-    things, hosts, graph = _components(audit), set(audit.result.controllers), audit.graph
-    all_up, lost = math.prod(1 - down for down, _ in things), Counter[Any]()
-    layer: list[tuple[int, float, set[Any]]] = [(0, all_up, set())]
-    seen = order = 0
-    while layer:
-        for _, chance, taken in layer:
-            attack = _as_attack(graph, taken)
-            served = [
-                each
-                for each in audit.components(attack)
-                if len(each & hosts) >= audit.quorum(len(hosts))
-            ]
-            lost.update(dict.fromkeys(graph.nodes - set().union(*served), chance))
-        seen, order = seen + len(layer), order + 1
-        if (seen + math.comb(len(things), order)) * len(graph) > _MOST_STATES:
-            return lost, sum(down for down, _ in things) ** order / math.factorial(order)
-        layer = [
-            (index + 1, chance * down / (1 - down), taken | more)
-            for first, chance, taken in layer
-            for index, (down, more) in enumerate(things[first:], first)
-        ]
-    return lost, 0.0
-
-
-def _down(availability: Any) -> float:
-    return 1 - as_number(availability, "an availability")
-
-
-def _link_rates(audit: Audit) -> list[float]:
-    network, asked = audit.result.network, audit.parameters
-    per_km = asked["mttr"] / asked["cut_distance"] / 8760
-    km = 200 if network.unit == "ms" else 1
-    links = [] if network.direct else network.physical_links.tolist()
-    return [length * km * per_km if math.isnan(given) else 1 - given for length, given in links]
-
-
 def _check_rates(audit: Audit) -> None:
-    network, asked, rates = audit.result.network, audit.parameters, audit.result.rates
-    nodes = [
-        0
-        if audit.attribute(name, "hardened", False)
-        else _down(network.node_availability.get(node, asked["node_availability"]))
-        for node, name in enumerate(network.names)
+    stated, actual = audit.result.rates, rates_of(audit)
+    audit.same("the list of groups that fail", set(stated["groups"]), set(actual["groups"]))
+    pairs = [
+        *zip(stated["nodes"], actual["nodes"], strict=True),
+        *zip(stated["links"], actual["links"], strict=True),
+        *((stated["groups"][name], down) for name, down in actual["groups"].items()),
     ]
-    groups = {name: _down(each) for name, each in asked.get("group_availability", {}).items()}
-    groups = {name: down for name, down in groups.items() if down}
-    audit.same("the list of groups that fail", set(rates["groups"]), set(groups))
-    stated = [*rates["nodes"], *rates["links"], *map(rates["groups"].get, groups)]
-    for down, actual in zip(stated, [*nodes, *_link_rates(audit), *groups.values()], strict=True):
-        close = math.isclose(down, actual, rel_tol=1e-9, abs_tol=1e-15)
-        audit.require("the rates are right", close, f"{down} should be {actual}")
+    for down, right in pairs:
+        close = math.isclose(down, right, rel_tol=1e-9, abs_tol=1e-15)
+        audit.require("the rates are right", close, f"{down} should be {right}")
 
 
 def _other_causes(result: Any, answer: Any) -> str:
@@ -110,7 +44,7 @@ def _check_causes(audit: Audit) -> None:
     result, graph = audit.result, audit.graph
     downtime = sum(row["low"] * audit.attribute(row["node"], "weight", 1) for row in result.nodes)
     chances = defaultdict(list)
-    for down, taken in _components(audit):
+    for down, taken in components_of(audit):
         chances[frozenset(tally(graph, taken).items())].append((down, taken))
     intact = audit.survivors(result.controllers, [])
     for cause in result.causes:
@@ -118,7 +52,7 @@ def _check_causes(audit: Audit) -> None:
         shares = []
         for choice in itertools.product(*parts):
             taken = set().union(*(each for _, each in choice))
-            lost = intact - audit.survivors(result.controllers, _as_attack(graph, taken))
+            lost = intact - audit.survivors(result.controllers, as_attack(graph, taken))
             shares.append(min(math.prod(down for down, _ in choice) * lost / downtime, 1))
         holds = any(math.isclose(cause["share"], share, rel_tol=1e-6) for share in shares)
         audit.require("the causes are right", holds, f"not {cause['failed']}")
@@ -164,7 +98,10 @@ def check(audit: Audit) -> None:
     if result.status != "estimate":
         low, high = result.worst
         audit.at_most("the figures are exact", high, low * (1 + 1e-8))
-    (lost, rest), rows = _enumerate(audit), {each["node"]: each for each in result.nodes}
+    (lost, rest), rows = (
+        unavailabilities(audit, result.controllers),
+        {each["node"]: each for each in result.nodes},
+    )
     for node in audit.graph:
         low, high = rows[node]["low"], rows[node]["high"]
         holds = low <= (lost[node] + rest) * (1 + 1e-6) and lost[node] <= high * (1 + 1e-6)

@@ -5,7 +5,7 @@ from fastplace.fields import DelayFields, PlacementResult
 from fastplace.network import Link, Name
 from fastplace.report import wording
 from fastplace.report.view import Shading, Table, View
-from fastplace.request import OutageRequest
+from fastplace.request import Request
 from fastplace.result import Status
 
 Aggregate = Literal["worst", "avg"]
@@ -25,7 +25,7 @@ class Cause(TypedDict):
     share: float
 
 
-class AvailabilityRequest(OutageRequest):
+class AvailabilityRequest(Request):
     aggregate: Aggregate
 
 

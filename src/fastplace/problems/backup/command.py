@@ -2,7 +2,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fastplace.problems.registry import Command, Option
+from fastplace.problems.registry import Command, Option, Question
 
 
 def _without_backups(arguments: dict[str, Any], _outputs: list[Path]) -> None:
@@ -23,4 +23,5 @@ COMMAND = Command(
         "primaries": Option("Take the best primaries, or choose among all."),
     },
     prepare=_without_backups,
+    question=Question.SURVIVAL,
 )

@@ -122,7 +122,9 @@ def iter_placements(
     >>> len(next(placements))
     3
     """
-    return Placements(Job(EnumerateResult, locals(), SITING, Method))
+    job = Job(EnumerateResult, locals(), SITING, Method)
+    job.note_unused()
+    return Placements(job)
 
 
 def enumerate(

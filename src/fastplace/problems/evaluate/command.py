@@ -7,5 +7,5 @@ COMMAND = Command(
         "attack": Option("An attacked node, or link as A--B. Repeat it.", "NODE", kind=list[str])
     },
     prepare=lambda arguments, _: arguments.update(at=arguments.get("at", [])),
-    question=Question.SURVIVAL,
+    question=Question.NETWORK,
 )

@@ -1,10 +1,11 @@
 """`pareto`."""
 
+from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 from fastplace.arguments import Start
 from fastplace.arrays import Nodes
-from fastplace.attacks.adversary import FullAdversary
+from fastplace.delays.feasibility import first_placement
 from fastplace.delays.matrix import Bound
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.failures.outcome import cause_fields, outcome_fields
@@ -12,14 +13,17 @@ from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job
+from fastplace.metrics.setting import Setting
 from fastplace.network import number
+from fastplace.planning.model import Aims
+from fastplace.planning.search import Planner
 from fastplace.problems.pareto.result import ParetoResult
-from fastplace.problems.pareto.search import find_front
 from fastplace.result import Status
 from fastplace.search.budget import Options
 from fastplace.search.space import Space
 
 Method = Literal["auto", "local", "exhaustive", "genetic"]
+_DELAYS = ("mean_delay", "max_delay", "max_delay_between")
 
 
 @inheriting
@@ -53,30 +57,37 @@ def pareto(
     failures = job.failure_model()
     size = job.attack_size(failures)
     job.blank["front"] = []
-    return job.run(_solve, job, space, failures.sized(space.size), size, job.nodes(start))
+    failures.sized(space.size)
+    return job.run(_solve, job, space, failures, size, job.nodes(start))
 
 
 def _solve(
     job: Job[ParetoResult], space: Space, failures: FailureModel, size: int, wanted: Nodes
 ) -> ParetoResult:
-    points: list[dict[str, Any]] = []
+    budget = job.budget
     delays = job.delays("max_sc", "max_cc")
-    adversary = FullAdversary(failures, size, [], job.budget)
-    front, exact = find_front(delays, space, adversary, wanted, job.method, job.budget)
-    attacks = [failures.padded(plan.scored.attack, adversary.size) for plan in front.plans]
-    for plan, attack in zip(front.plans, attacks, strict=True):
-        status = Status.FEASIBLE if front.is_proven(plan) else Status.ESTIMATE
-        about = {"controllers": job.names(plan.placement), "attack": failures.describe(attack)}
+    first = first_placement(delays, space, budget, wanted)
+    survivors = Setting(failures, size, budget).criterion("survivors")
+    unweighted = Setting(FailureModel(replace(job.network, node_data={})), None, budget)
+    aims = Aims([survivors, *map(unweighted.criterion, _DELAYS)], {}, budget, front=True)
+    planner = Planner(aims, [delays.restrict(space)], first, budget)
+    planner.run(job.method, budget)
+    exact = planner.is_finished and aims.is_proven
+    if not aims.best:
+        aims.consider(first, budget, last=True)
+    rows: list[dict[str, Any]] = []
+    for placement, figures, is_proven in aims.answers():
+        attack = failures.padded(figures[survivors].attack, size)
+        status = Status.FEASIBLE if is_proven else Status.ESTIMATE
         claim = {
-            "value": number(failures.value(plan.placement, attack)),
+            "value": number(-figures[survivors].key),
             "status": Status.OPTIMAL if exact else status,
         }
-        points.append(
-            about | cause_fields(failures, attack) | claim | delays.describe(plan.placement)
-        )
-    best, value = front.plans[0].placement, points[0]["value"]
-    solution = (
-        outcome_fields(failures, best, attacks[0]) | delays.describe(best) | {"front": points}
+        if not rows:
+            solution = outcome_fields(failures, placement, attack) | delays.describe(placement)
+        about = {"controllers": job.names(placement), "attack": failures.describe(attack)}
+        rows.append(about | cause_fields(failures, attack) | claim | delays.describe(placement))
+    value = rows[0]["value"]
+    return job.answer(
+        value, value if exact else None, solution | {"front": rows}, estimate=not aims.is_proven
     )
-    estimate = not all(map(front.is_proven, front.plans))
-    return job.answer(value, value if exact else None, solution, estimate=estimate)

@@ -171,7 +171,7 @@ def _solve(
     rows = [_row(each, delays) for each in masters]
     solution = dict(rows[-1])
     value, bound, status, message = map(solution.pop, ("value", "bound", "status", "message"))
-    pool = sizing.pools.get(master.space.size) or master.decisive_attacks()
+    pool = sizing.pools.get(master.space.size) or master.cuts.attacks(master.floor)
     solution["attacks"] = [master.failures.describe(each) for each in pool[-_POOL_KEPT:]]
     if asked.counts:
         solution["front"] = [{key: row[key] for key in row if key != "message"} for row in rows]

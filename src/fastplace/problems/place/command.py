@@ -1,4 +1,4 @@
-from fastplace.problems.registry import Command, Option
+from fastplace.problems.registry import Command, Option, Question
 
 COMMAND = Command(
     "Place controllers to survive the worst attack.",
@@ -6,4 +6,5 @@ COMMAND = Command(
     {"controllers": Option("The number of controllers, or a range.", "M|A..B")},
     either=("controllers", "survive"),
     spreads=True,
+    question=Question.SURVIVAL,
 )

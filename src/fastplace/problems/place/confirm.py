@@ -45,7 +45,7 @@ def certificate_for(result: PlaceResult, seconds: float) -> tuple[Certificate | 
     master = budget.run(solve)
     cuts = [
         Cut(failures.describe(attack), network.named(sites))
-        for attack, sites in master.cuts_within(bound)
+        for attack, sites in master.cuts.within(bound)
     ]
     proven = master.bound <= bound + failures.margin(bound)
     return Certificate(

@@ -30,5 +30,5 @@ COMMAND = Command(
     },
     load=_load,
     prepare=_prepare,
-    question=Question.PURCHASE,
+    question=Question.PLANNING,
 )

@@ -1,4 +1,4 @@
-from fastplace.problems.registry import Command, Option, Question
+from fastplace.problems.registry import Command, Option
 
 COMMAND = Command(
     "Place controllers and upgrade links for availability targets.",
@@ -12,5 +12,4 @@ COMMAND = Command(
         "backup": Option("The availability of a backup path.", "P"),
     },
     spreads=True,
-    question=Question.PURCHASE,
 )

@@ -8,6 +8,7 @@ const CROSS = "m-4-4l8 8m0-8l-8 8";
 const LOOKS = {
   site: ["#5f6670", DOT],
   controller: ["#0072B2", "M-1.5-1.5h3v3h-3z"],
+  closed: ["#0072B2", "M-1.5-1.5h3v3h-3zm.7 .7v1.6h1.6v-1.6z"],
   backup: ["#009E73", "M0-2l2 2-2 2-2-2z"],
   "cut off": ["#E69F00", "M-1.6-1.2h3.2l-1.6 2.9z"],
   attacked: ["#D55E00", "M0-.9l1.1-1.1.9.9-1.1 1.1 1.1 1.1-.9.9-1.1-1.1-1.1 1.1-.9-.9 1.1-1.1-1.1-1.1.9-.9z"],
@@ -59,7 +60,8 @@ const [thinnedLinks, cutLinks] = ["link thinned", "link cut"].map((name) => add(
 const [plainMarks, majorMarks, labels] = [0, 1, 2].map(() => add(map, "g"));
 const marks = data.names.map((_, node) => add(plainMarks, "path", { class: "node", "data-node": node }));
 const rings = data.hardened.map(() => add(majorMarks, "path", { class: "ring", d: RING }));
-const frames = new Map([...hosts].map((node) => [node, add(plainMarks, "path", { class: "ring host", d: FRAME })]));
+const everHosts = new Set([...hosts, ...data.situations.flatMap((each) => each.controllers)]);
+const frames = new Map([...everHosts].map((node) => [node, add(plainMarks, "path", { class: "ring host", d: FRAME })]));
 const chosenRing = add(majorMarks, "path", { class: "ring chosen", d: RING });
 const crosses = add(map, "path", { class: "cross" }); // a short cut link would hide under its ends
 const ruler = document.createElement("canvas").getContext("2d");
@@ -68,12 +70,12 @@ const pixelsPerUnit = () => camera.zoom * Math.min(camera.width / data.size[0], 
 const onScreen = ([x, y], scale = pixelsPerUnit()) =>
   [camera.width / 2 + (x - camera.x) * scale, camera.height / 2 + (y - camera.y) * scale];
 const zoomWithin = (zoom) => Math.max(1, Math.min(MOST_ZOOM, zoom));
-const isMajor = (node) => hosts.has(node) || roles[node] === "attacked" || node === chosen;
+const isMajor = (node) => hosts.has(node) || today.has(node) || roles[node] === "attacked" || node === chosen;
 
 function paint(attack, lost) {
   roles = data.names.map((_, node) => {
     if (attack.nodes.has(node) || lost.has(node)) return lost.has(node) ? "cut off" : "attacked";
-    return backups.has(node) ? "backup" : hosts.has(node) ? "controller" : "site";
+    return backups.has(node) ? "backup" : hosts.has(node) ? "controller" : today.has(node) ? "closed" : "site";
   });
   marks.forEach((mark, node) => {
     if (mark.dataset.role === roles[node]) return;
@@ -134,7 +136,7 @@ function draw() {
     put(mark, node, full ? large : small * (data.shading && roles[node] === "site" ? 1.7 : 1));
   });
   rings.forEach((ring, index) => put(ring, data.hardened[index], rings.length <= MOST_LABELS ? large : small));
-  frames.forEach((frame, node) => put(frame, node, ["attacked", "cut off"].includes(roles[node]) ? large : 0));
+  frames.forEach((frame, node) => put(frame, node, hosts.has(node) && ["attacked", "cut off"].includes(roles[node]) ? large : 0));
   const middles = cutPairs.map(segmentsOf).map(middleOf).map(([a, b, c, d]) => onScreen([(a + c) / 2, (b + d) / 2], scale));
   crosses.setAttribute("d", middles.length <= MOST_LABELS ? middles.map((each) => `M${each}${CROSS}`).join("") : "");
   put(chosenRing, Math.max(chosen, 0), chosen < 0 ? 0 : 1);
@@ -187,8 +189,8 @@ function addKey(text, attributes) {
 }
 
 for (const [role, [fill, d]] of Object.entries(LOOKS)) {
-  const absent = role !== "attacked" && data.members[role]?.length === 0;
-  if (!absent && !(role === "site" && data.shading)) addKey(role === "cut off" && data.quorum > 1 ? "cut off or no quorum" : role, { fill, d });
+  const absent = role !== "attacked" && data.members[role === "closed" ? "today" : role]?.length === 0;
+  if (!absent && !(role === "site" && data.shading)) addKey(role === "cut off" && quorum() > 1 ? "cut off or no quorum" : role, { fill, d });
 }
 if (!data.direct) addKey("cut link", { class: "link cut", d: "M-4 0h8" });
 if (data.hardened.length) addKey("hardened", { class: "ring", d: RING });

@@ -50,7 +50,24 @@ function toggle({ node, link }) {
   update();
 }
 
+function placeAt(controllers, title = "") {
+  hosts.clear();
+  controllers.forEach((node) => hosts.add(node));
+  byId("showing").textContent = title;
+  document.querySelectorAll("[data-situation]").forEach((each) => each.setAttribute("aria-pressed", false));
+}
+
+function show(control) {
+  const situation = data.situations[control.dataset.situation];
+  placeAt(situation.controllers, `${situation.title}: controllers at ${listing("", situation.controllers).slice(2)}.`);
+  control.setAttribute("aria-pressed", true);
+  attack = attackOf(situation.attacked, situation.cuts);
+  update();
+  byId("frame").scrollIntoView({ block: "nearest" });
+}
+
 function restore(asSolved) {
+  if (asSolved) placeAt([...data.members.controller, ...backups]);
   attack = asSolved ? attackOf(data.members.attacked, data.cuts) : attackOf([], []);
   causes.setAttribute("opacity", Number(asSolved));
   update();
@@ -126,6 +143,10 @@ map.addEventListener("keydown", (event) => {
 });
 for (const [id, key] of Object.entries({ closer: "+", farther: "-", whole: 0 })) {
   byId(id).addEventListener("click", () => moveCamera(...KEYS[key]));
+}
+for (const control of document.querySelectorAll("[data-situation]")) {
+  control.addEventListener("click", () => show(control));
+  control.addEventListener("keydown", (event) => event.key === "Enter" && show(control));
 }
 byId("reset").addEventListener("click", () => restore(true));
 byId("clear").addEventListener("click", () => restore(false));

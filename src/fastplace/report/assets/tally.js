@@ -4,6 +4,8 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const count = data.names.length;
 const hosts = new Set([...data.members.controller, ...data.members.backup]);
+const quorum = () => (data.quorum === "majority" ? (hosts.size >> 1) + 1 : data.quorum);
+const today = new Set(data.members.today);
 const backups = new Set(data.members.backup);
 const hardened = new Set(data.hardened);
 const incident = data.names.map(() => []);
@@ -51,7 +53,7 @@ const counted = (value, noun) => `${figure(value)} ${noun}${value === 1 ? "" : "
 function tally(attack) {
   const parts = components(attack);
   // Without controllers, all pairs count, and what lies outside the largest component is cut off.
-  const survives = (part, index) => (hosts.size ? part.hosts >= data.quorum : index === 0);
+  const survives = (part, index) => (hosts.size ? part.hosts >= quorum() : index === 0);
   const [served, unserved] = [parts.filter(survives), parts.filter((part, i) => !survives(part, i))];
   const lost = new Set(unserved.flatMap((part) => part.members));
   const weight = total(served, (part) => part.weight);

@@ -1,0 +1,169 @@
+"""Each metric of a placement, recounted in plain code."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from fastplace.checking.audit import Audit
+from fastplace.checking.causes import as_attack
+from fastplace.checking.downtime import unavailabilities
+from fastplace.checking.service import Served, service
+from fastplace.report.metrics import is_maximised, meets
+
+WORST_CASES = ("survivors", "cut_off", "max_delay_after", "max_load_after")
+_MINUTES = 525_600
+
+
+class Recount:
+    def __init__(self, audit: Audit, controllers: list[Any], repeats: int = 1) -> None:
+        self._audit = audit
+        self._controllers = controllers
+        self._repeats = repeats
+        self._weights = {node: audit.attribute(node, "weight", 1) for node in audit.graph}
+        self._counted = {node: weight for node, weight in self._weights.items() if weight}
+
+    def _mean(self, delays: Mapping[Any, float]) -> float:
+        total = sum(self._counted.values())
+        return sum(delays[node] * weight for node, weight in self._counted.items()) / (total or 1)
+
+    @cached_property
+    def _intact(self) -> Served:
+        return service(self._audit, self._controllers, [], needs_quorum=False)
+
+    def _to_quorum(self, leader: Any) -> float:
+        apart = sorted(self._audit.distances(leader)[each] for each in self._controllers)
+        return [*apart, math.inf][min(self._audit.quorum(len(apart)) - 1, len(apart))]
+
+    def commit(self, leader: Any) -> float:
+        return 2 * (self._mean(self._audit.distances(leader)) + self._to_quorum(leader))
+
+    def _between(self) -> list[float]:
+        return [
+            self._audit.distances(u)[v] for u, v in itertools.combinations(self._controllers, 2)
+        ] or [0]
+
+    def _most_alike(self, title: str) -> int:
+        network = self._audit.network
+        values = (network.labels[title][network.index(each)] for each in self._controllers)
+        return max(Counter(filter(None, values)).values(), default=1)
+
+    def plain(self, name: str) -> float:
+        audit, controllers = self._audit, self._controllers
+        if name in audit.parameters.get("per", {}):
+            return self._most_alike(audit.parameters["per"][name])
+        return {
+            "controllers": lambda: len(controllers),
+            "cost": lambda: sum(audit.attribute(node, "cost", 1) for node in controllers),
+            "moves": lambda: len(
+                set(audit.parameters.get("today") or audit.parameters["at"]) - set(controllers)
+            ),
+            "max_delay": lambda: max(
+                (self._intact.delay[each] for each in self._counted), default=0
+            ),
+            "mean_delay": lambda: self._mean(self._intact.delay),
+            "max_delay_between": lambda: max(self._between()),
+            "mean_delay_between": lambda: sum(self._between()) / len(self._between()),
+            "quorum_delay": lambda: max(map(self._to_quorum, controllers)),
+            "commit_delay": lambda: min(map(self.commit, controllers)),
+            "max_load": lambda: max(self._intact.load.values()),
+            "imbalance": lambda: max(self._intact.load.values()) - min(self._intact.load.values()),
+        }[name]()
+
+    def after(self, name: str, attack: list[Any], cut_copies: Any = ()) -> float:
+        audit = self._audit
+        if name in ("survivors", "cut_off"):
+            hosts = set(self._controllers)
+            wanted = name == "survivors"
+            parts = (
+                each
+                for each in audit.components(attack)
+                if (len(each & hosts) >= audit.quorum(len(hosts))) == wanted
+            )
+            return sum(
+                map(audit.worth, parts)
+                if wanted
+                else (self._weights[v] for each in parts for v in each)
+            )
+        served = service(audit, self._controllers, attack, cut_copies)
+        if name == "max_load_after":
+            return max(served.load.values(), default=0)
+        return max(
+            (delay for node, delay in served.delay.items() if node in self._counted), default=0
+        )
+
+    def worst(self, name: str) -> float | None:
+        """The value under the worst attack on at most k targets, if they are few enough."""
+        audit, values = self._audit, []
+        repeats = self._repeats * (1 if name in WORST_CASES[:2] else 3 * len(self._controllers))
+        for size in range(audit.parameters["attack_size"], -1, -1):
+            if (causes := audit.all_causes(size, repeats)) is None:
+                return None
+            for taken in causes:
+                copies = [
+                    [*link, nth]
+                    for link, nth in (each for each in taken if each not in audit.graph)
+                ]
+                values.append(self.after(name, as_attack(audit.graph, taken), copies))
+        return min(values) if name == "survivors" else max(values)
+
+    def _same(self, what: str, stated: Any, actual: float) -> None:
+        if what == "imbalance" and math.isclose(
+            stated, actual, abs_tol=1e-11 * sum(self._counted.values())
+        ):
+            actual = stated
+        self._audit.same(f"the metric {what}", math.inf if stated is None else stated, actual)
+
+    def _check_downtime(self, stated: float, estimated: bool) -> None:
+        lost, rest = unavailabilities(self._audit, self._controllers)
+        low = _MINUTES * max((lost[node] for node in self._counted), default=0)
+        holds = low <= stated * (1 + 1e-6) and (
+            estimated or stated <= (low + _MINUTES * rest) * (1 + 1e-6)
+        )
+        self._audit.require("the metric downtime is right", holds, f"it is about {low}")
+        if _MINUTES * rest > 1e-6 * stated or estimated:
+            self._audit.leave("the metric downtime, to better than the rarest failures allow")
+
+    def check(
+        self, metrics: Mapping[str, Any], estimated: list[str], entry: Mapping[str, Any]
+    ) -> list[str]:
+        """Return the worst cases that have too many attacks. `entry` may have the worst."""
+        audit, deferred = self._audit, []
+        for name, stated in metrics.items():
+            if name in audit.parameters.get("own", {}):
+                audit.leave(f"the metric {name}, whose function is not saved")
+            elif name == "downtime":
+                self._check_downtime(stated, name in estimated)
+            elif name not in WORST_CASES:
+                self._same(name, stated, self.plain(name))
+            else:
+                if "worst_cases" in entry:
+                    self._check_attack(name, stated, entry)
+                if name in estimated and "worst_cases" not in entry:
+                    audit.leave(f"the estimates of {name}")
+                elif name not in estimated and (worst := self.worst(name)) is not None:
+                    self._same(name, stated, worst)
+                elif name not in estimated:
+                    deferred.append(name)
+        return deferred
+
+    def _check_attack(self, name: str, stated: Any, entry: Mapping[str, Any]) -> None:
+        audit, attack = self._audit, entry["worst_cases"][name]
+        causes, most = entry["causes"].get(name, {}), audit.parameters["attack_size"]
+        audit.attack(attack, most if audit.has_causes else None, causes)
+        audit.at_most("the attack is allowed", 0 if audit.has_causes else len(attack), most)
+        self._same(name, stated, self.after(name, attack, causes.get("cut_copies", ())))
+
+
+def check_requirements(audit: Audit, metrics: Mapping[str, Any]) -> None:
+    for name in audit.parameters.get("require", {}):
+        audit.require(
+            "each requirement is met", meets(audit.parameters, name, metrics[name]), f"not {name}"
+        )
+
+
+def key_of(asked: Mapping[str, Any], name: str, value: Any) -> float:
+    """Less is better."""
+    return math.inf if value is None else -value if is_maximised(asked, name) else value

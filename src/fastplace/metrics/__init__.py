@@ -1,0 +1,1 @@
+"""Each quantity of a placement, written once. It can be a goal, a requirement or a figure."""

@@ -1,0 +1,216 @@
+"""The largest delay and the largest load after the worst attack for each."""
+
+import itertools
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from fastplace.arrays import NO_NODES, Nodes, Reals
+from fastplace.failures.model import rectangular
+from fastplace.kernels.basics import pack
+from fastplace.metrics.criterion import Assessment, OfWeight, nothing
+from fastplace.metrics.delay import OfService
+from fastplace.metrics.kernels.batches import MAX_LOAD, farthest_witness
+from fastplace.metrics.kernels.forest import grow, heaviest_under
+from fastplace.metrics.kernels.worst import Causes, Descent, find_worst
+from fastplace.metrics.service import finite
+from fastplace.search.budget import UNLIMITED, Budget
+from fastplace.search.space import Space
+
+if TYPE_CHECKING:
+    from fastplace.metrics.setting import Setting
+    from fastplace.search.siting import SitingModel
+
+_MAX_ENTRIES, _MAX_WITNESSES = 20_000_000, 4000
+_MAX_SCENARIOS = 200
+_PARALLEL_NODES = 200
+
+
+class Aftermath(OfService):
+    learns = True
+    by_load: ClassVar[bool]
+
+    def __init__(self, name: str, setting: "Setting") -> None:
+        self.attack_size = setting.attack_size_for(name)
+        super().__init__(name, setting)
+        self.failures = setting.failures
+
+    def _value(self, placement: Nodes, attack: Nodes) -> float:
+        if self.failures.needed(len(placement)) > len(placement):
+            return 0.0
+        nearest = self.service.nearest(placement, attack)
+        if self.by_load:
+            return float(nearest.loads(self.setting.network).max())
+        return float(np.fmax.reduce(nearest.delay[self.service.weight > 0], initial=0.0))
+
+    def _learn(self, placement: Nodes, attack: Nodes) -> None:
+        raise NotImplementedError
+
+    @cached_property
+    def _causes(self) -> Causes:
+        arena, targets = self.failures.arena, self.failures.targets
+        size = len(arena.weight)
+        groups = np.arange(size, size + self.failures.group_count).repeat(
+            np.diff(arena.group_start)
+        )
+        cause = np.append(np.arange(size), groups)
+        kept = np.isin(cause, targets)
+        node = np.append(np.arange(size), arena.group_members)[kept]
+        start = np.append(0, np.bincount(node, minlength=size).cumsum())
+        return Causes(start, cause[kept][np.argsort(node, kind="stable")].astype(np.int32))
+
+    def _hitting(self, placement: Nodes) -> Nodes:
+        """The targets that take a controller."""
+        start, cause = self._causes
+        return np.unique(
+            np.concatenate([cause[start[node] : start[node + 1]] for node in placement])
+        )
+
+    def _search_directly(
+        self, placement: Nodes, limit: float, budget: Budget
+    ) -> tuple[list[Nodes], bool]:
+        """With direct delays, only the loss of a controller can raise anything."""
+        hitting = self._hitting(placement)
+        best, most = NO_NODES, self._value(placement, NO_NODES)
+        for size in range(1, min(self.attack_size, len(hitting)) + 1):
+            for attack in map(np.array, itertools.combinations(hitting, size)):
+                if most > limit or budget.expired:
+                    return [best], False
+                if (value := self._value(placement, attack)) > most:
+                    best, most = attack, value
+        return [best], True
+
+    def _search(self, placement: Nodes, limit: float, budget: Budget) -> tuple[list[Nodes], bool]:
+        """Return each lane's worst attack, and whether no other is worse."""
+        failures, size = self.failures, self.attack_size
+        arena = failures.arena._replace(quorum=failures.needed(len(placement)))
+        hitting = self._hitting(placement)
+        targets = np.append(np.setdiff1d(failures.targets, hitting), hitting)  # the last go first
+        intact = self._value(placement, NO_NODES)
+        lanes = budget.lanes if len(arena.weight) > _PARALLEL_NODES else 1
+        quota = budget.steps(0.1) if budget.repeatable else UNLIMITED
+
+        def search(lane: int) -> tuple[Nodes, bool]:
+            options = np.empty((size, len(targets)), np.int32)
+            options[0] = targets
+            attack, best = np.full((2, size), -1, np.int32)
+            left = np.append(len(targets), np.zeros(size, np.int64))
+            moves, seen, listed = np.zeros((3, len(arena.weight) + failures.group_count), np.int64)
+            descent = Descent(
+                options, left, attack, best, moves, seen, listed, np.array([intact, limit])
+            )
+            forest = self.service.forest
+            grow(arena, forest, placement, NO_NODES)
+            done = find_worst(
+                arena,
+                self._causes,
+                forest,
+                placement,
+                self.by_load,
+                descent,
+                (lane, lanes),
+                quota,
+                budget.stop,
+            )
+            return best[best >= 0], done
+
+        attacks, done = zip(*budget.map(search, range(lanes)), strict=True)
+        return list(attacks), all(done)
+
+    def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
+        search = self._search_directly if self.setting.network.direct else self._search
+        attacks, proven = search(placement, limit, budget)
+        values = [self._value(placement, each) for each in attacks]
+        value, attack = max(values), attacks[int(np.argmax(values))]
+        for each in attacks:
+            self._learn(placement, each)
+        return Assessment(value, value, value if proven else np.inf, attack)
+
+
+class MaxDelayAfter(Aftermath):
+    """A witness is a node that was too far under some attack, with its delays under that attack."""
+
+    cost = 3
+    by_load = False
+
+    def __init__(self, name: str, setting: "Setting") -> None:
+        super().__init__(name, setting)
+        self._witnesses = np.zeros((0, setting.network.node_count))
+
+    def _learn(self, placement: Nodes, attack: Nodes) -> None:
+        delay = np.where(
+            self.service.weight > 0, self.service.nearest(placement, attack).delay, np.nan
+        )
+        if not np.isnan(delay).all():
+            row = self.service.row(int(np.nanargmax(delay)), attack)
+            most = min(max(_MAX_ENTRIES // len(row), 16), _MAX_WITNESSES)
+            self._witnesses = np.vstack([self._witnesses[1 - most :], row])
+
+    def keys(self, sets: Nodes, limits: Reals) -> Reals:
+        values = np.empty(len(sets))
+        farthest_witness(self._witnesses, self.failures.needed(sets.shape[1]), sets, limits, values)
+        return finite(values)
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        """A witness that no placement leaves without a quorum needs a controller near it."""
+        if limit < 0:
+            return nothing(space)
+        unreached = (np.isinf(self._witnesses) & space.candidate).sum(axis=1)
+        served = space.size - unreached >= self.failures.needed(space.size)
+        return space.covering(pack(self._witnesses[served] <= limit))
+
+    def constrain(self, model: "SitingModel", limit: float) -> Any:
+        size = model.space.size
+        for row in self._witnesses if limit < np.inf else ():
+            reached, near = (
+                model.among(np.flatnonzero(each)) for each in (row < np.inf, row <= limit)
+            )
+            model.require("near_if_served", reached <= self.failures.needed(size) - 1 + size * near)
+
+
+class MaxLoadAfter(OfWeight, Aftermath):
+    cost = 5
+    by_load = True
+
+    def __init__(self, name: str, setting: "Setting") -> None:
+        super().__init__(name, setting)
+        self._scenarios: list[Nodes] = []
+
+    def _learn(self, placement: Nodes, attack: Nodes) -> None:
+        if len(attack):
+            others = [
+                each for each in self._scenarios if set(each.tolist()) != set(attack.tolist())
+            ]
+            self._scenarios = [attack, *others][:_MAX_SCENARIOS]
+
+    def _directly(self, sets: Nodes, attack: Nodes) -> Reals:
+        """A controller that is down is replaced by a copy of one that is up."""
+        failed = self.failures.failed(attack)
+        weight = self.service.weight.copy()
+        weight[failed] = 0
+        up = ~np.isin(sets, failed)
+        spare = np.take_along_axis(sets, up.argmax(axis=1)[:, None], axis=1)
+        loads = self.service.measure(np.where(up, sets, spare), MAX_LOAD, weight)
+        return np.where(up.sum(axis=1) >= self.failures.needed(sets.shape[1]), loads, 0)
+
+    def keys(self, sets: Nodes, limits: Reals) -> Reals:
+        values = self.service.measure(sets, MAX_LOAD)
+        if self.setting.network.direct:
+            for attack in self._scenarios if self.service.is_dense else ():
+                rows = values <= limits
+                values[rows] = np.maximum(values[rows], self._directly(sets[rows], attack))
+        elif self._scenarios and (rows := values <= limits).any():
+            arena = self.failures.arena._replace(quorum=self.failures.needed(sets.shape[1]))
+            raised, stop = values[rows], self.setting.budget.stop
+            heaviest_under(
+                arena,
+                self.service.forest,
+                rectangular(self._scenarios),
+                sets[rows],
+                limits[rows],
+                raised,
+                stop,
+            )
+            values[rows] = raised
+        return values

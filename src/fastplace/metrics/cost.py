@@ -1,0 +1,110 @@
+"""What the sites themselves add up to: their number, cost, moves and spread."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fastplace.arrays import Nodes, Reals
+from fastplace.errors import counted, warn
+from fastplace.kernels.basics import pack
+from fastplace.metrics.criterion import Covered, Criterion, nothing
+from fastplace.search.space import Space
+
+if TYPE_CHECKING:
+    from fastplace.metrics.setting import Setting
+    from fastplace.search.siting import SitingModel
+
+_MAX_BITS = 200_000_000
+
+
+def _floor(limit: float) -> int:
+    return int(min(np.floor(limit), 2**30))
+
+
+class Controllers(Covered):
+    def keys(self, sets: Nodes, limits: Reals) -> Reals:
+        return np.full(len(sets), float(sets.shape[1]))
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        return space if space.size <= limit else nothing(space)
+
+
+class Cost(Criterion):
+    unit = "money"
+
+    def __init__(self, name: str, setting: "Setting") -> None:
+        super().__init__(name, setting)
+        self._price = np.nan_to_num(setting.network.column("cost"), nan=1.0)
+        self._whole = bool((self._price % 1 == 0).all())
+
+    def keys(self, sets: Nodes, limits: Reals) -> Reals:
+        return self._price[sets].sum(axis=1)
+
+    def tied(self, keys: Reals) -> Reals:
+        return keys if self._whole else super().tied(keys)
+
+    def limit(self, level: float) -> float:
+        return level if self._whole else super().limit(level)
+
+    def below(self, key: Any) -> Any:
+        return key - 0.5 if self._whole else super().below(key)
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        """For each j, fewer than j sites are so dear that j leave too little for the rest."""
+        free = space.size - len(space.fixed)
+        cheapest = np.append(0, np.sort(self._price[space.choices])[:free].cumsum())
+        money = limit + 1e-13 * abs(limit) - self._price[space.fixed].sum()
+        if len(cheapest) <= free or cheapest[-1] > money:
+            return nothing(space)
+        counts = np.arange(1, min(free, 20) + 1)
+        dear = self._price > ((money - cheapest[free - counts]) / counts)[:, None]
+        dear[:, space.fixed] = False
+        return space.at_most(pack(dear), counts - 1)
+
+    def constrain(self, model: "SitingModel", limit: float) -> Any:
+        unit = self._price.max() / 1000 or 1.0
+        cost = model.priced(self._price / unit)
+        if limit < np.inf:
+            model.require("within_cost", cost <= limit / unit)
+        return cost
+
+
+class MovedSites(Covered):
+    def _is_today(self) -> Any:
+        return np.bincount(self.setting.today, minlength=self.setting.network.node_count) > 0
+
+    def keys(self, sets: Nodes, limits: Reals) -> Reals:
+        return len(self.setting.today) - np.isin(sets, self.setting.today).sum(axis=1, dtype=float)
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        return space.covering(pack(self._is_today()[None]), len(self.setting.today) - _floor(limit))
+
+
+class MostAlike(Covered):
+    """The most controllers that share one value of a column. A blank is shared with no other."""
+
+    def __init__(self, name: str, setting: "Setting", title: str) -> None:
+        super().__init__(name, setting)
+        self.title = title
+        cells = setting.network.labels[title]
+        numbers: dict[str | int, int] = {}
+        values = (node if cell is None else cell for node, cell in enumerate(cells))
+        self._group = np.array([numbers.setdefault(each, len(numbers)) for each in values])
+        if blank := cells.count(None):
+            warn(f'{counted(blank, "node")} with no "{title}" count as sharing it with no other')
+
+    def keys(self, sets: Nodes, limits: Reals) -> Reals:
+        groups = np.sort(self._group[sets], axis=1)
+        most = np.ones(len(sets))
+        for step in range(1, sets.shape[1]):
+            if not (repeats := (groups[:, step:] == groups[:, :-step]).any(axis=1)).any():
+                break
+            most += repeats
+        return most
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        if limit < 1:
+            return nothing(space)
+        sizes = np.bincount(self._group)
+        large = np.argsort(-sizes)[: min((sizes > limit).sum(), _MAX_BITS // len(self._group))]
+        return space.at_most(pack(self._group == large[:, None]), _floor(limit))

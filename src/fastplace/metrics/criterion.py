@@ -1,0 +1,143 @@
+"""What a metric offers to a search."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from fastplace.arrays import NO_NODES, Nodes, Reals
+from fastplace.errors import NoIlp
+from fastplace.kernels.basics import pack
+from fastplace.search.budget import Budget
+from fastplace.search.space import Space
+
+if TYPE_CHECKING:
+    from fastplace.metrics.setting import Setting
+    from fastplace.search.siting import SitingModel
+
+
+class Assessment(NamedTuple):
+    """A placement's true key lies from `low` to `high`. `key` is the figure to report."""
+
+    key: float
+    low: float
+    high: float
+    attack: Nodes = NO_NODES  # of a worst case
+
+    @property
+    def is_proven(self) -> bool:
+        return self.low >= self.high
+
+
+class Relaxed(NamedTuple):
+    """What the engine of one metric finds, when it knows of no other."""
+
+    placement: Nodes
+    bound: float  # no key is less; infinite if the placement is proven best
+
+
+def rounded(keys: Reals, digits: int = 11) -> Reals:
+    """Let equal sums tie, in whatever order they were added."""
+    fraction, exponent = np.frexp(keys)
+    return np.ldexp(np.round(fraction, digits), exponent)
+
+
+def nothing(space: Space) -> Space:
+    return space.covering(pack(np.zeros((1, len(space.candidate)), np.bool_)))
+
+
+class Criterion:
+    """A metric, as a key of which less is better. Only `keys` must be written."""
+
+    unit: ClassVar[str] = "count"  # or "money", "delay", "weight", "minutes" or "own"
+    is_threadsafe = True
+    sign = 1  # from a key to the metric's value
+    cost: ClassVar[int] = 0  # cheap ones are tested first
+    learns: ClassVar[bool] = False  # whether `keys` are lower bounds, which `assess` raises
+
+    def __init__(self, name: str, setting: "Setting") -> None:
+        self.name = name
+        self.setting = setting
+
+    @property
+    def has_engine(self) -> bool:
+        return False
+
+    @property
+    def is_covered(self) -> bool:
+        """Whether `restrict` leaves only placements that meet the limit."""
+        return False
+
+    def prepare(self, placement: Nodes) -> None:
+        """Get ready for batches of placements like this one, which may come on several threads."""
+
+    def keys(self, sets: Nodes, limits: Reals) -> Reals:
+        """A key for each row. Of one that is above its limit, any value above the limit will do."""
+        raise NotImplementedError
+
+    def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
+        """Find the true key, or only that it is above the limit."""
+        key = float(self.keys(placement[None], np.full(1, np.inf))[0])
+        return Assessment(key, key, key)
+
+    def tied(self, keys: Reals) -> Reals:
+        """Keys as they are compared among placements."""
+        return keys if self.unit == "count" else rounded(keys)
+
+    def limit(self, level: float) -> float:
+        """The largest key that meets a required level."""
+        key = self.sign * level
+        return key + 1e-9 * abs(key)
+
+    def below(self, key: Any) -> Any:
+        """The largest key that is better than this one."""
+        return key - 1e-10 * abs(key) - 1e-300
+
+    def level_with(self, key: Any) -> Any:
+        """The largest key that ties with this one."""
+        return 2 * key - self.below(key)
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        """Leave out some placements that are known to be above the limit."""
+        return space
+
+    def constrain(self, model: "SitingModel", limit: float) -> Any:
+        """Add to an ILP what `restrict` leaves unsaid. Return the key, if that is an expression."""
+        raise NoIlp(f"{self.name} is not linear, so the ILP cannot take it; use another method")
+
+    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+        """Minimise the key by its dedicated engine, if it `has_engine`."""
+        raise NotImplementedError
+
+
+class Covered(Criterion):
+    """One that `restrict` describes in full."""
+
+    @property
+    def is_covered(self) -> bool:
+        return True
+
+    def constrain(self, model: "SitingModel", limit: float) -> Any:
+        return None
+
+
+class OfWeight(Criterion):
+    """Sums and differences of weights: exact if those are whole, else to the total's noise."""
+
+    unit = "weight"
+
+    @cached_property
+    def _grid(self) -> float:
+        weight = self.setting.network.column("weight")
+        if (weight % 1 == 0).all() and weight.sum() < 2**53:
+            return 0.0
+        return float(2.0 ** np.ceil(np.log2(weight.sum() * 1e-12)))
+
+    def tied(self, keys: Reals) -> Reals:
+        return np.round(keys / self._grid) * self._grid if self._grid else keys
+
+    def limit(self, level: float) -> float:
+        return level + self._grid
+
+    def below(self, key: Any) -> Any:
+        return key - (self._grid or 1) / 2

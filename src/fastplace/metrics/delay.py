@@ -1,0 +1,187 @@
+"""Delays and loads in the intact network."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from fastplace.arrays import Distances, Nodes, Reals
+from fastplace.delays.least import least_delay
+from fastplace.delays.matrix import Delays
+from fastplace.kernels.basics import pack
+from fastplace.metrics.criterion import Covered, Criterion, OfWeight, Relaxed, nothing
+from fastplace.metrics.kernels.batches import IMBALANCE, MAX_DELAY, MAX_LOAD, MEAN_DELAY
+from fastplace.search.budget import Budget
+from fastplace.search.space import Space
+
+if TYPE_CHECKING:
+    from fastplace.metrics.setting import Setting
+    from fastplace.search.siting import SitingModel
+
+
+class OfService(Criterion):
+    """Those that need lengths."""
+
+    unit = "delay"
+    cost = 2
+    figure: ClassVar[int]
+
+    def __init__(self, name: str, setting: "Setting") -> None:
+        super().__init__(name, setting)
+        self.service = setting.service
+
+    def prepare(self, placement: Nodes) -> None:
+        self.service.prepare()
+
+    def keys(self, sets: Nodes, limits: Reals) -> Reals:
+        return self.service.measure(sets, self.figure)
+
+    @property
+    def _suits_delay(self) -> bool:
+        """The engines of `delay` know no missing entries."""
+        network = self.setting.network
+        pairs = network.node_count * (network.node_count - 1) // 2
+        return not network.direct or network.link_count in (0, pairs)
+
+    def _by_delay(
+        self, goal: str, space: Space, start: Nodes, method: str, budget: Budget
+    ) -> Relaxed:
+        return Relaxed(
+            *least_delay(Delays(self.setting.network, budget), space, goal, start, budget, method)
+        )
+
+
+class MaxDelay(OfService, Covered):
+    figure = MAX_DELAY
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        if not self.service.is_dense:
+            return space
+        near = self.service.matrix <= limit
+        rows = pack(near)[(self.service.weight > 0) & ~near.all(axis=1)]
+        return space.covering(rows) if limit >= 0 else nothing(space)
+
+    @property
+    def is_covered(self) -> bool:
+        return self.service.is_dense
+
+    @property
+    def has_engine(self) -> bool:
+        return self._suits_delay and self.service.is_dense and bool(self.service.weight.all())
+
+    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+        return self._by_delay("max-sc", space, start, method, budget)
+
+
+class MeanDelay(OfService):
+    figure = MEAN_DELAY
+
+    def constrain(self, model: "SitingModel", limit: float) -> Any:
+        from fastplace.delays.ilp import total_delay
+
+        service = self.service
+        unit = service.matrix.max(where=service.matrix < 1e150, initial=0) / 1000 or 1.0
+        mean = total_delay(
+            model, service.matrix / unit, service.weight / (service.total or 1), 1e100
+        )
+        if limit < np.inf:
+            model.require("within_mean_delay", mean <= limit / unit)
+        return mean
+
+    @property
+    def has_engine(self) -> bool:
+        weight = self.service.weight
+        return self._suits_delay and self.service.is_dense and weight.min() == weight.max() > 0
+
+    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+        size = self.setting.network.node_count
+        scale = (size - space.size) / size  # its mean is over the nodes without a controller
+        found = self._by_delay("avg-sc", space, start, method, budget.scaled(scale))
+        return found._replace(bound=found.bound * scale if scale else np.inf)
+
+
+class MaxLoad(OfWeight, OfService):
+    cost = 3
+    figure = MAX_LOAD
+
+
+class Imbalance(MaxLoad):
+    figure = IMBALANCE
+
+
+class AmongControllers(OfService):
+    cost = 1
+
+    def _of(self, apart: Distances, sets: Nodes) -> Reals:
+        raise NotImplementedError
+
+    def keys(self, sets: Nodes, limits: Reals) -> Reals:
+        parts = np.array_split(sets, sets.size * sets.shape[1] // 2**21 + 1)
+        return np.concatenate([self._of(self.service.apart(each), each) for each in parts])
+
+    def _to_quorum(self, apart: Distances) -> Distances:
+        """By leader: the delay to the last controller that it needs."""
+        quorum = self.setting.failures.needed(apart.shape[1])
+        if quorum > apart.shape[1]:
+            return np.full(apart.shape[:2], np.inf)
+        return np.sort(apart, axis=2)[:, :, quorum - 1]
+
+
+class MaxDelayBetween(AmongControllers, Covered):
+    def _of(self, apart: Distances, sets: Nodes) -> Reals:
+        return apart.max(axis=(1, 2))
+
+    @property
+    def is_covered(self) -> bool:
+        return self.service.is_dense
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        if limit < 0:
+            return nothing(space)
+        if not self.service.is_dense or (near := self.service.matrix <= limit).all():
+            return space
+        bits = pack(near & near.T)
+        return replace(space, compatible=bits & space.compatible if len(space.compatible) else bits)
+
+
+class MeanDelayBetween(AmongControllers):
+    def _of(self, apart: Distances, sets: Nodes) -> Reals:
+        return apart.sum(axis=(1, 2)) / max(sets.shape[1] * (sets.shape[1] - 1), 1)
+
+    def constrain(self, model: "SitingModel", limit: float) -> Any:
+        from fastplace.delays.ilp import total_between
+
+        matrix = self.service.matrix
+        unit = matrix.max(where=matrix < 1e150, initial=0) / 1000 or 1.0
+        pairs = max(model.space.size * (model.space.size - 1) // 2, 1)
+        mean = total_between(model, matrix / unit / pairs, 1e100)
+        if limit < np.inf:
+            model.require("within_mean_between", mean <= limit / unit)
+        return mean
+
+    @property
+    def has_engine(self) -> bool:
+        return self._suits_delay and self.service.is_dense
+
+    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+        return self._by_delay("avg-cc", space, start, method, budget)
+
+
+class QuorumDelay(AmongControllers):
+    def _of(self, apart: Distances, sets: Nodes) -> Reals:
+        return self._to_quorum(apart).max(axis=1)
+
+    def constrain(self, model: "SitingModel", limit: float) -> Any:
+        quorum = self.setting.failures.needed(model.space.size)
+        for leader, row in zip(model.sited, self.service.matrix, strict=True):
+            model.require(
+                "near_its_quorum", model.among(np.flatnonzero(row <= limit)) >= quorum * leader
+            )
+
+
+class CommitDelay(AmongControllers):
+    def by_leader(self, sets: Nodes) -> Distances:
+        return 2 * (self.service.remoteness(sets) + self._to_quorum(self.service.apart(sets)))
+
+    def _of(self, apart: Distances, sets: Nodes) -> Reals:
+        return 2 * (self.service.remoteness(sets) + self._to_quorum(apart)).min(axis=1)

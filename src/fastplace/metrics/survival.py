@@ -1,0 +1,147 @@
+"""The weight that is served, or cut off, under the worst attack."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fastplace.arrays import NO_NODES, Nodes, Reals
+from fastplace.attacks.adversary import FullAdversary
+from fastplace.attacks.cut_off import most_cut_off
+from fastplace.attacks.interdiction import ScoredAttack
+from fastplace.attacks.pool import extend_pool, label_pool
+from fastplace.defence import search
+from fastplace.defence.cuts import CutPool
+from fastplace.defence.master import Master
+from fastplace.kernels.pool import new_occupancy
+from fastplace.metrics.criterion import Assessment, Criterion, OfWeight, Relaxed, nothing, rounded
+from fastplace.metrics.kernels.batches import most_lost
+from fastplace.search.budget import Budget
+from fastplace.search.space import Space
+
+if TYPE_CHECKING:
+    from fastplace.metrics.setting import Setting
+    from fastplace.search.siting import SitingModel
+
+
+class Pooled(Criterion):
+    """Its key is the most, over the attacks, of what is at stake less what is served."""
+
+    unit = "weight"
+    cost = 4
+    learns = True
+
+    def __init__(self, name: str, setting: "Setting") -> None:
+        super().__init__(name, setting)
+        self.failures = setting.failures
+        self.attack_size = setting.attack_size_for(name)
+        self._known = label_pool(self.failures, [NO_NODES]), np.array([self._at_stake(NO_NODES)])
+
+    def _at_stake(self, attack: Nodes) -> float:
+        return 0.0
+
+    def _learn(self, attack: Nodes) -> None:
+        pool = extend_pool(self._known[0], self.failures, [attack])
+        self._known = pool, np.append(self._known[1], self._at_stake(attack))[-len(pool.odds) :]
+
+    def keys(self, sets: Nodes, limits: Reals) -> Reals:
+        pool, at_stake = self._known
+        pool = pool._replace(quorum=self.failures.needed(sets.shape[1]))
+        values = np.empty(len(sets))
+        most_lost(pool, at_stake, sets, limits, new_occupancy(pool), values)
+        return values
+
+    def constrain(self, model: "SitingModel", limit: float) -> Any:
+        from fastplace.search.milp import weighted
+
+        pool, at_stake = self._known
+        quorum = self.failures.needed(model.space.size)
+        unit = self.failures.total / 1000 or 1.0
+        for labels, stake in zip(pool.label.T, at_stake, strict=True) if limit < np.inf else ():
+            terms = []
+            for component in np.setdiff1d(labels, [0]):
+                hosted = model.binary("hosted")
+                model.require(
+                    "needs_a_quorum",
+                    quorum * hosted <= model.among(np.flatnonzero(labels == component)),
+                )
+                terms.append((hosted, float(pool.worth[component]) / unit))
+            model.require("survives_attack", weighted(terms) >= (stake - limit) / unit - 1e-6)
+
+
+class Survivors(Pooled):
+    sign = -1
+
+    def __init__(self, name: str, setting: "Setting") -> None:
+        super().__init__(name, setting)
+        self._by_quorum: dict[int, tuple[FullAdversary, CutPool]] = {}
+        self._settled: dict[bytes, ScoredAttack] = {}  # what the engine knows of its placements
+
+    @property
+    def has_engine(self) -> bool:
+        return True
+
+    def _opponent(self, size: int) -> tuple[FullAdversary, CutPool]:
+        quorum, budget = self.failures.needed(size), self.setting.budget
+        if quorum not in self._by_quorum:
+            failures = self.failures.sized(max(size, quorum))
+            adversary = FullAdversary(failures, self.attack_size, [], budget)
+            self._by_quorum[quorum] = adversary, CutPool(failures, self.attack_size, budget)
+        return self._by_quorum[quorum]
+
+    def tied(self, keys: Reals) -> Reals:
+        return keys if self.failures.precision.error == 0 else rounded(keys, 13)
+
+    def limit(self, level: float) -> float:
+        return np.nextafter(-self.failures.just_below(level), -np.inf)
+
+    def below(self, key: Any) -> Any:
+        return key - self.failures.margin(key) - 1e-300
+
+    def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
+        adversary, cuts = self._opponent(len(placement))
+        floor = max(np.nextafter(-limit, -np.inf), -1.0)
+        worst, breaches = self._settled.get(np.sort(placement).tobytes()), list[Nodes]()
+        if worst is None:
+            worst, breaches, _ = adversary.challenge(placement, floor, floor, budget)
+        if (
+            worst.value > max(floor, worst.bound + self.failures.margin(worst.bound))
+            and not budget.expired
+        ):
+            worst = adversary.confirm(placement, worst, budget)
+        self._learn(worst.attack)
+        for attack in [worst.attack, *breaches]:
+            cuts.add(placement, attack, max(floor, worst.value + self.failures.margin(worst.value)))
+        value = self.failures.value(placement, worst.attack)
+        proven = value <= worst.bound + self.failures.margin(worst.bound)
+        return Assessment(-value, -value, -value if proven else -worst.bound, worst.attack)
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        if -limit > self.failures.intact * (1 + 1e-12):
+            return nothing(space)
+        return self._opponent(space.size)[1].above(space, np.nextafter(-limit, -np.inf))
+
+    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+        adversary, cuts = self._opponent(space.size)
+        master = Master(space, adversary, budget, twins=self.setting.is_symmetric)
+        search.run(master, method, start, budget)
+        placement, worst = master.proven or master.leader
+        self._settled[np.sort(placement).tobytes()] = worst
+        if not self.setting.is_symmetric:
+            cuts.inherit(master.cuts)
+        closed = master.proven and master.bound <= worst.value + self.failures.margin(worst.value)
+        return Relaxed(placement, np.inf if closed else -master.bound)
+
+
+class CutOffWeight(Pooled, OfWeight):
+    def _at_stake(self, attack: Nodes) -> float:
+        return float(np.delete(self.failures.arena.weight, self.failures.failed(attack)).sum())
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        return space if limit >= 0 else nothing(space)
+
+    def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
+        attack, weight, proven = most_cut_off(
+            self.failures, placement, self.attack_size, limit, budget
+        )
+        self._learn(attack)
+        return Assessment(weight, weight, weight if proven else np.inf, attack)

@@ -1,0 +1,1 @@
+"""The search for any goals under any requirements, over the metrics."""

@@ -1,0 +1,54 @@
+"""Which requirements cannot be met together, and how near each can come."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from fastplace.arrays import NO_NODES
+from fastplace.metrics.criterion import Criterion
+from fastplace.planning.model import Aims
+from fastplace.planning.search import Planner
+from fastplace.search.budget import Budget
+from fastplace.search.space import Space
+
+
+class Conflict(NamedTuple):
+    best: dict[Criterion, float | None]  # the key that the others in the conflict allow
+    is_proven: bool  # that the set is least, and each value best
+
+
+def _solve(
+    goals: list[Criterion],
+    limits: Mapping[Criterion, float],
+    spaces: Sequence[Space],
+    budget: Budget,
+) -> Planner:
+    planner = Planner(Aims(goals, limits, budget), spaces, NO_NODES, budget)
+    planner.run("auto", budget)
+    return planner
+
+
+def is_feasible(limits: Mapping[Criterion, float], spaces: Sequence[Space], budget: Budget) -> bool:
+    return _solve([], limits, spaces, budget.aside()).aims.best is not None
+
+
+def least_conflict(
+    limits: Mapping[Criterion, float], spaces: Sequence[Space], budget: Budget
+) -> Conflict:
+    """Drop each requirement without which the rest still conflict, the dearest to test first."""
+    kept = dict(limits)
+    best: dict[Criterion, float | None] = {}
+    proven = True
+    for index, criterion in enumerate(sorted(limits, key=lambda each: -each.cost)):
+        rest = {each: kept[each] for each in kept if each is not criterion}
+        planner = _solve([], rest, spaces, budget.share(0.6 / (len(limits) - index)).aside())
+        if planner.is_finished and planner.aims.best is None:
+            kept = rest
+        else:
+            proven &= planner.aims.best is not None and planner.aims.is_proven
+    for index, criterion in enumerate(kept):
+        rest = {each: kept[each] for each in kept if each is not criterion}
+        planner = _solve([criterion], rest, spaces, budget.share(1 / (len(kept) - index)).aside())
+        answers = planner.aims.answers()
+        best[criterion] = answers[0].figures[criterion].key if answers else None
+        proven &= planner.is_finished and planner.aims.is_proven
+    return Conflict(best, proven)

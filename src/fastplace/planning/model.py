@@ -1,0 +1,200 @@
+"""Goals and requirements as one objective, and the best placements under it so far."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fastplace.arrays import Integers, Nodes, Reals
+from fastplace.metrics.criterion import Assessment, Criterion
+from fastplace.search.budget import Budget
+from fastplace.search.front import Archive, Front
+from fastplace.search.local import Scored
+from fastplace.search.space import Space
+
+_SHORTLIST = 256
+_FEW = 2000  # placements, which one thread sifts
+
+
+class Appraisal(NamedTuple):
+    placement: Nodes
+    figures: dict[Criterion, Assessment]
+    is_proven: bool  # that it meets each requirement, and has these values
+
+
+class Aims:
+    """A row of keys has the goals and then the tie-break, which is 0 if there is none."""
+
+    def __init__(
+        self,
+        goals: Sequence[Criterion],
+        limits: Mapping[Criterion, float],
+        budget: Budget,
+        *,
+        tie_break: Criterion | None = None,
+        front: bool = False,
+    ) -> None:
+        self.goals = list(goals)
+        self.limits = dict(limits)
+        self.columns = [*goals, tie_break] if tie_break and tie_break not in goals else self.goals
+        self.criteria = sorted(dict.fromkeys([*self.columns, *limits]), key=lambda each: each.cost)
+        self.width = len(goals) + 1
+        self.is_front = front
+        self.archive = self.new_archive()
+        self._sure = self.new_archive()
+        self._appraisals: dict[bytes, Appraisal] = {}  # of those that ever entered an archive
+        self._unproven = 0
+        self._prepared: set[int] = set()
+        self._budget = budget
+        self.bound = -np.inf  # on the first key
+
+    def new_archive(self) -> Archive:
+        return Front(self.width, len(self.goals)) if self.is_front else Archive(self.width)
+
+    @property
+    def best(self) -> Scored | None:
+        return self.archive.members[0] if self.archive.members else None
+
+    def appraisal(self, scored: Scored) -> Appraisal:
+        return self._appraisals[np.sort(scored.nodes).tobytes()]
+
+    @property
+    def is_proven(self) -> bool:
+        return all(self.appraisal(each).is_proven for each in self.archive.members)
+
+    def answers(self) -> list[Appraisal]:
+        """A guarantee goes before a better-looking estimate."""
+        archive = self._sure if self._sure.members and not self.is_front else self.archive
+        return list(map(self.appraisal, archive.members))
+
+    def prepare(self, placement: Nodes) -> None:
+        if len(placement) not in self._prepared:
+            self._prepared.add(len(placement))
+            for criterion in self.criteria:
+                criterion.prepare(placement)
+
+    def restrict(self, space: Space, further: Mapping[Criterion, float] | None = None) -> Space:
+        for criterion in self.criteria:
+            limit = min(self.limits.get(criterion, np.inf), (further or {}).get(criterion, np.inf))
+            if limit < np.inf:
+                space = criterion.restrict(space, limit)
+        return space
+
+    def _blank(self, count: int) -> Reals:
+        keys = np.zeros((count, self.width))
+        keys[:, : len(self.columns)] = -np.inf
+        return keys
+
+    def _limits(self, criterion: Criterion, keys: Reals, archive: Archive) -> Reals:
+        limits = np.full(len(keys), self.limits.get(criterion, np.inf))
+        if criterion in self.columns:
+            key, may_tie = archive.limits(keys, self.columns.index(criterion))
+            known = np.isfinite(key)
+            key[known] = np.where(
+                may_tie[known], criterion.level_with(key[known]), criterion.below(key[known])
+            )
+            limits = np.minimum(limits, key)
+        return limits
+
+    def sift(self, sets: Nodes, archive: Archive) -> tuple[Integers, Reals]:
+        """The rows that may meet the requirements and enter the archive, with their keys."""
+        rows, keys = np.arange(len(sets)), self._blank(len(sets))
+        for criterion in self.criteria:
+            if len(rows) == 0:
+                break
+            limits = self._limits(criterion, keys, archive)
+            values = criterion.keys(sets[rows], limits)
+            kept = values <= limits
+            if criterion in self.columns:
+                keys[:, self.columns.index(criterion)] = criterion.tied(values)
+            rows, keys = rows[kept], keys[kept]
+        wanted = archive.wants(keys)
+        return rows[wanted], keys[wanted]
+
+    def _appraise(
+        self, placement: Nodes, hoped: Reals, budget: Budget
+    ) -> tuple[Appraisal, Reals] | None:
+        """Assess each metric, until one shows that the placement is of no interest."""
+        figures: dict[Criterion, Assessment] = {}
+        keys = hoped[None].copy()
+        proven = True
+        for criterion in self.criteria:
+            limit = float(self._limits(criterion, keys, self.archive)[0])
+            found = figures[criterion] = criterion.assess(placement, limit, budget.aside())
+            proven &= found.high <= self.limits.get(criterion, np.inf)
+            if criterion in self.columns:
+                keys[0, self.columns.index(criterion)] = criterion.tied(np.array([found.low]))[0]
+                proven &= found.is_proven
+            if found.low > limit or not self.archive.wants(keys)[0]:
+                return None
+        return Appraisal(placement, figures, proven), keys[0]
+
+    def consider(
+        self, placement: Nodes, budget: Budget, hoped: Reals | None = None, *, last: bool = False
+    ) -> bool:
+        """Keep a placement if it belongs among the best. Proofs that fail get ever less time."""
+        share = 1.0 if last else 0.3 / (1 + self._unproven) ** 2
+        hoped = self._blank(1)[0] if hoped is None else hoped
+        found = self._appraise(
+            placement, hoped, budget.grace(0.2).share(share) if last else self._budget.share(share)
+        )
+        if found is None:
+            return False
+        appraisal, keys = found
+        scored = Scored(tuple(keys.tolist()), placement)
+        self._appraisals[np.sort(placement).tobytes()] = appraisal
+        self._unproven += not appraisal.is_proven
+        if not self.archive.add(scored):
+            return False
+        if appraisal.is_proven:
+            self._sure.add(scored)
+        self.report(budget)
+        return True
+
+    def report(self, budget: Budget) -> None:
+        if self.goals and self.archive.members:
+            first = self.answers()[0]
+            sign = self.goals[0].sign
+            bound = sign * self.bound if self.bound > -np.inf else None
+            budget.report(sign * first.figures[self.goals[0]].key, bound, certain=first.is_proven)
+            budget.note_progress()
+
+    def offer(self, sets: Nodes, budget: Budget) -> bool:
+        """Consider each of some placements that may belong here. Return whether time sufficed."""
+        if len(sets):
+            self.prepare(sets[0])
+        while len(sets):
+            if budget.expired:
+                return False
+            threaded = len(sets) > _FEW and all(each.is_threadsafe for each in self.criteria)
+            parts = np.array_split(sets, budget.threads if threaded else 1)
+            sifted = budget.map(lambda part: self.sift(part, self.archive), parts)
+            sets = np.concatenate(
+                [part[rows] for part, (rows, _) in zip(parts, sifted, strict=True)]
+            )
+            keys = np.concatenate([keys for _, keys in sifted])
+            order = np.lexsort(keys.T[::-1])
+            if len(sets) > _SHORTLIST:
+                self.offer(sets[order[:_SHORTLIST]], budget)
+                sets = sets[np.sort(order[_SHORTLIST:])]
+            elif len(sets):
+                self.consider(sets[order[0]].copy(), budget, keys[order[0]])
+                sets = sets[order[1:]]
+        return not budget.expired
+
+    def confirm(self, budget: Budget) -> bool:
+        """Spend the rest of the time on unproven worst cases. Return whether no key changed."""
+        before = self.archive.keys
+        doubtful = [each for each in self.archive.members if not self.appraisal(each).is_proven]
+        if not doubtful or budget.expired:
+            return True
+        earlier = [each.placement for each in self._appraisals.values() if not each.is_proven]
+        self.archive.clear()
+        for each in self._sure.members:
+            self.archive.add(each)
+        for index, each in enumerate(doubtful):
+            self.consider(each.nodes, budget.share(0.9 / (len(doubtful) - index)), last=True)
+        for placement in reversed(earlier):
+            if not self.archive.members:
+                self.consider(placement, budget, last=True)
+        return np.array_equal(before, self.archive.keys)

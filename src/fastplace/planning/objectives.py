@@ -1,0 +1,58 @@
+"""Goals and requirements as the local and genetic searches see them."""
+
+import numpy as np
+
+from fastplace.arrays import Nodes, Reals
+from fastplace.planning.model import Aims
+from fastplace.search.front import Archive
+from fastplace.search.local import Objective, Scored, with_each
+
+
+class Penalised(Objective):
+    """The keys of `Aims`, after a first one that says by how much the requirements are missed."""
+
+    def __init__(self, aims: Aims, neighbours: int) -> None:
+        self._aims = aims
+        self.neighbours = neighbours
+
+    def keys(self, sets: Nodes) -> Reals:
+        aims = self._aims
+        keys = np.zeros((len(sets), 1 + aims.width))
+        for criterion in aims.criteria:
+            values = criterion.keys(sets, np.full(len(sets), np.inf))
+            if (limit := aims.limits.get(criterion)) is not None:
+                keys[:, 0] += np.clip(
+                    (values - limit) / max(abs(limit), 1e-9 if limit else 1), 0, 1e12
+                )
+            if criterion in aims.columns:
+                keys[:, 1 + aims.columns.index(criterion)] = criterion.tied(values)
+        return keys
+
+    def swap_keys(self, chosen: Nodes, slot: int, nodes: Nodes) -> Reals:
+        """From a placement that meets the requirements, only a better one need be scored."""
+        current = self.score(chosen)
+        sets = with_each(np.delete(chosen, slot), nodes)
+        if current.key[0]:
+            return self.keys(sets)
+        rival = Archive(self._aims.width)
+        rival.add(Scored(current.key[1:], chosen))
+        rows, better = self._aims.sift(sets, rival)
+        keys = np.full((len(sets), 1 + self._aims.width), np.inf)
+        keys[rows, 0] = 0
+        keys[rows, 1:] = better
+        return keys
+
+
+class Strict(Objective):
+    """The keys of `Aims`, which are infinite where a requirement is missed."""
+
+    def __init__(self, aims: Aims, neighbours: int, width: int) -> None:
+        self._aims = aims
+        self._width = width
+        self.neighbours = neighbours
+
+    def keys(self, sets: Nodes) -> Reals:
+        rows, found = self._aims.sift(sets, Archive(self._aims.width))
+        keys = np.full((len(sets), self._width), np.inf)
+        keys[rows] = found[:, : self._width]
+        return keys

@@ -1,0 +1,112 @@
+"""Proofs that no placement is better: by listing those that nothing rules out, or by ILP."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fastplace.arrays import Nodes
+from fastplace.metrics.criterion import Criterion
+from fastplace.planning.model import Aims
+from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.space import Listing, Space
+
+_FIRST_BATCHES = 4
+_MAX_BATCH = 16_384
+
+
+def better_at(aims: Aims, column: int) -> dict[Criterion, float]:
+    """The limits of a placement that ties with the best up to a column, and wins there."""
+    if aims.best is None or aims.is_front or column >= len(aims.columns):
+        return {}
+    keys = dict(zip(aims.columns[: column + 1], aims.best.key, strict=False))
+    limits = {criterion: criterion.level_with(key) for criterion, key in keys.items()}
+    last = aims.columns[column]
+    return limits | {last: last.below(keys[last])}
+
+
+def _is_settled(aims: Aims, column: int) -> bool:
+    if aims.best is None or aims.is_front:
+        return False
+    if column == 0 and aims.columns:
+        return aims.columns[0].below(aims.best.key[0]) < aims.bound
+    return column >= len(aims.columns)
+
+
+def _list(aims: Aims, space: Space, column: int, batches: int, budget: Budget) -> bool:
+    """Go through up to so many batches, and return whether that was all."""
+    listing = Listing(aims.restrict(space, better_at(aims, column)))
+    width = int(np.clip(2**21 // len(space.candidate), 4, _MAX_BATCH))
+    for _, batch in zip(range(batches), listing.batches(budget, width), strict=False):
+        if not aims.offer(batch, budget):
+            return False
+        if _is_settled(aims, column):
+            return True
+    return listing.complete
+
+
+def _narrows(criterion: Criterion) -> bool:
+    return type(criterion).restrict is not Criterion.restrict
+
+
+def by_listing(aims: Aims, spaces: Sequence[Space], budget: Budget, most: float = np.inf) -> int:
+    """Return how many columns of keys are proven best. Listings restart as more is learnt."""
+    for column in range(aims.width):
+        waiting, batches = list(spaces), _FIRST_BATCHES
+        while waiting and not _is_settled(aims, column):
+            if budget.expired or batches > 4 * most:
+                return column
+            waiting = [each for each in waiting if not _list(aims, each, column, batches, budget)]
+            batches *= 8
+        if aims.best is None or aims.is_front:
+            break
+        if not _is_settled(aims, column) and not _narrows(aims.columns[column]):
+            break  # every placement that could win a later column was listed too
+    return aims.width
+
+
+def _solve(
+    aims: Aims, space: Space, column: int, met: list[Nodes], budget: Budget, solver: Any
+) -> bool | None:
+    """Consider a placement that the ILP takes for better. Return whether it has one, if known."""
+    from fastplace.search.siting import SitingModel
+
+    further = better_at(aims, column)
+    model = SitingModel("plan", aims.restrict(space, further), budget, solver)
+    model.minimise(0)
+    for criterion in aims.criteria:
+        limit = min(aims.limits.get(criterion, np.inf), further.get(criterion, np.inf))
+        is_aim = criterion in aims.columns[column : column + 1]
+        if (
+            is_aim and criterion in further
+        ):  # past the solver's tolerance, or each tie would come up
+            limit = min(limit, further[criterion] - 2e-6 * abs(limit) * (criterion.unit == "delay"))
+        key = criterion.constrain(model, limit)
+        if is_aim and key is not None:
+            model.minimise(key)
+    for placement in met:
+        model.exclude(placement)
+    outcome = model.solve()
+    if not outcome.solved:
+        return False if outcome.infeasible else None
+    met.append(model.placement())
+    aims.consider(met[-1], budget)
+    return True
+
+
+def by_ilp(aims: Aims, spaces: Sequence[Space], budget: Budget, solver: Any) -> int:
+    """Return how many columns of keys are proven best."""
+    met: dict[int, list[Nodes]] = {space.size: [] for space in spaces}
+    for column in range(aims.width):
+        for space in spaces:
+            found: bool | None = True
+            try:
+                while found and not _is_settled(aims, column):
+                    found = _solve(aims, space, column, met[space.size], budget, solver)
+            except OutOfTime:
+                found = None
+            if found is None:
+                return column
+        if aims.best is None:
+            break
+    return aims.width

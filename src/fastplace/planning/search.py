@@ -1,0 +1,255 @@
+"""Choosing and combining the searches for a plan."""
+
+import contextlib
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fastplace.arrays import NO_NODES, Nodes
+from fastplace.delays.feasibility import settle
+from fastplace.errors import NoIlp
+from fastplace.planning.model import Aims
+from fastplace.planning.objectives import Penalised, Strict
+from fastplace.planning.proof import better_at, by_ilp, by_listing
+from fastplace.search.budget import Budget, Phase, Phases
+from fastplace.search.front import Front, explore
+from fastplace.search.local import Scored, by_key
+from fastplace.search.optimise import rounds_of
+from fastplace.search.space import Space
+
+_PHASES = Phases(
+    engine=0.3, opening=0.15, exhaustive=0.75, short_listing=0.15, ilp=0.5, local=0.9, ends=0.25
+)
+_ILP_NODES = 150
+_TINY = 5_000  # placements, which are listed at once
+_WORK = 4_000_000  # nodes times neighbours, in one batch of a local search
+_VISIT = 12  # rounds at one size
+
+
+class Planner:
+    """`spaces` has one for each size. `proven` counts the columns of keys that are proven best."""
+
+    def __init__(
+        self, aims: Aims, spaces: Sequence[Space], start: Nodes, budget: Budget, solver: Any = None
+    ) -> None:
+        self.aims = aims
+        self.proven = 0
+        self._spaces = list(spaces)
+        self._start = start
+        self._solver = solver
+        self._generator = budget.generator()
+        nodes = len(spaces[0].candidate)
+        self._neighbours = int(np.clip(_WORK // nodes, 2, 1024))
+        self.nearest_miss: Scored | None = None
+        self._threads = budget.threads if all(each.is_threadsafe for each in aims.criteria) else 1
+
+    @property
+    def is_finished(self) -> bool:
+        return self.proven >= max(len(self.aims.columns), 1)
+
+    def _count(self) -> float:
+        frees = ((len(each.choices), len(each.free_slots)) for each in self._spaces)
+        return sum(math.comb(n, min(k, n - k, 50)) for n, k in frees if k <= n)
+
+    def _by_engine(self, method: str, budget: Budget) -> None:
+        """The first goal's own engine gives a bound, and a placement that may meet all else."""
+        aims, goal = self.aims, self.aims.goals[0]
+        alone = not any(not each.is_covered for each in aims.limits)
+        goal.setting.is_symmetric = len(aims.criteria) == 1
+        phase = budget if alone and len(aims.columns) == 1 else budget.during(_PHASES.engine)
+        bounds = []
+        for index, space in enumerate(reversed(self._spaces)):
+            part = phase.share(1 / (len(self._spaces) - index))
+            part = part if alone and len(self._spaces) == 1 else part.aside()
+            space = aims.restrict(space)
+            first, settled = settle(space, part, self._start, effort=4 if part.repeatable else 9)
+            found = None if first is None else goal.relax(space, first, method, part)
+            if found is None:
+                bounds.append(np.inf if first is None and settled else -np.inf)
+                continue
+            key = (
+                found.bound
+                if found.bound < np.inf
+                else goal.assess(found.placement, np.inf, budget).low
+            )
+            bounds.append(key)
+            aims.consider(found.placement, budget, last=budget.expired or phase is budget)
+        aims.bound = min(bounds)
+        if aims.best is None:
+            self.proven = aims.width if aims.bound == np.inf else 0
+        elif (
+            aims.best.key[0] - 2e-9 * abs(aims.best.key[0]) <= aims.bound
+            or goal.below(aims.best.key[0]) < aims.bound
+        ):
+            aims.bound = aims.best.key[0]
+            self.proven = 1
+
+    def _visit(self, space: Space, method: str, budget: Budget) -> Iterator[None]:
+        """Search one size, until a placement that looked good is refuted."""
+        aims, known = self.aims, self.aims.best or self.nearest_miss
+        wanted = self._generator.permutation(known.nodes) if known else self._start
+        column = self.proven if self._generator.random() < 0.5 else aims.width
+        within = aims.restrict(space, better_at(aims, column))
+        first = within.near(wanted, self._generator, budget, 3000)
+        if first is None:
+            yield
+            return
+        aims.prepare(first)
+        objective = Penalised(aims, self._neighbours)
+        for found in rounds_of(method, within, objective, first, budget.briefly(_VISIT)):
+            self.nearest_miss = min(found, self.nearest_miss or found, key=by_key)
+            hoped = np.array(found.key[1:])
+            if found.key[0] == 0 and aims.archive.wants(hoped[None])[0]:
+                aims.consider(found.nodes, budget, hoped)
+                if aims.best is None or aims.best.key != found.key[1:]:
+                    self.nearest_miss = objective.score(found.nodes)
+                    yield
+                    return
+            yield
+
+    def _search(self, method: str, budget: Budget) -> Iterator[None]:
+        while True:
+            space = self._spaces[self._generator.integers(len(self._spaces))]
+            if self.aims.best and self._generator.random() < 0.6:
+                size = len(self.aims.best.nodes) + self._generator.integers(-1, 2)
+                space = min(self._spaces, key=lambda each: abs(each.size - size))
+            yield from self._visit(space, method, budget)
+
+    def _locally(self, method: str, budget: Budget, *, until_found: bool = False) -> None:
+        for _ in zip(budget.rounds(), self._search(method, budget), strict=False):
+            if self.aims.best and (until_found or not self.aims.columns):
+                return
+            if (
+                self.aims.best
+                and len(self.aims.columns) == 1
+                and self.aims.best.key[0] <= self.aims.bound
+            ):
+                self.proven = 1
+                return
+
+    def _along_front(self, front: Front, method: str, budget: Budget) -> None:
+        from fastplace.search.genetic import evolve
+
+        aims, sizes = self.aims, [each.size for each in self._spaces]
+        space = (
+            replace(self._spaces[0], other_sizes=sizes)
+            if sizes[1:]
+            else aims.restrict(self._spaces[0])
+        )
+        for each in self._spaces:
+            aims.prepare(each.complete(NO_NODES, self._generator))
+        if method == "genetic":
+            starts = [each.nodes for each in front.members]
+            objective = Strict(aims, self._neighbours, len(aims.goals))
+            for generation in evolve(space, objective, starts, budget, size=64, front=True):
+                self._offer([each.nodes[None] for each in generation], budget)
+        else:
+            for batches in explore(
+                space, Strict(aims, self._neighbours, aims.width), front, budget
+            ):
+                self._offer([sets for sets, _ in batches], budget)
+
+    def _offer(self, batches: list[Nodes], budget: Budget) -> None:
+        for size in sorted({each.shape[1] for each in batches}):
+            self.aims.offer(
+                np.concatenate([each for each in batches if each.shape[1] == size]), budget
+            )
+
+    def _find_ends(self, budget: Budget) -> None:
+        """The best for each goal alone is an end of the front."""
+        aims = self.aims
+        for index, goal in enumerate(aims.goals):
+            part = budget.share(1 / (len(aims.goals) - index)).aside(budget.iterations)
+            alone = Planner(Aims([goal], aims.limits, part), self._spaces, self._start, part)
+            if goal.has_engine:
+                alone._by_engine("auto", part.share(0.7))
+            if not alone.is_finished:
+                alone._locally("local", part.briefly(part.iterations or 40))
+            for each in alone.aims.answers():
+                aims.consider(each.placement, budget)
+
+    def _front_by_ilp(self, budget: Budget) -> None:
+        """Take the best plan, and then ask for a better second goal, until there is none."""
+        aims = self.aims
+        if len(aims.goals) > 2:
+            raise NoIlp("the ILP finds a front of two goals only; use another method")
+        second, limits = aims.goals[1], dict(aims.limits)
+        while True:
+            step = Aims(aims.goals, limits, budget.aside(), tie_break=aims.columns[-1])
+            if by_ilp(step, self._spaces, budget.aside(), self._solver) < step.width:
+                return
+            if step.best is None:
+                self.proven = aims.width
+                return
+            aims.consider(step.best.nodes, budget)
+            limits[second] = second.below(step.best.key[1])
+
+    def _prove(self, method: str, budget: Budget) -> None:
+        if method == "ilp" and self.aims.is_front:
+            self._front_by_ilp(budget)
+        elif method == "ilp":
+            self.proven = max(self.proven, by_ilp(self.aims, self._spaces, budget, self._solver))
+        else:
+            most = budget.steps(1) / 2**21 if budget.repeatable and method == "auto" else np.inf
+            self.proven = max(self.proven, by_listing(self.aims, self._spaces, budget, most))
+
+    def _open(self, budget: Budget) -> None:
+        """Begin with the start, as far as it fits."""
+        for space in self._spaces if len(self._start) else ():
+            if space.size == len(self._start) or len(self._spaces) == 1:
+                self.aims.consider(space.complete(self._start, self._generator), budget)
+
+    def _automatically(self, budget: Budget) -> None:
+        aims, count = self.aims, self._count()
+        nodes = len(self._spaces[0].candidate)
+        if count > _TINY and aims.is_front:
+            self._find_ends(budget.during(_PHASES.ends))
+        elif count > _TINY:
+            self._locally("local", budget.during(_PHASES.opening).briefly(6))
+        if self.is_finished or (aims.best and not aims.columns):
+            return
+        affordable = budget.affords(count * nodes / 8)
+        if affordable or (nodes <= 5000 and not aims.is_front and (aims.limits or self.proven)):
+            self._prove(
+                "auto", budget.during(_PHASES.exhaustive if affordable else _PHASES.short_listing)
+            )
+        if not (self.is_finished or budget.repeatable or aims.is_front) and nodes <= _ILP_NODES:
+            with contextlib.suppress(NoIlp):
+                self._prove("ilp", budget.during(_PHASES.ilp))
+
+    def run(self, method: str, budget: Budget) -> None:
+        aims = self.aims
+        budget = budget.share(1)
+        budget.threads = self._threads
+        has_engine = aims.goals and not aims.is_front and aims.goals[0].has_engine
+        worth_it = self._count() > _TINY or len(aims.criteria) == 1
+        if has_engine and worth_it and method not in ("exhaustive", "ilp"):
+            self._by_engine(method, budget)
+        if not self.is_finished and not (budget.expired and aims.best):
+            self._open(budget)
+            if method == "auto":
+                self._automatically(budget)
+            elif method in ("exhaustive", "ilp"):
+                self._prove(method, budget.during(Phase(method, 1)))
+        if not self.is_finished and method not in ("exhaustive", "ilp"):
+            self._improve("genetic" if method == "genetic" else "local", method != "auto", budget)
+        if not aims.columns and aims.best:
+            self.proven = aims.width
+        if not aims.confirm(budget.grace(0)):  # what was dismissed may now be better
+            self.proven = 0
+
+    def _improve(self, method: str, afresh: bool, budget: Budget) -> None:
+        aims = self.aims
+        learns = any(each.learns for each in aims.criteria)
+        phase = budget.during(Phase(method, _PHASES.local.share if learns else 1))
+        if not isinstance(aims.archive, Front):
+            return self._locally(method, phase)
+        if afresh:
+            self._find_ends(phase.during(_PHASES.ends))
+        if not aims.best:
+            self._locally("local", phase, until_found=True)
+        if aims.best:
+            self._along_front(aims.archive, method, phase)

@@ -1,0 +1,1 @@
+"""Any goal under any requirements."""

@@ -1,0 +1,101 @@
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
+
+from fastplace.fields import PlacementResult
+from fastplace.network import Name
+from fastplace.problems.plan.view import describe_conflict, describe_plan
+from fastplace.report.metrics import is_maximised, meaning
+from fastplace.report.view import View
+from fastplace.request import MetricRequest
+from fastplace.result import Status
+
+
+class PlanRow(TypedDict):
+    controllers: list[Name]
+    metrics: dict[str, Any]
+    estimated: list[str]
+
+
+class ConflictRow(TypedDict):
+    metric: str
+    level: float
+    best: float | None  # what the others in the conflict allow
+
+
+class PlanRequest(MetricRequest):
+    front: bool
+    optimize: Sequence[str] = ()
+    today: Sequence[Name] = ()
+
+
+class PlanResult(PlacementResult):
+    """Its `value` and `bound` are those of the first goal. A scorecard's is its controllers."""
+
+    _name, _sense = "plan", -1
+    _title = "The plan"
+    _quantity = "first goal"
+    _guarantees = True
+    _since_format_3 = ("optimize",)
+
+    parameters: PlanRequest
+    metrics: dict[str, Any]
+    """The plan's value of each metric that was named or is cheap. None is infinite."""
+    today: dict[str, Any] | None
+    """The same for today's controllers."""
+    worst_cases: dict[str, list[Name]]
+    """The nodes and links whose failure gives each worst-case metric its value."""
+    causes: dict[str, dict[str, Any]]
+    """The `groups`, `disasters` and `cut_copies` behind those failures."""
+    estimated: list[str]
+    """The metrics whose worst case is not proven."""
+    estimated_today: list[str]
+    """The same for today."""
+    leader: Name
+    """With `commit_delay`: the controller that gives it."""
+    unmet: list[str]
+    """In a scorecard: the requirements that today's controllers miss."""
+    front: list[PlanRow]
+    """The plans that no other beats, the best first goal first. The result is the first."""
+    conflict: list[ConflictRow]
+    """If there is no plan: a least set of requirements that cannot be met together."""
+
+    @classmethod
+    def _sense_for(cls, parameters: Mapping[str, Any]) -> int:
+        goals = parameters.get("optimize") or [""]
+        return 1 if is_maximised(parameters, goals if isinstance(goals, str) else goals[0]) else -1
+
+    @property
+    def _axis(self) -> str:
+        return meaning(
+            self.network, self.parameters, [*self.parameters["optimize"], "controllers"][0]
+        )
+
+    def _question(self) -> dict[str, Any]:
+        return {
+            key: value for key, value in super()._question().items() if key not in ("per", "own")
+        }
+
+    def _proof(self) -> str:
+        if self.value is None:
+            return super()._proof()
+        if self.status == Status.ESTIMATE:
+            return "not every worst case is proven, so a failure may do more harm"
+        if not self.parameters["optimize"]:
+            return "the figures are exact"
+        if self.parameters["front"]:
+            whole = self.status == Status.OPTIMAL
+            return (
+                "it is proven that no other plan beats any of them"
+                if whole
+                else "the figures are exact, but better plans may exist"
+            )
+        return super()._proof()
+
+    def _view(self, convergence: bool = False) -> View:
+        view = super()._view(convergence)
+        if self.conflict:
+            describe_conflict(view, self)
+        return view
+
+    def _describe(self, view: View) -> None:
+        describe_plan(view, self)
