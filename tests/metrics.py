@@ -11,10 +11,11 @@ import fastplace as fp
 from tests import brute
 from tests.support import random_graph
 
-PLAIN = (
-    "controllers cost moves per_provider max_delay mean_delay max_delay_between "
-    "mean_delay_between quorum_delay commit_delay max_load imbalance"
-).split()  # fmt: skip
+PLAIN = [
+    *("controllers", "cost", "moves", "per_provider", "max_delay", "mean_delay"),
+    *("max_delay_between", "mean_delay_between", "quorum_delay", "commit_delay"),
+    *("max_load", "imbalance"),
+]
 WORST = ["survivors", "cut_off", "max_delay_after", "max_load_after"]
 METHODS = ["auto"] * 5 + ["exhaustive", "ilp", "local", "genetic"]
 LINEAR = {*PLAIN[:9], *WORST[:3]}

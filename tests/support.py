@@ -143,3 +143,16 @@ def plan_is_right(question, result):
         return result.status == "infeasible" and len(result.conflict) > 0
     found = [result.metrics.get(name) for name in goals]
     return result.status == "optimal" and found == pytest.approx(question["values"], rel=1e-7)
+
+
+def solve_budget_curve(row, **options):
+    return fp.reinforce(
+        study_network(row),
+        at=row["at"],
+        attack_size=row["k"],
+        harden=True,
+        add_controllers=True,
+        new_links=[tuple(each) for each in row["offers"]],
+        survive=f"0..{row['survivors_and_cost'][-1][0]}",
+        **options,
+    )

@@ -42,8 +42,6 @@ def inherited(earlier: Result, given: Mapping[str, Any], known: Collection[str])
         warn(f"taken over from the saved result: {_shown(taken)}")
     if left := {key: value for key, value in saved.items() if key not in taken}:
         warn(f"not taken over from the saved result, as it does not apply here: {_shown(left)}")
-    if earlier.solution.get("hardened") or earlier.solution.get("new_links"):
-        warn("what the saved result buys is not taken over; its GraphML file has that network")
     return taken
 
 

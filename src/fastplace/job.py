@@ -9,6 +9,7 @@ import numpy as np
 
 from fastplace.arguments import Start, controllers_of, files_in, network_for
 from fastplace.arrays import Nodes
+from fastplace.delays.large import LargeDelays, needs_no_matrix
 from fastplace.delays.matrix import Delays, quorum_delay
 from fastplace.delays.relays import warn_if_relayed
 from fastplace.errors import (
@@ -103,6 +104,14 @@ class Job(Generic[Typed]):
             unused.append('the link attribute "availability"')
         if network.risks and "risks" not in used:
             unused.append("the risk groups")
+        for earlier in self._earlier:
+            buys = earlier.solution.get("hardened") or earlier.solution.get("new_links")
+            if (
+                buys
+                and earlier.network.fingerprint == network.fingerprint
+                and self._kind is not type(earlier)
+            ):
+                unused.append("what the saved result buys; its GraphML file has that network")
         for each in unused:
             warn(f"{self._kind._name} does not use {each}")
 
@@ -175,6 +184,18 @@ class Job(Generic[Typed]):
         delays = Delays(self.network, self.budget, **bounds, finite=finite)
         self.settle(**{key: delays.parameters[key] for key in bounds})
         return delays
+
+    def large_delays(self) -> LargeDelays:
+        bounds = {key: self._arguments[key] for key in _BOUNDS}
+        delays = LargeDelays(self.network, self.budget, **bounds)
+        self.settle(**delays.parameters)
+        return delays
+
+    def any_delays(self, *finite: str) -> Delays | LargeDelays:
+        """The same, with no matrix if the network is large."""
+        if needs_no_matrix(self.network, self.method):
+            return self.large_delays()
+        return self.delays(*finite)
 
     def names(self, nodes: Nodes) -> list[Name]:
         return self.network.named(np.sort(nodes))
@@ -261,7 +282,7 @@ class Job(Generic[Typed]):
         return self._result(status, value, bound, solution, "; ".join(filter(None, remarks)))
 
     def _add_quorum_delay(self, row: dict[str, Any]) -> None:
-        if "quorum_delay" not in row and "estimated" not in row:
+        if "quorum_delay" not in row and "metrics" not in row:
             everyone = self.network.indices([*row["controllers"], *row.get("backups", ())])
             budget = self.budget.grace(0.3)
             row["quorum_delay"] = quorum_delay(self.network, everyone, self._asked.quorum, budget)

@@ -112,6 +112,7 @@ class Network:
     direct: bool = False
     # The nodes' further columns, as text, by title. They are outside the fingerprint.
     labels: Mapping[str, tuple[str | None, ...]] = field(default_factory=dict)
+    _node_rows: Mapping[Name, int] = field(default_factory=dict)  # in the node table
     _measured: bool = False  # whether the links may have been meant as direct delays
     _columns: Mapping[Any, bool] = field(default_factory=dict)  # the user's: found in a table yet?
 

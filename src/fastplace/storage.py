@@ -89,8 +89,9 @@ def _with_links(fields: dict[str, Any]) -> dict[str, Any]:
         fields["attacks"] = [attack(each) for each in fields["attacks"]]
     if fields.get("worst_cases"):
         fields["worst_cases"] = {name: attack(each) for name, each in fields["worst_cases"].items()}
-    if isinstance(fields.get("front"), list):
-        fields["front"] = [_with_links(dict(each)) for each in fields["front"]]
+    for key in ("front", "attack_strategy"):
+        if isinstance(fields.get(key), list):
+            fields[key] = [_with_links(dict(each)) for each in fields[key]]
     return fields
 
 

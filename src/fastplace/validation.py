@@ -207,7 +207,7 @@ def validate(
     sound = audit.passes(lambda _: _check_provenance(audit, network), _check_answer)
     started = now()
     prove = getattr(problem.part("confirm"), "by_proof", None)
-    if proof and sound and prove and result.value is not None and not audit.is_compound:
+    if proof and sound and prove and result.value is not None:
         sound = audit.passes(lambda _: prove(audit, seconds))
     if proof and sound:
         sound = audit.passes(_Rivals(audit, (started + seconds - now()) / 4).judge)

@@ -85,8 +85,8 @@ def test_the_median_tree_and_the_covering_ilp_equal_brute_force(seed):
             budget.generator(),
             budget,
         )
-        tree = MedianTree(delays, space, start, budget)
-        assert tree.search(lambda _: start) == math.inf
+        tree = MedianTree.on_matrix(delays, space, start)
+        assert tree.search(budget) == math.inf
         assert tree.total / (len(graph) - count) == pytest.approx(
             min(d["avg_sc"] for d in allowed.values())
         )

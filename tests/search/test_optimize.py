@@ -164,15 +164,14 @@ def test_faults_are_named(asked, error, why):
 
 
 def test_ctrl_c_returns_the_best_so_far():
+    sent = []
+
     def interrupt(progress):
-        if progress.value is not None:
+        if progress.value is not None and not sent:
+            sent.append(True)
             raise KeyboardInterrupt
 
-    sent = []
-    found = fp.optimize(
-        spread, **LARGE, data=APART, time_limit=1000,
-        progress=lambda progress: sent or progress.value is None or sent.append(1) or interrupt(progress),
-    )  # fmt: skip
+    found = fp.optimize(spread, **LARGE, data=APART, time_limit=1000, progress=interrupt)
     assert (found.interrupted, found.status, len(found.chosen)) == (True, "feasible", 12)
 
 

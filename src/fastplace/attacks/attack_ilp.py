@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import Nodes
+from fastplace.arrays import Nodes, Weights
 from fastplace.attacks.ilp_values import Units, arena_graph, arena_links
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.placement_ilp import PlacementModel
 from fastplace.checking.plain import pieces, worth
 from fastplace.failures.model import FailureModel
 from fastplace.search.budget import Budget, OutOfTime
-from fastplace.search.milp import Model, Variable, WarmStart, total
+from fastplace.search.milp import Expression, Model, Variable, WarmStart, total
 from fastplace.search.space import Space
 
 
@@ -86,15 +86,27 @@ class AttackModel(Model):
         return joined
 
     def add_placement(self, placement: Nodes) -> None:
+        self.require("counts_survivors", self._surviving >= self._value_of(placement))
+
+    def against_mixture(self, drawn: Nodes, odds: Weights) -> tuple[Nodes | None, float]:
+        """The attack under which a random placement expects the least, and a bound on that."""
+        self.minimise(
+            total(p * self._value_of(each) for p, each in zip(odds.tolist(), drawn, strict=True))
+        )
+        outcome = self.solve()
+        attack = (
+            self._failures.targets[self.chosen(self._chosen.values())] if outcome.solved else None
+        )
+        return attack, max(outcome.bound * self._units.unit, 0.0)
+
+    def _value_of(self, placement: Nodes) -> Expression:
         weight, term = self._weight, self._units.at_most
         if (
             self._failures.pairs
             and self._failures.quorum == 1
             and len(placement) >= self._failures.network.node_count
         ):
-            value = total(term(weight[v] * weight[w]) * y for (v, w), y in self._joined.items())
-            self.require("counts_pairs", self._surviving >= value)
-            return
+            return total(term(weight[v] * weight[w]) * y for (v, w), y in self._joined.items())
         survives = [self.real("survives", 1) for _ in self.attacked]
         for node, attacked in enumerate(self.attacked):
             self.require("dies_if_attacked", survives[node] <= 1 - attacked)
@@ -105,10 +117,8 @@ class AttackModel(Model):
             served = {pair: self.real("served", 1) for pair in self._joined}
             for (v, w), y in self._joined.items():
                 self.require("served_if_joined", served[v, w] >= y + survives[v] - 1)
-            value = total(term(weight[v] * weight[w]) * x for (v, w), x in served.items())
-        else:
-            value = total(term(w) * z for w, z in zip(weight, survives, strict=True))
-        self.require("counts_survivors", self._surviving >= value)
+            return total(term(weight[v] * weight[w]) * x for (v, w), x in served.items())
+        return total(term(w) * z for w, z in zip(weight, survives, strict=True))
 
     def recount(self, placement: Nodes, attack: Nodes) -> tuple[float, list[int]]:
         """Return the true value of a placement under an attack, and the nodes that survive."""

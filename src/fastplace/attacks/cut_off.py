@@ -40,6 +40,8 @@ def most_cut_off(
 ) -> Isolation:
     """Branch and bound over the hierarchy of targets. It ends at more than `enough`."""
     best = _scored(failures, placement, NO_NODES)
+    if size == 0:
+        return best._replace(proven=True)
     tree, offset = failures.hierarchy, np.int32(len(failures.arena.weight))
     branches = failures.with_groups(tree.group_start, tree.group_members)
     taken = _least_taken(failures)

@@ -10,6 +10,7 @@ from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.kernels.anneal import Schedule, anneal_attack
 from fastplace.attacks.kernels.attacks import new_scratch, tabu_attack
 from fastplace.attacks.kernels.partition import new_parts
+from fastplace.attacks.long_cuts import is_wide, long_cuts
 from fastplace.kernels.components import label_components, new_components
 from fastplace.search.budget import Budget, stream
 from fastplace.search.lanes import in_lanes
@@ -20,12 +21,14 @@ _POPULATION = 20
 _ALIKE = 0.87  # the share of nodes that makes two attacks rivals for one place
 _HOT, _COLD = 0.3, 0.03
 _SWEEPS = 600  # the first anneals cost this many passes over the graph
+_CUTTING = {False: 0.1, True: 0.95}  # the odds of long cuts, by whether they lead
 _LARGE = 40_000  # steps in one pass
 
 
 class Member(NamedTuple):
     scored: ScoredAttack
     price: float = 0.0
+    is_cut: bool = False  # whether it comes from long cuts
 
 
 def polish(
@@ -180,8 +183,14 @@ def search(problem: Interdiction, known: ScoredAttack, budget: Budget) -> Iterat
         longest = max(min(30 * work, budget.steps(0.2)), longest)
         work, founders = max(work, longest // 2), 4 * budget.lanes
     bred = 0
+    may_cut = is_wide(problem)
 
     def breed(_lane: int, generator: np.random.Generator) -> Member:
+        odds = _CUTTING[population[0].is_cut]
+        if may_cut and (bred == 0 or generator.random() < odds):
+            attack = long_cuts(problem, generator, budget)
+            steps = min(problem.size - len(attack), 12) + 1
+            return Member(polish(problem, attack, steps, stream(generator), budget), is_cut=True)
         return _breed(problem, population, bred < founders, min(work, longest), generator, budget)
 
     for children in in_lanes(breed, budget):
@@ -192,7 +201,7 @@ def search(problem: Interdiction, known: ScoredAttack, budget: Budget) -> Iterat
                 continue
             mixture = problem.score(recombine(problem, best.attack, child.scored.attack))
             if mixture.value < best.value:
-                population = _admit(population, Member(mixture, child.price))
+                population = _admit(population, Member(mixture, child.price, population[0].is_cut))
                 best = best.merged(mixture)
         work = min(2 * work, longest)
         yield best

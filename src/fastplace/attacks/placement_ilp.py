@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from fastplace.arrays import Nodes
+from fastplace.arrays import Nodes, Weights
 from fastplace.attacks.ilp_values import Units, arena_graph
 from fastplace.checking.plain import pieces, worth
 from fastplace.failures.model import FailureModel
@@ -66,6 +66,16 @@ class PlacementModel(SitingModel):
 
     def add_attack(self, attack: Nodes) -> None:
         self.require("survives_attack", self.guarantee <= self.surviving(attack))
+
+    def against_mixture(
+        self, attacks: Sequence[Nodes], odds: Weights
+    ) -> tuple[Nodes | None, float]:
+        """The placement that expects the most under a random attack, and a bound on that."""
+        self.minimise(
+            -total(p * self.surviving(each) for p, each in zip(odds.tolist(), attacks, strict=True))
+        )
+        outcome = self.solve()
+        return self.placement() if outcome.solved else None, -outcome.bound * self._units.unit
 
     def best_placement(
         self, assess: Callable[[Nodes], tuple[float, Sequence[Nodes]]], start: Nodes | None = None

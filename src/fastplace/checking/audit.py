@@ -41,7 +41,7 @@ class Audit(Findings):
         self.direct = result.network.direct
         about = {"direct": self.direct, "pairs": result.network.link_count}
         self.graph.graph |= about | {"routes": routes_of(result.network)}
-        self._rows: dict[Any, dict[Any, float]] = {}
+        self.rows: dict[Any, dict[Any, float]] = {}
         self.pairs = self.parameters.get("measure") == "pairs"
 
     @property
@@ -277,9 +277,9 @@ class Audit(Findings):
         )
 
     def distances(self, source: Any) -> dict[Any, float]:
-        if source not in self._rows:
-            self._rows[source] = self.nearest([source])
-        return self._rows[source]
+        if source not in self.rows:
+            self.rows[source] = self.nearest([source])
+        return self.rows[source]
 
     def diameter(self) -> float:
         rows = (self.nearest([node]).values() for node in self.graph)

@@ -34,6 +34,11 @@ SHARED = {
     "attacks": Option("A table with one attack on each row.", "FILE", kind=Path),
     "max_sc": Option("The most delay to controller: 900km, 5ms or 30% of the diameter.", "BOUND"),
     "max_cc": Option("The most delay between controllers.", "BOUND"),
+    "require": Option(
+        "That level or better, like survivors=95% or max_delay=12ms. Repeat it.",
+        "METRIC=LEVEL",
+        kind=list[str],
+    ),
     "measure": Option("Count surviving nodes, or pairs."),
     "target": Option("What an attack takes."),
     "quorum": Option("The controllers that must reach each other.", "Q|majority", kind=str),

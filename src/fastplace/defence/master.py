@@ -17,7 +17,9 @@ class Master:
     def __init__(
         self, space: Space, adversary: Adversary, budget: Budget, *, twins: bool = True
     ) -> None:
-        self.space, self.adversary, self._budget = space, adversary, budget
+        self.space = space
+        self.adversary = adversary
+        self._budget = budget if space.is_whole else budget.unbounded()
         self.failures = failures = adversary.failures
         # The best placement whose worst attack is proven, and a better-looking one whose is not.
         self.proven: ScoredPlacement | None = None

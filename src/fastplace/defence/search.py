@@ -11,7 +11,8 @@ from fastplace.attacks.adversary import Adversary
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.pool import PoolObjective, extend_pool, label_pool
 from fastplace.defence.master import Master
-from fastplace.delays.feasibility import decide_lazily, first_placement
+from fastplace.delays.feasibility import decide_lazily
+from fastplace.delays.large import LargeDelays, within_bounds
 from fastplace.delays.matrix import Delays
 from fastplace.failures.model import FailureModel
 from fastplace.search.budget import Budget, Phases
@@ -187,11 +188,15 @@ def _confirm(master: Master, budget: Budget) -> None:
 
 
 def opening(
-    space: Space, failures: FailureModel, delays: Delays | None, wanted: Nodes, budget: Budget
+    space: Space,
+    failures: FailureModel,
+    delays: Delays | LargeDelays | None,
+    wanted: Nodes,
+    budget: Budget,
 ) -> tuple[Space, Nodes]:
     """The placements within the bounds, and one with the wanted and the best-linked nodes."""
     degree = np.diff(failures.arena.start.astype(int))[space.choices]
     hint = np.concatenate([wanted, space.choices[np.argsort(-degree, kind="stable")[: space.size]]])
     if delays is None:
         return space, space.complete(hint, budget.generator())
-    return delays.restrict(space), first_placement(delays, space, budget, hint)
+    return within_bounds(delays, space, hint, budget)

@@ -11,6 +11,7 @@ from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.worst import worst_attack
 from fastplace.defence import search
 from fastplace.defence.master import Master
+from fastplace.delays.large import LargeDelays
 from fastplace.delays.matrix import Delays
 from fastplace.errors import Infeasible
 from fastplace.failures.model import FailureModel
@@ -27,7 +28,7 @@ class Sizing:
         self,
         model: FailureModel,
         adversary: Adversary,
-        delays: Delays | None,
+        delays: Delays | LargeDelays | None,
         wanted: Nodes,
         method: str,
         solver: Any,
@@ -115,7 +116,9 @@ class Sizing:
             if master.guarantee > above or (above < 0 and master.proven):
                 high = count
             else:
-                low, proven = count + 1, master.bound <= above and (proven or rising)
+                refuted = master.bound <= above and master.space.is_whole
+                low = count + 1
+                proven = refuted and (proven or rising)
         if high is None and proven and low > self.site_count:
             best = max((each.guarantee for each in self.masters.values()), default=0)
             raise Infeasible(

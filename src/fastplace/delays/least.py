@@ -49,7 +49,8 @@ class DelayObjective(Objective):
 
 
 def _by_tree(delays: Delays, space: Space, start: Nodes, budget: Budget) -> Least:
-    objective, tree = DelayObjective(delays, "avg-sc"), MedianTree(delays, space, start, budget)
+    objective = DelayObjective(delays, "avg-sc")
+    tree = MedianTree.on_matrix(delays, space, start)
 
     def improve(sites: Nodes) -> Nodes:
         near = space.near(sites, budget.generator(), budget)
@@ -59,8 +60,9 @@ def _by_tree(delays: Delays, space: Space, start: Nodes, budget: Budget) -> Leas
             else objective.improve(space, near, budget.generator(), budget).nodes
         )
 
-    bound = tree.search(improve)
-    return Least(tree.best, bound / max(len(delays.matrix) - space.size, 1))
+    others = max(len(delays.matrix) - space.size, 1)
+    bound = tree.search(budget.scaled(1 / others), improve)
+    return Least(tree.best, bound / others)
 
 
 def decider(method: str, budget: Budget, solver: Any = None) -> Callable[[Space, Nodes], Decision]:

@@ -13,6 +13,7 @@ from fastplace.errors import InputError, named, read_option, warn
 from fastplace.failures.model import FailureModel, Quorum
 from fastplace.kernels.basics import pack
 from fastplace.network import Network, number, quorum_of
+from fastplace.routing.balls import Balls, is_metric
 from fastplace.routing.distances import delay_rows
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.space import Space
@@ -23,23 +24,31 @@ Bound: TypeAlias = float | str | None
 MAX_MATRIX_NODES = 12_000
 DENSE_NODES = 6_000  # beyond them, whatever can do without a matrix does
 SLACK = 1 + 1e-9  # a delay this close to its bound meets it
+_BATCH_ENTRIES = 4_000_000
 STATISTICS = ("avg_sc", "avg_cc", "max_sc", "max_cc")
 
 
 def delays_of(network: Network, controllers: Nodes, budget: Budget) -> dict[str, Any]:
-    """The statistics of one placement, with no matrix. Those that do not exist are None."""
+    """The statistics of one placement, with no matrix. Those that do not exist are None.
+
+    So are those between controllers, if time does not allow a search from each.
+    """
     if network.lengths is None:
         return dict.fromkeys(STATISTICS)
-    nearest, between = np.full(network.node_count, np.inf), []
+    size, count = network.node_count, len(controllers)
+    nearest, between = np.full(size, np.inf), []
+    batch = int(np.clip(_BATCH_ENTRIES // size, budget.threads, 64))
     try:
-        for first in range(0, len(controllers), 64):
-            rows = delay_rows(network, controllers[first : first + 64], budget)
-            nearest = np.minimum(nearest, rows.min(axis=0))
+        for first in range(0, count, batch):
+            rows = delay_rows(network, controllers[first : first + batch], budget)
+            np.minimum(nearest, rows.min(axis=0), out=nearest)
             between.append(rows[:, controllers])
+        apart = np.concatenate(between)
     except OutOfTime:
-        return dict.fromkeys(STATISTICS)
-    apart, count = np.concatenate(between), len(controllers)
-    averages = nearest.sum() / max(len(nearest) - count, 1), apart.sum() / max(count**2 - count, 1)
+        if not is_metric(network):
+            return dict.fromkeys(STATISTICS)
+        nearest, apart = Balls(network).cells(controllers).delay, np.full(1, np.nan)
+    averages = nearest.sum() / max(size - count, 1), apart.sum() / max(count**2 - count, 1)
     return dict(zip(STATISTICS, map(number, (*averages, nearest.max(), apart.max())), strict=True))
 
 
@@ -96,6 +105,14 @@ def _matrix_of(network: Network, budget: Budget) -> _Matrix:
             np.minimum(entries, longest, out=entries)
         _matrices[network] = _Matrix(entries, diameter, longest)
     return _matrices[network]
+
+
+def unweighted(network: Network) -> Network:
+    """The network without its node attributes. It has the same matrix."""
+    bare = replace(network, node_data={})
+    if network in _matrices:
+        _matrices[bare] = _matrices[network]
+    return bare
 
 
 class Delays:

@@ -22,7 +22,7 @@ from fastplace.search.budget import Budget
 from fastplace.search.space import Space
 
 _MAX_ENTRIES = 12_000_000  # in the lists of nearest sites
-_MAX_OPEN_ENTRIES = 60_000_000  # in the prices of the open branches
+_MAX_OPEN_ENTRIES = 30_000_000  # in the prices of the open branches
 _ROOT_STEP, _STEP = 1e-3, 0.2
 
 
@@ -40,32 +40,58 @@ def _site_lists(delays: Delays, space: Space) -> SiteLists:
     cap = np.full(size, np.inf) if width == len(sites) else distance[:, -1].copy()
     cap[distance[:, -1] > delays.max_sc * SLACK] = np.inf
     distance[distance > delays.max_sc * SLACK] = np.inf
-    return SiteLists(site, distance, cap)
+    return SiteLists(np.arange(size + 1) * width, site.ravel(), distance.ravel(), cap)
 
 
 class MedianTree:
     """Branches are taken by rising bound, so the least open one bounds all."""
 
-    def __init__(self, delays: Delays, space: Space, start: Nodes, budget: Budget) -> None:
-        self._delays, self._space, self._budget = delays, space, budget
-        self._lists, self._memory = _site_lists(delays, space), threading.local()
+    def __init__(
+        self,
+        lists: SiteLists,
+        space: Space,
+        costs: Callable[[Nodes], Reals],
+        start: Nodes,
+        *,
+        whole: bool = False,
+    ) -> None:
+        """`costs` gives each node's under a placement. They may be known to be `whole` numbers."""
+        self._lists = lists
+        self._space = space
+        self._costs = costs
+        self._whole = whole
+        self._memory = threading.local()
+        self._order = itertools.count()
+        self._rounds = 0
+        self.best = start
+        self.total = self._total(start)
+        self.promise = np.zeros(len(lists.cap))  # by site: what it earns at the root's prices
+        state = np.full(len(lists.cap), CLOSED, np.int8)
+        state[space.choices] = FREE
+        state[space.fixed] = OPEN
+        self._waiting = [(0.0, next(self._order), state, np.minimum(costs(start), lists.cap))]
+
+    @classmethod
+    def on_matrix(cls, delays: Delays, space: Space, start: Nodes) -> "MedianTree":
         lengths = delays.network.require_lengths()
-        self._whole = len(lengths) > 0 and bool((lengths % 1 == 0).all())
-        self.best, self.total = start, self._total(start)
+        whole = len(lengths) > 0 and bool((lengths % 1 == 0).all())
+        lists = _site_lists(delays, space)
+        return cls(lists, space, lambda each: delays.matrix[each].min(axis=0), start, whole=whole)
 
     def _total(self, placement: Nodes) -> float:
-        return float(self._delays.matrix[placement].min(axis=0).sum())
+        return float(self._costs(placement).sum())
 
     @property
     def _enough(self) -> float:
         """A branch with this bound holds nothing better."""
         return self.total - max(self._whole * (1 - 1e-9 * self.total - 1e-6), 1e-9 * self.total)
 
-    def _bound(self, state: Integers, prices: Reals, step: float) -> tuple[float, Nodes, int]:
+    def _bound(self, state: Integers, prices: Reals, budget: Budget) -> tuple[float, Nodes, int]:
         """Return the bound, the sites that give it, and the free site to branch on; -1 if none."""
         if not hasattr(self._memory, "ascent"):
             self._memory.ascent = new_ascent(self._lists, self._space.size)
-        ascent, goal = self._memory.ascent, (self.total, self._enough, step)
+        ascent = self._memory.ascent
+        goal = self.total, self._enough, _STEP if self._rounds else _ROOT_STEP
         if len(self._space.compatible):
             friendly = np.bitwise_and.reduce(
                 self._space.compatible[state == OPEN], initial=~np.uint64(0)
@@ -74,8 +100,10 @@ class MedianTree:
                 return np.inf, NO_NODES, -1
             state[clashing] = CLOSED
         bound = bound_branch(
-            self._lists, state, self._space.size, prices, goal, ascent, self._budget.stop
+            self._lists, state, self._space.size, prices, goal, ascent, budget.stop
         )
+        if self._rounds == 0:
+            self.promise = ascent.earnings.copy()
         doubt = np.where(state == FREE, ascent.share * (1.2 - ascent.share), -1.0)
         chosen = np.flatnonzero(ascent.chosen).astype(np.int32)
         return bound, chosen, int(doubt.argmax()) if doubt.max() >= 0 else -1
@@ -88,14 +116,10 @@ class MedianTree:
             if self._space.holds(placement):
                 self.best, self.total = placement, total
 
-    def search(self, improve: Callable[[Nodes], Nodes]) -> float:
-        """Return a bound on the total, infinite once `best` is proven."""
-        budget, size, order = self._budget, len(self._delays.matrix), itertools.count()
-        state = np.full(size, CLOSED, np.int8)
-        state[self._space.choices], state[self._space.fixed] = FREE, OPEN
-        prices = np.minimum(self._delays.matrix[self.best].min(axis=0), self._lists.cap)
-        waiting = [(0.0, next(order), state, prices)]
-        for round_ in budget.rounds():
+    def search(self, budget: Budget, improve: Callable[[Nodes], Nodes] | None = None) -> float:
+        """Return a bound on the total, infinite once `best` is proven. It can be called again."""
+        waiting, order, size = self._waiting, self._order, len(self._lists.cap)
+        for _ in budget.rounds():
             if (
                 not waiting
                 or waiting[0][0] >= self._enough
@@ -103,19 +127,18 @@ class MedianTree:
             ):
                 break
             taken = [heapq.heappop(waiting) for _ in range(min(len(waiting), 4 * budget.lanes))]
-            tasks = [(*each[2:], _STEP if round_ else _ROOT_STEP) for each in taken]
-            found = budget.map(lambda task: self._bound(*task), tasks)
+            found = budget.map(lambda each: self._bound(each[2], each[3], budget), taken)
             for (before, _, state, prices), (bound, chosen, site) in zip(taken, found, strict=True):
                 self.offer(chosen)
                 for choice in (OPEN, CLOSED) if bound < self._enough and site >= 0 else ():
                     child = state.copy()
                     child[site] = choice
                     heapq.heappush(waiting, (max(bound, before), next(order), child, prices.copy()))
-            if round_ & (round_ + 1) == 0 and waiting and len(found[0][1]):
+            self._rounds += 1
+            if improve and self._rounds.bit_count() == 1 and waiting and len(found[0][1]):
                 self.offer(improve(found[0][1]))
-            others = max(size - self._space.size, 1)
             least = min(waiting[0][0], self.total) if waiting else self.total
-            budget.report(self.total / others, least / others)
+            budget.report(self.total, least)
         if not waiting or waiting[0][0] >= self._enough:
             return np.inf
         return float(np.ceil(waiting[0][0] - 1e-6) if self._whole else waiting[0][0])

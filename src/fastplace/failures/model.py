@@ -250,6 +250,12 @@ class FailureModel:
         model.targets = self.targets
         return model
 
+    def by_weight(self) -> "FailureModel":
+        """This model under the nodes measure."""
+        model = self.without_quorum()
+        model.quorum = self.quorum
+        return model
+
     def by_nodes(self, taken: Nodes = NO_NODES, spared: Nodes = NO_NODES) -> "FailureModel":
         """This model under the nodes measure, with some targets gone and others out of reach."""
         model, arena = copy.copy(self), self.arena

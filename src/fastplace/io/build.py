@@ -206,6 +206,7 @@ def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
         ids=tuple(map(str, compress(draft.nodes, kept.tolist()))),
         direct=reading.direct,
         labels=_labels(draft, kept),
+        _node_rows={names[node]: row for node, row in draft.node_rows.items()},
         _measured=not reading.direct and _is_measured(draft, found, len(names), len(links)),
         **about,
     )

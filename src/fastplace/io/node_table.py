@@ -101,6 +101,7 @@ def fill_attributes(table: InputTable, rows: list[Row], keys: list[Hashable], dr
         for node, value in zip(nodes, _values(table, rows, attribute), strict=True):
             if value is not None:
                 node[attribute] = value
+    draft.node_rows = {draft.nodes[key]: row.number for key, row in zip(keys, rows, strict=True)}
     for column in filter(table.title, table.free_columns()):
         cells = {draft.nodes[key]: row.cell(column) for key, row in zip(keys, rows, strict=True)}
         draft.labels.setdefault(table.title(column), {}).update(

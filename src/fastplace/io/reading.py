@@ -72,6 +72,8 @@ def _copy_attributes(earlier: Network, draft: Draft, names: list[Any]) -> None:
     for key, name in zip(draft.nodes, names, strict=True):
         if (index := numbers.get(str(name))) is not None:
             values = {attribute: column[index].item() for attribute, column in columns.items()}
+            if not values.get("hardened", True):  # a reinforced network has more of them
+                del values["hardened"]
             draft.attributes.setdefault(key, {}).update(values)
             if index in earlier.node_availability:
                 draft.attributes[key]["availability"] = earlier.node_availability[index]

@@ -1,5 +1,7 @@
 """Risk groups: from a cell of a link or node, from a table, or from a mapping."""
 
+import contextlib
+import json
 import os
 import re
 from collections import Counter, defaultdict
@@ -48,6 +50,9 @@ def group_names(cell: Any, marks: str = ",;|\n") -> list[str]:
     text = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
     if is_blank(cell):
         return []
+    if text.startswith('["'):  # in JSON, a name may hold any sign
+        with contextlib.suppress(ValueError):
+            return group_names(json.loads(text))
     parts = (
         text.split()
         if re.fullmatch(r"[\d\s]+", text)

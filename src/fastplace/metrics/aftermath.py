@@ -120,7 +120,9 @@ class Aftermath(OfService):
 
     def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
         search = self._search_directly if self.setting.network.direct else self._search
-        attacks, proven = search(placement, limit, budget)
+        attacks, proven = (
+            search(placement, limit, budget) if self.attack_size else ([NO_NODES], True)
+        )
         values = [self._value(placement, each) for each in attacks]
         value, attack = max(values), attacks[int(np.argmax(values))]
         for each in attacks:

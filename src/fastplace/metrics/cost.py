@@ -1,5 +1,6 @@
 """What the sites themselves add up to: their number, cost, moves and spread."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from fastplace.metrics.setting import Setting
     from fastplace.search.siting import SitingModel
 
-_MAX_BITS = 200_000_000
+_MAX_BITS, _MAX_SUMS = 200_000_000, 200
 
 
 def _floor(limit: float) -> int:
@@ -24,6 +25,9 @@ def _floor(limit: float) -> int:
 class Controllers(Covered):
     def keys(self, sets: Nodes, limits: Reals) -> Reals:
         return np.full(len(sets), float(sets.shape[1]))
+
+    def sums(self, size: int) -> Iterable[Reals]:
+        return [np.ones(size)]
 
     def restrict(self, space: Space, limit: float) -> Space:
         return space if space.size <= limit else nothing(space)
@@ -39,6 +43,9 @@ class Cost(Criterion):
 
     def keys(self, sets: Nodes, limits: Reals) -> Reals:
         return self._price[sets].sum(axis=1)
+
+    def sums(self, _size: int) -> Iterable[Reals]:
+        return [self._price]
 
     def tied(self, keys: Reals) -> Reals:
         return keys if self._whole else super().tied(keys)
@@ -70,14 +77,12 @@ class Cost(Criterion):
 
 
 class MovedSites(Covered):
-    def _is_today(self) -> Any:
-        return np.bincount(self.setting.today, minlength=self.setting.network.node_count) > 0
-
     def keys(self, sets: Nodes, limits: Reals) -> Reals:
         return len(self.setting.today) - np.isin(sets, self.setting.today).sum(axis=1, dtype=float)
 
     def restrict(self, space: Space, limit: float) -> Space:
-        return space.covering(pack(self._is_today()[None]), len(self.setting.today) - _floor(limit))
+        held = np.bincount(self.setting.today, minlength=len(space.candidate)) > 0
+        return space.covering(pack(held[None]), len(self.setting.today) - _floor(limit))
 
 
 class MostAlike(Covered):
@@ -101,6 +106,10 @@ class MostAlike(Covered):
                 break
             most += repeats
         return most
+
+    def sums(self, _size: int) -> Iterable[Reals]:
+        shared = np.flatnonzero(np.bincount(self._group) > 1)[:_MAX_SUMS]
+        return ((self._group == each).astype(float) for each in shared)
 
     def restrict(self, space: Space, limit: float) -> Space:
         if limit < 1:

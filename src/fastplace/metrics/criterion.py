@@ -1,5 +1,6 @@
 """What a metric offers to a search."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -96,6 +97,10 @@ class Criterion:
     def level_with(self, key: Any) -> Any:
         """The largest key that ties with this one."""
         return 2 * key - self.below(key)
+
+    def sums(self, _size: int) -> Iterable[Reals]:
+        """If the key is the largest of some sums over the controllers: their terms, by node."""
+        return ()
 
     def restrict(self, space: Space, limit: float) -> Space:
         """Leave out some placements that are known to be above the limit."""

@@ -6,17 +6,23 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from fastplace.arrays import Distances, Nodes, Reals
+from fastplace.delays.large import LargeDelays, suits_lists
 from fastplace.delays.least import least_delay
 from fastplace.delays.matrix import Delays
 from fastplace.kernels.basics import pack
 from fastplace.metrics.criterion import Covered, Criterion, OfWeight, Relaxed, nothing
 from fastplace.metrics.kernels.batches import IMBALANCE, MAX_DELAY, MAX_LOAD, MEAN_DELAY
+from fastplace.routing.balls import is_metric
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
 
 if TYPE_CHECKING:
     from fastplace.metrics.setting import Setting
     from fastplace.search.siting import SitingModel
+
+
+def _without_rules(space: Space) -> Space:
+    return Space.of(space.size, space.candidate, space.fixed)
 
 
 class OfService(Criterion):
@@ -43,6 +49,16 @@ class OfService(Criterion):
         pairs = network.node_count * (network.node_count - 1) // 2
         return not network.direct or network.link_count in (0, pairs)
 
+    @property
+    def _has_delays(self) -> bool:
+        return self.service.is_dense or is_metric(self.setting.network)
+
+    def _by_lists(self, space: Space, method: str) -> bool:
+        """Those searches know no rules: their bound holds, and their answer may do."""
+        has_rules = len(space.rows) or len(space.compatible)
+        suits = suits_lists(self.setting.network, space, method) and not has_rules
+        return suits or not self.service.is_dense
+
     def _by_delay(
         self, goal: str, space: Space, start: Nodes, method: str, budget: Budget
     ) -> Relaxed:
@@ -67,9 +83,12 @@ class MaxDelay(OfService, Covered):
 
     @property
     def has_engine(self) -> bool:
-        return self._suits_delay and self.service.is_dense and bool(self.service.weight.all())
+        return self._suits_delay and self._has_delays and bool(self.service.weight.all())
 
     def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+        if self._by_lists(space, method):
+            delays = LargeDelays(self.setting.network, budget)
+            return Relaxed(*delays.least_radius(_without_rules(space), start, budget))
         return self._by_delay("max-sc", space, start, method, budget)
 
 
@@ -91,9 +110,15 @@ class MeanDelay(OfService):
     @property
     def has_engine(self) -> bool:
         weight = self.service.weight
-        return self._suits_delay and self.service.is_dense and weight.min() == weight.max() > 0
+        if not self.service.is_dense:
+            return self._has_delays and bool(weight.any())
+        return self._suits_delay and weight.min() == weight.max() > 0
 
     def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+        if self._by_lists(space, method):
+            shares = self.service.weight / self.service.total
+            delays = LargeDelays(self.setting.network, budget)
+            return Relaxed(*delays.least_total(_without_rules(space), start, shares, budget))
         size = self.setting.network.node_count
         scale = (size - space.size) / size  # its mean is over the nodes without a controller
         found = self._by_delay("avg-sc", space, start, method, budget.scaled(scale))

@@ -161,6 +161,9 @@ class Setting:
             share_of(amount(what, level), self.failures.intact) if is_share else amount(what, level)
         )
 
+    def goal_of(self, criterion: Criterion) -> Goal:
+        return next(goal for goal, made in self._made.items() if made is criterion)
+
     def levels(self, given: Requirements | None) -> dict[Criterion, float]:
         levels: dict[Criterion, float] = {}
         for goal, level in requirements_of(given):

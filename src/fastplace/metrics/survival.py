@@ -98,6 +98,9 @@ class Survivors(Pooled):
         return key - self.failures.margin(key) - 1e-300
 
     def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
+        if not self.attack_size:  # all is hardened
+            key = -self.failures.value(placement, NO_NODES)
+            return Assessment(key, key, key)
         adversary, cuts = self._opponent(len(placement))
         floor = max(np.nextafter(-limit, -np.inf), -1.0)
         worst, breaches = self._settled.get(np.sort(placement).tobytes()), list[Nodes]()

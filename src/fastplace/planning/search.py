@@ -10,11 +10,12 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.delays.feasibility import settle
+from fastplace.delays.matrix import DENSE_NODES
 from fastplace.errors import NoIlp
 from fastplace.planning.model import Aims
 from fastplace.planning.objectives import Penalised, Strict
 from fastplace.planning.proof import better_at, by_ilp, by_listing
-from fastplace.search.budget import Budget, Phase, Phases
+from fastplace.search.budget import Budget, OutOfTime, Phase, Phases
 from fastplace.search.front import Front, explore
 from fastplace.search.local import Scored, by_key
 from fastplace.search.optimise import rounds_of
@@ -57,7 +58,9 @@ class Planner:
     def _by_engine(self, method: str, budget: Budget) -> None:
         """The first goal's own engine gives a bound, and a placement that may meet all else."""
         aims, goal = self.aims, self.aims.goals[0]
-        alone = not any(not each.is_covered for each in aims.limits)
+        alone = all(each.is_covered for each in aims.limits)
+        if len(self._spaces[0].candidate) > DENSE_NODES:  # no engine then knows a requirement
+            alone = not aims.limits
         goal.setting.is_symmetric = len(aims.criteria) == 1
         phase = budget if alone and len(aims.columns) == 1 else budget.during(_PHASES.engine)
         bounds = []
@@ -224,6 +227,18 @@ class Planner:
         aims = self.aims
         budget = budget.share(1)
         budget.threads = self._threads
+        try:
+            self._run(method, budget)
+        except OutOfTime:
+            if aims.best is None:
+                raise
+        if not aims.columns and aims.best:
+            self.proven = aims.width
+        if not aims.confirm(budget.grace(0)):  # what was dismissed may now be better
+            self.proven = 0
+
+    def _run(self, method: str, budget: Budget) -> None:
+        aims = self.aims
         has_engine = aims.goals and not aims.is_front and aims.goals[0].has_engine
         worth_it = self._count() > _TINY or len(aims.criteria) == 1
         if has_engine and worth_it and method not in ("exhaustive", "ilp"):
@@ -236,10 +251,6 @@ class Planner:
                 self._prove(method, budget.during(Phase(method, 1)))
         if not self.is_finished and method not in ("exhaustive", "ilp"):
             self._improve("genetic" if method == "genetic" else "local", method != "auto", budget)
-        if not aims.columns and aims.best:
-            self.proven = aims.width
-        if not aims.confirm(budget.grace(0)):  # what was dismissed may now be better
-            self.proven = 0
 
     def _improve(self, method: str, afresh: bool, budget: Budget) -> None:
         aims = self.aims

@@ -111,6 +111,5 @@ def problem_called(name: str, what: str = "the command") -> Problem:
 def load_group_availability(given: dict[str, Any], network: Any) -> None:
     from fastplace.downtime.outages import stated_for
 
-    given["group_availability"] = stated_for(
-        network, given.get("risks"), given.get("group_availability")
-    )
+    if groups := stated_for(network, given.get("risks"), given.get("group_availability")):
+        given["group_availability"] = groups

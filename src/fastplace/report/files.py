@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
-from fastplace.errors import InputError, printable
+from fastplace.errors import InputError
 from fastplace.io.writing import csv_line, replacing, require_writable
 from fastplace.report.view import View
 
@@ -23,21 +23,9 @@ def _csv(view: View, file: BinaryIO) -> None:
 
 
 def _graphml(view: View, file: BinaryIO) -> None:
-    import networkx as nx
+    from fastplace.report.graphml import write_graphml
 
-    graph = view.network.to_networkx()
-    graph.graph |= {"name": printable(graph.name), **view.about}
-    members = {
-        role: set(view.roles.get(role, ())) for role in ("controller", "backup", "attacked", "lost")
-    }
-    for node, data in graph.nodes(data=True):
-        data |= {role: node in nodes for role, nodes in members.items()}
-        data["role"] = " ".join(role for role in members if data[role]) or "switch"
-    for node, attributes in view.node_marks:
-        graph.nodes[node].update(attributes)
-    for link, attributes in [*((link, {"attacked": True}) for link in view.cuts), *view.link_marks]:
-        graph.edges[link].update(attributes)
-    nx.write_graphml_xml(nx.relabel_nodes(graph, printable), file)
+    write_graphml(view, file)
 
 
 def _html(view: View, file: BinaryIO) -> None:

@@ -39,6 +39,7 @@ def label_map(axes: Axes, view: View, scene: Scene) -> None:
     """Name the nodes that matter most first. A name that finds no room or no font is left out."""
     names, members, per_point = view.network.names, scene.members, axes.figure.dpi / 72
     marked = [v for role in _MARKED for v in members[role]]
+    marked += [view.network.index(name) for each in view.frequencies[:1] for name in each.shares]
     marked = marked if len(marked) <= _ALL_LABELS else members["controller"][:_ALL_LABELS]
     others = [*members["lost"], *range(len(names))] if len(names) <= _ALL_LABELS else []
     texts = {node: _shortened(names[node]) for node in [*marked, *others]}

@@ -6,6 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
 
 from fastplace.report.scene import Scene
 from fastplace.report.view import (
@@ -23,6 +25,7 @@ from fastplace.report.view import (
 
 _MARKS: dict[str, tuple[str, str, str, float]] = {  # legend text, marker, colour, area
     "controller": ("controller", "s", BLUE, 140),
+    "added": ("new controller", "s", GREEN, 140),
     "backup": ("backup", "D", GREEN, 80),
     "lost": ("cut off", "v", ORANGE, 75),
     "attacked": ("attacked", "X", VERMILION, 100),
@@ -70,6 +73,23 @@ def draw_map(axes: Axes, view: View, scene: Scene) -> None:
         )
         axes.figure.colorbar(
             dots, ax=axes, label=view.shading.label, shrink=0.5, fraction=0.03, extend="max"
+        )
+    for (label, colour, shares), turn in zip(view.frequencies, (90, 270), strict=False):
+        spots = points[[network.index(name) for name in shares]]
+        half = MarkerStyle(Path.wedge(turn, turn + 180))
+        most = max(shares.values(), default=1)
+        shades = [(colour, 0.12 + 0.88 * share / most) for share in shares.values()]
+        axes.scatter(
+            spots[:, 0],
+            spots[:, 1],
+            s=330 * max(scale**2, 0.4),
+            marker=half,
+            c=shades or None,
+            linewidths=0,
+            zorder=2.5,
+        )
+        axes.scatter(
+            [], [], s=120, marker=half, c=colour, label=f"{label} (darkest: {most:.0%} of the time)"
         )
     if hardened := scene.members["hardened"]:
         ring: dict[str, Any] = {

@@ -147,6 +147,14 @@ def _map_data(view: View) -> str:
         "disks": [drawn(each) for each in scene.disks],
         "land": [drawn(each) for each in scene.land],
         "quorum": view.quorum,
+        "frequencies": [
+            {
+                "label": label,
+                "colour": colour,
+                "shares": [[network.index(name), p] for name, p in shares.items()],
+            }
+            for label, colour, shares in view.frequencies
+        ],
         "situations": [_numbered(view, each) for each in view.situations],
         "pairs": view.pairs,
         "weights": network.column("weight").tolist() if "weight" in network.node_data else None,

@@ -121,7 +121,7 @@ def scene_of(view: View) -> Scene:
         return [[network.index(end) for end in pair] for pair in pairs]
 
     points, remark = layout(network)
-    roles = ("lost", "controller", "backup", "attacked", "hardened", "today")
+    roles = ("lost", "controller", "backup", "attacked", "hardened", "today", "added")
     scene = Scene(
         points=points,
         remark=f"{view.remark} {remark}".strip(),

@@ -58,6 +58,14 @@ class Situation(NamedTuple):
     cuts: Sequence[Link] = ()
 
 
+class Frequency(NamedTuple):
+    """How often something holds of each node. Two of them are the halves of a disc."""
+
+    label: str
+    colour: str
+    shares: Mapping[Name, float]
+
+
 class Shading(NamedTuple):
     """A figure for each node, drawn from dark (low) to light (that high, or higher)."""
 
@@ -116,3 +124,12 @@ class View:
     charts: list[Chart] = field(default_factory=list)
     node_marks: list[tuple[Name, dict[str, Any]]] = field(default_factory=list)  # in GraphML
     link_marks: list[tuple[Sequence[Name], dict[str, Any]]] = field(default_factory=list)
+    frequencies: list[Frequency] = field(default_factory=list)
+
+    def clear_placement(self) -> None:
+        """For a result that is more than its one placement and attack."""
+        self.roles = {}
+        self.facts = []
+        self.cuts = []
+        self.disks = []
+        self.strokes = []

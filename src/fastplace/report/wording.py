@@ -21,13 +21,14 @@ _TITLES = DELAY_NAMES | {
     "n_s": "survivors",
     "m": "controllers",
     "limit": "at most",
+    "without": "guarantee without it",
     "controllers": "controllers at",
 }
 
 
-_ROUGH = "delay|minutes|unavailability|^low|^high"  # columns for which three digits do
+_ROUGH = "delay|minutes|unavailability|^low|^high|^probability"  # columns for which three digits do
 _AT_MOST = "^max|minutes|unavailability|^high|^cost"
-_AT_LEAST = "_availability|^low"
+_AT_LEAST = "_availability|^low|^without"
 _NAMED = 8  # controllers in a sentence
 
 

@@ -112,6 +112,7 @@ class Budget:
     _rounds: int | None = None
     _muted = False
     _scale = 1.0
+    _has_bounds = True
     _halts = True  # whether a stopping rule ends it
 
     def __init__(
@@ -228,6 +229,12 @@ class Budget:
         part._scale *= factor
         return part
 
+    def unbounded(self) -> "Budget":
+        """Return this budget for a search of some placements only, whose bounds say nothing."""
+        part = self._until(self._deadline)
+        part._has_bounds = False
+        return part
+
     def rounds(self) -> Iterator[int]:
         """Count the rounds of a search until the time or the iterations run out."""
         for index in itertools.count():
@@ -249,6 +256,8 @@ class Budget:
         """Record the best value and bound. Only a `certain` value can meet a stopping rule."""
         if self._muted:
             return
+        if not self._has_bounds:
+            bound = None
         if self._scale != 1:
             value = value and value * self._scale
             bound = bound and bound * self._scale

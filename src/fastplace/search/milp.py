@@ -72,7 +72,9 @@ class Model:
 
     def require(self, meaning: str, constraint: Any) -> None:
         if not any(coefficient for _, coefficient in constraint.items()):
-            self._contradiction |= not constraint.valid(1e-9)
+            excess = float(constraint.constant)  # of the left side over the right
+            is_met = excess * constraint.sense >= -1e-9 if constraint.sense else abs(excess) <= 1e-9
+            self._contradiction |= not is_met
             return
         self._constraints.append(constraint)
         self._problem += constraint, self._name(meaning)

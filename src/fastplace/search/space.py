@@ -35,6 +35,7 @@ class Space:
     demand: Integers
     compatible: Bits
     other_sizes: Sequence[int] = ()  # rising, if a set may have any of several
+    is_whole: bool = True  # if not, it leaves out some sets that would do, so it proves no bound
     growing: Mask = field(default_factory=lambda: np.zeros(0, np.bool_))  # see `at_most`
 
     @classmethod

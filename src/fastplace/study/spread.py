@@ -28,7 +28,11 @@ def combine(results: list[Result]) -> Result:
         results, key=lambda each: (_TRUST.index(each.status), -sense * (each.value or 0), each.seed)
     )
     bounds = [sense * each.bound for each in results if each.bound is not None]
-    if not bounds or best.status not in (Status.FEASIBLE, Status.ESTIMATE):
+    if (
+        not bounds
+        or "mixed" in best.parameters
+        or best.status not in (Status.FEASIBLE, Status.ESTIMATE)
+    ):
         return best
     bound = sense * min(bounds)
     if best.value is None or sense * bound > sense * best.value:

@@ -141,8 +141,7 @@ def optimize(
             value=function.value_of(scored.key),
         )
 
-    with unchanged():
-        search = budget.run(solve)
+    search = unchanged(budget.run, solve)
     found = list(map(choice, search.archive.members)) if search else []
     message = f"stopped, as {budget.halted}" if budget.halted else ""
     if not found:

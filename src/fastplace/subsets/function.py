@@ -1,9 +1,9 @@
 """A caller's function as an objective: compiled, plain, or one that scores a batch."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
-from typing import Any
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext, suppress
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numba.extending import is_jitted
@@ -20,16 +20,20 @@ from fastplace.subsets.loops import anneal_steps, score_rows
 _BATCH_WIDTH = 48
 
 
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+
 class Raised(Exception):
     """Carries the caller's exception past the generators and handlers of a search."""
 
 
-@contextmanager
-def unchanged() -> Iterator[None]:
-    """Raise the caller's exception as it was."""
+def unchanged(
+    call: Callable[Arguments, Returned], *args: Arguments.args, **kwargs: Arguments.kwargs
+) -> Returned:
+    """Make a call, and raise the caller's exception as it was."""
     try:
-        yield
-        return
+        return call(*args, **kwargs)
     except Raised as carrier:
         error = carrier.args[0]
     raise error

@@ -3,7 +3,14 @@
 from fastplace.arrays import Nodes, Weights
 from fastplace.compiler.jit import kernel
 from fastplace.kernels.basics import fill
-from fastplace.kernels.components import ATTACKED, Arena, Components, count_survivors, worth
+from fastplace.kernels.components import (
+    ATTACKED,
+    Arena,
+    Components,
+    count_survivors,
+    label_components,
+    worth,
+)
 
 
 @kernel
@@ -32,3 +39,32 @@ def score_replies(
                 for spent in range(len(best) - 1, cost - 1, -1):
                     best[spent] = max(best[spent], best[spent - cost] + gain)
         values[index] = best[-1]
+
+
+@kernel
+def score_mixture(
+    arena: Arena,
+    placements: Nodes,
+    odds: Weights,
+    attacks: Nodes,
+    pairs: bool,
+    found: Components,
+    values: Weights,
+) -> None:
+    """What a random placement expects under each attack, whose components are labelled once."""
+    for index in range(len(attacks)):
+        label_components(arena, attacks[index], found)
+        expected = 0.0
+        for row in range(len(placements)):
+            value = 0.0
+            for node in placements[row]:
+                component = found.label[node]
+                if component != ATTACKED:
+                    found.controllers[component] += 1
+                    if found.controllers[component] == arena.quorum:
+                        value += worth(found.total[component], found.products[component], pairs)
+            for node in placements[row]:
+                if found.label[node] != ATTACKED:
+                    found.controllers[found.label[node]] = 0
+            expected += odds[row] * value
+        values[index] = expected

@@ -10,7 +10,7 @@ import numpy as np
 
 from fastplace.arrays import Distances, Integers, Mask, Nodes, Reals, Stop
 from fastplace.compiler.jit import helper, inlined, kernel, stopped
-from fastplace.kernels.basics import Heap, copy, fill, new_heap, pop, push, unsigned
+from fastplace.kernels.basics import Heap, arcs, copy, fill, new_heap, pop, push, unsigned
 
 CLOSED, FREE, OPEN = range(3)
 _PATIENCE = 8  # steps without a better bound, after which the step is halved
@@ -19,7 +19,8 @@ _PATIENCE = 8  # steps without a better bound, after which the step is halved
 class SiteLists(NamedTuple):
     """Each node's nearest sites, by rising distance."""
 
-    site: Nodes  # [node, rank]
+    start: Integers
+    site: Nodes
     distance: Distances
     cap: Distances  # by node: no site that is left out is nearer, so no price may be higher
 
@@ -27,7 +28,8 @@ class SiteLists(NamedTuple):
 class Ascent(NamedTuple):
     site: Nodes  # the lists without the closed sites
     distance: Distances
-    length: Integers
+    start: Integers
+    end: Integers
     prices: Reals
     direction: Reals
     earnings: Reals
@@ -39,7 +41,8 @@ class Ascent(NamedTuple):
 def new_ascent(lists: SiteLists, count: int) -> Ascent:
     size = len(lists.cap)
     prices, direction, earnings, share = np.zeros((4, size))
-    rows = np.empty_like(lists.site), np.empty_like(lists.distance), np.zeros(size, np.int64)
+    site, distance = np.empty_like(lists.site), np.empty_like(lists.distance)
+    rows = site, distance, lists.start, np.zeros(size, np.int64)
     return Ascent(
         *rows, prices, direction, earnings, np.zeros(size, np.bool_), share, new_heap(count + 2)
     )
@@ -48,17 +51,15 @@ def new_ascent(lists: SiteLists, count: int) -> Ascent:
 @inlined
 def _drop_closed(lists: SiteLists, state: Integers, ascent: Ascent) -> None:
     for node in range(len(state)):
-        length = 0
-        for rank in range(lists.site.shape[1]):
-            site = lists.site[node, rank]
-            ascent.site[node, length], ascent.distance[node, length] = (
-                site,
-                lists.distance[node, rank],
-            )
-            length += state[site] != CLOSED
+        end = lists.start[node]
+        for entry in arcs(lists, node):
+            site = lists.site[entry]
+            ascent.site[end] = site
+            ascent.distance[end] = lists.distance[entry]
+            end += state[site] != CLOSED
             if state[site] == OPEN:  # no node would go further
                 break
-        ascent.length[node] = length
+        ascent.end[node] = end
 
 
 @helper
@@ -69,9 +70,10 @@ def _relax(
     earnings, heap, bound, size = ascent.earnings, ascent.best, 0.0, 0
     fill(earnings, 0.0)
     for node in range(len(prices)):
-        price, sites, distances = prices[node], ascent.site[node], ascent.distance[node]
+        price, own = prices[node], slice(ascent.start[node], ascent.end[node])
+        sites, distances = ascent.site[own], ascent.distance[own]
         bound += price
-        for rank in range(ascent.length[node]):
+        for rank in range(len(sites)):
             if distances[rank] >= price:
                 break
             earnings[unsigned(sites[rank])] += price - distances[rank]
@@ -99,10 +101,12 @@ def _turn(lists: SiteLists, ascent: Ascent) -> float:
     norm = 0.0
     for node in range(len(ascent.prices)):
         price, slope = ascent.prices[node], 1.0
-        for rank in range(ascent.length[node]):
-            if ascent.distance[node, rank] >= price:
+        own = slice(ascent.start[node], ascent.end[node])
+        sites, distances = ascent.site[own], ascent.distance[own]
+        for rank in range(len(sites)):
+            if distances[rank] >= price:
                 break
-            slope -= ascent.chosen[unsigned(ascent.site[node, rank])]
+            slope -= ascent.chosen[unsigned(sites[rank])]
         if slope > 0 and price >= lists.cap[node]:
             slope = ascent.direction[node] = 0.0
         ascent.direction[node] = slope + 0.7 * ascent.direction[node]  # momentum damps the zigzag

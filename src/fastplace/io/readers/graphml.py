@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 from fastplace.errors import InputError, counted
 from fastplace.io.draft import Draft
 from fastplace.io.readers.origins import apply_origin
+from fastplace.io.readers.routes import route_in
 from fastplace.io.readers.xml import elements
 from fastplace.values import tidy
 
@@ -42,7 +43,11 @@ def read_graphml(text: str, draft: Draft) -> None:
             usual = str(parent.get("edgedefault") == "directed")
             if each.get("directed", usual).lower() in {"true", "1"}:
                 draft.exceptions.append(draft.link_count)
-            draft.add_link(tidy(each.attrib["source"]), tidy(each.attrib["target"]), data(each))
+            attributes = data(each)
+            if "LINESTRING" in attributes.get("route", ""):
+                route = route_in(attributes.pop("route"), f"{draft.source}: the route")
+                draft.routes |= {} if route is None else {draft.link_count: route}
+            draft.add_link(tidy(each.attrib["source"]), tidy(each.attrib["target"]), attributes)
         else:
             raise InputError(f"{draft.source}: a hyperedge is no link between two nodes")
     if len(about) != 1:

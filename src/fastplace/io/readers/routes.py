@@ -26,15 +26,21 @@ def route_of(stretches: Iterable[Sequence[Sequence[float | str]]]) -> Reals:
     return np.concatenate(parts[:-1])
 
 
+def route_in(text: str, place: str) -> Reals | None:
+    try:
+        if not is_blank(text) and not _LINES.fullmatch(text):
+            raise ValueError("it is no LINESTRING")
+        stretches = re.findall(r"\(([^()]*)\)", text)
+        return (
+            route_of([p.split() for p in each.split(",")] for each in stretches)
+            if stretches
+            else None
+        )
+    except ValueError as error:
+        raise InputError(f'{place} "{text[:40]}" is no route: {error}') from None
+
+
 def read_wkt(cells: Cells) -> dict[int, Reals]:
     """The route in each cell that has one."""
-    routes = {}
-    for index, text in enumerate(cells.texts()):
-        try:
-            if not is_blank(text) and not _LINES.fullmatch(text):
-                raise ValueError("it is no LINESTRING")
-            if stretches := re.findall(r"\(([^()]*)\)", text):
-                routes[index] = route_of([p.split() for p in each.split(",")] for each in stretches)
-        except ValueError as error:
-            raise InputError(f'{cells.place(index)} "{text[:40]}" is no route: {error}') from None
-    return routes
+    routes = (route_in(text, cells.place(index)) for index, text in enumerate(cells.texts()))
+    return {index: route for index, route in enumerate(routes) if route is not None}

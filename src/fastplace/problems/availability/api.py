@@ -81,10 +81,11 @@ def _solve(
     engine = Engine(outages, budget, sited.fixed if isinstance(sited, Space) else sited)
     weight, proven = network.wiring.column("weight"), True
     if isinstance(sited, Space):
-        delays = job.delays() if job.is_bounded else None
+        delays = job.any_delays() if job.is_bounded else None
         space, first = search.opening(sited, outages.failures, delays, wanted, budget)
         phase = budget.during(_PHASES.search)
         sited, proven = least_downtime(engine, space, first, worst, job.method, phase)
+        proven &= space.is_whole
     found = engine.intervals(sited, budget.grace(0).during(_PHASES.intervals))
     (low_worst, low_mean), (high_worst, high_mean) = (summarise(each, weight) for each in found)
     low, high = (low_worst, high_worst) if worst else (low_mean, high_mean)

@@ -8,7 +8,8 @@ import numpy as np
 from fastplace.arguments import Start
 from fastplace.arrays import Nodes, Weights
 from fastplace.attacks.ranking import best_attacks, fragmentation
-from fastplace.delays.matrix import SLACK, STATISTICS, Bound, Delays, delays_of
+from fastplace.delays.large import LargeDelays
+from fastplace.delays.matrix import SLACK, Bound, Delays, delays_of
 from fastplace.errors import Infeasible, InputError, amount, exactly_one, named, warn, whole
 from fastplace.failures.given import Sets, weighted_attacks
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
@@ -24,7 +25,7 @@ from fastplace.problems.backup.result import Aggregate, BackupResult, PrimaryCho
 from fastplace.problems.backup.search import BackupSearch
 from fastplace.ranges import Counts, counts
 from fastplace.result import Status
-from fastplace.search.budget import Options, Phases
+from fastplace.search.budget import Budget, Options, OutOfTime, Phases
 from fastplace.search.optimise import Method
 from fastplace.search.space import Space
 
@@ -51,23 +52,24 @@ def _weights(given: Iterable[float] | None, count: int) -> Weights:
     return weights
 
 
-def _primary_delays(job: Job[BackupResult], placement: Nodes) -> dict[str, Any]:
+def _primary_delays(job: Job[BackupResult], placement: Nodes, budget: Budget) -> dict[str, Any]:
     """Here the average delay to controller is over all nodes, as in the paper."""
-    delays, size = delays_of(job.network, placement, job.budget.grace(0.3)), job.network.node_count
+    delays, size = delays_of(job.network, placement, budget), job.network.node_count
     if delays["avg_sc"] is not None:
         delays["avg_sc"] = number(delays["avg_sc"] * max(size - len(placement), 1) / size)
     return delays
 
 
-def _require_bounds(delays: Delays, placement: Nodes) -> None:
-    measured = dict(zip(STATISTICS, delays.measure(placement[None])[0], strict=True))
+def _require_bounds(delays: Delays | LargeDelays, placement: Nodes) -> None:
+    measured = delays.describe(placement)
     for name, bound in (("max_sc", delays.max_sc), ("max_cc", delays.max_cc)):
-        if (delay := measured[name]) > bound * SLACK:
-            mend = "an entry is missing" if delay > delays.diameter else ""
-            raise Infeasible(
-                f"the given primaries break {named(name)} of {delays.show(bound)}; "
-                + (mend or f"{delays.show(delay)} would work")
-            )
+        delay = measured[name]
+        if bound == np.inf or (delay is not None and delay <= bound * SLACK):
+            continue
+        if delay is None and isinstance(delays, LargeDelays):
+            raise OutOfTime
+        mend = "an entry is missing" if delay is None else f"{delays.show(delay)} would work"
+        raise Infeasible(f"the given primaries break {named(name)} of {delays.show(bound)}; {mend}")
 
 
 @inheriting
@@ -126,13 +128,13 @@ def backup(
 
 def _primaries(job: Job[BackupResult], sited: list[Space] | Nodes, wanted: Nodes) -> Primaries:
     if isinstance(sited, list):
-        delays = job.delays("max_sc")
+        delays = job.any_delays("max_sc")
         job.settle(controllers=[space.size for space in sited])
         phase = job.budget.during(_PHASES.primaries)
         return choose_primaries(delays, sited, wanted, phase, job.method, job.solver)
     job.settle(at=job.names(sited))
     if job.is_bounded:
-        _require_bounds(job.delays(), sited)
+        _require_bounds(job.any_delays(), sited)
     else:
         FailureModel(job.network).warn_if_disconnected()
     return Primaries(sited[None], 1, True, True)
@@ -187,11 +189,13 @@ def _solve(
             "bound": number(value if proven else bound) if settled else None,
         }
         front.append(entry | claim | {"status": Status.OPTIMAL if proven else Status.FEASIBLE})
+    last_steps = budget.grace(0.5)
+    solution = entry | _primary_delays(job, best[:count], last_steps)
     placements = [
-        {"controllers": job.names(each), "avg_sc": _primary_delays(job, each)["avg_sc"]}
+        {"controllers": job.names(each), "avg_sc": _primary_delays(job, each, last_steps)["avg_sc"]}
         for each in found.placements[:_LISTED]
     ]
-    solution = entry | _primary_delays(job, best[:count]) | {"placement_count": found.total}
+    solution["placement_count"] = found.total
     message = "" if settled else "the primaries or the list of attacks are not proven best"
     return job.answer(
         value,

@@ -8,6 +8,7 @@ import numpy as np
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.delays.feasibility import no_placement
 from fastplace.delays.kernels.statistics import AVG_SC
+from fastplace.delays.large import LargeDelays
 from fastplace.delays.least import DelayObjective, decider, least_radius
 from fastplace.delays.matrix import SLACK, Delays
 from fastplace.search.budget import Budget, OutOfTime
@@ -78,9 +79,17 @@ def _list_by_ilp(
 
 
 def choose_primaries(
-    delays: Delays, spaces: list[Space], wanted: Nodes, budget: Budget, method: str, solver: Any
+    delays: Delays | LargeDelays,
+    spaces: list[Space],
+    wanted: Nodes,
+    budget: Budget,
+    method: str,
+    solver: Any,
 ) -> Primaries:
-    """Choose among spaces of rising size."""
+    """Choose among spaces of rising size. Without a matrix, take the largest."""
+    if isinstance(delays, LargeDelays):
+        best = delays.least_radius(spaces[-1], wanted, budget.aside()).placement
+        return Primaries(best[None], 1, False, False)
     method = method if method == "ilp" else "auto"
     best, radius, proven = _least_radius(delays, spaces, wanted, budget.share(0.6), method, solver)
     space = delays.restrict(replace(spaces[0], size=len(best)), max_sc=radius)

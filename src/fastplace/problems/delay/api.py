@@ -2,9 +2,12 @@
 
 from typing import Any, Unpack
 
+import numpy as np
+
 from fastplace.arguments import Start
 from fastplace.arrays import Nodes
 from fastplace.delays.feasibility import first_placement
+from fastplace.delays.large import needs_no_matrix, suits_lists
 from fastplace.delays.least import least_delay
 from fastplace.delays.matrix import Bound
 from fastplace.io import Source
@@ -43,9 +46,39 @@ def delay(
 
 def _solve(job: Job[DelayResult], space: Space, wanted: Nodes) -> DelayResult:
     goal = job.asked.minimize
+    if (
+        goal != "avg-cc"
+        and job.method in ("auto", "local")
+        and (
+            needs_no_matrix(job.network, job.method)
+            or (suits_lists(job.network, space, job.method) and not job.is_bounded)
+        )
+    ):
+        return _without_matrix(job, space, wanted)
     delays = job.delays("max_cc" if goal == "avg-cc" else "max_sc")
     first = first_placement(delays, space, job.budget, wanted)
     placement, bound = least_delay(delays, space, goal, first, job.budget, job.method, job.solver)
-    solution = {"controllers": job.names(placement), **delays.describe(placement)}
-    value = solution[goal.replace("-", "_")]
-    return job.answer(value, min(bound, value), solution, margin=2e-9 * value)
+    return _answer(job, placement, bound, delays.describe(placement))
+
+
+def _without_matrix(job: Job[DelayResult], space: Space, wanted: Nodes) -> DelayResult:
+    size = job.network.node_count
+    delays = job.large_delays()
+    budget = delays.leaving_time(space.size, job.budget)
+    if job.asked.minimize == "max-sc":
+        placement, bound = delays.least_radius(space, wanted, budget)
+    else:
+        others = max(size - space.size, 1)
+        placement, bound = delays.least_total(
+            space, wanted, np.ones(size), budget.scaled(1 / others)
+        )
+        bound /= others
+    return _answer(job, placement, bound, delays.describe(placement))
+
+
+def _answer(
+    job: Job[DelayResult], placement: Nodes, bound: float, delays: dict[str, Any]
+) -> DelayResult:
+    value = delays[job.asked.minimize.replace("-", "_")]
+    solution = {"controllers": job.names(placement), **delays}
+    return job.answer(value, min(bound, value), solution, margin=4e-9 * value)

@@ -1,12 +1,11 @@
 """`pareto`."""
 
-from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 from fastplace.arguments import Start
 from fastplace.arrays import Nodes
-from fastplace.delays.feasibility import first_placement
-from fastplace.delays.matrix import Bound
+from fastplace.delays.large import within_bounds
+from fastplace.delays.matrix import Bound, unweighted
 from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
 from fastplace.failures.outcome import cause_fields, outcome_fields
 from fastplace.inheriting import inheriting
@@ -65,14 +64,14 @@ def _solve(
     job: Job[ParetoResult], space: Space, failures: FailureModel, size: int, wanted: Nodes
 ) -> ParetoResult:
     budget = job.budget
-    delays = job.delays("max_sc", "max_cc")
-    first = first_placement(delays, space, budget, wanted)
+    delays = job.any_delays("max_sc", "max_cc")
+    space, first = within_bounds(delays, space, wanted, budget)
     survivors = Setting(failures, size, budget).criterion("survivors")
-    unweighted = Setting(FailureModel(replace(job.network, node_data={})), None, budget)
-    aims = Aims([survivors, *map(unweighted.criterion, _DELAYS)], {}, budget, front=True)
-    planner = Planner(aims, [delays.restrict(space)], first, budget)
+    bare = Setting(FailureModel(unweighted(job.network)), None, budget)
+    aims = Aims([survivors, *map(bare.criterion, _DELAYS)], {}, budget, front=True)
+    planner = Planner(aims, [space], first, budget)
     planner.run(job.method, budget)
-    exact = planner.is_finished and aims.is_proven
+    exact = planner.is_finished and aims.is_proven and space.is_whole
     if not aims.best:
         aims.consider(first, budget, last=True)
     rows: list[dict[str, Any]] = []

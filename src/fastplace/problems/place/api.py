@@ -1,5 +1,6 @@
 """`place`."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, Unpack
 
@@ -8,6 +9,7 @@ from fastplace.arrays import Nodes
 from fastplace.attacks.adversary import adversary_of
 from fastplace.defence.master import Master
 from fastplace.defence.sizing import Sizing
+from fastplace.delays.large import LargeDelays
 from fastplace.delays.matrix import Bound, Delays
 from fastplace.errors import Infeasible, InputError, exactly_one, option
 from fastplace.failures.given import Sets, given_attack, given_attacks
@@ -49,6 +51,7 @@ def place(
     *,
     controllers: Counts | None = None,
     survive: float | str | None = None,
+    mixed: bool = False,
     attack_size: int | None = None,
     attacks: Sets | None = None,
     max_sc: Bound = None,
@@ -69,6 +72,7 @@ def place(
     Pióro and Mycek, 2022). `start` is a placement or an earlier result to begin from. If the
     worst attack is not proven, the status is `estimate`. A range of `controllers`, like "3..12",
     gives a `front`. With `survive`, a value or "95%", it finds the fewest that guarantee that.
+    If `mixed`, both sides draw at random, and the value is what the `strategy` is proven to expect.
 
     >>> plan = place("sndlib/cost266", controllers=6, attack_size=4)
     >>> plan.value, str(plan.status)
@@ -99,20 +103,29 @@ def place(
     else:
         known = given_attacks(model, attacks)
         job.settle(attacks=list(map(model.describe, known)))
+    if mixed:
+        from fastplace.problems.place.mixed import solve_game
+
+        if numbers[1:] or survive is not None:
+            raise InputError(
+                f"{option('mixed', True)} takes one number for {option('controllers')}"
+            )
+        job.settle(mixed=True)
+        return job.run(solve_game, job, model.sized(numbers[0]), known, job.nodes(start))
     return job.run(_solve, job, model, model.sized(numbers[0]), known, job.nodes(start))
 
 
-def _row(master: Master, delays: Delays | None) -> dict[str, Any]:
+def _row(master: Master, delays: Delays | LargeDelays | None) -> dict[str, Any]:
     failures, (placement, scored) = master.failures, master.proven or master.leader
     attack = failures.padded(scored.attack, master.adversary.size or len(scored.attack))
     value, status = failures.value(placement, attack), Status.ESTIMATE
-    bound = max(master.bound, value)  # an estimate can lie above what is proven of all placements
+    # An estimate can lie above what is proven of all placements.
+    bound = max(master.bound, value) if master.space.is_whole else math.inf
     if master.proven:
-        status, bound = (
-            (Status.OPTIMAL, value)
-            if bound - value <= failures.margin(value)
-            else (Status.FEASIBLE, bound)
-        )
+        status = Status.FEASIBLE
+    if master.proven and bound - value <= failures.margin(value):
+        status = Status.OPTIMAL
+        bound = value
     claim = {
         "value": number(value),
         "bound": number(bound),
@@ -152,7 +165,7 @@ def _solve(
     wanted: Nodes,
 ) -> PlaceResult:
     asked = job.asked
-    delays = job.delays() if job.is_bounded else None
+    delays = job.any_delays() if job.is_bounded else None
     if delays is None:
         model.warn_if_disconnected()
     adversary = adversary_of(smallest, asked.attack_size, known, job.budget)
@@ -175,7 +188,7 @@ def _solve(
     solution["attacks"] = [master.failures.describe(each) for each in pool[-_POOL_KEPT:]]
     if asked.counts:
         solution["front"] = [{key: row[key] for key in row if key != "message"} for row in rows]
-    if master.bound == 0 and asked.quorum != 1 and model.total > 0:
+    if bound == 0 and asked.quorum != 1 and model.total > 0:
         phase = job.budget.during(_PHASES.advice).aside()
         message = sizing.more_for_a_quorum(master.space.size, phase)
     whole = not sizing.unsettled and all(row["status"] == Status.OPTIMAL for row in rows[:-1])

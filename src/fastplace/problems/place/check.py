@@ -1,9 +1,14 @@
 """The checker for `place`."""
 
+import math
 from typing import Any
 
 from fastplace.checking.audit import Audit
 from fastplace.checking.claims import rows_of
+
+NO_BETTER_ATTACK = "that no attack leaves the strategy less than the value"
+NO_BETTER_PLACEMENT = "that no placement expects more than the bound"
+GAME_TOLERANCE = 1e-6
 
 
 def row_claim(count: int) -> str:
@@ -44,8 +49,65 @@ def _check_fewest(audit: Audit) -> None:
         )
 
 
+def _expected(audit: Audit, placements: list[Any], attacks: list[Any]) -> float:
+    """Both lists hold rows of a strategy."""
+    total = 0.0
+    for attack in attacks:
+        parts = [(each, audit.worth(each)) for each in audit.components(attack["attack"])]
+        for row in placements:
+            hosts = set(row["controllers"])
+            value = sum(
+                worth for each, worth in parts if len(each & hosts) >= audit.quorum(len(hosts))
+            )
+            total += row["probability"] * attack["probability"] * value
+    return total
+
+
+def _check_game(audit: Audit) -> None:
+    result, asked = audit.result, audit.parameters
+    ours, theirs = result.strategy, result.attack_strategy
+    audit.covers_bound = True
+    for rows in (ours, theirs):
+        odds = [each["probability"] for each in rows]
+        audit.require("the probabilities add up to 1", min(odds) > 0 and math.isclose(sum(odds), 1))
+    audit.same(
+        "the likeliest draw",
+        [result.controllers, result.attack, result.attacks],
+        [ours[0]["controllers"], theirs[0]["attack"], []],
+    )
+    audit.outcome(result.solution, audit.survivors(result.controllers, result.attack))
+    audit.delays(result.solution)
+    for row in ours:
+        audit.placement(row["controllers"], asked["controllers"])
+        audit.delays(row)
+    for row in theirs:
+        audit.attack(row["attack"], asked.get("attack_size"), row)
+        audit.require(
+            "the attack is allowed", row["attack"] in asked.get("attacks", [row["attack"]])
+        )
+    everything = asked.get("attacks") or audit.all_attacks(asked["attack_size"])
+    for attack in everything or [row["attack"] for row in theirs]:
+        expected = _expected(audit, ours, [{"attack": attack, "probability": 1}])
+        audit.at_most(
+            "the strategy expects the value", result.value, expected * (1 + GAME_TOLERANCE)
+        )
+    if not everything:
+        audit.leave(NO_BETTER_ATTACK)
+    for row in ours if result.bound is not None else ():
+        expected = _expected(audit, [row | {"probability": 1}], theirs)
+        audit.at_most(
+            "the attacker holds each placement to the bound",
+            expected * (1 - GAME_TOLERANCE),
+            result.bound,
+        )
+    if result.bound is not None:
+        audit.leave(NO_BETTER_PLACEMENT)
+
+
 def check(audit: Audit) -> None:
     asked = audit.parameters
+    if "mixed" in asked:
+        return _check_game(audit)
     audit.guarantee(audit.whole, asked["controllers"])
     for attack in audit.result.attacks:
         if "attacks" in asked:

@@ -1,11 +1,13 @@
-from typing import Any, NotRequired
+import random
+from collections.abc import Sequence
+from typing import Any, NotRequired, TypedDict
 
-from fastplace.errors import FAILURE_OPTIONS
+from fastplace.errors import FAILURE_OPTIONS, counted
 from fastplace.fields import DelayFields, FailureRow, SurvivalResult
-from fastplace.network import Name
+from fastplace.network import Link, Name
 from fastplace.report import wording
-from fastplace.report.view import Chart, Series, Table, View
-from fastplace.request import Request
+from fastplace.report.view import BLUE, VERMILION, Chart, Frequency, Series, Situation, Table, View
+from fastplace.request import STOPPING, Request
 from fastplace.result import Status
 
 
@@ -22,9 +24,28 @@ class SizingRow(FailureRow):
     max_cc: NotRequired[float]
 
 
+class Drawn(TypedDict):
+    controllers: list[Name]
+    probability: float
+
+
+class DrawnAttack(FailureRow):
+    attack: list[Name]
+    probability: float
+
+
+def _frequencies(rows: Sequence[Any], key: str) -> dict[Name, float]:
+    shares: dict[Name, float] = {}
+    for row in rows:
+        for each in set(row[key]):
+            shares[each] = min(shares.get(each, 0.0) + row["probability"], 1.0)
+    return shares
+
+
 class PlaceRequest(Request):
     counts: list[int] | None = None  # with a range; `controllers` is then that of the last row
     survive: float | None = None
+    mixed: bool = False
 
 
 class PlaceResult(SurvivalResult, DelayFields):
@@ -33,12 +54,81 @@ class PlaceResult(SurvivalResult, DelayFields):
     _name = "place"
     _title = "Where to place the controllers"
     _since_format_2 = (*FAILURE_OPTIONS, "counts", "survive")
+    _since_format_3 = (*STOPPING, "mixed")
 
     parameters: PlaceRequest
     attacks: list[list[Name]]
     """Attacks that hold other placements down."""
     front: list[SizingRow]
     """With a range of controllers: a row for each number, rising. The result is the last."""
+    strategy: list[Drawn]
+    """If mixed: the placements to draw from, the likeliest first. `controllers` is that one."""
+    attack_strategy: list[DrawnAttack]
+    """If mixed: the attacks that hold every placement to the bound. `attack` is the likeliest."""
+
+    def draw(self, seed: int | None = None) -> list[Name]:
+        """Pick a placement by the strategy. An attacker who knows the seed knows the placement."""
+        rows = self.solution.get("strategy") or [
+            {"controllers": self.controllers, "probability": 1}
+        ]
+        odds = [each["probability"] for each in rows]
+        return list(random.Random(seed).choices(rows, odds)[0]["controllers"])
+
+    def _proof(self) -> str:
+        if self.value is None or "mixed" not in self.parameters:
+            return super()._proof()
+        claim = "it is proven that the strategy expects this much under any attack"
+        if self.status == Status.OPTIMAL:
+            return f"{claim}, and that no strategy does better"
+        return (
+            f"{claim}; none expects more than {wording.ceiling(self.bound)}"
+            if self.bound
+            else claim
+        )
+
+    def _describe_game(self, view: View) -> None:
+        asked = self.parameters
+        left = wording.survivors(self.network, self.value, asked["measure"])
+        among = counted(len(self.strategy), "placement")
+        drawn = f"{self._placed}{wording.a_quorum(asked)}, drawn from {among}"
+        attack = (
+            wording.an_attack(self.network, asked)
+            if "attack_size" in asked
+            else "attack of the list"
+        )
+        view.headline = f"{left} expected with {drawn}"
+        view.answer = f"with {drawn}, {left} can be expected under any {attack}"
+        held, hit = (
+            _frequencies(self.strategy, "controllers"),
+            _frequencies(self.attack_strategy, "attack"),
+        )
+        hit = {each: share for each, share in hit.items() if not isinstance(each, Link)}
+        view.frequencies = [
+            Frequency("holds a controller", BLUE, held),
+            Frequency("is attacked", VERMILION, hit),
+        ]
+        view.clear_placement()
+        view.situations = [
+            Situation(f"Placement {i + 1}", each["controllers"])
+            for i, each in enumerate(self.strategy)
+        ]
+        sites = [[each, held.get(each, 0.0), hit.get(each, 0.0)] for each in held | hit]
+        view.tables = [
+            Table.of("Strategy", self.strategy, "probability controllers")._replace(
+                situations=range(len(self.strategy))
+            ),
+            Table.of("The attacker's strategy", self.attack_strategy, "probability attack"),
+            Table(
+                "How often each site",
+                ("site", "holds a controller", "is attacked"),
+                sites,
+                brief=False,
+            ),
+        ]
+        view.node_marks = [
+            (each[0], {"controller_probability": each[1], "attack_probability": each[2]})
+            for each in sites
+        ]
 
     def _question(self) -> dict[str, Any]:
         question = {key: value for key, value in super()._question().items() if key != "counts"}
@@ -52,6 +142,8 @@ class PlaceResult(SurvivalResult, DelayFields):
         return super()._options() | {"controllers": count, "survive": asked.get("survive")}
 
     def _describe(self, view: View) -> None:
+        if "mixed" in self.parameters:
+            return self._describe_game(view)
         super()._describe(view)
         if "survive" in self.parameters and self.status == Status.OPTIMAL:
             target = wording.ceiling(self.parameters["survive"])

@@ -102,14 +102,12 @@ def plan(
         require,
     )
     job.blank |= {"metrics": {}, "today": None, "worst_cases": {}, "conflict": []}
-    with unchanged():
-        if wishes.goals:
-            return job.run(
-                _solve, job, wishes, _spaces(job, setting, controllers), job.nodes(start)
-            )
-        if controllers is not None:
-            job.note(f"this is today's scorecard, so {named('controllers')} is not used")
-        return job.run(_scorecard, job, wishes)
+    if wishes.goals:
+        spaces = _spaces(job, setting, controllers)
+        return unchanged(job.run, _solve, job, wishes, spaces, job.nodes(start))
+    if controllers is not None:
+        job.note(f"this is today's scorecard, so {named('controllers')} is not used")
+    return unchanged(job.run, _scorecard, job, wishes)
 
 
 def _wishes(

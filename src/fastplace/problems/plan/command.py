@@ -15,11 +15,6 @@ COMMAND = Command(
             "METRIC",
             kind=list[str],
         ),
-        "require": Option(
-            "That level or better, like survivors=95% or max_delay=12ms. Repeat it.",
-            "METRIC=LEVEL",
-            kind=list[str],
-        ),
         "front": Option("Trade the goals against each other."),
         "today": Option(
             "A controller that is in place, and may move. Repeat it.", "NODE", kind=list[str]

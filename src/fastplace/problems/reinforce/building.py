@@ -1,4 +1,4 @@
-"""A network with further links."""
+"""A network with hardened nodes and further links."""
 
 from dataclasses import replace
 from typing import Any
@@ -52,3 +52,11 @@ def with_links(network: Network, ends: Nodes, costs: Reals) -> Network:
         availability=availability,
         parallels=parallels,
     )
+
+
+def built(network: Network, hardened: Nodes, ends: Nodes, costs: Reals) -> Network:
+    if len(hardened):
+        flags = network.column("hardened")
+        flags[hardened] = True
+        network = replace(network, node_data={**network.node_data, "hardened": flags})
+    return with_links(network, ends, costs) if len(ends) else network

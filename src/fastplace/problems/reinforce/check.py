@@ -9,7 +9,9 @@ from typing import Any
 
 from fastplace.checking.audit import Audit
 from fastplace.checking.causes import distance_on_globe
-from fastplace.checking.claims import Claim, attacker, exceeds, rows_of
+from fastplace.checking.claims import Claim, attacker, exceeds
+from fastplace.checking.metrics import Recount, check_requirements
+from fastplace.problems.reinforce.claims import check_before, fault_of_curve, limits_of
 
 
 def _price(audit: Audit, link: Any) -> float | None:
@@ -21,6 +23,24 @@ def _price(audit: Audit, link: Any) -> float | None:
         span = math.dist((u["x"], u["y"]), (v["x"], v["y"]))
     allowed = span <= audit.parameters["new_links"] * (1 + 1e-9) and not audit.graph.has_edge(*link)
     return span if allowed else None
+
+
+def _priced(audit: Audit, entry: Any) -> list[tuple[str, Any, float]]:
+    asked = audit.parameters
+    usual = asked.get("hardening_cost", 1)
+    hardening = (
+        partial(audit.attribute, name="hardening_cost", default=usual)
+        if "priced" in asked
+        else lambda _: usual
+    )
+    return [
+        *(("harden", node, hardening(node)) for node in entry["hardened"]),
+        *(
+            ("add", node, audit.attribute(node, "cost", asked.get("controller_cost", 1)))
+            for node in entry.get("new_controllers", ())
+        ),
+        *(("build", list(each["link"]), each["cost"]) for each in entry["new_links"]),
+    ]
 
 
 def _check_purchase(audit: Audit, entry: Any, most: float | None) -> None:
@@ -35,90 +55,99 @@ def _check_purchase(audit: Audit, entry: Any, most: float | None) -> None:
         )
         for each in links:
             audit.same("each link's cost", float(each["cost"]), _price(audit, each["link"]))
+    asked, added = audit.parameters, entry.get("new_controllers", [])
+    kinds = {"harden": entry["hardened"], "add_controllers": added, "new_links": links}
     audit.require(
-        "only what was asked for is bought", not (entry["hardened"] and offered is not None)
+        "only what was asked for is bought", all(key in asked for key in kinds if kinds[key])
     )
-    audit.same(
-        "the cost", entry["cost"], len(entry["hardened"]) + sum(each["cost"] for each in links)
+    audit.require(
+        "the new controllers are on sites", set(added) <= audit.sites & set(entry["controllers"])
     )
+    audit.same("the cost", entry["cost"], sum(cost for _, _, cost in _priced(audit, entry)))
     audit.at_most("the cost is within the budget", entry["cost"], most)
 
 
-def _check_entry(audit: Audit, entry: Any, repeats: int) -> None:
+def _built(audit: Audit, entry: Any) -> tuple[Audit, int]:
+    """An audit of the reinforced network, and the size of an attack on it."""
     asked, built = audit.parameters, copy.copy(audit)
     vars(built).pop("targets", None)
+    built.rows = {}
+    built.network = replace(audit.result, solution=entry).reinforced()
     graph = built.graph = audit.graph.copy()
     for node in entry["hardened"]:
         graph.nodes[node]["hardened"] = True
     for each in entry["new_links"]:
-        graph.add_edge(
-            *each["link"],
-            multiplicity=graph.get_edge_data(*each["link"], {}).get("multiplicity", 0) + 1,
-        )
-    if "at" in asked:
-        audit.same("the list of controllers", entry["controllers"], asked["at"])
-    else:
-        audit.placement(entry["controllers"], asked["controllers"])
+        known = graph.get_edge_data(*each["link"], {})
+        graph.add_edge(*each["link"], multiplicity=known.get("multiplicity", 0) + 1)
+        if built.network.lengths is not None:
+            link = built.network.link_between(*built.network.indices(each["link"]))
+            graph.edges[each["link"]]["length"] = float(built.network.lengths[link])
     size = min(asked["attack_size"], built.targets.total() + len(asked.get("risks") or ()))
-    size = asked["attack_size"] if "disaster" in asked else size
+    return built, asked["attack_size"] if "disaster" in asked else size
+
+
+def _check_entry(audit: Audit, entry: Any, repeats: int) -> None:
+    asked = audit.parameters
+    built, size = _built(audit, entry)
+    given = [each for each in entry["controllers"] if each not in entry.get("new_controllers", ())]
+    if "at" in asked:
+        audit.same("the list of controllers", given, asked["at"])
+    else:
+        audit.placement(given, asked["controllers"])
     built.attack(entry["attack"], size, entry)
-    built.outcome({key: entry[key] for key in entry if key != "quorum_delay"}, entry["value"])
+    built.outcome(entry, entry["value"])
     if entry["status"] != "estimate" and size:
-        network = replace(audit.result, solution=entry).reinforced()
         built.no_attack_is_worse(
-            entry["controllers"], entry["value"], repeats, network=network, attack_size=size
+            entry["controllers"], entry["value"], repeats, network=built.network, attack_size=size
         )
+    if "require" in asked:
+        check_requirements(audit, entry["metrics"])
+        built.pairs = False
+        for name in Recount(built, entry["controllers"], repeats).check(
+            entry["metrics"], entry["estimated"], entry
+        ):
+            audit.leave(f"that the metric {name} has its worst case")
 
 
-def _limits(asked: Any, count: int) -> list[float | None]:
-    """What each row may spend. None for a step of a curve, which is the least for its value."""
-    if isinstance(asked.get("harden"), list):
-        return asked["harden"]
-    return [*asked.get("budget", ())[:1], *[None] * count][:count]
+def _without(entry: Any, action: str, item: Any) -> dict[str, Any]:
+    if action == "build":
+        first = [list(each["link"]) for each in entry["new_links"]].index(item)
+        return entry | {"new_links": entry["new_links"][:first] + entry["new_links"][first + 1 :]}
+    key = "hardened" if action == "harden" else "controllers"
+    return entry | {key: [each for each in entry[key] if each != item]}
 
 
-def _fault(result: Any, rows: list[Any], answer: Any) -> str:
-    asked = result.parameters
-    limits = _limits(asked, len(rows))
-    for rival in rows_of(answer):
-        shown = f"{rival['cost']} buys {rival['value']}"
-        for row, limit in zip(rows, limits, strict=True):
-            affordable = not exceeds(rival["cost"], row["cost"] if limit is None else limit)
-            if affordable and row["bound"] is not None and exceeds(rival["value"], row["bound"]):
-                return shown
-            as_good = not exceeds(row["value"], rival["value"])
-            if limit is None and row["status"] == "optimal" and as_good and _cheaper(rival, row):
-                return shown
-        wanted = min([rival["value"], *asked.get("survive", ())[-1:]])
-        matched = (
-            not exceeds(wanted, row["value"]) and (limit is not None or not _cheaper(rival, row))
-            for row, limit in zip(rows, limits, strict=True)
-        )
-        if result.status == "optimal" and not any(matched):
-            return f"{shown}, which no row matches"
-    return ""
+def _other_guarantee(stated: float, answer: Any) -> str:
+    lower = exceeds(stated, answer.value)
+    return (
+        f"it is {answer.value}"
+        if lower or (answer.status == "optimal" and exceeds(answer.value, stated))
+        else ""
+    )
 
 
-def _cheaper(rival: Any, row: Any) -> bool:
-    return rival["cost"] < row["cost"] * (1 - 2e-6)
-
-
-def _check_before(audit: Audit) -> None:
-    result, asked = audit.result, audit.parameters
-    text = "that `before` is what survives with nothing bought"
-
-    def differs(answer: Any) -> bool:
-        return exceeds(answer.value, result.before) or exceeds(result.before, answer.value)
-
-    def fault(answer: Any) -> str:
-        refutes = answer.status == "optimal" and differs(answer)
-        if refutes and (result.status == "optimal" or "at" in asked):
-            return f"that is {answer.value}"
-        return ""
-
-    problem, key = ("attack", "at") if "at" in asked else ("place", "controllers")
-    question = attacker(asked) | {key: asked[key]}
-    audit.defer(Claim(text, problem, question, fault, confirms=lambda answer: not differs(answer)))
+def _check_shopping_list(audit: Audit) -> None:
+    whole, listed = audit.whole, audit.result.purchases
+    stated = [(each["action"], each["item"], each["cost"]) for each in listed]
+    audit.same("the list of purchases", stated, _priced(audit, whole))
+    for each in (each for each in listed if each["without"] is not None):
+        rest = _without(whole, each["action"], each["item"])
+        built, size = _built(audit, rest)
+        if (attacks := built.all_attacks(size, len(listed))) is not None:
+            worst = min(built.survivors(rest["controllers"], attack) for attack in attacks)
+            audit.same("the guarantee without each of the purchases", each["without"], worst)
+        else:
+            question = attacker(audit.parameters) | {"at": rest["controllers"], "attack_size": size}
+            fault = partial(_other_guarantee, each["without"])
+            audit.defer(
+                Claim(
+                    "that the guarantee without each of the purchases is right",
+                    "attack",
+                    question,
+                    fault,
+                    built.network,
+                )
+            )
 
 
 def check(audit: Audit) -> None:
@@ -130,7 +159,7 @@ def check(audit: Audit) -> None:
     rows = result.solution.get("front") or [audit.whole]
     audit.front(rows, rows[-1])
     audit.at_most("the bound is that of the last row", rows[-1]["bound"] or 0, result.bound)
-    own_limits = _limits(asked, len(rows))
+    own_limits = limits_of(asked, rows)
     audit.same("the number of rows", len(rows), len(own_limits))
     for row, limit in zip(rows, own_limits, strict=True):
         _check_purchase(audit, row, limits[-1] if limit is None else limit)
@@ -140,5 +169,7 @@ def check(audit: Audit) -> None:
             audit.at_most("the target is reached", asked["survive"][0], row["value"])
     if any(row["bound"] is not None for row in rows):
         text = "that no purchase beats a bound or costs less, and that no row is missing"
-        audit.ask_again(text, partial(_fault, result, rows))
-    _check_before(audit)
+        audit.ask_again(text, partial(fault_of_curve, result, rows))
+    check_before(audit)
+    if "purchases" in result.solution:
+        _check_shopping_list(audit)

@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Any
 
-from fastplace.problems.registry import Command, Option, Question
+from fastplace.problems.registry import Command, Option, Question, load_group_availability
 
 
 def _prepare(given: dict[str, Any], _outputs: list[Path]) -> None:
@@ -12,21 +12,30 @@ def _prepare(given: dict[str, Any], _outputs: list[Path]) -> None:
 def _load(given: dict[str, Any], network: Any) -> None:
     from fastplace.problems.reinforce.offers import links_to_build
 
+    load_group_availability(given, network)
     if given.get("new_links") is not None:
         given["new_links"] = links_to_build(network, given["new_links"])[1]
 
 
 COMMAND = Command(
-    "Choose nodes to harden or links to build, so that more survives.",
+    "Spend one budget on hardening, controllers and links.",
     "sndlib/cost266 -m 5 -k 3 --new-links 1000km --budget 0..2500",
     {
         "harden": Option(
-            "How many nodes to harden. With --survive, no number.", "[H|A..B]", kind=str, bare=True
+            "Offer hardening, at a price. With a number: harden that many.",
+            "[H|A..B]",
+            kind=str,
+            bare=True,
         ),
         "new_links": Option(
             "The longest new link, or a table with costs.", "LENGTH|FILE", kind=str
         ),
-        "budget": Option("What the new links may cost.", "COST|A..B", kind=str),
+        "add_controllers": Option("Offer further controllers, at each site's cost."),
+        "hardening_cost": Option(
+            "For nodes with no hardening_cost of their own.", "COST", kind=str
+        ),
+        "controller_cost": Option("For sites with no cost of their own.", "COST", kind=str),
+        "budget": Option("What it all may cost.", "COST|A..B", kind=str),
     },
     load=_load,
     prepare=_prepare,

@@ -7,12 +7,7 @@ import numpy as np
 from fastplace.arrays import Integers, Mask, Reals, Rng, Stop
 from fastplace.compiler.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.basics import arcs, below, fill, uniform, wide
-
-
-class Sparse(NamedTuple):
-    start: Integers
-    neighbour: Integers
-    value: Integers
+from fastplace.kernels.sparse import Sparse
 
 
 class Covering(NamedTuple):
@@ -198,8 +193,11 @@ def _stands_in(problem: Covering, other: int, column: int) -> bool:
 
 
 @kernel
-def drop_dominated(problem: Covering, kept: Mask, stop: Stop) -> None:
-    """Clear `kept` for each column that has enough stand-ins to meet all its rows without it."""
+def drop_dominated(problem: Covering, kept: Mask, most: int, stop: Stop) -> None:
+    """Clear `kept` for each column that has enough stand-ins to meet all its rows without it.
+
+    It stays if that takes more than `most` of them.
+    """
     for column in range(len(kept)):
         needed, shortest, least = 0, -1, 1 << 62
         for entry in arcs(problem.columns, column):
@@ -208,7 +206,8 @@ def drop_dominated(problem: Covering, kept: Mask, stop: Stop) -> None:
             if len(arcs(problem.rows, row)) < least:
                 shortest, least = row, len(arcs(problem.rows, row))
         # The stand-ins for a hardened controller may be taken as plain ones, which count for less.
-        if shortest < 0 or (needed > 1 and problem.owner[column] != column) or stopped(stop):
+        too_many = needed > (most if problem.owner[column] == column else 1)
+        if shortest < 0 or too_many or stopped(stop):
             continue
         for entry in arcs(problem.rows, shortest):
             other = wide(problem.rows.neighbour[entry])

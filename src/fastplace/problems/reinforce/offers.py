@@ -1,19 +1,19 @@
 """What may be bought, and the network with some of it."""
 
+import math
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fastplace.arrays import Integers, Nodes, Reals
-from fastplace.errors import InputError, option
+from fastplace.arrays import NO_NODES, Integers, Mask, Nodes, Reals
+from fastplace.errors import InputError, option, warn
 from fastplace.geometry import EARTH_RADIUS_KM
 from fastplace.io.offers import read_offers
 from fastplace.network import Name, Network, number
-from fastplace.problems.reinforce.building import spans, with_links
+from fastplace.problems.reinforce.building import built, spans
 from fastplace.values import UNITS, as_amount, as_quantity, converted, looks_numeric
 
 NewLinks: TypeAlias = float | str | os.PathLike[str] | Iterable[tuple[Name, Name, float]]
@@ -21,27 +21,67 @@ NewLinks: TypeAlias = float | str | os.PathLike[str] | Iterable[tuple[Name, Name
 _MAX_LINKS = 2_000_000
 
 
+class LinkOffers(NamedTuple):
+    ends: Nodes = np.zeros((0, 2), np.int32)
+    cost: Reals = np.zeros(0)
+
+
+class Purchase(NamedTuple):
+    placement: Nodes  # the controllers that cost nothing
+    hardened: Nodes = NO_NODES
+    added: Nodes = NO_NODES
+    links: Integers = NO_NODES  # of those on offer
+
+    @property
+    def controllers(self) -> Nodes:
+        return np.concatenate([self.placement, self.added], dtype=np.int32)
+
+
 class Offers(NamedTuple):
-    """Nodes to harden, each as its own two ends, or links to build."""
+    """By node, the price of hardening and of a further controller; NaN if not on offer."""
 
-    ends: Nodes
-    cost: Reals
-    hardens: bool
+    hardening: Reals
+    controller: Reals
+    links: LinkOffers
 
-    def applied(self, network: Network, bought: Integers) -> Network:
-        if self.hardens:
-            hardened = network.column("hardened")
-            hardened[self.ends[bought, 0]] = True
-            return replace(network, node_data={**network.node_data, "hardened": hardened})
-        return with_links(network, self.ends[bought], self.cost[bought])
+    def cost(self, plan: Purchase) -> float:
+        prices = (
+            self.hardening[plan.hardened],
+            self.controller[plan.added],
+            self.links.cost[plan.links],
+        )
+        return math.fsum(np.concatenate(prices))
+
+    def applied(self, network: Network, plan: Purchase) -> Network:
+        return built(
+            network, plan.hardened, self.links.ends[plan.links], self.links.cost[plan.links]
+        )
 
 
-def nodes_to_harden(network: Network) -> Offers:
-    nodes = np.flatnonzero(~network.column("hardened")).astype(np.int32)
-    return Offers(np.column_stack([nodes, nodes]), np.ones(len(nodes)), True)
+def node_prices(
+    network: Network, offered: Mask, column: str, keyword: str, usual: float | None, alone: bool
+) -> Reals:
+    """Each node's own price, or else the usual one. With neither, a kind `alone` costs 1."""
+    prices = network.column(column)
+    if usual is not None and not np.isnan(prices[offered]).any() and offered.any():
+        warn(f"every node has its own {column}, so {option(keyword)} is not used")
+    if usual is None and column not in network.node_data:
+        if not alone:
+            raise InputError(
+                "several kinds are on offer, so each needs a price; "
+                f"give {option(keyword)}, or a node column {column}"
+            )
+        usual = 1.0
+    if usual is not None:
+        prices[np.isnan(prices)] = usual
+    for name in network.named(np.flatnonzero(offered & np.isnan(prices))[:1]):
+        row = network._node_rows.get(name)
+        where = f'the node table, row {row} ("{name}")' if row else f'node "{name}"'
+        raise InputError(f"{where}: the {column} is missing; fill it in, or give {option(keyword)}")
+    return np.where(offered, prices, np.nan)
 
 
-def links_within(network: Network, longest: float) -> Offers:
+def links_within(network: Network, longest: float) -> LinkOffers:
     """Pair each node with those that follow it to the north, until they are too far."""
     if network.positions is None or np.isnan(network.positions).any():
         raise InputError(f"{network.name} lacks coordinates, so give the new links as a table")
@@ -59,10 +99,10 @@ def links_within(network: Network, longest: float) -> Offers:
             )
     ends = np.concatenate(parts)
     ends = ends[~np.isin(ends @ np.array([size, 1]), np.sort(network.ends) @ np.array([size, 1]))]
-    return Offers(ends.astype(np.int32), spans(network, *ends.T), False)
+    return LinkOffers(ends.astype(np.int32), spans(network, *ends.T))
 
 
-def _listed(network: Network, rows: Iterable[tuple[str, Any]]) -> Offers:
+def _listed(network: Network, rows: Iterable[tuple[str, Any]]) -> LinkOffers:
     ends, costs = [], []
     for where, row in rows:
         try:
@@ -81,10 +121,10 @@ def _listed(network: Network, rows: Iterable[tuple[str, Any]]) -> Offers:
             )
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
-    return Offers(np.array(ends, np.int32).reshape(-1, 2), np.array(costs, float), False)
+    return LinkOffers(np.array(ends, np.int32).reshape(-1, 2), np.array(costs, float))
 
 
-def links_to_build(network: Network, given: NewLinks) -> tuple[Offers, Any]:
+def links_to_build(network: Network, given: NewLinks) -> tuple[LinkOffers, Any]:
     """Return the offers, and how a result states them."""
     network.require_links(option("new_links"))
     if isinstance(given, int | float) or (isinstance(given, str) and looks_numeric(given)):

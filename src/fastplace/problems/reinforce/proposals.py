@@ -9,14 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Mask, Reals, Rng
-from fastplace.problems.reinforce.cuts import Catalogue, Requirement
-from fastplace.problems.reinforce.kernels import (
-    Covering,
-    CoverWalk,
-    Sparse,
-    drop_dominated,
-    meet_cuts,
-)
+from fastplace.kernels.sparse import Sparse
+from fastplace.problems.reinforce.catalogue import NONE, Catalogue, Requirement, SideRow
+from fastplace.problems.reinforce.kernels import Covering, CoverWalk, drop_dominated, meet_cuts
 from fastplace.search.budget import Budget, OutOfTime, stream
 from fastplace.search.lanes import side_by_side
 from fastplace.search.local import Objective, Scored
@@ -40,9 +35,16 @@ class Walked(NamedTuple):
 
 class Proposer(Objective):
     def __init__(
-        self, catalogue: Catalogue, rows: Sequence[Requirement], money: float, budget: Budget
+        self,
+        catalogue: Catalogue,
+        rows: Sequence[Requirement],
+        sides: Sequence[SideRow],
+        money: float,
+        budget: Budget,
     ) -> None:
         self._catalogue = catalogue
+        self._sides = sides
+        self._guides = not len(catalogue.offers.links.cost)
         self._money = money
         self._budget = budget
         row = np.arange(len(rows), dtype=np.int32).repeat([len(each.columns) for each in rows])
@@ -51,7 +53,9 @@ class Proposer(Objective):
         demand = np.array([each.demand for each in rows], np.int32)
         kept = self._worth_offering(row, column, value, int(demand.max(initial=1)))
         entries = np.array([row, column, value])
-        drop_dominated(self._covering(entries, demand, kept), kept, budget.stop)
+        if not sides:  # two paid columns of one site could pass for two stand-ins
+            most = 1 if catalogue.paid.any() else len(kept)
+            drop_dominated(self._covering(entries, demand, kept), kept, most, budget.stop)
         self._problem = self._covering(entries, demand, kept)
 
     def _covering(self, entries: Integers, demand: Integers, kept: Mask) -> Covering:
@@ -67,7 +71,7 @@ class Proposer(Objective):
             ),
             demand,
             catalogue.cost,
-            1 * (catalogue.node >= 0),
+            catalogue.free.astype(np.int64),
             catalogue.owner,
             float(self._money),
             len(catalogue.space.free_slots),
@@ -77,11 +81,11 @@ class Proposer(Objective):
         """Of links that stand alike in every row, the cheapest few will do."""
         catalogue = self._catalogue
         useful = catalogue.cost <= self._money
-        if not catalogue.offers.hardens and len(row):
+        if len(catalogue.offers.links.cost) and len(row) and not self._sides:
             keys = np.random.default_rng(0).integers(1 << 62, size=(row[-1] + 1, most + 1))
             digest = np.zeros(len(useful), np.int64)
             np.add.at(digest, column, keys[row, value])
-            links = np.flatnonzero(digest[: len(catalogue.offers.cost)])
+            links = np.flatnonzero((digest != 0) & (catalogue.link != NONE))
             links = links[np.lexsort((catalogue.cost[links], digest[links]))]
             useful[
                 links[np.arange(len(links)) - np.searchsorted(digest[links], digest[links]) >= most]
@@ -141,43 +145,65 @@ class Proposer(Objective):
                 return Proposal(None if short else chosen, 0.0)
         return Proposal(None, 0.0)
 
-    def by_ilp(self, budget: Budget, solver: Any, *, cheapest: bool) -> Proposal:
+    def _model(
+        self, used: Integers, unit: float, budget: Budget, solver: Any
+    ) -> tuple[Any, dict[int, Any]]:
         from fastplace.search.milp import Model, total, weighted
 
-        problem, used = self._problem, np.unique(self._problem.rows.neighbour)
-        rows, unit = problem.rows, float(problem.cost[used].max(initial=0)) / 1000 or 1.0
-        unit = 1.0 if self._catalogue.offers.hardens else unit
-        try:
-            model = Model("reinforcement", budget, solver)
-            taken, owned = (
-                {column: model.binary("taken") for column in used.tolist()},
-                defaultdict[int, list[Any]](list),
-            )
-            for row, demand in enumerate(problem.demand.tolist()):
-                span = slice(rows.start[row], rows.start[row + 1])
-                terms = zip(rows.neighbour[span].tolist(), rows.value[span].tolist(), strict=True)
-                model.require("answers_attack", weighted((taken[c], v) for c, v in terms) >= demand)
-            for column, each in taken.items():
-                owned[problem.owner[column]].append(each)
-            for rivals in (each for each in owned.values() if each[1:]):
-                model.require("one_role", total(rivals) <= 1)
-            cost = weighted(
-                (each, problem.cost[c] / unit) for c, each in taken.items() if problem.cost[c]
-            )
-            sites = total(each for c, each in taken.items() if problem.sites[c])
-            model.require("site_count", sites <= problem.site_count)
+        problem, catalogue, rows = self._problem, self._catalogue, self._problem.rows
+        model = Model("reinforcement", budget, solver)
+        taken = {column: model.binary("taken") for column in used.tolist()}
+        for row, demand in enumerate(problem.demand.tolist()):
+            span = slice(rows.start[row], rows.start[row + 1])
+            terms = zip(rows.neighbour[span].tolist(), rows.value[span].tolist(), strict=True)
+            model.require("answers_attack", weighted((taken[c], v) for c, v in terms) >= demand)
+        for side in self._sides:
+            counted = used[side.values[used] != 0].tolist()
             model.require(
-                "within_budget", cost <= min(self._money, problem.cost[used].sum()) / unit
+                "meets_requirement",
+                weighted((taken[c], side.values[c]) for c in counted) <= side.most,
             )
-            # Any plan would do, but with this objective HiGHS proves far sooner that there is none.
-            guide = cost + sites if self._catalogue.offers.hardens else total([])
-            model.minimise(cost if cheapest else guide)
+        rivals = defaultdict(list)
+        for column, each in taken.items():
+            rivals["site", catalogue.site[column]].append(each)
+            rivals["hardened", catalogue.hardens[column] if self._sides else NONE].append(each)
+        for (_, node), group in rivals.items():
+            if node != NONE and group[1:]:
+                model.require("one_role", total(group) <= 1)
+        sites = total(each for column, each in taken.items() if problem.sites[column])
+        model.require(
+            "site_count",
+            sites == problem.site_count if self._sides else sites <= problem.site_count,
+        )
+        cost = weighted(
+            (each, problem.cost[c] / unit) for c, each in taken.items() if problem.cost[c]
+        )
+        model.require("within_budget", cost <= min(self._money, problem.cost[used].sum()) / unit)
+        return model, taken
+
+    def by_ilp(self, budget: Budget, solver: Any, *, cheapest: bool) -> Proposal:
+        from fastplace.search.milp import weighted
+
+        problem = self._problem
+        used = (
+            np.flatnonzero(problem.cost <= self._money)
+            if self._sides
+            else np.unique(problem.rows.neighbour)
+        )
+        dearest = float(problem.cost[used].max(initial=0))
+        unit = 1.0 if dearest <= 1000 and (problem.cost % 1 == 0).all() else dearest / 1000 or 1.0
+        prices = problem.cost / unit
+        if not cheapest:  # any plan would do, but with a price on nodes HiGHS refutes far sooner
+            prices = (prices + problem.sites) * self._guides
+        try:
+            model, taken = self._model(used, unit, budget, solver)
+            model.minimise(weighted((each, prices[c]) for c, each in taken.items() if prices[c]))
             outcome = model.solve(tuning=None if cheapest else ANY_SOLUTION)
         except OutOfTime:
             return Proposal(None, 0.0)
-        least = math.inf if outcome.infeasible else max(outcome.bound * unit, 0.0) * cheapest
-        chosen = used[model.chosen(taken.values())] if outcome.solved else None
-        affordable = chosen is not None and problem.cost[chosen].sum() <= self._money * (1 + 1e-12)
-        return Proposal(
-            chosen.astype(np.int64) if chosen is not None and affordable else None, least
-        )
+        if outcome.infeasible:
+            return Proposal(None, math.inf)
+        least = max(outcome.bound * unit, 0.0) if cheapest else 0.0
+        chosen = used[model.chosen(taken.values())].astype(np.int64)
+        affordable = problem.cost[chosen].sum() <= self._money * (1 + 1e-12)
+        return Proposal(chosen if outcome.solved and affordable else None, least)

@@ -1,16 +1,19 @@
 from dataclasses import replace
-from typing import Any, NotRequired, TypedDict
+from typing import Annotated, Any, NotRequired, TypedDict
 
 import numpy as np
 
 from fastplace.errors import counted
 from fastplace.fields import FailureRow, SurvivalResult
+from fastplace.io.risks import read_risks
 from fastplace.network import Link, Name, Network
-from fastplace.problems.reinforce.building import with_links
+from fastplace.problems.reinforce.building import built
 from fastplace.report import wording
+from fastplace.report.metrics import level_of, required
 from fastplace.report.view import GREEN, Chart, Series, Stroke, Table, View
-from fastplace.request import Request
+from fastplace.request import MetricRequest
 from fastplace.result import Status
+from fastplace.values import as_amount
 
 
 class NewLink(TypedDict):
@@ -28,15 +31,37 @@ class CurveRow(FailureRow):
     value: float
     bound: float | None
     status: Status
-    limit: NotRequired[int]  # how many nodes it was free to harden
+    limit: NotRequired[float]  # what it was free to spend, or how many nodes to harden
+    new_controllers: NotRequired[list[Name]]
+    metrics: NotRequired[dict[str, Any]]
+    worst_cases: NotRequired[dict[str, list[Name]]]
+    causes: NotRequired[dict[str, dict[str, Any]]]
+    estimated: NotRequired[list[str]]
+
+
+class Item(TypedDict):
+    action: str  # "harden", "add" or "build"
+    item: Any  # a node, or the two ends of a link
+    cost: float
+    without: float | None  # the guarantee without it, if that was proven in time
+
+
+_ACTIONS = {"harden": "harden", "add": "add a controller at", "build": "build"}
 
 
 def _items(entry: Any) -> list[Any]:
-    return [*entry["hardened"], *(Link(*each["link"]) for each in entry["new_links"])]
+    mixed = entry.get("new_controllers") or entry["new_links"]
+    hardened = [f"harden {each}" if mixed else each for each in entry["hardened"]]
+    added = [f"controller at {each}" for each in entry.get("new_controllers", ())]
+    return [*hardened, *added, *(Link(*each["link"]) for each in entry["new_links"])]
 
 
-class ReinforceRequest(Request):
+class ReinforceRequest(MetricRequest):
     harden: list[int] | bool | None = None
+    add_controllers: bool = False
+    hardening_cost: Annotated[float, as_amount] | None = None
+    controller_cost: Annotated[float, as_amount] | None = None
+    priced: bool = False  # whether the nodes' own hardening costs count
     new_links: float | list[list[Any]] | None = None
     budget: list[float] | None = None  # one amount, or the two ends of a range
     survive: list[float] | None = None
@@ -55,69 +80,120 @@ class ReinforceResult(SurvivalResult):
     """The nodes to harden."""
     new_links: list[NewLink]
     """The links to build."""
+    new_controllers: list[Name]
+    """Where controllers are added. They are among the `controllers` too."""
+    purchases: list[Item]
+    """All three kinds, each with its price and the guarantee without it."""
+    metrics: dict[str, Any]
+    """With requirements: their values in the reinforced network."""
+    worst_cases: dict[str, list[Name]]
+    """With requirements: as in `plan`. So are `causes` and `estimated`."""
+    causes: dict[str, dict[str, Any]]
+    estimated: list[str]
     cost: float
-    """Their total cost, or the number of nodes."""
+    """The total cost, or the number of nodes."""
     before: float
     """What the worst attack found leaves with nothing bought, and the best placement found."""
     front: list[CurveRow]
     """With a range: a row for each number of nodes, or for each step of the curve."""
 
     def _question(self) -> dict[str, Any]:
-        question = super()._question()
+        question = {
+            key: v for key, v in super()._question().items() if key not in ("per", "own", "priced")
+        }
         return question | {
             key: "..".join(map(str, question[key]))
             for key in ("budget", "survive")
             if key in question
         }
 
+    def _format(self) -> int:
+        """Earlier releases know one kind at a time, and no price for hardening."""
+        asked = self.parameters
+        further = asked.keys() & {"add_controllers", "hardening_cost", "require"}
+        combined = "harden" in asked and asked.keys() & {"new_links", "budget"}
+        return 3 if further or combined else super()._format()
+
     def reinforced(self) -> Network:
-        """Return the network with the nodes hardened and the links built."""
-        network, hardened = self.network, self.network.column("hardened")
-        hardened[network.indices(self.hardened)] = True
+        """Return the network with the nodes hardened, the links built, and the risk groups."""
+        network = self.network
         ends = np.array([network.indices(each["link"]) for each in self.new_links], np.int32)
-        network = with_links(
-            network, ends.reshape(-1, 2), np.array([each["cost"] for each in self.new_links], float)
+        costs = np.array([each["cost"] for each in self.new_links], float)
+        risks = read_risks(network, self.parameters.get("risks"))
+        return replace(
+            built(network, network.indices(self.hardened), ends, costs), risks=risks, origin={}
         )
-        data = {**network.node_data, "hardened": hardened} if self.hardened else network.node_data
-        return replace(network, node_data=data, origin={})
+
+    def _shopping_list(self) -> Table:
+        """A result of an earlier release has only the nodes and the links."""
+        bare = [{"action": "harden", "item": each, "cost": 1} for each in self.hardened]
+        bare += [
+            {"action": "build", "item": each["link"], "cost": each["cost"]}
+            for each in self.new_links
+        ]
+        rows = [
+            [
+                _ACTIONS[each["action"]],
+                Link(*each["item"]) if each["action"] == "build" else each["item"],
+                each["cost"],
+                each.get("without"),
+            ]
+            for each in self.solution.get("purchases", bare)
+        ]
+        return Table("Shopping list", ("action", "item", "cost", "without"), rows)
+
+    def _describe_curve(self, view: View, spending: str) -> None:
+        curve = [{**each, "items": _items(each)} for each in self.solution["front"]]
+        counts = self.parameters.get("harden")
+        keys, across = "cost value status items", "cost"
+        if isinstance(counts, list):
+            curve = [{"limit": count} | each for each, count in zip(curve, counts, strict=False)]
+            keys, across = f"limit {keys}", "limit"
+        view.tables.insert(0, Table.of("The curve", curve, keys))
+        steps = Series(
+            [each[across] for each in curve], [each["value"] for each in curve], style="steps"
+        )
+        view.charts = [Chart(spending, self._axis, [steps])]
 
     def _describe(self, view: View) -> None:
         super()._describe(view)
-        hardens, links = "harden" in self.parameters, [each["link"] for each in self.new_links]
-        bought = (
-            counted(len(self.hardened), "hardened node")
-            if hardens
-            else counted(len(links), "new link")
-        )
+        asked = self.parameters
+        links = [each["link"] for each in self.new_links]
+        added = self.solution.get("new_controllers", [])
+        kinds = {
+            "harden": counted(len(self.hardened), "hardened node"),
+            "add_controllers": counted(len(added), "new controller"),
+            "new_links": counted(len(links), "new link"),
+        }
+        bought = ", ".join(text for key, text in kinds.items() if key in asked)
+        counts_nodes = not asked.keys() & {
+            "add_controllers",
+            "new_links",
+            "hardening_cost",
+            "priced",
+        }
+        price = "" if counts_nodes else f" at a cost of {wording.ceiling(self.cost)}"
         view.headline = view.headline.replace(" with ", f" with {bought} and ", 1)
-        price = f" at a cost of {wording.show(self.cost)}" * (not hardens)
         view.answer = (
             f"with {bought}{price}, and {self._with.removeprefix('with ')}, {self._outcome}, "
             f"against {wording.floor(self.before)} before"
         )
-        view.facts[:0] = [("before", wording.show(self.before)), ("cost", wording.show(self.cost))]
-        view.network, view.roles["hardened"] = self.reinforced(), self.hardened
+        view.facts[:0] = [
+            ("before", wording.floor(self.before)),
+            ("cost", wording.ceiling(self.cost)),
+        ]
+        view.network = self.reinforced()
+        view.roles |= {"hardened": self.hardened, "added": added}
+        view.node_marks += [(node, {"new": True}) for node in added]
         view.strokes.append(Stroke("new link", links, GREEN, 3))
         view.link_marks += [(link, {"new": True}) for link in links]
-        costs = [1] * len(self.hardened) + [each["cost"] for each in self.new_links]
-        rows = [
-            ["harden" if hardens else "build", item, cost]
-            for item, cost in zip(_items(self.solution), costs, strict=True)
+        met = [
+            [name, level_of(self.network, asked, name, value), required(self.network, asked, name)]
+            for name, value in self.solution.get("metrics", {}).items()
         ]
-        view.tables.insert(0, Table("Shopping list", ("action", "item", "cost"), rows))
-        if curve := [{**each, "items": _items(each)} for each in self.solution.get("front", ())]:
-            counts = self.parameters.harden
-            spent = counts if isinstance(counts, list) else [each["cost"] for each in curve]
-            keys = "cost value status items"
-            if isinstance(counts, list):
-                curve = [each | {"limit": count} for each, count in zip(curve, counts, strict=True)]
-                keys = f"limit {keys}"
-            view.tables.insert(0, Table.of("The curve", curve, keys))
-            steps = Series(spent, [each["value"] for each in curve], style="steps")
-            view.charts = [
-                Chart(
-                    "hardened nodes" if hardens else "cost of new links",
-                    wording.guaranteed(self.network, self.parameters),
-                    [steps],
-                )
-            ]
+        view.tables[:0] = [
+            self._shopping_list(),
+            Table("Requirements", ("metric", "reinforced", "requirement"), met),
+        ]
+        if "front" in self.solution:
+            self._describe_curve(view, "hardened nodes" if counts_nodes else "cost")

@@ -1,7 +1,7 @@
 """Propose a plan, attack it, and require of the next one what this one lacked."""
 
-import itertools
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +10,16 @@ from fastplace.arrays import NO_NODES, Nodes
 from fastplace.attacks.adversary import Challenge, FullAdversary
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.worst import worst_attack
-from fastplace.defence.search import opening
 from fastplace.failures.model import FailureModel
-from fastplace.problems.reinforce.cuts import Catalogue, Purchase, Requirement
+from fastplace.problems.reinforce.catalogue import Catalogue, Requirement, SideRow
+from fastplace.problems.reinforce.cuts import Separation
+from fastplace.problems.reinforce.offers import Purchase
 from fastplace.problems.reinforce.proposals import Proposal, Proposer
-from fastplace.search.budget import Budget
+from fastplace.problems.reinforce.requirements import Demands, Inspection
+from fastplace.search.budget import Budget, Phases
 
-CHEAPER = 1e-6  # costs this close, relatively, are equal
 _CUTS_PER_ROUND = 16
+_PHASES = Phases(confirmation=0.3, ilp=0.6)
 
 
 class Assessed(NamedTuple):
@@ -25,156 +27,197 @@ class Assessed(NamedTuple):
     failures: FailureModel  # of the reinforced network
     worst: ScoredAttack
     cost: float
+    inspection: Inspection | None
+
+    @property
+    def is_guaranteed(self) -> bool:
+        return self.worst.value <= self.worst.bound + self.failures.margin(self.worst.bound)
 
     @property
     def proven(self) -> bool:
-        return self.worst.value <= self.worst.bound + self.failures.margin(self.worst.bound)
+        return self.is_guaranteed and (self.inspection is None or self.inspection.is_proven)
+
+
+class Band(NamedTuple):
+    """The plans that have one quorum."""
+
+    quorum: int
+    least_cost: float
+    rows: list[SideRow]
 
 
 class Reinforcement:
     def __init__(
-        self, failures: FailureModel, catalogue: Catalogue, method: str, solver: Any, budget: Budget
+        self,
+        failures: FailureModel,
+        catalogue: Catalogue,
+        attack_size: int,
+        demands: Demands | None,
+        method: str,
+        solver: Any,
+        first: Purchase,
+        budget: Budget,
     ) -> None:
-        self.failures, self.catalogue, self._method, self._solver = (
-            failures,
-            catalogue,
-            method,
-            solver,
-        )
-        self._rows, self._generator = list[Requirement](), budget.generator()
-        self.plans: list[Assessed] = []  # those whose worst attack was searched for to the end
-        self._last = Purchase(
-            np.zeros(0, np.int64), opening(catalogue.space, failures, None, NO_NODES, budget)[1]
-        )
-        self._effort = 1.0
+        """In `failures`, a majority is not yet settled."""
+        self.failures = failures
+        self.catalogue = catalogue
+        self.attack_size = attack_size
+        self.method = method
+        self.last = first
+        self.plans: list[Assessed] = []  # those that meet the demands, and were attacked to the end
+        self._demands = demands
+        self._solver = solver
+        self._separation = Separation(catalogue, failures, attack_size)
+        self._rows: list[Requirement] = []
+        self._sides = list(demands.known_rows()) if demands else []
+        self._refuted: list[tuple[int, float, float]] = []  # a quorum, a threshold and the money
+        self._generator = budget.generator()
 
     def _attacks(
         self, failures: FailureModel, placement: Nodes, threshold: float, budget: Budget
     ) -> Challenge:
         if not len(failures.targets):
             value = failures.value(placement, NO_NODES)
-            return Challenge(
-                ScoredAttack(NO_NODES, value, value), [NO_NODES] * (value <= threshold)
-            )
-        size = min(self.catalogue.size, len(failures.targets))
-        if self._method == "ilp":
-            worst = worst_attack(
-                Interdiction.against(failures, [placement], size),
-                budget.aside(),
-                "ilp",
-                self._solver,
-            )
-            return Challenge(worst, [])
+            return Challenge(ScoredAttack(NO_NODES, value, value), [])
+        size = min(self.attack_size, len(failures.targets))
+        if self.method == "ilp":
+            problem = Interdiction.against(failures, [placement], size)
+            return Challenge(worst_attack(problem, budget.aside(), "ilp", self._solver), [])
         adversary = FullAdversary(failures, size, [], budget)
         found = adversary.challenge(placement, threshold, min(threshold, 0.0), budget)
         worst = found.worst
         if worst.value > threshold and worst.value > worst.bound + failures.margin(worst.bound):
-            return Challenge(adversary.confirm(placement, worst, budget.share(0.3)), found.breaches)
+            phase = budget.during(_PHASES.confirmation)
+            return Challenge(adversary.confirm(placement, worst, phase), found.breaches)
         return found
 
-    def assess(self, plan: Purchase, threshold: float, budget: Budget) -> Assessed:
-        base, offers = self.failures, self.catalogue.offers
+    def _model_of(self, plan: Purchase, budget: Budget) -> FailureModel:
+        base = self.failures
+        if len(plan.hardened) == len(plan.links) == 0:
+            return base
         asked = {
             "measure": "pairs" if base.pairs else "nodes",
             "target": base.target,
             **base.parameters,
         }
-        failures = FailureModel.of(offers.applied(base.network, plan.bought), asked, budget).sized(
-            len(plan.placement)
+        return FailureModel.of(
+            self.catalogue.offers.applied(base.network, plan), asked, budget.grace(0.1)
         )
-        worst, breaches, thorough = self._attacks(failures, plan.placement, threshold, budget)
-        found, self._last = (
-            Assessed(plan, failures, worst, float(offers.cost[plan.bought].sum())),
-            plan,
-        )
-        if found.proven or (thorough and worst.value > threshold):
-            self.plans.append(found)
-        threshold = max(threshold, worst.value + failures.margin(worst.value))
-        rows = (
-            self.catalogue.requirement(failures, plan, each, threshold)
-            for each in [worst.attack, *breaches[:_CUTS_PER_ROUND]]
-        )
+
+    def guarantee(self, plan: Purchase, budget: Budget) -> float | None:
+        """What a plan guarantees whatever the demands, if that can be proven."""
+        model = self._model_of(plan, budget)
+        if model.needed(len(plan.controllers)) > len(plan.controllers):
+            return 0.0
+        failures = model.sized(len(plan.controllers))
+        worst = self._attacks(failures, plan.controllers, -1.0, budget).worst
+        proven = model.is_complete and worst.value <= worst.bound + failures.margin(worst.bound)
+        return worst.value if proven else None
+
+    def assess(self, plan: Purchase, threshold: float, budget: Budget) -> Assessed:
+        self.last = plan
+        model = self._model_of(plan, budget)
+        failures = model.sized(len(plan.controllers))
+        worst, breaches, thorough = self._attacks(failures, plan.controllers, threshold, budget)
+        if not model.is_complete:
+            worst = worst._replace(bound=0.0)
+        found = Assessed(plan, failures, worst, self.catalogue.offers.cost(plan), None)
+        cut_at = max(threshold, worst.value + failures.margin(worst.value))
+        attacks = [worst.attack, *breaches[:_CUTS_PER_ROUND]]
+        rows = (self._separation.requirement(failures, plan, each, cut_at) for each in attacks)
         self._rows += {(row.columns.tobytes(), row.demand): row for row in rows}.values()
+        is_worth_keeping = found.is_guaranteed or (thorough and worst.value > threshold)
+        if self._demands and is_worth_keeping:
+            inspection = self._demands.inspect(model, plan, budget.aside())
+            found = found._replace(inspection=inspection)
+            if inspection.missed:
+                self._learn(self._demands.row_for(inspection, plan))
+                return found
+        if is_worth_keeping:
+            self.plans.append(found)
         return found
 
-    def best(self, money: float, above: float = -1.0) -> Assessed:
+    def _learn(self, row: Requirement | SideRow) -> None:
+        if isinstance(row, SideRow):
+            self._sides.append(row)
+        else:
+            self._rows.append(row)
+
+    def within(self, money: float) -> list[Assessed]:
+        return [each for each in self.plans if each.cost <= money * (1 + 1e-12)]
+
+    def best(self, money: float, above: float = -1.0) -> Assessed | None:
         """The best plan so far. A guarantee goes before a better-looking estimate."""
-        affordable = (each for each in self.plans if each.cost <= money * (1 + 1e-12))
         return max(
-            affordable,
+            self.within(money),
             key=lambda each: (each.worst.value > above, each.proven, each.worst.value, -each.cost),
+            default=None,
         )
 
-    @property
-    def placement(self) -> Nodes:
-        return self._last.placement
+    def highest_cap(self, threshold: float) -> float:
+        return max([-1.0, *(row.cap for row in self._rows if row.cap <= threshold)])
 
-    def start(self, placement: Nodes | None, budget: Budget) -> Assessed:
-        """Assess the plan that buys nothing."""
-        plan = self._last if placement is None else self._last._replace(placement=placement)
-        return self.assess(plan, -1.0, budget)
+    def _bands(self) -> Iterator[Band]:
+        catalogue, given = self.catalogue, self.catalogue.space.size
+        prices = np.sort(catalogue.offers.controller[~np.isnan(catalogue.offers.controller)])
+        first, last = (self.failures.needed(given + each) for each in (0, len(prices)))
+        if first == last:
+            yield Band(first, 0.0, [])
+            return
+        paid = catalogue.paid.astype(float)
+        for quorum in range(first, last + 1):
+            fewest = max(2 * quorum - 2 - given, 0)
+            rows = [SideRow(paid, 2 * quorum - 1 - given), SideRow(-paid, -fewest)]
+            yield Band(quorum, float(prices[:fewest].sum()), rows)
 
-    def _probe(
-        self, threshold: float, money: float, budget: Budget, *, cheapest: bool = False
-    ) -> Proposal:
-        """Try one plan within the money that no known attack holds to the threshold."""
-        proposer = Proposer(
-            self.catalogue, [row for row in self._rows if row.cap <= threshold], money, budget
-        )
-        proposal, start = Proposal(None, 0.0), self.catalogue.columns(self._last)
-        if self._method != "ilp":
-            walk = proposer.by_breeding if self._method == "genetic" else proposer.by_walking
-            proposal = walk(start, self._effort, budget)
-        if proposal.chosen is None and self._method in ("auto", "ilp"):
-            proposal = proposer.by_ilp(
-                budget.share(1 if self._method == "ilp" else 0.6), self._solver, cheapest=cheapest
+    def _propose_in(
+        self, band: Band, threshold: float, money: float, level: int, cheapest: bool, budget: Budget
+    ) -> tuple[Purchase | None, float]:
+        catalogue, sides = self.catalogue, self._sides + band.rows
+        rows = [row for row in self._rows if row.cap <= threshold and row.quorum <= band.quorum]
+        proposer = Proposer(catalogue, rows, sides, money, budget)
+
+        def plan_of(proposal: Proposal) -> Purchase | None:
+            if proposal.chosen is None:
+                return None
+            plan = catalogue.purchase(proposal.chosen, self.last.placement, self._generator)
+            columns = catalogue.columns(plan)
+            return (
+                plan if all(row.values[columns].sum() <= row.most + 1e-9 for row in sides) else None
             )
-        if proposal.chosen is not None and not budget.expired:
-            self.assess(
-                self.catalogue.purchase(proposal.chosen, self._last.placement, self._generator),
-                threshold,
-                budget,
-            )
-        stuck = proposal.chosen is None and proposal.least_cost < math.inf
-        self._effort = min(2 * self._effort, 30) if stuck else 1.0
-        return proposal
 
-    def most(self, money: float, budget: Budget) -> float:
-        """Search for the best plan within the money, and return a bound on its value."""
-        bound, height = self.failures.intact, 0.5
-        for round_ in budget.rounds():
-            value = max(each.worst.value for each in self.plans if each.cost <= money * (1 + 1e-12))
-            if bound <= (floor := value + self.failures.margin(value)):
+        if self.method != "ilp":
+            start = catalogue.columns(self.last)
+            if level and sides:  # the walk does not see them, so let chance lead it elsewhere
+                start = self._generator.permutation(len(catalogue.cost))[: len(start) + 1]
+            walk = proposer.by_breeding if self.method == "genetic" else proposer.by_walking
+            plan = plan_of(walk(start, min(2.0**level, 30), budget))
+            if plan or self.method != "auto":
+                return plan, 0.0
+        phase = budget if self.method == "ilp" else budget.during(_PHASES.ilp)
+        proposal = proposer.by_ilp(phase, self._solver, cheapest=cheapest)
+        return plan_of(proposal), proposal.least_cost
+
+    def probe(
+        self, threshold: float, money: float, level: int, budget: Budget, *, cheapest: bool = False
+    ) -> tuple[bool, float]:
+        """Try a plan that no known attack holds to the threshold.
+
+        Return whether there was one, and a bound on the cost of any: infinite if there is none.
+        """
+        found, least = False, math.inf
+        for band in self._bands():
+            if band.least_cost > money * (1 + 1e-12):
                 break
-            # Now and then aim high: that finds large gains, and lowers the bound if it is refuted.
-            wide = bound - floor > 16 * self.failures.margin(value)
-            lifted = wide and round_ % 4 == 3 and self._method == "auto"
-            threshold = floor + lifted * height * (bound - floor)
-            proposal = self._probe(threshold, money, budget.share(0.3) if lifted else budget)
-            if proposal.least_cost == math.inf:
-                bound = min(bound, max(row.cap for row in self._rows if row.cap <= threshold))
-            elif lifted and proposal.chosen is None:
-                height = (1 + height) / 2
-            budget.report(value, bound)
-        return bound
-
-    def cheapest(self, above: float, money: float, budget: Budget) -> tuple[Assessed | None, bool]:
-        """The cheapest plan found that is worth more than `above`, and whether that is proven."""
-        least = 0.0
-        for round_ in itertools.chain(budget.rounds(), [None]):
-            reaching = [
-                each
-                for each in self.plans
-                if each.worst.value > above and each.cost <= money * (1 + 1e-12)
-            ]
-            best = min(reaching, key=lambda each: (each.cost, not each.proven), default=None)
-            limit = (
-                money
-                if best is None
-                else best.cost - (1 if self.catalogue.offers.hardens else CHEAPER * best.cost)
-            )
-            if least > limit or least == math.inf or (best and best.cost == 0):
-                return best, True
-            if round_ is not None:
-                least = max(least, self._probe(above, limit, budget, cheapest=True).least_cost)
-        return best, False
+            if any(q == band.quorum and t <= threshold and m >= money for q, t, m in self._refuted):
+                continue
+            if found or budget.expired:
+                return found, min(least, band.least_cost)
+            plan, cost = self._propose_in(band, threshold, money, level, cheapest, budget)
+            least = min(least, max(cost, band.least_cost))
+            if cost == math.inf:
+                self._refuted.append((band.quorum, threshold, money))
+            elif plan and not budget.expired:
+                self.assess(plan, threshold, budget)
+                found = True
+        return found, least

@@ -9,6 +9,7 @@ const LOOKS = {
   site: ["#5f6670", DOT],
   controller: ["#0072B2", "M-1.5-1.5h3v3h-3z"],
   closed: ["#0072B2", "M-1.5-1.5h3v3h-3zm.7 .7v1.6h1.6v-1.6z"],
+  "new controller": ["#009E73", "M-1.5-1.5h3v3h-3z"],
   backup: ["#009E73", "M0-2l2 2-2 2-2-2z"],
   "cut off": ["#E69F00", "M-1.6-1.2h3.2l-1.6 2.9z"],
   attacked: ["#D55E00", "M0-.9l1.1-1.1.9.9-1.1 1.1 1.1 1.1-.9.9-1.1-1.1-1.1 1.1-.9-.9 1.1-1.1-1.1-1.1.9-.9z"],
@@ -57,6 +58,13 @@ for (const stroke of data.strokes) {
   add(stroke.cause ? causes : world, "path", { d: linesOf(stroke.pairs, stroke.routed), ...strokeStyle(stroke) });
 }
 const [thinnedLinks, cutLinks] = ["link thinned", "link cut"].map((name) => add(world, "path", { class: name }));
+const HALVES = ["M0-3a3 3 0 0 0 0 6z", "M0-3a3 3 0 0 1 0 6z"];
+const mostOf = ({ shares }) => Math.max(0, ...shares.map(([, share]) => share));
+const halves = data.frequencies.flatMap((each, side) =>
+  each.shares.map(([node, share]) => {
+    const opacity = 0.12 + (0.88 * share) / mostOf(each);
+    return [node, add(map, "path", { class: "half", d: HALVES[side], fill: each.colour, opacity })];
+  }));
 const [plainMarks, majorMarks, labels] = [0, 1, 2].map(() => add(map, "g"));
 const marks = data.names.map((_, node) => add(plainMarks, "path", { class: "node", "data-node": node }));
 const rings = data.hardened.map(() => add(majorMarks, "path", { class: "ring", d: RING }));
@@ -75,6 +83,7 @@ const isMajor = (node) => hosts.has(node) || today.has(node) || roles[node] === 
 function paint(attack, lost) {
   roles = data.names.map((_, node) => {
     if (attack.nodes.has(node) || lost.has(node)) return lost.has(node) ? "cut off" : "attacked";
+    if (data.members.added.includes(node)) return "new controller";
     return backups.has(node) ? "backup" : hosts.has(node) ? "controller" : today.has(node) ? "closed" : "site";
   });
   marks.forEach((mark, node) => {
@@ -135,6 +144,7 @@ function draw() {
     const full = isMajor(node) && (hosts.has(node) || majors.length <= MOST_LABELS) && hosts.size <= MOST_LABELS;
     put(mark, node, full ? large : small * (data.shading && roles[node] === "site" ? 1.7 : 1));
   });
+  halves.forEach(([node, half]) => put(half, node, large * Math.max(small, 0.6)));
   rings.forEach((ring, index) => put(ring, data.hardened[index], rings.length <= MOST_LABELS ? large : small));
   frames.forEach((frame, node) => put(frame, node, hosts.has(node) && ["attacked", "cut off"].includes(roles[node]) ? large : 0));
   const middles = cutPairs.map(segmentsOf).map(middleOf).map(([a, b, c, d]) => onScreen([(a + c) / 2, (b + d) / 2], scale));
@@ -189,12 +199,14 @@ function addKey(text, attributes) {
 }
 
 for (const [role, [fill, d]] of Object.entries(LOOKS)) {
-  const absent = role !== "attacked" && data.members[role === "closed" ? "today" : role]?.length === 0;
+  const absent = role !== "attacked" && data.members[{ closed: "today", "new controller": "added" }[role] ?? role]?.length === 0;
   if (!absent && !(role === "site" && data.shading)) addKey(role === "cut off" && quorum() > 1 ? "cut off or no quorum" : role, { fill, d });
 }
 if (!data.direct) addKey("cut link", { class: "link cut", d: "M-4 0h8" });
 if (data.hardened.length) addKey("hardened", { class: "ring", d: RING });
 if (data.disks.length) addKey("disaster", { class: "disk", d: RING });
 data.strokes.forEach((stroke) => addKey(stroke.label, { d: "M-4 0h7", ...strokeStyle(stroke) }));
+data.frequencies.forEach((each, side) =>
+  addKey(`${each.label} (darkest: ${Math.round(100 * mostOf(each))}% of the time)`, { fill: each.colour, d: HALVES[side] }));
 data.shading?.key.forEach(([fill, text]) => addKey(text, { fill, d: DOT, transform: "scale(2.2)" }));
 Object.assign(byId("legend").appendChild(document.createElement("span")), { id: "remark", textContent: data.remark });

@@ -1,0 +1,176 @@
+"""Delay bounds and the least delays on networks that are too large for a matrix."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fastplace.arrays import Distances, Mask, Nodes, Reals
+from fastplace.delays.centres import CentreSearch
+from fastplace.delays.feasibility import first_placement
+from fastplace.delays.least import Least
+from fastplace.delays.matrix import (
+    DENSE_NODES,
+    MAX_MATRIX_NODES,
+    SLACK,
+    Bound,
+    Delays,
+    delays_of,
+    parse_bound,
+    require_delays,
+)
+from fastplace.delays.medians import MedianSearch
+from fastplace.errors import Infeasible, counted, named
+from fastplace.kernels.basics import pack
+from fastplace.network import Network, number
+from fastplace.report.wording import longest
+from fastplace.routing.balls import Balls, is_metric
+from fastplace.routing.distances import diameter_of
+from fastplace.search.budget import Budget, OutOfTime, Phases
+from fastplace.search.space import Space
+
+_PHASES = Phases(covering=0.3)
+_MANY_NODES, _MANY_CONTROLLERS = 1000, 32  # with both, lists beat a matrix that would fit
+_ROOMY = 0.7  # of the bound: a radius that leaves the controllers room to move
+
+
+def needs_no_matrix(network: Network, method: str) -> bool:
+    most = MAX_MATRIX_NODES if method in ("ilp", "exhaustive") else DENSE_NODES
+    return network.node_count > most and is_metric(network)
+
+
+def suits_lists(network: Network, space: Space, method: str) -> bool:
+    """Whether the least delay to controller is best found without a matrix, if nothing binds."""
+    many = network.node_count >= _MANY_NODES and space.size >= _MANY_CONTROLLERS
+    return many and method == "auto" and is_metric(network)
+
+
+class LargeDelays:
+    """Two delay bounds. The placements that it offers meet them, but others may too."""
+
+    def __init__(
+        self, network: Network, budget: Budget, max_sc: Bound = None, max_cc: Bound = None
+    ) -> None:
+        bounds = {"max_sc": max_sc, "max_cc": max_cc}
+        shares = [
+            parse_bound(key, each, network, 1.0) != parse_bound(key, each, network, 2.0)
+            for key, each in bounds.items()
+        ]
+        require_delays(network, matrix=False)
+        diameter = diameter_of(network, budget) if any(shares) else 1.0
+        self.network = network
+        self.max_sc = parse_bound("max_sc", max_sc, network, diameter)
+        self.max_cc = parse_bound("max_cc", max_cc, network, diameter)
+        self._balls = Balls(network)
+        self._budget = budget
+        self._last_steps: Budget | None = None
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"max_sc": number(self.max_sc), "max_cc": number(self.max_cc)}
+
+    def show(self, length: float) -> str:
+        return longest(self.network, length)
+
+    def describe(self, placement: Nodes) -> dict[str, Any]:
+        self._last_steps = self._last_steps or self._budget.grace(0.5)
+        return delays_of(self.network, placement, self._last_steps)
+
+    def _row(self, node: int, budget: Budget) -> Distances:
+        cells = self._balls.no_cells()
+        self._balls.add(np.array([node]), cells, budget)
+        return cells.delay
+
+    def _near_each_other(self, space: Space, budget: Budget) -> Mask:
+        """The sites within half the bound of a central node, and within it of each fixed one."""
+        size, bound = self.network.node_count, self.max_cc * SLACK
+        remotest = np.zeros(size)
+        for node in space.fixed:
+            np.maximum(remotest, self._row(node, budget), out=remotest)
+        if (remotest[space.fixed] > bound).any():
+            raise Infeasible(f"the fixed nodes are farther apart than {named('max_cc')}")
+        near = space.candidate & (remotest <= bound)
+        row = remotest if len(space.fixed) else self._row(0, budget)
+        for _ in range(5):  # the far ends show where the middle is
+            row = self._row(int(row.argmax()), budget)
+            np.maximum(remotest, row, out=remotest)
+            row = self._row(int(np.where(near, remotest, np.inf).argmin()), budget)
+        near &= row <= bound / 2
+        near[space.fixed] = True
+        return near
+
+    def _together(self, space: Space, budget: Budget) -> Space:
+        if self.max_cc == np.inf or space.size == 1:
+            return space
+        near = self._near_each_other(space, budget)
+        if near.sum() < space.size:
+            raise OutOfTime(f"too few sites lie in the middle, within {named('max_cc')}")
+        return replace(space, candidate=near, is_whole=bool((near >= space.candidate).all()))
+
+    def _covered(self, space: Space, start: Nodes, enough: float, budget: Budget) -> CentreSearch:
+        """Try for a while to bring the radius down to `enough`, and at length to the bound."""
+        search = CentreSearch(
+            self._balls, space, start, budget.during(_PHASES.covering) if enough else budget
+        )
+        search.run(enough)
+        if enough and search.radius > self.max_sc * SLACK:
+            search = CentreSearch(self._balls, space, search.best, budget)
+            search.run(self.max_sc)
+        if search.radius <= self.max_sc * SLACK:
+            return search
+        works = f"{self.show(search.radius)} for {named('max_sc')} would work"
+        if space.is_whole and search.bound > self.max_sc * SLACK:
+            placed = counted(space.size, "controller")
+            raise Infeasible(f"no placement of {placed} meets the bound; {works}")
+        raise OutOfTime(works)
+
+    def opening(self, space: Space, hint: Nodes, budget: Budget) -> tuple[Space, Nodes]:
+        """Each controller of a first placement may move by as much as its cell has to spare."""
+        space = self._together(space, budget)
+        first = space.complete(hint, budget.generator())
+        if self.max_sc == np.inf or 2 * self._row(first[0], budget).max() <= self.max_sc:
+            return space, first
+        search = self._covered(space, first, _ROOMY * self.max_sc, budget.aside())
+        radius = np.zeros(self.network.node_count)
+        np.maximum.at(radius, search.cells.owner, search.cells.delay)
+        rows = []
+        for site in np.unique(search.cells.owner):
+            cells = self._balls.no_cells()
+            cells.delay[:] = self.max_sc - radius[site]
+            self._balls.add(site[None], cells, budget.grace(0.1))
+            cells.owner[site] = site
+            rows.append(pack(cells.owner >= 0))
+        return replace(space.covering(np.array(rows)), is_whole=False), search.best
+
+    def least_radius(self, space: Space, hint: Nodes, budget: Budget) -> Least:
+        space = self._together(space, budget)
+        budget = budget if space.is_whole else budget.unbounded()
+        search = self._covered(space, space.complete(hint, budget.generator()), 0.0, budget)
+        return Least(search.best, search.bound if space.is_whole else 0.0)
+
+    def least_total(self, space: Space, hint: Nodes, weight: Reals, budget: Budget) -> Least:
+        space = self._together(space, budget)
+        budget = budget if space.is_whole else budget.unbounded()
+        first = space.complete(hint, budget.generator())
+        if self.max_sc < np.inf:
+            first = self._covered(space, first, self.max_sc, budget.aside()).best
+        search = MedianSearch(self._balls, space, weight, first, self.max_sc, budget)
+        search.run()
+        return Least(search.best, search.bound if space.is_whole else 0.0)
+
+    def leaving_time(self, count: int, budget: Budget) -> Budget:
+        """A budget that ends in time for `describe`, which searches from each controller."""
+        before = budget.elapsed
+        self._balls.cells(np.zeros(1, np.int32))
+        needed = (budget.elapsed - before) * (1.3 * count / budget.threads + 2)
+        share = needed / (budget.remaining or 1)
+        return budget.share(1 - share if share <= 0.2 else 1)
+
+
+def within_bounds(
+    delays: Delays | LargeDelays, space: Space, hint: Nodes, budget: Budget
+) -> tuple[Space, Nodes]:
+    """The placements that meet the bounds, and one of them."""
+    if isinstance(delays, LargeDelays):
+        return delays.opening(space, hint, budget)
+    return delays.restrict(space), first_placement(delays, space, budget, hint)
