@@ -185,4 +185,4 @@ def test_bounds_take_units():
 )
 def test_networks_without_a_distance_matrix_are_refused(graph, why):
     with pytest.raises(fp.InputError, match=why):
-        fp.delay(fp.read(graph, lengths="hops"), controllers=2)
+        fp.delay(fp.read(graph, lengths="hops"), controllers=2, minimize="avg-cc")

@@ -17,7 +17,7 @@ from fastplace.delays.seeds import clusters, farthest_of, positions_in, spread
 from fastplace.kernels.balls import Tally
 from fastplace.kernels.basics import word_count
 from fastplace.kernels.sparse import Sparse, filtered, stacked, transposed
-from fastplace.routing.balls import Balls, Cells
+from fastplace.routing.balls import Balls, Voronoi
 from fastplace.search.budget import Budget, OutOfTime, Phases, stream
 from fastplace.search.lanes import side_by_side
 from fastplace.search.space import Space
@@ -33,7 +33,7 @@ _PATIENCE = 2  # rounds without a cover, after which the stride is halved
 _QUOTA = 3_000_000  # for branch and bound
 
 
-def _remotest(cells: Cells, vacant: Mask, _placed: int) -> Iterator[int]:
+def _remotest(cells: Voronoi, vacant: Mask, _placed: int) -> Iterator[int]:
     """Each is passed over if one before it has come near."""
     sites = farthest_of(*cells, vacant)
     least = 0.85 * cells.delay[sites[0]]
@@ -56,7 +56,7 @@ class CentreSearch:
         self._floor = 0.0  # no choice from the sample does better
         self._offer(start, balls.cells(start), "opening")
 
-    def _offer(self, placement: Nodes, cells: Cells, phase: str) -> None:
+    def _offer(self, placement: Nodes, cells: Voronoi, phase: str) -> None:
         if (radius := float(cells.delay.max())) < self.radius:
             self.best, self.radius, self.cells = placement, radius, cells
             self._budget.report(radius, self.bound, phase=phase)
@@ -84,7 +84,7 @@ class CentreSearch:
         self._clusters = clusters(self._balls, _CLUSTERS * space.size, budget.generator())
         self._witness(self._beyond(self.cells, 0.8 * self.radius), budget)
 
-    def _beyond(self, cells: Cells, radius: float) -> Nodes:
+    def _beyond(self, cells: Voronoi, radius: float) -> Nodes:
         return farthest_of(self._clusters, cells.delay, cells.delay > radius)
 
     def _witness(self, nodes: Nodes, budget: Budget) -> None:
@@ -118,7 +118,7 @@ class CentreSearch:
         rows = self._within(radius)
         reach = Reach(transposed(rows, len(self._sites)), rows, len(self._space.fixed))
 
-        def walk(lane: int, generator: np.random.Generator) -> tuple[Nodes, Cells, Nodes] | None:
+        def walk(lane: int, generator: np.random.Generator) -> tuple[Nodes, Voronoi, Nodes] | None:
             covers = new_covers(reach, *self._lanes[lane])
             if cover_clients(reach, covers, steps, stream(generator), budget.stop):
                 return None

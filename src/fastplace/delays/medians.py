@@ -11,13 +11,13 @@ import numpy as np
 
 from fastplace.arrays import Distances, Mask, Nodes, Reals
 from fastplace.delays.kernels.lagrangian import SiteLists
-from fastplace.delays.kernels.savings import Savings, anneal_savings, new_served
+from fastplace.delays.kernels.savings import Savings, anneal_savings, new_open_sites
 from fastplace.delays.matrix import SLACK
 from fastplace.delays.median_tree import MedianTree
 from fastplace.delays.seeds import clusters, positions_in, spread
 from fastplace.kernels.balls import Tally
 from fastplace.kernels.sparse import Sparse, sort_rows, stacked, taken, transposed
-from fastplace.routing.balls import Balls, Cells
+from fastplace.routing.balls import Balls, Voronoi
 from fastplace.search.budget import Budget, OutOfTime, Phases, stream
 from fastplace.search.lanes import side_by_side
 from fastplace.search.space import Space
@@ -51,15 +51,15 @@ class MedianSearch:
         self._work = 0.0
         self._offer(start, balls.cells(start), "opening")
 
-    def _total(self, cells: Cells) -> float:
+    def _total(self, cells: Voronoi) -> float:
         return float(cells.delay @ self._weight) if cells.delay.max() <= self._within else np.inf
 
-    def _offer(self, placement: Nodes, cells: Cells, phase: str) -> None:
+    def _offer(self, placement: Nodes, cells: Voronoi, phase: str) -> None:
         if (total := self._total(cells)) < self.total:
             self.best, self.total, self._cells = placement, total, cells
             self._budget.report(total, self.bound, phase=phase)
 
-    def _draw(self, cells: Cells, vacant: Mask, placed: int) -> Nodes:
+    def _draw(self, cells: Voronoi, vacant: Mask, placed: int) -> Nodes:
         """Sites in proportion to what their nodes cost."""
         sites = np.flatnonzero(vacant)
         odds = np.cumsum(cells.delay[sites] * self._weight[sites] + 1e-300)
@@ -93,8 +93,8 @@ class MedianSearch:
         start = positions_in(sites, self.best)
         cost = self.total / self._space.size
 
-        def anneal(_lane: int, generator: np.random.Generator) -> tuple[Nodes, Cells]:
-            served = new_served(savings, start)
+        def anneal(_lane: int, generator: np.random.Generator) -> tuple[Nodes, Voronoi]:
+            served = new_open_sites(savings, start)
             heat = cost * _HOT * mildest ** generator.random(), cost * _COLD
             anneal_savings(savings, served, heat, int(work), stream(generator), budget.stop)
             return sites[served.chosen], self._balls.cells(sites[served.chosen])

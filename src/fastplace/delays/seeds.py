@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Distances, Mask, Nodes
-from fastplace.routing.balls import Balls, Cells
+from fastplace.routing.balls import Balls, Voronoi
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
 
-Pick = Callable[[Cells, Mask, int], Iterable[int]]  # some vacant sites, given how many are taken
+Pick = Callable[[Voronoi, Mask, int], Iterable[int]]  # some vacant sites, given how many are taken
 
 
 class Seeds(NamedTuple):
     placement: Nodes
-    cells: Cells
+    cells: Voronoi
     apart: float  # no two of the free sites are nearer, nor is one to a fixed site
 
 

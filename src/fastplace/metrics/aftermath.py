@@ -13,7 +13,7 @@ from fastplace.metrics.criterion import Assessment, OfWeight, nothing
 from fastplace.metrics.delay import OfService
 from fastplace.metrics.kernels.batches import MAX_LOAD, farthest_witness
 from fastplace.metrics.kernels.forest import grow, heaviest_under
-from fastplace.metrics.kernels.worst import Causes, Descent, find_worst
+from fastplace.metrics.kernels.worst import CauseSets, Descent, find_worst
 from fastplace.metrics.service import finite
 from fastplace.search.budget import UNLIMITED, Budget
 from fastplace.search.space import Space
@@ -48,7 +48,7 @@ class Aftermath(OfService):
         raise NotImplementedError
 
     @cached_property
-    def _causes(self) -> Causes:
+    def _causes(self) -> CauseSets:
         arena, targets = self.failures.arena, self.failures.targets
         size = len(arena.weight)
         groups = np.arange(size, size + self.failures.group_count).repeat(
@@ -58,7 +58,7 @@ class Aftermath(OfService):
         kept = np.isin(cause, targets)
         node = np.append(np.arange(size), arena.group_members)[kept]
         start = np.append(0, np.bincount(node, minlength=size).cumsum())
-        return Causes(start, cause[kept][np.argsort(node, kind="stable")].astype(np.int32))
+        return CauseSets(start, cause[kept][np.argsort(node, kind="stable")].astype(np.int32))
 
     def _hitting(self, placement: Nodes) -> Nodes:
         """The targets that take a controller."""

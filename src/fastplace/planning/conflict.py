@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fastplace.arrays import NO_NODES
 from fastplace.metrics.criterion import Criterion
 from fastplace.planning.model import Aims
-from fastplace.planning.search import Planner
+from fastplace.planning.search import PlanSearch
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
 
@@ -21,8 +21,8 @@ def _solve(
     limits: Mapping[Criterion, float],
     spaces: Sequence[Space],
     budget: Budget,
-) -> Planner:
-    planner = Planner(Aims(goals, limits, budget), spaces, NO_NODES, budget)
+) -> PlanSearch:
+    planner = PlanSearch(Aims(goals, limits, budget), spaces, NO_NODES, budget)
     planner.run("auto", budget)
     return planner
 

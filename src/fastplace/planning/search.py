@@ -30,7 +30,7 @@ _WORK = 4_000_000  # nodes times neighbours, in one batch of a local search
 _VISIT = 12  # rounds at one size
 
 
-class Planner:
+class PlanSearch:
     """`spaces` has one for each size. `proven` counts the columns of keys that are proven best."""
 
     def __init__(
@@ -79,7 +79,8 @@ class Planner:
                 else goal.assess(found.placement, np.inf, budget).low
             )
             bounds.append(key)
-            aims.consider(found.placement, budget, last=budget.expired or phase is budget)
+            if space.holds(found.placement):  # an engine without a matrix knows no rules
+                aims.consider(found.placement, budget, last=budget.expired or phase is budget)
         aims.bound = min(bounds)
         if aims.best is None:
             self.proven = aims.width if aims.bound == np.inf else 0
@@ -166,7 +167,7 @@ class Planner:
         aims = self.aims
         for index, goal in enumerate(aims.goals):
             part = budget.share(1 / (len(aims.goals) - index)).aside(budget.iterations)
-            alone = Planner(Aims([goal], aims.limits, part), self._spaces, self._start, part)
+            alone = PlanSearch(Aims([goal], aims.limits, part), self._spaces, self._start, part)
             if goal.has_engine:
                 alone._by_engine("auto", part.share(0.7))
             if not alone.is_finished:
@@ -203,7 +204,9 @@ class Planner:
         """Begin with the start, as far as it fits."""
         for space in self._spaces if len(self._start) else ():
             if space.size == len(self._start) or len(self._spaces) == 1:
-                self.aims.consider(space.complete(self._start, self._generator), budget)
+                placement = space.complete(self._start, self._generator)
+                if space.holds(placement):
+                    self.aims.consider(placement, budget)
 
     def _automatically(self, budget: Budget) -> None:
         aims, count = self.aims, self._count()

@@ -36,8 +36,8 @@ class Question(StrEnum):
 
     PLANNING = "For planners: where should the controllers go, and what should I buy?"
     NETWORK = "What is in a network, and what happens to it?"
-    SURVIVAL = "The papers' problems: attacks and survival"
-    PLACEMENT = "The papers' problems: delay, upgrades and capacity"
+    SURVIVAL = "The papers' problems: what survives an attack?"
+    PLACEMENT = "The papers' problems: which sites suit delay, availability and load?"
     RESULTS = "How do answers vary, and are they right?"
 
 

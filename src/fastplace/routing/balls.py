@@ -17,7 +17,7 @@ _NO_TILES = Sparse(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
 _BUFFER = 1 << 18  # entries
 
 
-class Cells(NamedTuple):
+class Voronoi(NamedTuple):
     """Each node's nearest site, and the delay to it."""
 
     owner: Nodes
@@ -69,19 +69,19 @@ class Balls:
             self._memory.ball = new_ball(self._geometry, self.size)
         return self._memory.ball
 
-    def no_cells(self) -> Cells:
-        return Cells(np.full(self.size, -1, np.int32), np.full(self.size, np.inf))
+    def no_cells(self) -> Voronoi:
+        return Voronoi(np.full(self.size, -1, np.int32), np.full(self.size, np.inf))
 
     def _meet(self, sites: Nodes, nearest: Distances, owner: Nodes, budget: Budget) -> None:
         sites = sites.astype(np.int32)
         if not meet_sources(self._geometry, sites, nearest, owner, self._ball, budget.stop):
             raise OutOfTime
 
-    def add(self, sites: Nodes, cells: Cells, budget: Budget) -> None:
+    def add(self, sites: Nodes, cells: Voronoi, budget: Budget) -> None:
         """Give further sites their cells."""
         self._meet(sites, cells.delay[None], cells.owner, budget)
 
-    def cells(self, sites: Nodes) -> Cells:
+    def cells(self, sites: Nodes) -> Voronoi:
         """This is an answer's own delay, so it is found even when the time is over."""
         cells = self.no_cells()
         if len(self._geometry.points):

@@ -23,7 +23,7 @@ class Savings(NamedTuple):
     fixed: int  # the first sites, which stay open
 
 
-class Served(NamedTuple):
+class OpenSites(NamedTuple):
     """One site past the last stands for none."""
 
     chosen: Nodes
@@ -36,11 +36,11 @@ class Served(NamedTuple):
     touched: Nodes
 
 
-def new_served(savings: Savings, chosen: Nodes) -> Served:
+def new_open_sites(savings: Savings, chosen: Nodes) -> OpenSites:
     sites, clients = len(savings.by_site.start), len(savings.by_client.start) - 1
     slot = np.full(sites, -1, np.int32)
     slot[chosen] = np.arange(len(chosen))
-    return Served(
+    return OpenSites(
         chosen=chosen.astype(np.int32),
         slot=slot,
         is_open=slot >= 0,
@@ -53,13 +53,13 @@ def new_served(savings: Savings, chosen: Nodes) -> Served:
 
 
 @inlined
-def _count(served: Served, client: int, sign: float) -> None:
+def _count(served: OpenSites, client: int, sign: float) -> None:
     margin = served.best[client, 0] - served.best[client, 1]
     served.loss[served.server[client, 0]] += sign * margin
 
 
 @helper
-def _serve(savings: Savings, served: Served, client: int) -> None:
+def _serve(savings: Savings, served: OpenSites, client: int) -> None:
     """Look up a client's two best open sites."""
     _count(served, client, -1.0)
     lists, rank = savings.by_client, 0
@@ -77,7 +77,7 @@ def _serve(savings: Savings, served: Served, client: int) -> None:
 
 
 @helper
-def _exchange(savings: Savings, served: Served, entering: int, leaving: int) -> None:
+def _exchange(savings: Savings, served: OpenSites, entering: int, leaving: int) -> None:
     lists, slot = savings.by_site, served.slot[leaving]
     served.chosen[slot] = entering
     served.slot[entering] = slot
@@ -103,7 +103,7 @@ def _exchange(savings: Savings, served: Served, entering: int, leaving: int) -> 
 
 
 @inlined
-def _price(savings: Savings, served: Served, site: int, spare: int) -> tuple[float, int]:
+def _price(savings: Savings, served: OpenSites, site: int, spare: int) -> tuple[float, int]:
     """The best gain from opening a site in place of a neighbour or of `spare`, and which it is."""
     lists, gain, count = savings.by_site, 0.0, 1
     served.touched[0] = spare
@@ -128,7 +128,7 @@ def _price(savings: Savings, served: Served, site: int, spare: int) -> tuple[flo
 
 @kernel
 def anneal_savings(
-    savings: Savings, served: Served, heat: tuple[float, float], work: int, rng: Rng, stop: Stop
+    savings: Savings, served: OpenSites, heat: tuple[float, float], work: int, rng: Rng, stop: Stop
 ) -> None:
     """Cool from one temperature to the other in about `work` steps, and end with a descent."""
     for client in range(len(served.best)):

@@ -15,7 +15,7 @@ from fastplace.kernels.components import Arena, count_survivors
 from fastplace.metrics.kernels.forest import NONE, PathForest, heaviest, restore, strike
 
 
-class Causes(NamedTuple):
+class CauseSets(NamedTuple):
     """By node of the arena: the targets that take it."""
 
     start: Integers
@@ -54,7 +54,7 @@ def _farthest(
 
 @helper
 def _list_paths(
-    arena: Arena, causes: Causes, forest: PathForest, descent: Descent, depth: int, stamp: int
+    arena: Arena, causes: CauseSets, forest: PathForest, descent: Descent, depth: int, stamp: int
 ) -> int:
     """List the targets on the paths of the nodes that are followed. Return their count."""
     count = 0
@@ -84,7 +84,7 @@ def _retreat(arena: Arena, forest: PathForest, descent: Descent, depth: int) -> 
 @kernel
 def find_worst(
     arena: Arena,
-    causes: Causes,
+    causes: CauseSets,
     forest: PathForest,
     controllers: Nodes,
     by_load: bool,

@@ -86,6 +86,8 @@ def check(audit: Audit) -> None:
     for row in result.front:
         audit.claim_of(row)
         _check_row(audit, row, len(row["backups"]))
+        if asked["primaries"] == "best":
+            audit.same("each row's primaries", row["controllers"], result.controllers)
         if row["bound"] is not None:
             _defer_bound(audit, row)
     _check_primaries(audit)

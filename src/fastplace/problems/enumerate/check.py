@@ -22,4 +22,4 @@ def check(audit: Audit) -> None:
         if not audit.parameters["delay_only"]:
             audit.path_property(placement)
     if len(sample) < result.count:
-        audit.leave(f"{result.count - len(sample):,} of the placements")
+        audit.leave(f"{result.count - len(sample):,} of the `placements`")

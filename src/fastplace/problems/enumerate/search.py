@@ -83,7 +83,7 @@ class Lister:
         if start is None:
             self.complete = settled
             return
-        walker = _Walk(self._arena, space, self._needs_paths, patience, budget)
+        walker = _RandomWalk(self._arena, space, self._needs_paths, patience, budget)
         small = restart == "ilp" or (restart == "auto" and len(space.candidate) <= _ILP_NODES)
         model, untold, fruitless = None, list[Array](), 0
         for _ in budget.rounds():
@@ -109,7 +109,7 @@ class Lister:
                 return
 
 
-class _Walk:
+class _RandomWalk:
     def __init__(
         self, arena: Arena, space: Space, needs_paths: bool, patience: int, budget: Budget
     ) -> None:

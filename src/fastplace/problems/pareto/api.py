@@ -15,7 +15,7 @@ from fastplace.job import SURVIVAL, Job
 from fastplace.metrics.setting import Setting
 from fastplace.network import number
 from fastplace.planning.model import Aims
-from fastplace.planning.search import Planner
+from fastplace.planning.search import PlanSearch
 from fastplace.problems.pareto.result import ParetoResult
 from fastplace.result import Status
 from fastplace.search.budget import Options
@@ -69,7 +69,7 @@ def _solve(
     survivors = Setting(failures, size, budget).criterion("survivors")
     bare = Setting(FailureModel(unweighted(job.network)), None, budget)
     aims = Aims([survivors, *map(bare.criterion, _DELAYS)], {}, budget, front=True)
-    planner = Planner(aims, [space], first, budget)
+    planner = PlanSearch(aims, [space], first, budget)
     planner.run(job.method, budget)
     exact = planner.is_finished and aims.is_proven and space.is_whole
     if not aims.best:

@@ -28,7 +28,7 @@ from fastplace.planning.figures import (
     worst_case_fields,
 )
 from fastplace.planning.model import Aims, Appraisal
-from fastplace.planning.search import Planner
+from fastplace.planning.search import PlanSearch
 from fastplace.problems.plan.result import PlanResult
 from fastplace.ranges import Counts, counts
 from fastplace.report.metrics import in_conflict, level_of
@@ -215,7 +215,7 @@ def _explain(job: Job[PlanResult], wishes: Wishes, spaces: list[Space]) -> Infea
     )
 
 
-def _nearest_miss(job: Job[PlanResult], wishes: Wishes, planner: Planner) -> OutOfTime:
+def _nearest_miss(job: Job[PlanResult], wishes: Wishes, planner: PlanSearch) -> OutOfTime:
     if planner.nearest_miss is None:
         return OutOfTime()
     figures = assess_all(planner.nearest_miss.nodes, wishes.levels, {}, job.budget.grace(_GRACE))
@@ -239,7 +239,7 @@ def _solve(job: Job[PlanResult], wishes: Wishes, spaces: list[Space], wanted: No
     job.blank["today"] = values_of(today) if has_today else None
     tie_break = setting.criterion("moves") if has_today else None
     aims = Aims(wishes.goals, wishes.limits, budget, tie_break=tie_break, front=job.asked.front)
-    planner = Planner(aims, spaces, wanted if len(wanted) else setting.today, budget, job.solver)
+    planner = PlanSearch(aims, spaces, wanted if len(wanted) else setting.today, budget, job.solver)
     planner.run(job.method, budget)
     if not aims.answers():
         raise (

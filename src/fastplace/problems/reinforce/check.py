@@ -158,6 +158,7 @@ def check(audit: Audit) -> None:
     audit.covers_bound = True
     rows = result.solution.get("front") or [audit.whole]
     audit.front(rows, rows[-1])
+    audit.same("the value", result.value, rows[-1]["value"])
     audit.at_most("the bound is that of the last row", rows[-1]["bound"] or 0, result.bound)
     own_limits = limits_of(asked, rows)
     audit.same("the number of rows", len(rows), len(own_limits))

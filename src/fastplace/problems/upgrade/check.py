@@ -65,7 +65,9 @@ def _check_plan(audit: Audit, plan: Mapping[str, Any], cost: Any, count: int | N
     for route in plan["routes"]:
         _check_route(audit, route, controllers, levels)
     audit.require("the spine is made of links", all(each in graph.edges for each in plan["spine"]))
-    if parameters["redundancy"] != "none" and levels:
+    if parameters["redundancy"] == "none":
+        audit.same("the spine", set(map(frozenset, plan["spine"])), set(levels))
+    elif levels:
         spine: Any = nx.Graph([tuple(link) for link in plan["spine"]])
         through = all(spine.has_edge(*link) for link in levels) and all(
             e in graph.edges for e in spine.edges
