@@ -51,9 +51,9 @@ def test_hard_instances(once, report, peak_bytes):
     for row, plan in zip(rows, plans, strict=True):
         if row["status"] in ("optimal", "feasible"):
             assert (plan.status != "estimate", plan.value >= row["value"]) == (True, True), row
-    assert sum(plan.status in ("optimal", "infeasible") for plan in plans) >= 25
+    assert sum(plan.status in ("optimal", "infeasible") for plan in plans) >= 31
     assert sum(plan.status == "estimate" for plan in plans) <= 1
-    assert fmean(gaps) <= 0.015
+    assert fmean(gaps) <= 0.005
     assert peak_bytes() < 2 * 2**30
 
 
@@ -71,3 +71,20 @@ def test_checking_a_proof(name, count, seconds, once, report):
     )
     assert (plan.status, found.fails, found.unchecked) == ("optimal", [], [])
     assert taken <= seconds
+
+
+def test_majorities(once, report):
+    names = [each["name"] for each in fp.networks("sndlib/*") if each["nodes"] <= 65]
+    cases = [(name, m, k, "majority") for name in names for m in (5, 7) for k in (2, 3)]
+    cases.append(("sndlib/nobel-eu", 7, 3, 4))
+
+    def solve(name, count, size, quorum):
+        return fp.place(network(name), controllers=count, attack_size=size, quorum=quorum)
+
+    plans = once(lambda: [solve(*each) for each in cases])
+    unproven = [
+        case[:3] for case, plan in zip(cases, plans, strict=True) if plan.status != "optimal"
+    ]
+    report(cases=len(cases), proven=len(cases) - len(unproven), unproven=unproven)
+    assert len(unproven) <= 0.05 * len(cases)
+    assert (plans[-1].value, plans[-1].status) == (10, "optimal")

@@ -3,7 +3,8 @@
 import pytest
 
 import fastplace as fp
-from tests.support import checked, network, reference, row_id, solve_link_curve
+from tests.purchases import check_purchases
+from tests.support import checked, network, reference, row_id, solve_budget_curve, solve_link_curve
 
 
 @pytest.mark.parametrize("row", reference("reinforce", "links"), ids=row_id)
@@ -41,3 +42,44 @@ def test_sizing(once, report):
     report(together_s=curve.seconds, apart_s=seconds, status=curve.status)
     assert [row["value"] for row in curve.front] == [each.value for each in apart]
     assert curve.seconds < seconds
+
+
+@pytest.mark.parametrize("row", reference("budget", "instances"), ids=lambda row: row["shape"])
+def test_curves_of_all_kinds(row, once, report):
+    ours = checked(once(lambda: solve_budget_curve(row, time_limit=60)))
+    ilp = solve_budget_curve(row, method="ilp", time_limit=20)
+    peer = {"ilp_s": ilp.seconds, "ilp_status": ilp.status, "ratio": ilp.seconds / ours.seconds}
+    report(shape=row["shape"], steps=len(ours.front), seconds=ours.seconds, **peer)
+    assert [[each["value"], each["cost"]] for each in ours.front] == row["survivors_and_cost"]
+    assert (ours.status, ours.seconds <= 5) == ("optimal", True)
+
+
+KINDS = {
+    "hardening": {"harden": True, "hardening_cost": 250},
+    "controllers": {"add_controllers": True, "controller_cost": 400},
+    "links": {"new_links": "400km"},
+}
+
+
+def test_one_budget_for_all_kinds(once, report):
+    net = network("backbone/europe")
+    asked = {"at": fp.delay(net, controllers=10).controllers, "attack_size": 4, "budget": 2500}
+    offers = KINDS | {"all": {key: v for each in KINDS.values() for key, v in each.items()}}
+
+    def solve(name):
+        return checked(fp.reinforce(net, **asked, **offers[name], time_limit=60))
+
+    plans = once(lambda: {name: solve(name) for name in offers})
+    for name, plan in plans.items():
+        found = {
+            key: getattr(plan, key) for key in ("before", "value", "bound", "status", "seconds")
+        }
+        report(on_offer=name, items=len(plan.purchases), **found)
+    assert plans["all"].value == max(each.value for each in plans.values())
+    assert plans["all"].bound <= 1.003 * plans["all"].value
+
+
+def test_against_brute_force(once, report):
+    seeds = range(1000, 1200)
+    once(lambda: [check_purchases(seed, proof=seed % 10 == 0) for seed in seeds])
+    report(cases=len(seeds))
