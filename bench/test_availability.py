@@ -34,8 +34,10 @@ def by_graphillion(net, at, seed):
     links = list(zip(net.ends.tolist(), net.lengths * PER_KM, strict=True))
     traversal = "greedy" if seed is None else "as-is"
     if seed is not None:
-        budget, ordering = Budget(seed=seed), Ordering(net, set(merged))
-        order = [*merged, *ordering.whole(ordering.attempt(200, budget.generator(), budget)[1])]
+        budget = Budget(seed=seed)
+        ordering = Ordering(net, set(merged), budget)
+        _, core = ordering.attempt(200, budget.generator(), budget)
+        order = [*merged, *ordering.whole(core, budget)]
         links.sort(key=lambda link: max(map(order.index, link[0])))
     up = {}
     for ends, down in links:

@@ -1,21 +1,50 @@
-"""An objective of your own: the mean of the worst 1% of random 4-node failures."""
+"""An objective of your own, and how fast three methods improve it over five seeds."""
 
+import tempfile
+from pathlib import Path
+
+import numba
 import numpy as np
+from matplotlib.figure import Figure
 
 import fastplace as fp
 
-evaluator = fp.Evaluator("sndlib/cost266")
-net, rng = evaluator.network, np.random.default_rng(0)
-failures = rng.random((20_000, net.node_count)).argsort(axis=1)[:, :4]
+
+@numba.njit
+def spread(chosen: np.ndarray, distance: np.ndarray) -> float:
+    total = 0.0
+    for a in chosen:
+        for b in chosen:
+            total += distance[a, b]
+    return total / 2
 
 
-def tail_mean(controllers: list[int]) -> float:
-    survivors = evaluator.survivors_batch(controllers, failures)
-    return np.partition(survivors, 200)[:200].mean()
+upper = np.triu(np.random.default_rng(0).random((300, 300)), 1)
+distance = upper + upper.T
 
+colours = {"local": "#0072B2", "anneal": "#D55E00", "genetic": "#009E73"}
+figure = Figure(figsize=(7, 4), layout="constrained")
+axes = figure.subplots()
+axes.set(xlabel="seconds", ylabel="spread", xscale="log", ylim=(120, 145))
+for method in ("local", "anneal", "genetic"):
+    for seed in range(5):
+        best = fp.optimize(
+            spread,
+            among=300,
+            size=20,
+            data=distance,
+            maximize=True,
+            method=method,
+            seed=seed,
+            time_limit=0.2,
+        )
+        seconds = [each.seconds for each in best.history] + [best.seconds]
+        values = [each.value for each in best.history] + [best.value]
+        label = method if seed == 0 else None
+        axes.step(seconds, values, colours[method], where="post", alpha=0.6, label=label)
+    print(f"{method}: {best.value:.1f} after {best.evaluations:,} evaluations")
+axes.legend()
 
-placement: list[int] = []
-for _ in range(5):
-    others = (node for node in range(net.node_count) if node not in placement)
-    placement = max(([*placement, node] for node in others), key=tail_mean)
-    print(f"{tail_mean(placement):6.2f}  {', '.join(net.named(placement))}")
+chart = Path(tempfile.mkdtemp()) / "convergence.png"
+figure.savefig(chart, dpi=110)
+print(f"The chart is {chart}")

@@ -219,7 +219,7 @@ class Network:
 
     @cached_property
     def _exact(self) -> dict[Name, int]:
-        return {name: index for index, name in enumerate(self.names)}
+        return dict(zip(self.names, range(self.node_count), strict=True))
 
     @cached_property
     def _loose(self) -> dict[str, int | None]:
@@ -337,6 +337,15 @@ def number(value: Any) -> Any:
     if value is None or not math.isfinite(value):
         return None
     return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)
+
+
+def numbers(values: Array) -> list[Any]:
+    """`number` for a whole array."""
+    cells = values.astype(object)
+    is_whole = (np.floor(values) == values) & (np.abs(values) < 2**53)
+    cells[is_whole] = values[is_whole].astype(np.int64)
+    cells[~np.isfinite(values)] = None
+    return cells.tolist()
 
 
 def quorum_of(quorum: int | str, count: int) -> int:

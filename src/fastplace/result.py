@@ -122,7 +122,7 @@ class Result:
         except ImportError:
             raise ImportError("to_frame needs pandas: pip install pandas") from None
         table = self._view().tables[0]
-        return pd.DataFrame(table.rows, columns=list(table.header))
+        return pd.DataFrame(list(table.rows), columns=list(table.header))
 
     def _repr_html_(self) -> str:
         from fastplace.report.page import fragment

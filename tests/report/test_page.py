@@ -208,3 +208,26 @@ def test_each_report_fits_a_phone_and_prints_on_a_page(problem, show):
     assert len(re.findall(r"\.(?: |$)", page.inner_text("#answer"))) == 2
     for paper in ("A4", "Letter"):
         assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
+
+
+def test_a_plan_shows_each_worst_case_on_a_click(show):
+    goals = ["survivors", "max_delay_after"]
+    plan = fp.plan("sndlib/cost266", today=AT, attack_size=2, optimize=goals, require={"moves": 1})
+    page = show(plan)
+    assert tally(page) == 37
+    for name in goals:
+        page.locator("tr", has=page.locator("[data-situation]"), has_text=name).first.locator(
+            "[data-situation]"
+        ).click()
+        hit = fp.evaluate(plan.network, at=plan.controllers, attack=plan.worst_cases[name])
+        assert tally(page) == hit.value
+
+
+def test_a_point_of_a_front_shows_its_plan(show):
+    goals = ["mean_delay", "mean_delay_between"]
+    plan = fp.plan("sndlib/polska", today=["Gdansk", "Rzeszow"], optimize=goals, front=True)
+    page = show(plan)
+    points = page.locator("svg [data-situation]")
+    assert points.count() == len(plan.front) + 1  # today is one
+    points.nth(len(plan.front) - 1).click()
+    assert ", ".join(plan.front[-1]["controllers"]) in page.inner_text("body").split("ers at ")[1]

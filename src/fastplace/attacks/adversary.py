@@ -112,7 +112,9 @@ class FullAdversary(Adversary):
         own = placement[self.failures.arena.attackable[placement]]
         worst, found = problem.score(worst.attack).merged(problem.score(own)), list[Nodes]()
         searched = thorough = True
-        if self._separators and not problem.proven(worst):
+        if budget.is_late_for(self.failures.network.node_count):
+            searched = False
+        elif self._separators and not problem.proven(worst):
             worst, found, searched, thorough = self._by_separators(
                 problem, worst, threshold, budget
             )

@@ -14,7 +14,7 @@ from fastplace.arrays import Nodes, Reals, Weights
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.majority import splits, worst_leaving_quorum
 from fastplace.kernels.slices import BLOCK
-from fastplace.search.budget import Budget
+from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.local import Objective
 from fastplace.search.optimise import rounds_of
 
@@ -32,6 +32,7 @@ class Ranking(NamedTuple):
 class TargetObjective(Objective):
     def __init__(self, problem: Interdiction, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
+        self.neighbours = min(self.neighbours, problem.batch_size)
 
     def keys(self, sets: Nodes) -> Reals:
         return self._problem.values(sets, self._budget)[:, None]
@@ -58,7 +59,11 @@ def branch_and_bound(
 
     Attacks that leave `below` or more are passed over, and the proof does not cover them.
     """
-    failures, tree, size = problem.failures, problem.failures.hierarchy, problem.size
+    failures, size = problem.failures, problem.size
+    try:
+        tree = failures.hierarchy(budget)
+    except OutOfTime:
+        return Ranking([known], False)
     branches = replace(problem, failures=failures.with_groups(tree.group_start, tree.group_members))
     quota = (
         budget.steps(share) * _SLICE_GAIN / problem.pass_cost
@@ -66,7 +71,8 @@ def branch_and_bound(
         else math.inf
     )
     best = {tuple(np.sort(known.attack).tolist()): known.value}
-    stack, batch = list[tuple[Nodes, Weights]](), max(_BATCH // size**2, 1)
+    stack: list[tuple[Nodes, Weights]] = []
+    batch = max(min(_BATCH // size**2, problem.batch_size), 1)
     choices: Nodes = np.ones((1, size), np.int32)
     budget = budget.share(share) if share < 1 else budget
     while True:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes, Weights
+from fastplace.failures.hierarchy import Hierarchy
 from fastplace.failures.model import FailureModel
-from fastplace.search.budget import Budget
+from fastplace.search.budget import Budget, OutOfTime
 
 _BATCH = 12_000  # divided by k squared
 _SLICE_GAIN = 25
@@ -24,9 +25,8 @@ def _scored(failures: FailureModel, placement: Nodes, attack: Nodes) -> Isolatio
     )
 
 
-def _least_taken(failures: FailureModel) -> Weights:
+def _least_taken(failures: FailureModel, tree: Hierarchy) -> Weights:
     """By node of the hierarchy: the least weight that one of its targets takes."""
-    tree = failures.hierarchy
     sums = np.append(0, failures.arena.weight[tree.group_members].cumsum())
     least = np.where(tree.leaves == 1, np.diff(sums[tree.group_start]), np.inf)
     for first in 2 ** np.arange(len(least).bit_length() - 2)[::-1]:
@@ -42,9 +42,13 @@ def most_cut_off(
     best = _scored(failures, placement, NO_NODES)
     if size == 0:
         return best._replace(proven=True)
-    tree, offset = failures.hierarchy, np.int32(len(failures.arena.weight))
+    try:
+        tree = failures.hierarchy(budget)
+    except OutOfTime:
+        return best
+    offset = np.int32(len(failures.arena.weight))
     branches = failures.with_groups(tree.group_start, tree.group_members)
-    taken = _least_taken(failures)
+    taken = _least_taken(failures, tree)
     noise = failures.precision.error
     combine = np.max if failures.group_count else np.sum  # groups may overlap
     quota = (

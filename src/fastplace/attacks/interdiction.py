@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from fastplace.kernels.deletions import Defence, new_forest, score_deletions
 from fastplace.network import Name
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
+
+_BATCH_STEPS = 20_000_000
 
 
 class ScoredAttack(NamedTuple):
@@ -34,6 +36,8 @@ class Interdiction:
     failures: FailureModel
     defence: Defence
     size: int
+
+    batch_gain: ClassVar[int] = 25  # attacks that bit slices count in the time of one pass
 
     @classmethod
     def against(
@@ -62,6 +66,11 @@ class Interdiction:
         """The steps of one pass that scores all deletions."""
         arena = self.failures.arena
         return len(arena.neighbour) // 2 + len(arena.weight) * (len(self.defence.hosts) + 1) // 2
+
+    @property
+    def batch_size(self) -> int:
+        """How many attacks `values` scores in a moment."""
+        return max(_BATCH_STEPS * self.batch_gain // self.pass_cost, 2)
 
     def deletions(self, attack: Nodes) -> tuple[float, Weights]:
         """Return an attack's value, and to within `Precision.error` that with each node added."""

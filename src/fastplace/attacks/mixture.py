@@ -21,6 +21,7 @@ ANY_VALUE = Precision(0.0, False, math.inf, math.inf, 1e-9)  # an expectation ha
 class Mixture(Interdiction):
     drawn: Nodes  # a row for each placement
     odds: Weights
+    batch_gain = 1
 
     @classmethod
     def of(cls, failures: FailureModel, drawn: Nodes, odds: Weights, size: int) -> "Mixture":

@@ -1,6 +1,7 @@
 """The regions that important separators cut off from a placement (`nodes` measure)."""
 
 import threading
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -112,12 +113,18 @@ class SeparatorSearch:
         self.failures, self._generator = failures, generator
         arena = failures.arena
         self._degree: Array = np.diff(arena.start.astype(np.int64))
-        tails = np.repeat(np.arange(len(self._degree)), self._degree)
-        self._twin = np.empty(len(tails), np.int32)
-        self._twin[np.lexsort((arena.neighbour, tails))] = np.lexsort((tails, arena.neighbour))
         targets = failures.targets
         self._heaviest = targets[np.argsort(-arena.weight[targets], kind="stable")]
         self._latest: dict[int, _Enumeration] = {}  # by separator size
+
+    @cached_property
+    def _twin(self) -> Integers:
+        """By arc: the one that runs the other way."""
+        size, heads = len(self._degree), self.failures.arena.neighbour.astype(np.int64)
+        tails = np.repeat(np.arange(size), self._degree)
+        twin = np.empty(len(tails), np.int32)
+        twin[np.argsort(tails * size + heads)] = np.argsort(heads * size + tails)
+        return twin
 
     def find_regions(
         self, controllers: Nodes, limit: int, budget: Budget, quota: int = UNLIMITED

@@ -29,6 +29,8 @@ def by_separators(
     quota: int = UNLIMITED,
     limit: int = MAX_SEPARATOR,
 ) -> ScoredAttack:
+    if budget.is_late_for(problem.failures.network.node_count):
+        return known
     separators = SeparatorSearch(problem.failures, budget.generator())
     regions = separators.find_regions(
         problem.placements[0], min(problem.size, limit), budget.during(_PHASES.regions), quota

@@ -8,24 +8,33 @@ from collections import defaultdict
 
 import numpy as np
 
-from fastplace.arrays import Bits, Nodes
+from fastplace.arrays import Bits, Integers, Nodes
 from fastplace.kernels.basics import pack, unpack
 from fastplace.network import Network
 
 _MAX_DEGREE = 8
 
 
+def _suspects(start: Integers, neighbour: Nodes, nodes: Nodes) -> Nodes:
+    """Those of low degree whose neighbours have the same hash as another's."""
+    nodes = nodes[start[nodes + 1] - start[nodes] <= _MAX_DEGREE]
+    codes = np.random.default_rng(0).integers(1 << 63, size=len(start), dtype=np.uint64)
+    sums = np.append(np.uint64(0), codes[neighbour].cumsum())
+    hashes = sums[start[nodes + 1]] - sums[start[nodes]]
+    ordered = np.sort(hashes)
+    return nodes[np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])]
+
+
 class Twins:
     def __init__(self, network: Network, nodes: Nodes) -> None:
         """Group those of the nodes that no attack can tell apart."""
         start, neighbour, link = network.wiring.arcs
-        arcs = (neighbour + (network.wiring.multiplicity[link].astype(np.int64) << 32)).tolist()
-        weight, hardened = network.column("weight").tolist(), network.column("hardened").tolist()
-        first, classes = start.tolist(), defaultdict(list)
-        for node in nodes.tolist():
-            if first[node + 1] - first[node] <= _MAX_DEGREE:
-                around = frozenset(arcs[first[node] : first[node + 1]])
-                classes[around, weight[node], hardened[node]].append(node)
+        arcs = neighbour + (network.wiring.multiplicity[link].astype(np.int64) << 32)
+        weight, hardened = network.column("weight"), network.column("hardened")
+        classes = defaultdict(list)
+        for node in _suspects(start, neighbour, nodes).tolist():
+            around = frozenset(arcs[start[node] : start[node + 1]].tolist())
+            classes[around, weight[node], hardened[node]].append(node)
         groups = [members for members in classes.values() if len(members) > 1]
         sizes = np.array([len(members) for members in groups], int)
         self._nodes = np.array([node for members in groups for node in members], int)

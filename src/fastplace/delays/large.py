@@ -74,7 +74,7 @@ class LargeDelays:
 
     def describe(self, placement: Nodes) -> dict[str, Any]:
         self._last_steps = self._last_steps or self._budget.grace(0.5)
-        return delays_of(self.network, placement, self._last_steps)
+        return delays_of(self.network, placement, self._last_steps, needed=True)
 
     def _row(self, node: int, budget: Budget) -> Distances:
         cells = self._balls.no_cells()

@@ -28,10 +28,12 @@ _BATCH_ENTRIES = 4_000_000
 STATISTICS = ("avg_sc", "avg_cc", "max_sc", "max_cc")
 
 
-def delays_of(network: Network, controllers: Nodes, budget: Budget) -> dict[str, Any]:
+def delays_of(
+    network: Network, controllers: Nodes, budget: Budget, *, needed: bool = False
+) -> dict[str, Any]:
     """The statistics of one placement, with no matrix. Those that do not exist are None.
 
-    So are those between controllers, if time does not allow a search from each.
+    So are all if time is too short, but those to controller if they are `needed`.
     """
     if network.lengths is None:
         return dict.fromkeys(STATISTICS)
@@ -45,7 +47,7 @@ def delays_of(network: Network, controllers: Nodes, budget: Budget) -> dict[str,
             between.append(rows[:, controllers])
         apart = np.concatenate(between)
     except OutOfTime:
-        if not is_metric(network):
+        if not (needed and is_metric(network)):
             return dict.fromkeys(STATISTICS)
         nearest, apart = Balls(network).cells(controllers).delay, np.full(1, np.nan)
     averages = nearest.sum() / max(size - count, 1), apart.sum() / max(count**2 - count, 1)

@@ -1,5 +1,6 @@
 """Certified intervals for every node's unavailability, which close in until they are exact."""
 
+import contextlib
 import threading
 from typing import NamedTuple
 
@@ -15,12 +16,15 @@ from fastplace.downtime.kernels.frontier import (
 )
 from fastplace.downtime.outages import Outages
 from fastplace.downtime.schedule import Ordering, schedule_of
-from fastplace.kernels.paths import WeightedGraph
+from fastplace.kernels.basics import new_heap
+from fastplace.kernels.paths import WeightedGraph, nearest_sources
 from fastplace.routing.distances import distance_rows
-from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.budget import MANY, Budget, OutOfTime, Phases
 
 EXACT = 1e-9
+_PHASES = Phases(ordering=0.4)
 MEMORY = 1200 * 2**20  # for all threads together
+_STEPS_A_NODE = 1500  # to find an order
 _FIRST_STATES = 400_000  # tried for an exact answer, before any are left out
 _FEW_STATES = 30_000  # tried before that, since fresh memory costs more than such a sweep
 _STATE_BYTES = 128
@@ -70,35 +74,45 @@ class Engine:
         self._size, self._quorum = network.node_count, outages.failures.arena.quorum
         sure = fixed[outages.alone()[fixed] == 0] if self._quorum == 1 else NO_NODES
         self._served = frozenset(sure.tolist())
-        self._ordering = Ordering(network, self._served)
         self._bytes, self._memory = MEMORY // budget.threads, threading.local()
-        self._plan = self._planned(
-            *self._ordering.attempt(4, budget.generator(), budget.share(0.2))
-        )
+        self._plain = b"", Intervals(np.zeros(0), np.zeros(0))  # the latest, with its placement
+        self._plan: _CostedSweep | None = None
+        phase = budget.during(_PHASES.ordering)
+        if self._size > MANY and budget.steps(_PHASES.ordering.share) < _STEPS_A_NODE * self._size:
+            return
+        with contextlib.suppress(OutOfTime):
+            self._ordering = Ordering(network, self._served, phase)
+            cost, order = self._ordering.attempt(4, budget.generator(), budget.share(0.2))
+            self._plan = self._planned(cost, order, phase)
 
-    def _planned(self, cost: float, order: list[int]) -> _CostedSweep:
-        schedule, slots = schedule_of(self.outages, self._ordering.whole(order), self._served)
-        return _CostedSweep(schedule, slots, cost)
+    def _planned(self, cost: float, order: list[int], budget: Budget) -> _CostedSweep:
+        whole = self._ordering.whole(order, budget)
+        return _CostedSweep(*schedule_of(self.outages, whole, self._served), cost)
 
     def reorder(self, budget: Budget) -> None:
         """Look harder for narrow orders, and keep the best."""
+        if self._plan is None or not self._ordering.can_vary:
+            return
         generators = [budget.generator() for _ in range(budget.lanes)]
         found = budget.map(lambda each: self._ordering.attempt(200, each, budget), generators)
-        plans = [self._plan, *(self._planned(*each) for each in found)]
+        plans = [self._plan]
+        with contextlib.suppress(OutOfTime):
+            plans += (self._planned(*each, budget.grace(0.2)) for each in found)
         self._plan = min(plans, key=lambda plan: (plan.slots > MAX_SLOTS, plan.cost))
 
     @property
     def can_sweep(self) -> bool:
-        return self._plan.slots <= MAX_SLOTS and self._quorum < MAX_QUORUM
+        is_narrow = self._plan is not None and self._plan.slots <= MAX_SLOTS
+        return is_narrow and self._quorum < MAX_QUORUM
 
     def sweep(
         self, placement: Nodes, least: float, budget: Budget, states: int | None = None
     ) -> tuple[Reals, float]:
         """Return each node's lower bound, and the most that it is short: 1 if the sweep failed."""
-        schedule, slots, _ = self._plan
         low, hosts = np.zeros(self._size), np.bincount(placement, minlength=self._size) > 0
-        if not self.can_sweep:
+        if self._plan is None or not self.can_sweep:
             return low, 1.0
+        schedule, slots, _ = self._plan
         size = self._bytes if states is None else min(_STATE_BYTES * states, self._bytes)
         if getattr(self._memory, "schedule", None) is not schedule or self._memory.size < size:
             self._memory.schedule, self._memory.size = schedule, size
@@ -109,23 +123,34 @@ class Engine:
 
     def plainly(self, placement: Nodes, budget: Budget) -> Intervals:
         """From the failure of a node or of all its links, up to the failure of its best paths."""
+        key, known = self._plain
+        if key != placement.tobytes() or self._size <= MANY:
+            known = self._plain_intervals(placement, budget)
+            self._plain = placement.tobytes(), known
+        return known
+
+    def _plain_intervals(self, placement: Nodes, budget: Budget) -> Intervals:
         outages, arena, size = self.outages, self.outages.failures.arena, self._size
-        alone, tails = outages.alone(), np.arange(len(arena.weight)).repeat(np.diff(arena.start))
+        alone = outages.alone()
+        linked = np.flatnonzero(np.diff(arena.start))
         isolated = np.ones(len(arena.weight))
-        np.multiply.at(isolated, tails, outages.down[arena.neighbour])
+        isolated[linked] = np.multiply.reduceat(outages.down[arena.neighbour], arena.start[linked])
         isolated[placement] *= self._quorum > 1
+        low = (alone + (1 - alone) * isolated)[:size]
         graph = WeightedGraph(
             arena.start, arena.neighbour, alone[arena.neighbour], np.zeros(len(alone), np.bool_)
         )
-        low = (alone + (1 - alone) * isolated)[:size]
+        if size > MANY and self._quorum == 1 and not budget.interrupted:  # one search for all
+            paths, nearest = np.empty(len(alone)), np.empty(len(alone), np.int32)
+            heap = new_heap(len(graph.neighbour) + len(alone))
+            nearest_sources(graph, placement, heap, paths, nearest)
+            return Intervals(low, np.clip((paths + alone[nearest])[:size], low, 1))
         try:
-            paths = (
-                distance_rows(graph, placement, budget.grace(0.5))[:, :size]
-                + alone[placement, None]
-            )
+            rows = distance_rows(graph, placement, budget.grace(0.5))
         except OutOfTime:
             return Intervals(low, np.ones(size))
-        return Intervals(low, np.clip(np.sort(paths, axis=0)[: self._quorum].sum(axis=0), low, 1))
+        paths = np.sort(rows[:, :size] + alone[placement, None], axis=0)
+        return Intervals(low, np.clip(paths[: self._quorum].sum(axis=0), low, 1))
 
     def intervals(self, placement: Nodes, budget: Budget) -> Intervals:
         for states in (min(_FEW_STATES, _FIRST_STATES), _FIRST_STATES):

@@ -1,7 +1,8 @@
 """The order in which a sweep meets the nodes, links and groups."""
 
 from collections import defaultdict
-from collections.abc import Set
+from collections.abc import Iterable, Iterator, Set
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,9 +11,24 @@ from fastplace.downtime.kernels.frontier import MAX_SLOTS, SweepPlan
 from fastplace.downtime.kernels.planning import Planner, plan_sweep
 from fastplace.downtime.outages import Outages
 from fastplace.network import Network, arcs_of
-from fastplace.search.budget import Budget
+from fastplace.search.budget import Budget, OutOfTime
+
+Item = TypeVar("Item")
 
 _MAX_CORE = 20_000
+_WATCHED = 20_000  # nodes, between two looks at the clock
+
+
+def _in_time(nodes: Iterable[Item], budget: Budget) -> Iterator[Item]:
+    for count, node in enumerate(nodes, 1):
+        if count % _WATCHED == 0 and budget.expired:
+            raise OutOfTime
+        yield node
+
+
+def _popped(stack: list[int]) -> Iterator[int]:
+    while stack:
+        yield stack.pop()
 
 
 class Ordering:
@@ -21,33 +37,37 @@ class Ordering:
     The `served` nodes are left out: they are always served, so they never widen a frontier.
     """
 
-    def __init__(self, network: Network, served: Set[int] = frozenset()) -> None:
+    def __init__(self, network: Network, served: Set[int], budget: Budget) -> None:
         start, neighbour, _ = (each.tolist() for each in network.arcs)
         around = {
             node: set(neighbour[start[node] : start[node + 1]]) - served
-            for node in range(network.node_count)
+            for node in _in_time(range(network.node_count), budget)
             if node not in served
         }
         self._peeled: list[tuple[int, set[int]]] = []
         waiting = [node for node in around if len(around[node]) <= 2]
-        while waiting:
-            if (node := waiting.pop()) in around and len(around[node]) <= 2:
+        for node in _in_time(_popped(waiting), budget):
+            if node in around and len(around[node]) <= 2:
                 self._peeled.append((node, ends := around.pop(node)))
                 for end in ends:
                     around[end].discard(node)
                     around[end] |= ends - {end}
                 waiting += ends
         self._core, index = list(around), {node: i for i, node in enumerate(around)}
-        links = [(index[u], index[v]) for u in around for v in around[u] if u < v]
+        links = [(index[u], index[v]) for u in _in_time(around, budget) for v in around[u] if u < v]
         self._graph = arcs_of(len(index), np.array(links, np.int32).reshape(-1, 2))
         self.core_size = len(index)
+
+    @property
+    def can_vary(self) -> bool:
+        return 0 < self.core_size <= _MAX_CORE
 
     def attempt(
         self, width: int, generator: np.random.Generator, budget: Budget
     ) -> tuple[float, list[int]]:
         """Return the cost of an order of the core, and the order. Both directions are tried."""
         size, best = self.core_size, (np.inf, list(range(self.core_size)))
-        if not 0 < size <= _MAX_CORE:
+        if not self.can_vary:
             return best
         width = min(max(budget.steps(0.04) // size**2, 1), width)
         beam = Beam(
@@ -67,10 +87,10 @@ class Ordering:
             best = (cost, order.tolist()) if cost < best[0] else best
         return best
 
-    def whole(self, core_order: list[int]) -> list[int]:
+    def whole(self, core_order: list[int], budget: Budget) -> list[int]:
         rank = {self._core[node]: (place, 0) for place, node in enumerate(core_order)}
         roots, followers = list(rank), defaultdict[int, list[int]](list)
-        for node, ends in reversed(self._peeled):
+        for node, ends in _in_time(reversed(self._peeled), budget):
             if not ends:
                 rank[node] = len(roots), 0
                 roots.append(node)
@@ -79,8 +99,8 @@ class Ordering:
             rank[node] = rank[later][0], len(rank)
             followers[later].append(node)
         order, stack = [], roots[::-1]
-        while stack:
-            order.append(node := stack.pop())
+        for node in _in_time(_popped(stack), budget):
+            order.append(node)
             stack += followers[node]
         return order
 

@@ -8,6 +8,7 @@ from fastplace.arrays import Integers, Nodes, Reals
 from fastplace.kernels.components import Arena
 from fastplace.network import Network
 from fastplace.routing.distances import hops_from
+from fastplace.search.budget import Budget, OutOfTime
 
 _LANDMARKS = 6
 
@@ -40,10 +41,16 @@ def _bounds(count: int, level: int) -> Integers:
     return np.arange(2**level + 1) * count >> level
 
 
-def bisection_order(points: Reals) -> Integers:
+def _keep_time(size: int, budget: Budget | None) -> None:
+    if budget and budget.is_late_for(size):
+        raise OutOfTime
+
+
+def bisection_order(points: Reals, budget: Budget | None = None) -> Integers:
     """Order points by halving them again and again along their widest axis."""
     order = np.arange(len(points))
     for level in range((len(points) - 1).bit_length() if len(points) else 0):
+        _keep_time(len(points), budget)
         bounds, placed = _bounds(len(points), level), points[order]
         widths = np.maximum.reduceat(placed, bounds[:-1]) - np.minimum.reduceat(placed, bounds[:-1])
         part = np.arange(2**level).repeat(np.diff(bounds))
@@ -53,19 +60,28 @@ def bisection_order(points: Reals) -> Integers:
     return order
 
 
-def embedding(network: Network) -> Reals:
+def _embedding(network: Network, budget: Budget) -> Reals:
     """The nodes' coordinates, or else their hops from a few nodes that lie far apart."""
     if network.positions is not None and not np.isnan(network.positions).any():
         return network.positions
     rows, nearest = [], np.zeros(network.node_count)
     for index in range(_LANDMARKS):
+        _keep_time(network.node_count, budget)
         rows.append(hops_from(network, np.array([nearest.argmax()]))[0])
         nearest = np.minimum(nearest, rows[-1]) if index else rows[-1]
     return np.column_stack(rows)
 
 
-def hierarchy_of(arena: Arena, targets: Nodes, points: Reals) -> Hierarchy:
-    """`points` places each node of the arena."""
+def arena_points(network: Network, link_of: Integers, budget: Budget) -> Reals:
+    """A place for each node, and then for each link that can fail."""
+    points = _embedding(network, budget)
+    middles = points[network.ends[link_of]].mean(axis=1)
+    if network.direct:
+        middles = points.mean(axis=0, keepdims=True)  # for the hub
+    return np.concatenate([points, middles])
+
+
+def hierarchy_of(arena: Arena, targets: Nodes, points: Reals, budget: Budget) -> Hierarchy:
     size, count = len(arena.weight), len(targets)
     rank = np.full(size + len(arena.group_start) - 1, -1)
     rank[targets] = np.arange(count)
@@ -73,12 +89,14 @@ def hierarchy_of(arena: Arena, targets: Nodes, points: Reals) -> Hierarchy:
     member = np.append(np.arange(size), arena.group_members)[owner >= 0]
     owner = owner[owner >= 0]
     sums = np.column_stack([np.bincount(owner, axis[member], count) for axis in points.T])
-    order = bisection_order(sums / np.maximum(np.bincount(owner, minlength=count), 1)[:, None])
+    centres = sums / np.maximum(np.bincount(owner, minlength=count), 1)[:, None]
+    order = bisection_order(centres, budget)
     depth = (count - 1).bit_length()
     bounds = [_bounds(count, level) for level in range(depth + 1)]
     leaf = np.arange(2**depth, 2 ** (depth + 1)).repeat(np.diff(bounds[-1]))[np.argsort(order)]
     keys, sizes, levels = leaf[owner] * size + member, np.zeros(2 ** (depth + 1), np.int64), []
     for _ in bounds:
+        _keep_time(count, budget)
         keys = np.sort(keys)
         node, member = np.divmod(keys[np.diff(keys, prepend=-1) > 0], size)
         sizes += np.bincount(node, minlength=len(sizes))

@@ -20,7 +20,7 @@ from fastplace.errors import (
     whole,
 )
 from fastplace.failures.disasters import Disasters
-from fastplace.failures.hierarchy import Hierarchy, embedding, hierarchy_of
+from fastplace.failures.hierarchy import Hierarchy, arena_points, hierarchy_of
 from fastplace.failures.kernels.disks import Disks
 from fastplace.failures.precision import Precision
 from fastplace.io.risks import Risks, name_members, read_risks
@@ -36,7 +36,7 @@ from fastplace.kernels.slices import BLOCK, count_survivors_sliced, new_slices
 from fastplace.network import WHOLE_NODE, Name, Network, RiskMember, arcs_of, number, quorum_of
 from fastplace.placements import sites
 from fastplace.routing.assignment import Damage
-from fastplace.search.budget import Budget
+from fastplace.search.budget import MANY, Budget
 
 Measure = Literal["nodes", "pairs"]
 Target = Literal["nodes", "links", "both"]
@@ -77,6 +77,9 @@ def _arena(network: Network, target: str, link_of: Integers) -> Arena:
 
 def unserved(found: Components) -> Nodes:
     return np.flatnonzero((found.label != ATTACKED) & ~found.hosted[found.label])
+
+
+_FEW_ATTACKS = 8  # for which bit slices do not pay on a large network
 
 
 def rectangular(attacks: Sequence[Nodes]) -> Nodes:
@@ -148,6 +151,7 @@ class FailureModel:
         self._memory, self.total = threading.local(), float(arena.weight.sum())
         self.precision = Precision.of(arena.weight, self.pairs)
         self.margin = self.precision.margin
+        self._hierarchies: dict[tuple[int, int], Hierarchy] = {}  # shared with copies
 
     def _add_groups(self, causes: Iterable[Any], start: Integers, taken: Nodes) -> Nodes:
         """Return the numbers by which attacks take these new groups."""
@@ -199,13 +203,13 @@ class FailureModel:
         """Whether there is a quorum, a group or a disk, which the specialised searches lack."""
         return self.quorum != 1 or self.group_count > 0
 
-    @cached_property
-    def hierarchy(self) -> Hierarchy:
-        points = embedding(self.network)
-        middles = points[self.network.ends[self.link_of]].mean(axis=1)
-        if self.network.direct:
-            middles = points.mean(axis=0, keepdims=True)  # for the hub
-        return hierarchy_of(self.arena, self.targets, np.concatenate([points, middles]))
+    def hierarchy(self, budget: Budget) -> Hierarchy:
+        """On a large network this may run out of time."""
+        key = len(self.targets), self.group_count
+        if key not in self._hierarchies:
+            points = arena_points(self.network, self.link_of, budget)
+            self._hierarchies[key] = hierarchy_of(self.arena, self.targets, points, budget)
+        return self._hierarchies[key]
 
     def with_groups(self, start: Integers, taken: Nodes) -> "FailureModel":
         """This model for counting under other groups."""
@@ -313,6 +317,8 @@ class FailureModel:
 
     def values(self, controllers: Nodes, attacks: Nodes, budget: Budget) -> Weights:
         """The value of one placement under each row of attacks, in bit slices on all threads."""
+        if len(attacks) <= _FEW_ATTACKS and len(self.arena.weight) > MANY:
+            return np.array([self.value(controllers, np.unique(each)) for each in attacks])
         values, arena = np.empty(len(attacks)), self._arena_for(controllers)
 
         def count(part: slice) -> None:

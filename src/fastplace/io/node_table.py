@@ -102,7 +102,7 @@ def fill_attributes(table: InputTable, rows: list[Row], keys: list[Hashable], dr
             if value is not None:
                 node[attribute] = value
     draft.node_rows = {draft.nodes[key]: row.number for key, row in zip(keys, rows, strict=True)}
-    for column in filter(table.title, table.free_columns()):
+    for column in filter(table.title, [*table.free_columns(), *table.columns("risks")]):
         cells = {draft.nodes[key]: row.cell(column) for key, row in zip(keys, rows, strict=True)}
         draft.labels.setdefault(table.title(column), {}).update(
             {n: c for n, c in cells.items() if c}

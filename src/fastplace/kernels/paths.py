@@ -40,8 +40,10 @@ def new_shortest_paths(graph: WeightedGraph) -> ShortestPaths:
 
 
 @helper
-def _settle(graph: WeightedGraph, source: int, paths: ShortestPaths, distance: Distances) -> int:
-    """Dijkstra's algorithm. Return how many nodes were reached."""
+def _settle(
+    graph: WeightedGraph, source: int, paths: ShortestPaths, distance: Distances, stop: Stop
+) -> int:
+    """Dijkstra's algorithm. Return how many nodes were reached, or -1 if a long one is stopped."""
     fill(distance, np.inf)
     if graph.blocked[source]:
         return 0
@@ -55,6 +57,8 @@ def _settle(graph: WeightedGraph, source: int, paths: ShortestPaths, distance: D
             continue
         paths.order[count] = node
         count += 1
+        if count & 0xFFFF == 0 and stopped(stop):
+            return -1
         for arc in arcs(graph, node):
             other, further = graph.neighbour[arc], reach + graph.length[arc]
             if further < distance[other] and not graph.blocked[other]:
@@ -69,9 +73,8 @@ def distances_from(
 ) -> bool:
     """Fill a row of distances for each source. Return whether all were filled."""
     for index in range(len(sources)):
-        if stopped(stop):
+        if stopped(stop) or _settle(graph, sources[index], paths, rows[index], stop) < 0:
             return False
-        _settle(graph, sources[index], paths, rows[index])
     return True
 
 
@@ -144,9 +147,9 @@ def add_centrality(
 ) -> None:
     """Add the sources' part of every node's betweenness, or else their own closeness."""
     for source in sources:
-        if stopped(stop):
+        count = _settle(graph, source, paths, distance, stop)
+        if count < 0 or stopped(stop):
             return
-        count = _settle(graph, source, paths, distance)
         if between:
             _add_dependencies(graph, paths, count, distance, scores)
         else:

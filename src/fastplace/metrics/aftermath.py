@@ -120,13 +120,17 @@ class Aftermath(OfService):
 
     def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
         search = self._search_directly if self.setting.network.direct else self._search
-        attacks, proven = (
-            search(placement, limit, budget) if self.attack_size else ([NO_NODES], True)
-        )
+        attacks, proven = [NO_NODES], not self.attack_size
+        size = self.setting.network.node_count
+        if self.attack_size and not budget.is_late_for(size):
+            attacks, proven = search(placement, limit, budget)
+        if budget.is_late_for(size):
+            attacks, proven = attacks[:1], proven and len(attacks) == 1
         values = [self._value(placement, each) for each in attacks]
         value, attack = max(values), attacks[int(np.argmax(values))]
         for each in attacks:
-            self._learn(placement, each)
+            if not self.setting.budget.is_late_for(size):
+                self._learn(placement, each)
         return Assessment(value, value, value if proven else np.inf, attack)
 
 

@@ -166,6 +166,8 @@ class PlanSearch:
         """The best for each goal alone is an end of the front."""
         aims = self.aims
         for index, goal in enumerate(aims.goals):
+            if budget.expired:
+                return
             part = budget.share(1 / (len(aims.goals) - index)).aside(budget.iterations)
             alone = PlanSearch(Aims([goal], aims.limits, part), self._spaces, self._start, part)
             if goal.has_engine:

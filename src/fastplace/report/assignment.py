@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fastplace.network import Name
-from fastplace.report.view import Table, View
+from fastplace.report.view import Rows, Table, View
 from fastplace.report.wording import longest, show
 from fastplace.routing.assignment import Damage, assignment_fields
 
@@ -21,7 +21,7 @@ def _sites(view: View, sites: list[Any], states: Mapping[Name, str], attacked: b
     lost = [s | {"controller_after": states[s["node"]]} for s in sites if s["node"] in states]
     served = [each for each in sites if each["node"] not in states]
     served.sort(key=lambda each: each["controller"] == each["controller_after"])
-    rows = [[each[key] for key in keys] for each in lost + served]
+    rows = Rows(lost + served, lambda each: [each[key] for key in keys])
     return Table("Sites", tuple(titles[key] for key in keys), rows)
 
 

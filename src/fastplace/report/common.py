@@ -7,7 +7,7 @@ import numpy as np
 
 from fastplace.geometry import great_circle
 from fastplace.network import Link, Network
-from fastplace.report.view import PURPLE, Chart, Series, Stroke, Table, View
+from fastplace.report.view import PURPLE, Chart, Rows, Series, Stroke, Table, View
 from fastplace.report.wording import length, longest, show
 
 
@@ -33,8 +33,13 @@ def describe_fields(view: View, solution: Mapping[str, Any]) -> None:
         if parts and (kind == "sc" or len(solution["controllers"]) > 1):
             view.facts.append((label, ", ".join(parts)))
     members = {role: set(view.roles[role]) for role in ("controller", "attacked", "lost")}
-    rows = [[name, *(name in each for each in members.values())] for name in view.network.names]
-    rows += [[str(link), False, True, False] for link in view.cuts]
+
+    def row_of(each: Any) -> list[Any]:
+        if isinstance(each, Link):
+            return [str(each), False, True, False]
+        return [each, *(each in nodes for nodes in members.values())]
+
+    rows = Rows([*view.network.names, *view.cuts], row_of)
     view.tables = [Table("Nodes", ("node", *members), rows, brief=False, shown=False)]
 
 

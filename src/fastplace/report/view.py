@@ -3,8 +3,9 @@
 Colours are Okabe and Ito's, and no two roles differ by colour alone.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from fastplace.network import Link, Name, Network
@@ -15,10 +16,29 @@ PURPLE = "#CC79A7"
 SEA, LAND, BORDER = "#E6F0F7", "#FBFAF6", "#CFCBC0"
 
 
+class Rows(Sequence[Any]):
+    """A row for each item, made when it is read. The terminal reads few of a million."""
+
+    def __init__(self, items: Sequence[Any], row_of: Callable[[Any], Any]) -> None:
+        self._items = items
+        self._row_of = row_of
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return list(map(self._row_of, self._items[index]))
+        return self._row_of(self._items[index])
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self._row_of, self._items)
+
+
 class Table(NamedTuple):
     title: str
     header: tuple[str, ...]  # as in CSV files; `wording.title` spells them out for people
-    rows: list[list[Any]]
+    rows: Sequence[list[Any]]
     brief: bool = True  # short enough, or important enough, for the terminal and for paper
     shown: bool = True  # in the HTML report
     situations: Sequence[int] = ()  # by row: which of the view's a click shows
@@ -66,11 +86,16 @@ class Frequency(NamedTuple):
     shares: Mapping[Name, float]
 
 
-class Shading(NamedTuple):
+@dataclass
+class Shading:
     """A figure for each node, drawn from dark (low) to light (that high, or higher)."""
 
     label: str
-    values: Mapping[Name, float]
+    figures: Sequence[tuple[Name, float]]
+
+    @cached_property
+    def values(self) -> dict[Name, float]:
+        return dict(self.figures)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -122,7 +147,7 @@ class View:
     situations: list[Situation] = field(default_factory=list)
     remark: str = ""
     charts: list[Chart] = field(default_factory=list)
-    node_marks: list[tuple[Name, dict[str, Any]]] = field(default_factory=list)  # in GraphML
+    node_marks: Sequence[tuple[Name, dict[str, Any]]] = field(default_factory=list)  # in GraphML
     link_marks: list[tuple[Sequence[Name], dict[str, Any]]] = field(default_factory=list)
     frequencies: list[Frequency] = field(default_factory=list)
 

@@ -9,7 +9,7 @@ import numpy as np
 from fastplace.arrays import NO_NODES, Distances, Integers, Nodes, Weights
 from fastplace.kernels.basics import new_heap
 from fastplace.kernels.paths import WeightedGraph, nearest_sources
-from fastplace.network import Link, Name, Network, number, quorum_of
+from fastplace.network import Link, Name, Network, number, numbers, quorum_of
 from fastplace.routing.distances import direct_row
 
 
@@ -129,16 +129,24 @@ def assignment_fields(
     everyone = network.indices([*controllers, *backups])
     needed = quorum_of(quorum, len(everyone))
     before = assign(network, everyone[: len(controllers)], Damage(), 1 if backups else needed)
-    after = assign(network, everyone, damage, needed)
+    is_intact = not (backups or len(damage.nodes) or damage.copies)
+    after = before if is_intact else assign(network, everyone, damage, needed)
     names = [*network.names, None]
-    columns = [
-        cells
-        for nearest, delay in (before, after)
-        for cells in ([names[i] for i in nearest.tolist()], map(number, delay.tolist()))
-    ]
-    sites = [
-        Site(node=node, controller=first, delay=delay, controller_after=last, delay_after=longer)
-        for node, first, delay, last, longer in zip(network.names, *columns, strict=True)
+
+    def columns(found: Nearest) -> tuple[list[Any], list[Any]]:
+        return [names[each] for each in found.controller.tolist()], numbers(found.delay)
+
+    earlier = columns(before)
+    later = earlier if is_intact else columns(after)
+    sites: list[Site] = [
+        {
+            "node": node,
+            "controller": first,
+            "delay": delay,
+            "controller_after": last,
+            "delay_after": longer,
+        }
+        for node, first, delay, last, longer in zip(network.names, *earlier, *later, strict=True)
     ]
     served = [each.loads(network) for each in (before, after)]
     loads = [

@@ -24,6 +24,7 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 UNLIMITED = 1 << 62
+MANY = 50_000  # nodes, from which a single pass takes a noticeable time
 _TICK = 0.005
 _STEPS_PER_SECOND = 1e8  # a cautious rate of simple steps on one core
 _REPEATABLE_LANES = 4
@@ -162,6 +163,10 @@ class Budget:
     @property
     def expired(self) -> bool:
         return self.remaining == 0
+
+    def is_late_for(self, size: int) -> bool:
+        """Whether time is up, and one more pass over this many items would be felt."""
+        return size > MANY and self.expired
 
     @property
     def interrupted(self) -> bool:

@@ -9,7 +9,7 @@ from fastplace.arguments import Start
 from fastplace.arrays import Nodes
 from fastplace.defence import search
 from fastplace.delays.matrix import Bound, delays_of
-from fastplace.downtime.engine import EXACT, Engine
+from fastplace.downtime.engine import EXACT, Engine, Intervals
 from fastplace.downtime.objective import summarise
 from fastplace.downtime.outages import HOURS, Outages
 from fastplace.errors import InputError, exactly_one, named
@@ -18,13 +18,15 @@ from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.io.risks import Risks
 from fastplace.job import OUTAGES, SURVIVAL, Job
+from fastplace.network import Network
 from fastplace.problems.availability.causes import likely_causes
-from fastplace.problems.availability.result import Aggregate, AvailabilityResult
+from fastplace.problems.availability.result import Aggregate, AvailabilityResult, NodeDowntime
 from fastplace.problems.availability.search import least_downtime
 from fastplace.search.budget import Options, Phases
 from fastplace.search.optimise import SearchMethod
 from fastplace.search.space import Space
 
+_MINUTES = 60 * HOURS
 _PHASES = Phases(search=0.8, intervals=0.9)
 
 
@@ -72,6 +74,17 @@ def availability(
     return job.run(_solve, job, job.outages().sized(sited.size), sited, job.nodes(start))
 
 
+def _worst_first(network: Network, found: Intervals) -> list[NodeDowntime]:
+    order = np.lexsort((-found.low, -found.high))
+    order = order[order < network.node_count]
+    names = np.fromiter(network.names, object)[order].tolist()
+    lows, highs = found.low[order].tolist(), found.high[order].tolist()
+    return [
+        {"node": name, "unavailability": high, "low": low, "high": high, "minutes": _MINUTES * high}
+        for name, low, high in zip(names, lows, highs, strict=True)
+    ]
+
+
 def _solve(
     job: Job[AvailabilityResult], outages: Outages, sited: Space | Nodes, wanted: Nodes
 ) -> AvailabilityResult:
@@ -90,26 +103,15 @@ def _solve(
     (low_worst, low_mean), (high_worst, high_mean) = (summarise(each, weight) for each in found)
     low, high = (low_worst, high_worst) if worst else (low_mean, high_mean)
     exact = high_worst - low_worst <= EXACT * low_worst and high_mean - low_mean <= EXACT * low_mean
-    lows, highs = found.low.tolist(), found.high.tolist()
-    rows = [
-        {
-            "node": network.names[node],
-            "unavailability": highs[node],
-            "low": lows[node],
-            "high": highs[node],
-            "minutes": 60 * HOURS * highs[node],
-        }
-        for node in np.lexsort((-found.low, -found.high)).tolist()
-        if node < network.node_count
-    ]
+    for_causes, for_delays = budget.grace(0.2), budget.grace(0.5)
     solution: dict[str, Any] = {
         "controllers": job.names(sited),
-        "nodes": rows,
+        "nodes": _worst_first(network, found),
         "worst": [float(low_worst), float(high_worst)],
         "mean": [float(low_mean), float(high_mean)],
     }
-    solution["causes"] = likely_causes(outages, sited, float(found.low @ weight), budget.grace(0.2))
-    solution |= delays_of(network, sited, budget.grace(0.3)) | {"rates": outages.rates}
+    solution["causes"] = likely_causes(outages, sited, float(found.low @ weight), for_causes)
+    solution |= delays_of(network, sited, for_delays) | {"rates": outages.rates}
     if network.direct:  # the hub and its spokes never fail
         solution["rates"] |= {"nodes": outages.rates["nodes"][:-1], "links": []}
     return job.answer(

@@ -1,5 +1,6 @@
 """The joint failures that cost the most: their probability times the weight that they cut off."""
 
+import contextlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Nodes, Reals
 from fastplace.downtime.outages import Outages
-from fastplace.search.budget import Budget
+from fastplace.search.budget import Budget, OutOfTime
 
 _LISTED, _LARGEST = 8, 4
 _BATCH, _FEW_SETS, _MOST_STEPS = 1500, 20_000, 2 * 10**9
@@ -57,7 +58,8 @@ class _Causes:
 
     def _branch(self, size: int) -> Iterator[tuple[Nodes, Reals]]:
         """Branch and bound over the hierarchy. Yield sets of targets, and what they cut off."""
-        tree, offset = self._failures.hierarchy, np.int32(len(self._failures.arena.weight))
+        tree = self._failures.hierarchy(self._budget)
+        offset = np.int32(len(self._failures.arena.weight))
         branches = self._failures.with_groups(tree.group_start, tree.group_members)
         chance = np.where(tree.leaves == 1, self._down[tree.target], 0.0)
         for first in 2 ** np.arange(len(chance).bit_length() - 2)[::-1]:
@@ -90,9 +92,12 @@ class _Causes:
 def likely_causes(
     outages: Outages, placement: Nodes, downtime: float, budget: Budget
 ) -> list[dict[str, Any]]:
+    if budget.is_late_for(outages.failures.network.node_count):
+        return []
     failures, causes = outages.failures, _Causes(outages, placement, downtime, budget)
-    for size in range(1, min(_LARGEST, len(failures.targets)) + 1) if downtime else ():
-        causes.search(size)
+    with contextlib.suppress(OutOfTime):
+        for size in range(1, min(_LARGEST, len(failures.targets)) + 1) if downtime else ():
+            causes.search(size)
     first_group = len(failures.arena.weight)
     return [
         {

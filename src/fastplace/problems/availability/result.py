@@ -4,7 +4,7 @@ from fastplace.errors import counted
 from fastplace.fields import DelayFields, PlacementResult
 from fastplace.network import Link, Name
 from fastplace.report import wording
-from fastplace.report.view import Shading, Table, View
+from fastplace.report.view import Rows, Shading, Table, View
 from fastplace.request import Request
 from fastplace.result import Status
 
@@ -23,6 +23,11 @@ class NodeDowntime(TypedDict):
 class Cause(TypedDict):
     failed: list[Name]
     share: float
+
+
+def _row(each: NodeDowntime) -> list[Any]:
+    nines = wording.nines(each["high"]) if each["high"] else None
+    return [each["node"], nines, each["minutes"], each["high"], each["low"], each["high"]]
 
 
 class AvailabilityRequest(Request):
@@ -97,17 +102,7 @@ class AvailabilityResult(PlacementResult, DelayFields):
             ("assumed", self._assumed()),
         ]
         header = ("node", "nines", "minutes a year", "unavailability", "low", "high")
-        rows = [
-            [
-                each["node"],
-                wording.nines(each["high"]) if each["high"] else None,
-                each["minutes"],
-                each["high"],
-                each["low"],
-                each["high"],
-            ]
-            for each in self.nodes
-        ]
+        rows = Rows(self.nodes, _row)
         top = [row[:3] for row in rows[:_SHOWN]]
         shares = [
             [
@@ -121,7 +116,8 @@ class AvailabilityResult(PlacementResult, DelayFields):
             Table("The worst sites", header[:3], top),
             Table("Main causes", ("share of all downtime", "failed together"), shares),
         ]
-        view.shading = Shading(
-            "nines", {each["node"]: min(wording.nines(each["high"]), 9) for each in self.nodes}
+        nines = Rows(self.nodes, lambda each: (each["node"], min(wording.nines(each["high"]), 9)))
+        view.shading = Shading("nines", nines)
+        view.node_marks = Rows(
+            self.nodes, lambda each: (each["node"], {"unavailability": each["high"]})
         )
-        view.node_marks = [(each["node"], {"unavailability": each["high"]}) for each in self.nodes]

@@ -1,6 +1,7 @@
 """`backup`."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, Unpack
 
 import numpy as np
@@ -152,8 +153,8 @@ def _solve(
     asked, budget = job.asked, job.budget
     count = found.placements.shape[1]
     ranked = True
-    free = np.setdiff1d(np.flatnonzero(failures.arena.candidate), found.placements[0])
-    whole("backups", asked.backups[-1], 0, len(free), f" ({count} nodes hold primaries)")
+    free = int(np.delete(failures.arena.candidate, found.placements[0]).sum())
+    whole("backups", asked.backups[-1], 0, free, f" ({count} nodes hold primaries)")
     if asked.attack_size:
         problem = fragmentation(failures, asked.attack_size)
         scored_attacks, ranked = best_attacks(
@@ -190,9 +191,10 @@ def _solve(
         }
         front.append(entry | claim | {"status": Status.OPTIMAL if proven else Status.FEASIBLE})
     last_steps = budget.grace(0.5)
-    solution = entry | _primary_delays(job, best[:count], last_steps)
+    delays_for = cache(lambda *primaries: _primary_delays(job, np.array(primaries), last_steps))
+    solution = entry | delays_for(*best[:count])
     placements = [
-        {"controllers": job.names(each), "avg_sc": _primary_delays(job, each, last_steps)["avg_sc"]}
+        {"controllers": job.names(each), "avg_sc": delays_for(*each)["avg_sc"]}
         for each in found.placements[:_LISTED]
     ]
     solution["placement_count"] = found.total

@@ -6,13 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import Nodes
+from fastplace.arrays import Integers, Nodes
 from fastplace.attacks.pool import PoolObjective, label_pool
 from fastplace.problems.backup.attacks import AttackList
 from fastplace.search.budget import Budget
 from fastplace.search.local import Scored, try_all
 from fastplace.search.optimise import optimise
 from fastplace.search.space import Space
+
+
+def _kinds(label: Integers) -> Integers:
+    """Number the distinct rows. Most are often alike, and need no sorting."""
+    sums = label.sum(axis=1)
+    usual = np.argpartition(sums, len(sums) // 2)[len(sums) // 2]
+    unusual = (label != label[usual]).any(axis=1)
+    unusual[usual] = True
+    numbers = np.unique(label[unusual], axis=0, return_inverse=True)[1].ravel()
+    kind = np.full(len(label), numbers[unusual[:usual].sum()])
+    kind[unusual] = numbers
+    return kind
 
 
 class BackupSearch:
@@ -25,10 +37,12 @@ class BackupSearch:
         pool = label_pool(listed.failures, listed.attacks, odds)
         self.objective, self._attack_count = PoolObjective(pool, mean=listed.mean), len(pool.odds)
         self._candidate = listed.failures.arena.candidate[: len(pool.label)]
-        sites = np.union1d(np.flatnonzero(self._candidate), primaries).astype(np.int32)
+        is_site = self._candidate.copy()
+        is_site[primaries] = True
+        sites = np.flatnonzero(is_site).astype(np.int32)
         self.ceiling = self.value(sites)
         # Sites that share their component under every attack are interchangeable.
-        self._kind = np.unique(pool.label, axis=0, return_inverse=True)[1].ravel()
+        self._kind = _kinds(pool.label)
         sites = sites[self._candidate[sites]]
         self._sites, self._quorum = sites[np.argsort(self._kind[sites], kind="stable")], pool.quorum
         self._distinct = self._useful(sites[:0])
@@ -64,7 +78,8 @@ class BackupSearch:
     def _space(self, primaries: Nodes, count: int) -> Space:
         useful = np.zeros_like(self._candidate)
         useful[self._useful(primaries)] = True
-        spare = np.setdiff1d(np.flatnonzero(self._candidate & ~useful), primaries)
+        spare = np.flatnonzero(self._candidate & ~useful)
+        spare = spare[~np.isin(spare, primaries)]
         useful[spare[: max(count - useful.sum(), 0)]] = True
         return Space.of(self._size + count, useful, primaries)
 

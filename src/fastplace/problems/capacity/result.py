@@ -71,8 +71,10 @@ class CapacityResult(PlacementResult):
             ),
             Table("Loads", ("controller", "load"), loads, brief=False),
         ]
-        for node, *sites in rows:
-            view.node_marks.append((node, {f"site_{i}": printable(s) for i, s in enumerate(sites)}))
+        view.node_marks = [
+            (node, {f"site_{level}": printable(site) for level, site in enumerate(sites)})
+            for node, *sites in rows
+        ]
         drawn = len(levels) if len(rows) <= _DRAWN_BACKUPS else 1
         for level, label, colour in ((1, "first backup", ORANGE), (0, "primary", BLUE)):
             pairs = [(row[0], row[level + 1]) for row in rows if level < drawn]

@@ -3,7 +3,7 @@ from typing import Any
 from fastplace.fields import DelayFields, SurvivalResult
 from fastplace.network import Name
 from fastplace.report.assignment import describe_assignment
-from fastplace.report.view import Table, View
+from fastplace.report.view import Rows, Table, View
 from fastplace.report.wording import ceiling, longest, show
 from fastplace.routing.assignment import Load, Site
 
@@ -68,11 +68,14 @@ class EvaluateResult(SurvivalResult, DelayFields):
     def _with_sites(self, table: Table) -> Table:
         """The main table has a row for each node, and then one for each cut link."""
         loads = {each["controller"]: [each["load"], each["load_after"]] for each in self.loads}
-        more = [
-            [*map(each.get, _SITE_FIELDS), *loads.get(each["node"], [None] * 2)]
-            for each in self.sites
-        ]
-        more += [[None] * 6] * (len(table.rows) - len(more))
+
+        def row_of(index: int) -> list[Any]:
+            if index >= len(self.sites):
+                return table.rows[index] + [None] * 6
+            site = self.sites[index]
+            load = loads.get(site["node"], [None] * 2)
+            return [*table.rows[index], *map(site.get, _SITE_FIELDS), *load]
+
         header = (
             *table.header,
             "served_by",
@@ -82,6 +85,4 @@ class EvaluateResult(SurvivalResult, DelayFields):
             "load",
             "load_after",
         )
-        return table._replace(
-            header=header, rows=[[*a, *b] for a, b in zip(table.rows, more, strict=True)]
-        )
+        return table._replace(header=header, rows=Rows(range(len(table.rows)), row_of))

@@ -165,7 +165,8 @@ class ReinforceResult(SurvivalResult):
             "add_controllers": counted(len(added), "new controller"),
             "new_links": counted(len(links), "new link"),
         }
-        bought = ", ".join(text for key, text in kinds.items() if key in asked)
+        offered = [text for key, text in kinds.items() if key in asked]
+        bought = ", ".join([text for text in offered if not text.startswith("0 ")] or offered)
         counts_nodes = not asked.keys() & {
             "add_controllers",
             "new_links",
@@ -184,7 +185,7 @@ class ReinforceResult(SurvivalResult):
         ]
         view.network = self.reinforced()
         view.roles |= {"hardened": self.hardened, "added": added}
-        view.node_marks += [(node, {"new": True}) for node in added]
+        view.node_marks = [(node, {"new": True}) for node in added]
         view.strokes.append(Stroke("new link", links, GREEN, 3))
         view.link_marks += [(link, {"new": True}) for link in links]
         met = [
