@@ -5,12 +5,15 @@ other's mixture. A reply that is proven best bounds the value.
 """
 
 import contextlib
+import itertools
+import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Nodes, Weights
+from fastplace.arrays import NO_NODES, Nodes, Weights
 from fastplace.attacks import compound
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.mixture import Mixture
@@ -25,6 +28,9 @@ from fastplace.search.space import Space
 GAP = 2e-7  # bounds this close, relatively, meet
 _PHASES = Phases(local=0.6, proof=0.45, last_proof=0.6, each_placement=0.5)
 _STARTS = 4  # of a local search for a reply
+_LISTED_STEPS = 60_000_000  # up to which every attack is scored, in place of branch and bound
+_SHORTLISTED = 2000  # of those attacks
+_RECALLED = 6  # of those, in one round
 _NEAR = 1e-3  # replies that gain less than this share make it time for a proof
 
 
@@ -77,6 +83,7 @@ class Game:
         self._attacks = [
             failures.padded(each, size or len(each)) for each in attacks or [start[:0]]
         ]
+        self._shortlist = NO_NODES  # attacks that nearly beat an earlier strategy
         self._payoffs = np.array([[failures.value(start, each) for each in self._attacks]])
         everywhere = np.union1d(space.choices, space.fixed).astype(np.int32)
         self.defence = Strategy([start], np.ones(1), 0.0)
@@ -141,6 +148,12 @@ class Game:
     def _objective(self, offence: Strategy) -> Objective:
         return PoolObjective(label_pool(self._failures, offence.choices, offence.odds), mean=True)
 
+    def _recalled(self, mixture: Mixture, budget: Budget) -> list[Nodes]:
+        if len(self._shortlist) == 0:
+            return []
+        values = mixture.values(self._shortlist, budget)
+        return [self._shortlist[each] for each in np.argsort(values, kind="stable")[:_RECALLED]]
+
     def _reply_locally(self, defence: Strategy, offence: Strategy, budget: Budget) -> float:
         """Each side improves on some of its own choices. Return the largest gain."""
         generator, gains = budget.generator(), [0.0]
@@ -152,12 +165,17 @@ class Game:
 
         for placement in replies(self._space, self._objective(offence), defence):
             gains.append(self._add_placement(placement, offence, budget))
-        if self._size is not None:
-            mixture = self._mixture(defence)
-            for attack in replies(
-                mixture.space, compound.TargetObjective(mixture, budget), offence
-            ):
-                gains.append(self._add_attack(attack, mixture, defence.bound))
+        if self._size is None:
+            return max(gains)
+        mixture = self._mixture(defence)
+        recalled = [
+            self._add_attack(attack, mixture, defence.bound)
+            for attack in self._recalled(mixture, budget)
+        ]
+        if any(recalled):
+            return max(gains + recalled)
+        for attack in replies(mixture.space, compound.TargetObjective(mixture, budget), offence):
+            gains.append(self._add_attack(attack, mixture, defence.bound))
         return max(gains)
 
     def _best_placement(self, offence: Strategy, budget: Budget) -> tuple[Nodes | None, float]:
@@ -177,15 +195,24 @@ class Game:
         if self._method == "ilp":
             model = AttackModel(self._failures, mixture.size, budget, self._solver)
             return model.against_mixture(mixture.drawn, mixture.odds)
-        known = mixture.score(
-            self._attacks[int(mixture.values(rectangular(self._attacks), budget).argmin())]
-        )
-        found = compound.branch_and_bound(mixture, known, budget, enough=enough, share=0.99).ranked[
-            0
-        ]
-        return found.attack, found.bound
+        if math.comb(len(self._failures.targets), mixture.size) * mixture.pass_cost < _LISTED_STEPS:
+            values = mixture.values(self._all_attacks, budget)
+            self._shortlist = self._all_attacks[np.argsort(values, kind="stable")[:_SHORTLISTED]]
+            return self._shortlist[0], float(values.min())
+        values = mixture.values(rectangular(self._attacks), budget)
+        known = mixture.score(self._attacks[int(values.argmin())])
+        ranked, _ = compound.branch_and_bound(mixture, known, budget, enough=enough, share=0.99)
+        return ranked[0].attack, ranked[0].bound
+
+    @cached_property
+    def _all_attacks(self) -> Nodes:
+        assert self._size is not None
+        attacks = itertools.combinations(self._failures.targets.tolist(), self._size)
+        return np.fromiter(itertools.chain.from_iterable(attacks), np.int32).reshape(-1, self._size)
 
     def _prove_offence(self, offence: Strategy, budget: Budget) -> float:
+        if self.offence.bound - offence.bound <= GAP / 2 * offence.bound:
+            return 0.0  # an earlier strategy is proven to do as well
         placement, bound = self._best_placement(offence, budget)
         if bound < self.offence.bound:
             self.offence = offence._replace(bound=max(bound, offence.bound))

@@ -1,8 +1,8 @@
 """The defender's best reply to an attack under a quorum, which is a knapsack of components."""
 
 from fastplace.arrays import Nodes, Weights
-from fastplace.compiler.jit import kernel
-from fastplace.kernels.basics import fill
+from fastplace.compiler.jit import inlined, kernel
+from fastplace.kernels.basics import fill, unsigned
 from fastplace.kernels.components import (
     ATTACKED,
     Arena,
@@ -41,6 +41,27 @@ def score_replies(
         values[index] = best[-1]
 
 
+@inlined
+def _served(arena: Arena, placement: Nodes, pairs: bool, found: Components, largest: int) -> float:
+    """Most controllers lie in the largest component, and are counted with no write to memory."""
+    inside = 0
+    for node in placement:
+        inside += found.label[unsigned(node)] == largest
+    value = worth(found.total[largest], found.products[largest], pairs) * (inside >= arena.quorum)
+    if len(placement) - inside < arena.quorum:
+        return value
+    for node in placement:
+        component = found.label[node]
+        if component != ATTACKED and component != largest:
+            found.controllers[component] += 1
+            if found.controllers[component] == arena.quorum:
+                value += worth(found.total[component], found.products[component], pairs)
+    for node in placement:
+        if found.label[node] != ATTACKED:
+            found.controllers[found.label[node]] = 0
+    return value
+
+
 @kernel
 def score_mixture(
     arena: Arena,
@@ -53,18 +74,11 @@ def score_mixture(
 ) -> None:
     """What a random placement expects under each attack, whose components are labelled once."""
     for index in range(len(attacks)):
-        label_components(arena, attacks[index], found)
+        largest = 0
+        for component in range(label_components(arena, attacks[index], found)):
+            if found.total[component] > found.total[largest]:
+                largest = component
         expected = 0.0
         for row in range(len(placements)):
-            value = 0.0
-            for node in placements[row]:
-                component = found.label[node]
-                if component != ATTACKED:
-                    found.controllers[component] += 1
-                    if found.controllers[component] == arena.quorum:
-                        value += worth(found.total[component], found.products[component], pairs)
-            for node in placements[row]:
-                if found.label[node] != ATTACKED:
-                    found.controllers[found.label[node]] = 0
-            expected += odds[row] * value
+            expected += odds[row] * _served(arena, placements[row], pairs, found, largest)
         values[index] = expected
