@@ -71,8 +71,8 @@ def test_beside_place_and_delay(name, count, goal, once, report):
         )
 
     both(0)
-    pairs = once(lambda: list(map(both, range(3))))
-    theirs, ours = (sum(each.seconds for each in side) / 3 for side in zip(*pairs, strict=True))
+    pairs = once(lambda: list(map(both, range(8))))
+    theirs, ours = (sum(each.seconds for each in side) / 8 for side in zip(*pairs, strict=True))
     report(network=name, goal=goal, plan_s=ours, own_command_s=theirs, ratio=ours / theirs)
     scale = 1 - count / net.node_count * (goal == "mean_delay")
     assert all((b.value, b.status) == (pytest.approx(a.value * scale), a.status) for a, b in pairs)

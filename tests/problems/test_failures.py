@@ -279,3 +279,9 @@ def test_a_name_in_a_table_may_hold_a_comma(write):
     table = write('group,node\n"Main St, north",Gdansk\n"Main St, north",Lodz\n', "risks.csv")
     worst = fp.attack("sndlib/polska", at=["Gdansk", "Lodz"], attack_size=1, risks=table)
     assert (worst.value, worst.groups) == (0, ["Main St, north"])
+
+
+@pytest.mark.parametrize(("name", "value"), [("nobel-eu", 10), ("nobel-germany", 0)])
+def test_majorities_that_can_be_split_are_proven(name, value):
+    found = fp.place(f"sndlib/{name}", controllers=7, attack_size=3, quorum=4, time_limit=60)
+    assert (found.value, found.status) == (value, "optimal")

@@ -53,7 +53,7 @@ class CutPool:
         return space.covering(self._cuts.rows[active], self._cuts.demand[active])
 
     def highest_cap(self, threshold: float) -> float:
-        return float(self._cuts.cap[self._active(threshold)].max())
+        return float(self._cuts.cap[self._active(threshold)].max(initial=0.0))
 
     def attacks(self, threshold: float) -> list[Nodes]:
         """Those behind the cuts that stop a placement above the threshold."""

@@ -6,6 +6,7 @@ from fastplace.arrays import Nodes
 from fastplace.attacks.adversary import Adversary, ScoredPlacement
 from fastplace.attacks.interdiction import ScoredAttack
 from fastplace.defence.cuts import CutPool
+from fastplace.defence.splits import Splits
 from fastplace.defence.twins import Twins
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
@@ -33,6 +34,7 @@ class Master:
         symmetric &= len(space.rows) == len(space.compatible) == 0
         alike = Twins(failures.network, space.choices) if symmetric else None
         self.cuts = CutPool(failures, adversary.size, budget, alike)
+        self.splits = Splits(failures, space.size, may_move=adversary.size is not None)
 
     @property
     def guarantee(self) -> float:
@@ -60,7 +62,8 @@ class Master:
 
     def refute(self, threshold: float) -> None:
         """Record that `above(threshold)` is empty: every placement falls to one of its cuts."""
-        self.bound = min(self.bound, self.cuts.highest_cap(threshold))
+        cap = max(self.cuts.highest_cap(threshold), self.splits.highest_cap(threshold))
+        self.bound = min(self.bound, cap)
         self._report()
 
     def concede(self, attack: Nodes, value: float) -> None:
@@ -84,6 +87,7 @@ class Master:
         for attack in breaches or ([scored.attack] if scored.value <= threshold else []):
             if not budget.expired:
                 self.bound = min(self.bound, self.cuts.add(placement, attack, threshold))
+                self.splits.add(placement, attack, threshold)
 
     def enter(self, plan: ScoredPlacement) -> None:
         value, margin = plan.scored.value, self.failures.margin(plan.scored.value)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +26,7 @@ Search = Callable[[Master, Budget], Iterator[None]]
 _RESERVE = 0.3  # of the time limit, for attacking a placement that is not proven
 _STEPS, _QUOTA = 200, 300_000  # the effort of level 0, for local search and for branching
 _ILP_LEVEL, _ILP_EFFORT = 2, 4
+_BRANCHES = 200  # on split majorities, in one probe
 _MIN_MAX_ROUND = 12
 _PHASES = Phases(covering_ilp=0.3, min_max=0.1, confirmation=0.5)
 
@@ -80,7 +82,11 @@ class _PlacementProber:
     def probe(self, threshold: float, level: int) -> Verdict:
         master = self._master
         master.phase = self._phase
-        found, settled = self._decide(master.above(threshold), level)
+        space, decide = master.above(threshold), partial(self._decide, level=level)
+        if self._exact:
+            found, settled = master.splits.decide(space, threshold, decide, _BRANCHES)
+        else:
+            found, settled = decide(space)
         if found is not None:
             self._last = found
             before = master.adversary.effort
@@ -187,6 +193,11 @@ def _confirm(master: Master, budget: Budget) -> None:
     master.revise(master.adversary.confirm(*master.leader, budget))
 
 
+def best_linked(space: Space, failures: FailureModel, wanted: Nodes) -> Nodes:
+    degree = np.diff(failures.arena.start.astype(int))[space.choices]
+    return np.concatenate([wanted, space.choices[np.argsort(-degree, kind="stable")[: space.size]]])
+
+
 def opening(
     space: Space,
     failures: FailureModel,
@@ -195,8 +206,7 @@ def opening(
     budget: Budget,
 ) -> tuple[Space, Nodes]:
     """The placements within the bounds, and one with the wanted and the best-linked nodes."""
-    degree = np.diff(failures.arena.start.astype(int))[space.choices]
-    hint = np.concatenate([wanted, space.choices[np.argsort(-degree, kind="stable")[: space.size]]])
+    hint = best_linked(space, failures, wanted)
     if delays is None:
         return space, space.complete(hint, budget.generator())
     return within_bounds(delays, space, hint, budget)

@@ -110,6 +110,10 @@ class Criterion:
         """Add to an ILP what `restrict` leaves unsaid. Return the key, if that is an expression."""
         raise NoIlp(f"{self.name} is not linear, so the ILP cannot take it; use another method")
 
+    def hint(self, space: Space, wanted: Nodes) -> Nodes:
+        """The nodes that its engine likes to start from, with the wanted ones first."""
+        return wanted
+
     def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
         """Minimise the key by its dedicated engine, if it `has_engine`."""
         raise NotImplementedError

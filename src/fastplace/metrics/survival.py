@@ -123,6 +123,9 @@ class Survivors(Pooled):
             return nothing(space)
         return self._opponent(space.size)[1].above(space, np.nextafter(-limit, -np.inf))
 
+    def hint(self, space: Space, wanted: Nodes) -> Nodes:
+        return search.best_linked(space, self.failures, wanted)
+
     def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
         adversary, cuts = self._opponent(space.size)
         master = Master(space, adversary, budget, twins=self.setting.is_symmetric)

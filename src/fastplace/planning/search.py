@@ -68,7 +68,8 @@ class PlanSearch:
             part = phase.share(1 / (len(self._spaces) - index))
             part = part if alone and len(self._spaces) == 1 else part.aside()
             space = aims.restrict(space)
-            first, settled = settle(space, part, self._start, effort=4 if part.repeatable else 9)
+            hint = goal.hint(space, self._start)
+            first, settled = settle(space, part, hint, effort=4 if part.repeatable else 9)
             found = None if first is None else goal.relax(space, first, method, part)
             if found is None:
                 bounds.append(np.inf if first is None and settled else -np.inf)
