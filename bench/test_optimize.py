@@ -97,13 +97,15 @@ def by_deap(row):
 @numba.njit
 def refilled(objective, data, chosen, size, order):
     while len(chosen) < size:
-        trial = np.append(chosen, 0)
+        trial = np.concatenate((chosen, order[:1]))
         best, winner = -np.inf, -1
         for item in order:
             trial[-1] = item
-            if item not in chosen and (value := objective(trial, data)) > best:
+            value = -np.inf if item in chosen else objective(trial, data)
+            if value > best:
                 best, winner = value, item
-        chosen = np.append(chosen, winner)
+        trial[-1] = winner
+        chosen = trial
     return chosen
 
 
@@ -174,7 +176,7 @@ def bare_loop(objective, data, among, size, steps):
 
 
 def test_evaluations_a_second(once, report):
-    row, steps = ROWS[0], 5_000_000
+    row, steps = ROWS[0], 10_000_000
     objective, data = instance(row)
 
     def bare(threads):
@@ -183,9 +185,12 @@ def test_evaluations_a_second(once, report):
 
     def rates(threads):
         asked = {"among": 500, "size": 20, "data": data, "maximize": True, "threads": threads}
-        runs = [fp.optimize(objective, **asked, time_limit=2) for _ in range(2)]
-        rate = max(each.evaluations / each.seconds for each in runs) / threads
-        return rate, steps / timed(lambda: bare(threads), 3)[1]
+        own, peer = [], []
+        for _ in range(4):
+            run = fp.optimize(objective, **asked, time_limit=2)
+            own.append(run.evaluations / run.seconds / threads)
+            peer.append(steps / timed(lambda: bare(threads))[1])
+        return max(own), max(peer)
 
     found = once(lambda: {threads: rates(threads) for threads in (1, 2)})
     for threads, (rate, peer) in found.items():

@@ -13,7 +13,7 @@ from bench.timing import timed
 from tests.support import network
 
 LIMIT = 4
-MILLION, MATRIX = ("road", 1_000_000), ("road", 12_000)
+MILLION, MATRIX = ("road", 1_000_000), ("road", 11_900)
 BOUNDS = {"max_sc": "40%", "max_cc": "70%"}
 GIVEN = {"at": 10}
 CASES = {

@@ -25,7 +25,7 @@ distance = upper + upper.T
 colours = {"local": "#0072B2", "anneal": "#D55E00", "genetic": "#009E73"}
 figure = Figure(figsize=(7, 4), layout="constrained")
 axes = figure.subplots()
-axes.set(xlabel="seconds", ylabel="spread", xscale="log", ylim=(120, 145))
+axes.set(xlabel="seconds", ylabel="spread", ylim=(128, 140))
 for method in ("local", "anneal", "genetic"):
     for seed in range(5):
         best = fp.optimize(

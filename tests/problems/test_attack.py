@@ -41,6 +41,27 @@ def test_separators_equal_exhaustive_search_on_larger_graphs(first):
         assert (proven.value, proven.status) == (pytest.approx(tried.value), "optimal"), seed
 
 
+@pytest.mark.parametrize("first", range(0, 200, 100))
+def test_the_sieve_keeps_the_regions_of_a_worst_attack(first, monkeypatch):
+    monkeypatch.setattr("fastplace.attacks.regions._HUB_DEGREE", 0)
+    monkeypatch.setattr("fastplace.attacks.regions._SERIAL_QUOTA", -(10**9))
+    for seed in range(first, first + 100):
+        graph, rng = random_graph(seed, least=16, most=32)
+        target = rng.choice(["nodes", "nodes", "nodes", "links", "both"])
+        size = rng.randint(2, 5 if target == "nodes" else 3)
+        at = rng.sample(list(graph), rng.randint(4, 9))
+        asked = {"attack_size": size, "at": at, "target": target}
+        proven, tried = (fp.attack(graph, **asked, method=m) for m in ("separators", "exhaustive"))
+        assert (proven.value, proven.status) == (pytest.approx(tried.value), "optimal"), seed
+
+
+def test_the_worst_attack_among_hubs_is_proven():
+    graph = nx.barabasi_albert_graph(10_000, 2, seed=0)
+    found = fp.attack(graph, attack_size=4, at=range(20), time_limit=60)
+    assert found.status == "optimal"
+    assert brute.value(graph, range(20), found.attack) == found.value
+
+
 @pytest.mark.parametrize("least_carried", [0, 0.8])
 def test_regions_carried_from_placement_to_placement_stay_exact(least_carried, monkeypatch):
     monkeypatch.setattr("fastplace.attacks.separators._LEAST_CARRIED", least_carried)

@@ -15,11 +15,13 @@ from fastplace.attacks.kernels.regions import (
     mark_important,
     new_region_tree,
 )
+from fastplace.attacks.sieve import Sieve
 from fastplace.failures.model import FailureModel
 from fastplace.failures.precision import EPSILON
 from fastplace.search.budget import UNLIMITED, Budget
 
 _SERIAL_QUOTA = 300_000
+_HUB_DEGREE = 8  # for each node of the attack
 _VARIED_QUOTA = 20_000
 _PROMISING = 3000  # regions, by weight for each separator node, from which varied attacks are made
 
@@ -103,8 +105,22 @@ class RegionSet:
                 known = known.merged(known._replace(bound=bound))
             if all(finished) or budget.expired:
                 break
+            if lanes == 1 and exact and self._has_hubs(problem.size):
+                known, usable = self._sift(problem, known, usable, budget)
             lanes = budget.lanes
         return known
+
+    def _has_hubs(self, size: int) -> bool:
+        arena = self._failures.arena
+        return np.diff(arena.start)[arena.attackable].max(initial=0) > _HUB_DEGREE * size
+
+    def _sift(
+        self, problem: Interdiction, known: ScoredAttack, usable: Integers, budget: Budget
+    ) -> tuple[ScoredAttack, Integers]:
+        sieve = Sieve(self._failures.arena, self._regions, usable, budget)
+        known = known.merged(problem.score(sieve.worst_separator(problem.size)))
+        sieve.keep_above(self._intact - known.value + self._least_gain, problem.size)
+        return known, sieve.usable
 
     @cached_property
     def _single_losses(self) -> Weights:

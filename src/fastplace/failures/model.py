@@ -19,6 +19,7 @@ from fastplace.errors import (
     warn,
     whole,
 )
+from fastplace.failures.arena import arena_of, without_nodes
 from fastplace.failures.disasters import Disasters
 from fastplace.failures.hierarchy import Hierarchy, arena_points, hierarchy_of
 from fastplace.failures.kernels.disks import Disks
@@ -33,8 +34,7 @@ from fastplace.kernels.components import (
     new_components,
 )
 from fastplace.kernels.slices import BLOCK, count_survivors_sliced, new_slices
-from fastplace.network import WHOLE_NODE, Name, Network, RiskMember, arcs_of, number, quorum_of
-from fastplace.placements import sites
+from fastplace.network import WHOLE_NODE, Name, Network, RiskMember, number, quorum_of
 from fastplace.routing.assignment import Damage
 from fastplace.search.budget import MANY, Budget
 
@@ -52,27 +52,6 @@ def _quorum(given: Quorum) -> Quorum:
             )
         return given
     return whole("quorum", int(given) if isinstance(given, str) else given, 1)
-
-
-def _arena(network: Network, target: str, link_of: Integers) -> Arena:
-    size, extra = network.node_count, len(link_of)
-    start, neighbour, _ = network.arcs
-    if extra:
-        middle = np.arange(size, size + extra)
-        halves = [np.column_stack([ends, middle]) for ends in network.ends[link_of].T]
-        whole_links = np.delete(network.ends, link_of, axis=0)
-        start, neighbour, _ = arcs_of(size + extra, np.concatenate([*halves, whole_links]))
-    attackable = ~network.column("hardened") & (target != "links")
-    return Arena(
-        start,
-        neighbour,
-        weight=np.concatenate([network.column("weight"), np.zeros(extra)]),
-        attackable=np.concatenate([attackable, np.full(extra, target != "nodes")]),
-        candidate=np.concatenate([sites(network)[0], np.zeros(extra, np.bool_)]),
-        group_start=np.zeros(1, np.int64),
-        group_members=NO_NODES,
-        quorum=1,
-    )
 
 
 def unserved(found: Components) -> Nodes:
@@ -127,7 +106,7 @@ class FailureModel:
             True
         )
         self.link_of = np.repeat(np.arange(network.link_count), network.multiplicity * fails)
-        self._adopt(_arena(network.wiring, target, self.link_of))
+        self._adopt(arena_of(network.wiring, target, self.link_of))
         self._causes: list[Any] = []  # by group: its name, or a disk's centre
         self.parameters: dict[str, Any] = {"quorum": self.quorum} if self.quorum != 1 else {}
         if groups or network.risks:
@@ -262,20 +241,9 @@ class FailureModel:
 
     def by_nodes(self, taken: Nodes = NO_NODES, spared: Nodes = NO_NODES) -> "FailureModel":
         """This model under the nodes measure, with some targets gone and others out of reach."""
-        model, arena = copy.copy(self), self.arena
-        gone = np.bincount(taken, minlength=len(arena.weight)) > 0
-        kept = ~gone[arena.neighbour] & ~gone.repeat(np.diff(arena.start))
-        start = np.concatenate([[0], np.cumsum(kept)])[arena.start].astype(np.uint32)
-        attackable, model.pairs = arena.attackable & ~gone, False
-        attackable[spared] = False
-        model._adopt(
-            arena._replace(
-                start=start,
-                neighbour=arena.neighbour[kept],
-                weight=arena.weight * ~gone,
-                attackable=attackable,
-            )
-        )
+        model = copy.copy(self)
+        model.pairs = False
+        model._adopt(without_nodes(self.arena, taken, spared))
         vars(model).pop("component_count", None)
         return model
 

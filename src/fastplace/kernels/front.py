@@ -22,9 +22,12 @@ def limits_on_front(
                 continue
             covers = equal = True
             for goal in range(goals):
-                if goal != column:
-                    covers &= front[point, goal] <= keys[row, goal]
-                    equal &= front[point, goal] == keys[row, goal]
+                if goal == column:
+                    continue
+                if front[point, goal] > keys[row, goal]:
+                    covers = False
+                    break
+                equal &= front[point, goal] == keys[row, goal]
             if not covers:
                 continue
             wins = equal and keys.shape[1] > goals and keys[row, goals] < front[point, goals]

@@ -75,6 +75,7 @@ class Survivors(Pooled):
         super().__init__(name, setting)
         self._by_quorum: dict[int, tuple[FullAdversary, CutPool]] = {}
         self._settled: dict[bytes, ScoredAttack] = {}  # what the engine knows of its placements
+        self._restricts = False  # until then, varied attacks and their cuts would serve nothing
 
     @property
     def has_engine(self) -> bool:
@@ -105,7 +106,8 @@ class Survivors(Pooled):
         floor = max(np.nextafter(-limit, -np.inf), -1.0)
         worst, breaches = self._settled.get(np.sort(placement).tobytes()), list[Nodes]()
         if worst is None:
-            worst, breaches, _ = adversary.challenge(placement, floor, floor, budget)
+            threshold = floor if self._restricts else -1.0
+            worst, breaches, _ = adversary.challenge(placement, threshold, floor, budget)
         if (
             worst.value > max(floor, worst.bound + self.failures.margin(worst.bound))
             and not budget.expired
@@ -121,6 +123,7 @@ class Survivors(Pooled):
     def restrict(self, space: Space, limit: float) -> Space:
         if -limit > self.failures.intact * (1 + 1e-12):
             return nothing(space)
+        self._restricts = True
         return self._opponent(space.size)[1].above(space, np.nextafter(-limit, -np.inf))
 
     def hint(self, space: Space, wanted: Nodes) -> Nodes:

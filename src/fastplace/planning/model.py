@@ -62,10 +62,13 @@ class Aims:
     def is_proven(self) -> bool:
         return all(self.appraisal(each).is_proven for each in self.archive.members)
 
-    def answers(self) -> list[Appraisal]:
+    @property
+    def _shown(self) -> list[Scored]:
         """A guarantee goes before a better-looking estimate."""
-        archive = self._sure if self._sure.members and not self.is_front else self.archive
-        return list(map(self.appraisal, archive.members))
+        return (self._sure if self._sure.members and not self.is_front else self.archive).members
+
+    def answers(self) -> list[Appraisal]:
+        return list(map(self.appraisal, self._shown))
 
     def prepare(self, placement: Nodes) -> None:
         if len(placement) not in self._prepared:
@@ -153,7 +156,7 @@ class Aims:
 
     def report(self, budget: Budget) -> None:
         if self.goals and self.archive.members:
-            first = self.answers()[0]
+            first = self.appraisal(self._shown[0])
             sign = self.goals[0].sign
             bound = sign * self.bound if self.bound > -np.inf else None
             budget.report(sign * first.figures[self.goals[0]].key, bound, certain=first.is_proven)
@@ -177,10 +180,20 @@ class Aims:
             if len(sets) > _SHORTLIST:
                 self.offer(sets[order[:_SHORTLIST]], budget)
                 sets = sets[np.sort(order[_SHORTLIST:])]
-            elif len(sets):
-                self.consider(sets[order[0]].copy(), budget, keys[order[0]])
-                sets = sets[order[1:]]
+            else:
+                sets = self._until_refuted(sets[order], keys[order], budget)
         return not budget.expired
+
+    def _until_refuted(self, sets: Nodes, keys: Reals, budget: Budget) -> Nodes:
+        """Consider placements in turn. Return those left when a new failure has been learnt."""
+        while len(sets):
+            hoped = keys[0]
+            kept = self.consider(sets[0].copy(), budget, hoped)
+            wanted = np.flatnonzero(self.archive.wants(keys[1:])) + 1
+            sets, keys = sets[wanted], keys[wanted]
+            if not kept or self.archive.wants(hoped[None])[0] or budget.expired:
+                break
+        return sets
 
     def confirm(self, budget: Budget) -> bool:
         """Spend the rest of the time on unproven worst cases. Return whether no key changed."""

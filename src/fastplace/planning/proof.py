@@ -8,7 +8,7 @@ import numpy as np
 from fastplace.arrays import Nodes
 from fastplace.metrics.criterion import Criterion
 from fastplace.planning.model import Aims
-from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.budget import UNLIMITED, Budget, OutOfTime
 from fastplace.search.space import Listing, Space
 
 _FIRST_BATCHES = 4
@@ -52,7 +52,9 @@ def _narrows(criterion: Criterion) -> bool:
 def by_listing(aims: Aims, spaces: Sequence[Space], budget: Budget, most: float = np.inf) -> int:
     """Return how many columns of keys are proven best. Listings restart as more is learnt."""
     for column in range(aims.width):
-        waiting, batches = list(spaces), _FIRST_BATCHES
+        waiting = list(spaces)
+        narrows = not aims.is_front or bool(aims.limits) or most < np.inf
+        batches = _FIRST_BATCHES if narrows else UNLIMITED
         while waiting and not _is_settled(aims, column):
             if budget.expired or batches > 4 * most:
                 return column

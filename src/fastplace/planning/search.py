@@ -26,6 +26,7 @@ _PHASES = Phases(
 )
 _ILP_NODES = 150
 _TINY = 5_000  # placements, which are listed at once
+_TINY_FRONT = 500_000  # the same for a front, whose ends dismiss few others
 _WORK = 4_000_000  # nodes times neighbours, in one batch of a local search
 _VISIT = 12  # rounds at one size
 
@@ -214,9 +215,9 @@ class PlanSearch:
     def _automatically(self, budget: Budget) -> None:
         aims, count = self.aims, self._count()
         nodes = len(self._spaces[0].candidate)
-        if count > _TINY and aims.is_front:
+        if aims.is_front and count > _TINY_FRONT:
             self._find_ends(budget.during(_PHASES.ends))
-        elif count > _TINY:
+        elif not aims.is_front and count > _TINY:
             self._locally("local", budget.during(_PHASES.opening).briefly(6))
         if self.is_finished or (aims.best and not aims.columns):
             return

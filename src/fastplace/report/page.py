@@ -178,13 +178,16 @@ def page(view: View) -> str:
         for each in view.charts
     )
     tables = sorted(view.tables, key=lambda each: not each.brief)
+    leading = [table for table in tables if table.leading]
+    following = [table for table in tables if not table.leading]
     return Template(text("page.html")).substitute(
         title=_title(view),
         style=text("page.css"),
         opening=_opening(view),
+        leading="".join(_table(view, table, _ROWS) for table in leading),
         facts=_facts(view),
         charts="".join(f'<section class="brief">{each}</section>' for each in charts),
-        tables="".join(_table(view, table, _ROWS) for table in tables),
+        tables="".join(_table(view, table, _ROWS) for table in following),
         command=escape(view.command),
         needed=_downloads(view),
         data=_map_data(view),

@@ -42,6 +42,7 @@ class Table(NamedTuple):
     brief: bool = True  # short enough, or important enough, for the terminal and for paper
     shown: bool = True  # in the HTML report
     situations: Sequence[int] = ()  # by row: which of the view's a click shows
+    leading: bool = False  # before the map
 
     @property
     def numeric(self) -> list[bool]:

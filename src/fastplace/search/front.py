@@ -13,6 +13,7 @@ from fastplace.search.local import Objective, Scored, by_key, kick
 from fastplace.search.space import Space
 
 Improve = Callable[[Objective, Nodes, np.random.Generator], object]
+_MANY_ROWS = 200
 
 
 class Hurdles(NamedTuple):
@@ -96,9 +97,17 @@ class Front(Archive):
         super().__init__(width)
         self.goals = goals
 
+    def _all_lead(self, keys: Reals, column: int) -> bool:
+        """Whether many rows beat each member in another goal, as they do while it is unknown."""
+        return len(keys) > _MANY_ROWS and any(
+            keys[:, other].max() < self.keys[:, other].min(initial=np.inf)
+            for other in range(self.goals)
+            if other != column
+        )
+
     def limits(self, keys: Reals, column: int) -> Hurdles:
         hurdles = _unopposed(len(keys))
-        if column < self.goals:
+        if column < self.goals and not self._all_lead(keys, column):
             limits_on_front(self.keys, self.goals, np.ascontiguousarray(keys), column, *hurdles)
         return hurdles
 

@@ -77,7 +77,7 @@ def index_holders(regions: Regions, cursor: Integers) -> None:
 
 
 @inlined
-def _holds(regions: Regions, region: int, node: int) -> bool:
+def holds(regions: Regions, region: int, node: int) -> bool:
     low, end = regions.holder_start[node], regions.holder_start[node + 1]
     high = end
     while low < high:
@@ -240,7 +240,7 @@ def _descend(arena: Arena, regions: Regions, tree: RegionTree, depth: int, trail
     loss = tree.loss[depth] + arena.weight[node]
     for region in tree.live[tree.frames[depth - 1, _END] if depth else 0 : end]:
         lacking = _lacking(regions, region, tree.state)
-        if lacking >= len(tree.attack) - depth or _holds(regions, region, node):
+        if lacking >= len(tree.attack) - depth or holds(regions, region, node):
             continue
         if lacking > 0:
             tree.live[end] = region

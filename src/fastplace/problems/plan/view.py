@@ -118,7 +118,11 @@ def _metric_table(result: Any) -> Table:
         rows.append(
             [name, *cells, ", ".join(filter(None, [*roles, required(network, asked, name)]))]
         )
-    return Table("Metrics", ("metric", *columns, "requirement"), rows)
+    header = ("metric", *columns, "requirement")
+    if not any(row[-1] for row in rows):
+        header = header[:-1]
+        rows = [row[:-1] for row in rows]
+    return Table("Metrics", header, rows, leading=not asked["front"])
 
 
 def _worst_cases(view: View, result: Any) -> Table:

@@ -26,6 +26,13 @@ class SideRow(NamedTuple):
     most: float
 
 
+def _marked(items: Integers, count: int) -> Mask:
+    """One further entry stays false, for NONE to look up."""
+    marks = np.zeros(count + 1, np.bool_)
+    marks[items] = True
+    return marks
+
+
 class Catalogue:
     """A column hardens a node, builds a link, or places a controller that may be hardened too.
 
@@ -71,15 +78,15 @@ class Catalogue:
         return Purchase(placement, hardened, np.setdiff1d(added, placement), links)
 
     def columns(self, plan: Purchase) -> Integers:
-        is_hardened = np.isin(self.site, plan.hardened)
-        placed: Mask = np.where(
-            self.paid, np.isin(self.site, plan.added), np.isin(self.site, plan.placement)
-        )
-        placed &= is_hardened == (self.hardens != NONE)
-        alone = np.isin(self.hardens, np.setdiff1d(plan.hardened, self.site[placed])) & (
-            self.site == NONE
-        )
-        return np.flatnonzero(placed | alone | np.isin(self.link, plan.links))
+        nodes = len(self.offers.hardening)
+        hardened = _marked(plan.hardened, nodes)
+        added = _marked(plan.added, nodes)
+        placed = np.where(self.paid, added[self.site], _marked(plan.placement, nodes)[self.site])
+        placed &= hardened[self.site] == (self.hardens != NONE)
+        hardened[self.site[placed]] = False
+        alone = hardened[self.hardens] & (self.site == NONE)
+        built = _marked(plan.links, len(self.offers.links.cost))[self.link]
+        return np.flatnonzero(placed | alone | built)
 
     def row(self, cap: float, values: Array, demand: int, quorum: int = 0) -> Requirement:
         columns = np.flatnonzero(np.minimum(values, demand))
