@@ -9,11 +9,13 @@ import pytest
 import fastplace as fp
 from fastplace.attacks.kernels.long_cuts import grow_cuts, new_growth
 from fastplace.delays import centres, large, matrix, medians
+from fastplace.delays.shifts import ShiftSearch
 from fastplace.failures.model import FailureModel
 from fastplace.metrics import service
 from fastplace.planning import search
 from fastplace.routing.balls import Balls
 from fastplace.search.budget import Budget
+from fastplace.search.space import Space
 from tests import brute
 from tests.support import checked, network, random_graph
 
@@ -75,6 +77,18 @@ def test_least_delays_against_brute_force(seed, monkeypatch):
         assert found.bound <= best * (1 + 1e-8)
         if not bounds and seed % 3:
             assert found.value == pytest.approx(best)
+
+
+def test_shifts_centre_the_free_controllers_and_keep_the_rules():
+    balls, candidate = Balls(fp.read(grid(30, 90))), np.arange(2700) % 7 > 0
+    start = np.array([15 * 90 + 15, 5 * 90 + 38, 24 * 90 + 69], np.int32)
+    space = Space.of(3, candidate, start[:1])
+    cells = balls.cells(start)
+    *_, best = ShiftSearch(balls, space, Budget(iterations=15)).run(start, cells)
+    middles = np.array([start[0], 15 * 90 + 45, 15 * 90 + 75], np.int32)
+    assert best.radius <= 1.02 * balls.cells(middles).delay.max() < cells.delay.max()
+    assert best.placement[0] == start[0]
+    assert candidate[best.placement[1:]].all()
 
 
 @pytest.mark.parametrize(("goal", "rounds"), [("avg-sc", 10), ("max-sc", 100)])

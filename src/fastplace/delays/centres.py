@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Integers, Mask, Nodes, Reals
+from fastplace.arrays import NO_NODES, Integers, Mask, Nodes, Reals
 from fastplace.delays.kernels.covers import Reach, cover_clients, new_covers
 from fastplace.delays.matrix import SLACK
 from fastplace.delays.seeds import clusters, farthest_of, positions_in, spread
+from fastplace.delays.shifts import ShiftSearch
 from fastplace.kernels.balls import Tally
 from fastplace.kernels.basics import word_count
 from fastplace.kernels.sparse import Sparse, filtered, stacked, transposed
@@ -23,7 +24,7 @@ from fastplace.search.lanes import side_by_side
 from fastplace.search.space import Space
 from fastplace.search.subgradient import ascend
 
-_PHASES = Phases(covering=0.6, bound=0.2)
+_PHASES = Phases(covering=0.6, bound=0.2, sample=0.2, shifts=1)
 _SITES, _LEAST_SITES = 150, 15_000  # in the sample: for each controller, and in all
 _CLUSTERS = 8  # for each controller; each gives one new witness at a time
 _MAX_ENTRIES = 12_000_000
@@ -116,7 +117,7 @@ class CentreSearch:
     def _cover(self, radius: float, steps: int, budget: Budget) -> bool:
         """Return whether a lane covered the witnesses."""
         rows = self._within(radius)
-        reach = Reach(transposed(rows, len(self._sites)), rows, len(self._space.fixed))
+        reach = Reach(transposed(rows, len(self._sites)), rows, len(self._space.fixed), NO_NODES)
 
         def walk(lane: int, generator: np.random.Generator) -> tuple[Nodes, Voronoi, Nodes] | None:
             covers = new_covers(reach, *self._lanes[lane])
@@ -213,4 +214,15 @@ class CentreSearch:
             with contextlib.suppress(OutOfTime):
                 self._descend(enough, budget.during(_PHASES.covering))
             self._bound(budget.during(_PHASES.bound))
+        elif not self._has_all_sites:
+            with contextlib.suppress(OutOfTime):
+                self._descend(enough, budget.during(_PHASES.sample))
+            with contextlib.suppress(OutOfTime):
+                self._shift(enough, budget.during(_PHASES.shifts))
         self._descend(enough, budget)
+
+    def _shift(self, enough: float, budget: Budget) -> None:
+        enough = max(enough, self.bound * SLACK**2)
+        rounds = ShiftSearch(self._balls, self._space, budget).run(self.best, self.cells)
+        while self.radius > enough and (found := next(rounds, None)):
+            self._offer(found.placement, found.cells, budget.phase)

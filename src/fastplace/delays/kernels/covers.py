@@ -10,7 +10,7 @@ import numpy as np
 
 from fastplace.arrays import Integers, Nodes, Rng, Stop
 from fastplace.compiler.jit import helper, inlined, kernel, stopped
-from fastplace.kernels.basics import arcs, below, unsigned, wide
+from fastplace.kernels.basics import arcs, below, copy, unsigned, wide
 from fastplace.kernels.sparse import Sparse
 
 _TRIED = 48  # sites, of those that would cover a client
@@ -21,10 +21,12 @@ class Reach(NamedTuple):
     by_site: Sparse
     by_client: Sparse
     fixed: int  # the first sites, which stay open
+    home: Integers  # by site: the one slot that it may take; empty if any will do
 
 
 class Covers(NamedTuple):
     chosen: Nodes
+    nearest_miss: Nodes  # the latest choice that left the fewest clients uncovered
     weight: Integers  # by client
     covered: Integers  # by client: the open sites that cover it
     slots: Integers  # by client: the sum of their slots, which names a sole one
@@ -40,6 +42,7 @@ def new_covers(reach: Reach, chosen: Nodes, weight: Integers) -> Covers:
     clients, size = len(weight), len(chosen)
     return Covers(
         chosen=chosen,
+        nearest_miss=chosen.copy(),
         weight=weight,
         covered=np.zeros(clients, np.int32),
         slots=np.zeros(clients, np.uint32),
@@ -109,6 +112,17 @@ def _price(reach: Reach, covers: Covers, site: int, spare: int, step: int) -> tu
     return least - gain, leaving
 
 
+@helper
+def _price_at_home(reach: Reach, covers: Covers, site: int) -> tuple[int, int]:
+    slot = wide(reach.home[site])
+    change = covers.loss[slot]
+    for entry in arcs(reach.by_site, site):
+        client = unsigned(reach.by_site.neighbour[entry])
+        is_own = (covers.covered[client] == 1) & (covers.slots[client] == slot)
+        change -= covers.weight[client] * (is_own | (covers.covered[client] == 0))
+    return change, slot
+
+
 @inlined
 def _cheapest(reach: Reach, covers: Covers, step: int, rng: Rng) -> int:
     best = reach.fixed + below(rng, len(covers.chosen) - reach.fixed)
@@ -125,6 +139,7 @@ def cover_clients(reach: Reach, covers: Covers, steps: int, rng: Rng, stop: Stop
     bare = len(covers.weight)
     for slot in range(len(covers.chosen)):
         bare = _open(reach, covers, covers.chosen[slot], slot, bare)
+    fewest = bare
     for step in range(1, steps + 1):
         if bare == 0 or stopped(stop):
             break
@@ -138,7 +153,10 @@ def cover_clients(reach: Reach, covers: Covers, steps: int, rng: Rng, stop: Stop
             site = wide(reach.by_client.neighbour[first + offset])
             if covers.tabu[site] >= step:
                 continue
-            change, slot = _price(reach, covers, site, spare, step)
+            if len(reach.home):
+                change, slot = _price_at_home(reach, covers, site)
+            else:
+                change, slot = _price(reach, covers, site, spare, step)
             ties = 1 if change < least else ties + (change == least)
             if change <= least and below(rng, ties) == 0:
                 least, entering, leaving = change, site, slot
@@ -148,6 +166,9 @@ def cover_clients(reach: Reach, covers: Covers, steps: int, rng: Rng, stop: Stop
             bare = _close(reach, covers, leaving, bare)
             bare = _open(reach, covers, entering, leaving, bare)
             covers.chosen[leaving] = entering
+        if bare <= fewest:
+            fewest = bare
+            copy(covers.chosen, covers.nearest_miss)
         if least >= 0:
             for client in covers.bare[:bare]:
                 covers.weight[client] += 1
