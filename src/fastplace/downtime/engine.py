@@ -24,7 +24,8 @@ from fastplace.search.budget import MANY, Budget, OutOfTime, Phases
 EXACT = 1e-9
 _PHASES = Phases(ordering=0.4)
 MEMORY = 1200 * 2**20  # for all threads together
-_STEPS_A_NODE = 1500  # to find an order
+_LAST_SEARCH = 0.8  # seconds, even when the time is over
+_STEPS_A_LINK = 1500  # to find an order
 _FIRST_STATES = 400_000  # tried for an exact answer, before any are left out
 _FEW_STATES = 30_000  # tried before that, since fresh memory costs more than such a sweep
 _STATE_BYTES = 128
@@ -78,7 +79,8 @@ class Engine:
         self._plain = b"", Intervals(np.zeros(0), np.zeros(0))  # the latest, with its placement
         self._plan: _CostedSweep | None = None
         phase = budget.during(_PHASES.ordering)
-        if self._size > MANY and budget.steps(_PHASES.ordering.share) < _STEPS_A_NODE * self._size:
+        steps = _STEPS_A_LINK * network.link_count
+        if self._size > MANY and budget.steps(_PHASES.ordering.share) < steps:
             return
         with contextlib.suppress(OutOfTime):
             self._ordering = Ordering(network, self._served, phase)
@@ -143,7 +145,8 @@ class Engine:
         if size > MANY and self._quorum == 1 and not budget.interrupted:  # one search for all
             paths, nearest = np.empty(len(alone)), np.empty(len(alone), np.int32)
             heap = new_heap(len(graph.neighbour) + len(alone))
-            nearest_sources(graph, placement, heap, paths, nearest)
+            patience = budget.grace(_LAST_SEARCH)
+            nearest_sources(graph, placement, heap, paths, nearest, patience.stop)
             return Intervals(low, np.clip((paths + alone[nearest])[:size], low, 1))
         try:
             rows = distance_rows(graph, placement, budget.grace(0.5))

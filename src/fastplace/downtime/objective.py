@@ -45,13 +45,17 @@ class Downtime(Objective):
         return low + (short_by == 1)
 
     def keys(self, sets: Nodes) -> Reals:
-        return np.array([self.summary(self._low(each)) for each in sets])
+        keys = np.ones((len(sets), 2))  # for those that time leaves out
+        for index, placement in enumerate(sets):
+            if not self._budget.is_late_for(len(self._weight)):
+                keys[index] = self.summary(self._low(placement))
+        return keys
 
     def tried(
         self, nodes: Nodes, chosen: Nodes, slot: int, generator: np.random.Generator
     ) -> Nodes:
         """On a large network only some, and the worst served most often."""
-        if len(nodes) <= _FEW_SITES:
-            return nodes
+        if len(nodes) <= _FEW_SITES or self._budget.is_late_for(len(self._weight)):
+            return nodes[:_FEW_SITES]
         need = (self._low(chosen) * self._weight)[nodes] / generator.exponential(size=len(nodes))
         return nodes[np.argsort(-need)[:_TRIED]]

@@ -38,9 +38,9 @@ class Ordering:
     """
 
     def __init__(self, network: Network, served: Set[int], budget: Budget) -> None:
-        start, neighbour, _ = (each.tolist() for each in network.arcs)
+        start, neighbour, _ = network.arcs
         around = {
-            node: set(neighbour[start[node] : start[node + 1]]) - served
+            node: set(neighbour[start[node] : start[node + 1]].tolist()) - served
             for node in _in_time(range(network.node_count), budget)
             if node not in served
         }

@@ -80,9 +80,17 @@ def distances_from(
 
 @kernel
 def nearest_sources(
-    graph: WeightedGraph, sources: Nodes, heap: Heap, distance: Distances, nearest: Integers
+    graph: WeightedGraph,
+    sources: Nodes,
+    heap: Heap,
+    distance: Distances,
+    nearest: Integers,
+    stop: Stop,
 ) -> None:
-    """Give each node its nearest source, the first of equals, or -1. A source is its own."""
+    """Give each node its nearest source, the first of equals, or -1. A source is its own.
+
+    If it is stopped, the distances are upper bounds.
+    """
     fill(distance, np.inf)
     fill(nearest, -1)
     size = 0
@@ -90,7 +98,7 @@ def nearest_sources(
         if not graph.blocked[node]:
             distance[node], nearest[node] = 0.0, node
             size = push(heap, size, 0.0, node)
-    while size:
+    while size and not stopped(stop):
         reach, node = heap.key[0], heap.item[0]
         size = pop(heap, size)
         for arc in arcs(graph, node) if reach == distance[node] else range(0):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Distances, Integers, Nodes, Weights
+from fastplace.arrays import NEVER_STOP, NO_NODES, Distances, Integers, Nodes, Weights
 from fastplace.kernels.basics import new_heap
 from fastplace.kernels.paths import WeightedGraph, nearest_sources
 from fastplace.network import Link, Name, Network, number, numbers, quorum_of
@@ -100,7 +100,9 @@ def assign(network: Network, controllers: Nodes, damage: Damage, quorum: int) ->
         return _assign_directly(network, controllers, damage.nodes, quorum)
     graph, size = _attacked(network, damage), network.node_count
     nearest, delay = np.empty(size, np.int32), np.empty(size)
-    nearest_sources(graph, controllers, new_heap(len(graph.neighbour) + size), delay, nearest)
+    nearest_sources(
+        graph, controllers, new_heap(len(graph.neighbour) + size), delay, nearest, NEVER_STOP
+    )
     nearest[np.isinf(delay)] = -1
     if quorum > 1:  # two controllers reach each other if nodes that they serve are linked
         import networkx as nx

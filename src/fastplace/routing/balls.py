@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Distances, Nodes, Reals
+from fastplace.arrays import NEVER_STOP, Distances, Nodes, Reals
 from fastplace.geometry import EARTH_RADIUS_KM, straight_line
 from fastplace.kernels.balls import Ball, Geometry, Tally, list_balls, meet_sources, new_ball
 from fastplace.kernels.paths import nearest_sources, weighted_graph
@@ -92,7 +92,9 @@ class Balls:
             )
         else:
             graph, heap = self._geometry.graph, self._ball.heap
-            nearest_sources(graph, sites.astype(np.int32), heap, cells.delay, cells.owner)
+            nearest_sources(
+                graph, sites.astype(np.int32), heap, cells.delay, cells.owner, NEVER_STOP
+            )
         return cells
 
     def nth_nearest(self, sites: Nodes, nth: int, budget: Budget) -> Distances:

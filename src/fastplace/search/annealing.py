@@ -25,6 +25,7 @@ from fastplace.search.space import Space
 Stepper = Callable[[Moves, Walk, int, Budget], None]  # it makes so many steps
 _HOT, _COLD = 0.15, 0.0008  # the share of worsening moves that is taken
 _MEMORY = 16
+_EXTRA_STEPS = 1000  # in a round, below which further short calls cost more than they give
 _LONGEST_RUN = 0.3  # of the time limit
 
 
@@ -98,6 +99,7 @@ def anneal(
     moves = moves_of(space)
     best = objective.score(start)
     walks: dict[int, Walk] = {}
+    busy: set[int] = set()
     run = length = left = 0
 
     def begin(lane: int, generator: np.random.Generator) -> Walk:
@@ -114,7 +116,13 @@ def anneal(
         if lane not in walks:
             walks[lane] = begin(lane, generator)
         walk = walks[lane]
-        stepper(moves, walk, steps, budget)
+        busy.add(lane)
+        try:
+            stepper(moves, walk, steps, budget)
+        finally:
+            busy.discard(lane)
+        while busy and steps >= _EXTRA_STEPS and not (budget.repeatable or budget.stop[0]):
+            stepper(moves, walk, steps // 32, budget)  # rather than wait for a slower lane
         if tuple(walk.keys[BEST]) >= best.key:
             return best
         found = objective.score(best_met(walk))  # changes that are added up can drift
