@@ -190,5 +190,7 @@ def test_a_long_list_is_read_in_blocks_up_to_the_limit(write, monkeypatch, line)
 
 def test_sea_cable_waypoints_host_no_controller():
     net, plain = fp.read("backbone/europe"), fp.read("backbone/europe", waypoints=True)
+    for each in (net, plain):
+        assert (fp.read(each.to_networkx()).column("candidate") == each.column("candidate")).all()
     assert ((~net.column("candidate")).sum(), dict(plain.node_data)) == (275, {})
     assert "275 sea-cable waypoints" in net.notes[-1]

@@ -24,6 +24,8 @@ from fastplace.io.risks import groups_in
 from fastplace.network import AMOUNTS, FLAGS, WHOLE_NODE, Network, plain
 from fastplace.values import as_flag, as_number, is_blank, tidy
 
+_WAYPOINT = "Seacable Waypoint"
+
 
 def settle_names(draft: Draft) -> list[Hashable]:
     """Name each node by its label, adding its id where labels repeat."""
@@ -102,6 +104,8 @@ def _node_data(draft: Draft, names: list[Hashable], kept: Mask) -> dict[str, Arr
 def _labels(draft: Draft, kept: Mask) -> dict[str, tuple[str | None, ...]]:
     nodes = np.flatnonzero(kept).tolist() if draft.labels else []
     columns = {title: tuple(map(cells.get, nodes)) for title, cells in draft.labels.items()}
+    if _WAYPOINT in columns.get("type", ()):  # it has settled the candidates, and must not again
+        del columns["type"]
     return {title: cells for title, cells in columns.items() if any(cells)}
 
 
@@ -123,7 +127,7 @@ def _exclude_waypoints(draft: Draft, kept: Mask, data: dict[str, Array]) -> None
     """TopoHub draws sea cables through nodes at sea. An explicit "candidate" still counts."""
     at_sea = np.zeros(len(kept), np.bool_)
     for key, node in draft.attributes.items():
-        waypoint = isinstance(kind := node.get("type"), str) and kind == "Seacable Waypoint"
+        waypoint = isinstance(kind := node.get("type"), str) and kind == _WAYPOINT
         at_sea[draft.nodes[key]] = waypoint and "candidate" not in node
     if (at_sea := at_sea[kept]).any():
         data["candidate"] = data.get("candidate", True) & ~at_sea
