@@ -47,7 +47,7 @@ def test_against_brute_force(once, report):
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         faults = once(lambda: [each for some in pool.map(faults_in, seeds) for each in some])
     report(cases=CASES_A_WORLD * len(seeds), false_claims=len(faults))
-    assert faults == []
+    assert not faults, str(faults)
 
 
 @pytest.mark.parametrize(

@@ -103,11 +103,17 @@ class Metrics:
 
 
 def key(name, value):
-    return float(f"{round(-value if name == 'survivors' else value, 11):.9g}")
+    decimals = 17 if name == "downtime" else 11
+    return float(f"{round(-value if name == 'survivors' else value, decimals):.9g}")
 
 
 def meets(row, require):
-    return all(key(name, row[name]) <= key(name, level) for name, level in require.items())
+    """A level is met to 1e-9 of itself."""
+    excess = {name: row[name] - level for name, level in require.items()}
+    return all(
+        (-each if name == "survivors" else each) <= 1e-9 * abs(require[name]) + 1e-12
+        for name, each in excess.items()
+    )
 
 
 class World:

@@ -72,7 +72,7 @@ class Cost(Criterion):
         unit = self._price.max() / 1000 or 1.0
         cost = model.priced(self._price / unit)
         if limit < np.inf:
-            model.require("within_cost", cost <= limit / unit)
+            model.roughly_within("within_cost", cost, limit / unit)
         return cost
 
 

@@ -104,7 +104,7 @@ class MeanDelay(OfService):
             model, service.matrix / unit, service.weight / (service.total or 1), 1e100
         )
         if limit < np.inf:
-            model.require("within_mean_delay", mean <= limit / unit)
+            model.roughly_within("within_mean_delay", mean, limit / unit)
         return mean
 
     @property
@@ -181,7 +181,7 @@ class MeanDelayBetween(AmongControllers):
         pairs = max(model.space.size * (model.space.size - 1) // 2, 1)
         mean = total_between(model, matrix / unit / pairs, 1e100)
         if limit < np.inf:
-            model.require("within_mean_between", mean <= limit / unit)
+            model.roughly_within("within_mean_between", mean, limit / unit)
         return mean
 
     @property

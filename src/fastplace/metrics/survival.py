@@ -65,7 +65,7 @@ class Pooled(Criterion):
                     quorum * hosted <= model.among(np.flatnonzero(labels == component)),
                 )
                 terms.append((hosted, float(pool.worth[component]) / unit))
-            model.require("survives_attack", weighted(terms) >= (stake - limit) / unit - 1e-6)
+            model.roughly_within("survives_attack", -weighted(terms), (limit - stake) / unit)
 
 
 class Survivors(Pooled):

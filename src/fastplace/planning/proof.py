@@ -13,6 +13,7 @@ from fastplace.search.space import Listing, Space
 
 _FIRST_BATCHES = 4
 _MAX_BATCH = 16_384
+_PAST_TIES = 2e-6  # relative; beyond a solver's tolerance, or each tie would come up in turn
 
 
 def better_at(aims: Aims, column: int) -> dict[Criterion, float]:
@@ -79,10 +80,8 @@ def _solve(
     for criterion in aims.criteria:
         limit = min(aims.limits.get(criterion, np.inf), further.get(criterion, np.inf))
         is_aim = criterion in aims.columns[column : column + 1]
-        if (
-            is_aim and criterion in further
-        ):  # past the solver's tolerance, or each tie would come up
-            limit = min(limit, further[criterion] - 2e-6 * abs(limit) * (criterion.unit == "delay"))
+        if is_aim and criterion in further and criterion.unit == "delay":
+            limit = min(limit, further[criterion] - _PAST_TIES * abs(limit))
         key = criterion.constrain(model, limit)
         if is_aim and key is not None:
             model.minimise(key)

@@ -11,6 +11,8 @@ from fastplace.search.budget import Budget
 from fastplace.search.milp import Expression, Model, Variable, total, weighted
 from fastplace.search.space import Space
 
+_TIE_SLACK = 1e-4
+
 
 class SitingModel(Model):
     """A model with one binary for each node, constrained to the placements of a space."""
@@ -36,6 +38,13 @@ class SitingModel(Model):
 
     def priced(self, prices: Reals) -> Expression:
         return weighted(zip(self.sited, prices.tolist(), strict=True))
+
+    def roughly_within(self, name: str, expression: Expression, limit: float) -> None:
+        """For an expression of about 1,000, in a model whose solutions are recounted.
+
+        A solver may refuse a solution whose slack is near its tolerance, so a tie gets far more.
+        """
+        self.require(name, expression <= limit + _TIE_SLACK)
 
     def exclude(self, placement: Nodes) -> None:
         self.require("not_again", self.among(placement) <= len(placement) - 1)
