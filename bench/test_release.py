@@ -52,7 +52,7 @@ def seconds(source):
 
 @pytest.mark.skipif("FASTPLACE_PEER" not in os.environ, reason="FASTPLACE_PEER is not set")
 def test_no_slower(once, report):
-    sources = [str(ROOT / "src"), os.environ["FASTPLACE_PEER"]] * 2
+    sources = [str(ROOT / "src"), os.environ["FASTPLACE_PEER"]] * 5
     runs = once(lambda: list(map(seconds, sources)))
     rows = [(min(each[::2]), min(each[1::2])) for each in zip(*runs, strict=True)]
     for (command, name, _), (ours, peer) in zip(CASES, rows, strict=True):

@@ -116,7 +116,7 @@ class FullAdversary(Adversary):
             searched = False
         elif self._separators and not problem.proven(worst):
             worst, found, searched, thorough = self._by_separators(
-                problem, worst, threshold, budget
+                problem, worst, threshold, floor, budget
             )
         elif not self._separators:
             searched = False
@@ -151,7 +151,12 @@ class FullAdversary(Adversary):
         return Challenge(worst, breaches, worst.value > threshold or problem.proven(worst))
 
     def _by_separators(
-        self, problem: Interdiction, worst: ScoredAttack, threshold: float, budget: Budget
+        self,
+        problem: Interdiction,
+        worst: ScoredAttack,
+        threshold: float,
+        floor: float,
+        budget: Budget,
     ) -> tuple[ScoredAttack, list[Nodes], bool, bool]:
         """Small separators are far cheaper, and most placements already fall to them."""
         assert self._separators is not None
@@ -164,14 +169,18 @@ class FullAdversary(Adversary):
             placement, quota = problem.placements[0], budget.steps(0.2)
             regions = self._separators.find_regions(placement, limit, budget.share(0.4), quota)
             self.effort, counts[limit] = self.effort + regions.count // 400, regions.count
-            if limit >= self.size:
-                worst = regions.worst(problem, worst, budget, max(_QUICK_QUOTA, quota // 100))
-                self._failed_proofs = 0 if regions.is_complete else self._failed_proofs + 1
             found = list(
                 regions.varied_attacks(
                     self.size, threshold, _ATTACKS_PER_ROUND, self._generator, budget
                 )
             )
+            if limit >= self.size:
+                for attack in found:
+                    worst = worst.merged(problem.score(attack))
+                if worst.value > floor:
+                    allowed = max(_QUICK_QUOTA, quota // 100)
+                    worst = regions.worst(problem, worst, budget, allowed, floor)
+                self._failed_proofs = 0 if regions.is_complete else self._failed_proofs + 1
             if found and limit < self.size:
                 return worst.merged(problem.score(found[0])), found, True, False
         complete = limit >= self.size and regions.is_complete

@@ -84,9 +84,17 @@ class RegionSet:
         return float(weight.sum())
 
     def worst(
-        self, problem: Interdiction, known: ScoredAttack, budget: Budget, quota: int = UNLIMITED
+        self,
+        problem: Interdiction,
+        known: ScoredAttack,
+        budget: Budget,
+        quota: int = UNLIMITED,
+        enough: float = -np.inf,
     ) -> ScoredAttack:
-        """Improve on a known attack. The bound holds even if either stage was cut short."""
+        """Improve on a known attack, at length only while it leaves more than `enough`.
+
+        The bound holds even if either stage was cut short.
+        """
         usable, lanes = self._important(budget), 1
         exact = self._regions.separator.shape[1] >= problem.size
         if exact:
@@ -103,7 +111,7 @@ class RegionSet:
                 precision = self._failures.precision
                 bound = precision.round_up(float(bound) - 2 * precision.doubt(bound))
                 known = known.merged(known._replace(bound=bound))
-            if all(finished) or budget.expired:
+            if all(finished) or budget.expired or known.value <= enough:
                 break
             if lanes == 1 and exact and self._has_hubs(problem.size):
                 known, usable = self._sift(problem, known, usable, budget)
