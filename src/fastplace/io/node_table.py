@@ -107,7 +107,7 @@ def fill_attributes(table: InputTable, rows: list[Row], keys: list[Hashable], dr
         draft.labels.setdefault(table.title(column), {}).update(
             {n: c for n, c in cells.items() if c}
         )
-    table.note_unused(", and plan can count by one as per_TITLE")
+    table.note_unused("; otherwise only a per_TITLE metric of plan reads them")
     draft.claimed.update(table.claimed)
 
 
