@@ -46,7 +46,7 @@ def test_every_metric_against_brute_force(seed, monkeypatch):
         world.check_question(100 * seed + question, validate=question < 2)
 
 
-@pytest.mark.parametrize("case", [101028, 125508, 130136])
+@pytest.mark.parametrize("case", [101028, 112617, 125508, 130136])
 def test_the_ilp_keeps_plans_that_meet_a_level_exactly(case):
     World(case // 100).check_question(case)
 

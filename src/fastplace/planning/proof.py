@@ -69,7 +69,13 @@ def by_listing(aims: Aims, spaces: Sequence[Space], budget: Budget, most: float 
 
 
 def _solve(
-    aims: Aims, space: Space, column: int, met: list[Nodes], budget: Budget, solver: Any
+    aims: Aims,
+    space: Space,
+    column: int,
+    met: list[Nodes],
+    budget: Budget,
+    solver: Any,
+    step: float = _PAST_TIES,
 ) -> bool | None:
     """Consider a placement that the ILP takes for better. Return whether it has one, if known."""
     from fastplace.search.siting import SitingModel
@@ -81,15 +87,18 @@ def _solve(
         limit = min(aims.limits.get(criterion, np.inf), further.get(criterion, np.inf))
         is_aim = criterion in aims.columns[column : column + 1]
         if is_aim and criterion in further and criterion.unit == "delay":
-            limit = min(limit, further[criterion] - _PAST_TIES * abs(limit))
+            limit = min(limit, further[criterion] - step * abs(limit))
         key = criterion.constrain(model, limit)
         if is_aim and key is not None:
             model.minimise(key)
     for placement in met:
         model.exclude(placement)
     outcome = model.solve()
-    if not outcome.solved:
-        return False if outcome.infeasible else None
+    if outcome.infeasible:
+        return False
+    if not outcome.solved:  # a solver can fail where the step leaves a tie right at its tolerance
+        may_retry = step > 0 and not budget.expired
+        return _solve(aims, space, column, met, budget, solver, 0.0) if may_retry else None
     met.append(model.placement())
     aims.consider(met[-1], budget)
     return True
