@@ -26,7 +26,7 @@ _PHASES = Phases(
 )
 _ILP_NODES = 150
 _TINY = 5_000  # placements, which are listed at once
-_TINY_FRONT = 500_000  # the same for a front, whose ends dismiss few others
+_FRONT_FACTOR = 100  # times as many for a front, whose ends dismiss few others
 _WORK = 4_000_000  # nodes times neighbours, in one batch of a local search
 _VISIT = 12  # rounds at one size
 
@@ -215,7 +215,7 @@ class PlanSearch:
     def _automatically(self, budget: Budget) -> None:
         aims, count = self.aims, self._count()
         nodes = len(self._spaces[0].candidate)
-        if aims.is_front and count > _TINY_FRONT:
+        if aims.is_front and count > _FRONT_FACTOR * _TINY:
             self._find_ends(budget.during(_PHASES.ends))
         elif not aims.is_front and count > _TINY:
             self._locally("local", budget.during(_PHASES.opening).briefly(6))
