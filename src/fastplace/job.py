@@ -66,12 +66,12 @@ class Job(Generic[Typed]):
         self._kind = kind
         self._arguments = arguments = dict(arguments)
         self.method = one_of("method", arguments.get("method", "auto"), methods)
-        self.solver = arguments.get("solver")
         self._refuse_unknown(arguments["options"])
         self._given = {key: arguments[key] for key in _MAY_BE_FILES if key in arguments}
         self.network = network_for(arguments["network"], self._given.values())
         account_for_columns(self.network, self._given.values())
-        self.budget = Budget(sense=kind._sense, **arguments["options"])
+        solver = arguments.get("solver")
+        self.budget = Budget(sense=kind._sense, solver=solver, **arguments["options"])
         self._asked = kind._request().from_arguments(arguments)
         self._failures: FailureModel | None = None
         self.honours = {*honours}

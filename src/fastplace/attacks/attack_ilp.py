@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -23,10 +22,8 @@ class AttackModel(Model):
     Only the attack is binary. The rest follows from it, and HiGHS is faster with it continuous.
     """
 
-    def __init__(
-        self, failures: FailureModel, size: int, budget: Budget, solver: Any = None
-    ) -> None:
-        super().__init__("attack", budget, solver)
+    def __init__(self, failures: FailureModel, size: int, budget: Budget) -> None:
+        super().__init__("attack", budget)
         self._failures, self._graph = failures, arena_graph(failures)
         self._weight = failures.arena.weight.tolist()
         self._units = Units(
@@ -163,11 +160,11 @@ class AttackModel(Model):
         return [each._replace(bound=least) for each in ranked[:top]], bound == math.inf
 
 
-def _best_reply(problem: Interdiction, attack: Nodes, budget: Budget, solver: Any) -> Nodes:
+def _best_reply(problem: Interdiction, attack: Nodes, budget: Budget) -> Nodes:
     failures, fixed = problem.failures, problem.placements[0]
     candidate = failures.arena.candidate[: failures.network.node_count]
     space = Space.of(len(fixed) + problem.defence.free, candidate, fixed)
-    model = PlacementModel(failures, space, budget, solver)
+    model = PlacementModel(failures, space, budget)
     model.add_attack(attack)
     reply, _, bound = model.best_placement(lambda each: (model.recount(each, attack), [attack]))
     if reply is None or bound > -math.inf:
@@ -176,14 +173,14 @@ def _best_reply(problem: Interdiction, attack: Nodes, budget: Budget, solver: An
 
 
 def rank(
-    problem: Interdiction, top: int, budget: Budget, solver: Any, start: ScoredAttack | None
+    problem: Interdiction, top: int, budget: Budget, start: ScoredAttack | None
 ) -> tuple[list[ScoredAttack], bool]:
     """Return the best attacks found, and whether they are proven best.
 
     Against free controllers this is algorithm A2: each attack's best reply joins the model.
     """
     try:
-        model = AttackModel(problem.failures, problem.size, budget, solver)
+        model = AttackModel(problem.failures, problem.size, budget)
         for placement in () if problem.defence.free else problem.placements:
             model.add_placement(placement)
     except OutOfTime:
@@ -192,7 +189,7 @@ def rank(
     def reply(attack: Nodes) -> Nodes:
         if not problem.defence.free:
             return max(problem.placements, key=lambda each: model.recount(each, attack)[0])
-        model.add_placement(placement := _best_reply(problem, attack, budget, solver))
+        model.add_placement(placement := _best_reply(problem, attack, budget))
         return placement
 
     return model.best_attacks(reply, top, start.attack if start else None)

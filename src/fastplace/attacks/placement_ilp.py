@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from fastplace.arrays import Nodes, Weights
 from fastplace.attacks.ilp_values import Units, arena_graph
@@ -26,10 +25,9 @@ class PlacementModel(SitingModel):
         failures: FailureModel,
         space: Space,
         budget: Budget,
-        solver: Any = None,
         precision: Precision | None = None,
     ) -> None:
-        super().__init__("placement", space, budget, solver)
+        super().__init__("placement", space, budget)
         self._failures, self._graph = failures, arena_graph(failures)
         self._precision = precision or failures.precision
         self._units = Units(self._precision, worth(self._graph, self._graph, failures.pairs))

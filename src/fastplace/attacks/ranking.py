@@ -1,7 +1,6 @@
 """The best distinct attacks, in order."""
 
 import heapq
-from typing import Any
 
 import numpy as np
 
@@ -59,7 +58,6 @@ def best_attacks(
     top: int,
     budget: Budget,
     method: str = "auto",
-    solver: Any = None,
     start: ScoredAttack | None = None,
 ) -> tuple[list[ScoredAttack], bool]:
     """Return the best distinct attacks in order, and whether that ranking is proven."""
@@ -68,7 +66,7 @@ def best_attacks(
     if method == "ilp":
         from fastplace.attacks import attack_ilp
 
-        ranked, proven = attack_ilp.rank(problem, top, budget, solver, start)
+        ranked, proven = attack_ilp.rank(problem, top, budget, start)
     elif (
         problem.failures.compound
         and top > 1
@@ -83,7 +81,7 @@ def best_attacks(
     ):
         ranked, proven = exhaustive.rank_all(problem, budget, top)
     else:
-        best = worst_attack(problem, budget.share(0.9) if top > 1 else budget, method, None, start)
+        best = worst_attack(problem, budget.share(0.9) if top > 1 else budget, method, start)
         ranked, proven = [best], top == 1 and problem.proven(best)
     if proven:
         return [problem.score(each.attack, np.inf) for each in ranked], True

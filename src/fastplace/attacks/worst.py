@@ -1,7 +1,5 @@
 """Choosing and combining the methods that find an attack."""
 
-from typing import Any
-
 from fastplace.attacks import compound, exhaustive, memetic
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.pairs import worst_pairs
@@ -45,12 +43,10 @@ def _by_genetic(problem: Interdiction, known: ScoredAttack, budget: Budget) -> S
     return compound.improve(problem, objective, known, budget, "genetic")
 
 
-def _by_ilp(
-    problem: Interdiction, known: ScoredAttack, budget: Budget, solver: Any, warm: bool
-) -> ScoredAttack:
+def _by_ilp(problem: Interdiction, known: ScoredAttack, budget: Budget, warm: bool) -> ScoredAttack:
     from fastplace.attacks import attack_ilp
 
-    ranked, _ = attack_ilp.rank(problem, 1, budget, solver, known if warm else None)
+    ranked, _ = attack_ilp.rank(problem, 1, budget, known if warm else None)
     return known.merged(ranked[0]) if ranked else known
 
 
@@ -106,15 +102,11 @@ def _automatically(problem: Interdiction, known: ScoredAttack, budget: Budget) -
     if len(problem.failures.arena.weight) > _ILP_NODES or budget.repeatable:
         return memetic.iterate(problem, known, budget)
     known = memetic.iterate(problem, known, budget.during(_PHASES.annealing))
-    return known if problem.proven(known) else _by_ilp(problem, known, budget, None, warm=True)
+    return known if problem.proven(known) else _by_ilp(problem, known, budget, warm=True)
 
 
 def worst_attack(
-    problem: Interdiction,
-    budget: Budget,
-    method: str = "auto",
-    solver: Any = None,
-    start: ScoredAttack | None = None,
+    problem: Interdiction, budget: Budget, method: str = "auto", start: ScoredAttack | None = None
 ) -> ScoredAttack:
     if method == "separators" and not separable(problem):
         raise InputError(
@@ -124,7 +116,7 @@ def worst_attack(
     known = problem.opening() if start is None else start.merged(problem.opening())
     budget.report(known.value, known.bound, phase="opening")
     if method == "ilp":
-        return _by_ilp(problem, known, budget, solver, warm=start is not None)
+        return _by_ilp(problem, known, budget, warm=start is not None)
     solve = {
         "auto": _automatically,
         "local": memetic.iterate,

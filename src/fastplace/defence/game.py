@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,11 +47,11 @@ def _support(choices: Sequence[Nodes], odds: Weights, bound: float) -> Strategy:
     return Strategy([choices[each] for each in used], odds[used], bound)
 
 
-def _by_pulp(payoffs: Weights, budget: Budget, solver: Any) -> Weights:
+def _by_pulp(payoffs: Weights, budget: Budget) -> Weights:
     """The best odds for the rows."""
     from fastplace.search.milp import Model, total, weighted
 
-    model = Model("game", budget, solver)
+    model = Model("game", budget)
     odds, value = [model.real("odds", 1) for _ in payoffs], model.real("value")
     model.require("is_a_distribution", total(odds) == 1)
     for column in (payoffs - payoffs.min()).T / (np.ptp(payoffs) or 1):
@@ -71,14 +71,12 @@ class Game:
         attacks: Sequence[Nodes],
         start: Nodes,
         method: str,
-        solver: Any,
     ) -> None:
         """Without a `size`, the given attacks are all there are."""
         self._failures = failures
         self._space = space
         self._size = size
         self._method = method
-        self._solver = solver
         self._placements = [start]
         self._attacks = [
             failures.padded(each, size or len(each)) for each in attacks or [start[:0]]
@@ -99,10 +97,7 @@ class Game:
         """Both sides' strategies in the game so far, each with that game's value."""
         if self._method == "ilp":
             found = Equilibrium(
-                *(
-                    _by_pulp(each, budget, self._solver)
-                    for each in (self._payoffs, -self._payoffs.T)
-                )
+                *(_by_pulp(each, budget) for each in (self._payoffs, -self._payoffs.T))
             )
         else:
             found = solve_matrix_game(self._payoffs)
@@ -184,7 +179,7 @@ class Game:
         if self._method == "exhaustive":
             best, complete = try_all(self._space, self._objective(offence), budget)
             return best and best.nodes, -best.key[0] if best and complete else np.inf
-        model = PlacementModel(self._failures, self._space, budget, self._solver)
+        model = PlacementModel(self._failures, self._space, budget)
         return model.against_mixture(offence.choices, offence.odds)
 
     def _best_attack(
@@ -193,7 +188,7 @@ class Game:
         from fastplace.attacks.attack_ilp import AttackModel
 
         if self._method == "ilp":
-            model = AttackModel(self._failures, mixture.size, budget, self._solver)
+            model = AttackModel(self._failures, mixture.size, budget)
             return model.against_mixture(mixture.drawn, mixture.odds)
         if math.comb(len(self._failures.targets), mixture.size) * mixture.pass_cost < _LISTED_STEPS:
             values = mixture.values(self._all_attacks, budget)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fastplace.arrays import Nodes
 from fastplace.attacks.adversary import ScoredPlacement
@@ -28,7 +28,6 @@ def generate_attacks(
     attacks: Sequence[Nodes],
     start: Nodes,
     budget: Budget,
-    solver: Any,
 ) -> GeneratedAttacks:
     """Algorithm A1: add each placement's worst attack until none beats the master's value.
 
@@ -43,7 +42,7 @@ def generate_attacks(
         if worst and size is None:
             worst = worst._replace(bound=worst.value)
         elif size and not (worst and worst.value <= floor):
-            pricing = AttackModel(failures, size, budget.aside(), solver)
+            pricing = AttackModel(failures, size, budget.aside())
             pricing.add_placement(placement)
             warm = worst.attack if worst and attacks else None
             found, proven = pricing.best_attacks(lambda _: placement, 1, warm)
@@ -58,7 +57,7 @@ def generate_attacks(
         return worst.value, [worst.attack]
 
     try:
-        master = PlacementModel(failures, space, budget, solver)
+        master = PlacementModel(failures, space, budget)
         for attack in pool:
             master.add_attack(attack)
         first = assess(start)[0]
@@ -68,12 +67,10 @@ def generate_attacks(
     return GeneratedAttacks(plans, max(first, value, bound), pool)
 
 
-def run(
-    master: Master, known: list[Nodes], start: Nodes, budget: Budget, solver: Any
-) -> list[Nodes]:
+def run(master: Master, known: list[Nodes], start: Nodes, budget: Budget) -> list[Nodes]:
     adversary = master.adversary
     generated = generate_attacks(
-        master.failures, master.space, adversary.size, known, start, budget, solver
+        master.failures, master.space, adversary.size, known, start, budget
     )
     master.bound = min(master.bound, generated.bound)
     for plan in generated.plans:

@@ -1,7 +1,6 @@
 """Placements for several numbers of controllers, each of which starts from what is known."""
 
 import copy
-from typing import Any
 
 import numpy as np
 
@@ -31,11 +30,11 @@ class Sizing:
         delays: Delays | LargeDelays | None,
         wanted: Nodes,
         method: str,
-        solver: Any,
     ) -> None:
         """In `model`, a majority is not yet settled."""
         self._model, self._adversary, self._delays = model, adversary, delays
-        self._wanted, self._method, self._solver = wanted, method, solver
+        self._wanted = wanted
+        self._method = method
         self._latest: Master | None = None
         self.masters: dict[int, Master] = {}
         self.pools: dict[int, list[Nodes]] = {}  # the attacks that an ILP generated
@@ -64,7 +63,7 @@ class Sizing:
             from fastplace.defence import ilp
 
             known = master.adversary.attacks[bool(master.adversary.size) :]
-            self.pools[count] = ilp.run(master, known, first, budget, self._solver)
+            self.pools[count] = ilp.run(master, known, first, budget)
         else:
             search.run(
                 master,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,15 +16,15 @@ from fastplace.search.space import Decision, Space
 _FIRST_QUOTA = 2_000_000
 
 
-def decide_by_ilp(space: Space, budget: Budget, solver: Any = None) -> Decision:
+def decide_by_ilp(space: Space, budget: Budget) -> Decision:
     from fastplace.search.siting import SitingModel
 
     try:
-        model = SitingModel("cover", space, budget, solver)
+        model = SitingModel("cover", space, budget)
     except OutOfTime:
         return Decision(None, False)
     model.minimise(0)
-    outcome = model.solve(node_limit=200 if budget.repeatable and solver is None else None)
+    outcome = model.solve(node_limit=200 if budget.repeatable else None)
     return Decision(
         model.placement() if outcome.solved else None, outcome.solved or outcome.infeasible
     )

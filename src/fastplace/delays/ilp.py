@@ -49,8 +49,8 @@ def total_between(model: SitingModel, matrix: Distances, most: float) -> Express
 class DelayModel(SitingModel):
     """Distances are shares of the diameter, so that solver tolerances mean the same anywhere."""
 
-    def __init__(self, delays: Delays, space: Space, budget: Budget, solver: Any = None) -> None:
-        super().__init__("delay", space, budget, solver)
+    def __init__(self, delays: Delays, space: Space, budget: Budget) -> None:
+        super().__init__("delay", space, budget)
         self.unit = (delays.diameter or 1.0) / 1000
         self._matrix = delays.matrix / self.unit
         self._max_cc = delays.max_cc
@@ -65,7 +65,7 @@ class DelayModel(SitingModel):
 
 
 def least_average(
-    delays: Delays, space: Space, goal: str, start: Nodes, budget: Budget, solver: Any
+    delays: Delays, space: Space, goal: str, start: Nodes, budget: Budget
 ) -> tuple[Nodes, float]:
     """Minimise one average, then the other. The bound is infinite once the first is proven."""
     count, bound = space.size, 0.0
@@ -76,7 +76,7 @@ def least_average(
         return rows.min(axis=0).sum() if goal == "avg-sc" else rows[:, placement].sum() / 2
 
     try:
-        model = DelayModel(delays, space, budget, solver)
+        model = DelayModel(delays, space, budget)
         builders = [lambda: model.total_sc(delays.max_sc), model.total_cc]
         first, second = builders if goal == "avg-sc" else builders[::-1]
         model.minimise(objective := first())

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -65,14 +65,14 @@ def _by_tree(delays: Delays, space: Space, start: Nodes, budget: Budget) -> Leas
     return Least(tree.best, bound / others)
 
 
-def decider(method: str, budget: Budget, solver: Any = None) -> Callable[[Space, Nodes], Decision]:
+def decider(method: str, budget: Budget) -> Callable[[Space, Nodes], Decision]:
     """How a method answers whether a space holds a placement."""
 
     def decide(space: Space, hint: Nodes) -> Decision:
         if budget.expired:
             return Decision(None, False)
         if method == "ilp":
-            return decide_by_ilp(space, budget, solver)
+            return decide_by_ilp(space, budget)
         if method == "exhaustive":
             return space.decide(budget)
         if method == "auto":
@@ -84,13 +84,13 @@ def decider(method: str, budget: Budget, solver: Any = None) -> Callable[[Space,
 
 
 def least_radius(
-    delays: Delays, anywhere: Space, start: Nodes, budget: Budget, method: str, solver: Any = None
+    delays: Delays, anywhere: Space, start: Nodes, budget: Budget, method: str
 ) -> Tightest:
     def space_at(radius: float) -> Space:
         return delays.restrict(anywhere, max_sc=radius)
 
     report = partial(budget.report, phase="bisection")
-    found = tighten(delays, space_at, MAX_SC, start, decider(method, budget, solver), report)
+    found = tighten(delays, space_at, MAX_SC, start, decider(method, budget), report)
     # What is left of the time goes to the one question that matters: is any less possible?
     while method == "auto" and found.bound * SLACK < found.value and not budget.repeatable:
         decision = settle(space_at(found.value / SLACK**2), budget, found.placement, effort=9)
@@ -104,13 +104,7 @@ def least_radius(
 
 
 def least_delay(
-    delays: Delays,
-    anywhere: Space,
-    goal: str,
-    start: Nodes,
-    budget: Budget,
-    method: str = "auto",
-    solver: Any = None,
+    delays: Delays, anywhere: Space, goal: str, start: Nodes, budget: Budget, method: str = "auto"
 ) -> Least:
     """Minimise over the placements of a space that meet the bounds, from one that does."""
     space, objective, bound = delays.restrict(anywhere), DelayObjective(delays, goal), 0.0
@@ -124,14 +118,14 @@ def least_delay(
         return Least(best.nodes, np.inf if proven else bound)
 
     if goal == "max-sc" and method != "genetic":
-        start, radius, bound = least_radius(delays, anywhere, start, budget, method, solver)
+        start, radius, bound = least_radius(delays, anywhere, start, budget, method)
         tight = delays.restrict(anywhere, max_sc=radius)
         shorter = DelayObjective(delays, "avg-sc").improve(tight, start, budget.generator(), budget)
         return Least(shorter.nodes, bound)
     if method == "ilp":
         from fastplace.delays.ilp import least_average
 
-        return Least(*least_average(delays, space, goal, start, budget, solver))
+        return Least(*least_average(delays, space, goal, start, budget))
     if method != "auto":
         return search(method, start, budget)
     best, proven = exhaust(space, objective, start, len(delays.matrix) + space.size**2, budget)

@@ -1,7 +1,6 @@
 """Proofs that no placement is better: by listing those that nothing rules out, or by ILP."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -74,14 +73,13 @@ def _solve(
     column: int,
     met: list[Nodes],
     budget: Budget,
-    solver: Any,
     step: float = _PAST_TIES,
 ) -> bool | None:
     """Consider a placement that the ILP takes for better. Return whether it has one, if known."""
     from fastplace.search.siting import SitingModel
 
     further = better_at(aims, column)
-    model = SitingModel("plan", aims.restrict(space, further), budget, solver)
+    model = SitingModel("plan", aims.restrict(space, further), budget)
     model.minimise(0)
     for criterion in aims.criteria:
         limit = min(aims.limits.get(criterion, np.inf), further.get(criterion, np.inf))
@@ -98,13 +96,13 @@ def _solve(
         return False
     if not outcome.solved:  # a solver can fail where the step leaves a tie right at its tolerance
         may_retry = step > 0 and not budget.expired
-        return _solve(aims, space, column, met, budget, solver, 0.0) if may_retry else None
+        return _solve(aims, space, column, met, budget, 0.0) if may_retry else None
     met.append(model.placement())
     aims.consider(met[-1], budget)
     return True
 
 
-def by_ilp(aims: Aims, spaces: Sequence[Space], budget: Budget, solver: Any) -> int:
+def by_ilp(aims: Aims, spaces: Sequence[Space], budget: Budget) -> int:
     """Return how many columns of keys are proven best."""
     met: dict[int, list[Nodes]] = {space.size: [] for space in spaces}
     for column in range(aims.width):
@@ -112,7 +110,7 @@ def by_ilp(aims: Aims, spaces: Sequence[Space], budget: Budget, solver: Any) -> 
             found: bool | None = True
             try:
                 while found and not _is_settled(aims, column):
-                    found = _solve(aims, space, column, met[space.size], budget, solver)
+                    found = _solve(aims, space, column, met[space.size], budget)
             except OutOfTime:
                 found = None
             if found is None:

@@ -4,7 +4,6 @@ import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -34,14 +33,11 @@ _VISIT = 12  # rounds at one size
 class PlanSearch:
     """`spaces` has one for each size. `proven` counts the columns of keys that are proven best."""
 
-    def __init__(
-        self, aims: Aims, spaces: Sequence[Space], start: Nodes, budget: Budget, solver: Any = None
-    ) -> None:
+    def __init__(self, aims: Aims, spaces: Sequence[Space], start: Nodes, budget: Budget) -> None:
         self.aims = aims
         self.proven = 0
         self._spaces = list(spaces)
         self._start = start
-        self._solver = solver
         self._generator = budget.generator()
         nodes = len(spaces[0].candidate)
         self._neighbours = int(np.clip(_WORK // nodes, 2, 1024))
@@ -187,7 +183,7 @@ class PlanSearch:
         second, limits = aims.goals[1], dict(aims.limits)
         while True:
             step = Aims(aims.goals, limits, budget.aside(), tie_break=aims.columns[-1])
-            if by_ilp(step, self._spaces, budget.aside(), self._solver) < step.width:
+            if by_ilp(step, self._spaces, budget.aside()) < step.width:
                 return
             if step.best is None:
                 self.proven = aims.width
@@ -199,7 +195,7 @@ class PlanSearch:
         if method == "ilp" and self.aims.is_front:
             self._front_by_ilp(budget)
         elif method == "ilp":
-            self.proven = max(self.proven, by_ilp(self.aims, self._spaces, budget, self._solver))
+            self.proven = max(self.proven, by_ilp(self.aims, self._spaces, budget))
         else:
             most = budget.steps(1) / 2**21 if budget.repeatable and method == "auto" else np.inf
             self.proven = max(self.proven, by_listing(self.aims, self._spaces, budget, most))

@@ -1,7 +1,6 @@
-"""The time, iterations, randomness and threads that one solve may use."""
+"""The time, iterations, randomness, threads and ILP solver that one solve may use."""
 
 import contextvars
-import copy
 import itertools
 import math
 import os
@@ -125,6 +124,7 @@ class Budget:
         threads: int | None = None,
         progress: Callable[[Progress], None] | None = None,
         sense: int = 1,
+        solver: Any = None,
         **rules: Any,
     ) -> None:
         """`sense` is 1 if a larger value is better, and -1 if a smaller one is."""
@@ -133,21 +133,22 @@ class Budget:
         self.iterations = None if iterations is None else whole("iterations", iterations, 1)
         self.seed = whole("seed", seed, 0)
         self.threads = core_count() if threads is None else whole("threads", threads, 1, 1024)
+        self.solver = solver
         self._progress = progress
         self._shared = _Shared(now(), np.random.default_rng(self.seed))
-        self._open(self._shared.started + self.time_limit)
+        self._end_at(self._shared.started + self.time_limit)
 
-    def _open(self, deadline: float) -> None:
+    def _end_at(self, deadline: float) -> "Budget":
         self._deadline = deadline
-        self.stop = np.zeros(1, np.uint8)
+        self.stop = np.array([self.expired], np.uint8)
         with self._shared.lock:
             self._shared.budgets.add(self)
-        self.stop[0] = self.expired
+        return self
 
-    def _until(self, deadline: float, *, halts: bool = True) -> "Budget":
-        part = copy.copy(self)
-        part._halts = halts and self._halts
-        part._open(deadline)
+    def _but(self, **changes: Any) -> "Budget":
+        """A copy with the same `stop`, which is watched for as long as this budget lives."""
+        part = object.__new__(Budget)
+        vars(part).update(vars(self), _whole=self, **changes)
         return part
 
     @property
@@ -204,41 +205,31 @@ class Budget:
     def share(self, fraction: float) -> "Budget":
         """Return a budget that ends after this fraction of the time left."""
         if self.repeatable or fraction >= 1:
-            return self._until(self._deadline)
-        return self._until(now() + fraction * min(self.remaining, 3600))
+            return self._but()
+        return self._but()._end_at(now() + fraction * min(self.remaining, 3600))
 
     def during(self, phase: Phase) -> "Budget":
-        part = self.share(phase.share)
-        part.phase = phase.name
-        return part
+        return self.share(phase.share)._but(phase=phase.name)
 
     def grace(self, seconds: float) -> "Budget":
         """Return a budget for a last step, with at least this long even when the search is over."""
-        return self._until(max(self._deadline, now() + seconds), halts=False)
+        return self._but(_halts=False)._end_at(max(self._deadline, now() + seconds))
 
     def briefly(self, rounds: int | None) -> "Budget":
         """Return this budget with its own limit on rounds."""
-        brief = self._until(self._deadline)
-        brief._rounds = rounds
-        return brief
+        return self._but(_rounds=rounds)
 
     def aside(self, rounds: int | None = None) -> "Budget":
         """The same for a side problem, which reports nothing."""
-        side = self.briefly(rounds)
-        side._muted = True
-        return side
+        return self._but(_rounds=rounds, _muted=True)
 
     def scaled(self, factor: float) -> "Budget":
         """Return this budget for a search whose values are reported times a factor."""
-        part = self._until(self._deadline)
-        part._scale *= factor
-        return part
+        return self._but(_scale=self._scale * factor)
 
     def unbounded(self) -> "Budget":
         """Return this budget for a search of some placements only, whose bounds say nothing."""
-        part = self._until(self._deadline)
-        part._has_bounds = False
-        return part
+        return self._but(_has_bounds=False)
 
     def rounds(self) -> Iterator[int]:
         """Count the rounds of a search until the time or the iterations run out."""

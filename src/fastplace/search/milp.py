@@ -42,10 +42,10 @@ class Model:
     Building raises OutOfTime when the budget ends first.
     """
 
-    def __init__(self, name: str, budget: Budget, solver: Any = None) -> None:
-        solvers.require_solver(solver)
+    def __init__(self, name: str, budget: Budget) -> None:
+        solvers.require_solver(budget.solver)
         self._problem = pulp.LpProblem(name, pulp.LpMinimize)
-        self._budget, self._solver = budget, solver
+        self._budget = budget
         self._count, self._constraints, self._binaries = 0, list[Any](), set[str]()
         self._contradiction = False
         self._values: dict[str, float] = {}
@@ -119,7 +119,7 @@ class Model:
         if not self._has_time():
             return Outcome(False, False, -math.inf)
         values = {variable.name: float(value) for variable, value in start}
-        solver = self._solver or solvers.default_solver(self._budget, node_limit, tuning)
+        solver = self._budget.solver or solvers.default_solver(self._budget, node_limit, tuning)
         answer = solvers.run(self._problem, solver, values, self._budget)
         solved = answer.values is not None and self._accept(answer.values)
         return Outcome(solved, answer.finished and (solved or answer.values is None), answer.bound)

@@ -17,8 +17,8 @@ _TIE_SLACK = 1e-4
 class SitingModel(Model):
     """A model with one binary for each node, constrained to the placements of a space."""
 
-    def __init__(self, name: str, space: Space, budget: Budget, solver: Any = None) -> None:
-        super().__init__(name, budget, solver)
+    def __init__(self, name: str, space: Space, budget: Budget) -> None:
+        super().__init__(name, budget)
         self.space, size = space, len(space.candidate)
         fixed = set(space.fixed.tolist())
         self.sited = [

@@ -71,7 +71,7 @@ def _solve(job: Job[AttackResult], problem: Interdiction, start: Start) -> Attac
     failures = problem.failures
     failures.warn_if_disconnected()
     attack, value, bound = worst_attack(
-        problem, job.budget, job.method, job.solver, problem.start_from(attack_of(start))
+        problem, job.budget, job.method, problem.start_from(attack_of(start))
     )
     reply = problem.reply(attack)
     solution, remark = outcome_fields(failures, reply, attack), remark_on(failures, reply, attack)

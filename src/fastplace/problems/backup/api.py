@@ -132,7 +132,7 @@ def _primaries(job: Job[BackupResult], sited: list[Space] | Nodes, wanted: Nodes
         delays = job.any_delays("max_sc")
         job.settle(controllers=[space.size for space in sited])
         phase = job.budget.during(_PHASES.primaries)
-        return choose_primaries(delays, sited, wanted, phase, job.method, job.solver)
+        return choose_primaries(delays, sited, wanted, phase, job.method)
     job.settle(at=job.names(sited))
     if job.is_bounded:
         _require_bounds(job.any_delays(), sited)
@@ -181,7 +181,7 @@ def _solve(
                 quorum: BackupSearch(sized, found.placements if choose else found.placements[:1])
             }
         search = searches[quorum]
-        best, bound = search.solve(extra, best, phase, job.method, job.solver)
+        best, bound = search.solve(extra, best, phase, job.method)
         value = search.value(best)
         proven = settled and search.reaches(value, bound)
         entry = {"controllers": job.names(best[:count]), "backups": job.names(best[count:])}

@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
@@ -15,12 +14,7 @@ from fastplace.search.space import Space
 
 
 def best_backups(
-    listed: AttackList,
-    primaries: list[Nodes],
-    space: Space,
-    start: Nodes,
-    budget: Budget,
-    solver: Any,
+    listed: AttackList, primaries: list[Nodes], space: Space, start: Nodes, budget: Budget
 ) -> tuple[Nodes | None, float]:
     """Return primaries followed by backups, and a bound on better ones: -inf if there are none."""
     chosen: dict[bytes, Nodes] = {}  # the primaries within each placement met
@@ -34,7 +28,7 @@ def best_backups(
         return min(values), [listed.attacks[values.index(min(values))]]
 
     try:
-        model = PlacementModel(listed.failures, space, budget, solver, listed.precision)
+        model = PlacementModel(listed.failures, space, budget, listed.precision)
         taken, holders = [model.binary("taken") for _ in primaries], defaultdict(list)
         model.require("one_primary_placement", total(taken) == 1)
         for choice, placement in zip(taken, primaries, strict=True):

@@ -1,7 +1,7 @@
 """The first phase: the fewest primaries that reach the least worst delay to controller."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class Primaries(NamedTuple):
 
 
 def _least_radius(
-    delays: Delays, spaces: list[Space], wanted: Nodes, budget: Budget, method: str, solver: Any
+    delays: Delays, spaces: list[Space], wanted: Nodes, budget: Budget, method: str
 ) -> tuple[Nodes, float, bool]:
     """A larger placement replaces a smaller one only if it is strictly better."""
     best, radius, proven = NO_NODES, delays.max_sc * SLACK**2, True
@@ -35,10 +35,10 @@ def _least_radius(
             break
         phase = budget.share(min(2 / (len(spaces) - index), 1.0)).aside()
         tighter = delays.restrict(space, max_sc=radius / SLACK**2)
-        start, settled = decider(method, phase, solver)(tighter, best if len(best) else wanted)
+        start, settled = decider(method, phase)(tighter, best if len(best) else wanted)
         proven &= settled
         if start is not None:
-            best, radius, bound = least_radius(delays, space, start, phase, method, solver)
+            best, radius, bound = least_radius(delays, space, start, phase, method)
             proven &= bound * SLACK >= radius
     if len(best) == 0:
         raise no_placement(delays, spaces[-1], budget) if proven else OutOfTime
@@ -60,14 +60,14 @@ def _list_by_search(delays: Delays, space: Space, start: Nodes, budget: Budget) 
 
 
 def _list_by_ilp(
-    delays: Delays, space: Space, start: Nodes, radius: float, budget: Budget, solver: Any
+    delays: Delays, space: Space, start: Nodes, radius: float, budget: Budget
 ) -> Primaries:
     from fastplace.delays.ilp import DelayModel
 
     found: list[Nodes] = []
     complete = False
     try:
-        model = DelayModel(delays, space, budget, solver)
+        model = DelayModel(delays, space, budget)
         model.minimise(model.total_sc(radius))
         while (outcome := model.solve()).solved and outcome.proven and len(found) < _KEPT:
             found.append(model.placement())
@@ -79,22 +79,17 @@ def _list_by_ilp(
 
 
 def choose_primaries(
-    delays: Delays | LargeDelays,
-    spaces: list[Space],
-    wanted: Nodes,
-    budget: Budget,
-    method: str,
-    solver: Any,
+    delays: Delays | LargeDelays, spaces: list[Space], wanted: Nodes, budget: Budget, method: str
 ) -> Primaries:
     """Choose among spaces of rising size. Without a matrix, take the largest."""
     if isinstance(delays, LargeDelays):
         best = delays.least_radius(spaces[-1], wanted, budget.aside()).placement
         return Primaries(best[None], 1, False, False)
     method = method if method == "ilp" else "auto"
-    best, radius, proven = _least_radius(delays, spaces, wanted, budget.share(0.6), method, solver)
+    best, radius, proven = _least_radius(delays, spaces, wanted, budget.share(0.6), method)
     space = delays.restrict(replace(spaces[0], size=len(best)), max_sc=radius)
     if method == "ilp":
-        found = _list_by_ilp(delays, space, best, radius, budget, solver)
+        found = _list_by_ilp(delays, space, best, radius, budget)
     else:
         found = _list_by_search(delays, space, best, budget)
     return found if proven else found._replace(first_proven=False, all_proven=False)

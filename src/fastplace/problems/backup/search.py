@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
@@ -83,15 +82,13 @@ class BackupSearch:
         useful[spare[: max(count - useful.sum(), 0)]] = True
         return Space.of(self._size + count, useful, primaries)
 
-    def solve(
-        self, count: int, hint: Nodes, budget: Budget, method: str, solver: Any
-    ) -> tuple[Nodes, float]:
+    def solve(self, count: int, hint: Nodes, budget: Budget, method: str) -> tuple[Nodes, float]:
         """Return the best solution found with this many backups, and an upper bound."""
         generator, objective = budget.generator(), self.objective
         space = self._space(hint[: self._size], count)
         best = objective.score(space.complete(hint, generator))
         if method == "ilp":
-            return self._by_ilp(best, count, budget, solver)
+            return self._by_ilp(best, count, budget)
         for primaries in self._primaries:
             if budget.expired or self.reaches(self._value_of(best), self.ceiling):
                 break
@@ -110,7 +107,7 @@ class BackupSearch:
             return self._exhaustively(best, count, budget)
         bound = self.ceiling
         if method == "auto" and not budget.repeatable:
-            nodes, bound = self._by_ilp(best, count, budget.share(0.6), None)
+            nodes, bound = self._by_ilp(best, count, budget.share(0.6))
             best = objective.score(nodes)
         space = self._space(best.nodes[: self._size], count)
         start = space.complete(best.nodes, generator)
@@ -131,15 +128,13 @@ class BackupSearch:
                 return best.nodes, self.ceiling
         return best.nodes, self._value_of(best)
 
-    def _by_ilp(self, best: Scored, count: int, budget: Budget, solver: Any) -> tuple[Nodes, float]:
+    def _by_ilp(self, best: Scored, count: int, budget: Budget) -> tuple[Nodes, float]:
         from fastplace.problems.backup.ilp import best_backups
 
         allowed = self._candidate.copy()
         allowed[self._primaries] = True  # given primaries need not be on candidates
         space = Space.of(self._size + count, allowed)
-        found, bound = best_backups(
-            self._threat, self._primaries, space, best.nodes, budget, solver
-        )
+        found, bound = best_backups(self._threat, self._primaries, space, best.nodes, budget)
         nodes = (
             found if found is not None and self.value(found) > self._value_of(best) else best.nodes
         )

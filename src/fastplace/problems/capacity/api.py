@@ -110,7 +110,7 @@ def _best_assignment(
 
         warm = best.assignment.site.reshape(-1, levels) if best.cost < np.inf else None
         chosen, proven = ilp.solve(
-            facilities, warm, budget if method == "ilp" else budget.during(_PHASES.ilp), job.solver
+            facilities, warm, budget if method == "ilp" else budget.during(_PHASES.ilp)
         )
         bound = max(bound, proven)
         if chosen is not None:

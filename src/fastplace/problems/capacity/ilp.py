@@ -22,11 +22,11 @@ def _share(load: float, capacity: float) -> float:
 
 
 def solve(
-    facilities: "Facilities", start: Nodes | None, budget: Budget, solver: Any
+    facilities: "Facilities", start: Nodes | None, budget: Budget
 ) -> tuple[Array | None, float]:
     """Return each node's sites by level, and a bound that is infinite once nothing is better."""
     try:
-        return _solve(facilities, start, Model("capacity", budget, solver))
+        return _solve(facilities, start, Model("capacity", budget))
     except OutOfTime:
         return None, 0.0
 

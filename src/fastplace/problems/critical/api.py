@@ -70,7 +70,7 @@ def _by_centrality(job: Job[CriticalResult], problem: Interdiction, by: str) -> 
 def _rank(job: Job[CriticalResult], problem: Interdiction, start: Start) -> CriticalResult:
     top = job.asked.top
     first = problem.start_from(attack_of(start))
-    ranked, proven = best_attacks(problem, top, job.budget, job.method, job.solver, first)
+    ranked, proven = best_attacks(problem, top, job.budget, job.method, first)
     failures = problem.failures
     rows = [
         {"nodes": failures.describe(each.attack), "value": number(each.value)}

@@ -57,7 +57,7 @@ def _solve(job: Job[DelayResult], space: Space, wanted: Nodes) -> DelayResult:
         return _without_matrix(job, space, wanted)
     delays = job.delays("max_cc" if goal == "avg-cc" else "max_sc")
     first = first_placement(delays, space, job.budget, wanted)
-    placement, bound = least_delay(delays, space, goal, first, job.budget, job.method, job.solver)
+    placement, bound = least_delay(delays, space, goal, first, job.budget, job.method)
     return _answer(job, placement, bound, delays.describe(placement))
 
 

@@ -41,7 +41,7 @@ class Placements(Iterator[list[Name]]):
         delays = self._delays = job.delays()
         space = delays.restrict(self._space)
         needs_paths = not (job.asked.delay_only or job.network.direct)  # nothing is relayed
-        lister = Lister(delays, space, needs_paths, job.budget, job.solver)
+        lister = Lister(delays, space, needs_paths, job.budget)
         batches = {
             "auto": lister.automatic(job.asked.patience),
             "exhaustive": lister.exhaustive(),

@@ -21,10 +21,8 @@ class ListingModel(SitingModel):
     The path property is added as it is broken, which solves far faster than the paper's flows.
     """
 
-    def __init__(
-        self, delays: Delays, space: Space, needs_paths: bool, budget: Budget, solver: Any
-    ) -> None:
-        super().__init__("listing", space, budget, solver)
+    def __init__(self, delays: Delays, space: Space, needs_paths: bool, budget: Budget) -> None:
+        super().__init__("listing", space, budget)
         self._needs_paths, self.complete = needs_paths, False
         self._graph: Any = nx.Graph(delays.network.ends.tolist())
         self._graph.add_nodes_from(range(len(self.sited)))

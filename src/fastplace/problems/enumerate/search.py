@@ -26,11 +26,9 @@ _MAX_WALKED = 2**25  # bounds the memory of the walk's set at 512 MB
 class Lister:
     """Each method yields batches of distinct placements, and sets `complete` if none is left."""
 
-    def __init__(
-        self, delays: Delays, space: Space, needs_paths: bool, budget: Budget, solver: Any
-    ) -> None:
+    def __init__(self, delays: Delays, space: Space, needs_paths: bool, budget: Budget) -> None:
         self._delays, self._space, self._needs_paths = delays, space, needs_paths
-        self._budget, self._solver = budget, solver
+        self._budget = budget
         self._arena = FailureModel(replace(delays.network, direct=False)).arena  # with no hub
         self.complete = False
 
@@ -58,9 +56,7 @@ class Lister:
     def _model(self) -> Any:
         from fastplace.problems.enumerate.ilp import ListingModel
 
-        return ListingModel(
-            self._delays, self._space, self._needs_paths, self._budget, self._solver
-        )
+        return ListingModel(self._delays, self._space, self._needs_paths, self._budget)
 
     def ilp(self) -> Iterator[Nodes]:
         try:

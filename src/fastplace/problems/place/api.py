@@ -169,7 +169,7 @@ def _solve(
     if delays is None:
         model.warn_if_disconnected()
     adversary = adversary_of(smallest, asked.attack_size, known, job.budget)
-    sizing = Sizing(model, adversary, delays, wanted, job.method, job.solver)
+    sizing = Sizing(model, adversary, delays, wanted, job.method)
     fewest = True
     if asked.survive is not None:
         phase = job.budget.during(_PHASES.sizing)

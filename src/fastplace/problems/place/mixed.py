@@ -20,7 +20,7 @@ def solve_game(
         failures.warn_if_disconnected()
     anywhere = placements_of(job.network, job.asked.controllers)
     space, first = opening(anywhere, failures, delays, wanted, job.budget)
-    game = Game(failures, space, job.asked.attack_size, attacks, first, job.method, job.solver)
+    game = Game(failures, space, job.asked.attack_size, attacks, first, job.method)
     game.solve(job.budget if space.is_whole else job.budget.unbounded())
     placements, odds, value = game.defence
     attacks, attack_odds, bound = game.offence

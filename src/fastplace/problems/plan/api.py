@@ -239,7 +239,7 @@ def _solve(job: Job[PlanResult], wishes: Wishes, spaces: list[Space], wanted: No
     job.blank["today"] = values_of(today) if has_today else None
     tie_break = setting.criterion("moves") if has_today else None
     aims = Aims(wishes.goals, wishes.limits, budget, tie_break=tie_break, front=job.asked.front)
-    planner = PlanSearch(aims, spaces, wanted if len(wanted) else setting.today, budget, job.solver)
+    planner = PlanSearch(aims, spaces, wanted if len(wanted) else setting.today, budget)
     planner.run(job.method, budget)
     if not aims.answers():
         raise (

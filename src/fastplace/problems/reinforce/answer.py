@@ -183,9 +183,7 @@ def solve(
     if space.free_slots:  # the best that can be done with nothing bought
         adversary = FullAdversary(failures.sized(space.size), size, [], budget)
         first = max_min_placement(space, adversary, first, budget.during(_PHASES.placement).aside())
-    search = Reinforcement(
-        failures, catalogue, size, demands, job.method, job.solver, Purchase(first), budget
-    )
+    search = Reinforcement(failures, catalogue, size, demands, job.method, Purchase(first), budget)
     before = search.assess(search.last, -1.0, budget)
     front, whole = _front(job, search, budget)
     *_, shown = [row.pop("plan") for row in front]

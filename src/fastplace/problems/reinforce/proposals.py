@@ -145,13 +145,11 @@ class Proposer(Objective):
                 return Proposal(None if short else chosen, 0.0)
         return Proposal(None, 0.0)
 
-    def _model(
-        self, used: Integers, unit: float, budget: Budget, solver: Any
-    ) -> tuple[Any, dict[int, Any]]:
+    def _model(self, used: Integers, unit: float, budget: Budget) -> tuple[Any, dict[int, Any]]:
         from fastplace.search.milp import Model, total, weighted
 
         problem, catalogue, rows = self._problem, self._catalogue, self._problem.rows
-        model = Model("reinforcement", budget, solver)
+        model = Model("reinforcement", budget)
         taken = {column: model.binary("taken") for column in used.tolist()}
         for row, demand in enumerate(problem.demand.tolist()):
             span = slice(rows.start[row], rows.start[row + 1])
@@ -181,7 +179,7 @@ class Proposer(Objective):
         model.require("within_budget", cost <= min(self._money, problem.cost[used].sum()) / unit)
         return model, taken
 
-    def by_ilp(self, budget: Budget, solver: Any, *, cheapest: bool) -> Proposal:
+    def by_ilp(self, budget: Budget, *, cheapest: bool) -> Proposal:
         from fastplace.search.milp import weighted
 
         problem = self._problem
@@ -196,7 +194,7 @@ class Proposer(Objective):
         if not cheapest:  # any plan would do, but with a price on nodes HiGHS refutes far sooner
             prices = (prices + problem.sites) * self._guides
         try:
-            model, taken = self._model(used, unit, budget, solver)
+            model, taken = self._model(used, unit, budget)
             model.minimise(weighted((each, prices[c]) for c, each in taken.items() if prices[c]))
             outcome = model.solve(tuning=None if cheapest else ANY_SOLUTION)
         except OutOfTime:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,7 +54,6 @@ class Reinforcement:
         attack_size: int,
         demands: Demands | None,
         method: str,
-        solver: Any,
         first: Purchase,
         budget: Budget,
     ) -> None:
@@ -66,7 +65,6 @@ class Reinforcement:
         self.last = first
         self.plans: list[Assessed] = []  # those that meet the demands, and were attacked to the end
         self._demands = demands
-        self._solver = solver
         self._separation = Separation(catalogue, failures, attack_size)
         self._rows: list[Requirement] = []
         self._sides = list(demands.known_rows()) if demands else []
@@ -82,7 +80,7 @@ class Reinforcement:
         size = min(self.attack_size, len(failures.targets))
         if self.method == "ilp":
             problem = Interdiction.against(failures, [placement], size)
-            return Challenge(worst_attack(problem, budget.aside(), "ilp", self._solver), [])
+            return Challenge(worst_attack(problem, budget.aside(), "ilp"), [])
         adversary = FullAdversary(failures, size, [], budget)
         found = adversary.challenge(placement, threshold, min(threshold, 0.0), budget)
         worst = found.worst
@@ -195,7 +193,7 @@ class Reinforcement:
             if plan or self.method != "auto":
                 return plan, 0.0
         phase = budget if self.method == "ilp" else budget.during(_PHASES.ilp)
-        proposal = proposer.by_ilp(phase, self._solver, cheapest=cheapest)
+        proposal = proposer.by_ilp(phase, cheapest=cheapest)
         return plan_of(proposal), proposal.least_cost
 
     def probe(

@@ -68,19 +68,18 @@ def _by_ilp(
     space: Space,
     known: UpgradeSolution | None,
     budget: Budget,
-    solver: Any,
     method: str = "auto",
 ) -> tuple[UpgradeSolution | None, float]:
     from fastplace.problems.upgrade import ilp
 
     if method == "auto" and known is None:
-        return ilp.any_plan(instance, space, budget, solver)
-    found, bound = ilp.solve(instance, space, known, budget, solver, method)
+        return ilp.any_plan(instance, space, budget)
+    found, bound = ilp.solve(instance, space, known, budget, method)
     return min(filter(None, (known, found)), key=lambda each: each.cost, default=None), bound
 
 
 def _automatically(
-    annealer: search.Annealer, partial: search.PartialPlan, budget: Budget, solver: Any
+    annealer: search.Annealer, partial: search.PartialPlan, budget: Budget
 ) -> tuple[UpgradeSolution | None, float]:
     """Search until it keeps finding the same cost. Only then is the ILP a better use of time."""
     instance, bound = annealer.instance, 0.0
@@ -91,11 +90,7 @@ def _automatically(
         )
         if partial.key > (0, 0.0):
             best, bound = _by_ilp(
-                instance,
-                annealer.space,
-                annealer.solution(partial),
-                budget.during(_PHASES.ilp),
-                solver,
+                instance, annealer.space, annealer.solution(partial), budget.during(_PHASES.ilp)
             )
             if bound == math.inf:
                 return best, bound
@@ -111,7 +106,7 @@ def _best_plan(
     start: Start,
     budget: Budget,
 ) -> tuple[UpgradeSolution, float]:
-    method, solver = job.method, job.solver
+    method = job.method
     network = job.network
     space, first = usable_placements(instance, anywhere, needs, job.nodes(start), budget)
     if space.size == network.node_count:
@@ -123,10 +118,10 @@ def _best_plan(
         )
     if partial is None or method not in _SEARCHES:
         best, bound = _by_ilp(
-            instance, space, annealer.solution(partial) if partial else None, budget, solver, method
+            instance, space, annealer.solution(partial) if partial else None, budget, method
         )
     elif method == "auto":
-        best, bound = _automatically(annealer, partial, budget, solver)
+        best, bound = _automatically(annealer, partial, budget)
     else:
         improve = search.by_genetic if method == "genetic" else search.by_annealing
         best, bound = annealer.solution(improve(annealer, partial, 0.0, budget)), 0.0

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -29,9 +29,9 @@ class UpgradeModel(SitingModel):
     """A route takes each of its arcs at the level of that arc's link."""
 
     def __init__(
-        self, instance: Instance, space: Space, levels: Sequence[int], budget: Budget, solver: Any
+        self, instance: Instance, space: Space, levels: Sequence[int], budget: Budget
     ) -> None:
-        super().__init__("upgrade", space, budget, solver)
+        super().__init__("upgrade", space, budget)
         self.instance, self._levels, self._graph = instance, levels, instance.graph
         self.raised = [
             {level: self.binary("raised") for level in levels[1:]} for _ in instance.price
@@ -190,10 +190,10 @@ class DisaggregatedModel(UpgradeModel):
         return total(burden)
 
 
-def any_plan(instance: Instance, space: Space, budget: Budget, solver: Any) -> BoundedSolution:
+def any_plan(instance: Instance, space: Space, budget: Budget) -> BoundedSolution:
     """Find a plan or prove that there is none. Raising links to the top never breaks a plan."""
     try:
-        model = UpgradeModel(instance, space, [0, instance.price.shape[1] - 1], budget, solver)
+        model = UpgradeModel(instance, space, [0, instance.price.shape[1] - 1], budget)
     except OutOfTime:
         return BoundedSolution(None, 0.0)
     model.minimise(0)
@@ -206,7 +206,6 @@ def solve(
     space: Space,
     start: UpgradeSolution | None,
     budget: Budget,
-    solver: Any,
     method: str = "ilp",
 ) -> BoundedSolution:
     levels = range(instance.price.shape[1])
@@ -214,13 +213,13 @@ def solve(
     first = BoundedSolution(None, 0.0)
     try:
         if method != "two-step":
-            return model(instance, space, levels, budget, solver).best_plan(start)
+            return model(instance, space, levels, budget).best_plan(start)
         # Choose the sites with links either as they are or at the top level, then fit the levels.
-        first = model(instance, space, [0, levels[-1]], budget.share(0.7), solver).best_plan(None)
+        first = model(instance, space, [0, levels[-1]], budget.share(0.7)).best_plan(None)
         if first.solution is None:
             return first if first.bound == math.inf else BoundedSolution(None, 0.0)
         sited = replace(space, fixed=first.solution.placement)
-        second = model(instance, sited, levels, budget, solver).best_plan(first.solution)
+        second = model(instance, sited, levels, budget).best_plan(first.solution)
         return BoundedSolution(second.solution or first.solution, 0.0)
     except OutOfTime:
         return BoundedSolution(first.solution, 0.0)
