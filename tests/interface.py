@@ -7,8 +7,7 @@ import json
 import re
 
 import fastplace as fp
-from fastplace import io as reading
-from fastplace import kernels
+from fastplace import io as reading, kernels
 from fastplace.cli import run
 
 

@@ -3,62 +3,65 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fastplace.errors import InputError, InputWarning
 from fastplace.problems.registry import PROBLEMS
 
 if TYPE_CHECKING:
-    from fastplace.evaluator import Evaluator
-    from fastplace.io import read
-    from fastplace.io.topohub import networks
-    from fastplace.metrics.own import Metric
-    from fastplace.network import Link, Network
-    from fastplace.problems.attack.api import attack
-    from fastplace.problems.attack.result import AttackResult
-    from fastplace.problems.availability.api import availability
-    from fastplace.problems.availability.result import AvailabilityResult
-    from fastplace.problems.backup.api import backup
-    from fastplace.problems.backup.result import BackupResult
-    from fastplace.problems.capacity.api import capacity
-    from fastplace.problems.capacity.result import CapacityResult
-    from fastplace.problems.critical.api import critical
-    from fastplace.problems.critical.result import CriticalResult
-    from fastplace.problems.delay.api import delay
-    from fastplace.problems.delay.result import DelayResult
-    from fastplace.problems.enumerate.api import enumerate, iter_placements
-    from fastplace.problems.enumerate.result import EnumerateResult
-    from fastplace.problems.evaluate.api import evaluate
-    from fastplace.problems.evaluate.result import EvaluateResult
-    from fastplace.problems.info.api import info
-    from fastplace.problems.info.result import InfoResult
-    from fastplace.problems.pareto.api import pareto
-    from fastplace.problems.pareto.result import ParetoResult
-    from fastplace.problems.place.api import place
-    from fastplace.problems.place.result import PlaceResult
-    from fastplace.problems.plan.api import plan
-    from fastplace.problems.plan.result import PlanResult
-    from fastplace.problems.reinforce.api import reinforce
-    from fastplace.problems.reinforce.result import ReinforceResult
-    from fastplace.problems.robust.api import robust
-    from fastplace.problems.robust.result import RobustResult
-    from fastplace.problems.upgrade.api import upgrade
-    from fastplace.problems.upgrade.result import UpgradeResult
-    from fastplace.result import Result, Status
-    from fastplace.search.stopping import Progress
-    from fastplace.study.spread import spread
-    from fastplace.study.sweep import sweep
-    from fastplace.subsets.api import OptimizeResult, optimize
-    from fastplace.validation import Validation, load, validate
+    from fastplace.errors import InputError as InputError, InputWarning as InputWarning
+    from fastplace.evaluator import Evaluator as Evaluator
+    from fastplace.io import read as read
+    from fastplace.io.topohub import networks as networks
+    from fastplace.metrics.own import Metric as Metric
+    from fastplace.network import Link as Link, Network as Network
+    from fastplace.problems.attack.api import attack as attack
+    from fastplace.problems.attack.result import AttackResult as AttackResult
+    from fastplace.problems.availability.api import availability as availability
+    from fastplace.problems.availability.result import AvailabilityResult as AvailabilityResult
+    from fastplace.problems.backup.api import backup as backup
+    from fastplace.problems.backup.result import BackupResult as BackupResult
+    from fastplace.problems.capacity.api import capacity as capacity
+    from fastplace.problems.capacity.result import CapacityResult as CapacityResult
+    from fastplace.problems.critical.api import critical as critical
+    from fastplace.problems.critical.result import CriticalResult as CriticalResult
+    from fastplace.problems.delay.api import delay as delay
+    from fastplace.problems.delay.result import DelayResult as DelayResult
+    from fastplace.problems.enumerate.api import (
+        enumerate as enumerate,
+        iter_placements as iter_placements,
+    )
+    from fastplace.problems.enumerate.result import EnumerateResult as EnumerateResult
+    from fastplace.problems.evaluate.api import evaluate as evaluate
+    from fastplace.problems.evaluate.result import EvaluateResult as EvaluateResult
+    from fastplace.problems.info.api import info as info
+    from fastplace.problems.info.result import InfoResult as InfoResult
+    from fastplace.problems.pareto.api import pareto as pareto
+    from fastplace.problems.pareto.result import ParetoResult as ParetoResult
+    from fastplace.problems.place.api import place as place
+    from fastplace.problems.place.result import PlaceResult as PlaceResult
+    from fastplace.problems.plan.api import plan as plan
+    from fastplace.problems.plan.result import PlanResult as PlanResult
+    from fastplace.problems.reinforce.api import reinforce as reinforce
+    from fastplace.problems.reinforce.result import ReinforceResult as ReinforceResult
+    from fastplace.problems.robust.api import robust as robust
+    from fastplace.problems.robust.result import RobustResult as RobustResult
+    from fastplace.problems.upgrade.api import upgrade as upgrade
+    from fastplace.problems.upgrade.result import UpgradeResult as UpgradeResult
+    from fastplace.result import Result as Result, Status as Status
+    from fastplace.search.stopping import Progress as Progress
+    from fastplace.study.spread import spread as spread
+    from fastplace.study.sweep import sweep as sweep
+    from fastplace.subsets.api import OptimizeResult as OptimizeResult, optimize as optimize
+    from fastplace.validation import Validation as Validation, load as load, validate as validate
 
 __version__ = "0.1.0"
 
 # Each name is imported when first used, so that a command loads only its own solver.
-_HOMES = {
+_EXPORTS = {
+    "errors": ["InputError", "InputWarning"],
     "evaluator": ["Evaluator"],
     "io": ["read"],
     "io.topohub": ["networks"],
     "metrics.own": ["Metric"],
     "network": ["Link", "Network"],
-    "problems.enumerate.api": ["iter_placements"],
     "result": ["Result", "Status"],
     "search.stopping": ["Progress"],
     "study.spread": ["spread"],
@@ -66,74 +69,19 @@ _HOMES = {
     "subsets.api": ["OptimizeResult", "optimize"],
     "validation": ["Validation", "load", "validate"],
 }
+_HOMES = {name: home for home, names in _EXPORTS.items() for name in names}
+_HOMES |= {name: f"problems.{name}.api" for name in PROBLEMS}
+_HOMES |= {f"{name.title()}Result": f"problems.{name}.result" for name in PROBLEMS}
+_HOMES["iter_placements"] = _HOMES["enumerate"]
 
-__all__ = [
-    "AttackResult",
-    "AvailabilityResult",
-    "BackupResult",
-    "CapacityResult",
-    "CriticalResult",
-    "DelayResult",
-    "EnumerateResult",
-    "EvaluateResult",
-    "Evaluator",
-    "InfoResult",
-    "InputError",
-    "InputWarning",
-    "Link",
-    "Metric",
-    "Network",
-    "OptimizeResult",
-    "ParetoResult",
-    "PlaceResult",
-    "PlanResult",
-    "Progress",
-    "ReinforceResult",
-    "Result",
-    "RobustResult",
-    "Status",
-    "UpgradeResult",
-    "Validation",
-    "attack",
-    "availability",
-    "backup",
-    "capacity",
-    "critical",
-    "delay",
-    "enumerate",
-    "evaluate",
-    "info",
-    "iter_placements",
-    "load",
-    "networks",
-    "optimize",
-    "pareto",
-    "place",
-    "plan",
-    "read",
-    "reinforce",
-    "robust",
-    "spread",
-    "sweep",
-    "upgrade",
-    "validate",
-]
+if not TYPE_CHECKING:  # a type checker must see only the names that are imported above
+    __all__ = sorted(_HOMES)
 
-
-def _load(name: str) -> Any:
-    if name in PROBLEMS:
-        return PROBLEMS[name].solve
-    if (problem := name.removesuffix("Result").lower()) in PROBLEMS and name in __all__:
-        return PROBLEMS[problem].result_type
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"fastplace.{home}"), name)
-    raise AttributeError(f"fastplace has no attribute {name!r}")
-
-
-if not TYPE_CHECKING:  # a type checker must see only the names above
-    __getattr__ = _load
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"fastplace has no attribute {name!r}")
+        return getattr(import_module(f"fastplace.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return sorted(_HOMES)

@@ -1,5 +1,6 @@
-"""What arrays hold. Any of them may have further axes, for a batch."""
+"""What arrays hold, and their JSON values. Any array may have further axes, for a batch."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,3 +19,28 @@ Array: TypeAlias = NDArray[Any]  # where the content does not matter
 
 NEVER_STOP: Stop = np.zeros(1, np.uint8)
 NO_NODES: Nodes = np.zeros(0, np.int32)
+
+
+def nullable(array: Array | None) -> Any:
+    """Return an array as JSON lists, with null for NaN."""
+    if array is None:
+        return None
+    if array.dtype.kind == "f" and np.isnan(array).any():
+        return np.where(np.isnan(array), None, array.astype(object)).tolist()  # type: ignore[call-overload]
+    return array.tolist()
+
+
+def number(value: Any) -> Any:
+    """Return a value as a Python number: an int where it is whole, None where it is not finite."""
+    if value is None or not math.isfinite(value):
+        return None
+    return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)
+
+
+def numbers(values: Array) -> list[Any]:
+    """`number` for a whole array."""
+    cells = values.astype(object)
+    is_whole = (np.floor(values) == values) & (np.abs(values) < 2**53)
+    cells[is_whole] = values[is_whole].astype(np.int64)
+    cells[~np.isfinite(values)] = None
+    return cells.tolist()

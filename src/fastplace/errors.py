@@ -31,6 +31,10 @@ class Infeasible(Exception):
     """It is proven that no solution exists. The message says why, and what would work."""
 
 
+class Raised(Exception):
+    """Carries the caller's exception past the generators and handlers of a search."""
+
+
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 

@@ -11,11 +11,11 @@ from fastplace.arrays import Integers, Nodes, Weights
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.pool import PoolObjective, label_pool
 from fastplace.errors import InputError, whole
-from fastplace.failures.model import FailureModel, Quorum, Radius, Target
+from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import cause_fields
 from fastplace.io import Source, as_network
-from fastplace.io.risks import Risks
 from fastplace.kernels.components import label_components, new_components
+from fastplace.request import Quorum, Radius, Risks, Target
 from fastplace.search.budget import Budget
 from fastplace.search.local import with_each
 

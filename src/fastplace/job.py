@@ -2,13 +2,13 @@
 
 import inspect
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Generic, Literal, ParamSpec, Protocol, TypeVar, cast
 
 import numpy as np
 
 from fastplace.arguments import Start, controllers_of, files_in, network_for
-from fastplace.arrays import Nodes
+from fastplace.arrays import Nodes, number
 from fastplace.delays.large import LargeDelays, needs_no_matrix
 from fastplace.delays.matrix import Delays, quorum_delay
 from fastplace.delays.relays import warn_if_relayed
@@ -26,10 +26,10 @@ from fastplace.errors import (
 from fastplace.failures.model import FailureModel
 from fastplace.io import read
 from fastplace.io.tables.unfound import account_for_columns
-from fastplace.network import NODE_DEFAULTS, Name, Network, number
+from fastplace.network import NODE_DEFAULTS, Name, Network
 from fastplace.placements import placements_of
 from fastplace.request import RATES, Request
-from fastplace.result import Result, Status
+from fastplace.result import Result, Status, claim
 from fastplace.search.budget import Budget, Options, OutOfTime
 from fastplace.search.space import Space
 
@@ -106,11 +106,8 @@ class Job(Generic[Typed]):
             unused.append("the risk groups")
         for earlier in self._earlier:
             buys = earlier.solution.get("hardened") or earlier.solution.get("new_links")
-            if (
-                buys
-                and earlier.network.fingerprint == network.fingerprint
-                and self._kind is not type(earlier)
-            ):
+            is_other = self._kind is not type(earlier)
+            if buys and is_other and earlier.network.fingerprint == network.fingerprint:
                 unused.append("what the saved result buys; its GraphML file has that network")
         for each in unused:
             warn(f"{self._kind._name} does not use {each}")
@@ -176,19 +173,19 @@ class Job(Generic[Typed]):
 
     @property
     def is_bounded(self) -> bool:
-        return any(self._arguments.get(key) is not None for key in ("max_sc", "max_cc"))
+        return any(self._arguments.get(key) is not None for key in _BOUNDS)
 
     def delays(self, *finite: str) -> Delays:
         """Compute the delays, and record the bounds as lengths. See `Delays` for `finite`."""
-        bounds = {key: self._arguments[key] for key in _BOUNDS if key in self._arguments}
-        delays = Delays(self.network, self.budget, **bounds, finite=finite)
-        self.settle(**{key: delays.parameters[key] for key in bounds})
-        return delays
+        return self._with_bounds(Delays, finite=finite)
 
     def large_delays(self) -> LargeDelays:
-        bounds = {key: self._arguments[key] for key in _BOUNDS}
-        delays = LargeDelays(self.network, self.budget, **bounds)
-        self.settle(**delays.parameters)
+        return self._with_bounds(LargeDelays)
+
+    def _with_bounds(self, kind: Any, **further: Any) -> Any:
+        bounds = {key: self._arguments[key] for key in _BOUNDS if key in self._arguments}
+        delays = kind(self.network, self.budget, **bounds, **further)
+        self.settle(**{key: number(getattr(delays, key)) for key in bounds})
         return delays
 
     def any_delays(self, *finite: str) -> Delays | LargeDelays:
@@ -229,20 +226,19 @@ class Job(Generic[Typed]):
                     warn_if_relayed(self.network, self.budget.share(0.1))
                 return solve(*args, **kwargs)
             except Infeasible as proof:
-                return self._result(Status.INFEASIBLE, None, None, self.blank, str(proof))
+                return self._no_answer(Status.INFEASIBLE, str(proof))
             except OutOfTime as end:
-                parts = (
-                    "no solution and no proof were found in time",
-                    str(end),
-                    f"raise {named('time_limit')}",
-                )
-                message = "; ".join(filter(None, parts))
-                return self._result(Status.UNKNOWN, None, None, self.blank, message)
+                lack = "no solution and no proof were found in time"
+                mend = f"raise {named('time_limit')}"
+                return self._no_answer(Status.UNKNOWN, lack, str(end), mend)
 
         self.note_unused()
         for note in sorted(self._notes):
             warn(note)
         return self.budget.run(guarded)
+
+    def _no_answer(self, status: Status, *remarks: str) -> Typed:
+        return self._result(self.blank, remarks, status=status, value=None, bound=None)
 
     def answer(
         self,
@@ -254,7 +250,7 @@ class Job(Generic[Typed]):
         estimate: bool = False,
         message: str = "",
     ) -> Typed:
-        """Build the result. It is optimal only if the bound is within `margin` of the value."""
+        """Build the result, whose status is that of `claim`."""
         rows = [solution, *solution.get("front", ())]
         remarks = [message]
         if self._failures and not self._failures.is_complete:
@@ -265,21 +261,19 @@ class Job(Generic[Typed]):
                 row.update(dict.fromkeys(row.keys() & {"bound"}))
                 if "status" in row:
                     row["status"] = Status.ESTIMATE if estimate else Status.FEASIBLE
-        status = Status.ESTIMATE if estimate else Status.FEASIBLE
-        if not estimate and bound is not None and abs(value - bound) <= margin:
-            status = Status.OPTIMAL
-            bound = value
+        claimed = claim(value, bound, margin, estimate=estimate)
+        is_open = claimed["status"] != Status.OPTIMAL
         for row in rows if "quorum" in self._asked else ():
             self._add_quorum_delay(row)
         weighted = "weight" in self.honours and np.ptp(self.network.column("weight")) > 0
         if weighted and solution.get("avg_sc") is not None:
             warn("the weights do not enter the average delay; the mean_delay of plan has them")
-        if status != Status.OPTIMAL and self.budget.halted:
+        if is_open and self.budget.halted:
             remarks.append(f"stopped, as {self.budget.halted}")
-        elif status != Status.OPTIMAL and self.budget.stopping and not self.budget.history:
+        elif is_open and self.budget.stopping and not self.budget.history:
             warn("this search has no answer before its end, so no stopping rule applies")
-        self.budget.report(value, bound, phase="result", certain=False)
-        return self._result(status, value, bound, solution, "; ".join(filter(None, remarks)))
+        self.budget.report(value, bound if is_open else value, phase="result", certain=False)
+        return self._result(solution, remarks, **claimed)
 
     def _add_quorum_delay(self, row: dict[str, Any]) -> None:
         if "quorum_delay" not in row and "metrics" not in row:
@@ -295,9 +289,7 @@ class Job(Generic[Typed]):
                 tables |= {key: v for key, v in earlier._tables.items() if key == "risks"}
         return tables
 
-    def _result(
-        self, status: Status, value: Any, bound: Any, solution: dict[str, Any], message: str
-    ) -> Typed:
+    def _result(self, solution: dict[str, Any], remarks: Iterable[str], **claimed: Any) -> Typed:
         budget = self.budget
         self.settle(time_limit=number(budget.time_limit), iterations=budget.iterations)
         self.settle(**budget.stopping.rules)
@@ -306,14 +298,12 @@ class Job(Generic[Typed]):
             problem=self._kind._name,
             network=self.network,
             parameters=self._asked,
-            status=status,
-            value=number(value),
-            bound=number(bound),
+            **claimed,
             solution=solution,
             method=self.method,
             seed=budget.seed,
             seconds=round(budget.elapsed, 4),
-            message=message,
+            message="; ".join(filter(None, remarks)),
             interrupted=budget.interrupted,
             history=[[round(at, 4), number(v), number(b)] for at, v, b in history],
             phases=[each.phase for each in history],

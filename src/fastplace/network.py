@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fastplace.arrays import Array, Distances, Integers, Nodes, Reals
+from fastplace.arrays import Array, Distances, Integers, Nodes, Reals, nullable
 from fastplace.errors import InputError, read_option, suggest
 
 if TYPE_CHECKING:
@@ -321,31 +320,6 @@ def _records(columns: dict[str, list[Any]], count: int) -> list[dict[str, Any]]:
         {key: cells[row] for key, cells in columns.items() if cells[row] == cells[row]}
         for row in range(count)
     ]
-
-
-def nullable(array: Array | None) -> Any:
-    """Return an array as JSON lists, with null for NaN."""
-    if array is None:
-        return None
-    if array.dtype.kind == "f" and np.isnan(array).any():
-        return np.where(np.isnan(array), None, array.astype(object)).tolist()  # type: ignore[call-overload]
-    return array.tolist()
-
-
-def number(value: Any) -> Any:
-    """Return a value as a Python number: an int where it is whole, None where it is not finite."""
-    if value is None or not math.isfinite(value):
-        return None
-    return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)
-
-
-def numbers(values: Array) -> list[Any]:
-    """`number` for a whole array."""
-    cells = values.astype(object)
-    is_whole = (np.floor(values) == values) & (np.abs(values) < 2**53)
-    cells[is_whole] = values[is_whole].astype(np.int64)
-    cells[~np.isfinite(values)] = None
-    return cells.tolist()
 
 
 def quorum_of(quorum: int | str, count: int) -> int:

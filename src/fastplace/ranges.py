@@ -3,12 +3,10 @@
 import re
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TypeAlias
 
 from fastplace.errors import InputError, amount, named, whole
+from fastplace.request import Counts
 from fastplace.values import as_number
-
-Counts: TypeAlias = int | str | Iterable[int]
 
 _MAX_LENGTH = 10_000
 

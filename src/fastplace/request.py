@@ -1,6 +1,7 @@
 """What a call was asked."""
 
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from types import MappingProxyType
 from typing import Annotated, Any, Literal, NoReturn, Self, get_args, get_origin, get_type_hints
@@ -8,6 +9,15 @@ from typing import Annotated, Any, Literal, NoReturn, Self, get_args, get_origin
 from fastplace.errors import InputError, one_of, option, whole
 from fastplace.network import Name
 from fastplace.values import as_duration, as_km, as_number, as_probability
+
+Measure = Literal["nodes", "pairs"]
+Target = Literal["nodes", "links", "both"]
+Quorum = int | str  # a number of controllers, or "majority"
+Risks = Mapping[Any, Iterable[Any]] | str | os.PathLike[str] | Literal[False] | None
+Radius = float | str | None
+Bound = float | str | None
+Counts = int | str | Iterable[int]
+Sets = Iterable[Iterable[Name]] | str | os.PathLike[str]
 
 STOPPING = ("stop_at", "stop_gap", "stop_idle")
 RATES = ("node_availability", "mttr", "cut_distance")
@@ -62,9 +72,9 @@ class Request(dict[str, Any]):
     at: list[Name] | None = None
     attack_size: int | None = None
     attacks: list[list[Name]] | None = None
-    measure: Literal["nodes", "pairs"] = "nodes"
-    target: Literal["nodes", "links", "both"] = "nodes"
-    quorum: int | str = 1
+    measure: Measure = "nodes"
+    target: Target = "nodes"
+    quorum: Quorum = 1
     risks: Mapping[str, list[Any]] | bool | None = None
     disaster: float | None = None
     max_sc: float | None = None

@@ -10,8 +10,9 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from fastplace.arrays import nullable, number
 from fastplace.errors import FAILURE_OPTIONS, printable
-from fastplace.network import Link, Network, nullable, number, plain
+from fastplace.network import Link, Network, plain
 from fastplace.report import common, files, terminal, wording
 from fastplace.report.command import command
 from fastplace.report.view import Table, View
@@ -29,6 +30,17 @@ class Status(StrEnum):
     ESTIMATE = "estimate"
     INFEASIBLE = "infeasible"
     UNKNOWN = "unknown"
+
+
+def claim(
+    value: float, bound: float | None, margin: float = 0.0, *, estimate: bool = False
+) -> dict[str, Any]:
+    """A value with its bound and status. It is optimal only if the bound is within the margin."""
+    status = Status.ESTIMATE if estimate else Status.FEASIBLE
+    if not estimate and bound is not None and abs(value - bound) <= margin:
+        status = Status.OPTIMAL
+        bound = value
+    return {"value": number(value), "bound": number(bound), "status": status}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

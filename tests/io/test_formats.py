@@ -11,8 +11,7 @@ import zipfile
 import networkx as nx
 import openpyxl
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 
 import fastplace as fp
 from fastplace.io import limits

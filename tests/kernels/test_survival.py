@@ -4,8 +4,7 @@ import networkx as nx
 import numba
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import fastplace as fp
 from fastplace import kernels

@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 
-from fastplace.arrays import Nodes
+from fastplace.arrays import Nodes, number
 from fastplace.attacks.adversary import Adversary, adversary_of
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.worst import worst_attack
@@ -14,7 +14,6 @@ from fastplace.delays.large import LargeDelays
 from fastplace.delays.matrix import Delays
 from fastplace.errors import Infeasible
 from fastplace.failures.model import FailureModel
-from fastplace.network import number
 from fastplace.placements import placements_of
 from fastplace.report.wording import show
 from fastplace.search.budget import Budget, OutOfTime

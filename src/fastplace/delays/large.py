@@ -13,7 +13,6 @@ from fastplace.delays.matrix import (
     DENSE_NODES,
     MAX_MATRIX_NODES,
     SLACK,
-    Bound,
     Delays,
     delays_of,
     parse_bound,
@@ -22,8 +21,9 @@ from fastplace.delays.matrix import (
 from fastplace.delays.medians import MedianSearch
 from fastplace.errors import Infeasible, counted, named
 from fastplace.kernels.basics import pack
-from fastplace.network import Network, number
+from fastplace.network import Network
 from fastplace.report.wording import longest
+from fastplace.request import Bound
 from fastplace.routing.balls import Balls, is_metric
 from fastplace.routing.distances import diameter_of
 from fastplace.search.budget import Budget, OutOfTime, Phases
@@ -64,10 +64,6 @@ class LargeDelays:
         self._balls = Balls(network)
         self._budget = budget
         self._last_steps: Budget | None = None
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return {"max_sc": number(self.max_sc), "max_cc": number(self.max_cc)}
 
     def show(self, length: float) -> str:
         return longest(self.network, length)

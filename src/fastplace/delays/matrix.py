@@ -3,23 +3,22 @@
 import weakref
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Distances, Mask, Nodes, Reals
+from fastplace.arrays import Distances, Mask, Nodes, Reals, number
 from fastplace.delays.kernels.statistics import measure_delays
 from fastplace.errors import InputError, named, read_option, warn
-from fastplace.failures.model import FailureModel, Quorum
+from fastplace.failures.model import FailureModel
 from fastplace.kernels.basics import pack
-from fastplace.network import Network, number, quorum_of
+from fastplace.network import Network, quorum_of
+from fastplace.request import Bound, Quorum
 from fastplace.routing.balls import Balls, is_metric
 from fastplace.routing.distances import delay_rows
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.space import Space
 from fastplace.values import UNITS, as_quantity, converted
-
-Bound: TypeAlias = float | str | None
 
 MAX_MATRIX_NODES = 12_000
 DENSE_NODES = 6_000  # beyond them, whatever can do without a matrix does
@@ -143,10 +142,6 @@ class Delays:
         if given is None:
             warn(f"some entries are missing, so {named(name)} is set to the largest one")
         return min(bound, self.diameter)
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return {"max_sc": number(self.max_sc), "max_cc": number(self.max_cc)}
 
     def within(self, bound: float) -> Mask:
         return self.matrix <= bound * SLACK

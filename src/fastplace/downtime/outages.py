@@ -13,8 +13,9 @@ import numpy as np
 from fastplace.arrays import Reals
 from fastplace.errors import InputError, listed, option, suggest, warn
 from fastplace.failures.model import FailureModel
-from fastplace.io.risks import Risks, group_availabilities
+from fastplace.io.risks import group_availabilities
 from fastplace.network import Network
+from fastplace.request import Risks
 from fastplace.values import KM_PER_MS, as_number
 
 HOURS = 8760

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +10,8 @@ from fastplace.arrays import Array, Nodes
 from fastplace.errors import InputError, option, warn
 from fastplace.failures.model import FailureModel
 from fastplace.io.sets import find_element, read_sets
-from fastplace.network import Link, Name, Network
-
-Sets: TypeAlias = Iterable[Iterable[Name]] | str | os.PathLike[str]
+from fastplace.network import Link, Network
+from fastplace.request import Sets
 
 
 def _cause(failures: FailureModel, element: Any) -> int | None:

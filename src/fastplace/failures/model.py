@@ -4,11 +4,11 @@ import copy
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Integers, Nodes, Weights
+from fastplace.arrays import NO_NODES, Integers, Nodes, Weights, number
 from fastplace.errors import (
     FAILURE_OPTIONS,
     InputError,
@@ -24,7 +24,7 @@ from fastplace.failures.disasters import Disasters
 from fastplace.failures.hierarchy import Hierarchy, arena_points, hierarchy_of
 from fastplace.failures.kernels.disks import Disks
 from fastplace.failures.precision import Precision
-from fastplace.io.risks import Risks, name_members, read_risks
+from fastplace.io.risks import name_members, read_risks
 from fastplace.kernels.components import (
     ATTACKED,
     Arena,
@@ -34,14 +34,10 @@ from fastplace.kernels.components import (
     new_components,
 )
 from fastplace.kernels.slices import BLOCK, count_survivors_sliced, new_slices
-from fastplace.network import WHOLE_NODE, Name, Network, RiskMember, number, quorum_of
+from fastplace.network import WHOLE_NODE, Name, Network, RiskMember, quorum_of
+from fastplace.request import Measure, Quorum, Radius, Risks, Target
 from fastplace.routing.assignment import Damage
 from fastplace.search.budget import MANY, Budget
-
-Measure = Literal["nodes", "pairs"]
-Target = Literal["nodes", "links", "both"]
-Quorum: TypeAlias = int | str  # a number of controllers, or "majority"
-Radius: TypeAlias = float | str | None
 
 
 def _quorum(given: Quorum) -> Quorum:

@@ -7,7 +7,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,9 +22,9 @@ from fastplace.io.tables.rows import Row
 from fastplace.io.tables.table import InputTable, header_fitness, header_index, heading_at, roles_in
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import WHOLE_NODE, Link, Network, RiskMember
+from fastplace.request import Risks
 from fastplace.values import is_blank, tidy, words
 
-Risks: TypeAlias = Mapping[Any, Iterable[Any]] | str | os.PathLike[str] | Literal[False] | None
 Members = defaultdict[str, set[RiskMember]]
 
 _IN_TABLES = ";|"  # a row is for one group, whose name may well hold a comma

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import Nodes
+from fastplace.arrays import Nodes, number
 from fastplace.errors import InputError
 from fastplace.failures.outcome import cause_fields
 from fastplace.metrics.cost import MostAlike
 from fastplace.metrics.criterion import Assessment, Criterion
 from fastplace.metrics.setting import Setting
-from fastplace.network import number
 from fastplace.search.budget import Budget, OutOfTime
 
 _CHEAP = ("controllers", "max_delay", "mean_delay", "max_load", "imbalance")

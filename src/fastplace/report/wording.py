@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
+from fastplace.arrays import number
 from fastplace.errors import counted, printable
-from fastplace.network import Network, number
+from fastplace.network import Network
 from fastplace.values import KM_PER_MS
 
 DELAY_NAMES = {

@@ -6,10 +6,19 @@ from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
-from fastplace.arrays import NEVER_STOP, NO_NODES, Distances, Integers, Nodes, Weights
+from fastplace.arrays import (
+    NEVER_STOP,
+    NO_NODES,
+    Distances,
+    Integers,
+    Nodes,
+    Weights,
+    number,
+    numbers,
+)
 from fastplace.kernels.basics import new_heap
 from fastplace.kernels.paths import WeightedGraph, nearest_sources
-from fastplace.network import Link, Name, Network, number, numbers, quorum_of
+from fastplace.network import Link, Name, Network, quorum_of
 from fastplace.routing.distances import direct_row
 
 

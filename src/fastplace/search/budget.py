@@ -15,7 +15,7 @@ import numpy as np
 
 from fastplace.arrays import Array, Rng
 from fastplace.compiler.clock import now
-from fastplace.errors import InputError, named, whole
+from fastplace.errors import InputError, Raised, named, whole
 from fastplace.search.stopping import Progress, Stopping
 from fastplace.values import as_duration
 
@@ -303,6 +303,8 @@ class Budget:
         def work() -> None:
             try:
                 outcome.set_result(solve())
+            except Raised as carrier:
+                outcome.set_exception(carrier.args[0])
             except BaseException as error:
                 outcome.set_exception(error)
             finished.set()

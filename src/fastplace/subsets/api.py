@@ -8,13 +8,13 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.errors import InputError, one_of, warn
-from fastplace.ranges import Counts
+from fastplace.request import Counts
 from fastplace.result import Status
 from fastplace.search.budget import Budget, Options
 from fastplace.search.local import Scored
 from fastplace.search.space import Space
 from fastplace.search.stopping import Progress
-from fastplace.subsets.function import Function, is_threadsafe, unchanged
+from fastplace.subsets.function import Function, is_threadsafe
 from fastplace.subsets.items import Groups, Items
 from fastplace.subsets.search import SubsetSearch
 
@@ -141,7 +141,7 @@ def optimize(
             value=function.value_of(scored.key),
         )
 
-    search = unchanged(budget.run, solve)
+    search = budget.run(solve)
     found = list(map(choice, search.archive.members)) if search else []
     message = f"stopped, as {budget.halted}" if budget.halted else ""
     if not found:

@@ -3,14 +3,14 @@
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import numpy as np
 from numba.extending import is_jitted
 
 from fastplace.arrays import Nodes, Reals
 from fastplace.compiler import clock
-from fastplace.errors import InputError
+from fastplace.errors import InputError, Raised
 from fastplace.kernels.annealing import Moves, Walk
 from fastplace.search.annealing import Stepper, in_batches
 from fastplace.search.budget import Budget
@@ -18,25 +18,6 @@ from fastplace.search.local import Objective, with_each
 from fastplace.subsets.loops import anneal_steps, score_rows
 
 _BATCH_WIDTH = 48
-
-
-Arguments = ParamSpec("Arguments")
-Returned = TypeVar("Returned")
-
-
-class Raised(Exception):
-    """Carries the caller's exception past the generators and handlers of a search."""
-
-
-def unchanged(
-    call: Callable[Arguments, Returned], *args: Arguments.args, **kwargs: Arguments.kwargs
-) -> Returned:
-    """Make a call, and raise the caller's exception as it was."""
-    try:
-        return call(*args, **kwargs)
-    except Raised as carrier:
-        error = carrier.args[0]
-    raise error
 
 
 def is_compiled(function: Any) -> bool:

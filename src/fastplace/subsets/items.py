@@ -15,7 +15,8 @@ from fastplace.io import as_network
 from fastplace.kernels.basics import pack
 from fastplace.network import Network
 from fastplace.placements import sites
-from fastplace.ranges import Counts, counts
+from fastplace.ranges import counts
+from fastplace.request import Counts
 from fastplace.search.space import Space
 
 Groups: TypeAlias = Iterable[tuple[Iterable[Any], int]]

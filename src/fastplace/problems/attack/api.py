@@ -6,14 +6,13 @@ from fastplace.arguments import Start, attack_of
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.worst import worst_attack
 from fastplace.errors import InputError, exactly_one
-from fastplace.failures.given import Sets, sets_of
-from fastplace.failures.model import Measure, Quorum, Radius, Target
+from fastplace.failures.given import sets_of
 from fastplace.failures.outcome import outcome_fields, remark_on
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job
 from fastplace.problems.attack.result import AttackResult
+from fastplace.request import Measure, Quorum, Radius, Risks, Sets, Target
 from fastplace.search.budget import Options
 
 Method = Literal["auto", "local", "genetic", "exhaustive", "separators", "ilp"]

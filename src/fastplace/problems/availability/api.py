@@ -8,20 +8,19 @@ import numpy as np
 from fastplace.arguments import Start
 from fastplace.arrays import Nodes
 from fastplace.defence import search
-from fastplace.delays.matrix import Bound, delays_of
+from fastplace.delays.matrix import delays_of
 from fastplace.downtime.engine import EXACT, Engine, Intervals
 from fastplace.downtime.objective import summarise
 from fastplace.downtime.outages import HOURS, Outages
 from fastplace.errors import InputError, exactly_one, named
-from fastplace.failures.model import Quorum
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.io.risks import Risks
 from fastplace.job import OUTAGES, SURVIVAL, Job
 from fastplace.network import Network
 from fastplace.problems.availability.causes import likely_causes
 from fastplace.problems.availability.result import Aggregate, AvailabilityResult, NodeDowntime
 from fastplace.problems.availability.search import least_downtime
+from fastplace.request import Bound, Quorum, Risks
 from fastplace.search.budget import Options, Phases
 from fastplace.search.optimise import SearchMethod
 from fastplace.search.space import Space

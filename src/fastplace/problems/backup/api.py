@@ -7,24 +7,23 @@ from typing import Any, Unpack
 import numpy as np
 
 from fastplace.arguments import Start
-from fastplace.arrays import Nodes, Weights
+from fastplace.arrays import Nodes, Weights, number
 from fastplace.attacks.ranking import best_attacks, fragmentation
 from fastplace.delays.large import LargeDelays
-from fastplace.delays.matrix import SLACK, Bound, Delays, delays_of
+from fastplace.delays.matrix import SLACK, Delays, delays_of
 from fastplace.errors import Infeasible, InputError, amount, exactly_one, named, warn, whole
-from fastplace.failures.given import Sets, weighted_attacks
-from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
+from fastplace.failures.given import weighted_attacks
+from fastplace.failures.model import FailureModel
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job
-from fastplace.network import number
 from fastplace.placements import placements_of, sites
 from fastplace.problems.backup.attacks import AttackList
 from fastplace.problems.backup.primaries import Primaries, choose_primaries
 from fastplace.problems.backup.result import Aggregate, BackupResult, PrimaryChoice
 from fastplace.problems.backup.search import BackupSearch
-from fastplace.ranges import Counts, counts
+from fastplace.ranges import counts
+from fastplace.request import Bound, Counts, Measure, Quorum, Radius, Risks, Sets, Target
 from fastplace.result import Status
 from fastplace.search.budget import Budget, Options, OutOfTime, Phases
 from fastplace.search.optimise import Method

@@ -5,17 +5,18 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arguments import Start
-from fastplace.arrays import Array, Mask, Weights
-from fastplace.delays.matrix import SLACK, Bound, Delays
+from fastplace.arrays import Array, Mask, Weights, number
+from fastplace.delays.matrix import SLACK, Delays
 from fastplace.errors import Infeasible, InputError, counted, listed, named, option, warn
 from fastplace.failures.precision import EXACT_BELOW
 from fastplace.io import Source
 from fastplace.job import SITING, Job
-from fastplace.network import Network, number
+from fastplace.network import Network
 from fastplace.placements import sites
 from fastplace.problems.capacity import search
 from fastplace.problems.capacity.kernels.assignment import Facilities
 from fastplace.problems.capacity.result import CapacityRequest, CapacityResult
+from fastplace.request import Bound
 from fastplace.search.budget import Options, OutOfTime, Phases
 
 Method = Literal["auto", "local", "genetic", "ilp"]

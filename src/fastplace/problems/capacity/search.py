@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Array, Mask, Nodes, Reals, Rng, Weights
-from fastplace.network import number
+from fastplace.arrays import Array, Mask, Nodes, Reals, Rng, Weights, number
 from fastplace.problems.capacity.kernels.assignment import (
     Assignment,
     Facilities,

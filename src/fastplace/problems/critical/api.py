@@ -3,18 +3,17 @@
 from typing import Any, Unpack
 
 from fastplace.arguments import Start, attack_of
+from fastplace.arrays import number
 from fastplace.attacks.centrality import centrality_attack
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.ranking import best_attacks, fragmentation
 from fastplace.errors import InputError, option
-from fastplace.failures.model import Radius, Target
 from fastplace.failures.outcome import cause_fields
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.io.risks import Risks
 from fastplace.job import Job
-from fastplace.network import number
 from fastplace.problems.critical.result import Centrality, CriticalResult
+from fastplace.request import Radius, Risks, Target
 from fastplace.search.budget import Options
 from fastplace.search.optimise import Method
 

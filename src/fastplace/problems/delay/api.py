@@ -9,10 +9,10 @@ from fastplace.arrays import Nodes
 from fastplace.delays.feasibility import first_placement
 from fastplace.delays.large import needs_no_matrix, suits_lists
 from fastplace.delays.least import least_delay
-from fastplace.delays.matrix import Bound
 from fastplace.io import Source
 from fastplace.job import SITING, Job
 from fastplace.problems.delay.result import DelayResult, Goal
+from fastplace.request import Bound
 from fastplace.search.budget import Options
 from fastplace.search.optimise import Method
 from fastplace.search.space import Space

@@ -9,7 +9,6 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arrays import Nodes
-from fastplace.delays.matrix import Bound
 from fastplace.delays.path_property import why_no_paths
 from fastplace.io import Source
 from fastplace.io.writing import csv_line, replacing
@@ -17,6 +16,7 @@ from fastplace.job import SITING, Job
 from fastplace.network import Name
 from fastplace.problems.enumerate.result import EnumerateResult, Restart
 from fastplace.problems.enumerate.search import Lister
+from fastplace.request import Bound
 from fastplace.search.budget import Options, OutOfTime
 
 Method = Literal["auto", "exhaustive", "walk", "ilp"]

@@ -6,18 +6,18 @@ from typing import Any, Unpack
 import numpy as np
 
 from fastplace.arguments import Start
-from fastplace.arrays import NO_NODES, Nodes
+from fastplace.arrays import NO_NODES, Nodes, number
 from fastplace.delays.matrix import delays_of
 from fastplace.errors import exactly_one, warn
-from fastplace.failures.given import Sets, given_attack, given_attacks
-from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target, rectangular
+from fastplace.failures.given import given_attack, given_attacks
+from fastplace.failures.model import FailureModel, rectangular
 from fastplace.failures.outcome import outcome_fields
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.io.risks import Risks
 from fastplace.job import Job
-from fastplace.network import Name, number
+from fastplace.network import Name
 from fastplace.problems.evaluate.result import EvaluateResult
+from fastplace.request import Measure, Quorum, Radius, Risks, Sets, Target
 from fastplace.routing.assignment import assign, assignment_fields
 from fastplace.search.budget import Options, OutOfTime
 

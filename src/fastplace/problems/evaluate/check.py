@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
+from fastplace.arrays import number
 from fastplace.checking.audit import Audit
 from fastplace.checking.service import has_unequal_copies, service
-from fastplace.network import number
 
 
 def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:

@@ -2,11 +2,12 @@
 
 from typing import Unpack
 
+from fastplace.arrays import number
 from fastplace.errors import read_option
 from fastplace.failures.model import FailureModel
 from fastplace.io import Source
 from fastplace.job import OUTAGES, Job
-from fastplace.network import NODE_DEFAULTS, number
+from fastplace.network import NODE_DEFAULTS
 from fastplace.problems.info.result import InfoResult
 from fastplace.routing.distances import diameter_of
 from fastplace.search.budget import Options, OutOfTime

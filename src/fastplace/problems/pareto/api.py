@@ -3,20 +3,19 @@
 from typing import Any, Literal, Unpack
 
 from fastplace.arguments import Start
-from fastplace.arrays import Nodes
+from fastplace.arrays import Nodes, number
 from fastplace.delays.large import within_bounds
-from fastplace.delays.matrix import Bound, unweighted
-from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
+from fastplace.delays.matrix import unweighted
+from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import cause_fields, outcome_fields
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job
 from fastplace.metrics.setting import Setting
-from fastplace.network import number
 from fastplace.planning.model import Aims
 from fastplace.planning.search import PlanSearch
 from fastplace.problems.pareto.result import ParetoResult
+from fastplace.request import Bound, Measure, Quorum, Radius, Risks, Target
 from fastplace.result import Status
 from fastplace.search.budget import Options
 from fastplace.search.space import Space

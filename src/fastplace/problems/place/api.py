@@ -5,24 +5,23 @@ from collections.abc import Iterable
 from typing import Any, Unpack
 
 from fastplace.arguments import Start
-from fastplace.arrays import Nodes
+from fastplace.arrays import Nodes, number
 from fastplace.attacks.adversary import adversary_of
 from fastplace.defence.master import Master
 from fastplace.defence.sizing import Sizing
 from fastplace.delays.large import LargeDelays
-from fastplace.delays.matrix import Bound, Delays
+from fastplace.delays.matrix import Delays
 from fastplace.errors import Infeasible, InputError, exactly_one, option
-from fastplace.failures.given import Sets, given_attack, given_attacks
-from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
+from fastplace.failures.given import given_attack, given_attacks
+from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import outcome_fields, remark_on
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.io.risks import Risks
 from fastplace.job import SURVIVAL, Job
-from fastplace.network import number
 from fastplace.placements import placements_of
 from fastplace.problems.place.result import PlaceResult
-from fastplace.ranges import Counts, amounts, counts
+from fastplace.ranges import amounts, counts
+from fastplace.request import Bound, Counts, Measure, Quorum, Radius, Risks, Sets, Target
 from fastplace.result import Result, Status
 from fastplace.search.budget import Options, OutOfTime, Phases
 from fastplace.search.optimise import Method

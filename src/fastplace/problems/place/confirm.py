@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES
+from fastplace.arrays import NO_NODES, number
 from fastplace.attacks.adversary import adversary_of
 from fastplace.attacks.compound import branch_and_bound
 from fastplace.attacks.mixture import Mixture
@@ -21,7 +21,6 @@ from fastplace.delays.large import needs_no_matrix
 from fastplace.delays.matrix import Delays
 from fastplace.failures.given import given_attack, given_attacks
 from fastplace.failures.model import FailureModel
-from fastplace.network import number
 from fastplace.placements import placements_of
 from fastplace.problems.place.check import (
     GAME_TOLERANCE,

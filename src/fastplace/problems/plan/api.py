@@ -6,18 +6,15 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from fastplace.arguments import Start
-from fastplace.arrays import NO_NODES, Nodes
+from fastplace.arrays import NO_NODES, Nodes, number
 from fastplace.errors import Infeasible, InputError, listed, named, option
-from fastplace.failures.model import Quorum, Radius, Target
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.io.risks import Risks
 from fastplace.job import OUTAGES, SURVIVAL, Job
 from fastplace.metrics.criterion import Assessment, Criterion
 from fastplace.metrics.delay import CommitDelay
 from fastplace.metrics.own import Metric
 from fastplace.metrics.setting import Goal, Requirements, Setting
-from fastplace.network import number
 from fastplace.placements import placements_of, sites
 from fastplace.planning.conflict import is_feasible, least_conflict
 from fastplace.planning.figures import (
@@ -30,12 +27,12 @@ from fastplace.planning.figures import (
 from fastplace.planning.model import Aims, Appraisal
 from fastplace.planning.search import PlanSearch
 from fastplace.problems.plan.result import PlanResult
-from fastplace.ranges import Counts, counts
+from fastplace.ranges import counts
 from fastplace.report.metrics import in_conflict, level_of
+from fastplace.request import Counts, Quorum, Radius, Risks, Target
 from fastplace.search.budget import Options, OutOfTime, Phases
 from fastplace.search.optimise import Method
 from fastplace.search.space import Space
-from fastplace.subsets.function import unchanged
 
 _PHASES = Phases(today=0.15)
 _GRACE = 0.3  # seconds, for figures that come after the search
@@ -104,10 +101,10 @@ def plan(
     job.blank |= {"metrics": {}, "today": None, "worst_cases": {}, "conflict": []}
     if wishes.goals:
         spaces = _spaces(job, setting, controllers)
-        return unchanged(job.run, _solve, job, wishes, spaces, job.nodes(start))
+        return job.run(_solve, job, wishes, spaces, job.nodes(start))
     if controllers is not None:
         job.note(f"this is today's scorecard, so {named('controllers')} is not used")
-    return unchanged(job.run, _scorecard, job, wishes)
+    return job.run(_scorecard, job, wishes)
 
 
 def _wishes(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import Nodes
+from fastplace.arrays import Nodes, number
 from fastplace.attacks.adversary import FullAdversary
 from fastplace.defence.search import max_min_placement, opening
 from fastplace.delays.matrix import quorum_delay
@@ -14,7 +14,7 @@ from fastplace.errors import Infeasible
 from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import outcome_fields
 from fastplace.job import Job
-from fastplace.network import Link, number
+from fastplace.network import Link
 from fastplace.planning.figures import values_of, worst_case_fields
 from fastplace.problems.reinforce import curve
 from fastplace.problems.reinforce.catalogue import Catalogue

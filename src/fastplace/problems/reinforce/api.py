@@ -6,14 +6,13 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arguments import Start
+from fastplace.arrays import number
 from fastplace.errors import InputError, exactly_one, option
-from fastplace.failures.model import FailureModel, Measure, Quorum, Radius, Target
+from fastplace.failures.model import FailureModel
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.io.risks import Risks
 from fastplace.job import OUTAGES, SURVIVAL, Job
 from fastplace.metrics.setting import Requirements, Setting
-from fastplace.network import number
 from fastplace.placements import sites
 from fastplace.planning.figures import stated
 from fastplace.problems.reinforce.answer import solve
@@ -27,10 +26,10 @@ from fastplace.problems.reinforce.offers import (
 )
 from fastplace.problems.reinforce.requirements import Demands
 from fastplace.problems.reinforce.result import ReinforceResult
-from fastplace.ranges import Counts, amounts, counts
+from fastplace.ranges import amounts, counts
+from fastplace.request import Counts, Measure, Quorum, Radius, Risks, Target
 from fastplace.search.budget import Options
 from fastplace.search.space import Space
-from fastplace.subsets.function import unchanged
 
 Method = Literal["auto", "local", "genetic", "ilp"]
 
@@ -100,7 +99,7 @@ def reinforce(
         job.settle(survive=list(map(number, amounts("survive", survive, failures.intact))))
     demands = _demands(job, failures, catalogue, require)
     job.blank |= {"hardened": [], "new_controllers": [], "new_links": [], "attack": [], "lost": []}
-    return unchanged(job.run, solve, job, failures, catalogue, size, demands, job.nodes(start))
+    return job.run(solve, job, failures, catalogue, size, demands, job.nodes(start))
 
 
 def _check_kinds(harden: Any, adds: bool, new_links: Any, budget: Any, survive: Any) -> None:

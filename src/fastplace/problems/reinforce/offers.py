@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Integers, Mask, Nodes, Reals
+from fastplace.arrays import NO_NODES, Integers, Mask, Nodes, Reals, number
 from fastplace.errors import InputError, option, warn
 from fastplace.geometry import EARTH_RADIUS_KM
 from fastplace.io.offers import read_offers
-from fastplace.network import Name, Network, number
+from fastplace.network import Name, Network
 from fastplace.problems.reinforce.building import built, spans
 from fastplace.values import UNITS, as_amount, as_quantity, converted, looks_numeric
 

@@ -9,14 +9,14 @@ from fastplace.arrays import Nodes
 from fastplace.attacks.centrality import CENTRALITIES, centrality_attack
 from fastplace.delays.feasibility import first_placement
 from fastplace.delays.least import least_delay
-from fastplace.delays.matrix import Bound
 from fastplace.delays.path_property import why_no_paths
-from fastplace.failures.given import Sets, given_attacks
+from fastplace.failures.given import given_attacks
 from fastplace.failures.model import FailureModel
 from fastplace.io import Source
 from fastplace.job import SITING, Job
 from fastplace.problems.robust.result import Average, RobustResult
 from fastplace.problems.robust.search import Robustness, most_robust
+from fastplace.request import Bound, Sets
 from fastplace.result import Status
 from fastplace.search.budget import Options, OutOfTime, Phases
 from fastplace.search.optimise import SearchMethod

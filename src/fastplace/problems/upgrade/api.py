@@ -6,13 +6,12 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arguments import Start
-from fastplace.arrays import Reals
+from fastplace.arrays import Reals, number
 from fastplace.checking.audit import Audit
-from fastplace.delays.matrix import Bound, require_delays
+from fastplace.delays.matrix import require_delays
 from fastplace.errors import Infeasible, InputError, counted
 from fastplace.io import Source
 from fastplace.job import SITING, Job
-from fastplace.network import number
 from fastplace.placements import placements_of
 from fastplace.problems.upgrade import search
 from fastplace.problems.upgrade.check import check
@@ -25,7 +24,8 @@ from fastplace.problems.upgrade.instance import (
     usable_placements,
 )
 from fastplace.problems.upgrade.result import Redundancy, UpgradeResult
-from fastplace.ranges import Counts, counts
+from fastplace.ranges import counts
+from fastplace.request import Bound, Counts
 from fastplace.result import Status
 from fastplace.search.budget import Budget, Options, OutOfTime, Phases
 from fastplace.search.space import Space
