@@ -17,7 +17,6 @@ from fastplace.io import Source, as_network
 from fastplace.kernels.components import label_components, new_components
 from fastplace.request import Quorum, Radius, Risks, Target
 from fastplace.search.budget import Budget
-from fastplace.search.local import with_each
 
 
 class Evaluator:
@@ -121,14 +120,7 @@ class Evaluator:
 
         def row(slot: int) -> Weights:
             rest = np.delete(nodes, slot)
-            if self._failures.compound:
-                values, others = (
-                    np.full(len(self._attackable), np.inf),
-                    np.setdiff1d(self.targets, rest),
-                )
-                values[others] = problem.values(with_each(rest, others), self._budget)
-                return values
-            values = problem.deletions(rest)[1]
+            values = problem.additions(rest, self._budget)
             for node in np.flatnonzero(values < self._failures.precision.trusted):
                 values[node] = problem.score(np.append(rest, node)).value
             return values
@@ -145,11 +137,8 @@ class Evaluator:
         """
         placement, size = self._placement(controllers), self.network.node_count
         whole("the number of attacks", len(attacks), 1)
-        objective = PoolObjective(
-            label_pool(
-                self._failures.sized(len(placement)), [self._attack(each) for each in attacks]
-            )
-        )
+        listed = [self._attack(each) for each in attacks]
+        objective = PoolObjective(label_pool(self._failures.sized(len(placement)), listed))
         nodes, fixed = np.arange(size, dtype=np.int32), self.network.column("fixed")
 
         def row(slot: int) -> Weights:

@@ -80,11 +80,9 @@ class FullAdversary(Adversary):
         super().__init__(failures, [failures.targets[:size]], budget)
         self.size, self._seen = size, set[bytes]()
         self._failed_proofs, self._region_counts = 0, dict[int, int]()  # by separator size
-        self._separators = (
-            None
-            if failures.pairs or failures.compound
-            else SeparatorSearch(failures, budget.generator())
-        )
+        self._separators = None
+        if not (failures.pairs or failures.compound):
+            self._separators = SeparatorSearch(failures, budget.generator())
         self._learn(known)
 
     def _learn(self, attacks: Iterable[Nodes]) -> None:
@@ -106,20 +104,15 @@ class FullAdversary(Adversary):
             return Challenge(worst, breaches)
         problem = Interdiction.against(self.failures, [placement], self.size)
         if self.failures.compound:
-            return self._challenge_compound(
-                problem, Challenge(worst, breaches), threshold, floor, budget
-            )
+            return self._challenge_compound(problem, Challenge(worst, breaches), threshold, budget)
         own = placement[self.failures.arena.attackable[placement]]
         worst, found = problem.score(worst.attack).merged(problem.score(own)), list[Nodes]()
-        searched = thorough = True
-        if budget.is_late_for(self.failures.network.node_count):
-            searched = False
-        elif self._separators and not problem.proven(worst):
+        searched, thorough = False, True
+        is_late = budget.is_late_for(self.failures.network.node_count)
+        if self._separators and not (is_late or problem.proven(worst)):
             worst, found, searched, thorough = self._by_separators(
                 problem, worst, threshold, floor, budget
             )
-        elif not self._separators:
-            searched = False
         if not (searched or problem.proven(worst) or budget.expired) and worst.value > floor:
             for each in self._search(problem, worst, floor, budget):
                 if each.value <= threshold:
@@ -131,12 +124,7 @@ class FullAdversary(Adversary):
         return Challenge(worst, found + breaches, thorough)
 
     def _challenge_compound(
-        self,
-        problem: Interdiction,
-        known: Challenge,
-        threshold: float,
-        floor: float,
-        budget: Budget,
+        self, problem: Interdiction, known: Challenge, threshold: float, budget: Budget
     ) -> Challenge:
         worst = problem.score(known.worst.attack).merged(problem.opening())
         objective = compound.TargetObjective(problem, budget)
@@ -169,11 +157,7 @@ class FullAdversary(Adversary):
             placement, quota = problem.placements[0], budget.steps(0.2)
             regions = self._separators.find_regions(placement, limit, budget.share(0.4), quota)
             self.effort, counts[limit] = self.effort + regions.count // 400, regions.count
-            found = list(
-                regions.varied_attacks(
-                    self.size, threshold, _ATTACKS_PER_ROUND, self._generator, budget
-                )
-            )
+            found = list(regions.varied_attacks(self.size, threshold, self._generator, budget))
             if limit >= self.size:
                 for attack in found:
                     worst = worst.merged(problem.score(attack))
@@ -210,9 +194,8 @@ class FullAdversary(Adversary):
 
     def confirm(self, placement: Nodes, known: ScoredAttack, budget: Budget) -> ScoredAttack:
         problem = Interdiction.against(self.failures, [placement], self.size)
-        scored = worst_attack(
-            problem, budget.aside(), start=problem.score(known.attack, known.bound)
-        )
+        start = problem.score(known.attack, known.bound)
+        scored = worst_attack(problem, budget.aside(), start=start)
         self._learn([scored.attack])
         return scored
 

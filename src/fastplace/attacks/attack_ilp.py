@@ -12,7 +12,7 @@ from fastplace.attacks.placement_ilp import PlacementModel
 from fastplace.checking.plain import pieces, worth
 from fastplace.failures.model import FailureModel
 from fastplace.search.budget import Budget, OutOfTime
-from fastplace.search.milp import Expression, Model, Variable, WarmStart, total
+from fastplace.search.milp import Expression, Model, Variable, WarmStart, total, weighted
 from fastplace.search.space import Space
 
 
@@ -26,9 +26,8 @@ class AttackModel(Model):
         super().__init__("attack", budget)
         self._failures, self._graph = failures, arena_graph(failures)
         self._weight = failures.arena.weight.tolist()
-        self._units = Units(
-            failures.precision, math.prod(sorted(self._weight)[-1 - failures.pairs :])
-        )
+        largest = math.prod(sorted(self._weight)[-1 - failures.pairs :])
+        self._units = Units(failures.precision, largest)
         self._chosen = {target: self.binary("chosen") for target in failures.targets.tolist()}
         self.require("attack_size", total(self._chosen.values()) == size)
         self._causes: list[list[int]] = [[] for _ in self._weight]  # the targets that take a node
@@ -87,22 +86,18 @@ class AttackModel(Model):
 
     def against_mixture(self, drawn: Nodes, odds: Weights) -> tuple[Nodes | None, float]:
         """The attack under which a random placement expects the least, and a bound on that."""
-        self.minimise(
-            total(p * self._value_of(each) for p, each in zip(odds.tolist(), drawn, strict=True))
-        )
+        self.minimise(weighted(zip(map(self._value_of, drawn), odds, strict=True)))
         outcome = self.solve()
-        attack = (
-            self._failures.targets[self.chosen(self._chosen.values())] if outcome.solved else None
-        )
-        return attack, max(outcome.bound * self._units.unit, 0.0)
+        bound = max(outcome.bound * self._units.unit, 0.0)
+        return self._attack() if outcome.solved else None, bound
+
+    def _attack(self) -> Nodes:
+        return self._failures.targets[self.chosen(self._chosen.values())]
 
     def _value_of(self, placement: Nodes) -> Expression:
         weight, term = self._weight, self._units.at_most
-        if (
-            self._failures.pairs
-            and self._failures.quorum == 1
-            and len(placement) >= self._failures.network.node_count
-        ):
+        is_everywhere = len(placement) >= self._failures.network.node_count
+        if self._failures.pairs and self._failures.quorum == 1 and is_everywhere:
             return total(term(weight[v] * weight[w]) * y for (v, w), y in self._joined.items())
         survives = [self.real("survives", 1) for _ in self.attacked]
         for node, attacked in enumerate(self.attacked):
@@ -120,11 +115,8 @@ class AttackModel(Model):
     def recount(self, placement: Nodes, attack: Nodes) -> tuple[float, list[int]]:
         """Return the true value of a placement under an attack, and the nodes that survive."""
         hosts, pairs = set(placement.tolist()), self._failures.pairs
-        alive = [
-            each
-            for each in pieces(self._graph, self._failures.failed(attack))
-            if len(each & hosts) >= self._failures.needed(len(hosts))
-        ]
+        left = pieces(self._graph, self._failures.failed(attack))
+        alive = [each for each in left if len(each & hosts) >= self._failures.needed(len(hosts))]
         value = sum(worth(self._graph, each, pairs) for each in alive)
         return float(value), [node for each in alive for node in each]
 
@@ -138,7 +130,7 @@ class AttackModel(Model):
         ranked: list[ScoredAttack] = []
 
         def recount() -> float:
-            attack = self._failures.targets[self.chosen(self._chosen.values())]
+            attack = self._attack()
             value, survivors = self.recount(reply(attack), attack)
             ranked.append(ScoredAttack(attack, value))
             ranked.sort(key=lambda each: each.value)

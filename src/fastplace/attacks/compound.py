@@ -1,25 +1,18 @@
-"""The worst attack under a quorum, risk groups or disasters.
-
-The proof is a branch and bound over the hierarchy of targets. Taking k whole branches leaves no
-more than taking one target from each, so most choices are dismissed by the thousand.
-"""
+"""The worst attack under a quorum, risk groups or disasters."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Nodes, Reals, Weights
+from fastplace.arrays import Nodes, Reals
+from fastplace.attacks.branching import Branching
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.majority import splits, worst_leaving_quorum
-from fastplace.kernels.slices import BLOCK
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.local import Objective
 from fastplace.search.optimise import rounds_of
 
-_BATCH = 12_000  # divided by k squared
-_SLICE_GAIN = 25  # attacks that bit slices count in the time of one pass
 _FEW_TARGETS = 60  # for which separators do not pay
 _MAX_BRANCHED = 12  # beyond this size of attack, a proof is tried only if there are few
 
@@ -39,9 +32,8 @@ class TargetObjective(Objective):
 
     def polish(self, known: ScoredAttack, generator: np.random.Generator) -> ScoredAttack:
         space = self._problem.space
-        found = self.improve(
-            space, space.complete(known.attack, generator), generator, self._budget
-        )
+        start = space.complete(known.attack, generator)
+        found = self.improve(space, start, generator, self._budget)
         return known.merged(self._problem.score(found.nodes))
 
 
@@ -59,52 +51,25 @@ def branch_and_bound(
 
     Attacks that leave `below` or more are passed over, and the proof does not cover them.
     """
-    failures, size = problem.failures, problem.size
     try:
-        tree = failures.hierarchy(budget)
+        branching = Branching(problem, budget)
     except OutOfTime:
         return Ranking([known], False)
-    branches = replace(problem, failures=failures.with_groups(tree.group_start, tree.group_members))
-    quota = (
-        budget.steps(share) * _SLICE_GAIN / problem.pass_cost
-        if budget.repeatable and share < 1
-        else math.inf
-    )
+    steps = budget.steps(share) if budget.repeatable and share < 1 else math.inf
     best = {tuple(np.sort(known.attack).tolist()): known.value}
-    stack: list[tuple[Nodes, Weights]] = []
-    batch = max(min(_BATCH // size**2, problem.batch_size), 1)
-    choices: Nodes = np.ones((1, size), np.int32)
-    budget = budget.share(share) if share < 1 else budget
-    while True:
-        values = branches.values(choices + np.int32(len(failures.arena.weight)), budget)
-        order, quota = np.argsort(values, kind="stable"), quota - max(len(choices), BLOCK)
-        whole = (tree.leaves[choices] == 1).all(axis=1)[order]
-        for index in order[whole][:top]:
-            best[tuple(np.sort(tree.target[choices[index]]).tolist())] = float(values[index])
+    for attacks, values in branching.attacks(problem.size, steps, budget.share(share)):
+        for attack, value in zip(attacks[:top], values, strict=False):
+            best[tuple(np.sort(attack).tolist())] = float(value)
         best = dict(sorted(best.items(), key=lambda each: each[1])[:top])
-        least, last = min(best.values()), max(best.values())
-        cutoff = min(last - failures.margin(last) if len(best) == top else math.inf, below)
-        stack.append((choices[order[~whole]], values[order[~whole]]))
-        while stack and not (len(stack[-1][1]) and stack[-1][1][0] < cutoff):
-            stack.pop()
-        if (
-            not stack
-            or budget.expired
-            or quota < 0
-            or (top == 1 and least <= max(enough, known.bound))
-        ):
+        last = max(best.values())
+        beaten = last - problem.failures.margin(last) if len(best) == top else math.inf
+        branching.cutoff = min(beaten, below)
+        if top == 1 and last <= max(enough, known.bound):
             break
-        rows, values = stack.pop()
-        taken = min(int(np.searchsorted(values, cutoff)), batch)
-        stack.append((rows[taken:], values[taken:]))
-        choices = tree.children(rows[:taken])
-    bound = min((values[0] for _, values in stack if len(values)), default=math.inf)
-    ranked = [
-        problem.score(np.array(each, np.int32), max(float(bound), known.bound)) for each in best
-    ]
-    return Ranking(
-        ranked, not stack or (top == 1 and below == math.inf and problem.proven(ranked[0]))
-    )
+    bound = max(branching.bound, known.bound)
+    ranked = [problem.score(np.array(each, np.int32), bound) for each in best]
+    is_met = top == 1 and below == math.inf and problem.proven(ranked[0])
+    return Ranking(ranked, is_met or branching.bound == math.inf)
 
 
 def provable(problem: Interdiction) -> bool:

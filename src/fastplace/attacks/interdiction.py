@@ -12,10 +12,11 @@ from fastplace.attacks.kernels.replies import score_replies
 from fastplace.errors import InputError, option
 from fastplace.failures.given import given_attack
 from fastplace.failures.model import FailureModel
-from fastplace.kernels.components import ATTACKED, count_survivors, label_components, new_components
+from fastplace.kernels.components import ATTACKED, label_components, new_components
 from fastplace.kernels.deletions import Defence, new_forest, score_deletions
 from fastplace.network import Name
 from fastplace.search.budget import Budget
+from fastplace.search.local import with_each
 from fastplace.search.space import Space
 
 _BATCH_STEPS = 20_000_000
@@ -29,6 +30,9 @@ class ScoredAttack(NamedTuple):
     def merged(self, other: "ScoredAttack") -> "ScoredAttack":
         best = other if other.value < self.value else self
         return ScoredAttack(best.attack, best.value, min(max(self.bound, other.bound), best.value))
+
+    def is_proven(self, failures: FailureModel) -> bool:
+        return self.value <= failures.up_to(self.bound)
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,15 @@ class Interdiction:
         values, forest = np.empty(len(arena.weight)), new_forest(arena, self.defence.free)
         return score_deletions(arena, self.defence, attack, forest, values), values
 
+    def additions(self, attack: Nodes, budget: Budget) -> Weights:
+        """The value with each further target added, and infinity at other numbers."""
+        if not self.failures.compound:
+            return self.deletions(attack)[1]
+        others = np.setdiff1d(self.failures.targets, attack)
+        values = np.full(len(self.failures.arena.weight) + self.failures.group_count, np.inf)
+        values[others] = self.values(with_each(attack, others), budget)
+        return values
+
     def values(self, attacks: Nodes, budget: Budget) -> Weights:
         """What the best defence keeps under each row of attacks."""
         failures, placements, values = self.failures, self.placements, np.empty(len(attacks))
@@ -115,7 +128,7 @@ class Interdiction:
         return self.score(attack)
 
     def proven(self, scored: ScoredAttack) -> bool:
-        return scored.value <= scored.bound + self.failures.margin(scored.bound)
+        return scored.is_proven(self.failures)
 
     def opening(self) -> ScoredAttack:
         """Attack the controllers if that takes them all, and otherwise the best-linked nodes."""
@@ -123,7 +136,7 @@ class Interdiction:
         hosts = np.flatnonzero(self.defence.hosts.any(axis=0))
         if self.failures.compound:
             return self.score(hosts[np.isin(hosts, targets)])
-        hubs = targets[np.argsort(-np.diff(arena.start.astype(int))[targets], kind="stable")]
+        hubs = targets[np.argsort(-self.failures.degree[targets], kind="stable")]
         scored = self.score(hubs[: self.size], self._plain_bound())
         return scored.merged(self.score(hosts[arena.attackable[hosts]]))
 
@@ -131,7 +144,7 @@ class Interdiction:
         """A bound from the most components that k deletions can leave, if each can be served."""
         failures, free = self.failures, self.defence.free
         arena, size = failures.arena, failures.network.node_count
-        degrees = np.sort(np.diff(arena.start.astype(int))[failures.targets])[-self.size :]
+        degrees = np.sort(failures.degree[failures.targets])[-self.size :]
         pieces = failures.component_count + int(np.maximum(degrees - 1, 0).sum())
         if self.defence.hosts[0, :size].all():
             served = 1.0
@@ -166,8 +179,7 @@ class Interdiction:
 
     def _reply_with_quorum(self, attack: Nodes) -> Nodes:
         arena, fixed, free = self.failures.arena, self.placements[0], self.defence.free
-        found = new_components(arena)
-        count_survivors(arena, fixed, attack, self.failures.pairs, found)
+        found = self.failures.labelled(fixed, attack)
         sites = np.flatnonzero(arena.candidate & ~self.defence.hosts[0])
         best: list[tuple[float, list[int]]] = [(0.0, [])] * (free + 1)  # by controllers spent
         for component in np.setdiff1d(found.label[sites], [ATTACKED]):

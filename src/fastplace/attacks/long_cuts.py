@@ -29,7 +29,7 @@ def is_wide(problem: Interdiction) -> bool:
     size = problem.failures.network.node_count
     if not (problem.failures.pairs and defence.hosts[0, :size].all()) or problem.size < _SHORTEST:
         return False
-    hub = int(np.diff(arena.start.astype(int)).argmax())
+    hub = int(problem.failures.degree.argmax())
     end = _outwards(arena, hub, NO_NODES)[0][-1]
     return bool(_outwards(arena, end, NO_NODES)[1].max() >= _WIDE)
 

@@ -38,9 +38,8 @@ def polish(
     arena, attack = problem.failures.arena, problem.failures.padded(attack, problem.size)
     scratch = new_scratch(arena, problem.defence, problem.size)
     value = tabu_attack(arena, problem.defence, attack, steps, scratch, rng, budget.stop)
-    return (
-        problem.score(attack) if problem.failures.precision.error else ScoredAttack(attack, value)
-    )
+    is_exact = problem.failures.precision.error == 0
+    return ScoredAttack(attack, value) if is_exact else problem.score(attack)
 
 
 def _guide(problem: Interdiction) -> tuple[Array, bool]:
@@ -104,7 +103,7 @@ def quick_schedule(problem: Interdiction, budget: Budget) -> Schedule:
 
 def _hubs(problem: Interdiction, nodes: Nodes, count: int, generator: np.random.Generator) -> Nodes:
     """Draw some of the nodes, with a random preference for those of high degree."""
-    degree = np.diff(problem.failures.arena.start.astype(int))[nodes]
+    degree = problem.failures.degree[nodes]
     keys = generator.uniform(0, 4) * np.log(degree + 1) + generator.gumbel(size=len(nodes))
     return nodes[np.argsort(-keys)[:count]]
 
@@ -117,13 +116,10 @@ def _shatter(problem: Interdiction, attack: Nodes, generator: np.random.Generato
     arena, found = problem.failures.arena, new_components(problem.failures.arena)
     count = label_components(arena, attack, found)
     keys = 2 * np.log(found.total[:count] + 1e-300) + generator.gumbel(size=count)
-    nodes = (
-        np.flatnonzero((found.label == np.argmax(keys)) & arena.attackable) if count else attack[:0]
-    )
-    extra = min(generator.uniform(0.1, 0.6) * len(nodes), 2 * problem.size)
-    return np.concatenate(
-        [attack, _hubs(problem, nodes, int(extra) + 1, generator)], dtype=np.int32
-    )
+    largest = np.argmax(keys) if count else 0
+    nodes = np.flatnonzero((found.label == largest) & arena.attackable)
+    extra = int(min(generator.uniform(0.1, 0.6) * len(nodes), 2 * problem.size)) + 1
+    return np.concatenate([attack, _hubs(problem, nodes, extra, generator)], dtype=np.int32)
 
 
 def _breed(
@@ -135,21 +131,18 @@ def _breed(
     budget: Budget,
 ) -> Member:
     """Anneal a fresh attack while the population is filling, and otherwise a child of two."""
+    targets = problem.failures.targets
     share, rng = generator.choice([0.2, 0.9]), stream(generator)
     if filling and work > 2 * _SWEEPS * problem.pass_cost and problem.pass_cost > _LARGE:
         # A giant component hardly ever breaks up, so start from fragments and let them grow.
-        degree, hot = (
-            np.diff(problem.failures.arena.start.astype(int)),
-            generator.uniform(0.3, 0.55),
-        )
-        hubs = problem.failures.targets[np.argsort(-degree[problem.failures.targets])]
+        hot = generator.uniform(0.3, 0.55)
+        hubs = targets[np.argsort(-problem.failures.degree[targets])]
         schedule = Schedule(work, hot, 0.4 * hot, 0.0, generator.uniform(0.55, 0.85))
-        return anneal(
-            problem, hubs[: int(problem.size * generator.uniform(1.4, 2))], schedule, rng, budget
-        )
+        count = int(problem.size * generator.uniform(1.4, 2))
+        return anneal(problem, hubs[:count], schedule, rng, budget)
     if filling or generator.random() < 0.1:
         count = int(problem.size * generator.uniform(1, 2))
-        start = _hubs(problem, problem.failures.targets, count, generator)
+        start = _hubs(problem, targets, count, generator)
         return anneal(problem, start, Schedule(work, _HOT, _COLD, 0.0, share), rng, budget)
     first, second = (population[i] for i in generator.integers(len(population), size=2))
     start = recombine(problem, first.scored.attack, second.scored.attack)
@@ -227,8 +220,7 @@ class AttackObjective(Objective):
         problem = self._problem
         if problem.defence.free or problem.defence.hosts[0].sum() > 64:
             return np.array([[problem.deletions(attack)[0]] for attack in sets])
-        values = [problem.failures.values(each, sets, self._budget) for each in problem.placements]
-        return np.max(values, axis=0)[:, None]
+        return problem.values(sets, self._budget)[:, None]
 
     def improve(
         self, space: Space, chosen: Nodes, generator: np.random.Generator, budget: Budget

@@ -28,21 +28,13 @@ class Mixture(Interdiction):
         failures = copy.copy(failures)
         failures.precision = ANY_VALUE
         failures.margin = ANY_VALUE.margin
-        return cls(
-            failures, Interdiction.against(failures, [drawn[0]], size).defence, size, drawn, odds
-        )
+        defence = Interdiction.against(failures, [drawn[0]], size).defence
+        return cls(failures, defence, size, drawn, odds)
 
     def _expected(self, attacks: Nodes) -> Weights:
         arena, values = self.failures.arena, np.empty(len(attacks))
-        score_mixture(
-            arena,
-            self.drawn,
-            self.odds,
-            attacks,
-            self.failures.pairs,
-            new_components(arena),
-            values,
-        )
+        found = new_components(arena)
+        score_mixture(arena, self.drawn, self.odds, attacks, self.failures.pairs, found, values)
         return values
 
     def values(self, attacks: Nodes, budget: Budget) -> Weights:

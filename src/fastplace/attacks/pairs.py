@@ -34,8 +34,7 @@ def _central(failures: FailureModel, attack: Nodes, root: int) -> int:
     found = new_components(arena := failures.arena)
     count = label_components(arena, attack, found)
     inside = found.label == (np.argmax(found.total[:count]) if count else 0)
-    degree = np.diff(arena.start.astype(int))
-    return root if root >= 0 and inside[root] else int(np.argmax((degree + 1) * inside))
+    return root if root >= 0 and inside[root] else int(np.argmax((failures.degree + 1) * inside))
 
 
 def worst_pairs(

@@ -9,7 +9,7 @@ from fastplace.checking.plain import pieces, worth
 from fastplace.failures.model import FailureModel
 from fastplace.failures.precision import Precision
 from fastplace.search.budget import Budget
-from fastplace.search.milp import Expression, total
+from fastplace.search.milp import Expression, total, weighted
 from fastplace.search.siting import SitingModel
 from fastplace.search.space import Space
 
@@ -69,9 +69,7 @@ class PlacementModel(SitingModel):
         self, attacks: Sequence[Nodes], odds: Weights
     ) -> tuple[Nodes | None, float]:
         """The placement that expects the most under a random attack, and a bound on that."""
-        self.minimise(
-            -total(p * self.surviving(each) for p, each in zip(odds.tolist(), attacks, strict=True))
-        )
+        self.minimise(weighted(zip(map(self.surviving, attacks), -odds, strict=True)))
         outcome = self.solve()
         return self.placement() if outcome.solved else None, -outcome.bound * self._units.unit
 

@@ -4,30 +4,17 @@ import heapq
 
 import numpy as np
 
-from fastplace.arrays import Nodes, Weights
 from fastplace.attacks import compound, exhaustive
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.worst import worst_attack
 from fastplace.failures.model import FailureModel
 from fastplace.search.budget import Budget
-from fastplace.search.local import with_each
 
 
 def fragmentation(failures: FailureModel, size: int) -> Interdiction:
     """With a controller on every node, the surviving pairs are all connected pairs."""
-    return Interdiction.against(
-        failures.without_quorum(pairs=True), [np.arange(failures.network.node_count)], size
-    )
-
-
-def _additions(problem: Interdiction, rest: Nodes, budget: Budget) -> Weights:
-    """The value with each target added, and infinity at other numbers."""
-    if not problem.failures.compound:
-        return problem.deletions(rest)[1]
-    others = np.setdiff1d(problem.failures.targets, rest)
-    scores = np.full(others.max() + 1, np.inf)
-    scores[others] = problem.values(with_each(rest, others), budget)
-    return scores
+    everywhere = np.arange(failures.network.node_count)
+    return Interdiction.against(failures.without_quorum(pairs=True), [everywhere], size)
 
 
 def _runners_up(
@@ -47,7 +34,7 @@ def _runners_up(
             if budget.expired:
                 break
             rest = attack[:slot] + attack[slot + 1 :]
-            scores = _additions(problem, np.array(rest, np.int32), budget)
+            scores = problem.additions(np.array(rest, np.int32), budget)
             for node in np.argsort(scores, kind="stable")[: top + 1].tolist():
                 if scores[node] < np.inf:
                     values.setdefault(tuple(sorted((*rest, node))), scores[node])
@@ -61,25 +48,21 @@ def best_attacks(
     start: ScoredAttack | None = None,
 ) -> tuple[list[ScoredAttack], bool]:
     """Return the best distinct attacks in order, and whether that ranking is proven."""
-    ranked: list[ScoredAttack] = []
-    proven = False
+    is_compound = problem.failures.compound
+    if is_compound:
+        affordable = compound.provable(problem)
+    else:
+        affordable = budget.affords(exhaustive.cost(problem), 0.7)
+    tries_all = method == "exhaustive" or (method == "auto" and affordable)
     if method == "ilp":
         from fastplace.attacks import attack_ilp
 
         ranked, proven = attack_ilp.rank(problem, top, budget, start)
-    elif (
-        problem.failures.compound
-        and top > 1
-        and (method == "exhaustive" or (method == "auto" and compound.provable(problem)))
-    ):
-        ranked, proven = compound.branch_and_bound(
-            problem, start or problem.opening(), budget, top=top, share=0.8
-        )
-    elif not problem.failures.compound and (
-        method == "exhaustive"
-        or (method == "auto" and budget.affords(exhaustive.cost(problem), 0.7))
-    ):
+    elif tries_all and not is_compound:
         ranked, proven = exhaustive.rank_all(problem, budget, top)
+    elif tries_all and top > 1:
+        first = start or problem.opening()
+        ranked, proven = compound.branch_and_bound(problem, first, budget, top=top, share=0.8)
     else:
         best = worst_attack(problem, budget.share(0.9) if top > 1 else budget, method, start)
         ranked, proven = [best], top == 1 and problem.proven(best)

@@ -22,7 +22,7 @@ from fastplace.search.budget import UNLIMITED, Budget
 
 _SERIAL_QUOTA = 300_000
 _HUB_DEGREE = 8  # for each node of the attack
-_VARIED_QUOTA = 20_000
+_VARIED, _VARIED_QUOTA = 16, 20_000  # attacks of each kind, and the steps for one
 _PROMISING = 3000  # regions, by weight for each separator node, from which varied attacks are made
 
 
@@ -62,10 +62,8 @@ class RegionSet:
 
     def _important(self, budget: Budget) -> Integers:
         important = np.ones(len(self._regions.weight), np.bool_)
-        size, count = (
-            len(self._failures.arena.weight),
-            budget.threads if len(important) > 5000 else 1,
-        )
+        size = len(self._failures.arena.weight)
+        count = budget.threads if len(important) > 5000 else 1
         tasks = [((i, count), np.full(size, -1, np.int32), budget.stop) for i in range(count)]
         budget.map(lambda task: mark_important(self._regions, important, *task), tasks)
         return np.flatnonzero(important).astype(np.int32)
@@ -136,18 +134,15 @@ class RegionSet:
         return self._regions.weight + np.where(separator >= 0, weight[separator], 0).sum(axis=1)
 
     def varied_attacks(
-        self,
-        size: int,
-        threshold: float,
-        count: int,
-        generator: np.random.Generator,
-        budget: Budget,
+        self, size: int, threshold: float, generator: np.random.Generator, budget: Budget
     ) -> Iterator[Nodes]:
         """Yield varied attacks that leave no more than the threshold.
 
         Small regions make the strongest cuts, so they come first. After each attack a controller
         is put into what it cut off, as the defender would, and the regions around it are dropped.
         """
+        if threshold < 0:
+            return
         regions, step = self._regions, self._failures.precision.step
         threshold = -self._failures.precision.round_up(-threshold)
         needed = self._intact - threshold
@@ -159,16 +154,15 @@ class RegionSet:
 
         heavy = np.flatnonzero(self._single_losses >= needed)
         heavy = heavy[np.argsort(np.diff(regions.member_start)[heavy], kind="stable")]
-        for _ in range(count):
+        for _ in range(_VARIED):
             if len(heavy := heavy[usable[heavy]]) == 0:
                 break
             yield regions.separator[heavy[0]][regions.separator[heavy[0]] >= 0]
-            add_controller(
-                regions.members[regions.member_start[heavy[0]] : regions.member_start[heavy[0] + 1]]
-            )
+            first, end = regions.member_start[heavy[0] : heavy[0] + 2]
+            add_controller(regions.members[first:end])
         tree, sizes = self._tree(size, 0.0), (regions.separator >= 0).sum(axis=1)
         by_yield = np.argsort(-regions.weight / sizes.clip(1)).astype(np.int32)
-        for _ in range(count):
+        for _ in range(_VARIED):
             tree.outcome[0] = needed - max(step, self._noise)
             listed = by_yield[usable[by_yield]][:_PROMISING]
             self._choose(listed, tree, (0, 1), _VARIED_QUOTA + 4 * len(listed), budget)

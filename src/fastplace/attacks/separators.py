@@ -19,6 +19,7 @@ from fastplace.attacks.kernels.separators import (
 )
 from fastplace.attacks.regions import RegionSet
 from fastplace.failures.model import FailureModel
+from fastplace.kernels.sparse import starts_of
 from fastplace.search.budget import UNLIMITED, Budget
 
 _MAX_ENTRIES = 40_000_000  # of region members and separators, which bounds the memory
@@ -32,16 +33,13 @@ def _joined(buffers: list[RegionBuffer], size: int, heaviest: Nodes, controllers
     def stacked(field: str, counter: int = 0) -> Array:
         return np.concatenate([getattr(each, field)[: each.counts[counter]] for each in buffers])
 
-    def starts(counts: Integers) -> Integers:
-        return np.concatenate([[0], np.cumsum(counts)], dtype=np.int64)
-
     members = stacked("members", 1)
-    holder_start = starts(np.bincount(members, minlength=size))
+    holder_start = starts_of(np.bincount(members, minlength=size))
     regions = Regions(
         separator=stacked("separator"),
         port=stacked("port"),
         weight=stacked("weight"),
-        member_start=starts(stacked("size")),
+        member_start=starts_of(stacked("size")),
         members=members,
         holder_start=holder_start,
         holders=np.empty_like(members),
@@ -61,7 +59,9 @@ def no_regions(failures: FailureModel) -> RegionSet:
 
 def _chunks(sources: Nodes, rank: Integers) -> list[Nodes]:
     """The i-th source costs about n / i, so chunks that grow geometrically in rank cost alike."""
-    growth = np.geomspace(1, len(rank), 16 if len(rank) > _PARALLEL_NODES else 0).astype(int)
+    if len(rank) <= _PARALLEL_NODES:
+        return [sources] if len(sources) else []
+    growth = np.geomspace(1, len(rank), 16).astype(int)
     return [c for c in np.split(sources, np.searchsorted(rank[sources], growth)) if len(c)]
 
 
@@ -112,7 +112,7 @@ class SeparatorSearch:
     def __init__(self, failures: FailureModel, generator: np.random.Generator) -> None:
         self.failures, self._generator = failures, generator
         arena = failures.arena
-        self._degree: Array = np.diff(arena.start.astype(np.int64))
+        self._degree = failures.degree
         targets = failures.targets
         self._heaviest = targets[np.argsort(-arena.weight[targets], kind="stable")]
         self._latest: dict[int, _Enumeration] = {}  # by separator size

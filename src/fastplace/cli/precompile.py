@@ -31,7 +31,7 @@ def _compile_shared_kernels() -> None:
     ring = Network(
         "ring", tuple(range(4)), np.column_stack([nodes, np.roll(nodes, 1)]), 0 * nodes + 1
     )
-    list(no_regions(FailureModel(ring)).varied_attacks(1, 0.0, 1, budget.generator(), budget))
+    list(no_regions(FailureModel(ring)).varied_attacks(1, 0.0, budget.generator(), budget))
     covering = placements_of(ring, 2).covering(pack(nodes[None] < 2))
     covering.decide(budget)
     covering.near(nodes, budget.generator(), budget)

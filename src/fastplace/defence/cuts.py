@@ -63,11 +63,9 @@ class CutPool:
     def within(self, bound: float) -> Iterator[tuple[Nodes, Nodes]]:
         """The attack and the sites of each cut that holds placements to the bound."""
         for origin, cap in zip(self._origins, self._cuts.cap, strict=False):
-            if cap <= bound + self._failures.margin(bound):
-                yield (
-                    origin.needed,
-                    np.flatnonzero(unpack(origin.sites, self._failures.network.node_count)),
-                )
+            if cap <= self._failures.up_to(bound):
+                sites = unpack(origin.sites, self._failures.network.node_count)
+                yield origin.needed, np.flatnonzero(sites)
 
     def add(self, placement: Nodes, attack: Nodes, threshold: float) -> float:
         """Cut off a placement that the attack holds to the threshold. Return a bound on all."""

@@ -25,9 +25,8 @@ class Master:
         # The best placement whose worst attack is proven, and a better-looking one whose is not.
         self.proven: ScoredPlacement | None = None
         self.tentative: ScoredPlacement | None = None
-        self.bound = failures.value(
-            np.flatnonzero(space.candidate).astype(np.int32), adversary.attacks[0]
-        )
+        everywhere = np.flatnonzero(space.candidate).astype(np.int32)
+        self.bound = failures.value(everywhere, adversary.attacks[0])
         self.min_max_attack = adversary.attacks[0]
         # Delay bounds, lists of attacks and groups can tell twins apart.
         symmetric = twins and adversary.size is not None and not failures.group_count
@@ -51,7 +50,7 @@ class Master:
         """A placement is of interest only if it is worth more than this."""
         if not (self.tentative or self.proven):
             return -1.0
-        return self.leader.scored.value + self.failures.margin(self.leader.scored.value)
+        return self.failures.up_to(self.leader.scored.value)
 
     @property
     def closed(self) -> bool:
@@ -90,12 +89,12 @@ class Master:
                 self.splits.add(placement, attack, threshold)
 
     def enter(self, plan: ScoredPlacement) -> None:
-        value, margin = plan.scored.value, self.failures.margin(plan.scored.value)
-        if value > plan.scored.bound + margin:
+        value = plan.scored.value
+        if not plan.scored.is_proven(self.failures):
             self.tentative = plan if value > self.floor else self.tentative
         elif self.proven is None or value > self.proven.scored.value:
             self.proven = plan
-            if self.tentative and self.tentative.scored.value <= value + margin:
+            if self.tentative and self.tentative.scored.value <= self.failures.up_to(value):
                 self.tentative = None
         self._report()
 

@@ -1,7 +1,7 @@
 """The searches for a max-min placement. Each proposes placements, and the master attacks them."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -20,8 +20,6 @@ from fastplace.search.budget import Budget, Phases
 from fastplace.search.lanes import side_by_side
 from fastplace.search.space import Decision, Space
 from fastplace.search.thresholds import Verdict, climb, from_both_sides
-
-Search = Callable[[Master, Budget], Iterator[None]]
 
 _RESERVE = 0.3  # of the time limit, for attacking a placement that is not proven
 _STEPS, _QUOTA = 200, 300_000  # the effort of level 0, for local search and for branching
@@ -99,10 +97,6 @@ class _PlacementProber:
         return Verdict.REFUTED if settled else Verdict.OPEN
 
 
-def local(master: Master, budget: Budget) -> Iterator[None]:
-    return climb(_PlacementProber(master, budget, "local", exact=False))
-
-
 def _bound_by_min_max(master: Master, budget: Budget) -> None:
     """No placement beats the best reply to one attack. Where hubs decide, that bound is tight."""
     space, size = master.space, master.adversary.size
@@ -121,6 +115,10 @@ def automatic(master: Master, budget: Budget) -> Iterator[None]:
     _bound_by_min_max(master, budget)
     yield
     yield from steps
+
+
+def local(master: Master, budget: Budget) -> Iterator[None]:
+    return climb(_PlacementProber(master, budget, "local", exact=False))
 
 
 def exhaustive(master: Master, budget: Budget) -> Iterator[None]:
@@ -149,18 +147,13 @@ def genetic(master: Master, budget: Budget) -> Iterator[None]:
         yield
 
 
-SEARCHES: dict[str, Search] = {
-    "auto": automatic,
-    "local": local,
-    "genetic": genetic,
-    "exhaustive": exhaustive,
-}
+SEARCHES = {"auto": automatic, "local": local, "genetic": genetic, "exhaustive": exhaustive}
 
 
 def run(
-    master: Master, method: str, start: Nodes, budget: Budget, enough: Callable[[], bool] = bool
+    master: Master, method: str, start: Nodes, budget: Budget, above: float | None = None
 ) -> None:
-    """Search until the bound is met or the budget ends, keeping time for the last proof."""
+    """Search for the best placement, or only until it is known whether one beats `above`."""
     master.consider(start, -1.0, budget)
     steps = SEARCHES[method](master, budget)
     limit = 0.0 if budget.repeatable else min(budget.remaining, 3600)
@@ -174,7 +167,7 @@ def run(
             reserve = min(2.5 * (budget.elapsed - before) + 0.02 * limit, 0.6 * limit)
         if master.closed or (master.tentative and budget.remaining < reserve):
             break
-        if enough():
+        if above is not None and not master.guarantee <= above < master.bound:
             return
         master.phase = method
         next(steps, None)
@@ -194,7 +187,7 @@ def _confirm(master: Master, budget: Budget) -> None:
 
 
 def best_linked(space: Space, failures: FailureModel, wanted: Nodes) -> Nodes:
-    degree = np.diff(failures.arena.start.astype(int))[space.choices]
+    degree = failures.degree[space.choices]
     return np.concatenate([wanted, space.choices[np.argsort(-degree, kind="stable")[: space.size]]])
 
 

@@ -1,6 +1,6 @@
 """Placements for several numbers of controllers, each of which starts from what is known."""
 
-import copy
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,38 +19,30 @@ from fastplace.report.wording import show
 from fastplace.search.budget import Budget, OutOfTime
 
 
+@dataclass
 class Sizing:
-    unsettled = False  # whether some number got neither a placement nor a proof
-
-    def __init__(
-        self,
-        model: FailureModel,
-        adversary: Adversary,
-        delays: Delays | LargeDelays | None,
-        wanted: Nodes,
-        method: str,
-    ) -> None:
-        """In `model`, a majority is not yet settled."""
-        self._model, self._adversary, self._delays = model, adversary, delays
-        self._wanted = wanted
-        self._method = method
-        self._latest: Master | None = None
-        self.masters: dict[int, Master] = {}
-        self.pools: dict[int, list[Nodes]] = {}  # the attacks that an ILP generated
-        self.site_count = int(model.arena.candidate.sum())
+    model: FailureModel  # in which a majority is not yet settled
+    adversary: Adversary
+    delays: Delays | LargeDelays | None
+    wanted: Nodes
+    method: str
+    latest: Master | None = None
+    masters: dict[int, Master] = field(default_factory=dict)
+    pools: dict[int, list[Nodes]] = field(default_factory=dict)  # the attacks that an ILP generated
+    unsettled: bool = False  # whether some number got neither a placement nor a proof
 
     def _master(self, count: int, budget: Budget) -> tuple[Master, Nodes]:
-        failures, latest = self._model.sized(count), self._latest
-        if failures.quorum != self._adversary.failures.quorum:
-            before = self._adversary
-            self._adversary = adversary_of(failures, before.size, before.attacks, budget)
+        failures, latest = self.model.sized(count), self.latest
+        if failures.quorum != self.adversary.failures.quorum:
+            before = self.adversary
+            self.adversary = adversary_of(failures, before.size, before.attacks, budget)
             latest = None
         anywhere = placements_of(failures.network, count)
-        space, first = search.opening(anywhere, failures, self._delays, self._wanted, budget)
-        master = Master(space, self._adversary, budget, twins=self._delays is None)
+        space, first = search.opening(anywhere, failures, self.delays, self.wanted, budget)
+        master = Master(space, self.adversary, budget, twins=self.delays is None)
         if latest is not None:
             master.cuts.inherit(latest.cuts)
-        for other in self.masters.values() if self._delays is None else ():
+        for other in self.masters.values() if self.delays is None else ():
             if other.space.size >= count and other.failures.quorum == failures.quorum:
                 master.bound = min(master.bound, other.bound)
         return master, first
@@ -58,54 +50,44 @@ class Sizing:
     def solve(self, count: int, budget: Budget, above: float | None = None) -> Master:
         """Find the best placement, or only whether one is worth more than `above`."""
         master, first = self._master(count, budget)
-        if self._method == "ilp":
+        if self.method == "ilp":
             from fastplace.defence import ilp
 
             known = master.adversary.attacks[bool(master.adversary.size) :]
             self.pools[count] = ilp.run(master, known, first, budget)
         else:
-            search.run(
-                master,
-                self._method,
-                first,
-                budget,
-                lambda: above is not None and not master.guarantee <= above < master.bound,
-            )
-        self.masters[count] = self._latest = master
-        self._wanted = (master.proven or master.leader).placement
+            search.run(master, self.method, first, budget, above)
+        self.masters[count] = self.latest = master
+        self.wanted = (master.proven or master.leader).placement
         return master
 
     def _ceiling(self, budget: Budget) -> tuple[float, Nodes]:
         """No number of controllers keeps more than this, under this attack."""
-        plain, size = self._model.without_quorum(pairs=self._model.pairs), self._adversary.size
+        plain, size = self.model.without_quorum(pairs=self.model.pairs), self.adversary.size
         everywhere = np.flatnonzero(plain.arena.candidate).astype(np.int32)
         if size is None:
-            worst = Adversary(plain, self._adversary.attacks, budget).recall(everywhere, budget)[0]
+            worst = Adversary(plain, self.adversary.attacks, budget).recall(everywhere, budget)[0]
         else:
-            worst = worst_attack(
-                Interdiction.against(plain, [everywhere], size), budget.aside(rounds=2)
-            )
+            problem = Interdiction.against(plain, [everywhere], size)
+            worst = worst_attack(problem, budget.aside(rounds=2))
         return worst.value, worst.attack
 
     def fewest(self, target: float, least: int, budget: Budget) -> tuple[int, bool]:
         """Return how many controllers guarantee the target, and whether no fewer do."""
-        above, (ceiling, attack) = self._model.just_below(target), self._ceiling(budget.share(0.2))
+        above, (ceiling, attack) = self.model.just_below(target), self._ceiling(budget.share(0.2))
         never = f"no number of controllers guarantees {show(number(target))}"
         if ceiling <= above:
             raise Infeasible(
                 f"{never}: with one on every site, an attack on "
-                f"{show(self._model.describe(attack))} leaves {show(number(ceiling))}"
+                f"{show(self.model.describe(attack))} leaves {show(number(ceiling))}"
             )
-        rising = self._delays is None and not isinstance(self._model.quorum, str)
+        site_count = int(self.model.arena.candidate.sum())
+        rising = self.delays is None and not isinstance(self.model.quorum, str)
         low, high, proven = least, None, True  # fewer than `low` fall short
-        while low < (high or self.site_count + 1) and not budget.expired:
-            count = (
-                low
-                if not rising
-                else (low + high) // 2
-                if high
-                else min(2 * low - least, self.site_count)
-            )
+        while low < (high or site_count + 1) and not budget.expired:
+            count = low
+            if rising:
+                count = (low + high) // 2 if high else min(2 * low - least, site_count)
             try:
                 master = self.solve(count, budget.share(0.4).aside(), above)
             except Infeasible:
@@ -117,7 +99,7 @@ class Sizing:
                 refuted = master.bound <= above and master.space.is_whole
                 low = count + 1
                 proven = refuted and (proven or rising)
-        if high is None and proven and low > self.site_count:
+        if high is None and proven and low > site_count:
             best = max((each.guarantee for each in self.masters.values()), default=0)
             raise Infeasible(
                 f"{never} within the quorum and the delay bounds; "
@@ -125,14 +107,14 @@ class Sizing:
             )
         if high is None:
             raise OutOfTime
-        self._wanted = (self.masters[high].proven or self.masters[high].leader).placement
+        self.wanted = (self.masters[high].proven or self.masters[high].leader).placement
         return high, proven and low == high
 
     def more_for_a_quorum(self, count: int, budget: Budget) -> str:
         """Look for a number of controllers that keeps a quorum, where this one cannot."""
-        further, verdict = copy.copy(self), "the attacker can always break the quorum"
-        further.masters, further._method = {}, "auto"
-        most = min(count + 2 * len(self._adversary.attacks[0]) + 6, self.site_count)
+        further = replace(self, masters={}, method="auto")
+        verdict = "the attacker can always break the quorum"
+        most = min(count + 2 * len(self.adversary.attacks[0]) + 6, self.model.arena.candidate.sum())
         for more in range(count + 1, most + 1):
             try:
                 master = further.solve(more, budget, 0.0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fastplace.arrays import Integers, Nodes, Reals
 from fastplace.kernels.components import Arena
+from fastplace.kernels.sparse import starts_of
 from fastplace.network import Network
 from fastplace.routing.distances import hops_from
 from fastplace.search.budget import Budget, OutOfTime
@@ -21,6 +22,14 @@ class Hierarchy(NamedTuple):
     group_start: Integers  # by node: all that its targets take, in the form of an arena's groups
     group_members: Nodes
 
+    def least(self, values: Reals) -> Reals:
+        """By node: the least value of a node within it that has one target."""
+        least = np.where(self.leaves == 1, values, np.inf)
+        for first in 2 ** np.arange(len(least).bit_length() - 2)[::-1]:
+            halves = least[2 * first : 4 * first].reshape(-1, 2).min(axis=1)
+            least[first : 2 * first] = np.minimum(least[first : 2 * first], halves)
+        return least
+
     def children(self, choices: Nodes) -> Nodes:
         """Split each choice's highest branch, sharing its picks between the halves in every way."""
         branch = np.where(self.leaves[choices] > 1, choices, len(self.leaves)).min(axis=1)
@@ -28,11 +37,8 @@ class Hierarchy(NamedTuple):
         rank, parts = inside.cumsum(axis=1), []
         for left in range(int(rank[:, -1].max(initial=0)) + 1):
             right = rank[:, -1] - left
-            fits = (
-                (right >= 0)
-                & (left <= self.leaves[2 * branch])
-                & (right <= self.leaves[2 * branch + 1])
-            )
+            fits = (right >= 0) & (right <= self.leaves[2 * branch + 1])
+            fits &= left <= self.leaves[2 * branch]
             parts.append(np.where(inside, 2 * choices + (rank > left), choices)[fits])
         return np.concatenate(parts)
 
@@ -54,9 +60,8 @@ def bisection_order(points: Reals, budget: Budget | None = None) -> Integers:
         bounds, placed = _bounds(len(points), level), points[order]
         widths = np.maximum.reduceat(placed, bounds[:-1]) - np.minimum.reduceat(placed, bounds[:-1])
         part = np.arange(2**level).repeat(np.diff(bounds))
-        order = order[
-            np.lexsort((placed[np.arange(len(order)), widths.argmax(axis=1)[part]], part))
-        ]
+        along = placed[np.arange(len(order)), widths.argmax(axis=1)[part]]
+        order = order[np.lexsort((along, part))]
     return order
 
 
@@ -103,8 +108,5 @@ def hierarchy_of(arena: Arena, targets: Nodes, points: Reals, budget: Budget) ->
         levels.append(member.astype(np.int32))
         keys = (node >> 1) * size + member
     firsts = np.concatenate([[0], *(each[:-1] for each in bounds)])
-    leaves, start = (
-        np.concatenate([[0], *map(np.diff, bounds)]),
-        np.concatenate([[0], np.cumsum(sizes)]),
-    )
-    return Hierarchy(leaves, targets[order][firsts], start, np.concatenate(levels[::-1]))
+    leaves = np.concatenate([[0], *map(np.diff, bounds)])
+    return Hierarchy(leaves, targets[order][firsts], starts_of(sizes), np.concatenate(levels[::-1]))

@@ -98,9 +98,8 @@ class FailureModel:
             network.require_links(option("target", target))
         fails = np.full(network.link_count, target != "nodes" or disaster is not None)
         fails &= not network.direct
-        fails[[m.number for each in groups.values() for m in each if m.parallel != WHOLE_NODE]] = (
-            True
-        )
+        members = (member for each in groups.values() for member in each)
+        fails[[each.number for each in members if each.parallel != WHOLE_NODE]] = True
         self.link_of = np.repeat(np.arange(network.link_count), network.multiplicity * fails)
         self._adopt(arena_of(network.wiring, target, self.link_of))
         self._causes: list[Any] = []  # by group: its name, or a disk's centre
@@ -154,9 +153,8 @@ class FailureModel:
             for each in groups.values()
         ]
         taken = np.array([node for each in sets for node in each], np.int32)
-        self.targets = np.append(
-            self.targets, self._add_groups(groups, np.cumsum([0, *map(len, sets)]), taken)
-        )
+        added = self._add_groups(groups, np.cumsum([0, *map(len, sets)]), taken)
+        self.targets = np.append(self.targets, added)
         self.parameters["risks"] = {k: name_members(network, v) for k, v in groups.items()} or False
 
     @property
@@ -164,6 +162,14 @@ class FailureModel:
         """The value if every node were served, in one component."""
         weight = self.arena.weight
         return float(weight[1:] @ np.cumsum(weight)[:-1]) if self.pairs else self.total
+
+    def up_to(self, value: float) -> float:
+        """The most that another value can be, and equal this one."""
+        return value + self.margin(value)
+
+    @property
+    def degree(self) -> Integers:
+        return np.diff(self.arena.start.astype(int))
 
     def just_below(self, target: float) -> float:
         """A value reaches the target if it is above this."""
@@ -214,11 +220,8 @@ class FailureModel:
 
     def failed(self, attack: Nodes) -> Nodes:
         """The arena nodes that an attack takes."""
-        size, start, taken = (
-            len(self.arena.weight),
-            self.arena.group_start,
-            self.arena.group_members,
-        )
+        size = len(self.arena.weight)
+        start, taken = self.arena.group_start, self.arena.group_members
         groups = [taken[start[each] : start[each + 1]] for each in attack[attack >= size] - size]
         return np.unique(np.concatenate([attack[attack < size], *groups]))
 
@@ -258,26 +261,19 @@ class FailureModel:
         if self.disasters:
             count = whole("attack_size", size, 1, self.network.node_count)
             while len(self.targets) < count:  # a few disks cover all, so the rest repeat
-                self.targets = np.append(
-                    self.targets, self.add_disks(self.disasters.at(str(self.network.names[0])))
-                )
+                disk = self.disasters.at(str(self.network.names[0]))
+                self.targets = np.append(self.targets, self.add_disks(disk))
             return count
-        nodes_only = self.target == "nodes" and not self.group_count
-        most = (
-            min(len(self.targets), self.network.node_count - 1) if nodes_only else len(self.targets)
-        )
-        kind = {"nodes": "node", "links": "link", "both": "target"}[
-            "both" if self.group_count else self.target
-        ]
+        kind = "target" if self.group_count or self.target == "both" else self.target[:-1]
+        most = min(len(self.targets), self.network.node_count - 1 if kind == "node" else 2**62)
         why = f" ({self.network.name} has {counted(len(self.targets), f'attackable {kind}')})"
         return whole("attack_size", size, 1, most, why)
 
     def value(self, controllers: Nodes, attack: Nodes) -> float:
         if not hasattr(self._memory, "found"):
             self._memory.found = new_components(self.arena)
-        return count_survivors(
-            self._arena_for(controllers), controllers, attack, self.pairs, self._memory.found
-        )
+        arena = self._arena_for(controllers)
+        return count_survivors(arena, controllers, attack, self.pairs, self._memory.found)
 
     def values(self, controllers: Nodes, attacks: Nodes, budget: Budget) -> Weights:
         """The value of one placement under each row of attacks, in bit slices on all threads."""
@@ -326,9 +322,8 @@ class FailureModel:
         offsets = failed[failed >= size] - size
         links = self.link_of[offsets]
         copies = offsets - np.searchsorted(self.link_of, links)
-        return Damage(
-            failed[failed < size], list(zip(links.tolist(), copies.tolist(), strict=True))
-        )
+        cut = list(zip(links.tolist(), copies.tolist(), strict=True))
+        return Damage(failed[failed < size], cut)
 
     def describe(self, attack: Nodes) -> list[Name]:
         """Every node and link that an attack takes."""

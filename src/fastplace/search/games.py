@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from fastplace.arrays import Reals
+from fastplace.search.solvers import least_sum
 
 _NEGLIGIBLE = 1e-10
+_TOLERANCES = {f"{side}_feasibility_tolerance": _NEGLIGIBLE for side in ("primal", "dual")}
 
 
 class Equilibrium(NamedTuple):
@@ -15,35 +16,16 @@ class Equilibrium(NamedTuple):
     columns: Reals
 
 
-def distribution(weights: Reals) -> Reals:
-    kept = np.where(weights > _NEGLIGIBLE, weights, 0.0)
+def _distribution(weights: list[float]) -> Reals:
+    kept = np.where(np.array(weights) > _NEGLIGIBLE, weights, 0.0)
     return kept / kept.sum()
 
 
 def solve_matrix_game(payoffs: Reals) -> Equilibrium:
     """For positive A, the rows play the least x with xA >= 1, and the columns its duals."""
     scaled = 1 + (payoffs - payoffs.min()) / (np.ptp(payoffs) or 1)
-    count, width = scaled.shape
-    highs = highspy.Highs()
-    options: dict[str, object] = {"output_flag": False, "presolve": "off"}
-    options |= dict.fromkeys(["primal_feasibility_tolerance", "dual_feasibility_tolerance"], 1e-10)
-    for key, value in options.items():
-        highs.setOptionValue(key, value)
-    rows = np.arange(count, dtype=np.int32)
-    highs.addVars(count, np.zeros(count), np.full(count, np.inf))
-    highs.changeColsCost(count, rows, np.ones(count))
-    starts = np.arange(width, dtype=np.int32) * count
-    highs.addRows(
-        width,
-        np.ones(width),
-        np.full(width, np.inf),
-        scaled.size,
-        starts,
-        np.tile(rows, width),
-        scaled.T.ravel(),
-    )
+    ones = np.ones(scaled.shape[1])
+    highs = least_sum(scaled.T, ones, np.inf * ones, np.inf, presolve="off", **_TOLERANCES)
     highs.run()
     solution = highs.getSolution()
-    return Equilibrium(
-        distribution(np.array(solution.col_value)), distribution(np.array(solution.row_dual))
-    )
+    return Equilibrium(_distribution(solution.col_value), _distribution(solution.row_dual))

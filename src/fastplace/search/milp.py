@@ -23,7 +23,8 @@ _TOLERANCE = 1e-4  # looser than any solver's own, so it refuses only what is no
 
 
 def weighted(terms: Iterable[tuple[Variable, float]]) -> Expression:
-    return total(float(factor) * variable for variable, factor in terms)
+    """PuLP makes an expression of each product, which costs more than a small solve."""
+    return total(each if factor == 1 else float(factor) * each for each, factor in terms)
 
 
 class Outcome(NamedTuple):
@@ -99,9 +100,9 @@ class Model:
             terms = [values[each.name] * factor for each, factor in row.items() if factor]
             activity, slack = sum(terms), _TOLERANCE * (1 + sum(map(abs, terms)))
             least, most = row.getLb(), row.getUb()
-            if (least is not None and activity < least - slack) or (
-                most is not None and activity > most + slack
-            ):
+            if least is not None and activity < least - slack:
+                return False
+            if most is not None and activity > most + slack:
                 return False
         self._values = values
         return True

@@ -69,27 +69,32 @@ def _finishes(highs: Any, budget: Budget) -> bool:
     return not thread.is_alive()
 
 
-def solve_binary(
-    rows: Reals, least: Reals, most: Reals, budget: Budget, node_limit: int
-) -> tuple[Mask | None, bool]:
-    """Find few ones x with least <= rows @ x <= most. Return them, and whether that is settled.
+def least_sum(rows: Reals, least: Reals, most: Reals, upper: float, **options: object) -> Any:
+    """A model of the least sum of x, each from 0 to `upper`, with least <= rows @ x <= most.
 
     This spares PuLP, which takes longer to hand over a dense matrix than HiGHS to solve it.
     """
     highs, count = highspy.Highs(), rows.shape[1]
-    options = {"output_flag": False, "mip_max_nodes": node_limit, "mip_max_improving_sols": 1}
-    for key, value in (options | {"time_limit": min(budget.remaining, 1e6)}).items():
+    for key, value in {"output_flag": False, **options}.items():
         highs.setOptionValue(key, value)
-    columns, (row, column) = np.arange(count, dtype=np.int32), np.nonzero(rows)
-    highs.addVars(count, np.zeros(count), np.ones(count))
-    highs.changeColsCost(count, columns, np.ones(count))
+    highs.addVars(count, np.zeros(count), np.full(count, upper))
+    highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.ones(count))
+    row, column = np.array(np.nonzero(rows), np.int32)
     starts = np.searchsorted(row, np.arange(len(rows))).astype(np.int32)
-    highs.addRows(
-        len(rows), least, most, len(row), starts, column.astype(np.int32), rows[row, column]
-    )
+    highs.addRows(len(rows), least, most, len(row), starts, column, rows[row, column])
+    return highs
+
+
+def solve_binary(
+    rows: Reals, least: Reals, most: Reals, budget: Budget, node_limit: int
+) -> tuple[Mask | None, bool]:
+    """Find few ones x with least <= rows @ x <= most. Return them, and whether that is settled."""
+    limits = {"mip_max_nodes": node_limit, "time_limit": min(budget.remaining, 1e6)}
+    highs = least_sum(rows, least, most, 1.0, mip_max_improving_sols=1, **limits)
+    columns = np.arange(rows.shape[1], dtype=np.int32)
     for whole in (False, True):  # the relaxation alone settles most, and at a fraction of the cost
         if whole:
-            highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+            highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
         if not _finishes(highs, budget):
             return None, False
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:

@@ -1,17 +1,19 @@
 """The joint failures that cost the most: their probability times the weight that they cut off."""
 
 import contextlib
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Nodes, Reals
+from fastplace.attacks.branching import Branching
+from fastplace.attacks.interdiction import Interdiction
 from fastplace.downtime.outages import Outages
 from fastplace.search.budget import Budget, OutOfTime
 
 _LISTED, _LARGEST = 8, 4
-_BATCH, _FEW_SETS, _MOST_STEPS = 1500, 20_000, 2 * 10**9
+_FEW_SETS = 20_000
+_MOST_STEPS = 10**8  # for each size
 
 
 def _likely_sets(falling: Reals, size: int, least: float) -> Integers | None:
@@ -35,7 +37,6 @@ class _Causes:
         self._placement, self._budget = placement, budget
         self._intact = self._failures.value(placement, NO_NODES)
         self._margin, self._floor = self._failures.margin(self._intact), 1e-4 * downtime
-        self._quota = _MOST_STEPS // len(self._failures.arena.weight)
         targets = self._failures.targets
         self._likeliest = targets[np.argsort(-self._down[targets], kind="stable")]
         self.best: list[tuple[float, list[int]]] = []
@@ -43,11 +44,10 @@ class _Causes:
     def _loss(self, sets: Nodes) -> Reals:
         return self._intact - self._failures.values(self._placement, sets, self._budget)
 
-    def _consider(self, sets: Nodes, lost: Reals) -> None:
-        harmful = np.flatnonzero(lost > self._margin)
-        sets, lost = sets[harmful], lost[harmful]
+    def _consider(self, sets: Nodes) -> None:
+        lost = self._loss(sets)
         cost, size = self._down[sets].prod(axis=1) * lost, sets.shape[1]
-        kept = np.flatnonzero(cost > self._floor)
+        kept = np.flatnonzero((cost > self._floor) & (lost > self._margin))
         if size > 1 and len(kept):
             parts = (np.arange(size)[:, None] + np.arange(1, size)) % size
             without = self._loss(sets[kept][:, parts].reshape(-1, size - 1)).reshape(-1, size)
@@ -56,25 +56,18 @@ class _Causes:
         self.best = sorted(self.best, reverse=True)[:_LISTED]
         self._floor = self.best[-1][0] if len(self.best) == _LISTED else self._floor
 
-    def _branch(self, size: int) -> Iterator[tuple[Nodes, Reals]]:
-        """Branch and bound over the hierarchy. Yield sets of targets, and what they cut off."""
-        tree = self._failures.hierarchy(self._budget)
-        offset = np.int32(len(self._failures.arena.weight))
-        branches = self._failures.with_groups(tree.group_start, tree.group_members)
-        chance = np.where(tree.leaves == 1, self._down[tree.target], 0.0)
-        for first in 2 ** np.arange(len(chance).bit_length() - 2)[::-1]:
-            chance[first : 2 * first] = chance[2 * first : 4 * first].reshape(-1, 2).max(axis=1)
-        stack: list[Nodes] = [np.ones((1, size), np.int32)]
-        while stack and self._quota > 0 and not self._budget.expired:
-            choices = stack.pop()
-            self._quota -= len(choices)
-            lost = self._intact - branches.values(self._placement, choices + offset, self._budget)
-            whole = (tree.leaves[choices] == 1).all(axis=1)
-            yield tree.target[choices[whole]], lost[whole]
-            cost = chance[choices].prod(axis=1) * lost * (lost > self._margin)
-            if len(further := np.flatnonzero(~whole & (cost > self._floor))):
-                rows = tree.children(choices[further[np.argsort(cost[further], kind="stable")]])
-                stack += np.array_split(rows, len(rows) // _BATCH + 1)
+    def _branch(self, size: int) -> None:
+        problem = Interdiction.against(self._failures, [self._placement], size)
+        branching = Branching(problem, self._budget)
+        chance = -branching.tree.least(-self._down[branching.tree.target])
+
+        def key(choices: Nodes, values: Reals) -> Reals:
+            lost = self._intact - values
+            return np.where(lost > self._margin, -chance[choices].prod(axis=1) * lost, 0.0)
+
+        for sets, keys in branching.attacks(size, _MOST_STEPS, self._budget, key):
+            self._consider(sets[keys < -self._floor])
+            branching.cutoff = -self._floor
 
     def search(self, size: int) -> None:
         falling = self._down[self._likeliest]
@@ -82,11 +75,9 @@ class _Causes:
             return
         ranks = _likely_sets(falling, size, self._floor / self._intact)
         if ranks is None:
-            for found in self._branch(size):
-                self._consider(*found)
+            self._branch(size)
         else:
-            sets = self._likeliest.take(ranks)
-            self._consider(sets, self._loss(sets))
+            self._consider(self._likeliest.take(ranks))
 
 
 def likely_causes(

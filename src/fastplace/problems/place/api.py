@@ -1,6 +1,5 @@
 """`place`."""
 
-import math
 from collections.abc import Iterable
 from typing import Any, Unpack
 
@@ -22,7 +21,7 @@ from fastplace.placements import placements_of
 from fastplace.problems.place.result import PlaceResult
 from fastplace.ranges import amounts, counts
 from fastplace.request import Bound, Counts, Measure, Quorum, Radius, Risks, Sets, Target
-from fastplace.result import Result, Status
+from fastplace.result import Result, Status, claim
 from fastplace.search.budget import Options, OutOfTime, Phases
 from fastplace.search.optimise import Method
 
@@ -32,13 +31,11 @@ _PHASES = Phases(sizing=0.8, advice=0.5)
 
 def _inherited_attacks(failures: FailureModel, size: int, start: Start) -> list[Nodes]:
     """The attacks in an earlier result that this attacker could make too."""
-    if not isinstance(start, Result) or start.parameters.get("target", "nodes") != failures.target:
+    if not isinstance(start, Result) or start.parameters.target != failures.target:
         return []
-    if (
-        start.network.fingerprint != failures.network.fingerprint
-        or failures.group_count
-        or start.parameters.keys() & {"risks", "disaster", "new_links"}
-    ):
+    has_causes = failures.group_count or start.parameters.keys() & {"risks", "disaster"}
+    is_other = start.network.fingerprint != failures.network.fingerprint
+    if has_causes or is_other or "new_links" in start.parameters:
         return []
     known = [start.solution.get("attack", []), *start.solution.get("attacks", [])]
     return [given_attack(failures, each) for each in known if 0 < len(each) <= size]
@@ -102,6 +99,7 @@ def place(
     else:
         known = given_attacks(model, attacks)
         job.settle(attacks=list(map(model.describe, known)))
+    model.sized(numbers[0])
     if mixed:
         from fastplace.problems.place.mixed import solve_game
 
@@ -111,31 +109,20 @@ def place(
             )
         job.settle(mixed=True)
         return job.run(solve_game, job, model.sized(numbers[0]), known, job.nodes(start))
-    return job.run(_solve, job, model, model.sized(numbers[0]), known, job.nodes(start))
+    return job.run(_solve, job, model, known, job.nodes(start))
 
 
 def _row(master: Master, delays: Delays | LargeDelays | None) -> dict[str, Any]:
     failures, (placement, scored) = master.failures, master.proven or master.leader
     attack = failures.padded(scored.attack, master.adversary.size or len(scored.attack))
-    value, status = failures.value(placement, attack), Status.ESTIMATE
+    value = failures.value(placement, attack)
     # An estimate can lie above what is proven of all placements.
-    bound = max(master.bound, value) if master.space.is_whole else math.inf
-    if master.proven:
-        status = Status.FEASIBLE
-    if master.proven and bound - value <= failures.margin(value):
-        status = Status.OPTIMAL
-        bound = value
-    claim = {
-        "value": number(value),
-        "bound": number(bound),
-        "status": status,
-        "message": remark_on(failures, placement, attack),
-    }
-    return (
-        outcome_fields(failures, placement, attack)
-        | (delays.describe(placement) if delays else {})
-        | claim
-    )
+    bound = max(master.bound, value) if master.space.is_whole else None
+    row = outcome_fields(failures, placement, attack)
+    if delays:
+        row |= delays.describe(placement)
+    row |= claim(value, bound, failures.margin(value), estimate=not master.proven)
+    return row | {"message": remark_on(failures, placement, attack)}
 
 
 def _front(job: Job[PlaceResult], sizing: Sizing) -> list[Master]:
@@ -146,9 +133,8 @@ def _front(job: Job[PlaceResult], sizing: Sizing) -> list[Master]:
         last = count == numbers[-1]
         share = min(2 / (len(numbers) - index), 0.5)
         try:
-            masters.append(
-                sizing.solve(count, job.budget if last else job.budget.share(share).aside())
-            )
+            phase = job.budget if last else job.budget.share(share).aside()
+            masters.append(sizing.solve(count, phase))
         except (Infeasible, OutOfTime) as failure:
             sizing.unsettled |= isinstance(failure, OutOfTime)
             if last and not masters:
@@ -157,16 +143,13 @@ def _front(job: Job[PlaceResult], sizing: Sizing) -> list[Master]:
 
 
 def _solve(
-    job: Job[PlaceResult],
-    model: FailureModel,
-    smallest: FailureModel,
-    known: list[Nodes],
-    wanted: Nodes,
+    job: Job[PlaceResult], model: FailureModel, known: list[Nodes], wanted: Nodes
 ) -> PlaceResult:
     asked = job.asked
     delays = job.any_delays() if job.is_bounded else None
     if delays is None:
         model.warn_if_disconnected()
+    smallest = model.sized(min(asked.counts or [asked.controllers]))
     adversary = adversary_of(smallest, asked.attack_size, known, job.budget)
     sizing = Sizing(model, adversary, delays, wanted, job.method)
     fewest = True

@@ -42,26 +42,19 @@ def certificate_for(result: PlaceResult, seconds: float) -> tuple[Certificate | 
     def solve() -> Master:
         bounds = asked.get("max_sc"), asked.get("max_cc")
         delays = None if bounds == (None, None) else Delays(network, budget, *bounds)
-        anywhere, start = (
-            placements_of(network, asked["controllers"]),
-            network.indices(result.controllers),
-        )
+        anywhere = placements_of(network, asked["controllers"])
+        start = network.indices(result.controllers)
         space, first = search.opening(anywhere, failures, delays, start, budget)
         master = Master(space, adversary, budget, twins=delays is None)
-        search.run(
-            master, "auto", first, budget, lambda: not master.guarantee <= bound < master.bound
-        )
+        search.run(master, "auto", first, budget, bound)
         return master
 
     master = budget.run(solve)
-    cuts = [
-        Cut(failures.describe(attack), network.named(sites))
-        for attack, sites in master.cuts.within(bound)
-    ]
-    proven = master.bound <= bound + failures.margin(bound)
-    return Certificate(
-        failures.describe(master.min_max_attack), cuts
-    ) if proven else None, master.guarantee
+    if master.bound > failures.up_to(bound):
+        return None, master.guarantee
+    within = master.cuts.within(bound)
+    cuts = [Cut(failures.describe(attack), network.named(sites)) for attack, sites in within]
+    return Certificate(failures.describe(master.min_max_attack), cuts), master.guarantee
 
 
 def _lacks_matrix(audit: Audit) -> bool:
@@ -90,24 +83,20 @@ def _prove_game(audit: Audit, budget: Budget) -> None:
 
     result, asked, network = audit.result, audit.parameters, audit.result.network
     failures = FailureModel.of(network, asked, budget.grace(60)).sized(asked["controllers"])
-    ours, theirs = (
-        np.array([row["probability"] for row in rows])
-        for rows in (result.strategy, result.attack_strategy)
-    )
+    ours = np.array([row["probability"] for row in result.strategy])
+    theirs = np.array([row["probability"] for row in result.attack_strategy])
 
     def against_attacks() -> None:
         space = placements_of(network, asked["controllers"])
         if asked.get("max_sc") is not None or asked.get("max_cc") is not None:
             space = Delays(network, budget, asked["max_sc"], asked["max_cc"]).restrict(space)
         attacks = [given_attack(failures, row["attack"]) for row in result.attack_strategy]
-        reply, most = PlacementModel(failures, space, budget.share(0.3)).against_mixture(
-            attacks, theirs
-        )
-        if reply is not None and theirs @ [
-            failures.value(reply, each) for each in attacks
-        ] > result.bound * (1 + GAME_TOLERANCE):
+        model = PlacementModel(failures, space, budget.share(0.3))
+        reply, most = model.against_mixture(attacks, theirs)
+        allowed = result.bound * (1 + GAME_TOLERANCE)
+        if reply is not None and theirs @ [failures.value(reply, a) for a in attacks] > allowed:
             audit.settle(NO_BETTER_PLACEMENT, f"{network.named(reply)} do")
-        elif most <= result.bound * (1 + GAME_TOLERANCE) + 1e-9 and space.is_whole:
+        elif most <= allowed + 1e-9 and space.is_whole:
             audit.settle(NO_BETTER_PLACEMENT)
 
     def against_placements() -> None:
@@ -120,10 +109,8 @@ def _prove_game(audit: Audit, budget: Budget) -> None:
         if least >= result.value * (1 - GAME_TOLERANCE) - 1e-9:
             audit.settle(NO_BETTER_ATTACK)
 
-    for text, prove in (
-        (NO_BETTER_PLACEMENT, against_attacks),
-        (NO_BETTER_ATTACK, against_placements),
-    ):
+    proofs = {NO_BETTER_PLACEMENT: against_attacks, NO_BETTER_ATTACK: against_placements}
+    for text, prove in proofs.items():
         if text in audit.unchecked and failures.is_complete and not _lacks_matrix(audit):
             with contextlib.suppress(OutOfTime):
                 budget.run(prove)
@@ -142,12 +129,10 @@ def by_proof(audit: Audit, seconds: float) -> None:
     for index, row in enumerate(rows):
         count = len(row["controllers"])
         asked = result._request().stored(result.parameters | {"controllers": count})
-        part = Audit(
-            replace(result, parameters=asked, solution=row, value=row["value"], bound=row["bound"])
-        )
-        part.unchecked = (
-            [NO_WORSE] if NO_WORSE in audit.unchecked and row["status"] != "estimate" else []
-        )
+        alone = replace(result, solution=row, value=row["value"], bound=row["bound"])
+        part = Audit(replace(alone, parameters=asked))
+        if NO_WORSE in audit.unchecked and row["status"] != "estimate":
+            part.leave(NO_WORSE)
         if row["bound"] is not None:
             part.leave(BOUND)
         _prove(part, max(deadline - time.monotonic(), 0.1) / (len(rows) - index))
@@ -156,8 +141,7 @@ def by_proof(audit: Audit, seconds: float) -> None:
         worst_attacks_known &= NO_WORSE not in part.unchecked
         shown = [BOUND] if row is rows[-1] and row["bound"] == result.bound else []
         if BOUND not in part.unchecked:
-            audit.unchecked = [
-                each for each in audit.unchecked if each not in (row_claim(count), *shown)
-            ]
+            settled = row_claim(count), *shown
+            audit.unchecked = [each for each in audit.unchecked if each not in settled]
     if worst_attacks_known and NO_WORSE in audit.unchecked:
         audit.unchecked.remove(NO_WORSE)
