@@ -68,6 +68,8 @@ class Request(dict[str, Any]):
     depend on the network, and are settled by the job. Only the fields that were set are keys.
     """
 
+    _derived = ("per", "own", "priced", "counts", "by_centrality")  # which no argument gives
+
     controllers: Any = None  # a number, or a list of them
     at: list[Name] | None = None
     attack_size: int | None = None

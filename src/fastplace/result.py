@@ -192,14 +192,8 @@ class Result:
 
     def _seal(self) -> str:
         """A digest of the claims. It shows an edit to what cannot be recomputed, like a proof."""
-        claims = [
-            self.problem,
-            self.parameters,
-            self.status,
-            self.value,
-            self.bound,
-            self._sealed(),
-        ]
+        claimed = self.status, self.value, self.bound
+        claims = [self.problem, self.parameters, *claimed, self._sealed()]
         return hashlib.sha256(json.dumps(_plain(claims), sort_keys=True).encode()).hexdigest()[:32]
 
     def to_json(self) -> str:
@@ -211,8 +205,8 @@ class Result:
 
     def _question(self) -> dict[str, Any]:
         """The arguments that ask the same question again."""
-        limits = ("iterations", *STOPPING)
-        return {key: value for key, value in self.parameters.items() if key not in limits}
+        left_out = ("iterations", *STOPPING, *self.parameters._derived)
+        return {key: value for key, value in self.parameters.items() if key not in left_out}
 
     def _options(self) -> dict[str, Any]:
         """The options of the command that does."""
@@ -260,21 +254,17 @@ class Result:
             about={"problem": self.problem, "status": str(self.status)},
         )
         if self.value is None:
-            view.headline = (
-                f"no solution {'exists' if self.status == Status.INFEASIBLE else 'was found'}"
-            )
-            view.tables = [
-                Table("Outcome", ("status", "message"), [[self.status, self.message]], False)
-            ]
+            exists = "exists" if self.status == Status.INFEASIBLE else "was found"
+            view.headline = f"no solution {exists}"
+            outcome = [[self.status, self.message]]
+            view.tables = [Table("Outcome", ("status", "message"), outcome, brief=False)]
         else:
             view.about["value"] = self.value
             common.describe_fields(view, self.solution)
             common.describe_failures(view, self.parameters, self.solution)
             self._describe(view)
-            if convergence and (
-                chart := common.convergence(self.history, self.seconds, self._axis)
-            ):
-                view.charts.append(chart)
+            if convergence:
+                view.charts += common.convergence(self.history, self.seconds, self._axis)
             view.tables[1:] = [each for each in view.tables[1:] if each.rows]
             if self.message:
                 view.facts.append(("note", printable(self.message)))

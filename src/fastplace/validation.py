@@ -50,18 +50,16 @@ def load(path: str | os.PathLike[str]) -> Result:
     """Restore a result that was saved as JSON. It holds its own copy of the network."""
     source = os.fspath(path)
     data = parse_json(decode(load_bytes(Path(path)), source, None, []), source)
-    return from_dict(
-        data, source, lambda name: problem_called(name, f"{source}: the problem").result_type
-    )
+    what = f"{source}: the problem"
+    return from_dict(data, source, lambda name: problem_called(name, what).result_type)
 
 
 def _check_provenance(audit: Audit, network: "Source | None") -> None:
     result, origin = audit.result, dict(audit.result.network.origin)
     if result._stated:
         audit.require("the claims are as they were saved", result._stated["seal"] == result._seal())
-        audit.require(
-            "the saved network is unchanged", result._stated["network"] == result._about()
-        )
+        about = result._stated["network"]
+        audit.require("the saved network is unchanged", about == result._about())
     source = origin.pop("source", None)
     if network is None and result._stated and source:
         files = [each for each in (source, origin.get("nodes")) if each]
@@ -146,13 +144,9 @@ class _Rivals:
 
     def judge(self, audit: Audit) -> None:
         by_ilp = self._options.get("method") == "ilp"
-        waiting = [
-            each for each in audit.deferred if each.text in audit.unchecked or not each.listed
-        ]
+        waiting = [c for c in audit.deferred if c.text in audit.unchecked or not c.listed]
         if audit.parameters.get("own"):  # the caller's functions are not saved
-            waiting = [
-                each for each in waiting if not each.question.keys() & {"optimize", "require"}
-            ]
+            waiting = [c for c in waiting if c.question.keys().isdisjoint({"optimize", "require"})]
         confirmed = {each.text for each in waiting}
         for index, claim in enumerate(waiting):
             answer = None
@@ -220,12 +214,6 @@ def validate(
             exact = rivals.answer(own, 0.8 if audit.deferred[1:] else 1)
         audit.passes(rivals.judge)
     claims = audit.claims.items()
-    return Validation(
-        holds=[claim for claim, fault in claims if fault is None],
-        fails=[
-            f"{claim}: {fault}".removesuffix(": ") for claim, fault in claims if fault is not None
-        ],
-        unchecked=audit.unchecked,
-        ilp=exact,
-        **_gaps(result, exact),
-    )
+    holds = [claim for claim, fault in claims if fault is None]
+    fails = [f"{claim}: {fault}".removesuffix(": ") for claim, fault in claims if fault is not None]
+    return Validation(holds, fails, audit.unchecked, exact, **_gaps(result, exact))

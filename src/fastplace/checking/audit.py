@@ -84,9 +84,7 @@ class Audit(Findings):
         """What may be attacked, with links as sets of ends, and how often."""
         target, targets = self.parameters.get("target", "nodes"), Counter[Any]()
         if target != "links":
-            targets.update(
-                node for node in self.graph if not self.attribute(node, "hardened", False)
-            )
+            targets.update(v for v in self.graph if not self.attribute(v, "hardened", False))
         if target != "nodes":
             targets.update({frozenset(e[:2]): e[2] for e in self.graph.edges(data="multiplicity")})
         return targets
@@ -95,10 +93,8 @@ class Audit(Findings):
         """What an entry's groups and disks take."""
         asked, graph = self.parameters, self.graph
         sets = [group_members(graph, asked["risks"][name]) for name in entry.get("groups", ())]
-        sets += [
-            disk_members(graph, each, asked["disaster"] * slack)
-            for each in entry.get("disasters", ())
-        ]
+        for centre in entry.get("disasters", ()):
+            sets.append(disk_members(graph, centre, asked["disaster"] * slack))
         return set().union(*sets)
 
     def attack(
@@ -107,40 +103,27 @@ class Audit(Findings):
         """`entry` names the groups and the disks behind the elements."""
         used = Counter(frozenset(each) if isinstance(each, Link) else each for each in elements)
         if entry and entry.keys() & {"groups", "disasters"}:
-            claim, singles = (
-                "the groups and disks take what is listed",
-                used - tally(self.graph, self._caused(entry, 1 + 1e-6)),
-            )
-            self.require(
-                claim, tally(self.graph, self._caused(entry, 1 - 1e-6)) <= used, "they take more"
-            )
+            claim = "the groups and disks take what is listed"
+            certain = tally(self.graph, self._caused(entry, 1 - 1e-6))
+            self.require(claim, certain <= used, "they take more")
             if size is not None:
-                count = (
-                    singles.total() + len(entry.get("groups", ())) + len(entry.get("disasters", ()))
-                )
+                singles = used - tally(self.graph, self._caused(entry, 1 + 1e-6))
+                left = size - len(entry.get("groups", ())) - len(entry.get("disasters", ()))
                 allowed = Counter[Any]() if "disaster" in self.parameters else self.targets
-                self.require(claim, singles <= allowed and count <= size, "they take less")
+                fits = singles <= allowed and singles.total() <= left
+                self.require(claim, fits, "they take less")
             return
-        if size is not None and self.has_causes:
-            return self.require("the attack is allowed", False, "its causes are not named")
-        self.require(
-            "the attack is allowed", used <= self.targets, "it has a target that cannot be hit"
-        )
-        self.require(
-            "the attack is allowed", size in (None, len(elements)), f"its size is not {size}"
-        )
+        claim = "the attack is allowed"
+        self.require(claim, size is None or not self.has_causes, "its causes are not named")
+        self.require(claim, used <= self.targets, "it has a target that cannot be hit")
+        self.require(claim, size in (None, len(elements)), f"its size is not {size}")
 
     def _failed(self, attack: Iterable[Any]) -> tuple[list[Any], list[Any]]:
         """The nodes that an attack takes, and the links of which it leaves no copy."""
         cuts = Counter(frozenset(each) for each in attack if isinstance(each, Link))
         edges = self.graph.edges
-        broken = [
-            tuple(link) for link, count in cuts.items() if count >= edges[link]["multiplicity"]
-        ]
+        broken = [tuple(link) for link in cuts if cuts[link] >= edges[link]["multiplicity"]]
         return [each for each in attack if not isinstance(each, Link)], broken
-
-    def attacked(self, attack: Iterable[Any]) -> Any:
-        return nx.restricted_view(self.graph, *self._failed(attack))
 
     def components(self, attack: Iterable[Any]) -> list[set[Any]]:
         if self.direct:
@@ -150,27 +133,29 @@ class Audit(Findings):
     def worth(self, component: set[Any]) -> float:
         return worth(self.graph, component, self.pairs)
 
-    def survivors(self, controllers: Iterable[Any], attack: Iterable[Any]) -> float:
+    def served(self, controllers: Iterable[Any], attack: Iterable[Any]) -> list[set[Any]]:
+        """The components that hold a quorum."""
         hosts = set(controllers)
-        return sum(
-            self.worth(each)
-            for each in self.components(attack)
-            if len(each & hosts) >= self.quorum(len(hosts))
-        )
+        needed = self.quorum(len(hosts))
+        return [each for each in self.components(attack) if len(each & hosts) >= needed]
+
+    def unserved(self, controllers: Iterable[Any], attack: Iterable[Any]) -> list[set[Any]]:
+        served = self.served(controllers, attack)
+        return [each for each in self.components(attack) if each not in served]
+
+    def survivors(self, controllers: Iterable[Any], attack: Iterable[Any]) -> float:
+        return sum(map(self.worth, self.served(controllers, attack)))
 
     def best_reply(self, attack: list[Any]) -> float:
         """The most that any placement keeps under an attack."""
         count = self.parameters["controllers"]
-        quorum, best = (
-            self.quorum(count),
-            list[float]([0]) * (count - len(self.fixed) + 1),
-        )  # by those spent
+        quorum = self.quorum(count)
+        best: list[float] = [0] * (count - len(self.fixed) + 1)  # by the controllers spent
         for each in self.components(attack):
             if len(each & self.sites) >= quorum:
                 cost, gain = max(quorum - len(each & self.fixed), 0), self.worth(each)
-                best = [
-                    max(v, best[i - cost] + gain) if i >= cost else v for i, v in enumerate(best)
-                ]
+                for spent in range(len(best) - 1, cost - 1, -1):
+                    best[spent] = max(best[spent], best[spent - cost] + gain)
         return best[-1]
 
     def outcome(self, entry: Mapping[str, Any], value: Any) -> None:
@@ -178,11 +163,7 @@ class Audit(Findings):
         self.same("the value", value, self.survivors(entry["controllers"], entry["attack"]))
         if "lost" in entry:
             hosts = set(entry["controllers"])
-            unserved = [
-                each
-                for each in self.components(entry["attack"])
-                if len(each & hosts) < self.quorum(len(hosts))
-            ]
+            unserved = self.unserved(hosts, entry["attack"])
             lost = [node for each in unserved for node in each]
             self.require("the lost nodes are right", Counter(lost) == Counter(entry["lost"]))
             if "no_quorum" in entry:
@@ -196,9 +177,8 @@ class Audit(Findings):
         named = {(frozenset(each[:2]), each[2]) for each in copies}
         cuts = Counter(frozenset(each) for each in attack if isinstance(each, Link))
         counts = Counter(link for link, _ in named)
-        holds = all(cuts[link] == count for link, count in counts.items()) and named >= {
-            each for each in certain if each not in self.graph and each[0] in counts
-        }
+        needed = {each for each in certain if each not in self.graph and each[0] in counts}
+        holds = named >= needed and all(cuts[link] == counts[link] for link in counts)
         if named:
             self.require("the cut copies of parallel links are right", holds)
 
@@ -206,11 +186,8 @@ class Audit(Findings):
         if entry.get("quorum_delay") is not None:
             everyone = [*entry["controllers"], *entry.get("backups", ())]
             rows = [sorted(self.distances(u).get(v, math.inf) for v in everyone) for u in everyone]
-            self.same(
-                "the quorum delay",
-                entry["quorum_delay"],
-                max(row[self.quorum(len(rows)) - 1] for row in rows),
-            )
+            worst = max(row[self.quorum(len(rows)) - 1] for row in rows)
+            self.same("the quorum delay", entry["quorum_delay"], worst)
 
     def guarantee(self, entry: Mapping[str, Any], count: int | None, repeats: int = 1) -> None:
         """Check an entry's placement, its attack, and that no attack is worse."""
@@ -227,9 +204,7 @@ class Audit(Findings):
         """`changes` are to the question of the worst attack. One may be its `network`."""
         network = changes.pop("network", None)
         question: dict[str, Any] = attacker(self.parameters) | {"at": controllers} | changes
-        attacks = self.parameters.get("attacks") or self.all_attacks(
-            question["attack_size"], repeats
-        )
+        attacks = self.parameters.attacks or self.all_attacks(question["attack_size"], repeats)
         if attacks is None:
             self.defer(Claim(NO_WORSE, "attack", question, beyond(value), network))
         for attack in attacks or ():
@@ -240,9 +215,8 @@ class Audit(Findings):
         graph, groups = self.graph, self.parameters.get("risks") or {}
         targets = [group_members(graph, each) for each in groups.values()]
         for each, count in self.targets.items():
-            targets += [
-                {(each, nth + 1) if isinstance(each, frozenset) else each} for nth in range(count)
-            ]
+            is_link = isinstance(each, frozenset)
+            targets += [{(each, nth + 1) if is_link else each} for nth in range(count)]
         few = math.comb(len(targets), size) * len(graph) * repeats <= _BRUTE_FORCE_STEPS
         if not few or "disaster" in self.parameters:
             return None
@@ -266,15 +240,14 @@ class Audit(Findings):
         self, controllers: Iterable[Any], attack: Iterable[Any] = (), cut_copies: Iterable[Any] = ()
     ) -> dict[Any, float]:
         """The delay to the nearest controller, for each node that reaches one."""
-        graph = self.attacked(attack) if attack else self.graph
+        graph = nx.restricted_view(self.graph, *self._failed(attack)) if attack else self.graph
         if not (sources := [node for node in controllers if node in graph]):
             return {}
         if self.direct:
             rows = [direct_delays(self.graph, source) for source in sources]
             return {node: min(row[node] for row in rows) for node in graph}
-        return nx.multi_source_dijkstra_path_length(
-            graph, sources, weight=self._lengths(cut_copies)
-        )
+        lengths = self._lengths(cut_copies)
+        return nx.multi_source_dijkstra_path_length(graph, sources, weight=lengths)
 
     def distances(self, source: Any) -> dict[Any, float]:
         if source not in self.rows:

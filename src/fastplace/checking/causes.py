@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -29,11 +30,8 @@ def as_attack(graph: Any, taken: set[Any]) -> list[Any]:
 
 
 def _angle_and_bearing(start: Point, end: Point) -> Point:
-    lat, other, apart = (
-        math.radians(start[1]),
-        math.radians(end[1]),
-        math.radians(end[0] - start[0]),
-    )
+    lat, other = math.radians(start[1]), math.radians(end[1])
+    apart = math.radians(end[0] - start[0])
     east = math.cos(other) * math.sin(apart)
     north = math.cos(lat) * math.sin(other) - math.sin(lat) * math.cos(other) * math.cos(apart)
     up = math.sin(lat) * math.sin(other) + math.cos(lat) * math.cos(other) * math.cos(apart)
@@ -79,19 +77,14 @@ def routes_of(network: Any) -> dict[Any, list[tuple[Point, Point]]]:
 
 
 def disk_members(graph: Any, centre: Mapping[str, float], radius: float) -> set[Any]:
-    axes, apart = (
-        (("lon", "lat"), distance_on_globe) if "lat" in centre else (("x", "y"), _on_a_plane)
-    )
-    at = {node: (data[axes[0]], data[axes[1]]) for node, data in graph.nodes(data=True)}
-    point = centre[axes[0]], centre[axes[1]]
-    nodes = [node for node in graph if apart(point, at[node], at[node]) <= radius]
-    links = [
-        [u, v, nth]
-        for u, v, count in (() if graph.graph.get("direct") else graph.edges(data="multiplicity"))
-        for nth in range(1, count + 1)
-        for pieces in [
-            graph.graph.get("routes", {}).get((frozenset((u, v)), nth), [(at[u], at[v])])
-        ]
-        if any(apart(point, *piece) <= radius for piece in pieces)
-    ]
-    return group_members(graph, [*nodes, *links])
+    x, y = ("lon", "lat") if "lat" in centre else ("x", "y")
+    apart = partial(distance_on_globe if "lat" in centre else _on_a_plane, (centre[x], centre[y]))
+    at = {node: (data[x], data[y]) for node, data in graph.nodes(data=True)}
+    taken = [node for node in graph if apart(at[node], at[node]) <= radius]
+    routes = graph.graph.get("routes", {})
+    for u, v, count in () if graph.graph.get("direct") else graph.edges(data="multiplicity"):
+        for nth in range(1, count + 1):
+            pieces = routes.get((frozenset((u, v)), nth), [(at[u], at[v])])
+            if any(apart(*piece) <= radius for piece in pieces):
+                taken.append([u, v, nth])
+    return group_members(graph, taken)

@@ -7,7 +7,7 @@ controllers a better placement needs in those, and HiGHS shows that no placement
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
 import highspy
@@ -62,9 +62,8 @@ def _twins_in_order(audit: Audit) -> Iterator[Constraint]:
     for node in audit.graph:
         if node in audit.sites and node not in audit.fixed:
             around = frozenset((v, link["multiplicity"]) for v, link in audit.graph[node].items())
-            classes[
-                around, audit.attribute(node, "weight", 1), audit.attribute(node, "hardened", False)
-            ].append(node)
+            own = audit.attribute(node, "weight", 1), audit.attribute(node, "hardened", False)
+            classes[around, own].append(node)
     for members in classes.values():
         yield from (({first: 1.0, second: -1.0}, 0, np.inf) for first, second in pairwise(members))
 
@@ -74,31 +73,25 @@ def _broken_bounds(audit: Audit, placement: list[Any], count: int) -> Iterator[C
     if max_sc is not None:
         nearest = audit.nearest(placement)
         node = max(audit.graph, key=lambda each: nearest.get(each, np.inf))
-        near = [
-            v for v, length in audit.distances(node).items() if length <= max_sc * (1 + TOLERANCE)
-        ]
+        near = [v for v, d in audit.distances(node).items() if d <= max_sc * (1 + TOLERANCE)]
         if set(near).isdisjoint(placement):
             yield dict.fromkeys(audit.sites.intersection(near), 1.0), 1, np.inf
     for node in placement if max_cc is not None else ():
         reach = float(max_cc or 0) * (1 + TOLERANCE)
-        if not (far := {v for v, d in audit.distances(node).items() if d > reach}).isdisjoint(
-            placement
-        ):
+        far = {v for v, d in audit.distances(node).items() if d > reach}
+        if not far.isdisjoint(placement):
             yield dict.fromkeys(audit.sites & far, 1.0) | {node: count}, 0, count
 
 
 def _can_be_met(audit: Audit, constraints: Sequence[Constraint], deadline: float) -> bool | None:
     """Whether m sites meet the constraints and the delay bounds. None if time runs out."""
-    sites, count = (
-        [node for node in audit.graph if node in audit.sites],
-        audit.parameters["controllers"],
-    )
+    sites = [node for node in audit.graph if node in audit.sites]
+    count = audit.parameters["controllers"]
     highs, column = highspy.Highs(), {site: index for index, site in enumerate(sites)}
     everyone = np.arange(len(sites), dtype=np.int32)
     highs.setOptionValue("output_flag", False)
-    highs.addVars(
-        len(sites), np.array([s in audit.fixed for s in sites], float), np.ones(len(sites))
-    )
+    fixed = np.array([site in audit.fixed for site in sites], float)
+    highs.addVars(len(sites), fixed, np.ones(len(sites)))
     highs.changeColsIntegrality(len(sites), everyone, np.ones(len(sites), np.uint8))
     highs.changeColsCost(len(sites), everyone, np.ones(len(sites)))
     constraints = [(dict.fromkeys(sites, 1.0), count, count), *constraints]
@@ -110,9 +103,7 @@ def _can_be_met(audit: Audit, constraints: Sequence[Constraint], deadline: float
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible else None
-        placement = [
-            s for s, x in zip(sites, highs.getSolution().col_value, strict=True) if x > 0.5
-        ]
+        placement = list(compress(sites, np.round(highs.getSolution().col_value)))
         constraints = list(_broken_bounds(audit, placement, count))
     return True
 
@@ -125,7 +116,4 @@ def confirm_bound(audit: Audit, certificate: Certificate, deadline: float) -> No
         if (met := _can_be_met(audit, [*needs, *_twins_in_order(audit)], deadline)) is None:
             return
         beaten = met
-    audit.unchecked.remove(CLAIM)
-    audit.require(
-        "nothing beats the bound", not beaten, "a placement meets every cut of the certificate"
-    )
+    audit.settle(CLAIM, "a placement meets every cut of the certificate" if beaten else "")

@@ -31,6 +31,10 @@ def exceeds(first: float, second: float) -> bool:
     return first > second + _TOLERANCE * abs(second) + 1e-12
 
 
+def differs(first: float, second: float) -> bool:
+    return exceeds(first, second) or exceeds(second, first)
+
+
 def rows_of(answer: Any) -> list[Any]:
     """The rows of an answer's front, or else the answer, whose values are proven to be reached."""
     whole = {**answer.solution, "value": answer.value, "status": answer.status}

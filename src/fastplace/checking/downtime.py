@@ -19,31 +19,22 @@ def components_of(audit: Audit) -> list[tuple[float, set[Any]]]:
         for link in range(0 if network.direct else network.link_count)
         for nth in range(network.multiplicity[link])
     ]
-    found = [
-        *zip(rates["nodes"], ({name} for name in network.names), strict=True),
-        *zip(rates["links"], links, strict=True),
-    ]
-    found += [
-        (down, group_members(graph, audit.parameters["risks"][name]))
-        for name, down in rates["groups"].items()
-    ]
+    found = list(zip(rates["nodes"], ({name} for name in network.names), strict=True))
+    found += zip(rates["links"], links, strict=True)
+    for name, down in rates["groups"].items():
+        found.append((down, group_members(graph, audit.parameters["risks"][name])))
     return sorted((each for each in found if each[0]), key=lambda each: -each[0])
 
 
 def unavailabilities(audit: Audit, controllers: list[Any]) -> tuple[Counter[Any], float]:
     """Sum over the states with the fewest failures. Also return a bound on the rest."""
-    things, hosts, graph = components_of(audit), set(controllers), audit.graph
+    things, graph = components_of(audit), audit.graph
     all_up, lost = math.prod(1 - down for down, _ in things), Counter[Any]()
     layer: list[tuple[int, float, set[Any]]] = [(0, all_up, set())]
     seen = order = 0
     while layer:
         for _, chance, taken in layer:
-            attack = as_attack(graph, taken)
-            served = [
-                each
-                for each in audit.components(attack)
-                if len(each & hosts) >= audit.quorum(len(hosts))
-            ]
+            served = audit.served(controllers, as_attack(graph, taken))
             lost.update(dict.fromkeys(graph.nodes - set().union(*served), chance))
         seen, order = seen + len(layer), order + 1
         if (seen + math.comb(len(things), order)) * len(graph) > _MOST_STATES:
@@ -70,15 +61,10 @@ def _link_rates(audit: Audit) -> list[float]:
 
 def rates_of(audit: Audit) -> dict[str, Any]:
     network, asked = audit.network, audit.parameters
-    nodes = [
-        0
-        if audit.attribute(name, "hardened", False)
-        else _down(network.node_availability.get(node, asked["node_availability"]))
-        for node, name in enumerate(network.names)
-    ]
-    groups = {name: _down(each) for name, each in asked.get("group_availability", {}).items()}
-    return {
-        "nodes": nodes,
-        "links": _link_rates(audit),
-        "groups": {name: down for name, down in groups.items() if down},
-    }
+    nodes = []
+    for node, name in enumerate(network.names):
+        stated = network.node_availability.get(node, asked["node_availability"])
+        nodes.append(0 if audit.attribute(name, "hardened", False) else _down(stated))
+    stated = asked.get("group_availability", {})
+    groups = {name: _down(each) for name, each in stated.items() if _down(each)}
+    return {"nodes": nodes, "links": _link_rates(audit), "groups": groups}

@@ -12,15 +12,7 @@ if TYPE_CHECKING:
     from fastplace.result import Result
 
 TOLERANCE = 1e-9
-_DAMAGE = (
-    LookupError,
-    TypeError,
-    ValueError,
-    AttributeError,
-    AssertionError,
-    ArithmeticError,
-    nx.NetworkXException,
-)
+_DAMAGE = (LookupError, TypeError, ValueError, AttributeError, AssertionError, ArithmeticError)
 
 
 def _exact(*numbers: Any) -> bool:
@@ -28,11 +20,8 @@ def _exact(*numbers: Any) -> bool:
 
 
 def _close(claimed: Any, actual: Any) -> bool:
-    if (
-        isinstance(claimed, int | float)
-        and isinstance(actual, int | float)
-        and not _exact(claimed, actual)
-    ):
+    are_numbers = isinstance(claimed, int | float) and isinstance(actual, int | float)
+    if are_numbers and not _exact(claimed, actual):
         return math.isclose(claimed, actual, rel_tol=TOLERANCE, abs_tol=1e-12)
     return bool(claimed == actual)
 
@@ -40,7 +29,7 @@ def _close(claimed: Any, actual: Any) -> bool:
 class Findings:
     def __init__(self, result: "Result") -> None:
         self.result: Any = result  # its fields are only claims, whatever its class declares
-        self.parameters = result.parameters
+        self.parameters: Any = result.parameters
         self.claims: dict[str, str | None] = {}  # each with its first fault
         self.unchecked: list[str] = []
         self.deferred: list[Claim] = []
@@ -61,7 +50,7 @@ class Findings:
         try:
             for check in checks:
                 check(self)
-        except _DAMAGE as error:
+        except (*_DAMAGE, nx.NetworkXException) as error:
             self.require("the solution fits the network", False, f"{type(error).__name__}: {error}")
         return all(fault is None for fault in self.claims.values())
 

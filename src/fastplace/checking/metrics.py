@@ -41,9 +41,8 @@ class Recount:
         return 2 * (self._mean(self._audit.distances(leader)) + self._to_quorum(leader))
 
     def _between(self) -> list[float]:
-        return [
-            self._audit.distances(u)[v] for u, v in itertools.combinations(self._controllers, 2)
-        ] or [0]
+        pairs = itertools.combinations(self._controllers, 2)
+        return [self._audit.distances(u)[v] for u, v in pairs] or [0]
 
     def _most_alike(self, title: str) -> int:
         network = self._audit.network
@@ -54,15 +53,12 @@ class Recount:
         audit, controllers = self._audit, self._controllers
         if name in audit.parameters.get("per", {}):
             return self._most_alike(audit.parameters["per"][name])
+        today = audit.parameters.get("today") or audit.parameters.get("at", ())
         return {
             "controllers": lambda: len(controllers),
             "cost": lambda: sum(audit.attribute(node, "cost", 1) for node in controllers),
-            "moves": lambda: len(
-                set(audit.parameters.get("today") or audit.parameters["at"]) - set(controllers)
-            ),
-            "max_delay": lambda: max(
-                (self._intact.delay[each] for each in self._counted), default=0
-            ),
+            "moves": lambda: len(set(today) - set(controllers)),
+            "max_delay": lambda: self._farthest(self._intact),
             "mean_delay": lambda: self._mean(self._intact.delay),
             "max_delay_between": lambda: max(self._between()),
             "mean_delay_between": lambda: sum(self._between()) / len(self._between()),
@@ -74,25 +70,18 @@ class Recount:
 
     def after(self, name: str, attack: list[Any], cut_copies: Any = ()) -> float:
         audit = self._audit
-        if name in ("survivors", "cut_off"):
-            hosts = set(self._controllers)
-            wanted = name == "survivors"
-            parts = (
-                each
-                for each in audit.components(attack)
-                if (len(each & hosts) >= audit.quorum(len(hosts))) == wanted
-            )
-            return sum(
-                map(audit.worth, parts)
-                if wanted
-                else (self._weights[v] for each in parts for v in each)
-            )
+        if name == "survivors":
+            return audit.survivors(self._controllers, attack)
+        if name == "cut_off":
+            unserved = audit.unserved(self._controllers, attack)
+            return sum(self._weights[node] for each in unserved for node in each)
         served = service(audit, self._controllers, attack, cut_copies)
         if name == "max_load_after":
             return max(served.load.values(), default=0)
-        return max(
-            (delay for node, delay in served.delay.items() if node in self._counted), default=0
-        )
+        return self._farthest(served)
+
+    def _farthest(self, served: Served) -> float:
+        return max((d for node, d in served.delay.items() if node in self._counted), default=0)
 
     def worst(self, name: str) -> float | None:
         """The value under the worst attack on at most k targets, if they are few enough."""
@@ -102,26 +91,21 @@ class Recount:
             if (causes := audit.all_causes(size, repeats)) is None:
                 return None
             for taken in causes:
-                copies = [
-                    [*link, nth]
-                    for link, nth in (each for each in taken if each not in audit.graph)
-                ]
+                copies = [[*each[0], each[1]] for each in taken if each not in audit.graph]
                 values.append(self.after(name, as_attack(audit.graph, taken), copies))
         return min(values) if name == "survivors" else max(values)
 
     def _same(self, what: str, stated: Any, actual: float) -> None:
-        if what == "imbalance" and math.isclose(
-            stated, actual, abs_tol=1e-11 * sum(self._counted.values())
-        ):
+        noise = 1e-11 * sum(self._counted.values())
+        if what == "imbalance" and math.isclose(stated, actual, abs_tol=noise):
             actual = stated
         self._audit.same(f"the metric {what}", math.inf if stated is None else stated, actual)
 
     def _check_downtime(self, stated: float, estimated: bool) -> None:
         lost, rest = unavailabilities(self._audit, self._controllers)
         low = _MINUTES * max((lost[node] for node in self._counted), default=0)
-        holds = low <= stated * (1 + 1e-6) and (
-            estimated or stated <= (low + _MINUTES * rest) * (1 + 1e-6)
-        )
+        high = math.inf if estimated else low + _MINUTES * rest
+        holds = low <= stated * (1 + 1e-6) and stated <= high * (1 + 1e-6)
         self._audit.require("the metric downtime is right", holds, f"it is about {low}")
         if _MINUTES * rest > 1e-6 * stated or estimated:
             self._audit.leave("the metric downtime, to better than the rarest failures allow")
@@ -159,9 +143,8 @@ class Recount:
 
 def check_requirements(audit: Audit, metrics: Mapping[str, Any]) -> None:
     for name in audit.parameters.get("require", {}):
-        audit.require(
-            "each requirement is met", meets(audit.parameters, name, metrics[name]), f"not {name}"
-        )
+        is_met = meets(audit.parameters, name, metrics[name])
+        audit.require("each requirement is met", is_met, f"not {name}")
 
 
 def key_of(asked: Mapping[str, Any], name: str, value: Any) -> float:

@@ -6,11 +6,20 @@ from typing import Any
 from fastplace.checking.audit import Audit
 from fastplace.checking.claims import Claim, attacker, exceeds
 
+_OF_PLACEMENTS = ("measure", "quorum")
+
 
 def connected_pairs(audit: Audit, attack: list[Any]) -> float:
     counting = copy.copy(audit)
     counting.pairs = True
     return sum(map(counting.worth, audit.components(attack)))
+
+
+def check_distinct(audit: Audit, attacks: list[list[Any]]) -> None:
+    """Other causes may take the same links."""
+    may_repeat = audit.is_compound or "target" in audit.parameters
+    distinct = len(set(map(frozenset, attacks))) == len(attacks)
+    audit.require("the attacks are distinct", distinct or may_repeat)
 
 
 def ranking(audit: Audit, values: list[float], top: int, text: str) -> None:
@@ -29,10 +38,7 @@ def ranking(audit: Audit, values: list[float], top: int, text: str) -> None:
 
     attacks = audit.all_attacks(audit.parameters["attack_size"])
     if attacks is not None:
-        return audit.settle(
-            text, fault_in(sorted(connected_pairs(audit, each) for each in attacks))
-        )
-    question = {
-        k: v for k, v in attacker(audit.parameters).items() if k not in ("measure", "quorum")
-    }
+        best = sorted(connected_pairs(audit, each) for each in attacks)
+        return audit.settle(text, fault_in(best))
+    question = {k: v for k, v in attacker(audit.parameters).items() if k not in _OF_PLACEMENTS}
     audit.defer(Claim(text, "critical", question | {"top": top}, fault))

@@ -23,9 +23,7 @@ def service(
 ) -> Served:
     """Among equally near controllers, the first in the order of the nodes serves."""
     hosts = set(controllers)
-    needed = audit.quorum(len(hosts)) if needs_quorum else 1
-    quorate = (c for c in audit.components(attack) if len(c & hosts) >= needed)
-    served = set().union(*quorate)
+    served = set().union(*audit.served(hosts, attack)) if needs_quorum else set(audit.graph)
     live = [node for node in audit.graph if node in hosts and node in served]
     rows = {
         host: audit.nearest([host], attack, cut_copies) if attack else audit.distances(host)

@@ -4,6 +4,7 @@ Some worst attack cuts off only regions that no separator of the same size could
 2006). Each is found from its first node, with the earlier nodes standing in for controllers.
 """
 
+import contextlib
 import random
 import time
 from collections import defaultdict
@@ -122,18 +123,14 @@ class PlainAttacker:
             best, live = defaultdict[int, dict[int, float]](dict), []
             for each in regions:
                 lacking = each.ports.keys() - taken
-                if (
-                    len(lacking) <= left
-                    and spared.isdisjoint(lacking)
-                    and taken.isdisjoint(each.members)
-                ):
+                is_open = spared.isdisjoint(lacking) and taken.isdisjoint(each.members)
+                if is_open and len(lacking) <= left:
                     live.append(each)
                     for node in lacking:
                         port, shares = each.ports[node], best[node]
                         shares[port] = max(shares.get(port, 0), each.weight / len(lacking))
-            gains = {
-                v: self._weight[v] + sum(best[v].values()) for v in self._targets - taken - spared
-            }
+            free = self._targets - taken - spared
+            gains = {v: self._weight[v] + sum(best[v].values()) for v in free}
             leaders, regions = sorted(gains, key=gains.__getitem__, reverse=True)[:left], live
             if not leaders or sum(gains[node] for node in leaders) * (1 + 1e-12) < missing:
                 return None
@@ -144,9 +141,7 @@ class PlainAttacker:
 
     def attack_below(self, value: float, size: int) -> list[Any] | None:
         """Return an attack that leaves less than the value, or None if there is none."""
-        sources = [
-            v for v, weight in enumerate(self._weight) if weight and v not in self._terminals
-        ]
+        sources = [v for v, w in enumerate(self._weight) if w and v not in self._terminals]
         random.Random(0).shuffle(sources)  # spread-out terminals keep each flow short
         controllers, regions = set(self._terminals), list[CutOff]()
         for source in sources:
@@ -154,9 +149,8 @@ class PlainAttacker:
             self._terminals.add(source)
         self._terminals, total = controllers, sum(self._weight)
         whole = total < 2**53 and all(weight % 1 == 0 for weight in self._weight)
-        found = self._search(
-            [], set(), regions, size, total - value + (1 if whole else 1e-9 * total)
-        )
+        loss = total - value + (1 if whole else 1e-9 * total)
+        found = self._search([], set(), regions, size, loss)
         return None if found is None else [self._names[node] for node in found]
 
 
@@ -166,11 +160,7 @@ def confirm_guarantee(
     """Settle the claim that no attack leaves these controllers less, if time allows."""
     if claim not in audit.unchecked or not audit.is_plain:
         return
-    try:
-        attack = PlainAttacker(audit, controllers, deadline).attack_below(
-            value, audit.parameters["attack_size"]
-        )
-    except TimeoutError:
-        return
-    audit.unchecked.remove(claim)
-    audit.require(claim.removeprefix("that "), attack is None, f"{attack} leaves less")
+    attacker = PlainAttacker(audit, controllers, deadline)
+    with contextlib.suppress(TimeoutError):
+        attack = attacker.attack_below(value, audit.parameters["attack_size"])
+        audit.settle(claim, "" if attack is None else f"{attack} leaves less")

@@ -25,9 +25,7 @@ def decide_by_ilp(space: Space, budget: Budget) -> Decision:
         return Decision(None, False)
     model.minimise(0)
     outcome = model.solve(node_limit=200 if budget.repeatable else None)
-    return Decision(
-        model.placement() if outcome.solved else None, outcome.solved or outcome.infeasible
-    )
+    return Decision(model.placement(), True) if outcome.solved else Decision(None, outcome.proven)
 
 
 def decide_lazily(space: Space, budget: Budget, node_limit: int) -> Decision:

@@ -1,5 +1,6 @@
 """The ILP of Santos, de Sousa and Mas Machuca for the least average delay."""
 
+import contextlib
 import itertools
 import math
 from typing import Any
@@ -20,9 +21,8 @@ def total_delay(model: SitingModel, matrix: Distances, weight: Weights, most: fl
     hosts = model.space.candidate.copy()
     hosts[model.space.fixed] = True
     for node in np.flatnonzero(weight):
-        served = {
-            site: model.real("served", 1) for site in np.flatnonzero((matrix[node] <= most) & hosts)
-        }
+        near = np.flatnonzero((matrix[node] <= most) & hosts)
+        served = {site: model.real("served", 1) for site in near}
         model.require("has_a_controller", total(served.values()) == 1)
         for site, share in served.items():
             model.require("served_by_a_controller", share <= model.sited[site])
@@ -56,9 +56,8 @@ class DelayModel(SitingModel):
         self._max_cc = delays.max_cc
 
     def total_sc(self, max_sc: float) -> Expression:
-        return total_delay(
-            self, self._matrix, np.ones(len(self._matrix)), max_sc * SLACK / self.unit
-        )
+        weight = np.ones(len(self._matrix))
+        return total_delay(self, self._matrix, weight, max_sc * SLACK / self.unit)
 
     def total_cc(self) -> Expression:
         return total_between(self, self._matrix, self._max_cc * SLACK / self.unit)
@@ -75,7 +74,7 @@ def least_average(
         rows = delays.matrix[placement]
         return rows.min(axis=0).sum() if goal == "avg-sc" else rows[:, placement].sum() / 2
 
-    try:
+    with contextlib.suppress(OutOfTime):
         model = DelayModel(delays, space, budget)
         builders = [lambda: model.total_sc(delays.max_sc), model.total_cc]
         first, second = builders if goal == "avg-sc" else builders[::-1]
@@ -85,17 +84,12 @@ def least_average(
             start = model.placement()
         # Against a far larger diameter, a small sum is lost in the solver's tolerances.
         if not (outcome.solved and outcome.proven) or 0 < first_sum(start) < model.unit / 10:
-            return start, max(
-                min(outcome.bound - 1e-4, 1e9) * model.unit / divisor, 0.0
-            ) * outcome.solved
+            reported = min(outcome.bound - 1e-4, 1e9) if outcome.solved else 0.0
+            return start, max(reported * model.unit / divisor, 0.0)
         bound, least = math.inf, first_sum(start)
         model.require("stays_least", objective <= least * SLACK / model.unit + 1e-6)
         model.minimise(second())
-        if (
-            model.solve(model.starting_at(start)).solved
-            and first_sum(model.placement()) <= least * SLACK
-        ):
+        outcome = model.solve(model.starting_at(start))
+        if outcome.solved and first_sum(model.placement()) <= least * SLACK:
             start = model.placement()
-    except OutOfTime:
-        pass
     return start, bound

@@ -105,9 +105,8 @@ class LargeDelays:
 
     def _covered(self, space: Space, start: Nodes, enough: float, budget: Budget) -> CentreSearch:
         """Try for a while to bring the radius down to `enough`, and at length to the bound."""
-        search = CentreSearch(
-            self._balls, space, start, budget.during(_PHASES.covering) if enough else budget
-        )
+        phase = budget.during(_PHASES.covering) if enough else budget
+        search = CentreSearch(self._balls, space, start, phase)
         search.run(enough)
         if enough and search.radius > self.max_sc * SLACK:
             search = CentreSearch(self._balls, space, search.best, budget)

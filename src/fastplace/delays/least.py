@@ -54,11 +54,9 @@ def _by_tree(delays: Delays, space: Space, start: Nodes, budget: Budget) -> Leas
 
     def improve(sites: Nodes) -> Nodes:
         near = space.near(sites, budget.generator(), budget)
-        return (
-            tree.best
-            if near is None
-            else objective.improve(space, near, budget.generator(), budget).nodes
-        )
+        if near is None:
+            return tree.best
+        return objective.improve(space, near, budget.generator(), budget).nodes
 
     others = max(len(delays.matrix) - space.size, 1)
     bound = tree.search(budget.scaled(1 / others), improve)
@@ -96,9 +94,8 @@ def least_radius(
         decision = settle(space_at(found.value / SLACK**2), budget, found.placement, effort=9)
         if decision.found is None:
             return found._replace(bound=found.value) if decision.settled else found
-        found = Tightest(
-            decision.found, float(delays.measure(decision.found[None])[0, MAX_SC]), found.bound
-        )
+        radius = float(delays.measure(decision.found[None])[0, MAX_SC])
+        found = Tightest(decision.found, radius, found.bound)
         report(found.value, found.bound)
     return found
 

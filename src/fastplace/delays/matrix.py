@@ -17,6 +17,7 @@ from fastplace.request import Bound, Quorum
 from fastplace.routing.balls import Balls, is_metric
 from fastplace.routing.distances import delay_rows
 from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.local import rounded
 from fastplace.search.space import Space
 from fastplace.values import UNITS, as_quantity, converted
 
@@ -165,9 +166,7 @@ class Delays:
         return delays
 
     def keys(self, placements: Nodes) -> Reals:
-        """The statistics, rounded so that equal sums tie in whatever order they were added."""
-        fraction, exponent = np.frexp(self.measure(placements))
-        return np.ldexp(np.round(fraction, 11), exponent)
+        return rounded(self.measure(placements))
 
     def describe(self, placement: Nodes) -> dict[str, Any]:
         delays = self.measure(placement[None])[0]

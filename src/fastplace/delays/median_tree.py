@@ -4,6 +4,7 @@ import heapq
 import itertools
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,37 +34,29 @@ def _site_lists(delays: Delays, space: Space) -> SiteLists:
     for first in range(0, size, 256):
         rows = delays.matrix[first : first + 256, sites]
         order = np.argsort(rows, axis=1)[:, :width]
-        site[first : first + 256], distance[first : first + 256] = (
-            sites[order],
-            np.take_along_axis(rows, order, 1),
-        )
+        site[first : first + 256] = sites[order]
+        distance[first : first + 256] = np.take_along_axis(rows, order, 1)
     cap = np.full(size, np.inf) if width == len(sites) else distance[:, -1].copy()
     cap[distance[:, -1] > delays.max_sc * SLACK] = np.inf
     distance[distance > delays.max_sc * SLACK] = np.inf
     return SiteLists(np.arange(size + 1) * width, site.ravel(), distance.ravel(), cap)
 
 
+@dataclass
 class MedianTree:
     """Branches are taken by rising bound, so the least open one bounds all."""
 
-    def __init__(
-        self,
-        lists: SiteLists,
-        space: Space,
-        costs: Callable[[Nodes], Reals],
-        start: Nodes,
-        *,
-        whole: bool = False,
-    ) -> None:
-        """`costs` gives each node's under a placement. They may be known to be `whole` numbers."""
-        self._lists = lists
-        self._space = space
-        self._costs = costs
-        self._whole = whole
+    lists: SiteLists
+    space: Space
+    costs: Callable[[Nodes], Reals]  # by node, under a placement
+    best: Nodes
+    whole: bool = False  # whether the costs are known to be whole numbers
+
+    def __post_init__(self) -> None:
+        lists, space, costs, start = self.lists, self.space, self.costs, self.best
         self._memory = threading.local()
         self._order = itertools.count()
         self._rounds = 0
-        self.best = start
         self.total = self._total(start)
         self.promise = np.zeros(len(lists.cap))  # by site: what it earns at the root's prices
         state = np.full(len(lists.cap), CLOSED, np.int8)
@@ -79,29 +72,26 @@ class MedianTree:
         return cls(lists, space, lambda each: delays.matrix[each].min(axis=0), start, whole=whole)
 
     def _total(self, placement: Nodes) -> float:
-        return float(self._costs(placement).sum())
+        return float(self.costs(placement).sum())
 
     @property
     def _enough(self) -> float:
         """A branch with this bound holds nothing better."""
-        return self.total - max(self._whole * (1 - 1e-9 * self.total - 1e-6), 1e-9 * self.total)
+        return self.total - max(self.whole * (1 - 1e-9 * self.total - 1e-6), 1e-9 * self.total)
 
     def _bound(self, state: Integers, prices: Reals, budget: Budget) -> tuple[float, Nodes, int]:
         """Return the bound, the sites that give it, and the free site to branch on; -1 if none."""
         if not hasattr(self._memory, "ascent"):
-            self._memory.ascent = new_ascent(self._lists, self._space.size)
+            self._memory.ascent = new_ascent(self.lists, self.space.size)
         ascent = self._memory.ascent
         goal = self.total, self._enough, _STEP if self._rounds else _ROOT_STEP
-        if len(self._space.compatible):
-            friendly = np.bitwise_and.reduce(
-                self._space.compatible[state == OPEN], initial=~np.uint64(0)
-            )
+        if len(self.space.compatible):
+            compatible = self.space.compatible[state == OPEN]
+            friendly = np.bitwise_and.reduce(compatible, initial=~np.uint64(0))
             if ((clashing := ~unpack(friendly, len(state))) & (state == OPEN)).any():
                 return np.inf, NO_NODES, -1
             state[clashing] = CLOSED
-        bound = bound_branch(
-            self._lists, state, self._space.size, prices, goal, ascent, budget.stop
-        )
+        bound = bound_branch(self.lists, state, self.space.size, prices, goal, ascent, budget.stop)
         if self._rounds == 0:
             self.promise = ascent.earnings.copy()
         doubt = np.where(state == FREE, ascent.share * (1.2 - ascent.share), -1.0)
@@ -109,22 +99,18 @@ class MedianTree:
         return bound, chosen, int(doubt.argmax()) if doubt.max() >= 0 else -1
 
     def offer(self, placement: Nodes) -> None:
-        if len(placement) == self._space.size and (total := self._total(placement)) < self.total:
-            placement = np.concatenate(
-                [self._space.fixed, np.setdiff1d(placement, self._space.fixed)]
-            )
-            if self._space.holds(placement):
+        if len(placement) == self.space.size and (total := self._total(placement)) < self.total:
+            fixed = self.space.fixed
+            placement = np.concatenate([fixed, np.setdiff1d(placement, fixed)])
+            if self.space.holds(placement):
                 self.best, self.total = placement, total
 
     def search(self, budget: Budget, improve: Callable[[Nodes], Nodes] | None = None) -> float:
         """Return a bound on the total, infinite once `best` is proven. It can be called again."""
-        waiting, order, size = self._waiting, self._order, len(self._lists.cap)
+        waiting, order, size = self._waiting, self._order, len(self.lists.cap)
         for _ in budget.rounds():
-            if (
-                not waiting
-                or waiting[0][0] >= self._enough
-                or len(waiting) * size > _MAX_OPEN_ENTRIES
-            ):
+            is_full = len(waiting) * size > _MAX_OPEN_ENTRIES
+            if not waiting or waiting[0][0] >= self._enough or is_full:
                 break
             taken = [heapq.heappop(waiting) for _ in range(min(len(waiting), 4 * budget.lanes))]
             found = budget.map(lambda each: self._bound(each[2], each[3], budget), taken)
@@ -141,4 +127,4 @@ class MedianTree:
             budget.report(self.total, least)
         if not waiting or waiting[0][0] >= self._enough:
             return np.inf
-        return float(np.ceil(waiting[0][0] - 1e-6) if self._whole else waiting[0][0])
+        return float(np.ceil(waiting[0][0] - 1e-6) if self.whole else waiting[0][0])

@@ -127,9 +127,8 @@ class MedianSearch:
             new = self._fresh(pool, fresh, round_)
             pool = np.concatenate([pool, new], dtype=np.int32)
             lists = stacked([lists, self._balls.lists(new, cap, tally, budget)])
-            elite = np.concatenate([self._anneal(pool, lists, 0.1, 0.04, budget), elite])[
-                : 3 * _FRESH * size
-            ]
+            annealed = self._anneal(pool, lists, 0.1, 0.04, budget)
+            elite = np.concatenate([annealed, elite])[: 3 * _FRESH * size]
             kept = np.flatnonzero(np.isin(pool, np.concatenate([self.best, elite, new])))
             pool, lists = pool[kept], taken(lists, kept)
 
@@ -140,12 +139,11 @@ class MedianSearch:
         most = cap * self._weight
         by_client.neighbour[:] = sites[by_client.neighbour]
         by_client.value[:] = most.repeat(np.diff(by_client.start)) - by_client.value
-        return MedianTree(
-            SiteLists(*by_client, most),
-            self._space,
-            lambda placement: self._balls.cells(placement).delay * self._weight,
-            self.best,
-        )
+
+        def costs(placement: Nodes) -> Reals:
+            return self._balls.cells(placement).delay * self._weight
+
+        return MedianTree(SiteLists(*by_client, most), self._space, costs, self.best)
 
     def _branch(self, tree: MedianTree, budget: Budget) -> None:
         tree.offer(self.best)

@@ -19,6 +19,7 @@ from fastplace.request import Risks
 from fastplace.values import KM_PER_MS, as_number
 
 HOURS = 8760
+MINUTES = 60 * HOURS
 
 
 def chance_down(what: str, availability: Any) -> float:
@@ -33,14 +34,11 @@ def chance_down(what: str, availability: Any) -> float:
 def _links(network: Network, mttr: float, cut_distance: float) -> Reals:
     lengths, given = network.physical_links.T
     lengths = lengths * {"km": 1, "": 1, "ms": KM_PER_MS}.get(network.unit, np.nan)
-    down, link_of = (
-        mttr * lengths / (cut_distance * HOURS),
-        np.arange(network.link_count).repeat(network.multiplicity),
-    )
+    down = mttr * lengths / (cut_distance * HOURS)
+    link_of = np.arange(network.link_count).repeat(network.multiplicity)
     for index in np.flatnonzero(~np.isnan(given)).tolist():
-        down[index] = chance_down(
-            f"the availability of link {network.link(link_of[index])}", float(given[index])
-        )
+        what = f"the availability of link {network.link(link_of[index])}"
+        down[index] = chance_down(what, float(given[index]))
     if len(bare := np.unique(link_of[np.isnan(down)])):
         why = network.why_no_lengths or f"the lengths are in {network.unit}"
         links = listed(list(map(network.link, bare)))
@@ -64,9 +62,8 @@ class Outages:
         group_availability: Mapping[str, Any],
     ) -> None:
         network, names = failures.network, list(failures.parameters.get("risks") or ())
-        nodes = np.full(
-            network.node_count, chance_down(option("node_availability"), node_availability)
-        )
+        usual = chance_down(option("node_availability"), node_availability)
+        nodes = np.full(network.node_count, usual)
         for node, cell in network.node_availability.items():
             nodes[node] = chance_down(f'the availability of node "{network.names[node]}"', cell)
         for name in group_availability.keys() - set(names):
@@ -78,16 +75,11 @@ class Outages:
         if idle := [name for name in names if name not in group_availability]:
             warn(f"risk groups without an availability never fail here: {listed(idle)}")
         nodes *= ~network.column("hardened")
-        self.failures, self.down = (
-            failures,
-            np.concatenate([nodes, _links(network, mttr, cut_distance), groups]),
-        )
+        self.failures = failures
+        self.down = np.concatenate([nodes, _links(network, mttr, cut_distance), groups])
         size = len(failures.arena.weight)
-        self.groups = {
-            g: failures.failed(np.array([g])).tolist()
-            for g in range(size, len(self.down))
-            if self.down[g]
-        }
+        failing = (size + np.flatnonzero(groups)).tolist()
+        self.groups = {group: failures.failed(np.array([group])).tolist() for group in failing}
         self.groups_of = defaultdict[int, list[int]](list)
         for group, taken in self.groups.items():
             for element in taken:
@@ -114,7 +106,7 @@ class Outages:
 
 def stated_for(network: Network, risks: Risks, given: Mapping[str, Any] | None) -> dict[str, Any]:
     """The groups' availabilities: those in the table, unless others are given."""
-    filed = (
-        group_availabilities(Path(risks), network) if isinstance(risks, str | os.PathLike) else {}
-    )
+    filed = {}
+    if isinstance(risks, str | os.PathLike):
+        filed = group_availabilities(Path(risks), network)
     return filed | {str(name): value for name, value in (given or {}).items()}

@@ -234,6 +234,8 @@ class FailureModel:
 
     def by_weight(self) -> "FailureModel":
         """This model under the nodes measure."""
+        if not self.pairs:
+            return self
         model = self.without_quorum()
         model.quorum = self.quorum
         return model

@@ -18,11 +18,15 @@ def outcome_fields(failures: FailureModel, controllers: Nodes, attack: Nodes) ->
         "attack": failures.describe(attack),
     }
     fields |= cause_fields(failures, attack) | {"lost": network.named(lost)}
-    if copies := failures.damage(attack).telling_copies(network):
-        fields["cut_copies"] = copies
+    fields |= copy_fields(failures, attack)
     if "quorum" in failures.parameters:
         fields["no_quorum"] = network.named(lost[found.controllers[found.label[lost]] > 0])
     return fields
+
+
+def copy_fields(failures: FailureModel, attack: Nodes) -> dict[str, Any]:
+    copies = failures.damage(attack).telling_copies(failures.network)
+    return {"cut_copies": copies} if copies else {}
 
 
 def cause_fields(failures: FailureModel, attack: Nodes) -> dict[str, Any]:

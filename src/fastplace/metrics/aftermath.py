@@ -9,11 +9,12 @@ import numpy as np
 from fastplace.arrays import NO_NODES, Nodes, Reals
 from fastplace.failures.model import rectangular
 from fastplace.kernels.basics import pack
+from fastplace.kernels.sparse import starts_of
 from fastplace.metrics.criterion import Assessment, OfWeight, nothing
 from fastplace.metrics.delay import OfService
 from fastplace.metrics.kernels.batches import MAX_LOAD, farthest_witness
 from fastplace.metrics.kernels.forest import grow, heaviest_under
-from fastplace.metrics.kernels.worst import CauseSets, Descent, find_worst
+from fastplace.metrics.kernels.worst import CauseSets, find_worst, new_descent
 from fastplace.metrics.service import finite
 from fastplace.search.budget import UNLIMITED, Budget
 from fastplace.search.space import Space
@@ -51,21 +52,18 @@ class Aftermath(OfService):
     def _causes(self) -> CauseSets:
         arena, targets = self.failures.arena, self.failures.targets
         size = len(arena.weight)
-        groups = np.arange(size, size + self.failures.group_count).repeat(
-            np.diff(arena.group_start)
-        )
+        groups = size + np.arange(self.failures.group_count).repeat(np.diff(arena.group_start))
         cause = np.append(np.arange(size), groups)
         kept = np.isin(cause, targets)
         node = np.append(np.arange(size), arena.group_members)[kept]
-        start = np.append(0, np.bincount(node, minlength=size).cumsum())
+        start = starts_of(np.bincount(node, minlength=size))
         return CauseSets(start, cause[kept][np.argsort(node, kind="stable")].astype(np.int32))
 
     def _hitting(self, placement: Nodes) -> Nodes:
         """The targets that take a controller."""
         start, cause = self._causes
-        return np.unique(
-            np.concatenate([cause[start[node] : start[node + 1]] for node in placement])
-        )
+        own = [cause[start[node] : start[node + 1]] for node in placement]
+        return np.unique(np.concatenate(own))
 
     def _search_directly(
         self, placement: Nodes, limit: float, budget: Budget
@@ -85,6 +83,7 @@ class Aftermath(OfService):
         """Return each lane's worst attack, and whether no other is worse."""
         failures, size = self.failures, self.attack_size
         arena = failures.arena._replace(quorum=failures.needed(len(placement)))
+        causes, stop = self._causes, budget.stop
         hitting = self._hitting(placement)
         targets = np.append(np.setdiff1d(failures.targets, hitting), hitting)  # the last go first
         intact = self._value(placement, NO_NODES)
@@ -92,28 +91,11 @@ class Aftermath(OfService):
         quota = budget.steps(0.1) if budget.repeatable else UNLIMITED
 
         def search(lane: int) -> tuple[Nodes, bool]:
-            options = np.empty((size, len(targets)), np.int32)
-            options[0] = targets
-            attack, best = np.full((2, size), -1, np.int32)
-            left = np.append(len(targets), np.zeros(size, np.int64))
-            moves, seen, listed = np.zeros((3, len(arena.weight) + failures.group_count), np.int64)
-            descent = Descent(
-                options, left, attack, best, moves, seen, listed, np.array([intact, limit])
-            )
+            descent = new_descent(arena, targets, size, np.array([intact, limit]), lane, lanes)
             forest = self.service.forest
             grow(arena, forest, placement, NO_NODES)
-            done = find_worst(
-                arena,
-                self._causes,
-                forest,
-                placement,
-                self.by_load,
-                descent,
-                (lane, lanes),
-                quota,
-                budget.stop,
-            )
-            return best[best >= 0], done
+            done = find_worst(arena, causes, forest, placement, self.by_load, descent, quota, stop)
+            return descent.best[descent.best >= 0], done
 
         attacks, done = zip(*budget.map(search, range(lanes)), strict=True)
         return list(attacks), all(done)
@@ -145,11 +127,7 @@ class MaxDelayAfter(Aftermath):
         self._witnesses = np.zeros((0, setting.network.node_count))
 
     def _learn(self, placement: Nodes, attack: Nodes) -> None:
-        delay = np.where(
-            self.service.weight > 0, self.service.nearest(placement, attack).delay, np.nan
-        )
-        if not np.isnan(delay).all():
-            row = self.service.row(int(np.nanargmax(delay)), attack)
+        if (row := self.service.farthest_row(placement, attack)) is not None:
             most = min(max(_MAX_ENTRIES // len(row), 16), _MAX_WITNESSES)
             self._witnesses = np.vstack([self._witnesses[1 - most :], row])
 
@@ -169,9 +147,8 @@ class MaxDelayAfter(Aftermath):
     def constrain(self, model: "SitingModel", limit: float) -> Any:
         size = model.space.size
         for row in self._witnesses if limit < np.inf else ():
-            reached, near = (
-                model.among(np.flatnonzero(each)) for each in (row < np.inf, row <= limit)
-            )
+            reached = model.among(np.flatnonzero(row < np.inf))
+            near = model.among(np.flatnonzero(row <= limit))
             model.require("near_if_served", reached <= self.failures.needed(size) - 1 + size * near)
 
 
@@ -185,9 +162,7 @@ class MaxLoadAfter(OfWeight, Aftermath):
 
     def _learn(self, placement: Nodes, attack: Nodes) -> None:
         if len(attack):
-            others = [
-                each for each in self._scenarios if set(each.tolist()) != set(attack.tolist())
-            ]
+            others = [each for each in self._scenarios if set(each) != set(attack)]
             self._scenarios = [attack, *others][:_MAX_SCENARIOS]
 
     def _directly(self, sets: Nodes, attack: Nodes) -> Reals:
@@ -209,14 +184,7 @@ class MaxLoadAfter(OfWeight, Aftermath):
         elif self._scenarios and (rows := values <= limits).any():
             arena = self.failures.arena._replace(quorum=self.failures.needed(sets.shape[1]))
             raised, stop = values[rows], self.setting.budget.stop
-            heaviest_under(
-                arena,
-                self.service.forest,
-                rectangular(self._scenarios),
-                sets[rows],
-                limits[rows],
-                raised,
-                stop,
-            )
+            forest, attacks = self.service.forest, rectangular(self._scenarios)
+            heaviest_under(arena, forest, attacks, sets[rows], limits[rows], raised, stop)
             values[rows] = raised
         return values

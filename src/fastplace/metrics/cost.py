@@ -70,10 +70,7 @@ class Cost(Criterion):
 
     def constrain(self, model: "SitingModel", limit: float) -> Any:
         unit = self._price.max() / 1000 or 1.0
-        cost = model.priced(self._price / unit)
-        if limit < np.inf:
-            model.roughly_within("within_cost", cost, limit / unit)
-        return cost
+        return model.roughly_within("within_cost", model.priced(self._price / unit), limit / unit)
 
 
 class MovedSites(Covered):

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes, Reals
+from fastplace.delays.least import Least
 from fastplace.errors import NoIlp
 from fastplace.kernels.basics import pack
 from fastplace.search.budget import Budget
+from fastplace.search.local import rounded
 from fastplace.search.space import Space
 
 if TYPE_CHECKING:
@@ -28,19 +30,6 @@ class Assessment(NamedTuple):
     @property
     def is_proven(self) -> bool:
         return self.low >= self.high
-
-
-class Relaxed(NamedTuple):
-    """What the engine of one metric finds, when it knows of no other."""
-
-    placement: Nodes
-    bound: float  # no key is less; infinite if the placement is proven best
-
-
-def rounded(keys: Reals, digits: int = 11) -> Reals:
-    """Let equal sums tie, in whatever order they were added."""
-    fraction, exponent = np.frexp(keys)
-    return np.ldexp(np.round(fraction, digits), exponent)
 
 
 def nothing(space: Space) -> Space:
@@ -114,7 +103,7 @@ class Criterion:
         """The nodes that its engine likes to start from, with the wanted ones first."""
         return wanted
 
-    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Least:
         """Minimise the key by its dedicated engine, if it `has_engine`."""
         raise NotImplementedError
 

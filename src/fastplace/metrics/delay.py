@@ -7,10 +7,10 @@ import numpy as np
 
 from fastplace.arrays import Distances, Nodes, Reals
 from fastplace.delays.large import LargeDelays, suits_lists
-from fastplace.delays.least import least_delay
+from fastplace.delays.least import Least, least_delay
 from fastplace.delays.matrix import Delays
 from fastplace.kernels.basics import pack
-from fastplace.metrics.criterion import Covered, Criterion, OfWeight, Relaxed, nothing
+from fastplace.metrics.criterion import Covered, Criterion, OfWeight, nothing
 from fastplace.metrics.kernels.batches import IMBALANCE, MAX_DELAY, MAX_LOAD, MEAN_DELAY
 from fastplace.routing.balls import is_metric
 from fastplace.search.budget import Budget
@@ -61,10 +61,15 @@ class OfService(Criterion):
 
     def _by_delay(
         self, goal: str, space: Space, start: Nodes, method: str, budget: Budget
-    ) -> Relaxed:
-        return Relaxed(
-            *least_delay(Delays(self.setting.network, budget), space, goal, start, budget, method)
-        )
+    ) -> Least:
+        delays = Delays(self.setting.network, budget)
+        return least_delay(delays, space, goal, start, budget, method)
+
+    def _in_units(self) -> tuple[Distances, float]:
+        """The matrix for an ILP, with entries of up to 1,000, and their unit."""
+        matrix = self.service.matrix
+        unit = matrix.max(where=matrix < 1e150, initial=0) / 1000 or 1.0
+        return matrix / unit, unit
 
 
 class MaxDelay(OfService, Covered):
@@ -85,10 +90,10 @@ class MaxDelay(OfService, Covered):
     def has_engine(self) -> bool:
         return self._suits_delay and self._has_delays and bool(self.service.weight.all())
 
-    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Least:
         if self._by_lists(space, method):
             delays = LargeDelays(self.setting.network, budget)
-            return Relaxed(*delays.least_radius(_without_rules(space), start, budget))
+            return delays.least_radius(_without_rules(space), start, budget)
         return self._by_delay("max-sc", space, start, method, budget)
 
 
@@ -98,14 +103,10 @@ class MeanDelay(OfService):
     def constrain(self, model: "SitingModel", limit: float) -> Any:
         from fastplace.delays.ilp import total_delay
 
-        service = self.service
-        unit = service.matrix.max(where=service.matrix < 1e150, initial=0) / 1000 or 1.0
-        mean = total_delay(
-            model, service.matrix / unit, service.weight / (service.total or 1), 1e100
-        )
-        if limit < np.inf:
-            model.roughly_within("within_mean_delay", mean, limit / unit)
-        return mean
+        matrix, unit = self._in_units()
+        shares = self.service.weight / (self.service.total or 1)
+        mean = total_delay(model, matrix, shares, 1e100)
+        return model.roughly_within("within_mean_delay", mean, limit / unit)
 
     @property
     def has_engine(self) -> bool:
@@ -114,11 +115,11 @@ class MeanDelay(OfService):
             return self._has_delays and bool(weight.any())
         return self._suits_delay and weight.min() == weight.max() > 0
 
-    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Least:
         if self._by_lists(space, method):
             shares = self.service.weight / self.service.total
             delays = LargeDelays(self.setting.network, budget)
-            return Relaxed(*delays.least_total(_without_rules(space), start, shares, budget))
+            return delays.least_total(_without_rules(space), start, shares, budget)
         size = self.setting.network.node_count
         scale = (size - space.size) / size  # its mean is over the nodes without a controller
         found = self._by_delay("avg-sc", space, start, method, budget.scaled(scale))
@@ -176,19 +177,16 @@ class MeanDelayBetween(AmongControllers):
     def constrain(self, model: "SitingModel", limit: float) -> Any:
         from fastplace.delays.ilp import total_between
 
-        matrix = self.service.matrix
-        unit = matrix.max(where=matrix < 1e150, initial=0) / 1000 or 1.0
+        matrix, unit = self._in_units()
         pairs = max(model.space.size * (model.space.size - 1) // 2, 1)
-        mean = total_between(model, matrix / unit / pairs, 1e100)
-        if limit < np.inf:
-            model.roughly_within("within_mean_between", mean, limit / unit)
-        return mean
+        mean = total_between(model, matrix / pairs, 1e100)
+        return model.roughly_within("within_mean_between", mean, limit / unit)
 
     @property
     def has_engine(self) -> bool:
         return self._suits_delay and self.service.is_dense
 
-    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Least:
         return self._by_delay("avg-cc", space, start, method, budget)
 
 
@@ -199,9 +197,8 @@ class QuorumDelay(AmongControllers):
     def constrain(self, model: "SitingModel", limit: float) -> Any:
         quorum = self.setting.failures.needed(model.space.size)
         for leader, row in zip(model.sited, self.service.matrix, strict=True):
-            model.require(
-                "near_its_quorum", model.among(np.flatnonzero(row <= limit)) >= quorum * leader
-            )
+            near = model.among(np.flatnonzero(row <= limit))
+            model.require("near_its_quorum", near >= quorum * leader)
 
 
 class CommitDelay(AmongControllers):

@@ -7,13 +7,13 @@ import numpy as np
 from fastplace.arrays import Nodes, Reals
 from fastplace.downtime.engine import EXACT, Engine
 from fastplace.downtime.objective import Downtime
-from fastplace.metrics.criterion import Assessment, Criterion, rounded
+from fastplace.downtime.outages import MINUTES
+from fastplace.metrics.criterion import Assessment, Criterion
 from fastplace.search.budget import Budget
+from fastplace.search.local import rounded
 
 if TYPE_CHECKING:
     from fastplace.metrics.setting import Setting
-
-MINUTES = 525_600
 
 
 class WorstDowntime(Criterion):
@@ -23,6 +23,7 @@ class WorstDowntime(Criterion):
 
     def __init__(self, name: str, setting: "Setting") -> None:
         super().__init__(name, setting)
+        assert setting.outages is not None
         self._outages = setting.outages()
         self._counted = self._outages.failures.network.column("weight") > 0
         self._engines: dict[int, Engine] = {}  # by quorum
@@ -31,9 +32,8 @@ class WorstDowntime(Criterion):
     def _engine(self, size: int) -> Engine:
         quorum = self._outages.failures.needed(size)
         if quorum not in self._engines:
-            self._engines[quorum] = Engine(
-                self._outages.sized(max(size, quorum)), self.setting.budget
-            )
+            outages = self._outages.sized(max(size, quorum))
+            self._engines[quorum] = Engine(outages, self.setting.budget)
         return self._engines[quorum]
 
     def _worst(self, unavailability: Reals) -> float:

@@ -56,9 +56,8 @@ class Service:
         size, arena = network.node_count, failures.arena
         tails = np.arange(len(arena.weight)).repeat(np.diff(arena.start))
         heads = arena.neighbour.astype(np.int64)
-        fails = np.isin(np.arange(network.link_count), failures.link_of).repeat(
-            network.multiplicity
-        )
+        link_of = np.arange(network.link_count).repeat(network.multiplicity)
+        fails = np.isin(link_of, failures.link_of)
         own = np.append(np.zeros(size), network.physical_links[fails, 0])
         keys = np.arange(size).repeat(np.diff(start)) * size + neighbour
         order = np.argsort(keys)
@@ -93,8 +92,12 @@ class Service:
             owner[lost[lost < size]] = -1
         return Nearest(owner, np.where(owner < 0, np.nan, forest.delay[:size]))
 
-    def row(self, node: int, attack: Nodes) -> Distances:
-        """A node's delays under an attack: infinite where it has no way, and FAR with no entry."""
+    def farthest_row(self, placement: Nodes, attack: Nodes) -> Distances | None:
+        """The delays of the worst-served node: infinite with no way, and FAR with no entry."""
+        delay = np.where(self.weight > 0, self.nearest(placement, attack).delay, np.nan)
+        if np.isnan(delay).all():
+            return None
+        node = int(np.nanargmax(delay))
         failed = self.failures.failed(attack).astype(np.int32)
         if self.network.direct:
             row = np.minimum(direct_row(self.network, node), FAR)
@@ -123,9 +126,8 @@ class Service:
             shape = placements.shape[1], self.network.node_count
             prefixes = Prefixes(np.empty(shape), np.empty(shape, np.int32), np.empty(shape[0]))
             weight = self.weight if weight is None else weight
-            measure_service(
-                self.matrix, weight, np.ascontiguousarray(placements), figure, prefixes, values
-            )
+            rows = np.ascontiguousarray(placements)
+            measure_service(self.matrix, weight, rows, figure, prefixes, values)
         else:
             for index, placement in enumerate(placements):
                 if index == 0 or not self._budget.expired:
@@ -135,13 +137,8 @@ class Service:
     def _rows_of(self, sites: Nodes) -> list[Distances]:
         known = self._rows
         missing = np.array([site for site in sites.tolist() if site not in known], np.int32)
-        rows = known | dict(
-            zip(
-                missing.tolist(),
-                delay_rows(self.network, missing, self._budget.grace(1)),
-                strict=True,
-            )
-        )
+        found = delay_rows(self.network, missing, self._budget.grace(1))
+        rows = known | dict(zip(missing.tolist(), found, strict=True))
         if len(rows) * self.network.node_count > _KEPT_ENTRIES:
             rows = {site: rows[site] for site in sites.tolist()}
         self._rows = rows

@@ -1,6 +1,7 @@
 """What the metrics of one question share, their names, and levels as people write them."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -61,35 +62,22 @@ def requirements_of(given: Requirements | None) -> list[tuple[Goal, float | str]
     return pairs
 
 
+@dataclass(eq=False)
 class Setting:
-    """In `failures`, a majority is not yet settled."""
-
+    failures: FailureModel  # in which a majority is not yet settled
+    attack_size: int | None
+    budget: Budget
+    today: Nodes = field(default_factory=lambda: NO_NODES)
+    outages: Callable[[], "Outages"] | None = None
     is_symmetric = False  # whether twins may stand in for each other
 
-    def __init__(
-        self,
-        failures: FailureModel,
-        attack_size: int | None,
-        budget: Budget,
-        *,
-        today: Nodes = NO_NODES,
-        outages: Callable[[], "Outages"] | None = None,
-    ) -> None:
-        self.failures = failures
-        self.network = failures.network
-        self.attack_size = attack_size
-        self.budget = budget
-        self.today = today
-        self._outages = outages
+    def __post_init__(self) -> None:
+        self.network = self.failures.network
         self._made: dict[Any, Criterion] = {}
 
     @cached_property
     def service(self) -> Service:
         return Service(self.failures, self.attack_size or 0, self.budget)
-
-    def outages(self) -> "Outages":
-        assert self._outages is not None
-        return self._outages()
 
     def attack_size_for(self, name: str) -> int:
         if self.attack_size is None:
@@ -100,13 +88,11 @@ class Setting:
 
     def per_names(self) -> list[str]:
         """The metrics for the columns that sort all nodes into a few kinds."""
-        kinds = {title: set(cells) for title, cells in self.network.labels.items()}
-        few = (
-            t
-            for t, values in kinds.items()
-            if None not in values and 1 < len(values) <= self.network.node_count / 2
-        )
-        return [f"per_{'_'.join(words(title))}" for title in few]
+        titles = []
+        for title, cells in self.network.labels.items():
+            if None not in cells and 1 < len(set(cells)) <= self.network.node_count / 2:
+                titles.append(title)
+        return [f"per_{'_'.join(words(title))}" for title in titles]
 
     def _per(self, written: str) -> Criterion:
         titles = {f"per_{'_'.join(words(title))}": title for title in self.network.labels}
@@ -147,9 +133,8 @@ class Setting:
         is_share = isinstance(given, str) and given.strip().endswith("%")
         if criterion.unit == "delay":
             diameter = diameter_of(self.network, self.budget) if is_share else 1.0
-            return parse_bound(
-                what, amount(what, given) if given is None else given, self.network, diameter
-            )
+            length = amount(what, given) if given is None else given
+            return parse_bound(what, length, self.network, diameter)
         if is_share and criterion.unit != "weight":
             raise InputError(f'{what} cannot be a share, as "{given}" is')
         if criterion.unit == "minutes":
@@ -157,9 +142,8 @@ class Setting:
         level = as_number(given, what)
         if criterion.unit == "own" and not np.isnan(level):
             return level
-        return (
-            share_of(amount(what, level), self.failures.intact) if is_share else amount(what, level)
-        )
+        level = amount(what, level)
+        return share_of(level, self.failures.intact) if is_share else level
 
     def goal_of(self, criterion: Criterion) -> Goal:
         return next(goal for goal, made in self._made.items() if made is criterion)

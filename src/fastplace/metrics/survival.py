@@ -12,10 +12,12 @@ from fastplace.attacks.pool import extend_pool, label_pool
 from fastplace.defence import search
 from fastplace.defence.cuts import CutPool
 from fastplace.defence.master import Master
+from fastplace.delays.least import Least
 from fastplace.kernels.pool import new_occupancy
-from fastplace.metrics.criterion import Assessment, Criterion, OfWeight, Relaxed, nothing, rounded
+from fastplace.metrics.criterion import Assessment, Criterion, OfWeight, nothing
 from fastplace.metrics.kernels.batches import most_lost
 from fastplace.search.budget import Budget
+from fastplace.search.local import rounded
 from fastplace.search.space import Space
 
 if TYPE_CHECKING:
@@ -39,7 +41,9 @@ class Pooled(Criterion):
     def _at_stake(self, attack: Nodes) -> float:
         return 0.0
 
-    def _learn(self, attack: Nodes) -> None:
+    def _learn(self, placement: Nodes, attack: Nodes, key: float) -> None:
+        if self.keys(placement[None], np.full(1, key))[0] >= key:
+            return  # a known attack does as much
         pool = extend_pool(self._known[0], self.failures, [attack])
         self._known = pool, np.append(self._known[1], self._at_stake(attack))[-len(pool.odds) :]
 
@@ -60,10 +64,8 @@ class Pooled(Criterion):
             terms = []
             for component in np.setdiff1d(labels, [0]):
                 hosted = model.binary("hosted")
-                model.require(
-                    "needs_a_quorum",
-                    quorum * hosted <= model.among(np.flatnonzero(labels == component)),
-                )
+                hosts = model.among(np.flatnonzero(labels == component))
+                model.require("needs_a_quorum", quorum * hosted <= hosts)
                 terms.append((hosted, float(pool.worth[component]) / unit))
             model.roughly_within("survives_attack", -weighted(terms), (limit - stake) / unit)
 
@@ -108,16 +110,13 @@ class Survivors(Pooled):
         if worst is None:
             threshold = floor if self._restricts else -1.0
             worst, breaches, _ = adversary.challenge(placement, threshold, floor, budget)
-        if (
-            worst.value > max(floor, worst.bound + self.failures.margin(worst.bound))
-            and not budget.expired
-        ):
+        if not (worst.value <= floor or worst.is_proven(self.failures) or budget.expired):
             worst = adversary.confirm(placement, worst, budget)
-        self._learn(worst.attack)
-        for attack in [worst.attack, *breaches]:
-            cuts.add(placement, attack, max(floor, worst.value + self.failures.margin(worst.value)))
         value = self.failures.value(placement, worst.attack)
-        proven = value <= worst.bound + self.failures.margin(worst.bound)
+        self._learn(placement, worst.attack, -value)
+        for attack in [worst.attack, *breaches] if self._restricts else ():
+            cuts.add(placement, attack, max(floor, self.failures.up_to(worst.value)))
+        proven = value <= self.failures.up_to(worst.bound)
         return Assessment(-value, -value, -value if proven else -worst.bound, worst.attack)
 
     def restrict(self, space: Space, limit: float) -> Space:
@@ -129,7 +128,7 @@ class Survivors(Pooled):
     def hint(self, space: Space, wanted: Nodes) -> Nodes:
         return search.best_linked(space, self.failures, wanted)
 
-    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Relaxed:
+    def relax(self, space: Space, start: Nodes, method: str, budget: Budget) -> Least:
         adversary, cuts = self._opponent(space.size)
         master = Master(space, adversary, budget, twins=self.setting.is_symmetric)
         search.run(master, method, start, budget)
@@ -137,8 +136,8 @@ class Survivors(Pooled):
         self._settled[np.sort(placement).tobytes()] = worst
         if not self.setting.is_symmetric:
             cuts.inherit(master.cuts)
-        closed = master.proven and master.bound <= worst.value + self.failures.margin(worst.value)
-        return Relaxed(placement, np.inf if closed else -master.bound)
+        closed = master.proven and master.bound <= self.failures.up_to(worst.value)
+        return Least(placement, np.inf if closed else -master.bound)
 
 
 class CutOffWeight(Pooled, OfWeight):
@@ -152,5 +151,5 @@ class CutOffWeight(Pooled, OfWeight):
         attack, weight, proven = most_cut_off(
             self.failures, placement, self.attack_size, limit, budget
         )
-        self._learn(attack)
+        self._learn(placement, attack, weight)
         return Assessment(weight, weight, weight if proven else np.inf, attack)

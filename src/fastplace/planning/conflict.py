@@ -1,11 +1,11 @@
 """Which requirements cannot be met together, and how near each can come."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from fastplace.arrays import NO_NODES
 from fastplace.metrics.criterion import Criterion
-from fastplace.planning.model import Aims
+from fastplace.planning.model import Aims, Limits
 from fastplace.planning.search import PlanSearch
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
@@ -17,23 +17,18 @@ class Conflict(NamedTuple):
 
 
 def _solve(
-    goals: list[Criterion],
-    limits: Mapping[Criterion, float],
-    spaces: Sequence[Space],
-    budget: Budget,
+    goals: list[Criterion], limits: Limits, spaces: Sequence[Space], budget: Budget
 ) -> PlanSearch:
     planner = PlanSearch(Aims(goals, limits, budget), spaces, NO_NODES, budget)
     planner.run("auto", budget)
     return planner
 
 
-def is_feasible(limits: Mapping[Criterion, float], spaces: Sequence[Space], budget: Budget) -> bool:
+def is_feasible(limits: Limits, spaces: Sequence[Space], budget: Budget) -> bool:
     return _solve([], limits, spaces, budget.aside()).aims.best is not None
 
 
-def least_conflict(
-    limits: Mapping[Criterion, float], spaces: Sequence[Space], budget: Budget
-) -> Conflict:
+def least_conflict(limits: Limits, spaces: Sequence[Space], budget: Budget) -> Conflict:
     """Drop each requirement without which the rest still conflict, the dearest to test first."""
     kept = dict(limits)
     best: dict[Criterion, float | None] = {}

@@ -8,7 +8,7 @@ import numpy as np
 
 from fastplace.arrays import Nodes, number
 from fastplace.errors import InputError
-from fastplace.failures.outcome import cause_fields
+from fastplace.failures.outcome import cause_fields, copy_fields
 from fastplace.metrics.cost import MostAlike
 from fastplace.metrics.criterion import Assessment, Criterion
 from fastplace.metrics.setting import Setting
@@ -76,19 +76,16 @@ def values_of(figures: Mapping[Criterion, Assessment]) -> dict[str, Any]:
     return {each.name: number(each.sign * found.key) for each, found in figures.items()}
 
 
-def worst_case_fields(setting: Setting, figures: Mapping[Criterion, Assessment]) -> dict[str, Any]:
+def metric_fields(setting: Setting, figures: Mapping[Criterion, Assessment]) -> dict[str, Any]:
     failures = setting.failures
-    attacks = {
-        each.name: found.attack for each, found in figures.items() if each.name in _WORST_CASES
-    }
+    attacks = {each.name: figures[each].attack for each in figures if each.name in _WORST_CASES}
     causes = {}
     for name, attack in attacks.items():
-        fields = cause_fields(failures, attack)
-        if copies := failures.damage(attack).telling_copies(setting.network):
-            fields["cut_copies"] = copies
-        if fields:
+        if fields := cause_fields(failures, attack) | copy_fields(failures, attack):
             causes[name] = fields
     return {
+        "metrics": values_of(figures),
         "worst_cases": {name: failures.describe(each) for name, each in attacks.items()},
         "causes": causes,
+        "estimated": [each.name for each, found in figures.items() if not found.is_proven],
     }

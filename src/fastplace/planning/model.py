@@ -12,6 +12,7 @@ from fastplace.search.front import Archive, Front
 from fastplace.search.local import Scored
 from fastplace.search.space import Space
 
+Limits = Mapping[Criterion, float]  # on the keys
 _SHORTLIST = 256
 _FEW = 2000  # placements, which one thread sifts
 
@@ -28,7 +29,7 @@ class Aims:
     def __init__(
         self,
         goals: Sequence[Criterion],
-        limits: Mapping[Criterion, float],
+        limits: Limits,
         budget: Budget,
         *,
         tie_break: Criterion | None = None,
@@ -76,7 +77,7 @@ class Aims:
             for criterion in self.criteria:
                 criterion.prepare(placement)
 
-    def restrict(self, space: Space, further: Mapping[Criterion, float] | None = None) -> Space:
+    def restrict(self, space: Space, further: Limits | None = None) -> Space:
         for criterion in self.criteria:
             limit = min(self.limits.get(criterion, np.inf), (further or {}).get(criterion, np.inf))
             if limit < np.inf:
@@ -93,9 +94,8 @@ class Aims:
         if criterion in self.columns:
             key, may_tie = archive.limits(keys, self.columns.index(criterion))
             known = np.isfinite(key)
-            key[known] = np.where(
-                may_tie[known], criterion.level_with(key[known]), criterion.below(key[known])
-            )
+            tying, winning = criterion.level_with(key[known]), criterion.below(key[known])
+            key[known] = np.where(may_tie[known], tying, winning)
             limits = np.minimum(limits, key)
         return limits
 
@@ -122,13 +122,17 @@ class Aims:
         keys = hoped[None].copy()
         proven = True
         for criterion in self.criteria:
-            limit = float(self._limits(criterion, keys, self.archive)[0])
-            found = figures[criterion] = criterion.assess(placement, limit, budget.aside())
-            proven &= found.high <= self.limits.get(criterion, np.inf)
+            limit = required = self.limits.get(criterion, np.inf)
+            if criterion.learns:  # its search is dear, and ends at the limit
+                if not self.archive.wants(keys)[0]:
+                    return None
+                limit = float(self._limits(criterion, keys, self.archive)[0])
+            found = figures[criterion] = criterion.assess(placement, limit, budget)
+            proven &= found.high <= required
             if criterion in self.columns:
                 keys[0, self.columns.index(criterion)] = criterion.tied(np.array([found.low]))[0]
                 proven &= found.is_proven
-            if found.low > limit or not self.archive.wants(keys)[0]:
+            if found.low > limit:
                 return None
         return Appraisal(placement, figures, proven), keys[0]
 
@@ -136,19 +140,15 @@ class Aims:
         self, placement: Nodes, budget: Budget, hoped: Reals | None = None, *, last: bool = False
     ) -> bool:
         """Keep a placement if it belongs among the best. Proofs that fail get ever less time."""
-        share = 1.0 if last else 0.3 / (1 + self._unproven) ** 2
+        part = budget.grace(0.2) if last else self._budget.share(0.3 / (1 + self._unproven) ** 2)
         hoped = self._blank(1)[0] if hoped is None else hoped
-        found = self._appraise(
-            placement, hoped, budget.grace(0.2).share(share) if last else self._budget.share(share)
-        )
-        if found is None:
+        if (found := self._appraise(placement, hoped, part.aside())) is None:
             return False
         appraisal, keys = found
-        scored = Scored(tuple(keys.tolist()), placement)
+        if not self.archive.add(scored := Scored(tuple(keys.tolist()), placement)):
+            return False
         self._appraisals[np.sort(placement).tobytes()] = appraisal
         self._unproven += not appraisal.is_proven
-        if not self.archive.add(scored):
-            return False
         if appraisal.is_proven:
             self._sure.add(scored)
         self.report(budget)
@@ -172,9 +172,8 @@ class Aims:
             threaded = len(sets) > _FEW and all(each.is_threadsafe for each in self.criteria)
             parts = np.array_split(sets, budget.threads if threaded else 1)
             sifted = budget.map(lambda part: self.sift(part, self.archive), parts)
-            sets = np.concatenate(
-                [part[rows] for part, (rows, _) in zip(parts, sifted, strict=True)]
-            )
+            kept = [part[rows] for part, (rows, _) in zip(parts, sifted, strict=True)]
+            sets = np.concatenate(kept)
             keys = np.concatenate([keys for _, keys in sifted])
             order = np.lexsort(keys.T[::-1])
             if len(sets) > _SHORTLIST:

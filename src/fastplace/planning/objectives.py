@@ -21,9 +21,8 @@ class Penalised(Objective):
         for criterion in aims.criteria:
             values = criterion.keys(sets, np.full(len(sets), np.inf))
             if (limit := aims.limits.get(criterion)) is not None:
-                keys[:, 0] += np.clip(
-                    (values - limit) / max(abs(limit), 1e-9 if limit else 1), 0, 1e12
-                )
+                scale = max(abs(limit), 1e-9 if limit else 1)
+                keys[:, 0] += np.clip((values - limit) / scale, 0, 1e12)
             if criterion in aims.columns:
                 keys[:, 1 + aims.columns.index(criterion)] = criterion.tied(values)
         return keys

@@ -71,22 +71,19 @@ class PlanSearch:
             if found is None:
                 bounds.append(np.inf if first is None and settled else -np.inf)
                 continue
-            key = (
-                found.bound
-                if found.bound < np.inf
-                else goal.assess(found.placement, np.inf, budget).low
-            )
+            key = found.bound
+            if key == np.inf:
+                key = goal.assess(found.placement, np.inf, budget).low
             bounds.append(key)
             if space.holds(found.placement):  # an engine without a matrix knows no rules
                 aims.consider(found.placement, budget, last=budget.expired or phase is budget)
         aims.bound = min(bounds)
         if aims.best is None:
             self.proven = aims.width if aims.bound == np.inf else 0
-        elif (
-            aims.best.key[0] - 2e-9 * abs(aims.best.key[0]) <= aims.bound
-            or goal.below(aims.best.key[0]) < aims.bound
-        ):
-            aims.bound = aims.best.key[0]
+            return
+        key = aims.best.key[0]
+        if key - 2e-9 * abs(key) <= aims.bound or goal.below(key) < aims.bound:
+            aims.bound = key
             self.proven = 1
 
     def _visit(self, space: Space, method: str, budget: Budget) -> Iterator[None]:
@@ -121,14 +118,11 @@ class PlanSearch:
             yield from self._visit(space, method, budget)
 
     def _locally(self, method: str, budget: Budget, *, until_found: bool = False) -> None:
+        aims = self.aims
         for _ in zip(budget.rounds(), self._search(method, budget), strict=False):
-            if self.aims.best and (until_found or not self.aims.columns):
+            if aims.best and (until_found or not aims.columns):
                 return
-            if (
-                self.aims.best
-                and len(self.aims.columns) == 1
-                and self.aims.best.key[0] <= self.aims.bound
-            ):
+            if aims.best and len(aims.columns) == 1 and aims.best.key[0] <= aims.bound:
                 self.proven = 1
                 return
 
@@ -136,11 +130,8 @@ class PlanSearch:
         from fastplace.search.genetic import evolve
 
         aims, sizes = self.aims, [each.size for each in self._spaces]
-        space = (
-            replace(self._spaces[0], other_sizes=sizes)
-            if sizes[1:]
-            else aims.restrict(self._spaces[0])
-        )
+        smallest = self._spaces[0]
+        space = replace(smallest, other_sizes=sizes) if sizes[1:] else aims.restrict(smallest)
         for each in self._spaces:
             aims.prepare(each.complete(NO_NODES, self._generator))
         if method == "genetic":
@@ -149,16 +140,14 @@ class PlanSearch:
             for generation in evolve(space, objective, starts, budget, size=64, front=True):
                 self._offer([each.nodes[None] for each in generation], budget)
         else:
-            for batches in explore(
-                space, Strict(aims, self._neighbours, aims.width), front, budget
-            ):
+            objective = Strict(aims, self._neighbours, aims.width)
+            for batches in explore(space, objective, front, budget):
                 self._offer([sets for sets, _ in batches], budget)
 
     def _offer(self, batches: list[Nodes], budget: Budget) -> None:
         for size in sorted({each.shape[1] for each in batches}):
-            self.aims.offer(
-                np.concatenate([each for each in batches if each.shape[1] == size]), budget
-            )
+            alike = [each for each in batches if each.shape[1] == size]
+            self.aims.offer(np.concatenate(alike), budget)
 
     def _find_ends(self, budget: Budget) -> None:
         """The best for each goal alone is an end of the front."""
@@ -219,9 +208,8 @@ class PlanSearch:
             return
         affordable = budget.affords(count * nodes / 8)
         if affordable or (nodes <= 5000 and not aims.is_front and (aims.limits or self.proven)):
-            self._prove(
-                "auto", budget.during(_PHASES.exhaustive if affordable else _PHASES.short_listing)
-            )
+            phase = _PHASES.exhaustive if affordable else _PHASES.short_listing
+            self._prove("auto", budget.during(phase))
         if not (self.is_finished or budget.repeatable or aims.is_front) and nodes <= _ILP_NODES:
             with contextlib.suppress(NoIlp):
                 self._prove("ilp", budget.during(_PHASES.ilp))

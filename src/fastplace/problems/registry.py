@@ -52,9 +52,8 @@ class Command:
     either: tuple[str, ...] = ()  # options of which a study must set one
     spreads: bool = False  # whether seeded runs side by side help
     measure: str = "nodes"  # what --measure may be, if the function has no choice
-    prepare: Callable[[dict[str, Any], list[Path]], None] | None = (
-        None  # edits arguments and outputs
-    )
+    # Edits the arguments and the outputs.
+    prepare: Callable[[dict[str, Any], list[Path]], None] | None = None
 
 
 class Problem(NamedTuple):

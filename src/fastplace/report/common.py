@@ -51,12 +51,8 @@ def describe_failures(
     view.pairs = parameters.get("measure") == "pairs"
     if names := solution.get("groups"):
         causes.append(("groups", show(names)))
-        links = [
-            each[:2]
-            for name in names
-            for each in parameters["risks"][name]
-            if isinstance(each, list)
-        ]
+        members = (each for name in names for each in parameters["risks"][name])
+        links = [each[:2] for each in members if isinstance(each, list)]
         view.strokes.append(Stroke("risk group taken", links, PURPLE, 5, cause=True))
     view.disks = disks_of(parameters, solution)
     causes += [("disaster", place_of(view.network, x, y)) for x, y, _ in view.disks]
@@ -66,15 +62,10 @@ def describe_failures(
         view.roles["no_quorum"] = short
         reached = set(short)
         isolated = [each for each in solution["lost"] if each not in reached]
-        at = (
-            [label for label, _ in view.facts].index("cut off")
-            if solution["attack"]
-            else len(view.facts)
-        )
-        view.facts[at : at + 1] = [
-            ("cut off", show(isolated) or "none"),
-            ("no quorum", show(short)),
-        ]
+        labels = [label for label, _ in view.facts]
+        at = labels.index("cut off") if solution["attack"] else len(labels)
+        split = [("cut off", show(isolated) or "none"), ("no quorum", show(short))]
+        view.facts[at : at + 1] = split
     if solution.get("quorum_delay") is not None:
         view.facts.append(("quorum delay", longest(view.network, solution["quorum_delay"])))
 
@@ -97,11 +88,11 @@ def place_of(network: Network, x: float, y: float) -> str:
     return f"at {where}, {apart.min():,.0f} km from {show(network.names[apart.argmin()])}"
 
 
-def convergence(history: Sequence[Any], seconds: float, quantity: str) -> Chart | None:
+def convergence(history: Sequence[Any], seconds: float, quantity: str) -> list[Chart]:
     series = []
     for column, label in ((1, "best so far"), (2, "bound")):
         steps = [(row[0], row[column]) for row in history if row[column] is not None]
         if steps and (column == 1 or any(value for _, value in steps)):
             times, values = zip(*steps, (seconds, steps[-1][1]), strict=True)
             series.append(Series(times, values, label, "steps"))
-    return Chart("seconds of search", quantity, series) if series else None
+    return [Chart("seconds of search", quantity, series)] if series else []

@@ -13,7 +13,6 @@ from fastplace.network import Link, Name, Network
 BLUE, SKY, ORANGE = "#0072B2", "#56B4E9", "#E69F00"
 VERMILION, GREEN, GREY = "#D55E00", "#009E73", "#9AA1A9"
 PURPLE = "#CC79A7"
-SEA, LAND, BORDER = "#E6F0F7", "#FBFAF6", "#CFCBC0"
 
 
 class Rows(Sequence[Any]):
@@ -112,6 +111,11 @@ class Series(NamedTuple):
     style: str = "line"  # or "steps", or "points"
     shades: Sequence[float] | None = None  # a third figure for each point, which the label names
     situations: Sequence[int] = ()  # by point: which of the view's a click shows
+
+    @classmethod
+    def of(cls, rows: Sequence[Mapping[str, Any]], key: str, style: str = "line") -> "Series":
+        """The values of a front's rows, against another of their fields."""
+        return cls([row[key] for row in rows], [row["value"] for row in rows], style=style)
 
 
 class Chart(NamedTuple):

@@ -122,10 +122,14 @@ def sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:]}." if text else ""
 
 
+def joined(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
 def controllers_at(names: Sequence[Any]) -> str:
     if len(names) > _NAMED:
         return counted(len(names), "controller")
-    listing = " and ".join(filter(None, [show(list(names[:-1])), show(list(names[-1:]))]))
+    listing = joined([show([name]) for name in names])
     return f"{'a controller' if len(names) == 1 else 'controllers'} at {listing}"
 
 
@@ -138,10 +142,8 @@ def under_control(network: Network, value: Any, measure: str) -> str:
     if weighted:
         total = show(number(network.column("weight").sum()))
         return f"sites that weigh {floor(value)} out of {total} stay under control"
-    return (
-        f"{floor(value)} of the {counted(network.node_count, 'site')} stay{'s' * (value == 1)} "
-        "under control"
-    )
+    sites = counted(network.node_count, "site")
+    return f"{floor(value)} of the {sites} {'stays' if value == 1 else 'stay'} under control"
 
 
 def survivors(network: Network, value: Any, measure: str) -> str:
@@ -167,27 +169,18 @@ def guaranteed(network: Network, parameters: Mapping[str, Any]) -> str:
 
 def an_attack(network: Network, parameters: Mapping[str, Any]) -> str:
     noun = {"nodes": "node", "links": "link", "both": "target"}[parameters.get("target", "nodes")]
-    size, groups = (
-        parameters["attack_size"],
-        f" or risk group{'s' * (parameters['attack_size'] > 1)}" * bool(parameters.get("risks")),
-    )
+    size = parameters["attack_size"]
+    groups = f" or risk group{'s' * (size > 1)}" if parameters.get("risks") else ""
     if radius := parameters.get("disaster"):
-        return (
-            f"attack by {counted(size, 'disaster')} of radius "
-            f"{show(radius)}{' km' * network.geographic}{groups}"
-        )
+        unit = " km" if network.geographic else ""
+        return f"attack by {counted(size, 'disaster')} of radius {show(radius)}{unit}{groups}"
     return f"attack on {counted(size, noun)}{groups}"
 
 
 def a_quorum(parameters: Mapping[str, Any]) -> str:
-    quorum = parameters.get("quorum")
-    return (
-        ""
-        if quorum is None
-        else " and a majority quorum"
-        if quorum == "majority"
-        else f" and a quorum of {quorum}"
-    )
+    if (quorum := parameters.get("quorum")) is None:
+        return ""
+    return " and a majority quorum" if quorum == "majority" else f" and a quorum of {quorum}"
 
 
 def the_worst(network: Network, parameters: Mapping[str, Any], proven: bool = True) -> str:
@@ -199,6 +192,5 @@ def the_worst(network: Network, parameters: Mapping[str, Any], proven: bool = Tr
 def attack_proof(proven: bool, bound: Any) -> str:
     if proven:
         return "it is proven that no such attack leaves less"
-    return "a worse attack may exist" + f", though none leaves less than {floor(bound)}" * bool(
-        bound
-    )
+    least = f", though none leaves less than {floor(bound)}" if bound else ""
+    return f"a worse attack may exist{least}"

@@ -109,9 +109,8 @@ def assign(network: Network, controllers: Nodes, damage: Damage, quorum: int) ->
         return _assign_directly(network, controllers, damage.nodes, quorum)
     graph, size = _attacked(network, damage), network.node_count
     nearest, delay = np.empty(size, np.int32), np.empty(size)
-    nearest_sources(
-        graph, controllers, new_heap(len(graph.neighbour) + size), delay, nearest, NEVER_STOP
-    )
+    heap = new_heap(len(graph.neighbour) + size)
+    nearest_sources(graph, controllers, heap, delay, nearest, NEVER_STOP)
     nearest[np.isinf(delay)] = -1
     if quorum > 1:  # two controllers reach each other if nodes that they serve are linked
         import networkx as nx

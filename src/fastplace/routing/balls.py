@@ -44,9 +44,8 @@ def _geometry(network: Network) -> Geometry:
         return Geometry(graph, np.zeros((0, 3)), 0.0, _NO_TILES)
     tiles = _tiles(network.positions, network.geographic)
     if not network.geographic:
-        return Geometry(
-            graph, np.ascontiguousarray(np.pad(network.positions, ((0, 0), (0, 1)))), 0.0, tiles
-        )
+        points = np.ascontiguousarray(np.pad(network.positions, ((0, 0), (0, 1))))
+        return Geometry(graph, points, 0.0, tiles)
     lon, lat = np.radians(network.positions).T
     points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     return Geometry(graph, points, EARTH_RADIUS_KM, tiles)
@@ -85,16 +84,11 @@ class Balls:
         """This is an answer's own delay, so it is found even when the time is over."""
         cells = self.no_cells()
         if len(self._geometry.points):
-            self.add(
-                np.random.default_rng(0).permutation(sites),
-                cells,
-                Budget(time_limit=np.inf, threads=1),
-            )
+            shuffled = np.random.default_rng(0).permutation(sites)
+            self.add(shuffled, cells, Budget(time_limit=np.inf, threads=1))
         else:
-            graph, heap = self._geometry.graph, self._ball.heap
-            nearest_sources(
-                graph, sites.astype(np.int32), heap, cells.delay, cells.owner, NEVER_STOP
-            )
+            graph, heap, sites = self._geometry.graph, self._ball.heap, sites.astype(np.int32)
+            nearest_sources(graph, sites, heap, cells.delay, cells.owner, NEVER_STOP)
         return cells
 
     def nth_nearest(self, sites: Nodes, nth: int, budget: Budget) -> Distances:
@@ -110,9 +104,8 @@ class Balls:
         while len(sources):
             if budget.stop[0]:
                 raise OutOfTime
-            lists = Sparse(
-                np.zeros(len(sources) + 1, np.int64), np.empty(room, np.int32), np.empty(room)
-            )
+            start = np.zeros(len(sources) + 1, np.int64)
+            lists = Sparse(start, np.empty(room, np.int32), np.empty(room))
             entry_of = np.full(groups, -1, np.int64)
             done = list_balls(
                 self._geometry, sources, cap, tally, self._ball, entry_of, lists, budget.stop

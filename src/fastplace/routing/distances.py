@@ -18,9 +18,8 @@ def distance_rows(graph: WeightedGraph, sources: Nodes, budget: Budget) -> Dista
     rows = np.empty((len(sources), len(graph.blocked)))
 
     def fill(part: slice) -> None:
-        if not distances_from(
-            graph, sources[part], new_shortest_paths(graph), rows[part], budget.stop
-        ):
+        paths = new_shortest_paths(graph)
+        if not distances_from(graph, sources[part], paths, rows[part], budget.stop):
             raise OutOfTime
 
     budget.map_slices(fill, len(sources), max(20_000 // len(graph.blocked), 1))

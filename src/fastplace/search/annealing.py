@@ -53,15 +53,8 @@ def in_batches(objective: Objective, width: int) -> Stepper:
 def moves_of(space: Space) -> Moves:
     choices = np.setdiff1d(np.flatnonzero(space.candidate), space.fixed)
     sizes = np.bincount(space.sizes, minlength=space.sizes[-1] + 2) > 0
-    return Moves(
-        choices,
-        len(space.fixed),
-        sizes,
-        len(space.sizes) > 1,
-        space.rows,
-        space.grows,
-        space.compatible,
-    )
+    rules = space.rows, space.grows, space.compatible
+    return Moves(choices, len(space.fixed), sizes, len(space.sizes) > 1, *rules)
 
 
 def new_walk(
@@ -133,11 +126,8 @@ def anneal(
     rounds = in_lanes(move, budget)
     while len(moves.choices):
         if left == 0:
-            longest = (
-                64
-                if budget.repeatable
-                else min(_LONGEST_RUN * budget.time_limit, budget.remaining, 600) / seconds
-            )
+            affordable = min(_LONGEST_RUN * budget.time_limit, budget.remaining, 600) / seconds
+            longest = 64 if budget.repeatable else affordable
             left = length = max(int(min(4**run, longest)), 1)
             run += 1
             walks.clear()

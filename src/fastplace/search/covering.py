@@ -35,9 +35,7 @@ def decide_by_rows(space: Space, budget: Budget, node_limit: int) -> Decision:
         columns = rows.any(axis=0) if clashing.any() else _undominated(rows, demand)
         # A chosen node rules out all that conflict with it.
         nodes = np.flatnonzero(clashing & columns)
-        conflicts = (
-            ~unpack(rules.compatible[nodes], size) * 1.0 if len(nodes) else np.zeros((0, size))
-        )
+        conflicts = 1.0 * ~unpack(rules.compatible[nodes], size)
         conflicts[np.arange(len(nodes)), nodes] = rules.size
         matrix = np.vstack([rows, conflicts, np.ones(size)])[:, columns]
         least = np.concatenate([demand, np.zeros(len(nodes) + 1)], dtype=float)
@@ -53,11 +51,9 @@ def decide_by_rows(space: Space, budget: Budget, node_limit: int) -> Decision:
         hosts = pack(np.bincount(chosen, minlength=size) > 0)
         short = np.bitwise_count(rules.rows & hosts).sum(axis=1) < rules.demand
         broken = np.flatnonzero(short & ~active)[:_MORE_ROWS]
-        apart = (
-            chosen[(hosts & ~rules.compatible[chosen]).any(axis=1)]
-            if len(rules.compatible)
-            else chosen[:0]
-        )
+        apart = chosen[:0]
+        if len(rules.compatible):
+            apart = chosen[(hosts & ~rules.compatible[chosen]).any(axis=1)]
         if len(broken) == 0 and clashing[apart].all():
             break
         active[broken], clashing[apart] = True, True

@@ -92,6 +92,12 @@ class Objective:
         return best
 
 
+def rounded(keys: Reals, digits: int = 11) -> Reals:
+    """Let equal sums tie, in whatever order they were added."""
+    fraction, exponent = np.frexp(keys)
+    return np.ldexp(np.round(fraction, digits), exponent)
+
+
 def by_key(scored: Scored) -> tuple[float, ...]:
     return scored.key
 

@@ -24,7 +24,7 @@ _TOLERANCE = 1e-4  # looser than any solver's own, so it refuses only what is no
 
 def weighted(terms: Iterable[tuple[Variable, float]]) -> Expression:
     """PuLP makes an expression of each product, which costs more than a small solve."""
-    return total(each if factor == 1 else float(factor) * each for each, factor in terms)
+    return total(each if factor == 1 else float(factor) * each for each, factor in terms if factor)
 
 
 class Outcome(NamedTuple):

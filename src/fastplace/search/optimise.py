@@ -58,7 +58,7 @@ def optimise(
     start: Nodes,
     budget: Budget,
     method: str,
-    finished: Callable[[Scored], bool] = lambda _best: False,
+    finished: Callable[[Scored], bool | None] = lambda _best: False,
 ) -> Optimum:
     """Run one method. `finished` sees each round's best set, and may end the search."""
     best = objective.score(start)

@@ -39,12 +39,14 @@ class SitingModel(Model):
     def priced(self, prices: Reals) -> Expression:
         return weighted(zip(self.sited, prices.tolist(), strict=True))
 
-    def roughly_within(self, name: str, expression: Expression, limit: float) -> None:
-        """For an expression of about 1,000, in a model whose solutions are recounted.
+    def roughly_within(self, name: str, expression: Expression, limit: float) -> Expression:
+        """Limit and return an expression of about 1,000, in a model whose solutions are recounted.
 
         A solver may refuse a solution whose slack is near its tolerance, so a tie gets far more.
         """
-        self.require(name, expression <= limit + _TIE_SLACK)
+        if limit < np.inf:
+            self.require(name, expression <= limit + _TIE_SLACK)
+        return expression
 
     def exclude(self, placement: Nodes) -> None:
         self.require("not_again", self.among(placement) <= len(placement) - 1)

@@ -50,19 +50,10 @@ def new_forest_of_paths(
     logged = np.empty((3, room), np.int32)
     log = Log(logged[0], logged[1], logged[2], np.empty(room), np.zeros(attack_size + 2, np.int64))
     heap = new_heap(len(arena.neighbour) + 2 * size)
+    delay, load = np.zeros((2, size))
+    found = new_components(arena)
     return PathForest(
-        length,
-        back,
-        np.empty(size),
-        owner,
-        parent,
-        down,
-        hosts,
-        np.zeros(size),
-        queued,
-        heap,
-        log,
-        new_components(arena),
+        length, back, delay, owner, parent, down, hosts, load, queued, heap, log, found
     )
 
 

@@ -31,6 +31,19 @@ class Descent(NamedTuple):
     seen: Integers  # by node or target: the stamp of the last listing that met it
     listed: Integers
     figures: Reals  # the largest value, and the value at which to stop
+    lane: int  # of the first targets, only those at this position modulo `lanes` are taken
+    lanes: int
+
+
+def new_descent(
+    arena: Arena, targets: Nodes, size: int, figures: Reals, lane: int, lanes: int
+) -> Descent:
+    options = np.empty((size, len(targets)), np.int32)
+    options[0] = targets
+    left = np.append(len(targets), np.zeros(size, np.int64))
+    attack, best = np.full((2, size), NONE, np.int32)
+    moves, seen, listed = np.zeros((3, len(arena.weight) + len(arena.group_start)), np.int64)
+    return Descent(options, left, attack, best, moves, seen, listed, figures, lane, lanes)
 
 
 @helper
@@ -89,14 +102,10 @@ def find_worst(
     controllers: Nodes,
     by_load: bool,
     descent: Descent,
-    lane: tuple[int, int],
     quota: int,
     stop: Stop,
 ) -> bool:
-    """Search from a grown forest, and return whether that was finished.
-
-    With lane = (i, count), only every count-th first target is taken.
-    """
+    """Search from a grown forest, and return whether that was finished."""
     depth = stamp = work = 0
     while depth >= 0:
         if descent.left[depth] == 0:
@@ -107,7 +116,7 @@ def find_worst(
         if work > quota or stopped(stop) or descent.figures[0] > descent.figures[1]:
             return False
         descent.left[depth] -= 1
-        if depth == 0 and descent.left[0] % lane[1] != lane[0]:
+        if depth == 0 and descent.left[0] % descent.lanes != descent.lane:
             continue
         descent.attack[depth] = descent.options[0 if by_load else depth, descent.left[depth]]
         strike(arena, forest, descent.attack[depth], depth)

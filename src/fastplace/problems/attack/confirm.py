@@ -9,6 +9,5 @@ from fastplace.checking.worst_attack import confirm_guarantee
 def by_proof(audit: Audit, seconds: float) -> None:
     result, claim = audit.result, "that no attack beats the bound"
     if "at" in result.parameters and result.bound:
-        confirm_guarantee(
-            audit, result.parameters["at"], result.bound, claim, time.monotonic() + seconds
-        )
+        deadline = time.monotonic() + seconds
+        confirm_guarantee(audit, result.parameters["at"], result.bound, claim, deadline)

@@ -11,7 +11,7 @@ from fastplace.defence import search
 from fastplace.delays.matrix import delays_of
 from fastplace.downtime.engine import EXACT, Engine, Intervals
 from fastplace.downtime.objective import summarise
-from fastplace.downtime.outages import HOURS, Outages
+from fastplace.downtime.outages import MINUTES, Outages
 from fastplace.errors import InputError, exactly_one, named
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
@@ -25,7 +25,6 @@ from fastplace.search.budget import Options, Phases
 from fastplace.search.optimise import SearchMethod
 from fastplace.search.space import Space
 
-_MINUTES = 60 * HOURS
 _PHASES = Phases(search=0.8, intervals=0.9)
 
 
@@ -79,7 +78,7 @@ def _worst_first(network: Network, found: Intervals) -> list[NodeDowntime]:
     names = np.fromiter(network.names, object)[order].tolist()
     lows, highs = found.low[order].tolist(), found.high[order].tolist()
     return [
-        {"node": name, "unavailability": high, "low": low, "high": high, "minutes": _MINUTES * high}
+        {"node": name, "unavailability": high, "low": low, "high": high, "minutes": MINUTES * high}
         for name, low, high in zip(names, lows, highs, strict=True)
     ]
 
@@ -113,6 +112,5 @@ def _solve(
     solution |= delays_of(network, sited, for_delays) | {"rates": outages.rates}
     if network.direct:  # the hub and its spokes never fail
         solution["rates"] |= {"nodes": outages.rates["nodes"][:-1], "links": []}
-    return job.answer(
-        high, low if proven else None, solution, margin=EXACT * high, estimate=not exact
-    )
+    bound = low if proven else None
+    return job.answer(high, bound, solution, margin=EXACT * high, estimate=not exact)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import statistics
 from collections import Counter, defaultdict
 from functools import partial
 from typing import Any
@@ -12,7 +13,6 @@ from fastplace.checking.claims import Claim, exceeds
 from fastplace.checking.downtime import components_of, rates_of, unavailabilities
 from fastplace.network import Link
 
-_ENDS = {"worst": "worst", "avg": "mean"}
 _CLAIM = "each node's interval holds its unavailability"
 
 
@@ -58,10 +58,8 @@ def _check_causes(audit: Audit) -> None:
         audit.require("the causes are right", holds, f"not {cause['failed']}")
     given = {"at": result.controllers, "controllers": None, "max_sc": None, "max_cc": None}
     question = result._question() | given
-    fault = partial(_other_causes, result)
-    audit.defer(
-        Claim("that no other causes cost more", result.problem, question, fault, listed=False)
-    )
+    text = "that no other causes cost more"
+    audit.defer(Claim(text, result.problem, question, partial(_other_causes, result), listed=False))
 
 
 def _taken_by(audit: Audit, failed: Any) -> frozenset[Any]:
@@ -80,12 +78,10 @@ def check(audit: Audit) -> None:
     else:
         audit.placement(result.controllers, asked["controllers"])
     audit.covers_bound = "at" in asked
+    ends = result.worst if asked["aggregate"] == "worst" else result.mean
+    audit.require("the value is right", result.value == ends[1])
     if "at" in asked and result.status == "estimate":
-        audit.at_most(
-            "the bound is the low end",
-            result.bound or 0,
-            getattr(result, _ENDS[asked["aggregate"]])[0],
-        )
+        audit.at_most("the bound is the low end", result.bound or 0, ends[0])
     audit.delays(result.solution)
     audit.quorum_delay(result.solution)
     _check_rates(audit)
@@ -98,29 +94,18 @@ def check(audit: Audit) -> None:
     if result.status != "estimate":
         low, high = result.worst
         audit.at_most("the figures are exact", high, low * (1 + 1e-8))
-    (lost, rest), rows = (
-        unavailabilities(audit, result.controllers),
-        {each["node"]: each for each in result.nodes},
-    )
+    lost, rest = unavailabilities(audit, result.controllers)
+    rows = {each["node"]: each for each in result.nodes}
     for node in audit.graph:
         low, high = rows[node]["low"], rows[node]["high"]
         holds = low <= (lost[node] + rest) * (1 + 1e-6) and lost[node] <= high * (1 + 1e-6)
-        audit.require(
-            _CLAIM, holds and low <= rows[node]["unavailability"] <= high, f"not for {node}"
-        )
+        holds &= low <= rows[node]["unavailability"] <= high
+        audit.require(_CLAIM, holds, f"not for {node}")
     if rest > 1e-6 * result.value:
-        audit.unchecked.append(f"the unavailabilities to better than {min(rest, 1):.1g}")
-    weights = {node: audit.attribute(node, "weight", 1) for node in audit.graph}
+        audit.leave(f"the unavailabilities to better than {min(rest, 1):.1g}")
+    weights = [audit.attribute(node, "weight", 1) for node in rows]
     for end, key in enumerate(("low", "high")):
-        worst = max(rows[node][key] for node, weight in weights.items() if weight)
-        mean = sum(rows[node][key] * weight for node, weight in weights.items()) / sum(
-            weights.values()
-        )
-        audit.require(
-            "the worst and the mean are right",
-            math.isclose(result.worst[end], worst) and math.isclose(result.mean[end], mean),
-        )
-    audit.require(
-        "the value is right",
-        result.value == (result.worst if asked["aggregate"] == "worst" else result.mean)[1],
-    )
+        figures = [row[key] for row in rows.values()]
+        holds = math.isclose(result.worst[end], max(itertools.compress(figures, weights)))
+        holds &= math.isclose(result.mean[end], statistics.fmean(figures, weights))
+        audit.require("the worst and the mean are right", holds)

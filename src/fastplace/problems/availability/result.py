@@ -66,51 +66,36 @@ class AvailabilityResult(PlacementResult, DelayFields):
             parts[0] = f"links as the file says, and otherwise {parts[0]}"
         if network.direct:
             parts[0] = "the network between the sites never fails"
-        usual = (
-            "never fail"
-            if asked["node_availability"] == 1
-            else f"are up {100 * asked['node_availability']:.12g}% of the time"
-        )
-        parts.append(
-            f"nodes {usual}" + ", unless the file says otherwise" * bool(network.node_availability)
-        )
-        parts += [f"{counted(len(self.rates['groups']), 'risk group')} can fail"] * bool(
-            self.rates["groups"]
-        )
+        usual = f"are up {100 * asked.node_availability:.12g}% of the time"
+        parts.append(f"nodes {'never fail' if asked.node_availability == 1 else usual}")
+        if network.node_availability:
+            parts[-1] += ", unless the file says otherwise"
+        if groups := self.rates["groups"]:
+            parts.append(f"{counted(len(groups), 'risk group')} can fail")
         return "; ".join([*parts, "all failures are independent"])
 
     def _describe(self, view: View) -> None:
         worst = self.parameters["aggregate"] == "worst"
         site, span = ("worst", self.worst) if worst else ("average", self.mean)
         placed = self._placed + wording.a_quorum(self.parameters)
-        view.headline = (
-            f"the {site} site is without control for {wording.yearly(*span)}, with {placed}"
-        )
-        view.answer = (
-            f"{self._with}, the {site} site is without control for {wording.yearly(*span)}"
-        )
+        outcome = f"the {site} site is without control for {wording.yearly(*span)}"
+        view.headline = f"{outcome}, with {placed}"
+        view.answer = f"{self._with}, {outcome}"
         if self.status == Status.ESTIMATE:
             view.proof = "the downtimes are proven to lie in their intervals; time may narrow them"
         elif "at" in self.parameters:
             view.proof = "the figures are exact, for the assumed failure rates"
         elif self.status == Status.FEASIBLE:
             view.proof = "the figures are exact for this placement, but a better one may exist"
-        view.facts += [
-            ("mean", wording.yearly(*self.mean))
-            if worst
-            else ("worst", wording.yearly(*self.worst)),
-            ("assumed", self._assumed()),
-        ]
+        label, other = ("mean", self.mean) if worst else ("worst", self.worst)
+        view.facts += [(label, wording.yearly(*other)), ("assumed", self._assumed())]
         header = ("node", "nines", "minutes a year", "unavailability", "low", "high")
         rows = Rows(self.nodes, _row)
         top = [row[:3] for row in rows[:_SHOWN]]
-        shares = [
-            [
-                f"{each['share']:.1%}",
-                [Link(*e) if isinstance(e, list) else e for e in each["failed"]],
-            ]
-            for each in self.causes
-        ]
+        shares = []
+        for cause in self.causes:
+            failed = [Link(*each) if isinstance(each, list) else each for each in cause["failed"]]
+            shares.append([f"{cause['share']:.1%}", failed])
         view.tables = [
             Table("All sites", header, rows, brief=False),
             Table("The worst sites", header[:3], top),

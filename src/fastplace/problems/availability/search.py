@@ -43,20 +43,13 @@ def least_downtime(
         best = objective.improve(space, start, budget.generator(), budget.share(0.2)).nodes
         few = budget.affords(rough_count(space, best) * 300 * len(space.candidate), 2)
         if method == "exhaustive" or few:
-            best, proven = _exhaustively(
-                engine,
-                objective,
-                space,
-                best,
-                budget if method == "exhaustive" else budget.share(0.8),
-            )
+            phase = budget if method == "exhaustive" else budget.share(0.8)
+            best, proven = _exhaustively(engine, objective, space, best, phase)
             if proven or method == "exhaustive":
                 return best, proven
 
-    def finished(latest: Scored) -> bool:
+    def watch(latest: Scored) -> None:
         budget.report(latest.key[0])
-        return False
 
-    return optimise(
-        space, objective, best, budget, method, finished
-    ).best.nodes, not space.free_slots
+    found, proven = optimise(space, objective, best, budget, method, watch)
+    return found.nodes, proven

@@ -24,7 +24,7 @@ from fastplace.problems.backup.result import Aggregate, BackupResult, PrimaryCho
 from fastplace.problems.backup.search import BackupSearch
 from fastplace.ranges import counts
 from fastplace.request import Bound, Counts, Measure, Quorum, Radius, Risks, Sets, Target
-from fastplace.result import Status
+from fastplace.result import claim
 from fastplace.search.budget import Budget, Options, OutOfTime, Phases
 from fastplace.search.optimise import Method
 from fastplace.search.space import Space
@@ -42,11 +42,8 @@ def _spaces(job: Job[BackupResult], controllers: Counts | None) -> list[Space]:
 
 
 def _weights(given: Iterable[float] | None, count: int) -> Weights:
-    weights = (
-        np.ones(count)
-        if given is None
-        else np.array([amount("an attack's weight", w) for w in given])
-    )
+    given = [1] * count if given is None else given
+    weights = np.array([amount("an attack's weight", each) for each in given])
     if len(weights) != count or weights.sum() == 0:
         raise InputError(f"give one weight for each of the {count} attacks, not all of them 0")
     return weights
@@ -156,16 +153,11 @@ def _solve(
     whole("backups", asked.backups[-1], 0, free, f" ({count} nodes hold primaries)")
     if asked.attack_size:
         problem = fragmentation(failures, asked.attack_size)
-        scored_attacks, ranked = best_attacks(
-            problem, asked.top, budget.during(_PHASES.attacks).aside()
-        )
+        phase = budget.during(_PHASES.attacks).aside()
+        scored_attacks, ranked = best_attacks(problem, asked.top, phase)
         attacks = [each.attack for each in scored_attacks]
-    listed = AttackList(
-        failures, attacks, _weights(weights, len(attacks)), asked.aggregate == "avg"
-    )
-    job.settle(
-        attacks=list(map(failures.describe, attacks)), attack_weights=listed.weights.tolist()
-    )
+    odds = _weights(weights, len(attacks))
+    job.settle(attacks=list(map(failures.describe, attacks)), attack_weights=odds.tolist())
     choose = asked.primaries == "all"
     front: list[dict[str, Any]] = []
     best = np.append(found.placements[0], np.setdiff1d(wanted, found.placements[0]))
@@ -175,32 +167,22 @@ def _solve(
         rows_left = len(asked.backups) - index
         phase = budget.share(1 / rows_left).aside() if rows_left > 1 else budget
         if (quorum := failures.needed(count + extra)) not in searches:
-            sized = listed._replace(failures=failures.sized(count + extra))
-            searches = {
-                quorum: BackupSearch(sized, found.placements if choose else found.placements[:1])
-            }
+            sized = failures.sized(count + extra)
+            listed = AttackList(sized, attacks, odds, asked.aggregate == "avg")
+            searches = {quorum: BackupSearch(listed, found.placements[: None if choose else 1])}
         search = searches[quorum]
         best, bound = search.solve(extra, best, phase, job.method)
         value = search.value(best)
-        proven = settled and search.reaches(value, bound)
+        bound = value if search.reaches(value, bound) else bound
         entry = {"controllers": job.names(best[:count]), "backups": job.names(best[count:])}
-        claim = {
-            "value": number(value),
-            "bound": number(value if proven else bound) if settled else None,
-        }
-        front.append(entry | claim | {"status": Status.OPTIMAL if proven else Status.FEASIBLE})
+        front.append(entry | claim(value, bound if settled else None))
     last_steps = budget.grace(0.5)
     delays_for = cache(lambda *primaries: _primary_delays(job, np.array(primaries), last_steps))
-    solution = entry | delays_for(*best[:count])
-    placements = [
+    solution: dict[str, Any] = entry | delays_for(*best[:count])
+    solution["placement_count"] = found.total
+    solution["placements"] = [
         {"controllers": job.names(each), "avg_sc": delays_for(*each)["avg_sc"]}
         for each in found.placements[:_LISTED]
     ]
-    solution["placement_count"] = found.total
     message = "" if settled else "the primaries or the list of attacks are not proven best"
-    return job.answer(
-        value,
-        claim["bound"],
-        solution | {"placements": placements, "front": front},
-        message=message,
-    )
+    return job.answer(value, front[-1]["bound"], solution | {"front": front}, message=message)

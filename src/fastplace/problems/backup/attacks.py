@@ -15,6 +15,5 @@ class AttackList(NamedTuple):
 
     @property
     def precision(self) -> Precision:
-        return (
-            self.failures.precision.of_mean(self.weights) if self.mean else self.failures.precision
-        )
+        precision = self.failures.precision
+        return precision.of_mean(self.weights) if self.mean else precision

@@ -6,7 +6,7 @@ from typing import Any
 
 from fastplace.checking.audit import Audit
 from fastplace.checking.claims import Claim, beyond, exceeds
-from fastplace.checking.ranking import connected_pairs, ranking
+from fastplace.checking.ranking import check_distinct, connected_pairs, ranking
 
 
 def _check_row(audit: Audit, row: Any, count: int) -> None:
@@ -15,9 +15,8 @@ def _check_row(audit: Audit, row: Any, count: int) -> None:
     if "at" in asked:
         audit.same("the list of primaries", row["controllers"], asked["at"])
     else:
-        audit.require(
-            "the number of primaries is allowed", len(row["controllers"]) in asked["controllers"]
-        )
+        is_allowed = len(row["controllers"]) in asked["controllers"]
+        audit.require("the number of primaries is allowed", is_allowed)
     audit.placement(everyone, len(row["controllers"]) + count)
     audit.delays(row, over_all_nodes=True)
     audit.quorum_delay(row)
@@ -56,9 +55,8 @@ def _check_primaries(audit: Audit) -> None:
     result, listed = audit.result, audit.result.placements
     for each in listed:
         audit.placement(each["controllers"], len(result.controllers))
-        audit.delays(
-            each | {"max_sc": result.max_sc if result.bound else None}, over_all_nodes=True
-        )
+        radius = result.max_sc if result.bound else None
+        audit.delays(each | {"max_sc": radius}, over_all_nodes=True)
     for earlier, later in pairwise(each["avg_sc"] for each in listed):
         audit.at_most("the placements are in order", earlier or 0, later)
     audit.same("the number of placements", len(listed), min(result.placement_count, 100))
@@ -70,9 +68,8 @@ def _check_primaries(audit: Audit) -> None:
         audit.leave("the placement_count")
     else:
         text = "that the primaries are the best, and their placement_count"
-        audit.ask_again(
-            text, partial(_better_primaries, result), backups=result.parameters["backups"][0]
-        )
+        fewest = result.parameters["backups"][0]
+        audit.ask_again(text, partial(_better_primaries, result), backups=fewest)
 
 
 def check(audit: Audit) -> None:
@@ -97,7 +94,4 @@ def check(audit: Audit) -> None:
         if any(row["bound"] is not None for row in result.front):
             values = sorted(connected_pairs(audit, each) for each in asked["attacks"])
             ranking(audit, values, asked["top"], "that the attacks are the most harmful")
-            distinct = len(set(map(frozenset, asked["attacks"]))) == len(values)
-            audit.require(
-                "the attacks are distinct", distinct or audit.is_compound or "target" in asked
-            )
+            check_distinct(audit, asked["attacks"])

@@ -15,7 +15,7 @@ from fastplace.search.space import Space
 
 def best_backups(
     listed: AttackList, primaries: list[Nodes], space: Space, start: Nodes, budget: Budget
-) -> tuple[Nodes | None, float]:
+) -> tuple[Nodes, float]:
     """Return primaries followed by backups, and a bound on better ones: -inf if there are none."""
     chosen: dict[bytes, Nodes] = {}  # the primaries within each placement met
     odds = (listed.weights / listed.weights.sum()).tolist()
@@ -43,9 +43,9 @@ def best_backups(
             for attack in listed.attacks:
                 model.add_attack(attack)
     except OutOfTime:
-        return None, math.inf
+        return start, math.inf
     found, _, bound = model.best_placement(assess, start)
     if found is None:
-        return None, math.inf
+        return start, math.inf
     first = chosen[found.tobytes()]
     return np.concatenate([first, np.setdiff1d(found, first)]), bound

@@ -56,12 +56,9 @@ class BackupResult(PlacementResult, DelayFields):
         return super()._question() | {"attack_size": None}
 
     def _options(self) -> dict[str, Any]:
-        size = self.parameters.get("attack_size")
-        return (
-            super()._options()
-            | {"attack_size": size, "attack_weights": None}
-            | ({"attacks": None} if size else {})
-        )
+        size = self.parameters.attack_size
+        listed = None if size else self.parameters.attacks
+        return super()._options() | {"attack_size": size, "attacks": listed, "attack_weights": None}
 
     @property
     def _axis(self) -> str:
@@ -70,22 +67,17 @@ class BackupResult(PlacementResult, DelayFields):
     def _describe(self, view: View) -> None:
         asked = self.parameters
         rows = [{"count": len(each["backups"]), **each} for each in self.front]
-        mean = f"on average over {counted(len(asked['attacks']), 'attack')}"
-        how = (
-            mean
-            if asked["aggregate"] == "avg"
-            else f"under {wording.the_worst(self.network, asked)}"
-        )
+        how = f"on average over {counted(len(asked['attacks']), 'attack')}"
+        if asked["aggregate"] != "avg":
+            how = f"under {wording.the_worst(self.network, asked)}"
+        backups = counted(len(self.backups), "backup")
         left = wording.survivors(self.network, self.value, asked["measure"])
-        view.headline = (
-            f"{left} with {self._placed} and {counted(len(self.backups), 'backup')}, {how}"
-        )
+        view.headline = f"{left} with {self._placed} and {backups}, {how}"
         kept = wording.under_control(self.network, self.value, asked["measure"])
-        view.answer = f"{self._with}, and {counted(len(self.backups), 'backup')}, {kept} {how}"
+        view.answer = f"{self._with}, and {backups}, {kept} {how}"
         view.tables = [
             Table.of("Backups", rows, "count value status controllers backups", len(rows) > 1),
             Table.of("Primary placements", self.placements, "avg_sc controllers", brief=False),
         ]
         if len(rows) > 1:
-            curve = Series([row["count"] for row in rows], [row["value"] for row in rows])
-            view.charts = [Chart("backups", self._axis, [curve])]
+            view.charts = [Chart("backups", self._axis, [Series.of(rows, "count")])]

@@ -9,7 +9,7 @@ from fastplace.arrays import Integers, Nodes
 from fastplace.attacks.pool import PoolObjective, label_pool
 from fastplace.problems.backup.attacks import AttackList
 from fastplace.search.budget import Budget
-from fastplace.search.local import Scored, try_all
+from fastplace.search.local import Scored, by_key, try_all
 from fastplace.search.optimise import optimise
 from fastplace.search.space import Space
 
@@ -45,14 +45,12 @@ class BackupSearch:
         sites = sites[self._candidate[sites]]
         self._sites, self._quorum = sites[np.argsort(self._kind[sites], kind="stable")], pool.quorum
         self._distinct = self._useful(sites[:0])
-        unlike = {
-            frozenset(
-                (kind, min(n, pool.quorum))
-                for kind, n in Counter(self._kind[each].tolist()).items()
-            ): each
-            for each in primaries[::-1]
-        }
+        unlike = {self._kinds_in(each): each for each in primaries[::-1]}
         self._primaries = sorted(unlike.values(), key=lambda each: -self.value(each))
+
+    def _kinds_in(self, primaries: Nodes) -> frozenset[tuple[int, int]]:
+        counts = Counter(self._kind[primaries].tolist())
+        return frozenset((kind, min(count, self._quorum)) for kind, count in counts.items())
 
     def value(self, solution: Nodes) -> float:
         return self._value_of(self.objective.score(solution))
@@ -66,13 +64,10 @@ class BackupSearch:
     def _useful(self, primaries: Nodes) -> Nodes:
         """As many sites of each kind as its quorum lacks."""
         sites = self._sites[~np.isin(self._sites, primaries)]
-        kinds, held = (
-            self._kind[sites],
-            np.bincount(self._kind[primaries], minlength=len(self._kind)),
-        )
-        return sites[
-            np.arange(len(sites)) - np.searchsorted(kinds, kinds) + held[kinds] < self._quorum
-        ]
+        kinds = self._kind[sites]
+        held = np.bincount(self._kind[primaries], minlength=len(self._kind))
+        rank = np.arange(len(sites)) - np.searchsorted(kinds, kinds)
+        return sites[rank + held[kinds] < self._quorum]
 
     def _space(self, primaries: Nodes, count: int) -> Space:
         useful = np.zeros_like(self._candidate)
@@ -94,16 +89,13 @@ class BackupSearch:
                 break
             space = self._space(primaries, count)
             found = objective.improve(space, space.complete(hint, generator), generator, budget)
-            best = min(best, found, key=lambda each: each.key)
+            best = min(best, found, key=by_key)
         budget.report(self._value_of(best), self.ceiling, phase="local")
         if self.reaches(self._value_of(best), self.ceiling):
             return best.nodes, self.ceiling
-        each = (
-            math.comb(max(len(self._distinct), count), count) * self._attack_count * len(best.nodes)
-        )
-        if method == "exhaustive" or (
-            method == "auto" and budget.affords(each * len(self._primaries), 0.5)
-        ):
+        sets = len(self._primaries) * math.comb(max(len(self._distinct), count), count)
+        affordable = budget.affords(sets * self._attack_count * len(best.nodes), 0.5)
+        if method == "exhaustive" or (method == "auto" and affordable):
             return self._exhaustively(best, count, budget)
         bound = self.ceiling
         if method == "auto" and not budget.repeatable:
@@ -113,12 +105,12 @@ class BackupSearch:
         start = space.complete(best.nodes, generator)
 
         def finished(latest: Scored) -> bool:
-            value = self._value_of(min(best, latest, key=lambda each: each.key))
+            value = self._value_of(min(best, latest, key=by_key))
             budget.report(value, bound)
             return self.reaches(value, bound)
 
         found = optimise(space, objective, start, budget, method, finished).best
-        return min(best, found, key=lambda each: each.key).nodes, bound
+        return min(best, found, key=by_key).nodes, bound
 
     def _exhaustively(self, best: Scored, count: int, budget: Budget) -> tuple[Nodes, float]:
         for primaries in self._primaries:
@@ -135,7 +127,5 @@ class BackupSearch:
         allowed[self._primaries] = True  # given primaries need not be on candidates
         space = Space.of(self._size + count, allowed)
         found, bound = best_backups(self._threat, self._primaries, space, best.nodes, budget)
-        nodes = (
-            found if found is not None and self.value(found) > self._value_of(best) else best.nodes
-        )
+        nodes = max(best.nodes, found, key=self.value)
         return nodes, min(max(bound, self.value(nodes)), self.ceiling)

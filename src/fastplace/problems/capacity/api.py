@@ -1,5 +1,6 @@
 """`capacity`."""
 
+import contextlib
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -15,7 +16,7 @@ from fastplace.network import Network
 from fastplace.placements import sites
 from fastplace.problems.capacity import search
 from fastplace.problems.capacity.kernels.assignment import Facilities
-from fastplace.problems.capacity.result import CapacityRequest, CapacityResult
+from fastplace.problems.capacity.result import CapacityRequest, CapacityResult, Statistics
 from fastplace.request import Bound
 from fastplace.search.budget import Options, OutOfTime, Phases
 
@@ -86,45 +87,29 @@ def _best_assignment(
 ) -> tuple[search.CostedAssignment, float]:
     budget, method, levels = job.budget, job.method, len(facilities.rate)
     given = np.intersect1d(job.nodes(start), facilities.sites)
-    first = search.opening(
-        facilities, given if len(given) else search.cheap_sites(facilities, budget.generator())
-    )
+    given = given if len(given) else search.cheap_sites(facilities, budget.generator())
+    first = search.opening(facilities, given)
     best, bound = search.CostedAssignment(np.inf, first), 0.0
-    small = (
-        len(facilities.load) * len(facilities.sites) * levels <= _ILP_VARIABLES
-        and not budget.repeatable
-    )
+    variables = len(facilities.load) * len(facilities.sites) * levels
+    small = variables <= _ILP_VARIABLES and not budget.repeatable
     if method != "ilp" or start is not None:
         best = search.anneal(facilities, first, 0, 1.0, budget.rng(), budget)
     if method in ("auto", "local") or (method == "genetic" and best.cost == np.inf):
         best = search.improve(facilities, best, bound, budget.during(_PHASES.opening).briefly(6))
     if method != "ilp" and best.cost < np.inf:
-        bound, favoured = search.lower_bound(
-            facilities, best.cost, budget.during(_PHASES.lagrangian)
-        )
-        rival = search.anneal(
-            facilities, search.opening(facilities, favoured), 200, 0.01, budget.rng(), budget
-        )
-        best = min(best, rival, key=lambda each: each.cost)
+        phase = budget.during(_PHASES.lagrangian)
+        bound, favoured = search.lower_bound(facilities, best.cost, phase)
+        rival = search.opening(facilities, favoured)
+        best = min(best, search.anneal(facilities, rival, 200, 0.01, budget.rng(), budget))
     if method == "ilp" or (method == "auto" and small and bound * SLACK < best.cost):
         from fastplace.problems.capacity import ilp
 
         warm = best.assignment.site.reshape(-1, levels) if best.cost < np.inf else None
-        chosen, proven = ilp.solve(
-            facilities, warm, budget if method == "ilp" else budget.during(_PHASES.ilp)
-        )
-        bound = max(bound, proven)
-        if chosen is not None:
-            order = np.argsort(
-                np.take_along_axis(facilities.matrix, chosen, axis=1), axis=1, kind="stable"
-            )
-            assignment = search.opening(facilities, chosen.ravel())
-            assignment.site[:] = np.take_along_axis(chosen, order, axis=1).ravel()
-            best = min(
-                best,
-                search.CostedAssignment(search.cost_of(facilities, assignment), assignment),
-                key=lambda each: each.cost,
-            )
+        with contextlib.suppress(OutOfTime):
+            phase = budget if method == "ilp" else budget.during(_PHASES.ilp)
+            chosen, proven = ilp.solve(facilities, warm, phase)
+            bound = max(bound, proven)
+            best = best if chosen is None else min(best, search.assigned(facilities, chosen))
     if method != "ilp" and bound < np.inf:
         improve = search.breed if method == "genetic" else search.improve
         best = improve(facilities, best, bound, budget)
@@ -138,13 +123,8 @@ def _best_assignment(
 
 
 def _statistics(values: Array) -> dict[str, Any]:
-    figures = {
-        "min": values.min(),
-        "max": values.max(),
-        "mean": values.mean(),
-        "deviation": values.std(),
-    }
-    return {name: number(figure) for name, figure in figures.items()}
+    figures = values.min(), values.max(), values.mean(), values.std()
+    return dict(zip(Statistics.__annotations__, map(number, figures), strict=True))
 
 
 def capacity(
@@ -174,17 +154,14 @@ def capacity(
     """
     job = Job(CapacityResult, locals(), (*SITING, "load", "capacity", "cost"), Method)
     net = job.network
-    everywhere, by_degree = (
-        np.ones(net.node_count, bool),
-        1 / np.diff(net.wiring.arcs.start)[: net.node_count].clip(1),
-    )
+    everywhere = np.ones(net.node_count, bool)
+    by_degree = 1 / np.diff(net.wiring.arcs.start)[: net.node_count].clip(1)
     columns = [
         _column(net, "load", job.asked.load, everywhere),
         _column(net, "capacity", job.asked.capacity, sites(net)[0]),
         _column(net, "cost", by_degree if cost is None else job.asked.cost, everywhere),
     ]
     job.blank["assignments"] = []
-
     return job.run(_solve, job, columns, start)
 
 
@@ -193,21 +170,18 @@ def _solve(job: Job[CapacityResult], columns: list[Weights], start: Start) -> Ca
     delays = job.delays("max_sc")
     facilities = _facilities(net, delays, columns, job.asked)
     _require_room(net, delays, facilities)
-    (value, assignment), bound = _best_assignment(job, facilities, start)
-    chosen, opened = assignment.site.reshape(net.node_count, -1), np.flatnonzero(assignment.opened)
-    loads = np.bincount(
-        assignment.site, facilities.load.repeat(len(facilities.rate)), net.node_count
-    )[opened]
+    best, bound = _best_assignment(job, facilities, start)
+    chosen = best.assignment.site.reshape(net.node_count, -1)
+    opened = np.flatnonzero(best.assignment.opened)
+    demands = facilities.load.repeat(len(facilities.rate))
+    loads = np.bincount(chosen.ravel(), demands, net.node_count)[opened]
+    rows = zip(net.names, chosen, strict=True)
+    by_level = np.take_along_axis(facilities.matrix, chosen, axis=1).T
     solution = {
         "controllers": net.named(opened),
-        "assignments": [
-            {"node": name, "sites": net.named(row)}
-            for name, row in zip(net.names, chosen, strict=True)
-        ],
+        "assignments": [{"node": name, "sites": net.named(row)} for name, row in rows],
         "loads": [number(each) for each in loads],
         "load_statistics": _statistics(loads),
-        "delay_statistics": [
-            _statistics(each) for each in np.take_along_axis(facilities.matrix, chosen, axis=1).T
-        ],
+        "delay_statistics": list(map(_statistics, by_level)),
     }
-    return job.answer(value, bound, solution, margin=1e-9 * value)
+    return job.answer(best.cost, bound, solution, margin=1e-9 * best.cost)

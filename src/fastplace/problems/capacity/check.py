@@ -15,9 +15,8 @@ def _check_statistics(
     actual = {"min": min(values), "max": max(values), "mean": statistics.fmean(values)}
     for name, figure in actual.items():
         audit.same(what, stated[name], figure)
-    audit.same(
-        what, stated["deviation"] + actual["mean"], statistics.pstdev(values) + actual["mean"]
-    )
+    mean = actual["mean"]  # it sets the scale of the tolerance
+    audit.same(what, stated["deviation"] + mean, statistics.pstdev(values) + mean)
 
 
 def check(audit: Audit) -> None:
@@ -29,13 +28,12 @@ def check(audit: Audit) -> None:
         return audit.attribute(node, name, 1 / degree if default is None else default)
 
     audit.placement(result.controllers)
-    audit.require(
-        "each node is assigned",
-        Counter(e["node"] for e in result.assignments) == Counter(list(graph)),
-    )
+    assigned = Counter(each["node"] for each in result.assignments)
+    audit.require("each node is assigned", assigned == Counter(list(graph)))
     failure, levels = parameters["failure_probability"], parameters["backups"] + 1
     loads = {site: list[float]() for site in result.controllers}
     by_level = [list[float]() for _ in range(levels)]
+    max_sc = parameters["max_sc"]
     delay = 0.0
     for entry in result.assignments:
         node, sites = entry["node"], entry["sites"]
@@ -43,9 +41,7 @@ def check(audit: Audit) -> None:
         audit.require("each node has distinct open sites", distinct, f"not {node}")
         for level, site in enumerate(sites):
             distance = audit.distances(site)[node]
-            audit.at_most(
-                "the bound on the delay to controller is met", distance, parameters["max_sc"]
-            )
+            audit.at_most("the bound on the delay to controller is met", distance, max_sc)
             loads[site].append(given(node, "load"))
             by_level[level].append(distance)
             delay += given(node, "load") * distance * failure**level * (1 - failure)
@@ -59,10 +55,7 @@ def check(audit: Audit) -> None:
     _check_statistics(audit, "each load statistic", result.load_statistics, totals)
     for stated, distances in zip(result.delay_statistics, by_level, strict=True):
         _check_statistics(audit, "each delay statistic", stated, distances)
-    scale = sum(given(node, "load") for node in graph) * audit.diameter()
-    opening = sum(given(site, "cost") for site in loads) / (
-        max(given(node, "cost") for node in graph) or 1
-    )
-    audit.same(
-        "the value", result.value, opening + parameters["delay_weight"] * delay / (scale or 1)
-    )
+    scale = sum(demands) * audit.diameter() or 1
+    dearest = max(given(node, "cost") for node in graph) or 1
+    opening = sum(given(site, "cost") for site in loads) / dearest
+    audit.same("the value", result.value, opening + parameters["delay_weight"] * delay / scale)

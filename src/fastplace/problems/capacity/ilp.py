@@ -1,17 +1,15 @@
 """The ILP (1)-(7) of Tanha, Sajjadi and Pan."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fastplace.arrays import Array, Nodes
+from fastplace.problems.capacity.kernels.assignment import Facilities
 from fastplace.problems.capacity.search import overloaded
-from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.budget import Budget
 from fastplace.search.milp import Model, total
-
-if TYPE_CHECKING:
-    from fastplace.problems.capacity.kernels.assignment import Facilities
 
 _SCALE = 1000  # lifts the costs of the last levels above solver tolerances
 _TINY = 1e-4  # smaller shares of a capacity are rounded so that they relax the model
@@ -22,32 +20,19 @@ def _share(load: float, capacity: float) -> float:
 
 
 def solve(
-    facilities: "Facilities", start: Nodes | None, budget: Budget
+    facilities: Facilities, start: Nodes | None, budget: Budget
 ) -> tuple[Array | None, float]:
     """Return each node's sites by level, and a bound that is infinite once nothing is better."""
-    try:
-        return _solve(facilities, start, Model("capacity", budget))
-    except OutOfTime:
-        return None, 0.0
-
-
-def _solve(
-    facilities: "Facilities", start: Nodes | None, model: Model
-) -> tuple[Array | None, float]:
+    model = Model("capacity", budget)
     nodes = range(len(facilities.load))
     levels = range(len(facilities.rate))
     sites = facilities.sites.tolist()
     load = facilities.load.tolist()
     capacity = facilities.capacity.clip(max=facilities.load.sum()).tolist()
     opened = {site: model.binary("opened", facilities.fixed[site]) for site in sites}
-    reach = [
-        [
-            c
-            for c in sites
-            if facilities.matrix[s, c] <= facilities.limit and load[s] <= facilities.capacity[c]
-        ]
-        for s in nodes
-    ]
+    fits = facilities.load[:, None] <= facilities.capacity
+    usable = fits & (facilities.matrix <= facilities.limit)
+    reach = [[c for c in sites if usable[s, c]] for s in nodes]
     assigned = {
         (s, c, r): model.binary("assigned") for s in nodes for c in reach[s] for r in levels
     }

@@ -51,24 +51,19 @@ class CapacityResult(PlacementResult):
     """Of the delays to the primary sites, and then to each level of backups."""
 
     def _describe(self, view: View) -> None:
-        view.headline = f"cost {wording.ceiling(self.value)} with {self._placed}"
-        view.answer = (
-            f"{self._placed} carry the load, "
-            f"at a cost of {wording.ceiling(self.value)} for sites and delay"
-        )
+        cost = wording.ceiling(self.value)
+        view.headline = f"cost {cost} with {self._placed}"
+        view.answer = f"{self._placed} carry the load, at a cost of {cost} for sites and delay"
         view.has_assignment = True
         levels = ["primary", *(f"backup_{n + 1}" for n in range(self.parameters["backups"]))]
         rows = [[each["node"], *each["sites"]] for each in self.assignments]
         names = ["load", *(f"{name} delay" for name in levels)]
         figures = zip(names, [self.load_statistics, *self.delay_statistics], strict=True)
+        statistics = [{"of": name, **each} for name, each in figures]
         loads = [list(each) for each in zip(self.controllers, self.loads, strict=True)]
         view.tables = [
             Table("Assignments", ("node", *levels), rows, brief=False),
-            Table.of(
-                "Statistics",
-                [{"of": n, **each} for n, each in figures],
-                "of min max mean deviation",
-            ),
+            Table.of("Statistics", statistics, "of min max mean deviation"),
             Table("Loads", ("controller", "load"), loads, brief=False),
         ]
         view.node_marks = [
@@ -78,8 +73,5 @@ class CapacityResult(PlacementResult):
         drawn = len(levels) if len(rows) <= _DRAWN_BACKUPS else 1
         for level, label, colour in ((1, "first backup", ORANGE), (0, "primary", BLUE)):
             pairs = [(row[0], row[level + 1]) for row in rows if level < drawn]
-            view.strokes.append(
-                Stroke(
-                    f"{label} assignment", pairs, colour, 1.2 - 0.5 * level, level > 0, routed=False
-                )
-            )
+            stroke = Stroke(f"{label} assignment", pairs, colour, 1.2 - 0.5 * level)
+            view.strokes.append(stroke._replace(dashed=level > 0, routed=False))

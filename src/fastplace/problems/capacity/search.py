@@ -3,8 +3,7 @@
 import math
 import threading
 import zlib
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -26,9 +25,10 @@ from fastplace.search.subgradient import ascend
 _LEARNING = threading.Lock()
 
 
-class CostedAssignment(NamedTuple):
+@dataclass(order=True)
+class CostedAssignment:
     cost: float  # infinite if a site is overloaded
-    assignment: Assignment
+    assignment: Assignment = field(compare=False)
 
 
 def cost_of(facilities: Facilities, assignment: Assignment) -> float:
@@ -45,6 +45,14 @@ def overloaded(facilities: Facilities, sites: Nodes) -> list[int]:
         for site in own:
             loads.setdefault(site, []).append(load)
     return [site for site, each in loads.items() if math.fsum(each) > facilities.capacity[site]]
+
+
+def assigned(facilities: Facilities, sites: Nodes) -> CostedAssignment:
+    """Serve each node from its row of sites, the nearest first."""
+    order = np.argsort(np.take_along_axis(facilities.matrix, sites, axis=1), axis=1, kind="stable")
+    assignment = opening(facilities, sites.ravel())
+    assignment.site[:] = np.take_along_axis(sites, order, axis=1).ravel()
+    return CostedAssignment(cost_of(facilities, assignment), assignment)
 
 
 def opening(facilities: Facilities, sites: Nodes) -> Assignment:
@@ -67,14 +75,11 @@ def anneal(
 ) -> CostedAssignment:
     assignment, state = Assignment(start.site.copy(), start.opened.copy()), new_state(facilities)
     site_cost = float(facilities.cost[facilities.sites].mean())
-    scale = (
-        site_cost + float((facilities.load * facilities.matrix[0]).mean() * facilities.rate[0])
-        or 1.0
-    )
+    delay_cost = float((facilities.load * facilities.matrix[0]).mean() * facilities.rate[0])
+    scale = site_cost + delay_cost or 1.0
     state.penalty[0] = 0.3 * scale / (facilities.load.mean() or 1.0)
-    if anneal_assignment(
-        facilities, state, assignment, steps, heat * scale, rng, budget.stop
-    ) == np.inf or overloaded(facilities, assignment.site.reshape(len(facilities.load), -1)):
+    cost = anneal_assignment(facilities, state, assignment, steps, heat * scale, rng, budget.stop)
+    if cost == np.inf or overloaded(facilities, assignment.site.reshape(len(facilities.load), -1)):
         return CostedAssignment(np.inf, state.accepted)
     assignment.opened[:] = facilities.fixed
     assignment.opened[assignment.site] = True
@@ -89,15 +94,14 @@ def improve(
     longest = max(budget.steps(0.05) // (30 * size * len(facilities.rate) ** 2), 1)
 
     def advance(_lane: int, generator: np.random.Generator) -> CostedAssignment:
-        fresh = generator.random() < (0.4 if size < 200 else 0.1)
-        start = (
-            opening(facilities, cheap_sites(facilities, generator)) if fresh else best.assignment
-        )
+        start = best.assignment
+        if generator.random() < (0.4 if size < 200 else 0.1):
+            start = opening(facilities, cheap_sites(facilities, generator))
         heat = 0.3 * 10 ** -generator.uniform(0, np.log10(size))
         return anneal(facilities, start, min(steps, longest), heat, stream(generator), budget)
 
     for found in () if _finished(best, bound, budget) else in_lanes(advance, budget):
-        best = min(*found, best, key=lambda each: each.cost)
+        best = min(*found, best)
         steps = min(2 * steps, longest)
         if _finished(best, bound, budget):
             break
@@ -138,7 +142,7 @@ class _SiteObjective(Objective):
         opened = np.flatnonzero(found.assignment.opened)
         sites = space.around(len(opened)).complete(opened, generator)
         with _LEARNING:
-            best = min(self.assignment(sites), found, key=lambda each: each.cost)
+            best = min(self.assignment(sites), found)
             self.known[np.sort(sites).tobytes()] = best
         return Scored((best.cost,), sites)
 
@@ -158,7 +162,7 @@ def breed(
     start = space.around(len(opened)).complete(opened, budget.generator())
     objective = _SiteObjective(facilities, budget)
     for generation in evolve(space, objective, [start], budget, size=12):
-        best = min(best, *objective.known.values(), key=lambda each: each.cost)
+        best = min(best, *objective.known.values())
         names = {np.sort(each.nodes).tobytes() for each in generation}
         objective.known = {name: each for name, each in objective.known.items() if name in names}
         if _finished(best, bound, budget):
@@ -181,9 +185,8 @@ def lower_bound(facilities: Facilities, target: float, budget: Budget) -> tuple[
     sites, (size, levels) = facilities.sites, (len(facilities.load), len(facilities.rate))
     demand = levels * facilities.load.sum()
     capacity = facilities.capacity[sites].clip(max=facilities.load.sum())
-    fewest = max(
-        np.searchsorted(np.cumsum(np.sort(capacity)[::-1]), demand * (1 - 1e-12)) + 1, levels
-    )
+    largest = np.cumsum(np.sort(capacity)[::-1])
+    fewest = max(np.searchsorted(largest, demand * (1 - 1e-12)) + 1, levels)
     values, gains, opened = np.empty(len(sites)), np.empty((size, 4)), [sites]
 
     def relax(prices: Reals) -> tuple[float, Array]:
@@ -193,14 +196,8 @@ def lower_bound(facilities: Facilities, target: float, budget: Budget) -> tuple[
         options = [_cheapest_cover(values, *cover, facilities.fixed[sites]) for cover in covers]
         amounts = max(options, key=lambda each: (each * values).sum())
         opened[0], bound = sites[amounts > 0], prices.sum() + (amounts * values).sum()
-        price_sites(
-            facilities._replace(sites=opened[0]),
-            prices,
-            amounts[amounts > 0],
-            gains,
-            values,
-            served,
-        )
+        chosen = facilities._replace(sites=opened[0])
+        price_sites(chosen, prices, amounts[amounts > 0], gains, values, served)
         return bound, 1 - served
 
     bound = max(ascend(relax, np.zeros((size, levels)), target, budget), default=0.0)

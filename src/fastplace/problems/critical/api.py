@@ -78,9 +78,5 @@ def _rank(job: Job[CriticalResult], problem: Interdiction, start: Start) -> Crit
     ]
     best, solution = ranked[0], {"attack": rows[0]["nodes"], "attacks": rows}
     bound = None if top > 1 and problem.proven(best) and not proven else best.bound
-    return job.answer(
-        best.value,
-        bound,
-        solution | cause_fields(failures, best.attack),
-        margin=problem.failures.margin(best.value),
-    )
+    solution |= cause_fields(failures, best.attack)
+    return job.answer(best.value, bound, solution, margin=failures.margin(best.value))

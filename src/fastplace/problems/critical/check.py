@@ -6,7 +6,7 @@ from typing import Any
 
 from fastplace.checking.audit import Audit
 from fastplace.checking.claims import Claim
-from fastplace.checking.ranking import ranking
+from fastplace.checking.ranking import check_distinct, ranking
 
 _CENTRAL = "that the attack takes the most central nodes"
 
@@ -20,13 +20,10 @@ def check(audit: Audit) -> None:
     result, size = audit.result, audit.parameters["attack_size"]
     for each in result.attacks:
         audit.attack(each["nodes"], size, each)
-        audit.same(
-            "each attack's value", each["value"], audit.survivors(audit.graph, each["nodes"])
-        )
+        left = audit.survivors(audit.graph, each["nodes"])
+        audit.same("each attack's value", each["value"], left)
     values = [each["value"] for each in result.attacks]
-    distinct = len({frozenset(each["nodes"]) for each in result.attacks}) == len(values)
-    distinct |= audit.is_compound or "target" in audit.parameters  # other causes, the same links
-    audit.require("the attacks are distinct", distinct)
+    check_distinct(audit, [each["nodes"] for each in result.attacks])
     for earlier, later in pairwise(values):
         audit.at_most("the attacks are in order", earlier, later)
     audit.same("the value", result.value, audit.survivors(audit.graph, result.attack))
@@ -36,16 +33,8 @@ def check(audit: Audit) -> None:
         audit.same("the best attack", result.solution.get(key), first.get(key))
     audit.at_most("the ranking is no longer than was asked", len(values), audit.parameters["top"])
     if audit.parameters["by"]:
-        options = {"by": audit.parameters["by"]}
-        audit.defer(
-            Claim(
-                _CENTRAL,
-                "critical",
-                result._question() | options,
-                partial(_other, result),
-                ilp=False,
-            )
-        )
+        question = result._question() | {"by": audit.parameters["by"]}
+        audit.defer(Claim(_CENTRAL, "critical", question, partial(_other, result), ilp=False))
     if result.status == "optimal":
         ranking(audit, values, audit.parameters["top"], "that no attack is better")
     elif result.bound:

@@ -7,13 +7,14 @@ import numpy as np
 from fastplace.arguments import Start
 from fastplace.arrays import Nodes
 from fastplace.delays.feasibility import first_placement
-from fastplace.delays.large import needs_no_matrix, suits_lists
-from fastplace.delays.least import least_delay
+from fastplace.delays.large import LargeDelays, needs_no_matrix, suits_lists
+from fastplace.delays.least import Least, least_delay
+from fastplace.delays.matrix import Delays
 from fastplace.io import Source
 from fastplace.job import SITING, Job
 from fastplace.problems.delay.result import DelayResult, Goal
 from fastplace.request import Bound
-from fastplace.search.budget import Options
+from fastplace.search.budget import Budget, Options
 from fastplace.search.optimise import Method
 from fastplace.search.space import Space
 
@@ -45,40 +46,29 @@ def delay(
 
 
 def _solve(job: Job[DelayResult], space: Space, wanted: Nodes) -> DelayResult:
-    goal = job.asked.minimize
-    if (
-        goal != "avg-cc"
-        and job.method in ("auto", "local")
-        and (
-            needs_no_matrix(job.network, job.method)
-            or (suits_lists(job.network, space, job.method) and not job.is_bounded)
-        )
-    ):
-        return _without_matrix(job, space, wanted)
-    delays = job.delays("max_cc" if goal == "avg-cc" else "max_sc")
-    first = first_placement(delays, space, job.budget, wanted)
-    placement, bound = least_delay(delays, space, goal, first, job.budget, job.method)
-    return _answer(job, placement, bound, delays.describe(placement))
-
-
-def _without_matrix(job: Job[DelayResult], space: Space, wanted: Nodes) -> DelayResult:
-    size = job.network.node_count
-    delays = job.large_delays()
-    budget = delays.leaving_time(space.size, job.budget)
-    if job.asked.minimize == "max-sc":
-        placement, bound = delays.least_radius(space, wanted, budget)
+    goal, network, method = job.asked.minimize, job.network, job.method
+    prefers_lists = suits_lists(network, space, method) and not job.is_bounded
+    has_lists = goal != "avg-cc" and method in ("auto", "local")
+    delays: Delays | LargeDelays
+    if has_lists and (prefers_lists or needs_no_matrix(network, method)):
+        delays = job.large_delays()
+        placement, bound = _without_matrix(delays, space, goal, wanted, job.budget)
     else:
-        others = max(size - space.size, 1)
-        placement, bound = delays.least_total(
-            space, wanted, np.ones(size), budget.scaled(1 / others)
-        )
-        bound /= others
-    return _answer(job, placement, bound, delays.describe(placement))
-
-
-def _answer(
-    job: Job[DelayResult], placement: Nodes, bound: float, delays: dict[str, Any]
-) -> DelayResult:
-    value = delays[job.asked.minimize.replace("-", "_")]
-    solution = {"controllers": job.names(placement), **delays}
+        delays = job.delays("max_cc" if goal == "avg-cc" else "max_sc")
+        first = first_placement(delays, space, job.budget, wanted)
+        placement, bound = least_delay(delays, space, goal, first, job.budget, method)
+    solution: dict[str, Any] = {"controllers": job.names(placement), **delays.describe(placement)}
+    value = solution[goal.replace("-", "_")]
     return job.answer(value, min(bound, value), solution, margin=4e-9 * value)
+
+
+def _without_matrix(
+    delays: LargeDelays, space: Space, goal: str, wanted: Nodes, budget: Budget
+) -> Least:
+    budget = delays.leaving_time(space.size, budget)
+    if goal == "max-sc":
+        return delays.least_radius(space, wanted, budget)
+    size = delays.network.node_count
+    others = max(size - space.size, 1)
+    found = delays.least_total(space, wanted, np.ones(size), budget.scaled(1 / others))
+    return found._replace(bound=found.bound / others)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
@@ -48,15 +48,16 @@ class Placements(Iterator[list[Name]]):
             "walk": lister.walk(job.asked.patience, job.asked.restart),
             "ilp": lister.ilp(),
         }[job.method]
-        for batch in batches:
-            kept = batch[: int(min(len(batch), self._limit - self.count))]
-            self.count += len(kept)
-            job.budget.report(self.count)
-            yield np.sort(kept, axis=1)
-            if self.count == self._limit:
-                self.complete = lister.complete and len(kept) == len(batch)
-                return
-        self.complete = lister.complete
+        with suppress(OutOfTime):
+            for batch in batches:
+                kept = batch[: int(min(len(batch), self._limit - self.count))]
+                self.count += len(kept)
+                job.budget.report(self.count)
+                yield np.sort(kept, axis=1)
+                if self.count == self._limit:
+                    self.complete = lister.complete and len(kept) == len(batch)
+                    return
+            self.complete = lister.complete
 
     def __next__(self) -> list[Name]:
         while (placement := next(self._ready, None)) is None:
@@ -72,17 +73,13 @@ class Placements(Iterator[list[Name]]):
     def _collect(self, count_only: bool, to: Path | None) -> EnumerateResult:
         most = 0 if count_only else _KEPT_BESIDE_FILE if to else _KEPT_NODES // self._space.size
         kept, message = list[list[Name]](), ""
-        cells = (
-            np.array([csv_line([name])[:-1] for name in self._names], object) if to else self._names
-        )
-        with ExitStack() as stack:
-            file = stack.enter_context(replacing(to, self._job.network.inputs)) if to else None
+        cells = np.array([csv_line([name])[:-1] for name in self._names if to], object)
+        with replacing(to, self._job.network.inputs) if to else nullcontext() as file:
             for batch in self._source:
                 kept += self._names[batch[: most - len(kept)]].tolist()
                 if file:
-                    file.write(
-                        "".join(",".join(row) + "\n" for row in cells[batch].tolist()).encode()
-                    )
+                    lines = (",".join(row) + "\n" for row in cells[batch].tolist())
+                    file.write("".join(lines).encode())
                 elif self.count > most > 0:
                     self.count, message = most, "the list is long; stream it to CSV, or only count"
                     break

@@ -11,9 +11,8 @@ def check(audit: Audit) -> None:
     result, placements = audit.result, audit.result.placements
     audit.same("the value", result.value, result.count)
     audit.require("the status fits", result.complete == (result.status == "optimal"))
-    audit.require(
-        "the placements are distinct", len(set(map(frozenset, placements))) == len(placements)
-    )
+    distinct = set(map(frozenset, placements))
+    audit.require("the placements are distinct", len(distinct) == len(placements))
     audit.at_most("the count covers the list", len(placements), result.count)
     sample = placements[:: math.ceil(len(placements) * len(audit.graph) / _CHECKED_STEPS) or 1]
     for placement in sample:

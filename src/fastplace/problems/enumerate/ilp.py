@@ -9,7 +9,6 @@ from fastplace.arrays import Nodes
 from fastplace.checking.plain import pieces
 from fastplace.delays.matrix import Delays
 from fastplace.search.budget import Budget
-from fastplace.search.milp import total
 from fastplace.search.siting import SitingModel
 from fastplace.search.solvers import MANY_SOLVES
 from fastplace.search.space import Space
@@ -28,9 +27,7 @@ class ListingModel(SitingModel):
         self._graph.add_nodes_from(range(len(self.sited)))
         remoteness = delays.matrix.sum(axis=1)
         closeness = (remoteness.min() + 1e-9) / (remoteness + 1e-9)
-        self.minimise(
-            total(-each * y for each, y in zip(closeness.tolist(), self.sited, strict=True))
-        )
+        self.minimise(self.priced(-closeness))
 
     def _forbid_enclosure(self, component: set[int]) -> None:
         """If controllers enclose a switch, there is no controller beyond them."""
@@ -40,11 +37,8 @@ class ListingModel(SitingModel):
         self.require("reaches_each_controller", beyond <= self.space.size * opening)
 
     def _enclosed(self, placement: list[int]) -> list[set[int]]:
-        return [
-            component
-            for component in (pieces(self._graph, placement) if self._needs_paths else [])
-            if any(component.isdisjoint(self._graph[node]) for node in placement)
-        ]
+        parts = pieces(self._graph, placement) if self._needs_paths else []
+        return [each for each in parts if any(each.isdisjoint(self._graph[v]) for v in placement)]
 
     def placements(self) -> Iterator[Nodes]:
         while (outcome := self.solve(tuning=MANY_SOLVES)).solved:

@@ -1,7 +1,7 @@
 """Three ways to list the placements that meet the delay bounds and have the path property."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,9 @@ from fastplace.delays.feasibility import settle
 from fastplace.delays.matrix import Delays
 from fastplace.delays.path_property import path_faults
 from fastplace.failures.model import FailureModel
-from fastplace.kernels.components import Arena, new_components
+from fastplace.kernels.components import new_components
 from fastplace.problems.enumerate.kernels import Walker, rehash, remember, walk
-from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.budget import Budget
 from fastplace.search.local import kick
 from fastplace.search.space import Listing, Space
 
@@ -23,22 +23,26 @@ _ILP_NODES, _ILP_PLACEMENTS = 150, 5000
 _MAX_WALKED = 2**25  # bounds the memory of the walk's set at 512 MB
 
 
+@dataclass
 class Lister:
     """Each method yields batches of distinct placements, and sets `complete` if none is left."""
 
-    def __init__(self, delays: Delays, space: Space, needs_paths: bool, budget: Budget) -> None:
-        self._delays, self._space, self._needs_paths = delays, space, needs_paths
-        self._budget = budget
-        self._arena = FailureModel(replace(delays.network, direct=False)).arena  # with no hub
-        self.complete = False
+    delays: Delays
+    space: Space
+    needs_paths: bool
+    budget: Budget
+    complete: bool = False
+
+    def __post_init__(self) -> None:
+        self.arena = FailureModel(replace(self.delays.network, direct=False)).arena  # with no hub
 
     def exhaustive(self) -> Iterator[Nodes]:
-        listing, budget = Listing(self._space), self._budget
-        size = int(np.clip(2**22 // len(self._space.candidate), 256, 8 * _BATCH))
+        listing, budget = Listing(self.space), self.budget
+        size = int(np.clip(2**22 // len(self.space.candidate), 256, 8 * _BATCH))
         for _, batch in zip(budget.rounds(), listing.batches(budget, size), strict=False):
-            if self._needs_paths and len(batch):
+            if self.needs_paths and len(batch):
                 parts = np.array_split(batch, budget.threads if len(batch) > 1000 else 1)
-                faults = budget.map(lambda part: path_faults(self._arena, part), parts)
+                faults = budget.map(lambda part: path_faults(self.arena, part), parts)
                 batch = batch[np.concatenate(faults) == 0]
             self.complete = listing.complete
             yield batch
@@ -56,30 +60,21 @@ class Lister:
     def _model(self) -> Any:
         from fastplace.problems.enumerate.ilp import ListingModel
 
-        return ListingModel(self._delays, self._space, self._needs_paths, self._budget)
+        return ListingModel(self.delays, self.space, self.needs_paths, self.budget)
 
     def ilp(self) -> Iterator[Nodes]:
-        try:
-            model = self._model()
-            for _, placement in zip(self._budget.rounds(), model.placements(), strict=False):
-                yield placement[None]
-            self.complete = model.complete
-        except OutOfTime:
-            return
+        model = self._model()
+        for _, placement in zip(self.budget.rounds(), model.placements(), strict=False):
+            yield placement[None]
+        self.complete = model.complete
 
     def walk(self, patience: int, restart: str) -> Iterator[Nodes]:
-        try:
-            yield from self._walk(patience, restart)
-        except OutOfTime:
-            return
-
-    def _walk(self, patience: int, restart: str) -> Iterator[Nodes]:
-        space, budget, generator = self._space, self._budget, self._budget.generator()
+        space, budget, generator = self.space, self.budget, self.budget.generator()
         start, settled = settle(space, budget)
         if start is None:
             self.complete = settled
             return
-        walker = _RandomWalk(self._arena, space, self._needs_paths, patience, budget)
+        walker = _RandomWalk(self, patience)
         small = restart == "ilp" or (restart == "auto" and len(space.candidate) <= _ILP_NODES)
         model, untold, fruitless = None, list[Array](), 0
         for _ in budget.rounds():
@@ -106,11 +101,9 @@ class Lister:
 
 
 class _RandomWalk:
-    def __init__(
-        self, arena: Arena, space: Space, needs_paths: bool, patience: int, budget: Budget
-    ) -> None:
-        self._arena, self._space, self._budget = arena, space, budget
-        self._settings = needs_paths, patience
+    def __init__(self, lister: Lister, patience: int) -> None:
+        self._lister = lister
+        self._patience = patience
         self._seen, self.count = np.zeros(4 * _BATCH, np.uint64), 0
 
     def _make_room(self) -> None:
@@ -126,23 +119,17 @@ class _RandomWalk:
 
     def batches(self, start: Nodes) -> Iterator[Nodes]:
         """Walk from a placement until patience runs out. With iterations, for one batch only."""
-        arena, space, budget = self._arena, self._space, self._budget
+        arena, space, budget = self._lister.arena, self._lister.space, self._lister.budget
+        settings = self._lister.needs_paths, self._patience
         marks, state = np.zeros(len(space.candidate), np.int64), np.zeros(2, np.int64)
-        walker = Walker(
-            start.copy(), space.coverage(start), new_components(arena), marks, self._seen, state
-        )
-        while (
-            state[1] <= self._settings[1]
-            and self.count + _BATCH < _MAX_WALKED
-            and not budget.expired
-        ):
+        coverage, found = space.coverage(start), new_components(arena)
+        walker = Walker(start.copy(), coverage, found, marks, self._seen, state)
+        while state[1] <= self._patience and self.count + _BATCH < _MAX_WALKED:
             self._make_room()
             walker = walker._replace(seen=self._seen)
             listed = np.empty((_BATCH, space.size), np.int32)
-            count = walk(
-                arena, space.rules, walker, *self._settings, listed, budget.rng(), budget.stop
-            )
+            count = walk(arena, space.rules, walker, *settings, listed, budget.rng(), budget.stop)
             self.count += count
             yield listed[:count]
-            if budget.repeatable:
+            if budget.repeatable or budget.expired:
                 return

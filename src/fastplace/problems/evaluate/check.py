@@ -13,10 +13,7 @@ def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:
     result, hosts = audit.result, set(audit.result.controllers)
     measured = result.network.lengths is not None
     copies = result.solution.get("cut_copies", ()) if when else ()
-    parts = (
-        each for each in audit.components(attack) if len(each & hosts) >= audit.quorum(len(hosts))
-    )
-    served = set().union(*parts)
+    served = set().union(*audit.served(hosts, attack))
     live = hosts & served
     rows = {host: audit.nearest([host], attack, copies) for host in live}
     loads, delays = dict.fromkeys(live, 0.0), []
@@ -31,27 +28,18 @@ def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:
         delays += [least] * known
         if host is not None:
             loads[host] += audit.attribute(node, "weight", 1)
-    audit.same(
-        "the list of loads", [each["controller"] for each in result.loads], result.controllers
-    )
-    for each in result.loads:
-        audit.same(
-            "each load", each[f"load{when}"], loads.get(each["controller"], None if when else 0)
-        )
+    listed = [each["controller"] for each in result.loads]
+    audit.same("the list of loads", listed, result.controllers)
+    for host, each in zip(listed, result.loads, strict=True):
+        audit.same("each load", each[f"load{when}"], loads.get(host, None if when else 0))
     compared = [loads.get(host, 0) for host in (live if when else hosts)]
     spread = max(compared) - min(compared) if compared else None
-    close = spread is not None and math.isclose(
-        spread, result.solution[f"imbalance{when}"], abs_tol=1e-9 * max(compared)
-    )
-    audit.require(
-        "the load imbalance is right", close or result.solution[f"imbalance{when}"] == spread
-    )
+    stated = result.solution[f"imbalance{when}"]
+    close = spread is not None and math.isclose(spread, stated, abs_tol=1e-9 * max(compared))
+    audit.require("the load imbalance is right", close or stated == spread)
     if when:
-        audit.same(
-            "the worst delay after the attack",
-            result.worst_delay_after,
-            number(max(delays, default=None)),
-        )
+        worst = number(max(delays, default=None))
+        audit.same("the worst delay after the attack", result.worst_delay_after, worst)
 
 
 def _check_over_the_list(audit: Audit) -> None:

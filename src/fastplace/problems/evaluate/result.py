@@ -8,6 +8,7 @@ from fastplace.report.wording import ceiling, longest, show
 from fastplace.routing.assignment import Load, Site
 
 _SITE_FIELDS = ("controller", "delay", "controller_after", "delay_after")
+_COLUMNS = ("served_by", "delay", "served_by_after", "delay_after", "load", "load_after")
 
 
 class EvaluateResult(SurvivalResult, DelayFields):
@@ -37,11 +38,9 @@ class EvaluateResult(SurvivalResult, DelayFields):
 
     def _options(self) -> dict[str, Any]:
         options = dict(self.parameters)
-        return (
-            options
-            if options["attacks"][1:]
-            else options | {"attack": options["attacks"][0], "attacks": None}
-        )
+        if len(options["attacks"]) == 1:
+            options |= {"attack": options["attacks"][0], "attacks": None}
+        return options
 
     def _describe(self, view: View) -> None:
         super()._describe(view)
@@ -50,9 +49,8 @@ class EvaluateResult(SurvivalResult, DelayFields):
             view.headline = view.headline.replace("under one attack", "and no attack")
             view.answer = view.answer.replace("after one attack", "with no attack")
         elif len(self.parameters["attacks"]) == 1 and len(self.attack) <= 6:
-            view.answer = view.answer.replace(
-                "after one attack", f"after the loss of {show(self.attack)}"
-            )
+            loss = f"after the loss of {show(self.attack)}"
+            view.answer = view.answer.replace("after one attack", loss)
         if "sites" in self.solution:  # a result of an earlier release has none
             describe_assignment(view, self.solution)
             view.tables[0], view.has_assignment = self._with_sites(view.tables[0]), True
@@ -61,9 +59,8 @@ class EvaluateResult(SurvivalResult, DelayFields):
             label, figure = "worst load", ceiling(value)
             if name == "max_delay_after":
                 label, figure = "worst delay", longest(self.network, value)
-            view.facts.append(
-                (label, f"{figure} over all attacks, after the loss of {show(attack)}")
-            )
+            text = f"{figure} over all attacks, after the loss of {show(attack)}"
+            view.facts.append((label, text))
 
     def _with_sites(self, table: Table) -> Table:
         """The main table has a row for each node, and then one for each cut link."""
@@ -76,13 +73,5 @@ class EvaluateResult(SurvivalResult, DelayFields):
             load = loads.get(site["node"], [None] * 2)
             return [*table.rows[index], *map(site.get, _SITE_FIELDS), *load]
 
-        header = (
-            *table.header,
-            "served_by",
-            "delay",
-            "served_by_after",
-            "delay_after",
-            "load",
-            "load_after",
-        )
+        header = (*table.header, *_COLUMNS)
         return table._replace(header=header, rows=Rows(range(len(table.rows)), row_of))

@@ -34,11 +34,8 @@ class InfoResult(Result):
             links = "straight-line delays"
         view.headline = f"{counted(network.node_count, 'node')} and {links}"
         view.answer = f"the network has {view.headline}"
-        view.proof = (
-            "it is connected"
-            if self.components == 1
-            else f"it falls into {self.components:,} parts"
-        )
+        parts = self.components
+        view.proof = "it is connected" if parts == 1 else f"it falls into {parts:,} parts"
         view.facts.append(("components", wording.show(self.components)))
         if self.diameter is not None:
             view.facts.append(("diameter", wording.length(network, self.diameter)))

@@ -3,7 +3,7 @@
 from typing import Any, Literal, Unpack
 
 from fastplace.arguments import Start
-from fastplace.arrays import Nodes, number
+from fastplace.arrays import Nodes
 from fastplace.delays.large import within_bounds
 from fastplace.delays.matrix import unweighted
 from fastplace.failures.model import FailureModel
@@ -16,7 +16,7 @@ from fastplace.planning.model import Aims
 from fastplace.planning.search import PlanSearch
 from fastplace.problems.pareto.result import ParetoResult
 from fastplace.request import Bound, Measure, Quorum, Radius, Risks, Target
-from fastplace.result import Status
+from fastplace.result import claim
 from fastplace.search.budget import Options
 from fastplace.search.space import Space
 
@@ -76,16 +76,13 @@ def _solve(
     rows: list[dict[str, Any]] = []
     for placement, figures, is_proven in aims.answers():
         attack = failures.padded(figures[survivors].attack, size)
-        status = Status.FEASIBLE if is_proven else Status.ESTIMATE
-        claim = {
-            "value": number(-figures[survivors].key),
-            "status": Status.OPTIMAL if exact else status,
-        }
+        value = -figures[survivors].key
+        claimed = claim(value, value if exact else None, estimate=not is_proven)
+        del claimed["bound"]
         if not rows:
             solution = outcome_fields(failures, placement, attack) | delays.describe(placement)
         about = {"controllers": job.names(placement), "attack": failures.describe(attack)}
-        rows.append(about | cause_fields(failures, attack) | claim | delays.describe(placement))
+        rows.append(about | cause_fields(failures, attack) | claimed | delays.describe(placement))
     value = rows[0]["value"]
-    return job.answer(
-        value, value if exact else None, solution | {"front": rows}, estimate=not aims.is_proven
-    )
+    solution["front"] = rows
+    return job.answer(value, value if exact else None, solution, estimate=not aims.is_proven)

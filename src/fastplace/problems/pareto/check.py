@@ -1,6 +1,7 @@
 """The checker for `pareto`."""
 
 import itertools
+import operator
 from typing import Any
 
 from fastplace.checking.audit import Audit
@@ -32,8 +33,5 @@ def check(audit: Audit) -> None:
     if any(point["status"] == "optimal" for point in front):
         audit.ask_again("that the front is whole", lambda answer: _missing(front, answer))
     keys = list(map(_key, front))
-    beaten = any(
-        a <= e and b <= f and c <= g and d <= h
-        for (a, b, c, d), (e, f, g, h) in itertools.permutations(keys, 2)
-    )
+    beaten = any(all(map(operator.le, a, b)) for a, b in itertools.permutations(keys, 2))
     audit.require("no point of the front beats another", not beaten)

@@ -30,9 +30,8 @@ def _check_front(audit: Audit) -> None:
     if audit.result.status == "optimal":
         audit.require("no row is missing", bounded or not missing, f"that for m = {missing[:1]}")
         for count in missing:
-            audit.bound(
-                f"that the front rightly has no row for m = {count}", None, controllers=count
-            )
+            text = f"that the front rightly has no row for m = {count}"
+            audit.bound(text, None, controllers=count)
 
 
 def _check_fewest(audit: Audit) -> None:
@@ -44,22 +43,18 @@ def _check_fewest(audit: Audit) -> None:
 
     audit.at_most("the target is reached", target, audit.result.value)
     if audit.result.status == "optimal":
-        audit.ask_again(
-            "that no fewer controllers suffice", fault, controllers=None, survive=target
-        )
+        text = "that no fewer controllers suffice"
+        audit.ask_again(text, fault, controllers=None, survive=target)
 
 
-def _expected(audit: Audit, placements: list[Any], attacks: list[Any]) -> float:
-    """Both lists hold rows of a strategy."""
+def _expected(audit: Audit, placements: list[Any], attack: list[Any]) -> float:
+    """What the rows of a strategy expect under an attack."""
+    parts = [(each, audit.worth(each)) for each in audit.components(attack)]
     total = 0.0
-    for attack in attacks:
-        parts = [(each, audit.worth(each)) for each in audit.components(attack["attack"])]
-        for row in placements:
-            hosts = set(row["controllers"])
-            value = sum(
-                worth for each, worth in parts if len(each & hosts) >= audit.quorum(len(hosts))
-            )
-            total += row["probability"] * attack["probability"] * value
+    for row in placements:
+        hosts = set(row["controllers"])
+        served = (worth for each, worth in parts if len(each & hosts) >= audit.quorum(len(hosts)))
+        total += row["probability"] * sum(served)
     return total
 
 
@@ -70,11 +65,8 @@ def _check_game(audit: Audit) -> None:
     for rows in (ours, theirs):
         odds = [each["probability"] for each in rows]
         audit.require("the probabilities add up to 1", min(odds) > 0 and math.isclose(sum(odds), 1))
-    audit.same(
-        "the likeliest draw",
-        [result.controllers, result.attack, result.attacks],
-        [ours[0]["controllers"], theirs[0]["attack"], []],
-    )
+    likeliest: list[Any] = [ours[0]["controllers"], theirs[0]["attack"], []]
+    audit.same("the likeliest draw", [result.controllers, result.attack, result.attacks], likeliest)
     audit.outcome(result.solution, audit.survivors(result.controllers, result.attack))
     audit.delays(result.solution)
     for row in ours:
@@ -82,24 +74,19 @@ def _check_game(audit: Audit) -> None:
         audit.delays(row)
     for row in theirs:
         audit.attack(row["attack"], asked.get("attack_size"), row)
-        audit.require(
-            "the attack is allowed", row["attack"] in asked.get("attacks", [row["attack"]])
-        )
+        is_listed = "attacks" not in asked or row["attack"] in asked["attacks"]
+        audit.require("the attack is allowed", is_listed)
     everything = asked.get("attacks") or audit.all_attacks(asked["attack_size"])
     for attack in everything or [row["attack"] for row in theirs]:
-        expected = _expected(audit, ours, [{"attack": attack, "probability": 1}])
-        audit.at_most(
-            "the strategy expects the value", result.value, expected * (1 + GAME_TOLERANCE)
-        )
+        expected = _expected(audit, ours, attack) * (1 + GAME_TOLERANCE)
+        audit.at_most("the strategy expects the value", result.value, expected)
     if not everything:
         audit.leave(NO_BETTER_ATTACK)
     for row in ours if result.bound is not None else ():
-        expected = _expected(audit, [row | {"probability": 1}], theirs)
-        audit.at_most(
-            "the attacker holds each placement to the bound",
-            expected * (1 - GAME_TOLERANCE),
-            result.bound,
-        )
+        hosts = row["controllers"]
+        values = (each["probability"] * audit.survivors(hosts, each["attack"]) for each in theirs)
+        expected = sum(values) * (1 - GAME_TOLERANCE)
+        audit.at_most("the attacker holds each placement to the bound", expected, result.bound)
     if result.bound is not None:
         audit.leave(NO_BETTER_PLACEMENT)
 

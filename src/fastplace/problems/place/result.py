@@ -80,28 +80,21 @@ class PlaceResult(SurvivalResult, DelayFields):
         claim = "it is proven that the strategy expects this much under any attack"
         if self.status == Status.OPTIMAL:
             return f"{claim}, and that no strategy does better"
-        return (
-            f"{claim}; none expects more than {wording.ceiling(self.bound)}"
-            if self.bound
-            else claim
-        )
+        most = f"; none expects more than {wording.ceiling(self.bound)}" if self.bound else ""
+        return claim + most
 
     def _describe_game(self, view: View) -> None:
         asked = self.parameters
         left = wording.survivors(self.network, self.value, asked["measure"])
         among = counted(len(self.strategy), "placement")
         drawn = f"{self._placed}{wording.a_quorum(asked)}, drawn from {among}"
-        attack = (
-            wording.an_attack(self.network, asked)
-            if "attack_size" in asked
-            else "attack of the list"
-        )
+        attack = "attack of the list"
+        if "attack_size" in asked:
+            attack = wording.an_attack(self.network, asked)
         view.headline = f"{left} expected with {drawn}"
         view.answer = f"with {drawn}, {left} can be expected under any {attack}"
-        held, hit = (
-            _frequencies(self.strategy, "controllers"),
-            _frequencies(self.attack_strategy, "attack"),
-        )
+        held = _frequencies(self.strategy, "controllers")
+        hit = _frequencies(self.attack_strategy, "attack")
         hit = {each: share for each, share in hit.items() if not isinstance(each, Link)}
         view.frequencies = [
             Frequency("holds a controller", BLUE, held),
@@ -113,17 +106,12 @@ class PlaceResult(SurvivalResult, DelayFields):
             for i, each in enumerate(self.strategy)
         ]
         sites = [[each, held.get(each, 0.0), hit.get(each, 0.0)] for each in held | hit]
+        strategy = Table.of("Strategy", self.strategy, "probability controllers")
+        header = ("site", "holds a controller", "is attacked")
         view.tables = [
-            Table.of("Strategy", self.strategy, "probability controllers")._replace(
-                situations=range(len(self.strategy))
-            ),
+            strategy._replace(situations=range(len(self.strategy))),
             Table.of("The attacker's strategy", self.attack_strategy, "probability attack"),
-            Table(
-                "How often each site",
-                ("site", "holds a controller", "is attacked"),
-                sites,
-                brief=False,
-            ),
+            Table("How often each site", header, sites, brief=False),
         ]
         view.node_marks = [
             (each[0], {"controller_probability": each[1], "attack_probability": each[2]})
@@ -131,10 +119,8 @@ class PlaceResult(SurvivalResult, DelayFields):
         ]
 
     def _question(self) -> dict[str, Any]:
-        question = {key: value for key, value in super()._question().items() if key != "counts"}
-        return question | {
-            "controllers" if self.value is None and "survive" in question else "survive": None
-        }
+        is_open = self.value is None and "survive" in self.parameters
+        return super()._question() | {"controllers" if is_open else "survive": None}
 
     def _options(self) -> dict[str, Any]:
         asked = self.parameters
@@ -148,10 +134,8 @@ class PlaceResult(SurvivalResult, DelayFields):
         if "survive" in self.parameters and self.status == Status.OPTIMAL:
             target = wording.ceiling(self.parameters["survive"])
             view.proof = f"it is proven that fewer controllers cannot guarantee {target}"
-        if rows := [
-            {"m": len(each["controllers"]), **each} for each in self.solution.get("front", ())
-        ]:
+        if "front" in self.solution:
+            rows = [{"m": len(each["controllers"]), **each} for each in self.front]
             view.tables.insert(0, Table.of("Guarantees", rows, "m value bound status"))
             view.tables.insert(1, Table.of("Placements", rows, "m controllers attack", brief=False))
-            curve = Series([each["m"] for each in rows], [each["value"] for each in rows])
-            view.charts = [Chart("controllers", self._axis, [curve])]
+            view.charts = [Chart("controllers", self._axis, [Series.of(rows, "m")])]

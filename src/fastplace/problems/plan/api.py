@@ -20,9 +20,9 @@ from fastplace.planning.conflict import is_feasible, least_conflict
 from fastplace.planning.figures import (
     assess_all,
     further_criteria,
+    metric_fields,
     stated,
     values_of,
-    worst_case_fields,
 )
 from fastplace.planning.model import Aims, Appraisal
 from fastplace.planning.search import PlanSearch
@@ -92,12 +92,8 @@ def plan(
     size = None if attack_size is None else job.attack_size(failures)
     held = NO_NODES if today is None else job.placement(today)
     setting = Setting(failures, size, job.budget, today=held, outages=job.outages)
-    wishes = _wishes(
-        job,
-        setting,
-        [optimize] if isinstance(optimize, str | Metric) else list(optimize or ()),
-        require,
-    )
+    goals = [optimize] if isinstance(optimize, str | Metric) else list(optimize or ())
+    wishes = _wishes(job, setting, goals, require)
     job.blank |= {"metrics": {}, "today": None, "worst_cases": {}, "conflict": []}
     if wishes.goals:
         spaces = _spaces(job, setting, controllers)
@@ -164,9 +160,7 @@ def _spaces(job: Job[PlanResult], setting: Setting, controllers: Counts | None) 
 def _fields(
     job: Job[PlanResult], wishes: Wishes, placement: Nodes, figures: Mapping[Criterion, Assessment]
 ) -> dict[str, Any]:
-    fields: dict[str, Any] = {"controllers": job.names(placement), "metrics": values_of(figures)}
-    fields |= worst_case_fields(wishes.setting, figures)
-    fields["estimated"] = [each.name for each, found in figures.items() if not found.is_proven]
+    fields = {"controllers": job.names(placement)} | metric_fields(wishes.setting, figures)
     for each in figures:
         if isinstance(each, CommitDelay):
             ordered = np.sort(placement)
@@ -177,11 +171,10 @@ def _fields(
 def _scorecard(job: Job[PlanResult], wishes: Wishes) -> PlanResult:
     setting = wishes.setting
     further = further_criteria(setting, len(setting.today), thorough=True, everything=True)
-    job.settle(**stated([*wishes.named, *further], wishes.levels))
+    criteria = [*wishes.named, *further]
+    job.settle(**stated(criteria, wishes.levels))
     figures = assess_all(setting.today, wishes.named, {}, job.budget.share(0.6))
-    figures = assess_all(
-        setting.today, [*wishes.named, *further], figures, job.budget.grace(_GRACE)
-    )
+    figures = assess_all(setting.today, criteria, figures, job.budget.grace(_GRACE))
     if not figures.keys() >= wishes.levels.keys():
         raise OutOfTime
     fields = _fields(job, wishes, setting.today, figures)
@@ -198,18 +191,12 @@ def _explain(job: Job[PlanResult], wishes: Wishes, spaces: list[Space]) -> Infea
         goals = " or ".join(each.name for each in wishes.goals)
         return Infeasible(f"{goals} is infinite for every placement that meets the requirements")
     best, is_proven = least_conflict(wishes.limits, spaces, budget)
-    job.blank["conflict"] = [
-        {
-            "metric": each.name,
-            "level": number(wishes.levels[each]),
-            "best": number(key and each.sign * key),
-        }
-        for each, key in best.items()
-    ]
+    for each, key in best.items():
+        level, nearest = number(wishes.levels[each]), number(key and each.sign * key)
+        job.blank["conflict"].append({"metric": each.name, "level": level, "best": nearest})
     message = in_conflict(job.network, job.asked, job.blank["conflict"])
-    return Infeasible(
-        message if is_proven else f"{message}; time ran out, so a smaller set may conflict too"
-    )
+    doubt = "" if is_proven else "; time ran out, so a smaller set may conflict too"
+    return Infeasible(message + doubt)
 
 
 def _nearest_miss(job: Job[PlanResult], wishes: Wishes, planner: PlanSearch) -> OutOfTime:
@@ -217,38 +204,29 @@ def _nearest_miss(job: Job[PlanResult], wishes: Wishes, planner: PlanSearch) -> 
         return OutOfTime()
     figures = assess_all(planner.nearest_miss.nodes, wishes.levels, {}, job.budget.grace(_GRACE))
     missed = {each: found for each, found in figures.items() if found.high > wishes.limits[each]}
-    shown = (
-        f"{name} {level_of(job.network, job.asked, name, v)}"
-        for name, v in values_of(missed).items()
-    )
+    values = values_of(missed).items()
+    shown = (f"{name} {level_of(job.network, job.asked, name, value)}" for name, value in values)
     return OutOfTime(f"the nearest placement has {' and '.join(shown)}" if missed else "")
 
 
 def _solve(job: Job[PlanResult], wishes: Wishes, spaces: list[Space], wanted: Nodes) -> PlanResult:
     setting, budget = wishes.setting, job.budget
-    has_today = len(setting.today) > 0
     further = further_criteria(setting, spaces[-1].size, thorough=False, everything=False)
-    today = (
-        assess_all(setting.today, [*wishes.named, *further], {}, budget.during(_PHASES.today))
-        if has_today
-        else {}
-    )
-    job.blank["today"] = values_of(today) if has_today else None
-    tie_break = setting.criterion("moves") if has_today else None
+    criteria = [*wishes.named, *further]
+    today, tie_break = {}, None
+    if len(setting.today):
+        today = assess_all(setting.today, criteria, {}, budget.during(_PHASES.today))
+        job.blank["today"] = values_of(today)
+        tie_break = setting.criterion("moves")
     aims = Aims(wishes.goals, wishes.limits, budget, tie_break=tie_break, front=job.asked.front)
     planner = PlanSearch(aims, spaces, wanted if len(wanted) else setting.today, budget)
     planner.run(job.method, budget)
-    if not aims.answers():
-        raise (
-            _explain(job, wishes, spaces)
-            if planner.is_finished
-            else _nearest_miss(job, wishes, planner)
-        )
-    answers = aims.answers()
+    if not (answers := aims.answers()):
+        if planner.is_finished:
+            raise _explain(job, wishes, spaces)
+        raise _nearest_miss(job, wishes, planner)
     first = answers[0]
-    figures = assess_all(
-        first.placement, [*wishes.named, *further], first.figures, budget.grace(_GRACE)
-    )
+    figures = assess_all(first.placement, criteria, first.figures, budget.grace(_GRACE))
     fields = _fields(job, wishes, first.placement, figures)
     fields.update(today=job.blank["today"], conflict=[])
     fields["estimated_today"] = [each.name for each, found in today.items() if not found.is_proven]
@@ -261,11 +239,9 @@ def _solve(job: Job[PlanResult], wishes: Wishes, spaces: list[Space], wanted: No
     message = ""
     if not whole and (bound == value or (planner.proven and aims.is_proven)):
         bound = None  # optimal would claim too much
-        message = (
-            f"no placement has a better {goal.name}, but one may be better in a later goal"
-            if aims.is_proven
-            else ""
-        )
+        if aims.is_proven:
+            later = "but one may be better in a later goal"
+            message = f"no placement has a better {goal.name}, {later}"
     estimate = not all(each.is_proven for each in answers)
     return job.answer(value, bound, fields, estimate=estimate, message=message)
 

@@ -1,11 +1,12 @@
 """The checker for `plan`."""
 
 import itertools
+import operator
 from functools import partial
 from typing import Any
 
 from fastplace.checking.audit import Audit
-from fastplace.checking.claims import Claim, attacker, exceeds
+from fastplace.checking.claims import Claim, attacker, differs, exceeds
 from fastplace.checking.metrics import WORST_CASES, Recount, check_requirements, key_of
 from fastplace.report.metrics import meets
 
@@ -47,7 +48,7 @@ def _beaten(result: Any, answer: Any) -> str:
             beats = all(any(map(exceeds, _keys(asked, row), theirs)) for row in result.front)
         else:
             pairs = zip(_keys(asked, result.solution), theirs, strict=True)
-            beats = next((exceeds(a, b) for a, b in pairs if exceeds(a, b) or exceeds(b, a)), False)
+            beats = next((exceeds(a, b) for a, b in pairs if differs(a, b)), False)
         if beats:
             return f"{rival['controllers']} do better"
     return ""
@@ -58,13 +59,9 @@ def _check_front(audit: Audit, sizes: list[int]) -> None:
     rows = result.front
     audit.same("the first row", rows[0]["controllers"], result.controllers)
     keys = [_keys(asked, row) for row in rows]
-    audit.require(
-        "the rows are in order", all(not exceeds(a[0], b[0]) for a, b in itertools.pairwise(keys))
-    )
-    beaten = any(
-        all(x <= y for x, y in zip(a, b, strict=True))
-        for a, b in itertools.permutations(keys[:1000], 2)
-    )
+    rising = not any(exceeds(a[0], b[0]) for a, b in itertools.pairwise(keys))
+    audit.require("the rows are in order", rising)
+    beaten = any(all(map(operator.le, a, b)) for a, b in itertools.permutations(keys[:1000], 2))
     audit.require("no row of the front beats another", not beaten)
     for row in rows[:_RECOUNTED_ROWS]:
         _check_plan(audit, row, sizes, len(rows))
@@ -77,21 +74,15 @@ def _check_plan(audit: Audit, entry: Any, sizes: list[int], repeats: int = 1) ->
     audit.require("the number of controllers is allowed", len(entry["controllers"]) in sizes)
     _recount(audit, entry, repeats)
     check_requirements(audit, entry["metrics"])
-    doubtful = set(entry["estimated"]) & {
-        *audit.parameters["optimize"],
-        *audit.parameters.get("require", ()),
-    }
-    audit.require(
-        "the status fits",
-        audit.result.status == "estimate" or doubtful <= {*audit.parameters.get("require", ())},
-    )
+    doubtful = set(entry["estimated"]) & set(audit.parameters["optimize"])
+    doubtful -= set(audit.parameters.get("require", ()))
+    audit.require("the status fits", audit.result.status == "estimate" or not doubtful)
 
 
 def _check_today(audit: Audit) -> None:
     result, today = audit.result, audit.parameters.get("today")
-    audit.require(
-        "today's figures are there if today is", (today is None) == (result.today is None)
-    )
+    is_there = result.today is not None
+    audit.require("today's figures are there if today is", is_there == (today is not None))
     if today and audit.parameters["optimize"]:
         estimated = result.solution.get("estimated_today", WORST_CASES)
         _recount(audit, {"controllers": today, "metrics": result.today, "estimated": estimated})
@@ -102,14 +93,9 @@ def _check_scorecard(audit: Audit) -> None:
     audit.same("the list of controllers", result.controllers, asked["today"])
     audit.same("today's figures", result.today, result.metrics)
     audit.same("the value", [result.value, result.bound], [len(result.controllers)] * 2)
-    missed = [
-        name for name in asked.get("require", ()) if not meets(asked, name, result.metrics[name])
-    ]
-    audit.same(
-        "the list of unmet requirements",
-        set(result.unmet) - {*result.estimated},
-        set(missed) - {*result.estimated},
-    )
+    missed = {name for name in asked.require if not meets(asked, name, result.metrics[name])}
+    doubtful = set(result.estimated)
+    audit.same("the list of unmet requirements", set(result.unmet) - doubtful, missed - doubtful)
     audit.require("the status fits", result.status == "estimate" or not result.estimated)
     _recount(audit, result.solution)
 
@@ -118,9 +104,8 @@ def check_no_answer(audit: Audit) -> None:
     """Each part of a conflict is a question of its own."""
     result, asked = audit.result, audit.parameters
     levels = {each["metric"]: each["level"] for each in result.conflict}
-    audit.require(
-        "the conflict is among the requirements", levels.items() <= asked.get("require", {}).items()
-    )
+    is_asked = levels.items() <= asked.require.items()
+    audit.require("the conflict is among the requirements", is_asked)
     if result.today:
         _check_today(audit)
     if asked.get("own") or not levels:
@@ -130,42 +115,33 @@ def check_no_answer(audit: Audit) -> None:
     for each in result.conflict:
         rest = {name: level for name, level in levels.items() if name != each["metric"]}
         again["optimize"] = [each["metric"]]
-        audit.ask_again(
-            "that the conflict is least, with its best values",
-            partial(_other_best, result, each),
-            require=rest,
-            **again,
-        )
+        text = "that the conflict is least, with its best values"
+        audit.ask_again(text, partial(_other_best, result, each), require=rest, **again)
 
 
 def _other_best(result: Any, row: Any, answer: Any) -> str:
     if "time ran out" in result.message or answer.status not in ("optimal", "infeasible"):
         return ""
-    if answer.value is None or row["best"] is None:
-        return "" if answer.value == row["best"] else f"the best {row['metric']} is {answer.value}"
-    differs = exceeds(answer.value, row["best"]) or exceeds(row["best"], answer.value)
-    return f"the best {row['metric']} is {answer.value}" if differs else ""
+    values = answer.value, row["best"]
+    is_other = values != (None, None) if None in values else differs(*values)
+    return f"the best {row['metric']} is {answer.value}" if is_other else ""
 
 
 def check(audit: Audit) -> None:
     result, asked = audit.result, audit.parameters
     audit.require("a plan has no conflict", result.conflict == [])
-    audit.same(
-        "the list of worst cases", set(result.worst_cases), result.metrics.keys() & WORST_CASES
-    )
+    worst_cases = result.metrics.keys() & WORST_CASES
+    audit.same("the list of worst cases", set(result.worst_cases), worst_cases)
     if "commit_delay" in result.metrics:
         commit = Recount(audit, result.controllers).commit(result.leader)
         audit.require("the leader is a controller", result.leader in result.controllers)
-        audit.same(
-            "the leader's commit delay", key_of({}, "", result.metrics["commit_delay"]), commit
-        )
+        stated = key_of({}, "", result.metrics["commit_delay"])
+        audit.same("the leader's commit delay", stated, commit)
     _check_today(audit)
     audit.covers_bound = not asked["optimize"] or result.status == "optimal"
     if not asked["optimize"]:
         return _check_scorecard(audit)
-    sizes = (
-        asked["controllers"] if isinstance(asked["controllers"], list) else [asked["controllers"]]
-    )
+    sizes = asked.controllers if isinstance(asked.controllers, list) else [asked.controllers]
     _check_plan(audit, result.solution, sizes)
     audit.same("the value", result.value, result.metrics[asked["optimize"][0]])
     if asked["front"]:

@@ -66,14 +66,8 @@ class PlanResult(PlacementResult):
 
     @property
     def _axis(self) -> str:
-        return meaning(
-            self.network, self.parameters, [*self.parameters["optimize"], "controllers"][0]
-        )
-
-    def _question(self) -> dict[str, Any]:
-        return {
-            key: value for key, value in super()._question().items() if key not in ("per", "own")
-        }
+        first = [*self.parameters["optimize"], "controllers"][0]
+        return meaning(self.network, self.parameters, first)
 
     def _proof(self) -> str:
         if self.value is None:
@@ -82,13 +76,10 @@ class PlanResult(PlacementResult):
             return "not every worst case is proven, so a failure may do more harm"
         if not self.parameters["optimize"]:
             return "the figures are exact"
+        if self.parameters["front"] and self.status == Status.OPTIMAL:
+            return "it is proven that no other plan beats any of them"
         if self.parameters["front"]:
-            whole = self.status == Status.OPTIMAL
-            return (
-                "it is proven that no other plan beats any of them"
-                if whole
-                else "the figures are exact, but better plans may exist"
-            )
+            return "the figures are exact, but better plans may exist"
         return super()._proof()
 
     def _view(self, convergence: bool = False) -> View:

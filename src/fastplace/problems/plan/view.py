@@ -1,5 +1,6 @@
 """A plan for people: one sentence, its metrics beside today's, the moves and the worst cases."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -9,26 +10,20 @@ from fastplace.report import wording
 from fastplace.report.common import disks_of, place_of
 from fastplace.report.metrics import level_of, meaning, meets, required, unit_of
 from fastplace.report.view import BLUE, Chart, Series, Situation, Stroke, Table, View
+from fastplace.report.wording import joined
 
 _MAX_SITUATIONS = 400
 
 
-def _and(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
 def _names(names: list[Any]) -> str:
-    return (
-        counted(len(names), "site")
-        if len(names) > 6
-        else _and([wording.show([each]) for each in names])
-    )
+    if len(names) > 6:
+        return counted(len(names), "site")
+    return joined([wording.show([each]) for each in names])
 
 
 def _changes(today: list[Any], controllers: list[Any]) -> tuple[list[Any], list[Any]]:
-    return [each for each in today if each not in controllers], [
-        each for each in controllers if each not in today
-    ]
+    closed = [each for each in today if each not in controllers]
+    return closed, [each for each in controllers if each not in today]
 
 
 def _action(result: Any) -> str:
@@ -36,9 +31,8 @@ def _action(result: Any) -> str:
         return f"place {wording.controllers_at(result.controllers)}"
     closed, opened = _changes(today, result.controllers)
     if len(closed) == len(opened) > 0:
-        return (
-            f"move {counted(len(closed), 'controller')}, from {_names(closed)} to {_names(opened)}"
-        )
+        moved = counted(len(closed), "controller")
+        return f"move {moved}, from {_names(closed)} to {_names(opened)}"
     steps = [
         f"{verb} {_names(each)}" for verb, each in (("close", closed), ("open", opened)) if each
     ]
@@ -52,11 +46,8 @@ def _figure(result: Any, name: str, values: Any) -> str:
 def _gain(result: Any, name: str) -> str:
     what = meaning(result.network, result.parameters, name)
     text = f"the {what} is {_figure(result, name, result.metrics)}"
-    if (
-        name in (result.today or ())
-        and result.today[name] != result.metrics[name]
-        and name != "moves"
-    ):
+    before = (result.today or {}).get(name, result.metrics[name])
+    if before != result.metrics[name] and name != "moves":
         return f"{text}, against {_figure(result, name, result.today)} today"
     return text
 
@@ -64,30 +55,25 @@ def _gain(result: Any, name: str) -> str:
 def _sentence(view: View, result: Any) -> None:
     asked = result.parameters
     levels, goals = asked.get("require", {}), asked["optimize"]
-    verdict = "every requirement " + (
-        "seems to be met" if result.status == "estimate" else "is met"
-    )
+    verdict = f"every requirement {'seems to be' if result.status == 'estimate' else 'is'} met"
     if not goals:
         view.title = "Today's scorecard"
         view.headline = f"the scorecard of {counted(len(result.controllers), 'controller')}"
         shown = [name for name in ("max_delay", "survivors", "downtime") if name in result.metrics]
         missed = [f"the requirement on {name} is missed" for name in result.unmet]
-        parts = (
-            (missed or [verdict])
-            if levels
-            else [_gain(result, name) for name in shown or ["controllers"]]
-        )
+        gains = [_gain(result, name) for name in shown or ["controllers"]]
+        parts = (missed or [verdict]) if levels else gains
         placed = wording.controllers_at(result.controllers).removeprefix("a ")
-        view.answer = f"with today's {placed}, {_and(parts)}"
+        view.answer = f"with today's {placed}, {joined(parts)}"
     elif asked["front"]:
         traded = " against ".join(f"the {meaning(result.network, asked, name)}" for name in goals)
-        view.headline = f"{counted(len(result.front), 'plan')} on the front of {_and(list(goals))}"
+        view.headline = f"{counted(len(result.front), 'plan')} on the front of {joined(goals)}"
         count = len(result.front)
         view.answer = f"{count:,} plans trade {traded}; for the first goal, {_action(result)}"
         if len(result.front) == 1:
             view.answer = f"one plan is best in every goal: {_action(result)}"
     else:
-        reached = _and([f"{name} {_figure(result, name, result.metrics)}" for name in goals])
+        reached = joined([f"{name} {_figure(result, name, result.metrics)}" for name in goals])
         view.headline = f"{reached}, with {counted(len(result.controllers), 'controller')}"
         parts = [_gain(result, name) for name in goals] + ([verdict] if levels else [])
         view.answer = f"{_action(result)}: then {', and '.join(parts)}"
@@ -95,11 +81,9 @@ def _sentence(view: View, result: Any) -> None:
 
 def _metric_table(result: Any) -> Table:
     asked, network = result.parameters, result.network
-    columns = (
-        {"today": (result.today, result.solution.get("estimated_today", result.estimated))}
-        if result.today
-        else {}
-    )
+    columns = {}
+    if result.today:
+        columns["today"] = result.today, result.solution.get("estimated_today", result.estimated)
     if asked["optimize"]:
         columns["plan"] = result.metrics, result.estimated
     rows = []
@@ -107,17 +91,12 @@ def _metric_table(result: Any) -> Table:
         cells = []
         for values, estimated in columns.values():
             cell = _figure(result, name, values) if name in values else ""
-            if (
-                name in asked.get("require", {})
-                and name in values
-                and not meets(asked, name, values[name])
-            ):
+            if cell and name in asked.require and not meets(asked, name, values[name]):
                 cell += ", missed"
             cells.append(f"{cell} (estimate)" if name in estimated else cell)
         roles = [f"goal {asked['optimize'].index(name) + 1}"] if name in asked["optimize"] else []
-        rows.append(
-            [name, *cells, ", ".join(filter(None, [*roles, required(network, asked, name)]))]
-        )
+        roles += filter(None, [required(network, asked, name)])
+        rows.append([name, *cells, ", ".join(roles)])
     header = ("metric", *columns, "requirement")
     if not any(row[-1] for row in rows):
         header = header[:-1]
@@ -132,55 +111,43 @@ def _worst_cases(view: View, result: Any) -> Table:
         disks = disks_of(result.parameters, causes)
         parts = [wording.show(causes["groups"])] if causes.get("groups") else []
         parts += [f"a disaster {place_of(result.network, x, y)}" for x, y, _ in disks]
-        failure = wording.show(attack[:12]) + (
-            f" and {len(attack) - 12:,} more" if attack[12:] else ""
-        )
+        more = f" and {len(attack) - 12:,} more" if attack[12:] else ""
+        failure = wording.show(attack[:12]) + more
         if parts:
             failure = f"{'; '.join(parts)}: {failure}"
         rows.append([name, _figure(result, name, result.metrics), failure or "none makes it worse"])
         shown.append(len(view.situations))
         nodes = [each for each in attack if not isinstance(each, Link)]
         links = [each for each in attack if isinstance(each, Link)]
-        view.situations.append(
-            Situation(f"The worst case for {name}", result.controllers, nodes, links)
-        )
+        title = f"The worst case for {name}"
+        view.situations.append(Situation(title, result.controllers, nodes, links))
     return Table("Worst cases", ("metric", "worst case", "failure"), rows, situations=shown)
 
 
 def _front(view: View, result: Any) -> Table:
     asked, network = result.parameters, result.network
     goals = list(asked["optimize"])
-    shown = list(
-        range(len(view.situations), len(view.situations) + min(len(result.front), _MAX_SITUATIONS))
-    )
+    first = len(view.situations)
     for row in result.front[:_MAX_SITUATIONS]:
-        title = _and([f"{name} {_figure(result, name, row['metrics'])}" for name in goals])
+        title = joined([f"{name} {_figure(result, name, row['metrics'])}" for name in goals])
         view.situations.append(Situation(f"The plan with {title}", row["controllers"]))
+    shown = list(range(first, len(view.situations)))
     across, up = ([row["metrics"][name] for row in result.front] for name in goals[:2])
     series = [Series(across, up, "plans", "points", situations=shown)]
-    if result.today and all(result.today.get(name) is not None for name in goals[:2]):
-        series.append(
-            Series(
-                [result.today[goals[0]]],
-                [result.today[goals[1]]],
-                "today",
-                "points",
-                situations=[len(view.situations)],
-            )
-        )
+    x, y = map((result.today or {}).get, goals[:2])
+    if x is not None and y is not None:
+        series.append(Series([x], [y], "today", "points", situations=[len(view.situations)]))
         view.situations.append(Situation("Today's controllers", list(asked["today"])))
     titles = [
         meaning(network, asked, name) + (f" ({unit})" if (unit := unit_of(network, name)) else "")
         for name in goals
     ]
     view.charts = [Chart(titles[0], titles[1], series)]
-    rows = [
-        [*(_figure(result, name, row["metrics"]) for name in goals), row["controllers"]]
-        for row in result.front
-    ]
-    exact = [
-        [*(row["metrics"][name] for name in goals), row["controllers"]] for row in result.front
-    ]
+    rows, exact = [], []
+    for row in result.front:
+        metrics, sites = row["metrics"], row["controllers"]
+        rows.append([*(_figure(result, name, metrics) for name in goals), sites])
+        exact.append([*(metrics[name] for name in goals), sites])
     view.tables[0] = Table("Front", (*goals, "at"), exact, brief=False, shown=False)
     return Table("Front", (*goals, "at"), rows, situations=shown)
 
@@ -193,32 +160,24 @@ def describe_plan(view: View, result: Any) -> None:
         [name, (result.today or {}).get(name), value, asked.get("require", {}).get(name)]
         for name, value in result.metrics.items()
     ]
-    view.tables = [
-        Table("Metrics", ("metric", "today", "plan", "level"), exact, brief=False, shown=False)
-    ]
+    header = ("metric", "today", "plan", "level")
+    view.tables = [Table("Metrics", header, exact, brief=False, shown=False)]
     view.tables += [_metric_table(result), _worst_cases(view, result), nodes]
     if asked["front"]:
         view.tables.insert(1, _front(view, result))
     if "leader" in result.solution and asked.get("quorum", 1) != 1:
         view.facts.append(("leader", wording.show(result.leader)))
     if "attack_size" in asked:
-        view.facts.append(
-            (
-                "failures",
-                f"up to an {wording.an_attack(result.network, asked)}{wording.a_quorum(asked)}",
-            )
-        )
+        attack = wording.an_attack(result.network, asked)
+        view.facts.append(("failures", f"up to an {attack}{wording.a_quorum(asked)}"))
     view.roles["today"] = list(asked.get("today", ()))
     closed, opened = _changes(view.roles["today"], result.controllers)
-    view.facts += [
-        (label, wording.show(each))
-        for label, each in (("closed", closed), ("opened", opened))
-        if each and asked.get("today")
-    ]
+    for label, sites in (("closed", closed), ("opened", opened)):
+        if sites and asked.today:
+            view.facts.append((label, wording.show(sites)))
     if not asked["front"]:
-        view.strokes.append(
-            Stroke("move", _pairs(view, closed, opened), BLUE, 1.6, dashed=True, routed=False)
-        )
+        moves = _pairs(view, closed, opened)
+        view.strokes.append(Stroke("move", moves, BLUE, 1.6, dashed=True, routed=False))
 
 
 def _pairs(view: View, closed: list[Any], opened: list[Any]) -> list[tuple[Any, Any]]:
@@ -228,12 +187,7 @@ def _pairs(view: View, closed: list[Any], opened: list[Any]) -> list[tuple[Any, 
     def apart(first: Any, second: Any) -> float:
         if network.positions is None:
             return 0.0
-        return float(
-            (
-                (network.positions[network.index(first)] - network.positions[network.index(second)])
-                ** 2
-            ).sum()
-        )
+        return math.dist(*network.positions[[network.index(first), network.index(second)]])
 
     pairs = []
     for site in closed[: len(opened)]:
@@ -244,20 +198,14 @@ def _pairs(view: View, closed: list[Any], opened: list[Any]) -> list[tuple[Any, 
 
 def describe_conflict(view: View, result: Any) -> None:
     asked, network = result.parameters, result.network
-    names = _and([each["metric"] for each in result.conflict])
+    names = joined([each["metric"] for each in result.conflict])
     view.headline = f"no plan meets what is required of {names}"
     view.roles["controller"] = list(asked.get("today", ()))
     view.remark = "Today's controllers are shown." if asked.get("today") else ""
-    rows = [
-        [
-            each["metric"],
-            required(network, asked, each["metric"]),
-            "not known"
-            if each["best"] is None
-            else level_of(network, asked, each["metric"], each["best"]),
-        ]
-        for each in result.conflict
-    ]
-    view.tables = [
-        Table("The conflict", ("metric", "requirement", "best with the others met"), rows)
-    ]
+    rows = []
+    for each in result.conflict:
+        name, best = each["metric"], each["best"]
+        nearest = "not known" if best is None else level_of(network, asked, name, best)
+        rows.append([name, required(network, asked, name), nearest])
+    header = ("metric", "requirement", "best with the others met")
+    view.tables = [Table("The conflict", header, rows)]

@@ -1,7 +1,6 @@
 """From the search for purchases to a result."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import outcome_fields
 from fastplace.job import Job
 from fastplace.network import Link
-from fastplace.planning.figures import values_of, worst_case_fields
+from fastplace.planning.figures import metric_fields
 from fastplace.problems.reinforce import curve
 from fastplace.problems.reinforce.catalogue import Catalogue
 from fastplace.problems.reinforce.curve import Step
@@ -25,7 +24,7 @@ from fastplace.problems.reinforce.result import ReinforceResult
 from fastplace.problems.reinforce.search import Reinforcement
 from fastplace.report.metrics import required
 from fastplace.report.wording import floor, show
-from fastplace.result import Status
+from fastplace.result import Status, claim
 from fastplace.search.budget import Budget, OutOfTime, Phases
 
 _PHASES = Phases(placement=0.25, search=0.96, least_budget=0.3)
@@ -39,9 +38,8 @@ def _row(search: Reinforcement, step: Step, budget: Budget) -> dict[str, Any]:
     value = failures.value(plan.controllers, attack)
     row = outcome_fields(failures, plan.controllers, attack)
     if "quorum" in failures.parameters:  # new links can shorten it
-        row["quorum_delay"] = quorum_delay(
-            network, plan.controllers, failures.quorum, budget.grace(0.3)
-        )
+        patience = budget.grace(0.3)
+        row["quorum_delay"] = quorum_delay(network, plan.controllers, failures.quorum, patience)
     row["hardened"] = network.named(np.sort(plan.hardened))
     row["new_controllers"] = network.named(np.sort(plan.added))
     row["new_links"] = [
@@ -49,24 +47,12 @@ def _row(search: Reinforcement, step: Step, budget: Budget) -> dict[str, Any]:
         for i in plan.links
     ]
     if inspection:
-        row["metrics"] = values_of(inspection.figures)
-        row |= worst_case_fields(inspection.setting, inspection.figures)
-        row["estimated"] = [
-            each.name for each, found in inspection.figures.items() if not found.is_proven
-        ]
-    met = step.bound <= value + failures.margin(value)
-    status = Status.OPTIMAL if met and step.is_cheapest else Status.FEASIBLE
+        row |= metric_fields(inspection.setting, inspection.figures)
     bound: float | None = step.bound
-    if met:
+    if step.bound <= failures.up_to(value):
         bound = value if step.is_cheapest else None
-    status = status if step.found.proven else Status.ESTIMATE
-    return row | {
-        "plan": plan,
-        "cost": number(cost),
-        "value": number(value),
-        "bound": number(bound),
-        "status": status,
-    }
+    row |= {"plan": plan, "cost": number(cost)}
+    return row | claim(value, bound, estimate=not step.found.proven)
 
 
 def _unmet(job: ReinforceJob, within: str = "") -> Infeasible:
@@ -78,9 +64,8 @@ def _for_targets(
     job: ReinforceJob, search: Reinforcement, targets: list[float], budget: Budget
 ) -> tuple[list[Step], bool]:
     failures = search.failures
-    found, whole = curve.steps(
-        search, failures.just_below(targets[0]), failures.just_below(targets[-1]), math.inf, budget
-    )
+    above, last = failures.just_below(targets[0]), failures.just_below(targets[-1])
+    found, whole = curve.steps(search, above, last, math.inf, budget)
     if found:
         return found, whole
     if not whole:
@@ -90,7 +75,7 @@ def _for_targets(
     if (best := search.best(math.inf)) is None:
         raise _unmet(job) if bound < 0 else Infeasible(f"{message} under the requirements")
     value = best.worst.value
-    known = "can be guaranteed" if bound <= value + failures.margin(value) else "was found"
+    known = "can be guaranteed" if bound <= failures.up_to(value) else "was found"
     raise Infeasible(f"{message}; the most that {known} is {floor(number(value))}")
 
 
@@ -106,23 +91,18 @@ def _front(
     first, *last = asked.budget or [0]
     rows, whole = [], True
     for index, money in enumerate(counts or [first]):
-        phase = (
-            budget.during(_PHASES.least_budget)
-            if last
-            else budget.share(1 / max(len(counts) - index, 1))
-        )
-        step, bound = curve.within(
-            search, money, phase.aside() if last or counts[index + 1 :] else phase
-        )
+        phase = budget.share(1 / max(len(counts) - index, 1))
+        if last:
+            phase = budget.during(_PHASES.least_budget)
+        if last or counts[index + 1 :]:
+            phase = phase.aside()
+        step, bound = curve.within(search, money, phase)
         whole &= step is not None or bound < 0
         if step:
-            rows.append(
-                _row(search, step, budget) | ({"limit": money} if counts or asked.require else {})
-            )
+            limit = {"limit": money} if counts or asked.require else {}
+            rows.append(_row(search, step, budget) | limit)
     if last:
-        above = (
-            rows[0]["value"] + search.failures.margin(rows[0]["value"]) + 1e-300 if rows else -1.0
-        )
+        above = search.failures.up_to(rows[0]["value"]) + 1e-300 if rows else -1.0
         found, rest = curve.steps(search, above, math.inf, last[0], budget)
         rows += [_row(search, each, budget) for each in found]
         whole &= rest
@@ -131,40 +111,22 @@ def _front(
     return rows, whole
 
 
-def _items(search: Reinforcement, plan: Purchase) -> Iterator[tuple[str, Any, float, Purchase]]:
-    """Each thing that a plan buys, with its price and the plan without it."""
-    offers, network = search.catalogue.offers, search.failures.network
-    for node in np.sort(plan.hardened):
-        yield (
-            "harden",
-            network.names[node],
-            offers.hardening[node],
-            plan._replace(hardened=np.setdiff1d(plan.hardened, node)),
-        )
-    for node in np.sort(plan.added):
-        yield (
-            "add",
-            network.names[node],
-            offers.controller[node],
-            plan._replace(added=np.setdiff1d(plan.added, node)),
-        )
-    for link in plan.links:
-        ends = network.named(offers.links.ends[link])
-        yield (
-            "build",
-            ends,
-            offers.links.cost[link],
-            plan._replace(links=np.setdiff1d(plan.links, link)),
-        )
-
-
 def _shopping_list(search: Reinforcement, plan: Purchase, budget: Budget) -> list[dict[str, Any]]:
+    """Each thing that a plan buys, with its price and the guarantee without it."""
+    offers, network = search.catalogue.offers, search.failures.network
+    ends = offers.links.ends
     rows = []
-    for action, item, cost, rest in _items(search, plan):
-        without = None if budget.expired else search.guarantee(rest, budget)
-        rows.append(
-            {"action": action, "item": item, "cost": number(cost), "without": number(without)}
-        )
+    for action, field, prices in (
+        ("harden", "hardened", offers.hardening),
+        ("add", "added", offers.controller),
+        ("build", "links", offers.links.cost),
+    ):
+        for each in np.sort(bought := getattr(plan, field)):
+            item = network.named(ends[each]) if field == "links" else network.names[each]
+            rest = plan._replace(**{field: bought[bought != each]})
+            without = None if budget.expired else search.guarantee(rest, budget)
+            figures = {"cost": number(prices[each]), "without": number(without)}
+            rows.append({"action": action, "item": item} | figures)
     return rows
 
 
@@ -172,18 +134,20 @@ def solve(
     job: ReinforceJob,
     failures: FailureModel,
     catalogue: Catalogue,
-    size: int,
     demands: Demands | None,
     wanted: Nodes,
 ) -> ReinforceResult:
     failures.warn_if_disconnected()
     asked, space = job.asked, catalogue.space
+    size = job.attack_size(failures)
     budget = job.budget.during(_PHASES.search)
     first = opening(space, failures, None, wanted, budget)[1]
     if space.free_slots:  # the best that can be done with nothing bought
         adversary = FullAdversary(failures.sized(space.size), size, [], budget)
         first = max_min_placement(space, adversary, first, budget.during(_PHASES.placement).aside())
-    search = Reinforcement(failures, catalogue, size, demands, job.method, Purchase(first), budget)
+    search = Reinforcement(
+        failures, catalogue, size, demands, job.method, Purchase(first), budget.generator()
+    )
     before = search.assess(search.last, -1.0, budget)
     front, whole = _front(job, search, budget)
     *_, shown = [row.pop("plan") for row in front]
@@ -191,9 +155,8 @@ def solve(
     value, bound, status = map(solution.pop, ("value", "bound", "status"))
     solution["purchases"] = _shopping_list(search, shown, job.budget.grace(0.5).aside())
     solution["before"] = number(before.worst.value)
-    if any(
-        isinstance(each, list) and each[1:] for each in (asked.harden, asked.budget, asked.survive)
-    ):
+    ranges = asked.harden, asked.budget, asked.survive
+    if any(isinstance(each, list) and each[1:] for each in ranges):
         solution["front"] = front
     settled = whole and all(row["status"] == Status.OPTIMAL for row in front)
     message = "" if settled or bound != value else "the curve is not proven whole"

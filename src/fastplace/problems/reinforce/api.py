@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arguments import Start
-from fastplace.arrays import number
+from fastplace.arrays import Mask, Reals, number
 from fastplace.errors import InputError, exactly_one, option
 from fastplace.failures.model import FailureModel
 from fastplace.inheriting import inheriting
@@ -15,15 +15,10 @@ from fastplace.job import OUTAGES, SURVIVAL, Job
 from fastplace.metrics.setting import Requirements, Setting
 from fastplace.placements import sites
 from fastplace.planning.figures import stated
+from fastplace.problems.reinforce import offers
 from fastplace.problems.reinforce.answer import solve
 from fastplace.problems.reinforce.catalogue import Catalogue
-from fastplace.problems.reinforce.offers import (
-    LinkOffers,
-    NewLinks,
-    Offers,
-    links_to_build,
-    node_prices,
-)
+from fastplace.problems.reinforce.offers import NewLinks
 from fastplace.problems.reinforce.requirements import Demands
 from fastplace.problems.reinforce.result import ReinforceResult
 from fastplace.ranges import amounts, counts
@@ -84,7 +79,7 @@ def reinforce(
     else:
         space = job.placements()
     failures = job.failure_model()
-    size = job.attack_size(failures)
+    job.attack_size(failures)
     failures.sized(space.size)
     if harden is not None:
         job.settle(harden=True if harden is True else counts("harden", harden or 0, 0))
@@ -99,7 +94,7 @@ def reinforce(
         job.settle(survive=list(map(number, amounts("survive", survive, failures.intact))))
     demands = _demands(job, failures, catalogue, require)
     job.blank |= {"hardened": [], "new_controllers": [], "new_links": [], "attack": [], "lost": []}
-    return job.run(solve, job, failures, catalogue, size, demands, job.nodes(start))
+    return job.run(solve, job, failures, catalogue, demands, job.nodes(start))
 
 
 def _check_kinds(harden: Any, adds: bool, new_links: Any, budget: Any, survive: Any) -> None:
@@ -115,55 +110,43 @@ def _check_kinds(harden: Any, adds: bool, new_links: Any, budget: Any, survive: 
         )
 
 
-def _offers(job: Job[ReinforceResult], space: Space, new_links: NewLinks | None) -> Offers:
+def _offers(job: Job[ReinforceResult], space: Space, new_links: NewLinks | None) -> offers.Offers:
     network, asked = job.network, job.asked
-    alone = [asked.harden is not None, asked.add_controllers, new_links is not None].count(
-        True
-    ) == 1
+    alone = sum([asked.harden is not None, asked.add_controllers, new_links is not None]) == 1
+
+    def prices(offered: Mask, column: str, keyword: str) -> Reals:
+        job.honours.add(column)
+        return offers.node_prices(network, offered, column, keyword, asked.get(keyword), alone)
+
     hardening, controller = np.full((2, network.node_count), np.nan)
     unhardened = ~network.column("hardened")
     if asked.harden is True:
-        job.honours.add("hardening_cost")
-        hardening = node_prices(
-            network, unhardened, "hardening_cost", "hardening_cost", asked.hardening_cost, alone
-        )
+        hardening = prices(unhardened, "hardening_cost", "hardening_cost")
         if "hardening_cost" in network.node_data:
             job.settle(priced=True)
     elif asked.harden is not None:
         hardening[unhardened] = 1
     if asked.add_controllers:
-        job.honours.add("cost")
         vacant = sites(network)[0]
         vacant[space.fixed] = False
-        controller = node_prices(
-            network, vacant, "cost", "controller_cost", asked.controller_cost, alone
-        )
-    for key, kind, used in (
-        ("hardening_cost", "harden", asked.harden is True),
-        ("controller_cost", "add_controllers", asked.add_controllers),
-    ):
-        if key in asked and not used:
-            raise InputError(
-                f"{option(key)} is a price for {option(kind, True)}, which is not given"
-            )
-    links = LinkOffers()
+        controller = prices(vacant, "cost", "controller_cost")
+    for key, kind in {"hardening_cost": "harden", "controller_cost": "add_controllers"}.items():
+        if key in asked and asked.get(kind) is not True:
+            unasked = option(kind, True)
+            raise InputError(f"{option(key)} is a price for {unasked}, which is not given")
+    links = offers.LinkOffers()
     if new_links is not None:
-        links, listed = links_to_build(network, new_links)
+        links, listed = offers.links_to_build(network, new_links)
         job.settle(new_links=listed)
-    return Offers(hardening, controller, links)
+    return offers.Offers(hardening, controller, links)
 
 
 def _demands(
-    job: Job[ReinforceResult],
-    failures: FailureModel,
-    catalogue: Catalogue,
-    require: Requirements | None,
+    job: Job[ReinforceResult], model: FailureModel, catalogue: Catalogue, require: Any
 ) -> Demands | None:
-    today = catalogue.space.fixed if job.asked.at else catalogue.space.fixed[:0]
-    by_weight = failures.by_weight() if failures.pairs else failures
-    setting = Setting(
-        by_weight, job.asked.attack_size, job.budget, today=today, outages=job.outages
-    )
+    network, asked = job.network, job.asked
+    today = catalogue.space.fixed if asked.at else catalogue.space.fixed[:0]
+    setting = Setting(model.by_weight(), asked.attack_size, job.budget, today, job.outages)
     levels = setting.levels(require)
     names = {each.name for each in levels}
     if "downtime" in names:
@@ -175,16 +158,7 @@ def _demands(
     job.honours.update(names & {"cost"})
     job.settle(**stated(levels, levels))
     needs_lengths = any(each.unit in ("delay", "minutes") or "load" in each.name for each in levels)
-    if (
-        needs_lengths
-        and job.asked.new_links
-        and job.network.positions is None
-        and job.network.unit != "hops"
-    ):
+    if needs_lengths and asked.new_links and network.positions is None and network.unit != "hops":
         job.note("the nodes have no coordinates, so a new link counts as being as long as its cost")
-    return Demands(
-        {setting.goal_of(each): level for each, level in levels.items()},
-        catalogue,
-        setting,
-        job.outages,
-    )
+    by_goal = {setting.goal_of(each): level for each, level in levels.items()}
+    return Demands(by_goal, catalogue, setting, job.outages)

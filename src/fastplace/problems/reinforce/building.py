@@ -30,20 +30,16 @@ def with_links(network: Network, ends: Nodes, costs: Reals) -> Network:
         parallels = network.physical_links
     for pair, length in zip(np.sort(ends), lengths, strict=True):
         if not len(same := np.flatnonzero((np.sort(links) == pair).all(axis=1))):
-            links, counts, old = (
-                np.vstack([links, pair]),
-                np.append(counts, np.int32(0)),
-                np.append(old, length),
-            )
+            links = np.vstack([links, pair])
+            counts = np.append(counts, np.int32(0))
+            old = np.append(old, length)
         link = same[0] if len(same) else len(links) - 1
         if parallels is not None:
             parallels = np.insert(parallels, counts[: link + 1].sum(), (length, np.nan), axis=0)
         counts[link], old[link] = counts[link] + 1, min(old[link], length)
     availability = network.availability
     if availability is not None:
-        availability = np.pad(
-            availability, (0, len(links) - len(availability)), constant_values=np.nan
-        )
+        availability = np.append(availability, np.full(len(links) - len(availability), np.nan))
     return replace(
         network,
         ends=links.astype(np.int32),

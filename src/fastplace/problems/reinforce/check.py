@@ -9,7 +9,7 @@ from typing import Any
 
 from fastplace.checking.audit import Audit
 from fastplace.checking.causes import distance_on_globe
-from fastplace.checking.claims import Claim, attacker, exceeds
+from fastplace.checking.claims import Claim, attacker, differs, exceeds
 from fastplace.checking.metrics import Recount, check_requirements
 from fastplace.problems.reinforce.claims import check_before, fault_of_curve, limits_of
 
@@ -27,20 +27,14 @@ def _price(audit: Audit, link: Any) -> float | None:
 
 def _priced(audit: Audit, entry: Any) -> list[tuple[str, Any, float]]:
     asked = audit.parameters
-    usual = asked.get("hardening_cost", 1)
-    hardening = (
-        partial(audit.attribute, name="hardening_cost", default=usual)
-        if "priced" in asked
-        else lambda _: usual
-    )
-    return [
-        *(("harden", node, hardening(node)) for node in entry["hardened"]),
-        *(
-            ("add", node, audit.attribute(node, "cost", asked.get("controller_cost", 1)))
-            for node in entry.get("new_controllers", ())
-        ),
-        *(("build", list(each["link"]), each["cost"]) for each in entry["new_links"]),
-    ]
+    items = []
+    for node in entry["hardened"]:
+        usual = asked.get("hardening_cost", 1)
+        own = audit.attribute(node, "hardening_cost", usual)
+        items.append(("harden", node, own if "priced" in asked else usual))
+    for node in entry.get("new_controllers", ()):
+        items.append(("add", node, audit.attribute(node, "cost", asked.get("controller_cost", 1))))
+    return items + [("build", list(each["link"]), each["cost"]) for each in entry["new_links"]]
 
 
 def _check_purchase(audit: Audit, entry: Any, most: float | None) -> None:
@@ -50,19 +44,16 @@ def _check_purchase(audit: Audit, entry: Any, most: float | None) -> None:
         taken = Counter((frozenset(each["link"]), each["cost"]) for each in links)
         audit.require("the links are on offer", taken <= stock)
     else:
-        audit.require(
-            "the links are on offer", len({frozenset(e["link"]) for e in links}) == len(links)
-        )
+        distinct = {frozenset(each["link"]) for each in links}
+        audit.require("the links are on offer", len(distinct) == len(links))
         for each in links:
             audit.same("each link's cost", float(each["cost"]), _price(audit, each["link"]))
     asked, added = audit.parameters, entry.get("new_controllers", [])
     kinds = {"harden": entry["hardened"], "add_controllers": added, "new_links": links}
-    audit.require(
-        "only what was asked for is bought", all(key in asked for key in kinds if kinds[key])
-    )
-    audit.require(
-        "the new controllers are on sites", set(added) <= audit.sites & set(entry["controllers"])
-    )
+    bought = {key for key in kinds if kinds[key]}
+    audit.require("only what was asked for is bought", bought <= asked.keys())
+    hosts = audit.sites & set(entry["controllers"])
+    audit.require("the new controllers are on sites", set(added) <= hosts)
     audit.same("the cost", entry["cost"], sum(cost for _, _, cost in _priced(audit, entry)))
     audit.at_most("the cost is within the budget", entry["cost"], most)
 
@@ -97,15 +88,13 @@ def _check_entry(audit: Audit, entry: Any, repeats: int) -> None:
     built.attack(entry["attack"], size, entry)
     built.outcome(entry, entry["value"])
     if entry["status"] != "estimate" and size:
-        built.no_attack_is_worse(
-            entry["controllers"], entry["value"], repeats, network=built.network, attack_size=size
-        )
+        changes: Any = {"network": built.network, "attack_size": size}
+        built.no_attack_is_worse(entry["controllers"], entry["value"], repeats, **changes)
     if "require" in asked:
         check_requirements(audit, entry["metrics"])
         built.pairs = False
-        for name in Recount(built, entry["controllers"], repeats).check(
-            entry["metrics"], entry["estimated"], entry
-        ):
+        recount = Recount(built, entry["controllers"], repeats)
+        for name in recount.check(entry["metrics"], entry["estimated"], entry):
             audit.leave(f"that the metric {name} has its worst case")
 
 
@@ -118,12 +107,8 @@ def _without(entry: Any, action: str, item: Any) -> dict[str, Any]:
 
 
 def _other_guarantee(stated: float, answer: Any) -> str:
-    lower = exceeds(stated, answer.value)
-    return (
-        f"it is {answer.value}"
-        if lower or (answer.status == "optimal" and exceeds(answer.value, stated))
-        else ""
-    )
+    refutes = differs if answer.status == "optimal" else exceeds
+    return f"it is {answer.value}" if refutes(stated, answer.value) else ""
 
 
 def _check_shopping_list(audit: Audit) -> None:
@@ -139,22 +124,13 @@ def _check_shopping_list(audit: Audit) -> None:
         else:
             question = attacker(audit.parameters) | {"at": rest["controllers"], "attack_size": size}
             fault = partial(_other_guarantee, each["without"])
-            audit.defer(
-                Claim(
-                    "that the guarantee without each of the purchases is right",
-                    "attack",
-                    question,
-                    fault,
-                    built.network,
-                )
-            )
+            text = "that the guarantee without each of the purchases is right"
+            audit.defer(Claim(text, "attack", question, fault, built.network))
 
 
 def check(audit: Audit) -> None:
     result, asked = audit.result, audit.parameters
-    limits = asked.get("budget") or (
-        asked["harden"] if isinstance(asked.get("harden"), list) else [None]
-    )
+    limits = asked.budget or (asked.harden if isinstance(asked.harden, list) else [None])
     audit.covers_bound = True
     rows = result.solution.get("front") or [audit.whole]
     audit.front(rows, rows[-1])

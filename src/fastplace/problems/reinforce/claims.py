@@ -3,7 +3,7 @@
 from typing import Any
 
 from fastplace.checking.audit import Audit
-from fastplace.checking.claims import Claim, attacker, exceeds, rows_of
+from fastplace.checking.claims import Claim, attacker, differs, exceeds, rows_of
 
 
 def limits_of(asked: Any, rows: list[Any]) -> list[float | None]:
@@ -47,15 +47,13 @@ def check_before(audit: Audit) -> None:
     result, asked = audit.result, audit.parameters
     text = "that `before` is what survives with nothing bought"
 
-    def differs(answer: Any) -> bool:
-        return exceeds(answer.value, result.before) or exceeds(result.before, answer.value)
+    def agrees(answer: Any) -> bool:
+        return not differs(answer.value, result.before)
 
     def fault(answer: Any) -> str:
-        refutes = answer.status == "optimal" and differs(answer)
-        if refutes and (result.status == "optimal" or "at" in asked):
-            return f"that is {answer.value}"
-        return ""
+        binds = answer.status == "optimal" and (result.status == "optimal" or "at" in asked)
+        return f"that is {answer.value}" if binds and not agrees(answer) else ""
 
     problem, key = ("attack", "at") if "at" in asked else ("place", "controllers")
     question = attacker(asked) | {key: asked[key]}
-    audit.defer(Claim(text, problem, question, fault, confirms=lambda answer: not differs(answer)))
+    audit.defer(Claim(text, problem, question, fault, confirms=agrees))

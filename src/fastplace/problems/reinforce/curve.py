@@ -1,6 +1,7 @@
 """The most that some money buys, the least that a guarantee costs, and the curve between them."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from fastplace.failures.precision import common_step
@@ -18,38 +19,37 @@ class Step(NamedTuple):
     is_cheapest: bool = True
 
 
+@dataclass
 class _BudgetProber:
-    def __init__(
-        self, search: Reinforcement, money: float, bounds: list[float], share: float, budget: Budget
-    ) -> None:
-        """Two probers have their `bounds` in common."""
-        self._search = search
-        self._money = money
-        self._bounds = bounds
-        self._share = share
-        self._budget = budget
-        self.margin = search.failures.margin
-        self.effort = 0
+    search: Reinforcement
+    money: float
+    bounds: list[float]  # which two probers have in common
+    share: float
+    budget: Budget
+    effort: int = 0
+
+    def margin(self, value: float) -> float:
+        return self.search.failures.margin(value)
 
     @property
     def floor(self) -> float:
-        values = [each.worst.value for each in self._search.within(self._money)]
-        return max(values) + self.margin(max(values)) if values else -1.0
+        values = [each.worst.value for each in self.search.within(self.money)]
+        return self.search.failures.up_to(max(values)) if values else -1.0
 
     @property
     def bound(self) -> float:
-        return min(self._bounds)
+        return min(self.bounds)
 
     def restart(self, *, afresh: bool) -> None:
         pass
 
     def probe(self, threshold: float, level: int) -> Verdict:
         self.effort += 1
-        found, least = self._search.probe(
-            threshold, self._money, level, self._budget.share(self._share)
+        found, least = self.search.probe(
+            threshold, self.money, level, self.budget.share(self.share)
         )
         if least == math.inf:
-            self._bounds.append(self._search.highest_cap(threshold))
+            self.bounds.append(self.search.highest_cap(threshold))
             return Verdict.REFUTED
         return Verdict.FOUND if found else Verdict.OPEN
 

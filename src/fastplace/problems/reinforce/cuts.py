@@ -24,6 +24,7 @@ class Separation:
         self._attack_size = attack_size
         self._exposed = before.arena.attackable[: before.network.node_count]
         self._ends = catalogue.offers.links.ends.T
+        self._hosts = (catalogue.site >= 0) | np.isin(catalogue.hardens, catalogue.space.fixed)
         # Whether one target can always take a new link.
         for_good = self._exposed & np.isnan(catalogue.offers.hardening)
         links_fail = before.target != "nodes" or "disaster" in before.parameters
@@ -39,7 +40,7 @@ class Separation:
     def _strong(
         self, failures: FailureModel, plan: Purchase, attack: Nodes, threshold: float
     ) -> Requirement:
-        spared = np.setdiff1d(plan.controllers, attack)
+        spared = plan.controllers[(plan.controllers[:, None] != attack).all(axis=1)]
         for target in attack:
             if _label(failures, spared, rest := attack[attack != target])[0] <= threshold:
                 attack = rest
@@ -60,8 +61,7 @@ class Separation:
         crossing = self._joining(label, plan) & inside[self._ends].any(axis=0)
         by_link = crossing * quorum * (quorum + spare * ~self._cuttable)
         values = catalogue.by_column(demand * (label == ATTACKED), by_link, by_site)
-        hosts = (catalogue.site >= 0) | np.isin(catalogue.hardens, fixed)
-        values += spare * hosts * np.append(inside & self._exposed, False)[catalogue.hardens]
+        values += spare * self._hosts * np.append(inside & self._exposed, False)[catalogue.hardens]
         return catalogue.row(cap, values, demand, quorum)
 
     def _plain(self, failures: FailureModel, plan: Purchase, attack: Nodes) -> Requirement:

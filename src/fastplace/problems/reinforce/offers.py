@@ -45,17 +45,12 @@ class Offers(NamedTuple):
     links: LinkOffers
 
     def cost(self, plan: Purchase) -> float:
-        prices = (
-            self.hardening[plan.hardened],
-            self.controller[plan.added],
-            self.links.cost[plan.links],
-        )
-        return math.fsum(np.concatenate(prices))
+        of_nodes = [*self.hardening[plan.hardened], *self.controller[plan.added]]
+        return math.fsum([*of_nodes, *self.links.cost[plan.links]])
 
     def applied(self, network: Network, plan: Purchase) -> Network:
-        return built(
-            network, plan.hardened, self.links.ends[plan.links], self.links.cost[plan.links]
-        )
+        ends, costs = self.links.ends[plan.links], self.links.cost[plan.links]
+        return built(network, plan.hardened, ends, costs)
 
 
 def node_prices(
@@ -110,15 +105,11 @@ def _listed(network: Network, rows: Iterable[tuple[str, Any]]) -> LinkOffers:
                 raise InputError("a possible link is (source, target, cost)")
             ends.append(pair := network.indices(row[:2]))
             cost = row[2] if len(row) > 2 else None
-            if cost is None and (
-                network.positions is None or np.isnan(network.positions[pair]).any()
-            ):
-                raise InputError("it has neither a cost nor coordinates")
-            costs.append(
-                as_amount(
-                    "the cost", spans(network, pair[:1], pair[1:])[0] if cost is None else cost
-                )
-            )
+            if cost is None:
+                if network.positions is None or np.isnan(network.positions[pair]).any():
+                    raise InputError("it has neither a cost nor coordinates")
+                cost = spans(network, pair[:1], pair[1:])[0]
+            costs.append(as_amount("the cost", cost))
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
     return LinkOffers(np.array(ends, np.int32).reshape(-1, 2), np.array(costs, float))
@@ -135,6 +126,5 @@ def links_to_build(network: Network, given: NewLinks) -> tuple[LinkOffers, Any]:
     else:
         offers = _listed(network, ((f"new link {i + 1}", row) for i, row in enumerate(given)))
     return offers, [
-        [*network.named(pair), number(cost)]
-        for pair, cost in zip(offers.ends, offers.cost, strict=True)
+        [*network.named(ends), number(cost)] for ends, cost in zip(*offers, strict=True)
     ]

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Mask, Reals, Rng
-from fastplace.kernels.sparse import Sparse
+from fastplace.kernels.sparse import Sparse, transposed
 from fastplace.problems.reinforce.catalogue import NONE, Catalogue, Requirement, SideRow
 from fastplace.problems.reinforce.kernels import Covering, CoverWalk, drop_dominated, meet_cuts
 from fastplace.search.budget import Budget, OutOfTime, stream
 from fastplace.search.lanes import side_by_side
 from fastplace.search.local import Objective, Scored
+from fastplace.search.milp import Model, total, weighted
 from fastplace.search.solvers import ANY_SOLUTION
 from fastplace.search.space import Space
 
@@ -59,16 +60,12 @@ class Proposer(Objective):
         self._problem = self._covering(entries, demand, kept)
 
     def _covering(self, entries: Integers, demand: Integers, kept: Mask) -> Covering:
-        catalogue, (row, column, value) = (
-            self._catalogue,
-            entries.compress(kept[entries[1]], axis=1),
-        )
-        order = np.argsort(column, kind="stable")
+        catalogue = self._catalogue
+        row, column, value = entries.compress(kept[entries[1]], axis=1)
+        by_row = Sparse(np.searchsorted(row, np.arange(len(demand) + 1)), column, value)
         return Covering(
-            Sparse(np.searchsorted(row, np.arange(len(demand) + 1)), column, value),
-            Sparse(
-                np.searchsorted(column[order], np.arange(len(kept) + 1)), row[order], value[order]
-            ),
+            by_row,
+            transposed(by_row, len(kept)),
             demand,
             catalogue.cost,
             catalogue.free.astype(np.int64),
@@ -87,9 +84,8 @@ class Proposer(Objective):
             np.add.at(digest, column, keys[row, value])
             links = np.flatnonzero((digest != 0) & (catalogue.link != NONE))
             links = links[np.lexsort((catalogue.cost[links], digest[links]))]
-            useful[
-                links[np.arange(len(links)) - np.searchsorted(digest[links], digest[links]) >= most]
-            ] = False
+            rank = np.arange(len(links)) - np.searchsorted(digest[links], digest[links])
+            useful[links[rank >= most]] = False
         return useful
 
     def _walk(self, start: Integers, effort: float, rng: Rng, budget: Budget) -> Walked:
@@ -145,9 +141,7 @@ class Proposer(Objective):
                 return Proposal(None if short else chosen, 0.0)
         return Proposal(None, 0.0)
 
-    def _model(self, used: Integers, unit: float, budget: Budget) -> tuple[Any, dict[int, Any]]:
-        from fastplace.search.milp import Model, total, weighted
-
+    def _model(self, used: Integers, unit: float, budget: Budget) -> tuple[Model, dict[int, Any]]:
         problem, catalogue, rows = self._problem, self._catalogue, self._problem.rows
         model = Model("reinforcement", budget)
         taken = {column: model.binary("taken") for column in used.tolist()}
@@ -157,10 +151,8 @@ class Proposer(Objective):
             model.require("answers_attack", weighted((taken[c], v) for c, v in terms) >= demand)
         for side in self._sides:
             counted = used[side.values[used] != 0].tolist()
-            model.require(
-                "meets_requirement",
-                weighted((taken[c], side.values[c]) for c in counted) <= side.most,
-            )
+            amount = weighted((taken[c], side.values[c]) for c in counted)
+            model.require("meets_requirement", amount <= side.most)
         rivals = defaultdict(list)
         for column, each in taken.items():
             rivals["site", catalogue.site[column]].append(each)
@@ -169,25 +161,16 @@ class Proposer(Objective):
             if node != NONE and group[1:]:
                 model.require("one_role", total(group) <= 1)
         sites = total(each for column, each in taken.items() if problem.sites[column])
-        model.require(
-            "site_count",
-            sites == problem.site_count if self._sides else sites <= problem.site_count,
-        )
-        cost = weighted(
-            (each, problem.cost[c] / unit) for c, each in taken.items() if problem.cost[c]
-        )
+        count = problem.site_count
+        model.require("site_count", sites == count if self._sides else sites <= count)
+        cost = weighted((each, problem.cost[c] / unit) for c, each in taken.items())
         model.require("within_budget", cost <= min(self._money, problem.cost[used].sum()) / unit)
         return model, taken
 
     def by_ilp(self, budget: Budget, *, cheapest: bool) -> Proposal:
-        from fastplace.search.milp import weighted
-
         problem = self._problem
-        used = (
-            np.flatnonzero(problem.cost <= self._money)
-            if self._sides
-            else np.unique(problem.rows.neighbour)
-        )
+        affordable = np.flatnonzero(problem.cost <= self._money)
+        used = affordable if self._sides else np.unique(problem.rows.neighbour)
         dearest = float(problem.cost[used].max(initial=0))
         unit = 1.0 if dearest <= 1000 and (problem.cost % 1 == 0).all() else dearest / 1000 or 1.0
         prices = problem.cost / unit
@@ -195,7 +178,7 @@ class Proposer(Objective):
             prices = (prices + problem.sites) * self._guides
         try:
             model, taken = self._model(used, unit, budget)
-            model.minimise(weighted((each, prices[c]) for c, each in taken.items() if prices[c]))
+            model.minimise(weighted((each, prices[c]) for c, each in taken.items()))
             outcome = model.solve(tuning=None if cheapest else ANY_SOLUTION)
         except OutOfTime:
             return Proposal(None, 0.0)
@@ -203,5 +186,5 @@ class Proposer(Objective):
             return Proposal(None, math.inf)
         least = max(outcome.bound * unit, 0.0) if cheapest else 0.0
         chosen = used[model.chosen(taken.values())].astype(np.int64)
-        affordable = problem.cost[chosen].sum() <= self._money * (1 + 1e-12)
-        return Proposal(chosen if outcome.solved and affordable else None, least)
+        fits = problem.cost[chosen].sum() <= self._money * (1 + 1e-12)
+        return Proposal(chosen if outcome.solved and fits else None, least)

@@ -98,14 +98,10 @@ class ReinforceResult(SurvivalResult):
     """With a range: a row for each number of nodes, or for each step of the curve."""
 
     def _question(self) -> dict[str, Any]:
-        question = {
-            key: v for key, v in super()._question().items() if key not in ("per", "own", "priced")
-        }
-        return question | {
-            key: "..".join(map(str, question[key]))
-            for key in ("budget", "survive")
-            if key in question
-        }
+        question = super()._question()
+        for key in question.keys() & {"budget", "survive"}:
+            question[key] = "..".join(map(str, question[key]))
+        return question
 
     def _format(self) -> int:
         """Earlier releases know one kind at a time, and no price for hardening."""
@@ -131,15 +127,10 @@ class ReinforceResult(SurvivalResult):
             {"action": "build", "item": each["link"], "cost": each["cost"]}
             for each in self.new_links
         ]
-        rows = [
-            [
-                _ACTIONS[each["action"]],
-                Link(*each["item"]) if each["action"] == "build" else each["item"],
-                each["cost"],
-                each.get("without"),
-            ]
-            for each in self.solution.get("purchases", bare)
-        ]
+        rows = []
+        for each in self.solution.get("purchases", bare):
+            item = Link(*each["item"]) if each["action"] == "build" else each["item"]
+            rows.append([_ACTIONS[each["action"]], item, each["cost"], each.get("without")])
         return Table("Shopping list", ("action", "item", "cost", "without"), rows)
 
     def _describe_curve(self, view: View, spending: str) -> None:
@@ -150,10 +141,7 @@ class ReinforceResult(SurvivalResult):
             curve = [{"limit": count} | each for each, count in zip(curve, counts, strict=False)]
             keys, across = f"limit {keys}", "limit"
         view.tables.insert(0, Table.of("The curve", curve, keys))
-        steps = Series(
-            [each[across] for each in curve], [each["value"] for each in curve], style="steps"
-        )
-        view.charts = [Chart(spending, self._axis, [steps])]
+        view.charts = [Chart(spending, self._axis, [Series.of(curve, across, "steps")])]
 
     def _describe(self, view: View) -> None:
         super()._describe(view)
@@ -167,22 +155,16 @@ class ReinforceResult(SurvivalResult):
         }
         offered = [text for key, text in kinds.items() if key in asked]
         bought = ", ".join([text for text in offered if not text.startswith("0 ")] or offered)
-        counts_nodes = not asked.keys() & {
-            "add_controllers",
-            "new_links",
-            "hardening_cost",
-            "priced",
-        }
+        priced = {"add_controllers", "new_links", "hardening_cost", "priced"}
+        counts_nodes = priced.isdisjoint(asked)
         price = "" if counts_nodes else f" at a cost of {wording.ceiling(self.cost)}"
         view.headline = view.headline.replace(" with ", f" with {bought} and ", 1)
         view.answer = (
             f"with {bought}{price}, and {self._with.removeprefix('with ')}, {self._outcome}, "
             f"against {wording.floor(self.before)} before"
         )
-        view.facts[:0] = [
-            ("before", wording.floor(self.before)),
-            ("cost", wording.ceiling(self.cost)),
-        ]
+        view.facts.insert(0, ("before", wording.floor(self.before)))
+        view.facts.insert(1, ("cost", wording.ceiling(self.cost)))
         view.network = self.reinforced()
         view.roles |= {"hardened": self.hardened, "added": added}
         view.node_marks = [(node, {"new": True}) for node in added]
@@ -192,9 +174,7 @@ class ReinforceResult(SurvivalResult):
             [name, level_of(self.network, asked, name, value), required(self.network, asked, name)]
             for name, value in self.solution.get("metrics", {}).items()
         ]
-        view.tables[:0] = [
-            self._shopping_list(),
-            Table("Requirements", ("metric", "reinforced", "requirement"), met),
-        ]
+        requirements = Table("Requirements", ("metric", "reinforced", "requirement"), met)
+        view.tables[:0] = [self._shopping_list(), requirements]
         if "front" in self.solution:
             self._describe_curve(view, "hardened nodes" if counts_nodes else "cost")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -30,12 +31,9 @@ class Assessed(NamedTuple):
     inspection: Inspection | None
 
     @property
-    def is_guaranteed(self) -> bool:
-        return self.worst.value <= self.worst.bound + self.failures.margin(self.worst.bound)
-
-    @property
     def proven(self) -> bool:
-        return self.is_guaranteed and (self.inspection is None or self.inspection.is_proven)
+        meets_demands = self.inspection is None or self.inspection.is_proven
+        return meets_demands and self.worst.is_proven(self.failures)
 
 
 class Band(NamedTuple):
@@ -46,30 +44,22 @@ class Band(NamedTuple):
     rows: list[SideRow]
 
 
+@dataclass
 class Reinforcement:
-    def __init__(
-        self,
-        failures: FailureModel,
-        catalogue: Catalogue,
-        attack_size: int,
-        demands: Demands | None,
-        method: str,
-        first: Purchase,
-        budget: Budget,
-    ) -> None:
-        """In `failures`, a majority is not yet settled."""
-        self.failures = failures
-        self.catalogue = catalogue
-        self.attack_size = attack_size
-        self.method = method
-        self.last = first
+    failures: FailureModel  # in which a majority is not yet settled
+    catalogue: Catalogue
+    attack_size: int
+    demands: Demands | None
+    method: str
+    last: Purchase
+    generator: np.random.Generator
+
+    def __post_init__(self) -> None:
         self.plans: list[Assessed] = []  # those that meet the demands, and were attacked to the end
-        self._demands = demands
-        self._separation = Separation(catalogue, failures, attack_size)
+        self._separation = Separation(self.catalogue, self.failures, self.attack_size)
         self._rows: list[Requirement] = []
-        self._sides = list(demands.known_rows()) if demands else []
+        self._sides = list(self.demands.known_rows()) if self.demands else []
         self._refuted: list[tuple[int, float, float]] = []  # a quorum, a threshold and the money
-        self._generator = budget.generator()
 
     def _attacks(
         self, failures: FailureModel, placement: Nodes, threshold: float, budget: Budget
@@ -84,7 +74,7 @@ class Reinforcement:
         adversary = FullAdversary(failures, size, [], budget)
         found = adversary.challenge(placement, threshold, min(threshold, 0.0), budget)
         worst = found.worst
-        if worst.value > threshold and worst.value > worst.bound + failures.margin(worst.bound):
+        if worst.value > threshold and not worst.is_proven(failures):
             phase = budget.during(_PHASES.confirmation)
             return Challenge(adversary.confirm(placement, worst, phase), found.breaches)
         return found
@@ -93,14 +83,9 @@ class Reinforcement:
         base = self.failures
         if len(plan.hardened) == len(plan.links) == 0:
             return base
-        asked = {
-            "measure": "pairs" if base.pairs else "nodes",
-            "target": base.target,
-            **base.parameters,
-        }
-        return FailureModel.of(
-            self.catalogue.offers.applied(base.network, plan), asked, budget.grace(0.1)
-        )
+        asked = {"measure": "pairs" if base.pairs else "nodes", "target": base.target}
+        network = self.catalogue.offers.applied(base.network, plan)
+        return FailureModel.of(network, asked | base.parameters, budget.grace(0.1))
 
     def guarantee(self, plan: Purchase, budget: Budget) -> float | None:
         """What a plan guarantees whatever the demands, if that can be proven."""
@@ -109,8 +94,7 @@ class Reinforcement:
             return 0.0
         failures = model.sized(len(plan.controllers))
         worst = self._attacks(failures, plan.controllers, -1.0, budget).worst
-        proven = model.is_complete and worst.value <= worst.bound + failures.margin(worst.bound)
-        return worst.value if proven else None
+        return worst.value if model.is_complete and worst.is_proven(failures) else None
 
     def assess(self, plan: Purchase, threshold: float, budget: Budget) -> Assessed:
         self.last = plan
@@ -120,26 +104,20 @@ class Reinforcement:
         if not model.is_complete:
             worst = worst._replace(bound=0.0)
         found = Assessed(plan, failures, worst, self.catalogue.offers.cost(plan), None)
-        cut_at = max(threshold, worst.value + failures.margin(worst.value))
+        cut_at = max(threshold, failures.up_to(worst.value))
         attacks = [worst.attack, *breaches[:_CUTS_PER_ROUND]]
         rows = (self._separation.requirement(failures, plan, each, cut_at) for each in attacks)
         self._rows += {(row.columns.tobytes(), row.demand): row for row in rows}.values()
-        is_worth_keeping = found.is_guaranteed or (thorough and worst.value > threshold)
-        if self._demands and is_worth_keeping:
-            inspection = self._demands.inspect(model, plan, budget.aside())
-            found = found._replace(inspection=inspection)
-            if inspection.missed:
-                self._learn(self._demands.row_for(inspection, plan))
-                return found
-        if is_worth_keeping:
-            self.plans.append(found)
-        return found
-
-    def _learn(self, row: Requirement | SideRow) -> None:
-        if isinstance(row, SideRow):
+        if not (worst.is_proven(failures) or (thorough and worst.value > threshold)):
+            return found
+        inspection = self.demands.inspect(model, plan, budget.aside()) if self.demands else None
+        if not (self.demands and inspection and inspection.missed):
+            self.plans.append(found._replace(inspection=inspection))
+        elif isinstance(row := self.demands.row_for(inspection, plan), SideRow):
             self._sides.append(row)
         else:
             self._rows.append(row)
+        return found
 
     def within(self, money: float) -> list[Assessed]:
         return [each for each in self.plans if each.cost <= money * (1 + 1e-12)]
@@ -178,16 +156,15 @@ class Reinforcement:
         def plan_of(proposal: Proposal) -> Purchase | None:
             if proposal.chosen is None:
                 return None
-            plan = catalogue.purchase(proposal.chosen, self.last.placement, self._generator)
+            plan = catalogue.purchase(proposal.chosen, self.last.placement, self.generator)
             columns = catalogue.columns(plan)
-            return (
-                plan if all(row.values[columns].sum() <= row.most + 1e-9 for row in sides) else None
-            )
+            fits = all(row.values[columns].sum() <= row.most + 1e-9 for row in sides)
+            return plan if fits else None
 
         if self.method != "ilp":
             start = catalogue.columns(self.last)
             if level and sides:  # the walk does not see them, so let chance lead it elsewhere
-                start = self._generator.permutation(len(catalogue.cost))[: len(start) + 1]
+                start = self.generator.permutation(len(catalogue.cost))[: len(start) + 1]
             walk = proposer.by_breeding if self.method == "genetic" else proposer.by_walking
             plan = plan_of(walk(start, min(2.0**level, 30), budget))
             if plan or self.method != "auto":

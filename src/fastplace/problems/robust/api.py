@@ -62,9 +62,8 @@ def _solve(
     job.settle(attacks=list(map(network.named, attacks)), by_centrality=given is None)
     objective = Robustness(delays, attacks, job.asked.ties, budget)
     space, ceiling = delays.restrict(anywhere), network.node_count - max(map(len, attacks))
-    (key, best), proven = most_robust(
-        space, objective, first, ceiling, job.method, budget.during(_PHASES.search)
-    )
+    part = budget.during(_PHASES.search)
+    (key, best), proven = most_robust(space, objective, first, ceiling, job.method, part)
     if key[0]:
         raise why_no_paths(delays, anywhere, budget) if proven else OutOfTime
     solution = objective.describe(best)
@@ -72,7 +71,6 @@ def _solve(
     for goal, phase in (("avg-sc", _PHASES.avg_sc), ("avg-cc", _PHASES.avg_cc)):
         least, bound = least_delay(delays, anywhere, goal, best, budget.during(phase).aside())
         status = Status.OPTIMAL if bound == np.inf else Status.FEASIBLE
-        solution["least_delay"].append(
-            {"minimize": goal, "status": status} | objective.describe(least)
-        )
+        row = {"minimize": goal, "status": status} | objective.describe(least)
+        solution["least_delay"].append(row)
     return job.answer(solution["n_sc"], solution["n_sc"] if proven else ceiling, solution)

@@ -17,11 +17,8 @@ def _check_counts(audit: Audit, entry: Mapping[str, Any]) -> None:
     limit = math.inf if bound is None else bound * (1 + TOLERANCE)
     reached = [audit.nearest(entry["controllers"], each) for each in audit.parameters["attacks"]]
     audit.same("the least number of survivors", entry["n_s"], min(map(len, reached)))
-    audit.same(
-        "the least number within the delay bound",
-        entry["n_sc"],
-        min(sum(d <= limit for d in each.values()) for each in reached),
-    )
+    near = min(sum(delay <= limit for delay in each.values()) for each in reached)
+    audit.same("the least number within the delay bound", entry["n_sc"], near)
 
 
 def _other(result: Any, answer: Any) -> str:

@@ -37,10 +37,7 @@ class RobustResult(PlacementResult, DelayFields):
     """The two placements of least average delay, which show what robustness costs."""
 
     def _question(self) -> dict[str, Any]:
-        question = super()._question()
-        if question.pop("by_centrality", False):
-            del question["attacks"]
-        return question
+        return super()._question() | ({"attacks": None} if self.parameters.by_centrality else {})
 
     def _describe(self, view: View) -> None:
         counts = f"{self.n_sc} nodes stay within the delay bound and {self.n_s} survive"
@@ -56,10 +53,5 @@ class RobustResult(PlacementResult, DelayFields):
         points = [
             Series([row["avg_sc"]], [row["n_sc"]], row["placement"], "points") for row in rows
         ]
-        view.charts = [
-            Chart(
-                wording.axis(self.network, "avg_sc"),
-                "sites within the delay bound after an attack",
-                points,
-            )
-        ]
+        across = wording.axis(self.network, "avg_sc")
+        view.charts = [Chart(across, "sites within the delay bound after an attack", points)]

@@ -50,20 +50,15 @@ class Robustness(Objective):
 
     def describe(self, placement: Nodes) -> dict[str, Any]:
         n_sc, n_s = self.counts(placement[None])[0].astype(int).tolist()
-        counts = {
-            "controllers": self._delays.network.named(np.sort(placement)),
-            "n_sc": n_sc,
-            "n_s": n_s,
-        }
-        return counts | self._delays.describe(placement)
+        names = self._delays.network.named(np.sort(placement))
+        return {"controllers": names, "n_sc": n_sc, "n_s": n_s} | self._delays.describe(placement)
 
 
 def most_robust(
     space: Space, objective: Robustness, start: Nodes, ceiling: int, method: str, budget: Budget
 ) -> Optimum:
-    def watch(best: Scored) -> bool:
+    def watch(best: Scored) -> None:
         budget.report(None if best.key[0] else -best.key[1], ceiling)
-        return False
 
     if method == "auto":
         if (found := exhaust(space, objective, start, objective.cost, budget)).proven:

@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arguments import Start
-from fastplace.arrays import Reals, number
+from fastplace.arrays import Reals
 from fastplace.checking.audit import Audit
 from fastplace.delays.matrix import require_delays
 from fastplace.errors import Infeasible, InputError, counted
@@ -17,16 +17,14 @@ from fastplace.problems.upgrade import search
 from fastplace.problems.upgrade.check import check
 from fastplace.problems.upgrade.instance import (
     Instance,
-    Need,
     UpgradeSolution,
-    needs_of,
     unavailabilities,
     usable_placements,
 )
 from fastplace.problems.upgrade.result import Redundancy, UpgradeResult
 from fastplace.ranges import counts
 from fastplace.request import Bound, Counts
-from fastplace.result import Status
+from fastplace.result import Status, claim
 from fastplace.search.budget import Budget, Options, OutOfTime, Phases
 from fastplace.search.space import Space
 
@@ -57,24 +55,18 @@ def _inherited(
         level[instance.links_of(job.network.indices(each["link"]).tolist())] = each["level"]
     for route in start.routes:
         paths = (route["primary"], route["backup"])
-        partial.routes[job.network.index(route["node"])] = [
-            job.network.indices(p).tolist() for p in paths if p
-        ]
+        nodes = [job.network.indices(path).tolist() for path in paths if path]
+        partial.routes[job.network.index(route["node"])] = nodes
     return partial
 
 
 def _by_ilp(
-    instance: Instance,
-    space: Space,
-    known: UpgradeSolution | None,
-    budget: Budget,
-    method: str = "auto",
+    annealer: search.Annealer, partial: search.PartialPlan | None, budget: Budget, method: str
 ) -> tuple[UpgradeSolution | None, float]:
     from fastplace.problems.upgrade import ilp
 
-    if method == "auto" and known is None:
-        return ilp.any_plan(instance, space, budget)
-    found, bound = ilp.solve(instance, space, known, budget, method)
+    known = annealer.solution(partial) if partial else None
+    found, bound = ilp.solve(annealer.instance, annealer.space, known, budget, method)
     return min(filter(None, (known, found)), key=lambda each: each.cost, default=None), bound
 
 
@@ -85,13 +77,10 @@ def _automatically(
     instance, bound = annealer.instance, 0.0
     variables = 2 * instance.network.node_count * instance.price.size * len(instance.kinds)
     if variables < _ILP_VARIABLES_PER_SECOND * min(budget.remaining, 600) and not budget.repeatable:
-        partial = search.by_annealing(
-            annealer, partial, bound, budget.during(_PHASES.annealing), _REPEATS
-        )
+        phase = budget.during(_PHASES.annealing)
+        partial = search.by_annealing(annealer, partial, bound, phase, _REPEATS)
         if partial.key > (0, 0.0):
-            best, bound = _by_ilp(
-                instance, annealer.space, annealer.solution(partial), budget.during(_PHASES.ilp)
-            )
+            best, bound = _by_ilp(annealer, partial, budget.during(_PHASES.ilp), "auto")
             if bound == math.inf:
                 return best, bound
             partial = search.partial_of(best) if best else partial
@@ -99,27 +88,18 @@ def _automatically(
 
 
 def _best_plan(
-    job: Job[UpgradeResult],
-    instance: Instance,
-    anywhere: Space,
-    needs: list[Need],
-    start: Start,
-    budget: Budget,
+    job: Job[UpgradeResult], instance: Instance, anywhere: Space, start: Start, budget: Budget
 ) -> tuple[UpgradeSolution, float]:
-    method = job.method
-    network = job.network
-    space, first = usable_placements(instance, anywhere, needs, job.nodes(start), budget)
+    method, network = job.method, job.network
+    space, first = usable_placements(instance, anywhere, job.nodes(start), budget)
     if space.size == network.node_count:
         return UpgradeSolution(0.0, first, np.zeros(network.link_count, np.int32), {}), 0.0
     annealer, partial = search.Annealer(instance, space), _inherited(job, instance, space, start)
     if partial or method in _SEARCHES:
-        partial = annealer.anneal(
-            partial or annealer.blank(first, budget.generator()), 0, 1.0, 0.0, budget.rng(), budget
-        )
+        partial = partial or annealer.blank(first, budget.generator())
+        partial = annealer.anneal(partial, 0, 1.0, 0.0, budget.rng(), budget)
     if partial is None or method not in _SEARCHES:
-        best, bound = _by_ilp(
-            instance, space, annealer.solution(partial) if partial else None, budget, method
-        )
+        best, bound = _by_ilp(annealer, partial, budget, method)
     elif method == "auto":
         best, bound = _automatically(annealer, partial, budget)
     else:
@@ -143,9 +123,8 @@ def _describe(job: Job[UpgradeResult], instance: Instance, plan: UpgradeSolution
         for kind, path in zip(("primary", "backup"), paths, strict=False):
             links = instance.links_of(path)
             entry[kind] = network.named(path)
-            entry[f"{kind}_availability"] = math.exp(
-                -instance.burden[links, plan.level[links]].sum()
-            )
+            burden = instance.burden[links, plan.level[links]].sum()
+            entry[f"{kind}_availability"] = math.exp(-burden)
         return entry
 
     return {
@@ -204,25 +183,21 @@ def upgrade(
         raise InputError(f"upgrade takes at most {_MAX_NODES:,} nodes")
     down = unavailabilities(net, job.asked.mttr, job.asked.cut_distance)
     job.blank |= {"upgrades": [], "routes": [], "spine": []}
-
     return job.run(_solve, job, spaces, down, start)
 
 
 def _solve(
     job: Job[UpgradeResult], spaces: list[Space], down: Reals, start: Start
 ) -> UpgradeResult:
-    budget, instance = job.budget, Instance.of(job.delays(), down, job.asked)
-    needs, front, failures = needs_of(instance, budget), [], []
+    budget = job.budget
+    instance = Instance.of(job.delays(), down, job.asked, budget)
+    front, failures = [], []
     for index, space in enumerate(spaces):
         phase = budget.share(1 / (len(spaces) - index)).aside() if len(spaces) > 1 else budget
         entry: dict[str, Any] = {"count": space.size, "value": None, "bound": None}
         try:
-            plan, bound = _best_plan(job, instance, space, needs, start, phase)
-            proven = bound >= plan.cost * (1 - 1e-9)
-            entry |= {"value": number(plan.cost), "bound": number(plan.cost if proven else bound)}
-            entry |= {"status": Status.OPTIMAL if proven else Status.FEASIBLE} | _describe(
-                job, instance, plan
-            )
+            plan, bound = _best_plan(job, instance, space, start, phase)
+            entry |= claim(plan.cost, bound, 1e-9 * plan.cost) | _describe(job, instance, plan)
         except (Infeasible, OutOfTime) as failure:
             failures.append(failure)
             status = Status.INFEASIBLE if isinstance(failure, Infeasible) else Status.UNKNOWN
@@ -234,6 +209,5 @@ def _solve(
         raise OutOfTime if open_ended else failures[0]
     best = min(solved, key=lambda each: each["value"])
     solution = {key: best[key] for key in job.blank} | ({"front": front} if len(front) > 1 else {})
-    return job.answer(
-        best["value"], 0 if open_ended else min(each["bound"] for each in solved), solution
-    )
+    bound = 0 if open_ended else min(each["bound"] for each in solved)
+    return job.answer(best["value"], bound, solution)

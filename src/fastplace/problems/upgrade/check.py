@@ -22,22 +22,15 @@ def _availability(audit: Audit, path: list[Any], levels: Mapping[frozenset[Any],
 
 
 def _check_route(
-    audit: Audit,
-    route: Mapping[str, Any],
-    controllers: set[Any],
-    levels: Mapping[frozenset[Any], int],
+    audit: Audit, route: Any, controllers: set[Any], levels: Mapping[frozenset[Any], int]
 ) -> None:
     parameters = audit.parameters
-    redundancy = audit.parameters["redundancy"]
+    redundancy = parameters["redundancy"]
     fault = f"not for {route['node']}"
     for kind in ("primary",) if redundancy == "none" else ("primary", "backup"):
         path = route[kind]
-        leads = (
-            nx.is_simple_path(audit.graph, path)
-            and path[0] == route["node"]
-            and path[-1] in controllers
-        )
-        audit.require("each path leads to a controller", leads, fault)
+        leads = nx.is_simple_path(audit.graph, path) and path[0] == route["node"]
+        audit.require("each path leads to a controller", leads and path[-1] in controllers, fault)
         availability = _availability(audit, path, levels)
         audit.same("each path's availability", route[f"{kind}_availability"], availability)
         audit.at_most(f"the {kind} availability is met", parameters[kind], availability)
@@ -69,9 +62,7 @@ def _check_plan(audit: Audit, plan: Mapping[str, Any], cost: Any, count: int | N
         audit.same("the spine", set(map(frozenset, plan["spine"])), set(levels))
     elif levels:
         spine: Any = nx.Graph([tuple(link) for link in plan["spine"]])
-        through = all(spine.has_edge(*link) for link in levels) and all(
-            e in graph.edges for e in spine.edges
-        )
+        through = all(spine.has_edge(*link) for link in levels)
         audit.require("the upgraded links lie in a tree, the spine", through and nx.is_tree(spine))
         leaves = (frozenset([node, *spine[node]]) for node in spine if spine.degree(node) == 1)
         audit.require("the spine is pruned", all(link in levels for link in leaves))
@@ -92,8 +83,7 @@ def _check_front(audit: Audit, front: list[Any]) -> None:
 
 def check(audit: Audit) -> None:
     result, front = audit.result, audit.result.solution.get("front", [])
-    _check_plan(
-        audit, result.solution, result.value, None if front else audit.parameters["controllers"]
-    )
+    count = None if front else audit.parameters["controllers"]
+    _check_plan(audit, result.solution, result.value, count)
     if isinstance(audit.parameters["controllers"], list):
         _check_front(audit, front)

@@ -1,5 +1,6 @@
 """The ILP of Santos and Gomes (5)-(34), its disaggregated form, and their two-step heuristic."""
 
+import contextlib
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -39,9 +40,8 @@ class UpgradeModel(SitingModel):
         for link in self.raised:
             self.require("one_level", total(link.values()) <= 1)
         prices = zip(self.raised, instance.price.tolist(), strict=True)
-        self.minimise(
-            total(price[level] * z for link, price in prices for level, z in link.items())
-        )
+        costs = (price[level] * z for link, price in prices for level, z in link.items())
+        self.minimise(total(costs))
         self._taken: dict[tuple[int, int], dict[Arc, dict[int, Variable]]] = {}
         for node in self._graph:
             self._serve(node)
@@ -111,13 +111,11 @@ class UpgradeModel(SitingModel):
         graph = self._graph
         tree = {(u, v): self.binary("tree") for u in graph for v in graph[u]}
         for node in graph:
-            self.require(
-                "one_parent", total(tree[node, other] for other in graph[node]) == int(node > 0)
-            )
+            parents = total(tree[node, other] for other in graph[node])
+            self.require("one_parent", parents == int(node > 0))
         for u, v, link in graph.edges(data="link"):
-            self.require(
-                "upgraded_in_tree", total(self.raised[link].values()) <= tree[u, v] + tree[v, u]
-            )
+            raised = total(self.raised[link].values())
+            self.require("upgraded_in_tree", raised <= tree[u, v] + tree[v, u])
         for source in range(1, len(graph)):
             flow = {arc: self.real("to_root", 1) for arc in tree}
             for arc, variable in flow.items():
@@ -131,17 +129,13 @@ class UpgradeModel(SitingModel):
         for link, at in zip(self.raised, start.level, strict=True):
             yield from ((variable, level == at) for level, variable in link.items())
         for (node, kind), taken in self._taken.items():
-            path = (
-                set(nx.utils.pairwise(start.routes[node][kind])) if node in start.routes else set()
-            )
+            path = set(nx.utils.pairwise(start.routes[node][kind] if node in start.routes else ()))
             for arc, variables in taken.items():
                 yield from ((each, 0) for each in variables.values() if arc not in path)
 
     def _path(self, node: int, kind: int) -> list[int]:
         taken = self._taken[node, kind]
-        onward = {
-            u: v for (u, v), variables in taken.items() if len(self.chosen(variables.values()))
-        }
+        onward = dict(arc for arc in taken if len(self.chosen(taken[arc].values())))
         path = [node]
         while path[-1] in onward:
             path.append(onward.pop(path[-1]))
@@ -160,11 +154,9 @@ class UpgradeModel(SitingModel):
             if node not in placement
         }
         plan = UpgradeSolution(self.instance.cost(level), placement, level, routes)
-        return (
-            BoundedSolution(plan, bound)
-            if self.instance.serves(plan)
-            else BoundedSolution(None, max(outcome.bound, 0))
-        )
+        if self.instance.serves(plan):
+            return BoundedSolution(plan, bound)
+        return BoundedSolution(None, max(outcome.bound, 0))
 
 
 class DisaggregatedModel(UpgradeModel):
@@ -190,36 +182,24 @@ class DisaggregatedModel(UpgradeModel):
         return total(burden)
 
 
-def any_plan(instance: Instance, space: Space, budget: Budget) -> BoundedSolution:
-    """Find a plan or prove that there is none. Raising links to the top never breaks a plan."""
-    try:
-        model = UpgradeModel(instance, space, [0, instance.price.shape[1] - 1], budget)
-    except OutOfTime:
-        return BoundedSolution(None, 0.0)
-    model.minimise(0)
-    found, bound = model.best_plan(None)
-    return BoundedSolution(found, math.inf if not found and bound == math.inf else 0.0)
-
-
 def solve(
-    instance: Instance,
-    space: Space,
-    start: UpgradeSolution | None,
-    budget: Budget,
-    method: str = "ilp",
+    instance: Instance, space: Space, start: UpgradeSolution | None, budget: Budget, method: str
 ) -> BoundedSolution:
+    """Raising links to the top never breaks a plan, so two levels show whether there is one."""
     levels = range(instance.price.shape[1])
     model = DisaggregatedModel if method == "disaggregated" else UpgradeModel
-    first = BoundedSolution(None, 0.0)
-    try:
-        if method != "two-step":
+    found = None
+    with contextlib.suppress(OutOfTime):
+        if method != "two-step" and (start or method != "auto"):
             return model(instance, space, levels, budget).best_plan(start)
-        # Choose the sites with links either as they are or at the top level, then fit the levels.
-        first = model(instance, space, [0, levels[-1]], budget.share(0.7)).best_plan(None)
-        if first.solution is None:
-            return first if first.bound == math.inf else BoundedSolution(None, 0.0)
-        sited = replace(space, fixed=first.solution.placement)
-        second = model(instance, sited, levels, budget).best_plan(first.solution)
-        return BoundedSolution(second.solution or first.solution, 0.0)
-    except OutOfTime:
-        return BoundedSolution(first.solution, 0.0)
+        phase = budget if method == "auto" else budget.share(0.7)
+        coarse = model(instance, space, [0, levels[-1]], phase)
+        if method == "auto":
+            coarse.minimise(0)
+        found, bound = coarse.best_plan(None)
+        if found is None and bound == math.inf:
+            return BoundedSolution(None, bound)
+        if found and method == "two-step":  # fit the levels to these sites
+            sited = replace(space, fixed=found.placement)
+            found = model(instance, sited, levels, budget).best_plan(found).solution or found
+    return BoundedSolution(found, 0.0)

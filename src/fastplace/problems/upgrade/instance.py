@@ -1,6 +1,6 @@
 """One upgrade problem as numbers, its solutions, and the placements that could serve it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from fastplace.arrays import Array, Integers, Mask, Nodes, Reals
 from fastplace.delays.feasibility import no_placement, settle
 from fastplace.delays.matrix import SLACK, Delays
+from fastplace.downtime.outages import HOURS
 from fastplace.errors import Infeasible, InputError, counted, listed
 from fastplace.kernels.basics import pack
 from fastplace.kernels.paths import weighted_graph
@@ -18,8 +19,6 @@ from fastplace.problems.upgrade.result import UpgradeRequest
 from fastplace.routing.distances import distance_rows
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.space import Space
-
-HOURS_PER_YEAR = 8760
 
 
 class UpgradeSolution(NamedTuple):
@@ -32,7 +31,7 @@ class UpgradeSolution(NamedTuple):
 def unavailabilities(network: Network, mttr: float, cut_distance: float) -> Reals:
     """Each link's own figure where it has one, and otherwise what its length implies."""
     lengths = network.require_lengths()
-    down = mttr * lengths / (cut_distance * HOURS_PER_YEAR)
+    down = mttr * lengths / (cut_distance * HOURS)
     if network.availability is not None:
         given = ~np.isnan(network.availability)
         down[given] = 1 - network.availability[given]
@@ -52,14 +51,16 @@ class Instance:
     burden: Reals  # [link, level]: minus the logarithm of the availability
     price: Reals  # [link, level]
     targets: tuple[float, float]  # for the primary path and the backup path
+    needs: "list[Need]" = field(default_factory=list)
 
     @classmethod
-    def of(cls, delays: Delays, down: Reals, asked: UpgradeRequest) -> "Instance":
+    def of(cls, delays: Delays, down: Reals, asked: UpgradeRequest, budget: Budget) -> "Instance":
         levels, kept = np.arange(asked.levels + 1), 1 - asked.reduction
         burden = -np.log1p(-np.outer(down, kept**levels))
         price = np.outer(delays.network.require_lengths(), -levels * np.log(kept))
-        targets = asked.primary, asked.backup
-        return cls(delays, asked.redundancy, burden, price, targets)
+        instance = cls(delays, asked.redundancy, burden, price, (asked.primary, asked.backup))
+        instance.needs.extend(_needs_of(instance, budget))
+        return instance
 
     @property
     def network(self) -> Network:
@@ -76,9 +77,8 @@ class Instance:
     @cached_property
     def graph(self) -> Any:
         graph: Any = nx.empty_graph(self.network.node_count)
-        graph.add_edges_from(
-            (u, v, {"link": i}) for i, (u, v) in enumerate(self.network.ends.tolist())
-        )
+        for link, ends in enumerate(self.network.ends.tolist()):
+            graph.add_edge(*ends, link=link)
         return graph
 
     def cost(self, level: Integers) -> float:
@@ -136,7 +136,7 @@ def _disjointness_needs(instance: Instance, reachable: Array, budget: Budget) ->
     return needs
 
 
-def needs_of(instance: Instance, budget: Budget) -> list[Need]:
+def _needs_of(instance: Instance, budget: Budget) -> list[Need]:
     """What holds even with every link at its top level."""
     network = instance.network
     graph = weighted_graph(network)._replace(length=instance.burden[:, -1][network.arcs.link])
@@ -146,9 +146,8 @@ def needs_of(instance: Instance, budget: Budget) -> list[Need]:
     reachable = near & (burden <= limit)
     why = "reaches few nodes at the target availability, whatever is upgraded"
     weak = np.flatnonzero((reachable != near).any(axis=1)).tolist()
-    needs = _disjointness_needs(instance, reachable, budget) + [
-        Need(reachable[v], v, why) for v in weak
-    ]
+    needs = _disjointness_needs(instance, reachable, budget)
+    needs += [Need(reachable[v], v, why) for v in weak]
     if instance.redundancy == "controller":  # a node that reaches no two sites must be one
         why = "reaches no two nodes at the backup availability, whatever is upgraded"
         lonely = np.flatnonzero((burden <= instance.limits.max()).sum(axis=1) <= 2).tolist()
@@ -157,10 +156,10 @@ def needs_of(instance: Instance, budget: Budget) -> list[Need]:
 
 
 def usable_placements(
-    instance: Instance, anywhere: Space, needs: list[Need], hint: Nodes, budget: Budget
+    instance: Instance, anywhere: Space, hint: Nodes, budget: Budget
 ) -> tuple[Space, Array]:
     """Return the placements that meet the bounds and the needs, and one of them."""
-    delays, names = instance.delays, instance.network.names
+    delays, needs, names = instance.delays, instance.needs, instance.network.names
     if instance.redundancy == "controller" and anywhere.size == 1 < len(names):
         raise Infeasible(
             f'node "{names[0]}" cannot reach two controllers of one; 2 would be needed'
@@ -175,9 +174,8 @@ def usable_placements(
         raise OutOfTime
     if not needs or (found := settle(bounded, budget, hint).found) is None:
         raise no_placement(delays, anywhere, budget)
-    unmet = sorted(
-        (each for each in needs if not each.sites[found].any()), key=lambda each: each.sites.sum()
-    )
+    unmet = [each for each in needs if not each.sites[found].any()]
+    unmet.sort(key=lambda each: each.sites.sum())
     nodes = list(dict.fromkeys(names[need.node] for need in unmet))
     raise Infeasible(
         f'node "{nodes[0]}" {unmet[0].why}, so it needs a controller on '

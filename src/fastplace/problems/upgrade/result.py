@@ -66,26 +66,20 @@ class UpgradeResult(PlacementResult):
 
     def _describe(self, view: View) -> None:
         links, front = counted(len(self.upgrades), "upgraded link"), self.solution.get("front", ())
-        view.headline = f"cost {wording.ceiling(self.value)} for {links}, with {self._placed}"
-        view.answer = (
-            f"{self._with}, the availability targets take {links}, "
-            f"at a cost of {wording.ceiling(self.value)}"
-        )
+        cost = wording.ceiling(self.value)
+        view.headline = f"cost {cost} for {links}, with {self._placed}"
+        view.answer = f"{self._with}, the availability targets take {links}, at a cost of {cost}"
         view.has_assignment = True
         paths = "node primary primary_availability backup backup_availability"
+        upgrades = [[*each["link"], each["level"]] for each in self.upgrades]
         view.tables = [
-            Table(
-                "Upgrades",
-                ("source", "target", "level"),
-                [[*u["link"], u["level"]] for u in self.upgrades],
-            ),
+            Table("Upgrades", ("source", "target", "level"), upgrades),
             Table.of("Cost by number of controllers", front, "count value bound status"),
             Table.of("Routes", self.routes, paths, brief=False),
             Table("Spine", ("source", "target"), self.spine, brief=False),
         ]
         if front:
-            curve = Series([row["count"] for row in front], [row["value"] for row in front])
-            view.charts = [Chart("controllers", "upgrade cost", [curve])]
+            view.charts = [Chart("controllers", "upgrade cost", [Series.of(front, "count")])]
         view.link_marks = [(link, {"spine": True}) for link in self.spine]
         view.link_marks += [(each["link"], {"level": each["level"]}) for each in self.upgrades]
         levels = {frozenset(each["link"]): each["level"] for each in self.upgrades}
@@ -93,8 +87,6 @@ class UpgradeResult(PlacementResult):
         view.strokes.append(Stroke("spine, not upgraded", bare, "#555555", 1.5, dashed=True))
         for level in sorted(set(levels.values())):
             pairs = [each["link"] for each in self.upgrades if each["level"] == level]
-            colour, width = (
-                (SKY, BLUE, GREEN, "#000000")[min(level, 4) - 1],
-                level / max(4, *levels.values()),
-            )
+            colour = (SKY, BLUE, GREEN, "#000000")[min(level, 4) - 1]
+            width = level / max(4, *levels.values())
             view.strokes.append(Stroke(f"level {level}", pairs, colour, 1 + 4.5 * width))

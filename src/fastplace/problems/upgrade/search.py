@@ -53,9 +53,8 @@ class Annealer:
         if generator.random() < 0.5:
             nearest = self.graph.matrix[placement].min(axis=0)
             (u, v), length = self.graph.ends.T, self.graph.length
-            detour = (length - np.abs(nearest[u] - nearest[v])) + length * 0.3 * generator.random(
-                len(length)
-            )
+            detour = length - np.abs(nearest[u] - nearest[v])
+            detour += length * 0.3 * generator.random(len(length))
             parts = nx.utils.UnionFind(graph)
             for link in np.argsort(detour).tolist():
                 if parts[u[link]] != parts[v[link]]:
@@ -76,9 +75,8 @@ class Annealer:
         for node in np.flatnonzero(plan.routes.hops[:, 0]).tolist():
             routes[node] = [[node] for _ in self.instance.kinds]
             for kind, path in enumerate(routes[node]):
-                for link in plan.routes.links[node, kind, : plan.routes.hops[node, kind]][
-                    ::-1
-                ].tolist():
+                hops = plan.routes.hops[node, kind]
+                for link in reversed(plan.routes.links[node, kind, :hops].tolist()):
                     path.append(sums[link] - path[-1])
         return routes
 
@@ -93,11 +91,9 @@ class Annealer:
         return PartialPlan(key, plan.placement, plan.level, self._routes(plan))
 
     def solution(self, partial: PartialPlan) -> UpgradeSolution | None:
-        return (
-            None
-            if partial.key[0]
-            else UpgradeSolution(self.instance.cost(partial.level), *partial[1:])
-        )
+        if partial.key[0]:
+            return None
+        return UpgradeSolution(self.instance.cost(partial.level), *partial[1:])
 
 
 def partial_of(solution: UpgradeSolution) -> PartialPlan:
@@ -126,9 +122,8 @@ def by_annealing(
         draw = generator.random()
         if draw < 0.4 or partial.key[1] == np.inf:
             placement = space.near(NO_NODES, generator, budget)
-            partial = annealer.blank(
-                partial.placement if placement is None else placement, generator
-            )
+            sites = partial.placement if placement is None else placement
+            partial = annealer.blank(sites, generator)
         elif draw < 0.7:
             partial = partial._replace(placement=kick(space, partial.placement, generator, budget))
         else:
@@ -138,10 +133,8 @@ def by_annealing(
     for partials in () if _finished(best, bound, budget) else in_lanes(advance, budget):
         keys = [each.key for each in partials]
         agreed = 0 if min(keys) < elite[0].key else agreed + keys.count(elite[0].key)
-        by_placement = {
-            np.sort(each.placement).tobytes(): each
-            for each in sorted([*elite, *partials], key=lambda each: each.key, reverse=True)
-        }
+        worst_first = sorted([*elite, *partials], key=lambda each: each.key, reverse=True)
+        by_placement = {np.sort(each.placement).tobytes(): each for each in worst_first}
         elite = sorted(by_placement.values(), key=lambda each: each.key)[:_ELITE]
         steps = min(2 * steps, longest)
         if _finished(elite[0], bound, budget) or agreed >= repeats:
