@@ -1,6 +1,7 @@
 """The commands: one for each problem, `networks`, `sweep` and `check`."""
 
 import inspect
+import itertools
 import json as jsonlib
 import math
 from collections import Counter
@@ -38,6 +39,10 @@ class _ByQuestion(TyperGroup):
                     formatter.write(f"  {name:<14}{command.help}\n")
 
 
+def _add(app: typer.Typer, command: Any, example: str, question: Question) -> None:
+    app.command(epilog=_example(f"{command.__name__} {example}"), rich_help_panel=question)(command)
+
+
 def _add_problem(app: typer.Typer, problem: Problem, chosen: bool) -> None:
     """Only the chosen command gets its options, since they come from importing its solver."""
 
@@ -48,11 +53,9 @@ def _add_problem(app: typer.Typer, problem: Problem, chosen: bool) -> None:
     parameters = list(parameters_of(problem)) if chosen else []
     vars(command)["__signature__"] = inspect.Signature(parameters)
     command.__annotations__ = {each.name: each.annotation for each in parameters}
-    example = _example(f"{problem.name} {problem.command.example}")
     about = problem.command
-    app.command(problem.name, help=about.summary, epilog=example, rich_help_panel=about.question)(
-        command
-    )
+    command.__name__, command.__doc__ = problem.name, about.summary
+    _add(app, command, about.example, about.question)
 
 
 def _print_version(wanted: bool) -> None:
@@ -181,27 +184,16 @@ def app_for(arguments: Sequence[str]) -> typer.Typer:
     chosen = next((word for word in arguments if not word.startswith("-")), None)
     for problem in PROBLEMS.values():
         _add_problem(app, problem, problem.name == chosen)
-    for command, example, question in (
-        (networks, "sndlib", Question.NETWORK),
-        (sweep, "examples/study.toml", Question.RESULTS),
-        (check, "plan.json", Question.RESULTS),
-    ):
-        app.command(epilog=_example(f"{command.__name__} {example}"), rich_help_panel=question)(
-            command
-        )
+    _add(app, networks, "sndlib", Question.NETWORK)
+    _add(app, sweep, "examples/study.toml", Question.RESULTS)
+    _add(app, check, "plan.json", Question.RESULTS)
     return app
 
 
 def with_bare_options(arguments: Sequence[str]) -> list[str]:
     """Typer has no option whose value may be left out, so give such a one an empty value."""
     chosen = PROBLEMS.get(next((word for word in arguments if not word.startswith("-")), ""))
-    bare = (
-        {f"--{name}" for name, each in chosen.command.options.items() if each.bare}
-        if chosen
-        else ()
-    )
-    following = [*arguments[1:], "-"]
-    return [
-        word + "=" * (word in bare and after.startswith("-"))
-        for word, after in zip(arguments, following, strict=False)
-    ]
+    options = chosen.command.options if chosen else {}
+    bare = {f"--{name}" for name, each in options.items() if each.bare}
+    pairs = itertools.pairwise([*arguments, "-"])
+    return [f"{word}=" if word in bare and after[:1] == "-" else word for word, after in pairs]

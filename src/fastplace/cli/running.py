@@ -58,12 +58,8 @@ def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: boo
     reading = {name: value for name in names if (value := given.pop(name)) not in (None, False, [])}
     given |= {key: fp.load(given[key]) for key in ("saved", "start") if given.get(key)}
     earlier = given.get("saved") or given.get("start")
-    files = [
-        source,
-        reading.get("nodes"),
-        earlier,
-        *(v for v in given.values() if isinstance(v, Path)),
-    ]
+    tables = (each for each in given.values() if isinstance(each, Path))
+    files = [source, reading.get("nodes"), earlier, *tables]
     for path in outputs:
         check_path(path, files_in(files))
     network = (

@@ -9,16 +9,11 @@ _LOOKS = ((BLUE, "s", "-"), (VERMILION, "^", "--"), ("black", "v", ":"))
 
 
 def draw_chart(axes: Axes, chart: Chart) -> None:
-    for (x, y, label, style, shades, _), (colour, marker, line) in zip(
-        chart.series, _LOOKS, strict=False
-    ):
+    for series, (colour, marker, line) in zip(chart.series, _LOOKS, strict=False):
+        x, y, label, style, shades, _ = series
         if shades is not None:
-            axes.figure.colorbar(
-                axes.scatter(x, y, c=shades, s=22, cmap="cividis"),
-                ax=axes,
-                label=label,
-                location="top",
-            )
+            dots = axes.scatter(x, y, c=shades, s=22, cmap="cividis")
+            axes.figure.colorbar(dots, ax=axes, label=label, location="top")
         elif style == "points":
             axes.scatter(x, y, marker=marker, c=colour, s=110 if marker == "s" else 50, label=label)
         elif style == "steps":

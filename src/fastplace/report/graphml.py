@@ -16,10 +16,8 @@ _ROLES = ("controller", "backup", "attacked", "lost")
 
 
 def _well_known_text(route: Reals) -> str:
-    stretches = (
-        each[~np.isnan(each[:, 0])]
-        for each in np.split(route, np.flatnonzero(np.isnan(route[:, 0])))
-    )
+    parts = np.split(route, np.flatnonzero(np.isnan(route[:, 0])))
+    stretches = (each[~np.isnan(each[:, 0])] for each in parts)
     lines = (", ".join(f"{x!r} {y!r}" for x, y in each.tolist()) for each in stretches)
     return f"MULTILINESTRING ({', '.join(f'({line})' for line in lines)})"
 
@@ -50,11 +48,8 @@ def _with_further(network: Network, graph: Any) -> Any:
     for link in special.union(np.flatnonzero(network.multiplicity > 1).tolist()):
         copies = []
         for nth in range(network.multiplicity[link]):
-            figures = zip(
-                ("length", "availability"),
-                physical[network.first_copy[link] + nth].tolist(),
-                strict=True,
-            )
+            own = physical[network.first_copy[link] + nth].tolist()
+            figures = zip(("length", "availability"), own, strict=True)
             copies.append({key: v for key, v in figures if not np.isnan(v)} | further[link, nth])
         ends = network.link(link)
         if all(each == copies[0] for each in copies):

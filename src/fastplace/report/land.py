@@ -15,12 +15,10 @@ from fastplace.arrays import Reals
 
 def world_file() -> Path | None:
     package = find_spec("bqplot")
-    path = (
-        Path(package.origin).parent / "map_data" / "WorldMap.json"
-        if package and package.origin
-        else None
-    )
-    return path if path and path.is_file() else None
+    if not (package and package.origin):
+        return None
+    path = Path(package.origin).parent / "map_data" / "WorldMap.json"
+    return path if path.is_file() else None
 
 
 @cache
@@ -29,9 +27,8 @@ def _outlines(path: Path) -> list[Reals]:
     scale, shift = world["transform"]["scale"], world["transform"]["translate"]
     arcs, rings = [np.cumsum(each, axis=0) * scale + shift for each in world["arcs"]], []
     for country in world["objects"]["subunits"]["geometries"]:
-        for outer, *_ in (
-            country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]
-        ):
+        polygons = country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]
+        for outer, *_ in polygons:
             ring = np.concatenate([arcs[i] if i >= 0 else arcs[~i][::-1] for i in outer])
             ring[:, 0] = np.unwrap(ring[:, 0], period=360)  # some cross the date line
             rings.append(ring)
@@ -41,11 +38,6 @@ def _outlines(path: Path) -> list[Reals]:
 def countries(low: Reals, high: Reals) -> list[Reals]:
     """The outlines that reach into a box of longitudes and latitudes, which may pass 180."""
     path = world_file()
-    rings = (
-        ring + np.array([turn, 0])
-        for ring in (_outlines(path) if path else ())
-        for turn in (-360, 0, 360)
-    )
-    return [
-        ring for ring in rings if (ring.max(axis=0) > low).all() and (ring.min(axis=0) < high).all()
-    ]
+    outlines = _outlines(path) if path else ()
+    rings = (ring + np.array([turn, 0]) for ring in outlines for turn in (-360, 0, 360))
+    return [ring for ring in rings if (ring.max(0) > low).all() and (ring.min(0) < high).all()]

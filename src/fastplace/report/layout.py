@@ -30,9 +30,8 @@ def _from_links(network: Network, generator: np.random.Generator) -> Reals:
         return np.column_stack([np.arange(size), np.zeros(size)])
     hops = hops_from(network, generator.permutation(size)[:_PIVOTS])
     squares = hops**2 - (hops**2).mean(axis=0)
-    points = np.linalg.svd((squares - squares.mean(axis=1, keepdims=True)).T, full_matrices=False)[
-        0
-    ]
+    squares -= squares.mean(axis=1, keepdims=True)
+    points = np.linalg.svd(squares.T, full_matrices=False).U
     points = points[:, :2] * hops.max() / (np.ptp(points[:, 0]) or 1)
     points += generator.normal(0, 0.25, points.shape)  # nodes with equal distances would coincide
     return _relax(points, hops_from(network, np.arange(size))) if size <= _STRESS_NODES else points
@@ -56,8 +55,7 @@ def layout(network: Network) -> tuple[Reals, str]:
     if not known.all():
         estimate_positions(points, network.ends, network.geographic)
         points[np.isnan(points[:, 0])] = points[known].min(axis=0)
-        points[~known] += generator.normal(
-            0, 0.02 * np.ptp(points, axis=0).max(), ((~known).sum(), 2)
-        )
+        spread = 0.02 * np.ptp(points, axis=0).max()
+        points[~known] += generator.normal(0, spread, ((~known).sum(), 2))
         remark = "Nodes without coordinates are drawn near their neighbours."
     return points, remark

@@ -39,9 +39,8 @@ def _table(view: View, table: Table, most: int) -> str:
     if table.situations and most > 2 * _PRINTED_ROWS:
         head += '<th class="screen"></th>'
         for index, situation in enumerate(table.situations[:most]):
-            rows[index] += (
-                f'<td class="screen"><button data-situation="{situation}">Show</button></td>'
-            )
+            button = f'<button data-situation="{situation}">Show</button>'
+            rows[index] += f'<td class="screen">{button}</td>'
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     more = "".join(
         f'<p class="{medium}">The first {count:,} of {len(table.rows):,} rows.</p>'
@@ -68,12 +67,9 @@ def _opening(view: View) -> str:
 
 
 def _facts(view: View) -> str:
-    facts = [("status", view.status)] * bool(view.status) + view.facts
-    return (
-        "<dl>"
-        + "".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts)
-        + "</dl>"
-    )
+    facts = [("status", view.status), *view.facts] if view.status else view.facts
+    items = "".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts)
+    return f"<dl>{items}</dl>"
 
 
 def _downloads(view: View) -> str:
@@ -81,9 +77,8 @@ def _downloads(view: View) -> str:
     for table in view.needed:
         text = "".join(map(csv_line, filter(None, [table.header, *table.rows])))
         data = base64.b64encode(text.encode(errors="backslashreplace")).decode()
-        links.append(
-            f'<a download="{table.title}" href="data:text/csv;base64,{data}">{table.title}</a>'
-        )
+        address = f"data:text/csv;base64,{data}"
+        links.append(f'<a download="{table.title}" href="{address}">{table.title}</a>')
     return f'<p class="screen">First save {" and ".join(links)}.</p>' if links else ""
 
 
@@ -148,12 +143,8 @@ def _map_data(view: View) -> str:
         "land": [drawn(each) for each in scene.land],
         "quorum": view.quorum,
         "frequencies": [
-            {
-                "label": label,
-                "colour": colour,
-                "shares": [[network.index(name), p] for name, p in shares.items()],
-            }
-            for label, colour, shares in view.frequencies
+            each._asdict() | {"shares": [[network.index(n), p] for n, p in each.shares.items()]}
+            for each in view.frequencies
         ],
         "situations": [_numbered(view, each) for each in view.situations],
         "pairs": view.pairs,

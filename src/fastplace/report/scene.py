@@ -31,9 +31,8 @@ class Scene(NamedTuple):
     @property
     def box(self) -> Reals:
         """The low and high corners of what must be in sight, with a margin."""
-        everything = np.concatenate(
-            [self.points, *self.disks, self._pieces(self.routes).reshape(-1, 2)]
-        )
+        bends = self._pieces(self.routes).reshape(-1, 2)
+        everything = np.concatenate([self.points, *self.disks, bends])
         margin = 0.07 * (np.ptp(everything, axis=0).max() or 1)
         return np.array([everything.min(axis=0) - margin, everything.max(axis=0) + margin])
 
@@ -74,9 +73,8 @@ def _outline(x: float, y: float, radius: float, geographic: bool) -> Reals:
         return np.column_stack([x + radius * np.sin(turn), y + radius * np.cos(turn)])
     lat, angle = np.radians(y), radius / EARTH_RADIUS_KM
     sine = np.sin(lat) * np.cos(angle) + np.cos(lat) * np.sin(angle) * np.cos(turn)
-    east = np.arctan2(
-        np.sin(turn) * np.sin(angle) * np.cos(lat), np.cos(angle) - np.sin(lat) * sine
-    )
+    across = np.sin(turn) * np.sin(angle) * np.cos(lat)
+    east = np.arctan2(across, np.cos(angle) - np.sin(lat) * sine)
     return np.column_stack([x + np.degrees(east), np.degrees(np.arcsin(sine.clip(-1, 1)))])
 
 
@@ -125,9 +123,7 @@ def scene_of(view: View) -> Scene:
     scene = Scene(
         points=points,
         remark=f"{view.remark} {remark}".strip(),
-        members={
-            role: [network.index(name) for name in view.roles.get(role, ())] for role in roles
-        },
+        members={role: list(map(network.index, view.roles.get(role, ()))) for role in roles},
         strokes=[each._replace(pairs=numbered(each.pairs)) for each in view.strokes if each.pairs],
         cuts=numbered(view.cuts),
         period=0.0,
@@ -138,6 +134,5 @@ def scene_of(view: View) -> Scene:
     )
     if network.geographic and is_mapped(network):
         return _on_the_globe(scene, view.disks)
-    return scene._replace(
-        disks=[_outline(*each, False) for each in view.disks if is_mapped(network)]
-    )
+    disks = view.disks if is_mapped(network) else []
+    return scene._replace(disks=[_outline(*each, False) for each in disks])

@@ -27,11 +27,8 @@ _WORDS = {
 
 
 def _setting(row: Mapping[str, Any], varied: Sequence[str]) -> str:
-    given = (
-        f"{_WORDS.get(key, key.replace('_', ' '))} = {row[key]}"
-        for key in varied
-        if row[key] is not None
-    )
+    stated = {_WORDS.get(key, key.replace("_", " ")): row[key] for key in varied}
+    given = (f"{word} = {value}" for word, value in stated.items() if value is not None)
     return printable(", ".join([row["network"][-40:], *given]))
 
 
@@ -60,11 +57,7 @@ def study_figure(
     rows: Sequence[Mapping[str, Any]], varied: Sequence[str], quantity: str
 ) -> Picture:
     """`varied` names the options, besides method and seed, that differ between runs."""
-    solved = [
-        row | {"setting": _setting(row, varied)}
-        for row in map(dict, rows)
-        if row["value"] is not None
-    ]
+    solved = [{**row, "setting": _setting(row, varied)} for row in rows if row["value"] is not None]
     few = len({row["setting"] for row in solved}) <= _NAMED_SETTINGS
     ordered = solved if few else sorted(solved, key=lambda row: row["value"])
     position = {name: i for i, name in enumerate(dict.fromkeys(row["setting"] for row in ordered))}
@@ -88,9 +81,8 @@ def study_figure(
         keys.append(Line2D([], [], color="grey", label="range over seeds, around the mean"))
     picture.legend(handles=keys, loc="outside upper right", ncols=4, frameon=False)
     values.set(xlabel=quantity, ylim=(max(len(position), 1) - 0.5, -0.5))
-    values.xaxis.set_major_locator(
-        MaxNLocator(6, integer=all(type(r["value"]) is int for r in solved))
-    )
+    whole = all(type(row["value"]) is int for row in solved)
+    values.xaxis.set_major_locator(MaxNLocator(6, integer=whole))
     times.set(xlabel="seconds", xscale="log" if solved else "linear")
     if solved:
         narrow = np.ptp(np.log10(times.get_xlim())) < 2

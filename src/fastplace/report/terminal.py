@@ -35,9 +35,8 @@ def _render(view: View, table: Table, width: int) -> str:
     for row in rows:
         rendered.add_row(*map(Text, row))
     text = io.StringIO()
-    Console(file=text, width=width, color_system=None, force_jupyter=False).print(
-        rendered, crop=False
-    )
+    console = Console(file=text, width=width, color_system=None, force_jupyter=False)
+    console.print(rendered, crop=False)
     lines = [table.title, *(line.rstrip() for line in text.getvalue().splitlines())]
     if len(table.rows) > _ROWS:
         lines.append(f" and {len(table.rows) - _ROWS:,} more rows; --out saves them all")
@@ -47,11 +46,9 @@ def _render(view: View, table: Table, width: int) -> str:
 def summary(view: View) -> str:
     width = max(shutil.get_terminal_size((100, 24)).columns, 60)
     lines = [f"{printable(view.network.name)}: {view.headline}"]
-    shown = (
-        [(view.status, view.proof), *view.facts, ("time", view.effort)]
-        if view.status
-        else view.facts
-    )
+    shown = view.facts
+    if view.status:
+        shown = [(view.status, view.proof), *view.facts, ("time", view.effort)]
     margin = max([11, *(len(label) for label, _ in shown)])
     for label, text in shown:
         lines += textwrap.wrap(

@@ -108,11 +108,8 @@ def _parse(path: Path) -> dict[str, Any]:
 
 def names_file(key: str, value: object) -> bool:
     """The new links may also be given by their length."""
-    return (
-        key in FILES
-        and isinstance(value, str)
-        and (key != "new_links" or bool(Path(value).suffix[1:2].isalpha()))
-    )
+    is_length = key == "new_links" and not Path(str(value)).suffix[1:2].isalpha()
+    return key in FILES and isinstance(value, str) and not is_length
 
 
 def read_study(path: Path, table: Path) -> Study:

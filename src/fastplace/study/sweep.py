@@ -63,39 +63,27 @@ def _planned(study: Study) -> Iterator[tuple[str, Record, Run | InputError]]:
                 content: Any = [run.network.fingerprint, run.arguments]
             except (InputError, TypeError, AttributeError) as error:
                 run, content = InputError(str(error)), str(error)
-            text = json.dumps(
-                [study.problem.name, name, setting, content], sort_keys=True, default=str
-            )
+            identity = [study.problem.name, name, setting, content]
+            text = json.dumps(identity, sort_keys=True, default=str)
             yield hashlib.sha256(text.encode()).hexdigest()[:24], {"network": name} | setting, run
 
 
 def _tidy(study: Study, rows: list[Record], options: list[str]) -> list[Record]:
     """Give all rows the same columns, and add the gap to the ILP's run of the same instance."""
-    instance = [
-        "network",
-        *(
-            key
-            for key in options
-            if key not in {"method", "seed", "iterations", "threads", "time_limit"}
-        ),
-    ]
+    varied = {"method", "seed", "iterations", "threads", "time_limit"}
+    keys = ["network", *(key for key in options if key not in varied)]
+    instances = [str([row.get(key) for key in keys]) for row in rows]
     exact: dict[str, Any] = {}
-    for row in rows:
-        if row.get("method") == "ilp" and row["status"] == "optimal":
-            name = str([row.get(key) for key in instance])
-            if name not in exact or (study.problem.gap(exact[name], row["value"], row) or 0) > 0:
-                exact[name] = row["value"]
+    for name, row in zip(instances, rows, strict=True):
+        if row.get("method") != "ilp" or row["status"] != "optimal":
+            continue
+        if name not in exact or (study.problem.gap(exact[name], row["value"], row) or 0) > 0:
+            exact[name] = row["value"]
+    for name, row in zip(instances, rows, strict=True):
+        row["ilp_gap"] = study.problem.gap(row.get("value"), exact.get(name), row)
     extra = [key for row in rows for key in row if key not in _REMARKS]
     columns = dict.fromkeys(["network", *options, *_OUTCOME, *extra, *_REMARKS])
-    return [
-        {key: row.get(key) for key in columns}
-        | {
-            "ilp_gap": study.problem.gap(
-                row.get("value"), exact.get(str([row.get(key) for key in instance])), row
-            )
-        }
-        for row in rows
-    ]
+    return [{key: row.get(key) for key in columns} for row in rows]
 
 
 def _write(rows: list[Record], options: list[str], table: Path, quantity: str) -> None:
@@ -104,11 +92,8 @@ def _write(rows: list[Record], options: list[str], table: Path, quantity: str) -
     with replacing(table, ()) as file:
         lines = [list(rows[0]), *(row.values() for row in rows)]
         file.write("".join(map(csv_line, lines)).encode(errors="backslashreplace"))
-    varied = [
-        key
-        for key in options
-        if key not in {"method", "seed"} and len({str(row[key]) for row in rows}) > 1
-    ]
+    settings = (key for key in options if key not in {"method", "seed"})
+    varied = [key for key in settings if len({str(row[key]) for row in rows}) > 1]
     with replacing(table.with_suffix(".png"), ()) as file:
         study_figure(rows, varied, quantity).write(file, "png")
 
@@ -148,18 +133,14 @@ def sweep(
             journal.add(key, _failure(run))
     outcomes = carry_out(_solve, [run for _, run in waiting], scheduler, workers)
     for done, (index, outcome) in enumerate(outcomes, len(planned) - len(waiting) + 1):
-        journal.add(
-            waiting[index][0], _failure(outcome) if isinstance(outcome, Exception) else outcome
-        )
+        row = _failure(outcome) if isinstance(outcome, Exception) else outcome
+        journal.add(waiting[index][0], row)
         if progress:
             progress(done, len(planned))
     options = list(dict.fromkeys(key for setting in definition.settings for key in setting))
+    found = {key: f"{key}_found" for key in options if key != "method"}
     rows = [
-        settings
-        | {
-            f"{k}_found" if k in options and k != "method" else k: v
-            for k, v in journal.rows[key].items()
-        }
+        settings | {found.get(name, name): value for name, value in journal.rows[key].items()}
         for key, (settings, _) in planned.items()
     ]
     rows = _tidy(definition, rows, options)
