@@ -15,6 +15,11 @@ def great_circle(first: Reals, second: Reals) -> Distances:
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
 
 
+def on_unit_sphere(positions: Reals) -> Reals:
+    lon, lat = np.radians(positions).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
 def straight_line(first: Reals, second: Reals, geographic: bool) -> Distances:
     return great_circle(first, second) if geographic else np.hypot(*(first - second).T)
 

@@ -1,6 +1,7 @@
 """The worst attack on one placement, put together from the regions that it can lose."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -26,58 +27,57 @@ _VARIED, _VARIED_QUOTA = 16, 20_000  # attacks of each kind, and the steps for o
 _PROMISING = 3000  # regions, by weight for each separator node, from which varied attacks are made
 
 
+@dataclass
 class RegionSet:
     """The regions of one placement, and the attacks that can be put together from them."""
 
-    def __init__(
-        self,
-        failures: FailureModel,
-        controllers: Nodes,
-        regions: Regions,
-        stranded: Nodes,
-        unseen: Nodes,
-    ) -> None:
-        self._failures, self._controllers, self._regions = failures, controllers, regions
-        self._stranded, self._unseen, self.count = stranded, unseen, len(regions.weight)
-        self._intact = failures.total - failures.arena.weight[stranded].sum()
-        self._noise = 64 * EPSILON * failures.total  # from dividing weights into shares
+    failures: FailureModel
+    controllers: Nodes
+    regions: Regions
+    stranded: Nodes
+    unseen: Nodes  # the sources that were not searched
+
+    def __post_init__(self) -> None:
+        self.count = len(self.regions.weight)
+        self._intact = self.failures.total - self.failures.arena.weight[self.stranded].sum()
+        self._noise = 64 * EPSILON * self.failures.total  # from dividing weights into shares
 
     def _tree(self, size: int, loss: float) -> RegionTree:
-        tree = new_region_tree(self._failures.arena, self._regions, size)
-        tree.state[self._stranded], tree.outcome[0] = SPARED, loss
+        tree = new_region_tree(self.failures.arena, self.regions, size)
+        tree.state[self.stranded], tree.outcome[0] = SPARED, loss
         return tree
 
     def _choose(
         self, usable: Integers, tree: RegionTree, lane: tuple[int, int], quota: int, budget: Budget
     ) -> bool:
-        arena, margin = self._failures.arena, self._least_gain
-        return choose_attack(arena, self._regions, usable, tree, lane, margin, quota, budget.stop)
+        arena, margin = self.failures.arena, self._least_gain
+        return choose_attack(arena, self.regions, usable, tree, lane, margin, quota, budget.stop)
 
     @property
     def _least_gain(self) -> float:
         """A branch whose bound promises no more than this holds no better attack."""
-        precision = self._failures.precision
+        precision = self.failures.precision
         gain = 0.999 * precision.step - self._noise
         return gain if precision.error == 0 else max(gain, self._noise / 16)
 
     def _important(self, budget: Budget) -> Integers:
-        important = np.ones(len(self._regions.weight), np.bool_)
-        size = len(self._failures.arena.weight)
+        important = np.ones(len(self.regions.weight), np.bool_)
+        size = len(self.failures.arena.weight)
         count = budget.threads if len(important) > 5000 else 1
         tasks = [((i, count), np.full(size, -1, np.int32), budget.stop) for i in range(count)]
-        budget.map(lambda task: mark_important(self._regions, important, *task), tasks)
+        budget.map(lambda task: mark_important(self.regions, important, *task), tasks)
         return np.flatnonzero(important).astype(np.int32)
 
     @property
     def is_complete(self) -> bool:
-        return len(self._unseen) == 0
+        return len(self.unseen) == 0
 
     def _safe_weight(self, size: int) -> float:
         """A node that was searched and is in no region can only be lost to a direct hit."""
-        weight = self._failures.arena.weight.copy()
-        weight[self._unseen] = weight[self._stranded] = 0
-        weight[np.diff(self._regions.holder_start) > 0] = 0
-        targets = self._failures.targets
+        weight = self.failures.arena.weight.copy()
+        weight[self.unseen] = weight[self.stranded] = 0
+        weight[np.diff(self.regions.holder_start) > 0] = 0
+        targets = self.failures.targets
         weight[targets[np.argsort(weight[targets])[-size:]]] = 0
         return float(weight.sum())
 
@@ -94,7 +94,7 @@ class RegionSet:
         The bound holds even if either stage was cut short.
         """
         usable, lanes = self._important(budget), 1
-        exact = self._regions.separator.shape[1] >= problem.size
+        exact = self.regions.separator.shape[1] >= problem.size
         if exact:
             known = known.merged(known._replace(bound=self._safe_weight(problem.size)))
         for allowance in (min(quota, _SERIAL_QUOTA + 2 * problem.size * len(usable)), quota):
@@ -106,7 +106,7 @@ class RegionSet:
             if exact and self.is_complete:
                 losses = [c.outcome[1] for c, done in zip(trees, finished, strict=True) if not done]
                 bound = min([known.value, *(self._intact - each - self._noise for each in losses)])
-                precision = self._failures.precision
+                precision = self.failures.precision
                 bound = precision.round_up(float(bound) - 2 * precision.doubt(bound))
                 known = known.merged(known._replace(bound=bound))
             if all(finished) or budget.expired or known.value <= enough:
@@ -117,21 +117,21 @@ class RegionSet:
         return known
 
     def _has_hubs(self, size: int) -> bool:
-        arena = self._failures.arena
+        arena = self.failures.arena
         return np.diff(arena.start)[arena.attackable].max(initial=0) > _HUB_DEGREE * size
 
     def _sift(
         self, problem: Interdiction, known: ScoredAttack, usable: Integers, budget: Budget
     ) -> tuple[ScoredAttack, Integers]:
-        sieve = Sieve(self._failures.arena, self._regions, usable, budget)
+        sieve = Sieve(self.failures.arena, self.regions, usable, budget)
         known = known.merged(problem.score(sieve.worst_separator(problem.size)))
         sieve.keep_above(self._intact - known.value + self._least_gain, problem.size)
         return known, sieve.usable
 
     @cached_property
     def _single_losses(self) -> Weights:
-        separator, weight = self._regions.separator, self._failures.arena.weight
-        return self._regions.weight + np.where(separator >= 0, weight[separator], 0).sum(axis=1)
+        separator, weight = self.regions.separator, self.failures.arena.weight
+        return self.regions.weight + np.where(separator >= 0, weight[separator], 0).sum(axis=1)
 
     def varied_attacks(
         self, size: int, threshold: float, generator: np.random.Generator, budget: Budget
@@ -143,8 +143,8 @@ class RegionSet:
         """
         if threshold < 0:
             return
-        regions, step = self._regions, self._failures.precision.step
-        threshold = -self._failures.precision.round_up(-threshold)
+        regions, step = self.regions, self.failures.precision.step
+        threshold = -self.failures.precision.round_up(-threshold)
         needed = self._intact - threshold
         usable = np.ones(len(regions.weight), np.bool_)
 
@@ -170,6 +170,6 @@ class RegionSet:
             if len(attack) == 0:
                 return
             yield attack
-            if len(lost := self._failures.cut_off(self._controllers, attack)) == 0:
+            if len(lost := self.failures.cut_off(self.controllers, attack)) == 0:
                 return
             add_controller(lost)

@@ -1,17 +1,17 @@
 """The cuts that attacks have given. They hold for any number of controllers with one quorum."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Bits, Integers, Nodes
+from fastplace.arrays import Bits, Integers, Nodes, Rng
 from fastplace.defence.kernels import AttackedPlacement, Cuts, derive_cut, file_cut
 from fastplace.defence.twins import Twins
 from fastplace.failures.model import FailureModel
 from fastplace.kernels.basics import unpack, word_count
 from fastplace.kernels.components import new_components
-from fastplace.search.budget import Budget
 from fastplace.search.space import Space
 
 
@@ -21,22 +21,18 @@ class Origin(NamedTuple):
     sites: Bits  # twins included
 
 
+@dataclass
 class CutPool:
-    def __init__(
-        self,
-        failures: FailureModel,
-        attack_size: int | None,
-        budget: Budget,
-        twins: Twins | None = None,
-    ) -> None:
-        self._failures = failures
-        self._attack_size = attack_size
-        self._twins = twins
-        rows = np.zeros((64, word_count(failures.network.node_count)), np.uint64)
+    failures: FailureModel
+    attack_size: int | None
+    rng: Rng
+    twins: Twins | None = None
+
+    def __post_init__(self) -> None:
+        rows = np.zeros((64, word_count(self.failures.network.node_count)), np.uint64)
         self._cuts = Cuts(rows, np.zeros(64, np.int32), *np.zeros((2, 64)))
         self._origins: list[Origin] = []
-        self._found = new_components(failures.arena)
-        self._rng = budget.rng()
+        self._found = new_components(self.failures.arena)
 
     def inherit(self, other: "CutPool") -> None:
         self._cuts = Cuts._make(each.copy() for each in other._cuts)
@@ -63,8 +59,8 @@ class CutPool:
     def within(self, bound: float) -> Iterator[tuple[Nodes, Nodes]]:
         """The attack and the sites of each cut that holds placements to the bound."""
         for origin, cap in zip(self._origins, self._cuts.cap, strict=False):
-            if cap <= self._failures.up_to(bound):
-                sites = unpack(origin.sites, self._failures.network.node_count)
+            if cap <= self.failures.up_to(bound):
+                sites = unpack(origin.sites, self.failures.network.node_count)
                 yield origin.needed, np.flatnonzero(sites)
 
     def add(self, placement: Nodes, attack: Nodes, threshold: float) -> float:
@@ -72,20 +68,20 @@ class CutPool:
         index = len(self._origins)
         if index == len(self._cuts.cap):
             self._cuts = Cuts._make(np.concatenate([each, each]) for each in self._cuts)
-        cuts, failures = self._cuts, self._failures
+        cuts, failures = self._cuts, self.failures
         hit = (placement[:, None] == attack).any(axis=1)
-        spare = -1 if self._attack_size is None else self._attack_size - len(attack)
-        order = np.roll(attack, int(self._rng[0] % 64))
+        spare = -1 if self.attack_size is None else self.attack_size - len(attack)
+        order = np.roll(attack, int(self.rng[0] % 64))
         attacked = AttackedPlacement(
             order, placement[~hit], placement[hit], failures.pairs, spare, order.copy()
         )
         row = cuts.rows[index]
         demand, cap, kept = derive_cut(
-            failures.arena, attacked, threshold, self._found, row, self._rng
+            failures.arena, attacked, threshold, self._found, row, self.rng
         )
         origin = Origin(attack, attacked.kept[:kept], row.copy())
-        if self._twins:
-            self._twins.narrow(row, demand)
+        if self.twins:
+            self.twins.narrow(row, demand)
         cuts.demand[index] = demand
         cuts.cap[index] = cap
         if file_cut(cuts, index):

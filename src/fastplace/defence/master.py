@@ -32,7 +32,7 @@ class Master:
         symmetric = twins and adversary.size is not None and not failures.group_count
         symmetric &= len(space.rows) == len(space.compatible) == 0
         alike = Twins(failures.network, space.choices) if symmetric else None
-        self.cuts = CutPool(failures, adversary.size, budget, alike)
+        self.cuts = CutPool(failures, adversary.size, budget.rng(), alike)
         self.splits = Splits(failures, space.size, may_move=adversary.size is not None)
 
     @property

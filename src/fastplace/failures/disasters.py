@@ -20,8 +20,9 @@ from fastplace.failures.kernels.disks import (
     flag_taken,
     sweep_curves,
 )
-from fastplace.geometry import EARTH_RADIUS_KM, stretches
+from fastplace.geometry import EARTH_RADIUS_KM, on_unit_sphere, stretches
 from fastplace.kernels.basics import new_heap
+from fastplace.kernels.sparse import starts_of
 from fastplace.network import Network
 from fastplace.search.budget import Budget
 from fastplace.values import as_km, as_number, as_quantity
@@ -43,9 +44,8 @@ def _radius(network: Network, given: float | str) -> float:
     if network.positions is None or np.isnan(network.positions).any():
         which, ways = "none", f"give lat and lon in a node table ({read_option('nodes')})"
         if network.positions is not None:
-            which += (
-                f" for {listed(network.named(np.flatnonzero(np.isnan(network.positions[:, 0]))))}"
-            )
+            unknown = np.flatnonzero(np.isnan(network.positions[:, 0]))
+            which += f" for {listed(network.named(unknown))}"
             ways += f", or use {read_option('estimate_coordinates', True)}"
         raise InputError(f"a disaster needs coordinates, and {network.name} has {which}; {ways}")
     if network.geographic:
@@ -60,17 +60,13 @@ def _radius(network: Network, given: float | str) -> float:
 
 def _subset(disks: Disks, kept: Mask) -> Disks:
     sizes = np.diff(disks.start)
-    start = np.concatenate([[0], np.cumsum(sizes[kept])])
-    return Disks(disks.centres[kept], start, disks.members[kept.repeat(sizes)])
+    return Disks(disks.centres[kept], starts_of(sizes[kept]), disks.members[kept.repeat(sizes)])
 
 
 def _joined(parts: list[Disks]) -> Disks:
-    sizes = np.concatenate([np.diff(each.start) for each in parts])
-    return Disks(
-        np.concatenate([each.centres for each in parts]),
-        np.concatenate([[0], np.cumsum(sizes)]),
-        np.concatenate([each.members for each in parts]),
-    )
+    centres, starts, members = zip(*parts, strict=True)
+    start = starts_of(np.concatenate([np.diff(each) for each in starts]))
+    return Disks(np.concatenate(centres), start, np.concatenate(members))
 
 
 def _pieces(network: Network, link_of: Integers) -> tuple[Reals, Nodes]:
@@ -86,10 +82,8 @@ def _pieces(network: Network, link_of: Integers) -> tuple[Reals, Nodes]:
     }
     straight[list(routed)] = False
     owners = [np.full(len(pieces), node) for node, pieces in routed.items()]
-    return (
-        np.concatenate([ends[straight], *routed.values()]),
-        np.concatenate([np.flatnonzero(straight), *owners]),
-    )
+    pieces = np.concatenate([ends[straight], *routed.values()])
+    return pieces, np.concatenate([np.flatnonzero(straight), *owners])
 
 
 class Disasters:
@@ -112,8 +106,7 @@ class Disasters:
     def _lift(self, positions: Reals) -> Reals:
         if not self._sphere:
             return np.pad(positions - self._middle, ((0, 0), (0, 1)))
-        lon, lat = np.radians(positions).T
-        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        return on_unit_sphere(positions)
 
     def _up(self, points: Reals) -> Reals:
         return _unit(points) if self._sphere else np.broadcast_to([0.0, 0.0, 1.0], points.shape)
@@ -151,20 +144,13 @@ class Disasters:
             middle, half = _unit(middle), 2 * cosine * np.tan(np.arcsin(half.clip(0, 1)) / 2)
         frames = []
         for side in (-1, 1):
-            around = (
-                cosine * self._corners + side * sine * east,
-                np.cross(up, east),
-                -side * east / sine,
-            )
-            along = (
-                cosine * middle + side * sine * normal,
-                _unit(second - first),
-                -middle / cosine * self._sphere,
-            )
+            on_circle = cosine * self._corners + side * sine * east
+            on_side = cosine * middle + side * sine * normal
+            around = on_circle, np.cross(up, east), -side * east / sine
+            along = on_side, _unit(second - first), -middle / cosine * self._sphere
             frames += [np.stack(around, axis=1), np.stack(along, axis=1)]
-        return Curves(
-            np.concatenate(frames), np.tile(np.append(np.full(len(up), 2 * sine), half), 2)
-        )
+        reach = np.append(np.full(len(up), 2 * sine), half)
+        return Curves(np.concatenate(frames), np.tile(reach, 2))
 
     def _in_arena(self, disks: Disks) -> Disks:
         """Replace elements by their nodes of the arena, each of which stands once in a disk."""
@@ -240,18 +226,11 @@ class Disasters:
     def at(self, place: Mapping[str, Any] | str) -> Disks:
         """The disk at a node's name, at "LAT,LON" or "X,Y", or at a mapping with those keys."""
         axes = ("lat", "lon") if self._sphere else ("x", "y")
-        if isinstance(place, str) and (
-            (node := self.network.find(place)) is not None or "," not in place
-        ):
-            centre = self._points[self.network.index(place) if node is None else node]
+        if isinstance(place, str) and (self.network.find(place) is not None or "," not in place):
+            centre = self._points[self.network.index(place)]
         else:
             cells = place.split(",", 1) if isinstance(place, str) else map(place.get, axes)
-            pair = np.array(
-                [
-                    as_number(cell, f"a disaster's {axis}")
-                    for cell, axis in zip(cells, axes, strict=True)
-                ]
-            )
+            pair = np.array(list(map(as_number, cells, (f"a disaster's {axis}" for axis in axes))))
             if not (np.abs(pair) <= ((90, 360) if self._sphere else 1e18)).all():
                 raise InputError(f"a disaster's centre is {' and '.join(axes)}, not {place}")
             centre = self._lift(pair[None, :: -1 if self._sphere else 1])[0]
@@ -260,15 +239,12 @@ class Disasters:
     def _around(self, centre: Reals) -> Disks:
         taken = np.empty(len(self._nodes), np.bool_)
         flag_taken(self._elements, (centre[0], centre[1], centre[2]), taken)
-        return self._in_arena(
-            Disks(centre[None], np.array([0, taken.sum()]), np.flatnonzero(taken))
-        )
+        members = np.flatnonzero(taken)
+        return self._in_arena(Disks(centre[None], np.array([0, len(members)]), members))
 
     def describe(self, centre: Reals) -> dict[str, float]:
         x, y, z = centre.tolist()
         if self._sphere:
-            return {
-                "lat": math.degrees(math.atan2(z, math.hypot(x, y))),
-                "lon": math.degrees(math.atan2(y, x)),
-            }
+            lat, lon = math.atan2(z, math.hypot(x, y)), math.atan2(y, x)
+            return {"lat": math.degrees(lat), "lon": math.degrees(lon)}
         return {"x": x + float(self._middle[0]), "y": y + float(self._middle[1])}

@@ -144,14 +144,10 @@ class FailureModel:
     def _add_risks(self, groups: Mapping[str, Sequence[RiskMember]]) -> None:
         network, hardened = self.network, self.network.column("hardened")
         first = network.node_count + np.searchsorted(self.link_of, np.arange(network.link_count))
-        sets = [
-            [
-                i if nth == WHOLE_NODE else first[i] + nth
-                for i, nth in each
-                if nth != WHOLE_NODE or not hardened[i]
-            ]
-            for each in groups.values()
-        ]
+        sets = []
+        for group in groups.values():
+            failing = ((i, nth) for i, nth in group if nth != WHOLE_NODE or not hardened[i])
+            sets.append([i if nth == WHOLE_NODE else first[i] + nth for i, nth in failing])
         taken = np.array([node for each in sets for node in each], np.int32)
         added = self._add_groups(groups, np.cumsum([0, *map(len, sets)]), taken)
         self.targets = np.append(self.targets, added)
@@ -308,16 +304,15 @@ class FailureModel:
         spare = np.setdiff1d(self.targets[: size + len(attack)], attack)
         return np.concatenate([attack, spare[: size - len(attack)]], dtype=np.int32)
 
+    def name(self, target: int) -> Name:
+        if target < self.network.node_count:
+            return self.network.names[target]
+        if target < len(self.arena.weight):
+            return self.network.link(self.link_of[target - self.network.node_count])
+        return self._causes[target - len(self.arena.weight)]
+
     def names(self, targets: Iterable[int]) -> list[Name]:
-        network, nodes, size = self.network, self.network.node_count, len(self.arena.weight)
-        return [
-            network.names[each]
-            if each < nodes
-            else network.link(self.link_of[each - nodes])
-            if each < size
-            else self._causes[each - size]
-            for each in targets
-        ]
+        return list(map(self.name, targets))
 
     def damage(self, attack: Nodes) -> Damage:
         failed, size = self.failed(attack), self.network.node_count

@@ -109,18 +109,13 @@ def _json_format(data: Any, source: str) -> str:
     keys = data.keys() if isinstance(data, dict) else set()
     if topology_in(data) is not None:
         return "gnpy"
-    for name, marks in (
-        ("geojson", {"features"}),
-        ("ofds", {"networks", "spans"}),
-        ("node-link", {"nodes"}),
-    ):
+    kinds = {"geojson": {"features"}, "ofds": {"networks", "spans"}, "node-link": {"nodes"}}
+    for name, marks in kinds.items():
         if keys & marks:
             return name
-    why = (
-        f"a saved result; {option('start')} takes its controllers"
-        if "seal" in keys
-        else "JSON of no known kind"
-    )
+    why = "JSON of no known kind"
+    if "seal" in keys:
+        why = f"a saved result; {option('start')} takes its controllers"
     raise InputError(
         f"{source} is {why}. Networks in JSON are {', '.join(_JSON)} ({read_option('format')})"
     )

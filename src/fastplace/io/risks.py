@@ -53,11 +53,8 @@ def group_names(cell: Any, marks: str = ",;|\n") -> list[str]:
     if text.startswith('["'):  # in JSON, a name may hold any sign
         with contextlib.suppress(ValueError):
             return group_names(json.loads(text))
-    parts = (
-        text.split()
-        if re.fullmatch(r"[\d\s]+", text)
-        else re.split(f"[{marks}]", text.strip("[]{} "))
-    )
+    are_numbers = re.fullmatch(r"[\d\s]+", text)
+    parts = text.split() if are_numbers else re.split(f"[{marks}]", text.strip("[]{} "))
     return [name for part in parts if (name := tidy(part).strip("'\""))]
 
 

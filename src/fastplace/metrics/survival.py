@@ -88,7 +88,7 @@ class Survivors(Pooled):
         if quorum not in self._by_quorum:
             failures = self.failures.sized(max(size, quorum))
             adversary = FullAdversary(failures, self.attack_size, [], budget)
-            self._by_quorum[quorum] = adversary, CutPool(failures, self.attack_size, budget)
+            self._by_quorum[quorum] = adversary, CutPool(failures, self.attack_size, budget.rng())
         return self._by_quorum[quorum]
 
     def tied(self, keys: Reals) -> Reals:

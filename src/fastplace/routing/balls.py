@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import NEVER_STOP, Distances, Nodes, Reals
-from fastplace.geometry import EARTH_RADIUS_KM, straight_line
+from fastplace.geometry import EARTH_RADIUS_KM, on_unit_sphere, straight_line
 from fastplace.kernels.balls import Ball, Geometry, Tally, list_balls, meet_sources, new_ball
 from fastplace.kernels.paths import nearest_sources, weighted_graph
 from fastplace.kernels.sparse import Sparse, stacked
@@ -46,9 +46,7 @@ def _geometry(network: Network) -> Geometry:
     if not network.geographic:
         points = np.ascontiguousarray(np.pad(network.positions, ((0, 0), (0, 1))))
         return Geometry(graph, points, 0.0, tiles)
-    lon, lat = np.radians(network.positions).T
-    points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    return Geometry(graph, points, EARTH_RADIUS_KM, tiles)
+    return Geometry(graph, on_unit_sphere(network.positions), EARTH_RADIUS_KM, tiles)
 
 
 def is_metric(network: Network) -> bool:

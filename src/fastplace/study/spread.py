@@ -28,20 +28,15 @@ def combine(results: list[Result]) -> Result:
         results, key=lambda each: (_TRUST.index(each.status), -sense * (each.value or 0), each.seed)
     )
     bounds = [sense * each.bound for each in results if each.bound is not None]
-    if (
-        not bounds
-        or "mixed" in best.parameters
-        or best.status not in (Status.FEASIBLE, Status.ESTIMATE)
-    ):
+    is_open = best.status in (Status.FEASIBLE, Status.ESTIMATE)
+    if not (bounds and is_open) or "mixed" in best.parameters:
         return best
     bound = sense * min(bounds)
     if best.value is None or sense * bound > sense * best.value:
         return replace(best, bound=bound)
-    if (
-        best.status == Status.FEASIBLE
-        and best.parameters.get("top", 1) == 1
-        and not best.parameters.keys() & {"counts", "survive"}
-    ):
+    asked = best.parameters
+    claims_more = asked.get("top", 1) > 1 or asked.keys() & {"counts", "survive"}
+    if best.status == Status.FEASIBLE and not claims_more:
         return replace(best, bound=best.value, status=Status.OPTIMAL)
     return best  # an estimate, or the head of a ranking, proves nothing by meeting the bound
 

@@ -135,21 +135,15 @@ def optimize(
 
     def choice(scored: Scored) -> Choice:
         positions = np.sort(scored.nodes)
-        return Choice(
-            chosen=items.at(positions),
-            positions=positions.tolist(),
-            value=function.value_of(scored.key),
-        )
+        value = function.value_of(scored.key)
+        return Choice(chosen=items.at(positions), positions=positions.tolist(), value=value)
 
     search = budget.run(solve)
     found = list(map(choice, search.archive.members)) if search else []
     message = f"stopped, as {budget.halted}" if budget.halted else ""
     if not found:
-        message = (
-            "the objective forbids every set that was tried"
-            if search
-            else "no set was found in time"
-        )
+        forbids = "the objective forbids every set that was tried"
+        message = forbids if search else "no set was found in time"
     return OptimizeResult(
         **found[0] if found else Choice(chosen=[], positions=[], value=None),
         status=_status(search),

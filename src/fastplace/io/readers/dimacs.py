@@ -23,11 +23,7 @@ def read_dimacs(text: str, draft: Draft) -> None:
             count = node_count(words[1], draft, number)
             declared = whole_number(words[2], draft, number)
             limits.within(declared, limits.MAX_LINKS, "links", draft.source)
-            weighted = words[0] in {
-                "edge",
-                "edges",
-                "col",
-            }  # in flow problems, n lines are supplies
+            weighted = words[0] in {"edge", "edges", "col"}  # in a flow, n lines are supplies
         elif kind in {"n", "v"} and len(words) == 2 and weighted:
             weights[whole_number(words[0], draft, number)] = words[1]
         elif kind not in {"c", "n"}:

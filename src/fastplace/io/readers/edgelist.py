@@ -15,15 +15,12 @@ def read_edgelist(text: str, draft: Draft) -> None:
     for number, line in content_lines(text):
         names, brace, rest = line.partition("{")
         mark = names[-1:] if names[-1:] in {",", ";", "\t", "|"} else None
-        ends = (
-            re.findall(r"\(.*?\)", names)
-            if names[:1] == "("
-            else names.strip(f" {mark or ''}").split(mark)
-        )
+        ends = names.strip(f" {mark or ''}").split(mark)
+        if names[:1] == "(":
+            ends = re.findall(r"\(.*?\)", names)
         try:
-            attributes = (
-                ast.literal_eval(_NUMPY_SCALAR.sub(r"\1", brace + rest)) if rest[1:] else {}
-            )
+            written = _NUMPY_SCALAR.sub(r"\1", brace + rest)
+            attributes = ast.literal_eval(written) if rest[1:] else {}
         except (ValueError, SyntaxError, TypeError, RecursionError):
             attributes = None
         if len(ends) != 2 or not isinstance(attributes, dict):

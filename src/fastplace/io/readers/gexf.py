@@ -15,12 +15,10 @@ def read_gexf(text: str, draft: Draft) -> None:
     usual = re.search(r"""defaultedgetype\s*=\s*["'](\w+)""", text[:20_000])
 
     def data(element: Element) -> dict[str, Any]:
-        values = {
-            titles.get((element.tag, key := each.get("for", each.get("id"))), str(key)): each.get(
-                "value"
-            )
-            for each in element.iterfind("attvalues/attvalue")
-        }
+        values = {}
+        for each in element.iterfind("attvalues/attvalue"):
+            key = each.get("for", each.get("id"))
+            values[titles.get((element.tag, key), str(key))] = each.get("value")
         own = {key: element.get(key) for key in ("label", "weight") if element.get(key)}
         return defaults[element.tag] | own | values
 

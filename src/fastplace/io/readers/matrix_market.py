@@ -36,11 +36,8 @@ def read_matrix_market(text: str, draft: Draft) -> None:
     lengths = banner[2].lower() != "complex"
     for entries, (number, line) in enumerate(rows, 1):  # noqa: B007
         words = line.split()
-        ends = (
-            [whole_number(word, draft, number) for word in words[:2]]
-            if declared
-            else next(places, ())
-        )
+        stated = (whole_number(word, draft, number) for word in words[:2])
+        ends = list(stated if declared else next(places, ()))
         if len(ends) != 2:
             raise InputError(f"{draft.source}, line {number}: this entry has no row and column")
         what = f"{draft.source}, line {number}: the entry"

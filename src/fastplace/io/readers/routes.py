@@ -31,11 +31,8 @@ def route_in(text: str, place: str) -> Reals | None:
         if not is_blank(text) and not _LINES.fullmatch(text):
             raise ValueError("it is no LINESTRING")
         stretches = re.findall(r"\(([^()]*)\)", text)
-        return (
-            route_of([p.split() for p in each.split(",")] for each in stretches)
-            if stretches
-            else None
-        )
+        points = [[point.split() for point in each.split(",")] for each in stretches]
+        return route_of(points) if points else None
     except ValueError as error:
         raise InputError(f'{place} "{text[:40]}" is no route: {error}') from None
 

@@ -38,17 +38,17 @@ _ILP_VARIABLES_PER_SECOND = 2500  # the size of model whose root HiGHS solves in
 
 def _inherited(
     job: Job[UpgradeResult], instance: Instance, space: Space, start: Start
-) -> search.PartialPlan | None:
-    """Turn a user's start into a draft. Whatever does not fit this problem is dropped."""
+) -> UpgradeSolution | None:
+    """Turn a user's start into a plan. Whatever does not fit this problem is dropped."""
     placement = space.near(job.nodes(start), job.budget.generator(), job.budget)
     if start is None or placement is None:
         return None
     level = np.zeros(job.network.link_count, np.int32)
-    partial = search.PartialPlan((job.network.node_count, np.inf), placement, level, {})
+    plan = UpgradeSolution(job.network.node_count, np.inf, placement, level, {})
     if not isinstance(start, UpgradeResult) or start.network.fingerprint != job.network.fingerprint:
-        return partial
+        return plan
     if any(start.parameters[key] != job.asked[key] for key in ("redundancy", "levels", "max_sc")):
-        return partial
+        return plan
     if not Audit(start).passes(check):
         raise InputError("the start does not pass its own check")
     for each in start.upgrades:
@@ -56,35 +56,31 @@ def _inherited(
     for route in start.routes:
         paths = (route["primary"], route["backup"])
         nodes = [job.network.indices(path).tolist() for path in paths if path]
-        partial.routes[job.network.index(route["node"])] = nodes
-    return partial
+        plan.routes[job.network.index(route["node"])] = nodes
+    return plan
 
 
 def _by_ilp(
-    annealer: search.Annealer, partial: search.PartialPlan | None, budget: Budget, method: str
-) -> tuple[UpgradeSolution | None, float]:
+    annealer: search.Annealer, known: UpgradeSolution, budget: Budget, method: str
+) -> tuple[UpgradeSolution, float]:
     from fastplace.problems.upgrade import ilp
 
-    known = annealer.solution(partial) if partial else None
-    found, bound = ilp.solve(annealer.instance, annealer.space, known, budget, method)
-    return min(filter(None, (known, found)), key=lambda each: each.cost, default=None), bound
+    start = None if known.unserved else known
+    found, bound = ilp.solve(annealer.instance, annealer.space, start, budget, method)
+    return found if found and found[:2] < known[:2] else known, bound
 
 
 def _automatically(
-    annealer: search.Annealer, partial: search.PartialPlan, budget: Budget
-) -> tuple[UpgradeSolution | None, float]:
+    annealer: search.Annealer, best: UpgradeSolution, budget: Budget
+) -> tuple[UpgradeSolution, float]:
     """Search until it keeps finding the same cost. Only then is the ILP a better use of time."""
     instance, bound = annealer.instance, 0.0
     variables = 2 * instance.network.node_count * instance.price.size * len(instance.kinds)
     if variables < _ILP_VARIABLES_PER_SECOND * min(budget.remaining, 600) and not budget.repeatable:
-        phase = budget.during(_PHASES.annealing)
-        partial = search.by_annealing(annealer, partial, bound, phase, _REPEATS)
-        if partial.key > (0, 0.0):
-            best, bound = _by_ilp(annealer, partial, budget.during(_PHASES.ilp), "auto")
-            if bound == math.inf:
-                return best, bound
-            partial = search.partial_of(best) if best else partial
-    return annealer.solution(search.by_annealing(annealer, partial, bound, budget)), bound
+        best = search.by_annealing(annealer, best, 0.0, budget.during(_PHASES.annealing), _REPEATS)
+        if best.key > (0, 0.0):
+            best, bound = _by_ilp(annealer, best, budget.during(_PHASES.ilp), "auto")
+    return best if bound == math.inf else search.by_annealing(annealer, best, bound, budget), bound
 
 
 def _best_plan(
@@ -93,24 +89,24 @@ def _best_plan(
     method, network = job.method, job.network
     space, first = usable_placements(instance, anywhere, job.nodes(start), budget)
     if space.size == network.node_count:
-        return UpgradeSolution(0.0, first, np.zeros(network.link_count, np.int32), {}), 0.0
-    annealer, partial = search.Annealer(instance, space), _inherited(job, instance, space, start)
-    if partial or method in _SEARCHES:
-        partial = partial or annealer.blank(first, budget.generator())
-        partial = annealer.anneal(partial, 0, 1.0, 0.0, budget.rng(), budget)
-    if partial is None or method not in _SEARCHES:
-        best, bound = _by_ilp(annealer, partial, budget, method)
+        return UpgradeSolution(0, 0.0, first, np.zeros(network.link_count, np.int32), {}), 0.0
+    annealer, given = search.Annealer(instance, space), _inherited(job, instance, space, start)
+    best = given or annealer.blank(first, budget.generator())
+    if given or method in _SEARCHES:
+        best = annealer.anneal(best, 0, 1.0, 0.0, budget.rng(), budget)
+    if method not in _SEARCHES:
+        best, bound = _by_ilp(annealer, best, budget, method)
     elif method == "auto":
-        best, bound = _automatically(annealer, partial, budget)
+        best, bound = _automatically(annealer, best, budget)
     else:
         improve = search.by_genetic if method == "genetic" else search.by_annealing
-        best, bound = annealer.solution(improve(annealer, partial, 0.0, budget)), 0.0
-    if best is None and bound == math.inf:
+        best, bound = improve(annealer, best, 0.0, budget), 0.0
+    if best.unserved and bound == math.inf:
         raise Infeasible(
             f"no upgrade serves every node from {counted(space.size, 'controller')} within the "
             "bounds; another number of them, more levels or lower targets may work"
         )
-    if best is None:
+    if best.unserved:
         raise OutOfTime
     return best, min(bound, best.cost)
 

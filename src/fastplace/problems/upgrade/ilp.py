@@ -153,7 +153,7 @@ class UpgradeModel(SitingModel):
             for node in self._graph
             if node not in placement
         }
-        plan = UpgradeSolution(self.instance.cost(level), placement, level, routes)
+        plan = UpgradeSolution(0, self.instance.cost(level), placement, level, routes)
         if self.instance.serves(plan):
             return BoundedSolution(plan, bound)
         return BoundedSolution(None, max(outcome.bound, 0))

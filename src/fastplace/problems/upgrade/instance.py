@@ -22,10 +22,15 @@ from fastplace.search.space import Space
 
 
 class UpgradeSolution(NamedTuple):
+    unserved: int  # nodes without their routes
     cost: float
     placement: Nodes
     level: Integers  # by link
     routes: dict[int, list[list[int]]]  # by node: its one or two paths, as nodes
+
+    @property
+    def key(self) -> tuple[int, float]:
+        return self.unserved, round(self.cost, 6)
 
 
 def unavailabilities(network: Network, mttr: float, cut_distance: float) -> Reals:

@@ -2,12 +2,12 @@
 
 import threading
 import zlib
-from typing import NamedTuple, get_args
+from typing import get_args
 
 import networkx as nx
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Integers, Nodes, Reals, Rng
+from fastplace.arrays import NO_NODES, Nodes, Reals, Rng
 from fastplace.delays.matrix import SLACK
 from fastplace.problems.upgrade.instance import Instance, UpgradeSolution
 from fastplace.problems.upgrade.kernels.plans import Plan, new_plan, new_state
@@ -21,13 +21,6 @@ from fastplace.search.space import Space
 
 _ELITE = 8
 _STEPS_PER_LINK = 20  # of the first anneals
-
-
-class PartialPlan(NamedTuple):
-    key: tuple[int, float]  # unserved nodes, cost
-    placement: Nodes
-    level: Integers
-    routes: dict[int, list[list[int]]]
 
 
 class Annealer:
@@ -47,7 +40,7 @@ class Annealer:
         self.shortest = _STEPS_PER_LINK * network.link_count
         self._unit = float(instance.price[:, 1].mean()) or 1.0  # temperatures are shares of this
 
-    def blank(self, placement: Nodes, generator: np.random.Generator) -> PartialPlan:
+    def blank(self, placement: Nodes, generator: np.random.Generator) -> UpgradeSolution:
         """No upgrades, or a tree grown from the controllers at the top level."""
         level, graph = np.zeros(len(self.graph.length), np.int32), self.instance.graph
         if generator.random() < 0.5:
@@ -60,11 +53,11 @@ class Annealer:
                 if parts[u[link]] != parts[v[link]]:
                     parts.union(u[link], v[link])
                     level[link] = self.graph.price.shape[1] - 1
-        return PartialPlan((len(graph), np.inf), placement, level, {})
+        return UpgradeSolution(len(graph), np.inf, placement, level, {})
 
-    def _plan(self, partial: PartialPlan) -> Plan:
-        plan = new_plan(partial.placement, partial.level.astype(np.int32), len(self.graph.matrix))
-        for node, paths in partial.routes.items():
+    def _plan(self, start: UpgradeSolution) -> Plan:
+        plan = new_plan(start.placement, start.level.astype(np.int32), len(self.graph.matrix))
+        for node, paths in start.routes.items():
             for kind, path in enumerate(paths):
                 plan.routes.hops[node, kind], plan.routes.goal[node, kind] = len(path) - 1, path[-1]
                 plan.routes.links[node, kind, : len(path) - 1] = self.instance.links_of(path[::-1])
@@ -81,33 +74,30 @@ class Annealer:
         return routes
 
     def anneal(
-        self, partial: PartialPlan, steps: int, hot: float, moving: float, rng: Rng, budget: Budget
-    ) -> PartialPlan:
-        plan, space = self._plan(partial), self.space
+        self,
+        start: UpgradeSolution,
+        steps: int,
+        hot: float,
+        moving: float,
+        rng: Rng,
+        budget: Budget,
+    ) -> UpgradeSolution:
+        plan, space = self._plan(start), self.space
         state = new_state(self.graph, plan.placement, space.coverage(plan.placement))
         cooling = Cooling(steps, hot * self._unit, 0.03 * self._unit, moving)
         unserved, _ = anneal_plan(self.graph, space.rules, state, plan, cooling, rng, budget.stop)
-        key = unserved, round(self.instance.cost(plan.level), 6)
-        return PartialPlan(key, plan.placement, plan.level, self._routes(plan))
-
-    def solution(self, partial: PartialPlan) -> UpgradeSolution | None:
-        if partial.key[0]:
-            return None
-        return UpgradeSolution(self.instance.cost(partial.level), *partial[1:])
+        cost = self.instance.cost(plan.level)
+        return UpgradeSolution(unserved, cost, plan.placement, plan.level, self._routes(plan))
 
 
-def partial_of(solution: UpgradeSolution) -> PartialPlan:
-    return PartialPlan((0, round(solution.cost, 6)), *solution[1:])
-
-
-def _finished(best: PartialPlan, bound: float, budget: Budget) -> bool:
-    budget.report(None if best.key[0] else best.key[1], bound)
+def _finished(best: UpgradeSolution, bound: float, budget: Budget) -> bool:
+    budget.report(None if best.unserved else best.key[1], bound)
     return best.key <= (0, bound * SLACK + 1e-6)
 
 
 def by_annealing(
-    annealer: Annealer, best: PartialPlan, bound: float, budget: Budget, repeats: float = np.inf
-) -> PartialPlan:
+    annealer: Annealer, best: UpgradeSolution, bound: float, budget: Budget, repeats: float = np.inf
+) -> UpgradeSolution:
     """Each lane starts afresh, or reheats one of the best plans with its controllers kicked.
 
     The search also ends once `repeats` further anneals have ended at the best cost.
@@ -117,23 +107,23 @@ def by_annealing(
     size = len(annealer.graph.matrix)
     longest = max(budget.steps(min(size / 1500, 0.15)) // (60 * size), 1)
 
-    def advance(_lane: int, generator: np.random.Generator) -> PartialPlan:
-        partial, hot = elite[int(len(elite) * generator.random() ** 2)], 0.7
+    def advance(_lane: int, generator: np.random.Generator) -> UpgradeSolution:
+        start, hot = elite[int(len(elite) * generator.random() ** 2)], 0.7
         draw = generator.random()
-        if draw < 0.4 or partial.key[1] == np.inf:
+        if draw < 0.4 or start.cost == np.inf:
             placement = space.near(NO_NODES, generator, budget)
-            sites = partial.placement if placement is None else placement
-            partial = annealer.blank(sites, generator)
+            sites = start.placement if placement is None else placement
+            start = annealer.blank(sites, generator)
         elif draw < 0.7:
-            partial = partial._replace(placement=kick(space, partial.placement, generator, budget))
+            start = start._replace(placement=kick(space, start.placement, generator, budget))
         else:
             hot *= generator.uniform(0.2, 1.0)
-        return annealer.anneal(partial, min(steps, longest), hot, 0.2, stream(generator), budget)
+        return annealer.anneal(start, min(steps, longest), hot, 0.2, stream(generator), budget)
 
-    for partials in () if _finished(best, bound, budget) else in_lanes(advance, budget):
-        keys = [each.key for each in partials]
+    for found in () if _finished(best, bound, budget) else in_lanes(advance, budget):
+        keys = [each.key for each in found]
         agreed = 0 if min(keys) < elite[0].key else agreed + keys.count(elite[0].key)
-        worst_first = sorted([*elite, *partials], key=lambda each: each.key, reverse=True)
+        worst_first = sorted([*elite, *found], key=lambda each: each.key, reverse=True)
         by_placement = {np.sort(each.placement).tobytes(): each for each in worst_first}
         elite = sorted(by_placement.values(), key=lambda each: each.key)[:_ELITE]
         steps = min(2 * steps, longest)
@@ -145,7 +135,7 @@ def by_annealing(
 class _PlanObjective(Objective):
     """A placement is worth the best plan known for it, or what a short anneal makes of it."""
 
-    def __init__(self, annealer: Annealer, best: PartialPlan, budget: Budget) -> None:
+    def __init__(self, annealer: Annealer, best: UpgradeSolution, budget: Budget) -> None:
         self._annealer, self._budget, self._lock = annealer, budget, threading.Lock()
         self.best, self._keys = best, {np.sort(best.placement).tobytes(): best.key}
         self._parent = best
@@ -154,14 +144,14 @@ class _PlanObjective(Objective):
         """Children inherit the levels of a plan that stays the same while threads run."""
         self._parent = self.best
 
-    def _learn(self, partial: PartialPlan) -> Scored:
-        name = np.sort(partial.placement).tobytes()
+    def _learn(self, plan: UpgradeSolution) -> Scored:
+        name = np.sort(plan.placement).tobytes()
         with self._lock:
-            self._keys[name] = min(self._keys.get(name, partial.key), partial.key)
+            self._keys[name] = min(self._keys.get(name, plan.key), plan.key)
             self.best = min(
-                self.best, partial, key=lambda d: (d.key, d.placement.tobytes(), d.level.tobytes())
+                self.best, plan, key=lambda d: (d.key, d.placement.tobytes(), d.level.tobytes())
             )
-        return Scored(partial.key, partial.placement)
+        return Scored(plan.key, plan.placement)
 
     def keys(self, sets: Nodes) -> Reals:
         names = [np.sort(each).tobytes() for each in sets]
@@ -180,7 +170,9 @@ class _PlanObjective(Objective):
         return self._learn(self._annealer.anneal(child, steps, 0.7, 0.2, stream(generator), budget))
 
 
-def by_genetic(annealer: Annealer, best: PartialPlan, bound: float, budget: Budget) -> PartialPlan:
+def by_genetic(
+    annealer: Annealer, best: UpgradeSolution, bound: float, budget: Budget
+) -> UpgradeSolution:
     from fastplace.search.genetic import evolve
 
     objective = _PlanObjective(annealer, best, budget)
