@@ -47,6 +47,18 @@ def test_any_pulp_solver_can_solve_the_ilp():
     assert "HiGHS" in names
 
 
+def test_the_ilp_that_auto_starts_goes_to_the_callers_solver():
+    solved = []
+
+    class Counting(pulp.HiGHS):
+        def actualSolve(self, problem, **options):
+            solved.append(problem.name)
+            return super().actualSolve(problem, **options)
+
+    found = fp.delay(network("sndlib/cost266"), controllers=14, solver=Counting(msg=False))
+    assert (checked(found).status, set(solved)) == ("optimal", {"delay"})
+
+
 def test_an_ilp_solver_with_a_gap_proves_nothing():
     solver, at = pulp.HiGHS(msg=False, gapRel=0.5), ["Paris", "Vienna", "Madrid", "Oslo"]
     found = fp.attack(network("sndlib/cost266"), attack_size=2, at=at, method="ilp", solver=solver)

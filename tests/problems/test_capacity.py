@@ -16,9 +16,10 @@ def test_reference_by_ilp_and_by_search(row):
     exact = checked(fp.capacity(net, **asked, method="ilp", time_limit=300))
     assert (exact.value, exact.status) == (pytest.approx(row["value"], abs=1e-6), "optimal")
     assert len(exact.controllers) == row["controllers"]
-    found = checked(fp.capacity(net, **asked, method="local", iterations=3))
-    assert found.bound - 1e-6 <= row["value"] <= found.value + 1e-6
-    assert found.value == pytest.approx(row["value"], rel=1e-3)
+    for method in ("local", "genetic"):
+        found = checked(fp.capacity(net, **asked, method=method, iterations=3))
+        assert found.bound - 1e-6 <= row["value"] <= found.value + 1e-6
+        assert found.value == pytest.approx(row["value"], rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -57,7 +58,7 @@ def test_search_bound_and_ilp_against_brute_force(seed):
                 sum(nodes[s]["cost"] for s in used) / max(nodes[v]["cost"] for v in graph)
                 + 3 * delay / scale
             )
-    for method in ("ilp", "local"):
+    for method in ("ilp", "local", "genetic"):
         found = fp.capacity(
             graph,
             backups=backups,
@@ -70,7 +71,7 @@ def test_search_bound_and_ilp_against_brute_force(seed):
         if costs:
             assert found.bound - 1e-9 <= min(costs) == pytest.approx(checked(found).value), method
         else:
-            assert found.status == "infeasible" or (method, found.status) == ("local", "unknown")
+            assert found.status == "infeasible" or (method != "ilp" and found.status == "unknown")
 
 
 def test_too_little_capacity_names_the_shortfall():

@@ -140,3 +140,5 @@ def test_delay_bounds_and_the_exact_front_equal_brute_force(seed):
     assert plan.value == pytest.approx(-min(points)[0], abs=1e-6)
     assert sorted(key(point["value"], point) for point in front.front) == sorted(best)
     assert plan.status == front.status == "optimal"
+    searched = checked(fp.pareto(graph, **asked, method="local", iterations=30))
+    assert sorted(key(point["value"], point) for point in searched.front) == sorted(best)

@@ -1,5 +1,6 @@
 """Seeds, threads, limits and Ctrl-C."""
 
+import gc
 import json
 import random
 import signal
@@ -32,9 +33,9 @@ CASES = [
     (fp.delay, "backbone/north_america", {"controllers": 9}, ["auto", "genetic"]),
     (fp.enumerate, "sndlib/germany50", {"controllers": 6, **BOUNDS}, ["walk", "exhaustive"]),
     (fp.robust, "topozoo/TataNld", {"controllers": 4, **BOUNDS}, ["local"]),
-    (fp.pareto, "sndlib/cost266", {"controllers": 5, "attack_size": 3}, ["genetic"]),
+    (fp.pareto, "sndlib/cost266", {"controllers": 5, "attack_size": 3}, ["local", "genetic"]),
     (fp.upgrade, "sndlib/janos-us", {"controllers": 5, **BOUNDS}, ["auto", "genetic"]),
-    (fp.capacity, "topozoo/Uunet", {"backups": 1, "load": 3, "capacity": 20}, ["auto"]),
+    (fp.capacity, "topozoo/Uunet", {"backups": 1, "load": 3, "capacity": 20}, ["auto", "genetic"]),
 ]
 
 
@@ -59,6 +60,19 @@ def test_the_genetic_search_leaves_global_state_alone():
     before = random.getstate(), np.random.get_state()[1].tolist(), dir(creator)
     fp.place("sndlib/polska", controllers=3, attack_size=2, method="genetic", iterations=3)
     assert before == (random.getstate(), np.random.get_state()[1].tolist(), dir(creator))
+
+
+def test_a_derived_budget_is_watched_after_its_share_is_dropped():
+    whole = Budget(time_limit=20)
+
+    def wait():
+        side = whole.share(0.002).aside().scaled(2)
+        gc.collect()
+        while not (side.stop[0] or whole.expired):
+            time.sleep(0.001)
+        return side.stop[0], whole.stop[0]
+
+    assert whole.run(wait) == (1, 0)
 
 
 def test_the_deadline_raises_the_flag_that_kernels_poll():

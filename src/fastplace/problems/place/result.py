@@ -37,7 +37,7 @@ class DrawnAttack(FailureRow):
 def _frequencies(rows: Sequence[Any], key: str) -> dict[Name, float]:
     shares: dict[Name, float] = {}
     for row in rows:
-        for each in set(row[key]):
+        for each in dict.fromkeys(row[key]):
             shares[each] = min(shares.get(each, 0.0) + row["probability"], 1.0)
     return shares
 
