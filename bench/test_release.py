@@ -1,10 +1,13 @@
 """Side by side with another checkout, whose `src` folder FASTPLACE_PEER names."""
 
+import itertools
 import json
 import os
 import subprocess
 import sys
+import time
 
+import numpy as np
 import pytest
 
 from tests.support import ROOT
@@ -35,26 +38,49 @@ CASES = [
     ),
 ]
 SOLVE = """
-import json, sys
+import json, sys, time
 import fastplace as fp
-for command, name, options in json.loads(sys.argv[1]):
-    net = fp.read(name, waypoints=True)
-    runs = [getattr(fp, command)(net, **options, seed=seed) for seed in (0, 0, 1, 2)][1:]
-    print(sum(each.seconds for each in runs) / 3)
+networks = {}
+for line in sys.stdin:
+    command, name, options = json.loads(line)
+    if name not in networks:
+        networks[name] = fp.read(name, waypoints=True)
+    started = time.perf_counter()
+    getattr(fp, command)(networks[name], **options)
+    print(time.perf_counter() - started, flush=True)
 """
+SEEDS, SECONDS_A_ROW = 6, 12
+NOISE = 1.05
 
 
-def seconds(source):
-    words = [sys.executable, "-W", "ignore", "-c", SOLVE, json.dumps(CASES)]
-    text = subprocess.check_output(words, env=os.environ | {"PYTHONPATH": source}, text=True)
-    return list(map(float, text.split()))
+def checkout(source):
+    words = [sys.executable, "-W", "ignore", "-c", SOLVE]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    return subprocess.Popen(words, env=os.environ | {"PYTHONPATH": source}, **pipes)
+
+
+def seconds(side, command, name, options):
+    print(json.dumps([command, name, options]), file=side.stdin, flush=True)
+    return float(side.stdout.readline())
+
+
+def by_turns(sides, command, name, options):
+    """Each side's mean over the seeds of its best time. Turns are short, so both meet one load."""
+    for side in sides:
+        seconds(side, command, name, options)  # loads the kernels
+    best, end = np.full((SEEDS, 2), np.inf), time.monotonic() + SECONDS_A_ROW
+    for turn in itertools.count():
+        if turn >= 3 * SEEDS and time.monotonic() > end:
+            return best.mean(axis=0)
+        seed = turn % SEEDS
+        times = [seconds(side, command, name, options | {"seed": seed}) for side in sides]
+        best[seed] = np.minimum(best[seed], times)
 
 
 @pytest.mark.skipif("FASTPLACE_PEER" not in os.environ, reason="FASTPLACE_PEER is not set")
 def test_no_slower(once, report):
-    sources = [str(ROOT / "src"), os.environ["FASTPLACE_PEER"]] * 5
-    runs = once(lambda: list(map(seconds, sources)))
-    rows = [(min(each[::2]), min(each[1::2])) for each in zip(*runs, strict=True)]
+    with checkout(str(ROOT / "src")) as ours, checkout(os.environ["FASTPLACE_PEER"]) as peer:
+        rows = once(lambda: [by_turns((ours, peer), *case) for case in CASES])
     for (command, name, _), (ours, peer) in zip(CASES, rows, strict=True):
         report(command=command, network=name, ours_s=ours, peer_s=peer, ratio=ours / peer)
-    assert all(ours <= 1.2 * peer + 0.002 for ours, peer in rows)  # the noise of one machine
+    assert all(ours <= NOISE * peer for ours, peer in rows)

@@ -104,7 +104,9 @@ class Request(dict[str, Any]):
     @classmethod
     @cache
     def _hints(cls) -> dict[str, Any]:
-        return get_type_hints(cls, include_extras=True)
+        """In the order in which a result states them."""
+        hints = get_type_hints(cls, include_extras=True)
+        return dict(sorted(hints.items(), key=lambda each: each[0] in _LIMITS))
 
     @classmethod
     def from_arguments(cls, arguments: Mapping[str, Any]) -> Self:
@@ -121,8 +123,7 @@ class Request(dict[str, Any]):
 
     def changed(self, **values: Any) -> Self:
         values = {**self, **type(self)(**values)}
-        order = sorted(self._hints(), key=lambda name: name in _LIMITS)
-        return self.stored({name: values[name] for name in order if name in values})
+        return self.stored({name: values[name] for name in self._hints() if name in values})
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.stored, (dict(self),)

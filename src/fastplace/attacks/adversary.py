@@ -49,7 +49,8 @@ class Adversary:
 
     def _breaches(self, values: Weights, threshold: float) -> list[Nodes]:
         """Known attacks at or below the threshold. The mildest make the smallest cuts."""
-        breaches = np.flatnonzero(values <= threshold)
+        if not len(breaches := np.flatnonzero(values <= threshold)):
+            return []
         breaches = breaches[np.lexsort((self._generator.random(len(breaches)), -values[breaches]))]
         picks = np.concatenate([breaches[:-1][:_ATTACKS_PER_ROUND], breaches[-1:]])
         return [self.attacks[index] for index in picks]

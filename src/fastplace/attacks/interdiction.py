@@ -57,7 +57,7 @@ class Interdiction:
         """Whether the defence is one placement."""
         return len(self.defence.hosts) == 1 and self.defence.free == 0
 
-    @property
+    @cached_property
     def placements(self) -> list[Nodes]:
         return [np.flatnonzero(row).astype(np.int32) for row in self.defence.hosts]
 

@@ -95,8 +95,6 @@ class RegionSet:
         """
         usable, lanes = self._important(budget), 1
         exact = self.regions.separator.shape[1] >= problem.size
-        if exact:
-            known = known.merged(known._replace(bound=self._safe_weight(problem.size)))
         for allowance in (min(quota, _SERIAL_QUOTA + 2 * problem.size * len(usable)), quota):
             trees = [self._tree(problem.size, self._intact - known.value) for _ in range(lanes)]
             tasks = [(usable, each, (i, lanes), allowance, budget) for i, each in enumerate(trees)]
@@ -114,6 +112,8 @@ class RegionSet:
             if lanes == 1 and exact and self._has_hubs(problem.size):
                 known, usable = self._sift(problem, known, usable, budget)
             lanes = budget.lanes
+        if exact and known.bound < known.value:
+            return known.merged(known._replace(bound=self._safe_weight(problem.size)))
         return known
 
     def _has_hubs(self, size: int) -> bool:

@@ -120,6 +120,8 @@ def unweighted(network: Network) -> Network:
 class Delays:
     """A network's distance matrix, which is kept as long as the network is, and two bounds."""
 
+    _latest: tuple[Any, Any] = None, None  # what `restrict` was last asked, and its answer
+
     def __init__(
         self,
         network: Network,
@@ -153,11 +155,15 @@ class Delays:
         """Return the placements of a space that meet the bounds, or other ones given here."""
         max_sc = self.max_sc if max_sc is None else max_sc
         max_cc = self.max_cc if max_cc is None else max_cc
-        if max_sc < self.longest:
-            space = space.covering(pack(self.within(max_sc)))
-        if max_cc < self.longest:
-            space = replace(space, compatible=pack(self.within(max_cc)))
-        return space
+        asked, within = self._latest
+        if asked != (space, max_sc, max_cc):
+            within = space
+            if max_sc < self.longest:
+                within = within.covering(pack(self.within(max_sc)))
+            if max_cc < self.longest:
+                within = replace(within, compatible=pack(self.within(max_cc)))
+            self._latest = (space, max_sc, max_cc), within
+        return within
 
     def measure(self, placements: Nodes) -> Distances:
         delays = np.empty((len(placements), 4))

@@ -27,7 +27,7 @@ MEMORY = 1200 * 2**20  # for all threads together
 _LAST_SEARCH = 0.8  # seconds, even when the time is over
 _STEPS_A_LINK = 1500  # to find an order
 _FIRST_STATES = 400_000  # tried for an exact answer, before any are left out
-_FEW_STATES = 30_000  # tried before that, since fresh memory costs more than such a sweep
+_FEW_STATES = 100_000  # tried before that, since fresh memory costs more than such a sweep
 _STATE_BYTES = 128
 _LEAST = 1e-5  # the probability of the rarest state kept, at first
 

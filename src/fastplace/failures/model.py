@@ -301,8 +301,9 @@ class FailureModel:
         """Fill an attack up to its size. Another deletion never helps the defender."""
         if len(attack) >= size:
             return attack[:size].astype(np.int32)
-        spare = np.setdiff1d(self.targets[: size + len(attack)], attack)
-        return np.concatenate([attack, spare[: size - len(attack)]], dtype=np.int32)
+        taken = set(attack.tolist())
+        spare = [each for each in self.targets[: size + len(attack)].tolist() if each not in taken]
+        return np.array([*attack.tolist(), *spare][:size], np.int32)
 
     def name(self, target: int) -> Name:
         if target < self.network.node_count:

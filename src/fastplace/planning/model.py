@@ -1,5 +1,6 @@
 """Goals and requirements as one objective, and the best placements under it so far."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -41,16 +42,13 @@ class Aims:
         self.criteria = sorted(dict.fromkeys([*self.columns, *limits]), key=lambda each: each.cost)
         self.width = len(goals) + 1
         self.is_front = front
-        self.archive = self.new_archive()
-        self._sure = self.new_archive()
+        self.archive = Front(self.width, len(goals)) if front else Archive(self.width)
+        self._sure = self.archive  # of the proven ones; it parts from that at the first other
         self._appraisals: dict[bytes, Appraisal] = {}  # of those that ever entered an archive
         self._unproven = 0
         self._prepared: set[int] = set()
         self._budget = budget
         self.bound = -np.inf  # on the first key
-
-    def new_archive(self) -> Archive:
-        return Front(self.width, len(self.goals)) if self.is_front else Archive(self.width)
 
     @property
     def best(self) -> Scored | None:
@@ -145,11 +143,13 @@ class Aims:
         if (found := self._appraise(placement, hoped, part.aside())) is None:
             return False
         appraisal, keys = found
+        if not appraisal.is_proven and self._sure is self.archive:
+            self._sure = copy.copy(self.archive)
         if not self.archive.add(scored := Scored(tuple(keys.tolist()), placement)):
             return False
         self._appraisals[np.sort(placement).tobytes()] = appraisal
         self._unproven += not appraisal.is_proven
-        if appraisal.is_proven:
+        if appraisal.is_proven and self._sure is not self.archive:
             self._sure.add(scored)
         self.report(budget)
         return True
@@ -201,9 +201,7 @@ class Aims:
         if not doubtful or budget.expired:
             return True
         earlier = [each.placement for each in self._appraisals.values() if not each.is_proven]
-        self.archive.clear()
-        for each in self._sure.members:
-            self.archive.add(each)
+        self.archive.keep(self._sure.members)
         for index, each in enumerate(doubtful):
             self.consider(each.nodes, budget.share(0.9 / (len(doubtful) - index)), last=True)
         for placement in reversed(earlier):

@@ -1,5 +1,6 @@
 """The best sets so far, for goals in order or for a front, and local search along a front."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -34,14 +35,9 @@ class Archive:
         self.members: list[Scored] = []  # the best first
         self.keys = np.zeros((0, width))
 
-    def _keep(self, members: list[Scored]) -> None:
+    def keep(self, members: list[Scored]) -> None:
         self.members = sorted(members, key=by_key)
         self.keys = np.array([each.key for each in self.members]).reshape(-1, self.keys.shape[1])
-
-    def clear(self) -> list[Scored]:
-        members = self.members
-        self._keep([])
-        return members
 
     def _versus(self, keys: Reals, columns: range) -> Reals:
         """By row: the sign of its first difference from the best set."""
@@ -76,7 +72,7 @@ class Archive:
     def add(self, scored: Scored) -> bool:
         key = np.array([scored.key], float)
         if wanted := bool(self.wants(key)[0]):
-            self._keep([*self._survivors(key[0]), scored])
+            self.keep([*self._survivors(key[0]), scored])
         return wanted
 
     def offer(self, sets: Nodes, keys: Reals) -> bool:
@@ -116,8 +112,8 @@ class Front(Archive):
         return (keys[:, 0] < limits) | (ties & (keys[:, 0] == limits))
 
     def _survivors(self, key: Reals) -> list[Scored]:
-        beaten = (self.keys[:, : self.goals] >= key[: self.goals]).all(axis=1)
-        return [each for each, gone in zip(self.members, np.ravel(beaten), strict=True) if not gone]
+        stays = (self.keys[:, : self.goals] < key[: self.goals]).any(axis=1)
+        return list(itertools.compress(self.members, np.ravel(stays).tolist()))
 
 
 class Direction(Objective):

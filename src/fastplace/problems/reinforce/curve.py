@@ -111,6 +111,9 @@ def steps(
         plan, proven = cheapest(search, above, money, budget.during(_PHASES.step).aside())
         if plan is None:
             return found, proven
+        if proven and plan.worst.value <= last:  # the next step's proof spares `most` its own
+            better = search.failures.up_to(plan.worst.value)
+            cheapest(search, better, money, budget.during(_PHASES.its_value).aside())
         bound = most(search, plan.cost, budget.during(_PHASES.its_value).aside())
         found.append(Step(search.best(plan.cost, above) or plan, bound, proven))
         above = max(found[-1].found.worst.value, plan.worst.value)

@@ -190,9 +190,9 @@ class Reinforcement:
                 return found, min(least, band.least_cost)
             plan, cost = self._propose_in(band, threshold, money, level, cheapest, budget)
             least = min(least, max(cost, band.least_cost))
-            if cost == math.inf:
-                self._refuted.append((band.quorum, threshold, money))
-            elif plan and not budget.expired:
+            if cost > 0:  # a solver's bound is good to a little less than a millionth
+                self._refuted.append((band.quorum, threshold, min(cost * (1 - 5e-7), money)))
+            if plan and not budget.expired:
                 self.assess(plan, threshold, budget)
                 found = True
         return found, least
