@@ -40,6 +40,7 @@ def test_the_plain_attacker_equals_the_solver(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_each_bound_holds_and_has_a_certificate(seed, monkeypatch):
     monkeypatch.setattr(search, "_MIN_MAX_ROUND", seed % 3)
+    monkeypatch.setattr(search, "_MIN_MAX_WORK", 0)
     monkeypatch.setattr(search, "_ILP_LEVEL", 0)
     monkeypatch.setattr(search, "_QUOTA", 1)
     graph, rng = random_graph(seed, least=7, most=11, connected=True, attributes=ALL)
@@ -140,3 +141,11 @@ def test_a_damaged_certificate_fails(plan):
         faults = [f"{claim}: {fault}" for claim, fault in audit.claims.items() if fault is not None]
         assert why in " ".join(faults)
         assert bool(faults) == bool(why)
+
+
+@pytest.mark.parametrize("name", ["sndlib/cost266", "sndlib/germany50", "sndlib/nobel-eu"])
+def test_a_small_placement_needs_no_annealer(name, monkeypatch):
+    """Compiling it would double the time of a first run."""
+    monkeypatch.setattr(search, "memetic", None)
+    for seed in range(5):
+        assert fp.place(name, controllers=6, attack_size=4, seed=seed).status == "optimal"

@@ -25,7 +25,9 @@ _RESERVE = 0.3  # of the time limit, for attacking a placement that is not prove
 _STEPS, _QUOTA = 200, 300_000  # the effort of level 0, for local search and for branching
 _ILP_LEVEL, _ILP_EFFORT = 2, 4
 _BRANCHES = 200  # on split majorities, in one probe
-_MIN_MAX_ROUND = 12
+# Before the min-max attack: rounds, and rounds times nodes. Small networks are mostly proven by
+# then, and are spared compiling its kernels.
+_MIN_MAX_ROUND, _MIN_MAX_WORK = 12, 5000
 _PHASES = Phases(covering_ilp=0.3, min_max=0.1, confirmation=0.5)
 
 
@@ -111,7 +113,8 @@ def _bound_by_min_max(master: Master, budget: Budget) -> None:
 def automatic(master: Master, budget: Budget) -> Iterator[None]:
     below = _PlacementProber(master, budget, "climb")
     steps = from_both_sides(below, _PlacementProber(master, budget, "descent"))
-    yield from itertools.islice(steps, _MIN_MAX_ROUND)
+    rounds = max(_MIN_MAX_ROUND, _MIN_MAX_WORK // len(master.space.candidate))
+    yield from itertools.islice(steps, rounds)
     _bound_by_min_max(master, budget)
     yield
     yield from steps

@@ -68,6 +68,7 @@ def _solve(
     survivors = Setting(failures, size, budget).criterion("survivors")
     bare = Setting(FailureModel(unweighted(job.network)), None, budget)
     aims = Aims([survivors, *map(bare.criterion, _DELAYS)], {}, budget, front=True)
+    aims.prepare(first)
     planner = PlanSearch(aims, [space], first, budget)
     planner.run(job.method, budget)
     exact = planner.is_finished and aims.is_proven and space.is_whole
