@@ -50,7 +50,7 @@ for line in sys.stdin:
     print(time.perf_counter() - started, flush=True)
 """
 SEEDS, SECONDS_A_ROW = 6, 12
-NOISE = 1.05
+NOISE = 1.1  # two copies of one checkout differ by up to 8% here
 
 
 def checkout(source):
