@@ -133,15 +133,16 @@ class Audit(Findings):
     def worth(self, component: set[Any]) -> float:
         return worth(self.graph, component, self.pairs)
 
+    def _holds_quorum(self, component: set[Any], hosts: set[Any]) -> bool:
+        return len(component & hosts) >= self.quorum(len(hosts))
+
     def served(self, controllers: Iterable[Any], attack: Iterable[Any]) -> list[set[Any]]:
-        """The components that hold a quorum."""
         hosts = set(controllers)
-        needed = self.quorum(len(hosts))
-        return [each for each in self.components(attack) if len(each & hosts) >= needed]
+        return [each for each in self.components(attack) if self._holds_quorum(each, hosts)]
 
     def unserved(self, controllers: Iterable[Any], attack: Iterable[Any]) -> list[set[Any]]:
-        served = self.served(controllers, attack)
-        return [each for each in self.components(attack) if each not in served]
+        hosts = set(controllers)
+        return [each for each in self.components(attack) if not self._holds_quorum(each, hosts)]
 
     def survivors(self, controllers: Iterable[Any], attack: Iterable[Any]) -> float:
         return sum(map(self.worth, self.served(controllers, attack)))

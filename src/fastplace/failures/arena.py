@@ -4,6 +4,7 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Nodes
 from fastplace.kernels.components import Arena
+from fastplace.kernels.sparse import starts_of
 from fastplace.network import Network, arcs_of
 from fastplace.placements import sites
 
@@ -34,7 +35,7 @@ def without_nodes(arena: Arena, taken: Nodes, spared: Nodes) -> Arena:
     """The taken nodes lose their links and weight. Neither they nor the spared can be attacked."""
     gone = np.bincount(taken, minlength=len(arena.weight)) > 0
     kept = ~gone[arena.neighbour] & ~gone.repeat(np.diff(arena.start))
-    start = np.concatenate([[0], np.cumsum(kept)])[arena.start].astype(np.uint32)
+    start = starts_of(kept)[arena.start].astype(np.uint32)
     attackable = arena.attackable & ~gone
     attackable[spared] = False
     return arena._replace(

@@ -263,7 +263,9 @@ class FailureModel:
                 self.targets = np.append(self.targets, self.add_disks(disk))
             return count
         kind = "target" if self.group_count or self.target == "both" else self.target[:-1]
-        most = min(len(self.targets), self.network.node_count - 1 if kind == "node" else 2**62)
+        most = len(self.targets)
+        if kind == "node":  # one must be left
+            most = min(most, self.network.node_count - 1)
         why = f" ({self.network.name} has {counted(len(self.targets), f'attackable {kind}')})"
         return whole("attack_size", size, 1, most, why)
 

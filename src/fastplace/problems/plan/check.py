@@ -122,8 +122,10 @@ def check_no_answer(audit: Audit) -> None:
 def _other_best(result: Any, row: Any, answer: Any) -> str:
     if "time ran out" in result.message or answer.status not in ("optimal", "infeasible"):
         return ""
-    values = answer.value, row["best"]
-    is_other = values != (None, None) if None in values else differs(*values)
+    if answer.value is None or row["best"] is None:
+        is_other = answer.value != row["best"]
+    else:
+        is_other = differs(answer.value, row["best"])
     return f"the best {row['metric']} is {answer.value}" if is_other else ""
 
 

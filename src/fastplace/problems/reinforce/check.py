@@ -27,9 +27,9 @@ def _price(audit: Audit, link: Any) -> float | None:
 
 def _priced(audit: Audit, entry: Any) -> list[tuple[str, Any, float]]:
     asked = audit.parameters
+    usual = asked.get("hardening_cost", 1)
     items = []
     for node in entry["hardened"]:
-        usual = asked.get("hardening_cost", 1)
         own = audit.attribute(node, "hardening_cost", usual)
         items.append(("harden", node, own if "priced" in asked else usual))
     for node in entry.get("new_controllers", ()):
