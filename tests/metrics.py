@@ -51,7 +51,8 @@ class Metrics:
             near = sorted((row[site], site) for site in placement if site in row)
             if len(near) >= needed:
                 delay[node] = near[0][0]
-                load[near[0][1]] += self.weight[node]
+                first = min(site for each, site in near if each <= delay[node] * (1 + 1e-9))
+                load[node if node in placement else first] += self.weight[node]
         return delay, load
 
     def worst(self, placement):
@@ -116,10 +117,20 @@ def meets(row, require):
     )
 
 
+def draw_ties(graph, rng):
+    """Give a graph lengths of 0, sums that differ only by rounding, and weights of 0."""
+    lengths = rng.choice([[0, 1, 1], [0.1, 0.2, 0.3], [0, 0.1, 0.2, 0.3, 0.7]])
+    for link in graph.edges:
+        graph.edges[link]["length"] = rng.choice(lengths)
+    for node in list(graph)[1:]:
+        graph.nodes[node]["weight"] = rng.choice([0, 1, 1, 2])
+    graph.nodes[next(iter(graph))]["weight"] = 1
+
+
 class World:
     """A random network and failure model, with every metric of every placement."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, ties=False):
         attributes = ("weight", "hardened", "candidate", "fixed")
         self.graph, rng = random_graph(seed, 5, 8, connected=True, attributes=attributes)
         graph = self.graph
@@ -140,6 +151,8 @@ class World:
         sizes = range(least, rng.randint(least, 4) + 1)
         today = rng.choice(brute.placements(graph, rng.randint(2, 3)))
         self.names = PLAIN + WORST + ["downtime"] * (len(graph.edges) <= 7)
+        if ties:
+            draw_ties(graph, rng)
         metrics = Metrics(graph, model, size, quorum, today)
         placements = [each for m in sizes for each in brute.placements(graph, m)]
         self.rows = {each: metrics.of(each, "downtime" in self.names) for each in placements}

@@ -95,7 +95,10 @@ def test_from_takes_over_attributes_and_reading_options(folder, cli):
     assert fp.attack("links.csv", at=fp.load("plan.json"), attack_size=1).value == 5
     Path("other.csv").write_text(RING + "n0,n3\n")
     _, data, said = cli(*["attack", "other.csv", "--from", "plan.json", "-k", "1", "--json"])
-    assert (data["value"], "not taken over" in said) == (0, True)
+    assert data["value"] == 5
+    Path("foreign.csv").write_text("n0,x\nx,y\ny,z\n")
+    _, data, said = cli(*["attack", "foreign.csv", "--from", "plan.json", "-k", "1", "--json"])
+    assert "another network, so not taken over" in said
 
 
 def test_a_result_from_before_waypoints_were_excluded_still_checks(tmp_path):

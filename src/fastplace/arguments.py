@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from fastplace.errors import InputError, listed, warn
 from fastplace.io import Source, as_network
-from fastplace.io.reading import read_like
+from fastplace.io.rereading import read_like
 from fastplace.network import Name, Network
 from fastplace.result import Result
 
@@ -26,14 +26,14 @@ def files_in(given: Iterable[Any]) -> tuple[str, ...]:
 
 def network_for(source: Source, given: Iterable[Any]) -> Network:
     """Read a network. Beside an earlier result, a file is read as it was for that result."""
-    earlier = next((each.network for each in given if isinstance(each, Result)), None)
+    earlier = next((each for each in given if isinstance(each, Result)), None)
     if earlier is not None and isinstance(source, str | os.PathLike):
-        return read_like(source, earlier)
+        return read_like(source, earlier.network, earlier._locate)
     network = as_network(source)
     if earlier is not None and (
-        lost := sorted(earlier.node_data.keys() - network.node_data.keys())
+        lost := earlier.network.node_data.keys() - network.node_data.keys()
     ):
-        warn(f"the earlier result's network has {listed(lost)}, and this one does not")
+        warn(f"the earlier result's network has {listed(sorted(lost))}, and this one does not")
     return network
 
 

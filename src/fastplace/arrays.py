@@ -17,6 +17,8 @@ Rng: TypeAlias = NDArray[np.uint64]  # the state of a kernel's random numbers
 Stop: TypeAlias = NDArray[np.uint8]  # a flag that another thread sets
 Array: TypeAlias = NDArray[Any]  # where the content does not matter
 
+TIE = 1e-9  # relative: controllers whose delays differ by less are equally near
+
 NEVER_STOP: Stop = np.zeros(1, np.uint8)
 NO_NODES: Nodes = np.zeros(0, np.int32)
 

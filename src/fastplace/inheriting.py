@@ -2,12 +2,17 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, ParamSpec, TypeVar
 
+from fastplace.arguments import network_for
 from fastplace.errors import FAILURE_OPTIONS, option, warn
+from fastplace.io import as_network
+from fastplace.network import Network
 from fastplace.request import RATES, Request
 from fastplace.result import Result
+from fastplace.saved_risks import current_risks
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
@@ -34,7 +39,9 @@ def _differences(earlier: Result, given: Collection[str]) -> dict[str, Any]:
     return {key: v for key, v in stated.items() if v != getattr(Request, key) and key not in given}
 
 
-def inherited(earlier: Result, given: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
+def inherited(
+    earlier: Result, network: Network, given: Mapping[str, Any], known: Collection[str]
+) -> dict[str, Any]:
     """The earlier failure model, where it is not given. `known` names the options that exist."""
     saved = _differences(earlier, given)
     taken = {key: v for key, v in saved.items() if key in known and not _clashes(key, given)}
@@ -42,6 +49,8 @@ def inherited(earlier: Result, given: Mapping[str, Any], known: Collection[str])
         warn(f"taken over from the saved result: {_shown(taken)}")
     if left := {key: value for key, value in saved.items() if key not in taken}:
         warn(f"not taken over from the saved result, as it does not apply here: {_shown(left)}")
+    if taken.get("risks"):
+        taken |= current_risks(earlier, network, taken)
     return taken
 
 
@@ -53,9 +62,13 @@ def inheriting(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer
     def call(*args: Arguments.args, **given: Arguments.kwargs) -> Answer:
         earlier = given.get("at", given.get("today"))
         start = given.get("start")
-        if isinstance(earlier, Result):
-            given.update(inherited(earlier, given, known))
-        elif isinstance(start, Result) and (saved := _differences(start, given)):
+        if isinstance(earlier, Result) and (args or "network" in given):
+            source: Any = args[0] if args else given.pop("network")
+            is_file = isinstance(source, str | os.PathLike)
+            network = network_for(source, [earlier]) if is_file else as_network(source)
+            given.update(inherited(earlier, network, given, known))
+            return solve(network, *args[1:], **given)  # type: ignore[arg-type]
+        if isinstance(start, Result) and (saved := _differences(start, given)):
             warn(f"only a start, so not taken over from the saved result: {_shown(saved)}")
         return solve(*args, **given)
 

@@ -1,6 +1,5 @@
 """What every public function does around its algorithm: check, run, and build the result."""
 
-import inspect
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Generic, Literal, ParamSpec, Protocol, TypeVar, cast
@@ -16,7 +15,6 @@ from fastplace.errors import (
     FAILURE_OPTIONS,
     Infeasible,
     InputError,
-    cannot_honour,
     listed,
     named,
     one_of,
@@ -24,13 +22,12 @@ from fastplace.errors import (
     warn,
 )
 from fastplace.failures.model import FailureModel
-from fastplace.io import read
 from fastplace.io.tables.unfound import account_for_columns
 from fastplace.network import NODE_DEFAULTS, Name, Network
 from fastplace.placements import placements_of
 from fastplace.request import RATES, Request
 from fastplace.result import Result, Status, claim
-from fastplace.search.budget import Budget, Options, OutOfTime
+from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.space import Space
 
 if TYPE_CHECKING:
@@ -66,7 +63,6 @@ class Job(Generic[Typed]):
         self._kind = kind
         self._arguments = arguments = dict(arguments)
         self.method = one_of("method", arguments.get("method", "auto"), methods)
-        self._refuse_unknown(arguments["options"])
         self._given = {key: arguments[key] for key in _MAY_BE_FILES if key in arguments}
         self.network = network_for(arguments["network"], self._given.values())
         account_for_columns(self.network, self._given.values())
@@ -77,14 +73,6 @@ class Job(Generic[Typed]):
         self.honours = {*honours}
         self._notes: set[str] = set()
         self.blank: dict[str, Any] = {"controllers": []}  # the solution fields of a non-answer
-
-    def _refuse_unknown(self, options: Mapping[str, Any]) -> None:
-        problem = self._kind._name
-        for name in sorted(options.keys() - Options.__annotations__.keys()):
-            if name in FAILURE_OPTIONS:
-                raise cannot_honour(problem, name)
-            hint = "; it belongs to read()" * (name in inspect.signature(read).parameters)
-            raise TypeError(f"{problem}() got an unexpected keyword argument {name!r}{hint}")
 
     def note_unused(self) -> None:
         network = self.network
@@ -283,10 +271,9 @@ class Job(Generic[Typed]):
 
     def _tables(self) -> dict[str, str]:
         """The files that options name, as the user wrote them."""
-        tables = {key: os.fspath(v) for key, v in self._given.items() if _is_file(v)}
-        for earlier in self._earlier:
-            if self._given.get("risks") is earlier.parameters.get("risks", 0):
-                tables |= {key: v for key, v in earlier._tables.items() if key == "risks"}
+        tables = {key: os.fspath(each) for key, each in self._given.items() if _is_file(each)}
+        if self._arguments.get("group_availability"):  # the table then tells only part
+            tables.pop("risks", None)
         return tables
 
     def _result(self, solution: dict[str, Any], remarks: Iterable[str], **claimed: Any) -> Typed:

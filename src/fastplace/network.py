@@ -101,7 +101,6 @@ class Network:
     origin: Mapping[str, Any] = field(default_factory=dict)  # the arguments of `read`
     inputs: tuple[str, ...] = ()  # the files behind it, which no output may replace
     risks: Mapping[str, tuple[RiskMember, ...]] = field(default_factory=dict)  # named in its file
-    # Like the groups, these two are outside the fingerprint. A result that uses them states them.
     node_availability: Mapping[int, str] = field(default_factory=dict)  # as written
     parallels: Reals | None = None  # if any links are parallel: each one's length and availability
     _: KW_ONLY
@@ -109,7 +108,7 @@ class Network:
     routes: Mapping[tuple[int, int], Reals] = field(default_factory=dict)
     # The links are then the given delays, or there are none and delays are straight lines.
     direct: bool = False
-    # The nodes' further columns, as text, by title. They are outside the fingerprint.
+    # The nodes' further columns, as text, by title.
     labels: Mapping[str, tuple[str | None, ...]] = field(default_factory=dict)
     _node_rows: Mapping[Name, int] = field(default_factory=dict)  # in the node table
     _measured: bool = False  # whether the links may have been meant as direct delays
@@ -257,7 +256,7 @@ class Network:
         return np.fromiter(seen, np.int32, len(seen))
 
     def content(self) -> dict[str, Any]:
-        """Return, as JSON values, everything that an answer can depend on."""
+        """Return the nodes, the links and their values, as JSON holds them."""
         return {
             "names": [plain(name) for name in self.names],
             "ends": self.ends.tolist(),
@@ -270,7 +269,10 @@ class Network:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the content that does not depend on the order of nodes or links."""
+        """A digest of the `content` that does not depend on the order of nodes or links.
+
+        Saved results hold it, so it never changes. `network_digest` covers the whole network.
+        """
         content = self.content()
         names = [str(name) for name in content["names"]]
         blank = [None] * self.link_count

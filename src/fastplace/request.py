@@ -1,5 +1,6 @@
 """What a call was asked."""
 
+import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
@@ -111,7 +112,7 @@ class Request(dict[str, Any]):
     @classmethod
     def from_arguments(cls, arguments: Mapping[str, Any]) -> Self:
         """Take the arguments for the subclass's fields that have no default."""
-        own = [name for name in vars(cls).get("__annotations__", ()) if name not in vars(cls)]
+        own = [name for name in inspect.get_annotations(cls) if name not in vars(cls)]
         return cls(**{name: arguments[name] for name in own})
 
     @classmethod

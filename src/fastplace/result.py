@@ -1,6 +1,7 @@
 """An answer, what is proven about it, and its JSON form."""
 
 import hashlib
+import inspect
 import json
 import os
 from collections.abc import Iterator, Mapping
@@ -21,7 +22,7 @@ from fastplace.request import STOPPING, Request
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT = 3  # the latest; a result takes the earliest that reads it rightly
+FORMAT = 4  # the latest; a result takes the earliest that reads it rightly
 
 
 class Status(StrEnum):
@@ -84,7 +85,7 @@ class Result:
     @cache
     def _request(cls) -> type[Request]:
         """A subclass declares the type of its `parameters`."""
-        declared = (vars(each).get("__annotations__", {}).get("parameters") for each in cls.__mro__)
+        declared = (inspect.get_annotations(each).get("parameters") for each in cls.__mro__)
         return next(filter(None, declared))
 
     if not TYPE_CHECKING:  # a type checker must see only the declared fields
@@ -112,6 +113,11 @@ class Result:
     def inputs(self) -> tuple[str, ...]:
         """The files that the answer came from. `save` refuses to replace them."""
         return self.network.inputs + self._files
+
+    def _locate(self, file: str) -> str | None:
+        """Find a file that the result names: as it was written, or else beside the result."""
+        folders = ["", os.path.dirname(self._path or "")]
+        return next(filter(os.path.isfile, (os.path.join(each, file) for each in folders)), None)
 
     def summary(self) -> str:
         """Return the answer as the terminal shows it."""
@@ -159,6 +165,7 @@ class Result:
             "parallels": nullable(network.parallels),
             "routes": [[*copy, nullable(points)] for copy, points in network.routes.items()],
             "direct": network.direct,
+            "table_columns": [list(each) for each, found in network._columns.items() if not found],
             "labels": {title: list(cells) for title, cells in network.labels.items()},
         }
         graph |= {key: value for key, value in further.items() if value}
@@ -173,6 +180,8 @@ class Result:
 
     def _format(self) -> int:
         network, origin = self.network, self.network.origin
+        if isinstance(origin.get("nodes"), list):
+            return 4
         read_anew = origin.get("round_trip") or isinstance(origin.get("columns"), list)
         routed = network.routes and "disaster" in self.parameters
         if network.direct or read_anew or routed or "cut_copies" in self.solution:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from fastplace.errors import InputError
+from fastplace.io.reading import tables_in
+from fastplace.io.tables.naming import NamedColumn
 from fastplace.network import FLAGS, WHOLE_NODE, Link, Network, RiskMember
 from fastplace.result import COMMON, FORMAT, Result, Status
 
@@ -64,13 +66,14 @@ def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
         routes=routes,
         direct=bool(graph.get("direct")),
         labels={title: tuple(cells) for title, cells in graph.get("labels", {}).items()},
+        _columns={NamedColumn(*each): False for each in graph.get("table_columns", ())},
         notes=tuple(graph["notes"]),
         origin=graph["origin"],
         inputs=tuple(
-            os.path.abspath(os.path.join(folder, graph["origin"][key]))
+            os.path.abspath(os.path.join(folder, file))
             for key in ("source", "nodes")
+            for file in tables_in(graph["origin"].get(key))
             for folder in ("", os.path.dirname(path))
-            if key in graph["origin"]
         ),
     )
 

@@ -2,21 +2,20 @@
 
 import contextlib
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fastplace.checking.audit import Audit
-from fastplace.checking.causes import routes_of
 from fastplace.checking.claims import BOUND, Claim
 from fastplace.compiler.clock import now
 from fastplace.errors import InputError, NoIlp, listed, warnings_to
-from fastplace.io import Source, as_network, read
-from fastplace.io.text import decode, load_bytes, parse_json
-from fastplace.io.topohub import topohub_file
-from fastplace.network import Network
+from fastplace.io import Source
+from fastplace.io.text import decode, parse_json
+from fastplace.io.unpacking import load_bytes
 from fastplace.problems.registry import PROBLEMS, problem_called
+from fastplace.provenance import check_provenance
 from fastplace.result import Result, Status
 from fastplace.search.budget import seconds_of
 from fastplace.storage import from_dict
@@ -52,54 +51,6 @@ def load(path: str | os.PathLike[str]) -> Result:
     data = parse_json(decode(load_bytes(Path(path)), source, None, []), source)
     what = f"{source}: the problem"
     return from_dict(data, source, lambda name: problem_called(name, what).result_type)
-
-
-def _check_provenance(audit: Audit, network: "Source | None") -> None:
-    result, origin = audit.result, dict(audit.result.network.origin)
-    if result._stated:
-        audit.require("the claims are as they were saved", result._stated["seal"] == result._seal())
-        about = result._stated["network"]
-        audit.require("the saved network is unchanged", about == result._about())
-    source = origin.pop("source", None)
-    if network is None and result._stated and source:
-        files = [each for each in (source, origin.get("nodes")) if each]
-        if all(os.path.isfile(each) or topohub_file(each) for each in files):
-            network = source
-        else:
-            audit.unchecked.append(f"{source}, which is not here; the saved copy was used")
-    if network is not None:
-        claim = "the network is the one that was solved"
-        try:
-            now = _read_again(network, result.network, origin)
-        except InputError as error:
-            return audit.require(claim, False, str(error))
-        same = now.fingerprint == result.network.fingerprint
-        for title in result.parameters.get("per", {}).values():
-            same &= _by_name(now, title) == _by_name(result.network, title)
-        if "disaster" in result.parameters and isinstance(network, str | os.PathLike):
-            same &= routes_of(now) == routes_of(result.network)
-        audit.require(claim, same, f"{now.name} differs")
-
-
-def _by_name(network: Network, title: str) -> set[tuple[str, str | None]]:
-    return set(zip(map(str, network.names), network.labels.get(title, ()), strict=False))
-
-
-def _read_again(source: Source, saved: Network, origin: dict[str, Any]) -> Network:
-    """Read a file as it was read for a result, in whichever release."""
-    if not isinstance(source, str | os.PathLike):
-        return as_network(source)
-    with warnings_to(lambda _: None):
-        now = read(source, **origin)
-        if "candidate" in now.node_data.keys() - saved.node_data.keys():
-            origin["waypoints"] = True  # format 1 let them host controllers
-            now = read(source, **origin)
-    if "hardening_cost" not in saved.node_data:  # formats 1 and 2 did not read it
-        data = {key: each for key, each in now.node_data.items() if key != "hardening_cost"}
-        now = replace(now, node_data=data)
-    if saved.lengths is None:  # the answer rests on none
-        return replace(now, lengths=None, unit=saved.unit)
-    return now
 
 
 def _check_answer(audit: Audit) -> None:
@@ -191,6 +142,11 @@ def validate(
     >>> validate(fp.place("sndlib/polska", controllers=3, attack_size=2), ilp=True).gap
     0.0
     """
+    if not isinstance(result, Result):
+        raise InputError(
+            f"validate takes the result of a network's problem, not {type(result).__name__}; "
+            "load opens a saved one, and evaluate or plan(today=...) scores a list of nodes"
+        )
     audit = Audit(result)
     seconds = seconds_of(time_limit)
     problem = PROBLEMS[result.problem]
@@ -198,7 +154,7 @@ def validate(
         raise InputError(f"{result.problem} has no ILP")
     if ilp and result.parameters.get("own"):
         raise NoIlp(f"{listed(list(result.parameters['own']))} is not linear, so there is no ILP")
-    sound = audit.passes(lambda _: _check_provenance(audit, network), _check_answer)
+    sound = audit.passes(lambda _: check_provenance(audit, network), _check_answer)
     started = now()
     prove = getattr(problem.part("confirm"), "by_proof", None)
     if proof and sound and prove and result.value is not None:

@@ -11,11 +11,12 @@ import pytest
 import fastplace as fp
 from fastplace.metrics import service
 from fastplace.planning import search
-from tests.metrics import World
+from tests.metrics import Metrics, World, draw_ties
 from tests.support import (
     checked,
     network,
     plan_is_right,
+    random_graph,
     reference,
     solve_plan_question,
     study_network,
@@ -44,6 +45,26 @@ def test_every_metric_against_brute_force(seed, monkeypatch):
     world = World(seed)
     for question in range(6):
         world.check_question(100 * seed + question, validate=question < 2)
+
+
+@pytest.mark.parametrize("seed", range(200, 224))
+def test_lengths_of_0_decimal_ties_and_weights_of_0(seed, monkeypatch):
+    monkeypatch.setattr(service, "DENSE_NODES", 0 if seed % 3 == 0 else service.DENSE_NODES)
+    world = World(seed, ties=True)
+    for question in range(4):
+        world.check_question(100 * seed + question, validate=True, methods=["auto"])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_evaluate_with_ties_against_brute_force(seed):
+    graph, rng = random_graph(seed, 5, 9, connected=True, attributes=())
+    draw_ties(graph, rng)
+    at = sorted(rng.sample(list(graph), 3))
+    metrics = Metrics(graph, {}, 1, 1)
+    found = checked(fp.evaluate(graph, at=at, attacks=[[node] for node in graph]))
+    loads = metrics.serve(metrics.matrix, at, 1)[1]
+    assert {each["controller"]: each["load"] for each in found.loads} == loads
+    assert max(found.max_load_after, *loads.values()) == metrics.worst(at)["max_load_after"]
 
 
 @pytest.mark.parametrize("case", [101028, 112617, 125508, 130136])

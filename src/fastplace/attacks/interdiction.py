@@ -42,6 +42,7 @@ class Interdiction:
     size: int
 
     batch_gain: ClassVar[int] = 25  # attacks that bit slices count in the time of one pass
+    counts_attacked: ClassVar[bool] = True  # whether the attacked nodes' own weight is a loss
 
     @classmethod
     def against(

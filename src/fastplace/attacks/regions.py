@@ -39,6 +39,7 @@ class RegionSet:
 
     def __post_init__(self) -> None:
         self.count = len(self.regions.weight)
+        self._arena = self.failures.arena  # its weights are what attacking each node loses
         self._intact = self.failures.total - self.failures.arena.weight[self.stranded].sum()
         self._noise = 64 * EPSILON * self.failures.total  # from dividing weights into shares
 
@@ -50,7 +51,7 @@ class RegionSet:
     def _choose(
         self, usable: Integers, tree: RegionTree, lane: tuple[int, int], quota: int, budget: Budget
     ) -> bool:
-        arena, margin = self.failures.arena, self._least_gain
+        arena, margin = self._arena, self._least_gain
         return choose_attack(arena, self.regions, usable, tree, lane, margin, quota, budget.stop)
 
     @property
@@ -93,6 +94,8 @@ class RegionSet:
 
         The bound holds even if either stage was cut short.
         """
+        if not problem.counts_attacked:
+            self._arena = self._arena._replace(weight=np.zeros_like(self._arena.weight))
         usable, lanes = self._important(budget), 1
         exact = self.regions.separator.shape[1] >= problem.size
         for allowance in (min(quota, _SERIAL_QUOTA + 2 * problem.size * len(usable)), quota):
@@ -123,7 +126,7 @@ class RegionSet:
     def _sift(
         self, problem: Interdiction, known: ScoredAttack, usable: Integers, budget: Budget
     ) -> tuple[ScoredAttack, Integers]:
-        sieve = Sieve(self.failures.arena, self.regions, usable, budget)
+        sieve = Sieve(self._arena, self.regions, usable, budget)
         known = known.merged(problem.score(sieve.worst_separator(problem.size)))
         sieve.keep_above(self._intact - known.value + self._least_gain, problem.size)
         return known, sieve.usable

@@ -55,8 +55,10 @@ class Findings:
         return all(fault is None for fault in self.claims.values())
 
     def same(self, what: str, claimed: Any, actual: Any) -> None:
-        holds = _close(claimed, actual)
-        self.require(f"{what} is right", holds, f"it is {actual}, not {claimed}")
+        self.equal(f"{what} is right", claimed, actual)
+
+    def equal(self, claim: str, claimed: Any, actual: Any) -> None:
+        self.require(claim, _close(claimed, actual), f"it is {actual}, not {claimed}")
 
     def at_most(self, claim: str, value: float, bound: float | None) -> None:
         slack = 0 if bound is None or _exact(value, bound) else 2 * TOLERANCE * abs(bound) + 1e-12

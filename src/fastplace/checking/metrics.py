@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +22,7 @@ class Recount:
         self._audit = audit
         self._controllers = controllers
         self._repeats = repeats
+        self.doubtful: set[str] = set()  # the metrics that `check` could not recount in full
         self._weights = {node: audit.attribute(node, "weight", 1) for node in audit.graph}
         self._counted = {node: weight for node, weight in self._weights.items() if weight}
 
@@ -106,9 +107,12 @@ class Recount:
         low = _MINUTES * max((lost[node] for node in self._counted), default=0)
         high = math.inf if estimated else low + _MINUTES * rest
         holds = low <= stated * (1 + 1e-6) and stated <= high * (1 + 1e-6)
-        self._audit.require("the metric downtime is right", holds, f"it is about {low}")
+        claim = "the metric downtime is right"
         if _MINUTES * rest > 1e-6 * stated or estimated:
+            claim = "the metric downtime is within what the likely failures allow"
             self._audit.leave("the metric downtime, to better than the rarest failures allow")
+            self.doubtful.add("downtime")
+        self._audit.require(claim, holds, f"it is about {low}")
 
     def check(
         self, metrics: Mapping[str, Any], estimated: list[str], entry: Mapping[str, Any]
@@ -118,6 +122,7 @@ class Recount:
         for name, stated in metrics.items():
             if name in audit.parameters.get("own", {}):
                 audit.leave(f"the metric {name}, whose function is not saved")
+                self.doubtful.add(name)
             elif name == "downtime":
                 self._check_downtime(stated, name in estimated)
             elif name not in WORST_CASES:
@@ -125,12 +130,14 @@ class Recount:
             else:
                 if "worst_cases" in entry:
                     self._check_attack(name, stated, entry)
-                if name in estimated and "worst_cases" not in entry:
-                    audit.leave(f"the estimates of {name}")
-                elif name not in estimated and (worst := self.worst(name)) is not None:
+                if name in estimated:
+                    audit.leave(f"the metric {name}, which is an estimate")
+                    self.doubtful.add(name)
+                elif (worst := self.worst(name)) is not None:
                     self._same(name, stated, worst)
-                elif name not in estimated:
+                else:
                     deferred.append(name)
+                    self.doubtful.add(name)
         return deferred
 
     def _check_attack(self, name: str, stated: Any, entry: Mapping[str, Any]) -> None:
@@ -138,13 +145,27 @@ class Recount:
         causes, most = entry["causes"].get(name, {}), audit.parameters["attack_size"]
         audit.attack(attack, most if audit.has_causes else None, causes)
         audit.at_most("the attack is allowed", 0 if audit.has_causes else len(attack), most)
-        self._same(name, stated, self.after(name, attack, causes.get("cut_copies", ())))
+        actual = self.after(name, attack, causes.get("cut_copies", ()))
+        claim = f"the listed attack gives the stated {name}"
+        audit.equal(claim, math.inf if stated is None else stated, actual)
 
 
-def check_requirements(audit: Audit, metrics: Mapping[str, Any]) -> None:
-    for name in audit.parameters.get("require", {}):
-        is_met = meets(audit.parameters, name, metrics[name])
-        audit.require("each requirement is met", is_met, f"not {name}")
+def check_requirements(audit: Audit, metrics: Mapping[str, Any], doubtful: Collection[str]) -> None:
+    """A requirement is met only if its metric was recounted. The `doubtful` ones were not."""
+    required = audit.parameters.get("require", {})
+    for name in required:
+        if not meets(audit.parameters, name, metrics[name]):
+            audit.require("each requirement is met", False, f"not {name}")
+        elif name in doubtful:
+            audit.leave(requirement_met(name))
+        elif required.keys().isdisjoint(doubtful):
+            audit.require("each requirement is met", True)
+        else:
+            audit.require(requirement_met(name).removeprefix("that "), True)
+
+
+def requirement_met(name: str) -> str:
+    return f"that the requirement on {name} is met"
 
 
 def key_of(asked: Mapping[str, Any], name: str, value: Any) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from fastplace.checking.audit import Audit
+from fastplace.checking.findings import TOLERANCE
 from fastplace.network import Link
 
 
@@ -31,8 +32,10 @@ def service(
     }
     found = Served({}, dict.fromkeys(live, 0))
     for node in served:
-        host = node if node in hosts else min(live, key=lambda c: rows[c].get(node, math.inf))
-        found.delay[node] = rows[host].get(node, math.inf)
+        delays = {host: rows[host].get(node, math.inf) for host in live}
+        found.delay[node] = least = min(delays.values())
+        nearest = (host for host in live if delays[host] <= least * (1 + TOLERANCE))
+        host = node if node in hosts else next(nearest)
         found.load[host] += audit.attribute(node, "weight", 1)
     return found
 

@@ -14,7 +14,7 @@ from typer.core import TyperGroup
 
 import fastplace as fp
 from fastplace.cli.options import SHARED, parameters_of
-from fastplace.cli.running import Ticker, say, solve
+from fastplace.cli.running import say, solve, terminal_ticker
 from fastplace.errors import naming_flags, printable
 from fastplace.problems.registry import PROBLEMS, Problem, Question
 
@@ -105,21 +105,16 @@ def sweep(
     """Run a command over a grid of networks and settings."""
     from fastplace.study.sweep import table_path
 
-    with Ticker(quiet) as ticker:
+    with terminal_ticker(quiet) as ticker:
         rows = fp.sweep(
-            study,
-            out=out,
-            scheduler=scheduler,
-            workers=workers,
-            progress=lambda done, count: ticker.show(f"{done:,} of {count:,} runs"),
+            study, out=out, scheduler=scheduler, workers=workers, progress=ticker.count_runs
         )
     if json:
         print(jsonlib.dumps({"format": 1, "problem": "sweep", "rows": rows}, default=str))
     elif not quiet:
-        tally = ", ".join(
-            f"{n:,} {status}" for status, n in Counter(r["status"] for r in rows).items()
-        )
-        print(f"{len(rows):,} runs: {tally}")
+        statuses = Counter(row["status"] for row in rows if row.get("plan") in (None, 1))
+        tally = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
+        print(f"{statuses.total():,} runs: {tally}")
         say(f"The table is {table_path(study, out)}, and the plot is beside it.")
     errors = [row["error"] for row in rows if row["status"] == "error"]
     if len(errors) == len(rows):

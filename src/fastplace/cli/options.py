@@ -53,7 +53,9 @@ SHARED = {
     "runs": Option("Spread over N seeded searches, and keep the best.", "N", kind=int),
     "scheduler": Option("Run on the Dask cluster of this scheduler.", "ADDRESS"),
     "lengths": Option("auto (default), geo, geo-rounded, euclidean, hops or an attribute.", "KIND"),
-    "nodes": Option("A table of node attributes.", "TABLE", kind=Path),
+    "nodes": Option(
+        "A table of node attributes. Repeat it to merge several.", "TABLE", kind=list[Path]
+    ),
     "largest_component": Option("Drop all other components."),
     "estimate_coordinates": Option("Put nodes without coordinates among their neighbours."),
     "encoding": Option("The code page of files that are not UTF.", "NAME"),

@@ -3,7 +3,6 @@
 import contextlib
 import inspect
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
@@ -11,47 +10,26 @@ import fastplace as fp
 from fastplace.cli.options import GIVEN_CONTROLLERS
 from fastplace.errors import FAILURE_OPTIONS, InputError, cannot_honour, printable
 from fastplace.problems.registry import Problem
+from fastplace.search.ticker import CLEAR, Ticker
 
 _NO_ANSWER = 3
-_CLEAR = "\r\x1b[K"
 
 
 def say(text: str) -> None:
     """Write one line to stderr."""
     with contextlib.suppress(OSError):  # there is nowhere left to say so
-        print(_CLEAR * sys.stderr.isatty() + printable(text), file=sys.stderr, flush=True)
+        print((CLEAR if sys.stderr.isatty() else "") + printable(text), file=sys.stderr, flush=True)
 
 
-class Ticker:
-    """One line of progress that rewrites itself, on a terminal only."""
-
-    def __init__(self, quiet: bool) -> None:
-        self._live, self._next = sys.stderr.isatty() and not quiet, time.monotonic() + 0.2
-
-    def show(self, text: str) -> None:
-        if self._live and time.monotonic() >= self._next:
-            print(_CLEAR + text, end="", file=sys.stderr, flush=True)
-            self._next = time.monotonic() + 0.1
-
-    def progress(self, state: Any) -> None:
-        figures = {"best": state.value, "bound": state.bound}
-        known = "".join(
-            f"  {name} {value:,.8g}" for name, value in figures.items() if value is not None
-        )
-        self.show(f"{state.seconds:.1f} s{known}  (Ctrl-C keeps the best so far)")
-
-    def __enter__(self) -> "Ticker":
-        return self
-
-    def __exit__(self, *_error: object) -> None:
-        if self._live:
-            print(_CLEAR, end="", file=sys.stderr, flush=True)
+def terminal_ticker(quiet: bool) -> Ticker:
+    """The command shows its progress on a terminal only."""
+    return Ticker(is_shown=sys.stderr.isatty() and not quiet)
 
 
 def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: bool) -> "fp.Network":
     """Read the network and any saved result, once it is sure that no output would replace them."""
     from fastplace.arguments import files_in
-    from fastplace.io.reading import read_like
+    from fastplace.io.rereading import read_like
     from fastplace.report.files import check_path
 
     names = list(inspect.signature(fp.read).parameters)[1:]
@@ -59,12 +37,13 @@ def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: boo
     given |= {key: fp.load(given[key]) for key in ("saved", "start") if given.get(key)}
     earlier = given.get("saved") or given.get("start")
     tables = (each for each in given.values() if isinstance(each, Path))
-    files = [source, reading.get("nodes"), earlier, *tables]
+    files = [source, *reading.get("nodes", ()), earlier, *tables]
     for path in outputs:
         check_path(path, files_in(files))
-    network = (
-        read_like(source, earlier.network, **reading) if earlier else fp.read(source, **reading)
-    )
+    if earlier:
+        network = read_like(source, earlier.network, earlier._locate, **reading)
+    else:
+        network = fp.read(source, **reading)
     for note in () if quiet else network.notes:
         say(f"note: {note}")
     return network
@@ -81,7 +60,9 @@ def _role_of_saved(problem: Problem, given: dict[str, Any]) -> str:
     return "start"
 
 
-def _arguments(problem: Problem, given: dict[str, Any], outputs: list[Path]) -> dict[str, Any]:
+def _arguments(
+    problem: Problem, network: "fp.Network", given: dict[str, Any], outputs: list[Path]
+) -> dict[str, Any]:
     """Turn the options that only the command line has into arguments of the function."""
     from fastplace.inheriting import inherited
 
@@ -100,7 +81,7 @@ def _arguments(problem: Problem, given: dict[str, Any], outputs: list[Path]) -> 
     if saved := given.pop("saved", None):
         given[_role_of_saved(problem, given)] = saved
     if "start" in given:
-        given |= inherited(given["start"], given, problem.parameters)
+        given |= inherited(given["start"], network, given, problem.parameters)
     if problem.command.prepare:
         problem.command.prepare(given, outputs)
     return given
@@ -116,10 +97,10 @@ def solve(problem: Problem, given: dict[str, Any]) -> int:
     outputs, convergence = list(outputs or []), given.pop("convergence")
     network = _network(source, given, outputs, quiet)
     runs, scheduler = given.pop("runs", None), given.pop("scheduler", None)
-    arguments = _arguments(problem, given, outputs)
+    arguments = _arguments(problem, network, given, outputs)
 
     with compiling((lambda _: None) if quiet else say, arguments.get("threads")):
-        with Ticker(quiet) as ticker:
+        with terminal_ticker(quiet) as ticker:
             if runs is not None:
                 result = fp.spread(
                     problem.name, network, runs=runs, scheduler=scheduler, **arguments

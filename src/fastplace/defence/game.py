@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Nodes, Weights
+from fastplace.arrays import NO_NODES, TIE, Nodes, Weights
 from fastplace.attacks import compound
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.mixture import Mixture
@@ -26,7 +26,7 @@ from fastplace.search.games import solve_matrix_game
 from fastplace.search.local import Objective, kick, try_all
 from fastplace.search.space import Space
 
-GAP = 2e-7  # bounds this close, relatively, meet
+_ILP_ERROR = 2e-7  # relative: by how much a solver's bound may be off
 _PHASES = Phases(local=0.6, proof=0.45, last_proof=0.6, each_placement=0.5)
 _STARTS = 4  # of a local search for a reply
 _LISTED_STEPS = 60_000_000  # up to which every attack is scored, in place of branch and bound
@@ -64,6 +64,7 @@ class Game:
     def __post_init__(self) -> None:
         failures, space, start = self.failures, self.space, self.start
         self._placements = [start]
+        self._is_stalled = False  # whether only rounding keeps the bounds apart
         given = self.attacks or [start[:0]]
         self.attacks = [failures.padded(each, self.size or len(each)) for each in given]
         self._shortlist = NO_NODES  # attacks that nearly beat an earlier strategy
@@ -75,7 +76,30 @@ class Game:
 
     @property
     def is_solved(self) -> bool:
-        return self.offence.bound - self.defence.bound <= GAP * self.offence.bound
+        return self.offence.bound - self.defence.bound <= self.margin(self.offence.bound)
+
+    @cached_property
+    def _least_loss(self) -> float:
+        """What the lightest node, or pair of nodes, counts for."""
+        weight = self.failures.arena.weight
+        lightest = float(weight.min(where=weight > 0, initial=np.inf))
+        return lightest**2 if self.failures.pairs else lightest
+
+    def margin(self, value: float) -> float:
+        """Values this close are equal. It is far less than the lightest node counts for."""
+        return min(TIE * value, max(1e-4 * self._least_loss, 1e-14 * value))
+
+    def _ilp_can_tell(self, value: float) -> bool:
+        """Whether a solver's tolerance is small beside the lightest node."""
+        return _ILP_ERROR * value < self._least_loss / 20
+
+    def _ilp_bound(self, reported: float, recounted: float | None, sense: int) -> float:
+        """What a solver's bound proves. `recounted` is the true value of its solution."""
+        error = _ILP_ERROR * abs(reported)
+        meets = recounted is not None and abs(reported - recounted) <= error < np.inf
+        if recounted is not None and meets and self._ilp_can_tell(reported):
+            return recounted
+        return reported + sense * error
 
     def _equilibrium(self) -> tuple[Strategy, Strategy]:
         """Both sides' strategies in the game so far, each with that game's value."""
@@ -83,11 +107,14 @@ class Game:
         defence = _support(self._placements, rows, (rows @ self._payoffs).min())
         return defence, _support(self.attacks, columns, (self._payoffs @ columns).max())
 
+    def _expected(self, placement: Nodes, offence: Strategy, budget: Budget) -> float:
+        values = self.failures.values(placement, rectangular(offence.choices), budget)
+        return float(offence.odds @ values)
+
     def _add_placement(self, placement: Nodes, offence: Strategy, budget: Budget) -> float:
         """Keep a reply if it beats the strategy. Return the share by which it does."""
-        values = self.failures.values(placement, rectangular(offence.choices), budget)
-        gain = offence.odds @ values - offence.bound
-        if gain <= GAP / 4 * offence.bound:
+        gain = self._expected(placement, offence, budget) - offence.bound
+        if gain <= self.margin(offence.bound) / 4:
             return 0.0
         if _is_new(placement, self._placements):
             self._placements.append(placement)
@@ -97,7 +124,7 @@ class Game:
 
     def _add_attack(self, attack: Nodes, mixture: Mixture, value: float) -> float:
         gain = value - mixture.score(attack).value
-        if gain <= GAP / 4 * value:
+        if gain <= self.margin(value) / 4:
             return 0.0
         if _is_new(attack, self.attacks):
             self.attacks.append(attack)
@@ -143,11 +170,15 @@ class Game:
     def _best_placement(self, offence: Strategy, budget: Budget) -> tuple[Nodes | None, float]:
         from fastplace.attacks.placement_ilp import PlacementModel
 
-        if self.method == "exhaustive":
+        steps = math.comb(len(self.space.choices), self.space.size) * len(offence.choices)
+        is_too_fine = not self._ilp_can_tell(offence.bound) and steps < _LISTED_STEPS
+        if self.method == "exhaustive" or (is_too_fine and self.method != "ilp"):
             best, complete = try_all(self.space, self._objective(offence), budget)
             return best and best.nodes, -best.key[0] if best and complete else np.inf
         model = PlacementModel(self.failures, self.space, budget)
-        return model.against_mixture(offence.choices, offence.odds)
+        placement, bound = model.against_mixture(offence.choices, offence.odds)
+        value = None if placement is None else self._expected(placement, offence, budget)
+        return placement, self._ilp_bound(bound, value, 1)
 
     def _best_attack(
         self, mixture: Mixture, enough: float, budget: Budget
@@ -156,7 +187,9 @@ class Game:
 
         if self.method == "ilp":
             model = AttackModel(self.failures, mixture.size, budget)
-            return model.against_mixture(mixture.drawn, mixture.odds)
+            attack, bound = model.against_mixture(mixture.drawn, mixture.odds)
+            value = None if attack is None else mixture.score(attack).value
+            return attack, self._ilp_bound(bound, value, -1)
         if math.comb(len(self.failures.targets), mixture.size) * mixture.pass_cost < _LISTED_STEPS:
             values = mixture.values(self._all_attacks, budget)
             self._shortlist = self._all_attacks[np.argsort(values, kind="stable")[:_SHORTLISTED]]
@@ -173,7 +206,7 @@ class Game:
         return np.fromiter(itertools.chain.from_iterable(attacks), np.int32).reshape(-1, self.size)
 
     def _prove_offence(self, offence: Strategy, budget: Budget) -> float:
-        if self.offence.bound - offence.bound <= GAP / 2 * offence.bound:
+        if self.offence.bound - offence.bound <= self.margin(offence.bound) / 2:
             return 0.0  # an earlier strategy is proven to do as well
         placement, bound = self._best_placement(offence, budget)
         if bound < self.offence.bound:
@@ -209,17 +242,20 @@ class Game:
             if not searches or self._reply_locally(defence, offence, budget) <= near:
                 near /= 8
                 proof = budget.during(_PHASES.proof) if searches else budget
+                known = self._payoffs.shape
                 self._prove_offence(offence, proof)
-                enough = defence.bound * (1 - 8 * near - GAP) if searches else 0.0
+                enough = defence.bound * (1 - 8 * near - TIE) if searches else 0.0
                 self._prove_defence(defence, enough, proof)
+                is_final = near < TIE or not searches
+                self._is_stalled = is_final and known == self._payoffs.shape and not proof.expired
             budget.report(self.defence.bound, self.offence.bound)
-            if self.is_solved:
+            if self.is_solved or self._is_stalled:
                 return
 
     def solve(self, budget: Budget) -> None:
         with contextlib.suppress(OutOfTime):
             self._play(budget.during(_PHASES.local) if self.method != "ilp" else budget)
-        if self.is_solved or self.method == "ilp":
+        if self.is_solved or self._is_stalled or self.method == "ilp":
             return
         defence, offence = self._equilibrium()
         with contextlib.suppress(OutOfTime):

@@ -29,6 +29,7 @@ _STEPS_A_LINK = 1500  # to find an order
 _FIRST_STATES = 400_000  # tried for an exact answer, before any are left out
 _FEW_STATES = 100_000  # tried before that, since fresh memory costs more than such a sweep
 _STATE_BYTES = 128
+_GROWTH = 8  # of the memory, after a sweep that did not fit
 _LEAST = 1e-5  # the probability of the rarest state kept, at first
 
 
@@ -69,13 +70,24 @@ def _new_diagram(steps: int, slots: int, size: int) -> Diagram:
 
 
 class Engine:
-    def __init__(self, outages: Outages, budget: Budget, fixed: Nodes = NO_NODES) -> None:
-        """Every placement that is asked about must hold the `fixed` controllers."""
+    def __init__(
+        self,
+        outages: Outages,
+        budget: Budget,
+        fixed: Nodes = NO_NODES,
+        memory: threading.local | None = None,
+    ) -> None:
+        """Every placement that is asked about must hold the `fixed` controllers.
+
+        Engines that are given the same `memory` take turns with it.
+        """
         network, self.outages = outages.failures.network, outages
         self._size, self._quorum = network.node_count, outages.failures.arena.quorum
         sure = fixed[outages.alone()[fixed] == 0] if self._quorum == 1 else NO_NODES
         self._served = frozenset(sure.tolist())
-        self._bytes, self._memory = MEMORY // budget.threads, threading.local()
+        self._bytes = MEMORY // budget.threads
+        self._needed = 0  # bytes, by the largest sweep so far
+        self._memory = memory or threading.local()
         self._plain = b"", Intervals(np.zeros(0), np.zeros(0))  # the latest, with its placement
         self._plan: _CostedSweep | None = None
         phase = budget.during(_PHASES.ordering)
@@ -114,14 +126,33 @@ class Engine:
         low, hosts = np.zeros(self._size), np.bincount(placement, minlength=self._size) > 0
         if self._plan is None or not self.can_sweep:
             return low, 1.0
-        schedule, slots, _ = self._plan
-        size = self._bytes if states is None else min(_STATE_BYTES * states, self._bytes)
-        if getattr(self._memory, "schedule", None) is not schedule or self._memory.size < size:
-            self._memory.schedule, self._memory.size = schedule, size
-            self._memory.diagram = _new_diagram(len(schedule.steps), slots, size)
-        diagram = self._memory.diagram._replace(children=self._memory.diagram.children[:states])
-        dropped = sweep_frontier(schedule, hosts, self._quorum, least, diagram, low, budget.stop)
-        return (low, dropped) if dropped >= 0 else (0 * low, 1.0)
+        most = self._bytes if states is None else min(_STATE_BYTES * states, self._bytes)
+        size = most if states else min(max(self._needed, _STATE_BYTES * _FEW_STATES), most)
+        while (diagram := self._diagram(self._plan, size)) is not None:
+            diagram = diagram._replace(children=diagram.children[:states])
+            schedule, stop = self._plan.schedule, budget.stop
+            dropped = sweep_frontier(schedule, hosts, self._quorum, least, diagram, low, stop)
+            if dropped >= 0:
+                return low, dropped
+            low[:] = 0
+            if size >= most or stop[0]:
+                break
+            self._needed = size = min(_GROWTH * size, most)
+        return low, 1.0
+
+    def _diagram(self, plan: _CostedSweep, size: int) -> Diagram | None:
+        """This thread's memory for a sweep, or None if the system has no more to give."""
+        memory = self._memory
+        if getattr(memory, "schedule", None) is plan.schedule and memory.size >= size:
+            return memory.diagram
+        memory.schedule = memory.diagram = None
+        try:
+            memory.diagram = _new_diagram(len(plan.schedule.steps), plan.slots, size)
+        except MemoryError:
+            self._bytes = size // _GROWTH
+            return None
+        memory.schedule, memory.size = plan.schedule, size
+        return memory.diagram
 
     def plainly(self, placement: Nodes, budget: Budget) -> Intervals:
         """From the failure of a node or of all its links, up to the failure of its best paths."""

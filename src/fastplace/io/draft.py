@@ -51,6 +51,7 @@ class Draft:
     attributes: dict[Hashable, Attributes] = field(default_factory=dict)  # of the declared nodes
     labels: dict[str, dict[int, str]] = field(default_factory=dict)  # further columns of the nodes
     node_rows: dict[int, int] = field(default_factory=dict)  # in the node table
+    tabled: dict[str, dict[int, Any]] = field(default_factory=dict)  # what the node tables gave
     ends: "array[int]" = field(default_factory=lambda: array("i"))  # two for each link
     rows: "array[int]" = field(default_factory=lambda: array("i"))  # by link, in a table
     columns: dict[str, Any] = field(default_factory=dict)  # the link attributes that may be used

@@ -1,33 +1,43 @@
-"""Tell a network file's format from its content, unless the user names it."""
+"""The formats of network files, and how a file's own is told unless the user names it."""
 
 import re
-from collections.abc import Callable
 from functools import partial
-from typing import Any
+from pathlib import Path
 
 from fastplace.errors import InputError, option, read_option
+from fastplace.io.detection import Evidence, Format, signature
 from fastplace.io.draft import Draft, Reading
-from fastplace.io.readers.adjacency import read_adjacency
-from fastplace.io.readers.caida import read_as_relationships
-from fastplace.io.readers.dimacs import read_dimacs
-from fastplace.io.readers.edgelist import read_edgelist
-from fastplace.io.readers.fibre import read_geojson, read_ofds
-from fastplace.io.readers.gexf import read_gexf
-from fastplace.io.readers.gml import read_gml
-from fastplace.io.readers.gnpy import is_gnpy_workbook, read_gnpy, read_gnpy_workbook, topology_in
-from fastplace.io.readers.graphml import read_graphml
-from fastplace.io.readers.inet import is_inet, read_inet
-from fastplace.io.readers.link_list import read_link_list
-from fastplace.io.readers.matrix import read_matrix
-from fastplace.io.readers.matrix_market import read_matrix_market
-from fastplace.io.readers.net2plan import read_net2plan
-from fastplace.io.readers.nodelink import read_node_link
-from fastplace.io.readers.points import is_points, read_points
-from fastplace.io.readers.pyntm import read_pyntm
-from fastplace.io.readers.repetita import read_repetita
-from fastplace.io.readers.rocketfuel import read_rocketfuel
-from fastplace.io.readers.sndlib import read_sndlib_native, read_sndlib_xml
-from fastplace.io.readers.tsplib import read_tsplib
+from fastplace.io.readers import (
+    adjacency,
+    caida,
+    dimacs,
+    edgelist,
+    geojson,
+    gexf,
+    gml,
+    gnpy,
+    graphml,
+    inet,
+    konect,
+    lgl,
+    link_list,
+    matrix,
+    matrix_market,
+    metis,
+    net2plan,
+    nodelink,
+    ofds,
+    points,
+    pyntm,
+    repetita,
+    rocketfuel,
+    route_table,
+    sndlib,
+    tsplib,
+    unread,
+)
+from fastplace.io.readers.gnpy import is_gnpy_workbook, read_gnpy_workbook
+from fastplace.io.readers.points import is_points
 from fastplace.io.tables.ends import link_fitness, link_header
 from fastplace.io.tables.kinds import LINKS, OFFERS, RISKS
 from fastplace.io.tables.matrices import is_matrix
@@ -35,90 +45,61 @@ from fastplace.io.tables.rows import Row, Sheet, text_sheet
 from fastplace.io.tables.table import roles_in
 from fastplace.io.tables.workbooks import Workbook, is_workbook
 from fastplace.io.text import decode, parse_json
+from fastplace.io.unpacking import unpack
 
-Reader = Callable[[Any, Draft], None]
-
-
-def _read_sndlib(text: str, draft: Draft) -> None:
-    (read_sndlib_xml if re.match(r"\s*<", text) else read_sndlib_native)(text, draft)
-
-
-_TEXT: dict[str, Reader] = {
-    "adjacency": read_adjacency,
-    "caida": read_as_relationships,
-    "dimacs": read_dimacs,
-    "edgelist": read_edgelist,
-    "gexf": read_gexf,
-    "gml": read_gml,
-    "graphml": read_graphml,
-    "inet": read_inet,
-    "matrix-market": read_matrix_market,
-    "net2plan": read_net2plan,
-    "pyntm": read_pyntm,
-    "repetita": read_repetita,
-    "rocketfuel": read_rocketfuel,
-    "sndlib": _read_sndlib,
-    "tsplib": read_tsplib,
-}
-_JSON: dict[str, Reader] = {
-    "geojson": read_geojson,
-    "gnpy": read_gnpy,
-    "node-link": read_node_link,
-    "ofds": read_ofds,
-}
-_TABLES = ("links", "matrix", "points", "csv")
-FORMATS = tuple(sorted([*_TEXT, *_JSON, *_TABLES, "json"]))
-
-_ROUTER = r"[^\s,]*,\+\S+"  # Rocketfuel writes "Darwin,+Australia1837"
-_PROLOGUE = r"\A(?:<\?[^>]*>\s*|<!--(?s:.*?)-->\s*|<!DOCTYPE[^[>]*(?:\[[^]]*\])?>\s*)*+"
-# The first that matches decides. Formats in capitals are known only so that they can be refused.
-_SIGNATURES = {
-    "json": r"\A(?:\{\s*[\"}]|\[\s*[\[{\]])",
-    "graphml": _PROLOGUE + r"<(?:\w+:)?graphml\b",
-    "gexf": _PROLOGUE + r"<(?:\w+:)?gexf\b",
-    "net2plan": _PROLOGUE + r"<network\b(?s:.*?)<node\b[^>]*\bxCoord\b",
-    "tsplib": r"^EDGE_WEIGHT_TYPE\s*:",
-    "pyntm": r"^\W*INTERFACES_TABLE\W*$",
-    "repetita": r"\ANODES(?: +\d+)?\nlabel\b",
-    "caida": r"\A(?=(?s:.*?)\|-1\b)(?:\d+\|\d+\|(?:-1|0|1)(?:\|[\w,]+)?(?:\n|\Z))++[\w|,-]*\Z",
-    "sndlib": _PROLOGUE + r"<(?:\w+:)?network\b|\A\?SNDlib|^NODES\s*\(\s*$",
-    "XML or HTML of another kind": r"\A<[?!a-zA-Z][^<>]*>\s*[<\n]",
-    "gml": r"(?i)^graph\s*\[(?!\s*\w+\s*=)",
-    "matrix-market": r"(?i)\A%+MatrixMarket",
-    "dimacs": r"^p\s+[a-z]+\s+\d+\s+\d+\s*$",
-    "DOT": r"(?i)\A(?:strict\s+)?(?:di)?graph\b[^\n{,;]*\s*\{",
-    "Pajek": r"(?i)^\*vertices\s+\d",
-    "YAML": r"\A(?:---|%YAML)|^[\w-]+:\n(?:- |[\w-]+:(?: .*)?\n(?:.*\n)*?- )|\A- [\w\[{\"']",
-    "adjacency": r"\A(?:\d+\n)?(?:[^\s:,;]+ ?:(?:[ \t][^:\n]*|[\d ]*)(?:\n|\Z)){2}",
-    "rocketfuel": rf"\A{_ROUTER} {_ROUTER} \S+$|^\d+\s+@\S*.*\(\d+\).*->",
-    "edgelist": r"\A(?:.*\{\}\n)*+.*[\s,;|]\{['\"].*\}$",
-}
+# In each family, the first format whose test passes is taken.
+_JSON = (gnpy.FORMAT, geojson.FORMAT, ofds.FORMAT, nodelink.FORMAT)
+_TABLES = (link_list.FORMAT, points.FORMAT, route_table.FORMAT, matrix.FORMAT)
 
 
-def _text_format(text: str) -> str:
-    lines = (line.strip() for line in text[:20_000].split("\n"))
-    head = "\n".join(line for line in lines if line and not line.startswith(("#", "//")))
-    nested = re.search(r"(?m)^[\w-]+:[ \t]*\n +[\w-]+:", text[:20_000])
-    for name, signature in _SIGNATURES.items():
-        if re.search(signature, head, re.MULTILINE) or (name == "YAML" and nested):
-            return name
-    return "inet" if is_inet(text) else "csv"
-
-
-def _json_format(data: Any, source: str) -> str:
-    keys = data.keys() if isinstance(data, dict) else set()
-    if topology_in(data) is not None:
-        return "gnpy"
-    kinds = {"geojson": {"features"}, "ofds": {"networks", "spans"}, "node-link": {"nodes"}}
-    for name, marks in kinds.items():
-        if keys & marks:
-            return name
+def _read_json(text: str, draft: Draft) -> None:
+    data = parse_json(text, draft.source)
+    found = _named(draft.reading, _JSON) or next((each for each in _JSON if each.test(data)), None)
+    if found:
+        return found.read(data, draft)
     why = "JSON of no known kind"
-    if "seal" in keys:
+    if isinstance(data, dict) and "seal" in data:
         why = f"a saved result; {option('start')} takes its controllers"
+    names = ", ".join(sorted(each.name for each in _JSON))
     raise InputError(
-        f"{source} is {why}. Networks in JSON are {', '.join(_JSON)} ({read_option('format')})"
+        f"{draft.source} is {why}. Networks in JSON are {names} ({read_option('format')})"
     )
+
+
+_ANY_JSON = Format("json", (), signature(r"\A(?:\{\s*[\"}]|\[\s*[\[{\]])"), _read_json)
+_TEXT = (
+    _ANY_JSON,
+    graphml.FORMAT,
+    gexf.FORMAT,
+    net2plan.FORMAT,
+    tsplib.FORMAT,
+    pyntm.FORMAT,
+    repetita.FORMAT,
+    caida.FORMAT,
+    sndlib.FORMAT,
+    unread.OTHER_XML,
+    gml.FORMAT,
+    konect.FORMAT,
+    matrix_market.FORMAT,
+    dimacs.FORMAT,
+    unread.DOT,
+    unread.PAJEK,
+    unread.AMPL,
+    unread.YAML,
+    rocketfuel.FORMAT,
+    edgelist.FORMAT,
+    inet.FORMAT,
+    lgl.FORMAT,
+    metis.FORMAT,
+    adjacency.FORMAT,
+)
+_TABLE_NAMES = ("csv", *(each.name for each in _TABLES))
+_READ = [each for each in (*_TEXT, *_JSON) if each not in unread.FORMATS]
+FORMATS = tuple(sorted([*_TABLE_NAMES, *(each.name for each in _READ)]))
+
+
+def _named(reading: Reading, family: tuple[Format, ...]) -> Format | None:
+    return next((each for each in family if each.name == reading.format), None)
 
 
 def _table_fitness(rows: list[Row], reading: Reading) -> float:
@@ -136,23 +117,12 @@ def _is_side_table(header: Row) -> bool:
     return "group" in roles_in(header, RISKS) or "cost" in roles_in(header, OFFERS)
 
 
-def _kind_of_table(sheet: Sheet, reading: Reading) -> str:
-    named = reading.columns.named
-    if reading.format not in (None, "csv"):
-        return reading.format
-    if reading.columns.positional or any(each.role in ("source", "link") for each in named):
-        return "links"
-    if link_header(sheet.head, named) is None and is_points(sheet.head, named):
-        return "points"
-    expected = reading.direct and link_header(sheet.head, named) is None
-    return "matrix" if is_matrix(sheet.head, expected) else "links"
-
-
 def read_table(sheet: Sheet, draft: Draft) -> None:
-    kind = _kind_of_table(sheet, draft.reading)
-    if kind != "links":
-        _refuse_ends(draft, kind)
-    {"links": read_link_list, "matrix": read_matrix, "points": read_points}[kind](sheet, draft)
+    fitting = (each for each in _TABLES if each.test(sheet, draft.reading))
+    found = _named(draft.reading, _TABLES) or next(fitting, link_list.FORMAT)
+    if found is not link_list.FORMAT:
+        _refuse_ends(draft, found.name)
+    found.read(sheet, draft)
 
 
 def _refuse_ends(draft: Draft, name: str) -> None:
@@ -169,7 +139,7 @@ def _read_workbook(book: Workbook, draft: Draft) -> None:
     )
     if reading.format == "gnpy" or (open_choice and is_gnpy_workbook(book)):
         return read_gnpy_workbook(book, draft)
-    if reading.format not in (None, *_TABLES):
+    if reading.format not in (None, *_TABLE_NAMES):
         raise InputError(
             f"{draft.source} is a workbook; "
             f"{read_option('format')} can be links, matrix, points or gnpy"
@@ -184,37 +154,68 @@ def _read_workbook(book: Workbook, draft: Draft) -> None:
     read_table(sheet, draft)
 
 
-def _read_text(text: str, draft: Draft) -> None:
-    if not re.search(r"\S", text):
+def _two_readings(draft: Draft, rival: Format, why: str) -> InputError:
+    return InputError(
+        f"{draft.source} could be a list of links, or {rival.name}, {why}; "
+        f"set {read_option('format', 'links')} or {read_option('format', rival.name)}"
+    )
+
+
+def _detected(evidence: Evidence, draft: Draft) -> Format | None:
+    """The format of a text, or None for a table. The name decides where two readings fit."""
+    found = next((each for each in _TEXT if each.test(evidence)), None)
+    if found is None or evidence.suffix in found.suffixes or not found.is_also_links(evidence):
+        return found
+    if evidence.suffix in link_list.FORMAT.suffixes:
+        return None
+    raise _two_readings(draft, found, "as its rows list each other as neighbours")
+
+
+def _read_as_table(evidence: Evidence, draft: Draft) -> None:
+    """A table without a header is no list of links if its name suggests another format."""
+    reading = draft.reading
+    sheet = text_sheet(evidence.text, draft.source, partial(_table_fitness, reading=reading))
+    rival = next((each for each in _TEXT if evidence.suffix in each.suffixes), None)
+    if (
+        rival is None
+        or reading.format
+        or link_header(sheet.head, reading.columns.named) is not None
+    ):
+        return read_table(sheet, draft)
+    if any(each.test(sheet, reading) for each in _TABLES):
+        return read_table(sheet, draft)
+    if rival in unread.FORMATS or rival is adjacency.FORMAT:
+        return rival.read(evidence.text, draft)
+    raise _two_readings(draft, rival, "as its name suggests")
+
+
+def _read_text(evidence: Evidence, draft: Draft) -> None:
+    if not re.search(r"\S", evidence.text):
         raise InputError(f"{draft.source} is empty")
     reading = draft.reading
-    name = reading.format or ("csv" if reading.columns.positional else _text_format(text))
+    if reading.format:
+        found = _ANY_JSON if _named(reading, _JSON) else _named(reading, _TEXT)
+    else:
+        found = None if reading.columns.positional else _detected(evidence, draft)
+    name = reading.format or (found.name if found else "csv")
     if reading.sheet:
         raise InputError(
             f"{draft.source} is read as {name}, which has no use for {read_option('sheet')}"
         )
-    if name in _TABLES:
-        fitness = partial(_table_fitness, reading=reading)
-        return read_table(text_sheet(text, draft.source, fitness), draft)
+    if found is None:
+        return _read_as_table(evidence, draft)
     _refuse_ends(draft, name)
-    if name in _TEXT:
-        return _TEXT[name](text, draft)
-    if name not in FORMATS:
-        raise InputError(
-            f"{draft.source} looks like {name}, which is not read; save it as a list of links, "
-            f"GraphML or GML, or set {read_option('format')} if it is something else"
-        )
-    data = parse_json(text, draft.source)
-    _JSON[_json_format(data, draft.source) if name == "json" else name](data, draft)
+    found.read(evidence.text, draft)
 
 
-def read_any(data: bytes, draft: Draft) -> None:
+def read_file(path: Path, draft: Draft) -> None:
+    name, data = unpack(path, draft.notes)
     if is_workbook(data):
         return _read_workbook(Workbook(data, draft.source), draft)
-    text = decode(data, draft.source, draft.reading.encoding, draft.notes)
+    evidence = Evidence(name, decode(data, draft.source, draft.reading.encoding, draft.notes))
     del data
     try:
-        _read_text(text, draft)
+        _read_text(evidence, draft)
     except InputError:
         raise
     except KeyError as error:

@@ -8,6 +8,8 @@ MAX_NODES = 2_000_000
 MAX_LINKS = 10_000_000
 MAX_COLUMNS = 10_000
 MAX_CELLS = 30_000_000  # of a worksheet
+MAX_SPARSE_CELLS = 2_000_000  # of a worksheet that is nearly empty:
+MAX_CELLS_PER_FILLED = 50  # one with more than this many cells for each that is filled
 MAX_OBJECTS = 13_000_000  # in JSON
 MAX_AMOUNT = 1e15  # keeps sums and products of weights and lengths finite
 

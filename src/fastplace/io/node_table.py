@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.errors import InputError, counted, read_option
-from fastplace.io.draft import Draft
+from fastplace.errors import InputError, counted, listed, read_option, suggest, warn
+from fastplace.io.draft import Attributes, Draft
 from fastplace.io.frames import frame_sheet, is_frame
 from fastplace.io.tables.cells import group_cells
+from fastplace.io.tables.coordinates import as_node_table, lists_coordinates
 from fastplace.io.tables.ends import link_header
 from fastplace.io.tables.kinds import NODES
 from fastplace.io.tables.rows import SAMPLE_ROWS, Row, Sheet
-from fastplace.io.tables.table import InputTable, header_fitness, header_index, heading_at
+from fastplace.io.tables.table import InputTable, header_fitness, header_index
+from fastplace.io.tables.units import heading_with_units
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import FLAGS, NODE_DEFAULTS, Network
 from fastplace.values import as_flag, is_blank
@@ -32,7 +34,8 @@ def _sheet(given: Any, draft: Draft) -> Sheet:
         return frame_sheet(given, "the DataFrame of nodes")
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"nodes is a file or a DataFrame, not {type(given).__name__}")
-    return load_sheet(Path(given), fitness, NODES.sheets, draft.reading.encoding, draft.notes)
+    sheet = load_sheet(Path(given), fitness, NODES.sheets, draft.reading.encoding, draft.notes)
+    return as_node_table(sheet, draft.notes) if lists_coordinates(sheet) else sheet
 
 
 def _key(table: InputTable, finder: Network) -> int:
@@ -94,24 +97,62 @@ def use_attributes(table: InputTable) -> list[str]:
     return [each for each in ATTRIBUTES if each not in skipped and table.columns(each)]
 
 
+def _overwrite(draft: Draft, source: str, title: str, cells: dict[int, Any]) -> None:
+    """Record what a table gives, by node, and warn where an earlier table gave something else."""
+    earlier = draft.tabled.setdefault(title, {})
+    if clashes := [node for node, cell in cells.items() if earlier.get(node, cell) != cell]:
+        names = list(draft.nodes)
+        warn(
+            f"{source} gives another {title} than an earlier node table, and wins: "
+            f"for {listed([names[node] for node in clashes])}"
+        )
+    earlier.update(cells)
+
+
+def _note_half_positions(table: InputTable, rows: list[Row], nodes: list[Attributes]) -> None:
+    for first, second in (("lat", "lon"), ("x", "y")):
+        pairs = zip(rows, nodes, strict=True)
+        halves = [row.number for row, node in pairs if (first in node) != (second in node)]
+        if halves:
+            table.note(f"no position without both {first} and {second}: row {listed(halves)}")
+
+
 def fill_attributes(table: InputTable, rows: list[Row], keys: list[Hashable], draft: Draft) -> None:
     """Overwrite the attributes of each row's node with the row's filled cells."""
     nodes = [draft.attributes.setdefault(key, {}) for key in keys]
+    numbers = [draft.nodes[key] for key in keys]
     for attribute in use_attributes(table):
-        for node, value in zip(nodes, _values(table, rows, attribute), strict=True):
+        values = list(_values(table, rows, attribute))
+        filled = {n: value for n, value in zip(numbers, values, strict=True) if value is not None}
+        _overwrite(draft, table.source, attribute, filled)
+        for node, value in zip(nodes, values, strict=True):
             if value is not None:
                 node[attribute] = value
-    draft.node_rows = {draft.nodes[key]: row.number for key, row in zip(keys, rows, strict=True)}
+    _note_half_positions(table, rows, nodes)
+    draft.node_rows |= {number: row.number for number, row in zip(numbers, rows, strict=True)}
     for column in filter(table.title, [*table.free_columns(), *table.columns("risks")]):
-        cells = {draft.nodes[key]: row.cell(column) for key, row in zip(keys, rows, strict=True)}
-        draft.labels.setdefault(table.title(column), {}).update(
-            {n: c for n, c in cells.items() if c}
-        )
+        cells = {
+            n: cell for n, row in zip(numbers, rows, strict=True) if (cell := row.cell(column))
+        }
+        _overwrite(draft, table.source, f'"{table.title(column)}"', cells)
+        draft.labels.setdefault(table.title(column), {}).update(cells)
     table.note_unused("; otherwise only a per_TITLE metric of plan reads them")
     draft.claimed.update(table.claimed)
 
 
-def apply_node_table(given: Any, draft: Draft, names: list[Hashable]) -> None:
+def _no_such_node(draft: Draft, finder: Network, name: str, named: set[int | None]) -> str:
+    """A slip of the keyboard leaves the node that was meant without a row."""
+    unlisted = (str(each) for node, each in enumerate(finder.names[:20_000]) if node not in named)
+    fault = f'{draft.source} has no node "{name}"'
+    if hint := suggest(name, unlisted):
+        return f"{fault}{hint} If not, that site has no link there"
+    return f"{fault}, as it has no link there; give it a link, or remove its row"
+
+
+def apply_node_table(
+    given: Any, draft: Draft, names: list[Hashable], *, skips_unknown: bool = False
+) -> None:
+    """Give the nodes a table's attributes. A row of no node is refused, or skipped with a note."""
     sheet, named = _sheet(given, draft), draft.reading.columns.named
     if (header := header_index(sheet.head, NODES, named)) is None:
         raise InputError(
@@ -119,7 +160,9 @@ def apply_node_table(given: Any, draft: Draft, names: list[Hashable]) -> None:
             f"{', '.join(NODE_DEFAULTS)}, lat, lon, or name one as in "
             f"{read_option('columns', 'weight=TITLE')}"
         )
-    table = InputTable(sheet, NODES, heading_at(sheet.head, header), named, draft.notes)
+    table = InputTable(
+        sheet, NODES, heading_with_units(sheet, header, draft.notes), named, draft.notes
+    )
     no_links = np.zeros((0, 2), np.int32), np.zeros(0, np.int32)
     finder = Network(draft.source, tuple(names), *no_links, ids=tuple(map(str, draft.nodes)))
     use_attributes(table)
@@ -128,11 +171,15 @@ def apply_node_table(given: Any, draft: Draft, names: list[Hashable]) -> None:
     if not rows:
         table.note("it has no rows below its header")
     keys, nodes = list(draft.nodes), dict[int, Hashable]()
-    for row in rows:
-        try:
-            index = finder.index(row.cell(key))
-        except InputError as error:
-            raise InputError(f"{sheet.source}, row {row.number}: {error}") from None
+    found = [finder.find(row.cell(key)) for row in rows]
+    unknown = [row for row, index in zip(rows, found, strict=True) if index is None]
+    if unknown and not skips_unknown:
+        why = _no_such_node(draft, finder, unknown[0].cell(key), set(found))
+        raise InputError(f"{sheet.source}, row {unknown[0].number}: {why}")
+    if unknown:
+        table.note(f"no longer in the network: {listed([row.cell(key) for row in unknown])}")
+        rows = [row for row, index in zip(rows, found, strict=True) if index is not None]
+    for row, index in zip(rows, (each for each in found if each is not None), strict=True):
         if index in nodes:
             raise InputError(f'{sheet.source}, row {row.number}: "{row.cell(key)}" is listed twice')
         nodes[index] = keys[index]

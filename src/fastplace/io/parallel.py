@@ -92,7 +92,7 @@ def merge_links(draft: Draft, used: Mask, lengths: Distances | None) -> tuple[Ar
         )
     elif draft.simple and len(starts) < len(ends):
         repeated = counted(len(ends) - len(starts), "repeated link")
-        draft.notes.append(f"{repeated} dropped, since the file says that it is no multigraph")
+        draft.notes.append(f"{repeated} dropped, since the file is no multigraph")
     if extra := int(multiplicity.sum()) - len(first):
         draft.notes.append(
             f"{counted(extra, 'parallel link')} merged: the shortest gives the delay, "

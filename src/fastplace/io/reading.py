@@ -1,26 +1,22 @@
 """`read`: from a name, a file or a graph to a network."""
 
-import contextlib
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
-import numpy as np
-
-from fastplace.errors import InputError, one_of, option, read_option, suggest, warn
+from fastplace.errors import InputError, one_of, option, read_option, suggest
 from fastplace.io.build import build, settle_names
 from fastplace.io.draft import Draft, Opposite, Reading
-from fastplace.io.formats import FORMATS, read_any
+from fastplace.io.formats import FORMATS, read_file
 from fastplace.io.frames import is_frame
 from fastplace.io.node_table import apply_node_table
 from fastplace.io.objects import read_object
 from fastplace.io.readers.nodelink import read_node_link
 from fastplace.io.tables.kinds import OFFERS, RISKS, SETS
-from fastplace.io.tables.naming import Columns, Naming, naming_of
-from fastplace.io.text import load_bytes
+from fastplace.io.tables.naming import Columns, naming_of
 from fastplace.io.topohub import topohub_file, topohub_names
 from fastplace.network import Network
 from fastplace.values import UNITS, words
@@ -46,7 +42,7 @@ def _draft(source: Source, reading: Reading) -> tuple[Draft, str]:
         return draft, draft.source
     draft = Draft(os.fspath(source), reading)
     if os.path.exists(source) and not os.path.isdir(source):
-        read_any(load_bytes(Path(source)), draft)
+        read_file(Path(source), draft)
         return draft, Path(source).name
     if path := topohub_file(draft.source):
         read_node_link(json.loads(path.read_bytes()), draft)
@@ -64,25 +60,14 @@ def _unit(given: str | None) -> str | None:
     return given and words(given)[0]
 
 
-def _copy_attributes(earlier: Network, draft: Draft, names: list[Any]) -> None:
-    numbers = {str(name): index for index, name in enumerate(earlier.names)}
-    columns = dict(earlier.node_data)
-    if earlier.positions is not None and earlier.geographic:
-        columns |= {"lon": earlier.positions[:, 0], "lat": earlier.positions[:, 1]}
-    for key, name in zip(draft.nodes, names, strict=True):
-        if (index := numbers.get(str(name))) is not None:
-            values = {attribute: column[index].item() for attribute, column in columns.items()}
-            if not values.get("hardened", True):  # a reinforced network has more of them
-                del values["hardened"]
-            draft.attributes.setdefault(key, {}).update(values)
-            if index in earlier.node_availability:
-                draft.attributes[key]["availability"] = earlier.node_availability[index]
-            for title, cells in earlier.labels.items():
-                if cell := cells[index]:
-                    draft.labels.setdefault(title, {})[draft.nodes[key]] = cell
+def tables_in(nodes: Any) -> list[Any]:
+    """The `nodes` argument as a list. It is nothing, one table, or a list of them."""
+    if nodes is None:
+        return []
+    return list(nodes) if isinstance(nodes, list | tuple) else [nodes]
 
 
-def _origin(draft: Draft, reading: Reading, nodes: Any) -> dict[str, Any]:
+def _origin(draft: Draft, reading: Reading, tables: list[Any]) -> dict[str, Any]:
     """The arguments that read the network again."""
     given = {each.name: getattr(reading, each.name) for each in fields(Reading)}
     origin = {key: value for key, value in given.items() if value != getattr(Reading(), key)}
@@ -90,16 +75,16 @@ def _origin(draft: Draft, reading: Reading, nodes: Any) -> dict[str, Any]:
     origin["columns"] = reading.columns._replace(named=found).written()
     if not origin["columns"]:
         del origin["columns"]
-    if nodes is not None and not is_frame(nodes):
-        origin["nodes"] = os.fspath(nodes)
+    if files := [os.fspath(each) for each in tables if not is_frame(each)]:
+        origin["nodes"] = files if files[1:] else files[0]
     return {"source": draft.source} | origin
 
 
-def _require_found(draft: Draft, nodes: Any) -> None:
+def _require_found(draft: Draft, tables: list[Any]) -> None:
     """Refuse a named column that is missing, unless risks, offers or sets may have it."""
     kinds = (RISKS, OFFERS, SETS)
     later = {name for kind in kinds for role in kind.roles.values() for name in role.names}
-    if nodes is not None:
+    if tables:
         later.remove("weight")
     for each in draft.reading.columns.named:
         if each not in draft.claimed and each.role not in later:
@@ -109,19 +94,25 @@ def _require_found(draft: Draft, nodes: Any) -> None:
             )
 
 
-def _read(source: Source, reading: Reading, nodes: Any, earlier: Network | None = None) -> Network:
+def read_source(
+    source: Source,
+    options: Mapping[str, Any],
+    tables: list[Any],
+    prepare: Callable[[Draft, list[Hashable]], None] | None = None,
+) -> Network:
+    """Read a source and its node tables. `prepare` may give the nodes attributes before those."""
+    reading = _reading(options)
     draft, name = _draft(source, reading)
     if not draft.nodes:
         raise InputError(f"{draft.source}: the network is empty")
     names = settle_names(draft)
-    if nodes is not None:
-        apply_node_table(nodes, draft, names)
-    elif earlier is not None:
-        _copy_attributes(earlier, draft, names)
-        draft.claimed.update(naming_of(earlier.origin.get("columns")).named)
-    _require_found(draft, nodes)
-    origin = _origin(draft, reading, nodes) if isinstance(source, str | os.PathLike) else {}
-    files = [each for each in (source, nodes) if isinstance(each, str | os.PathLike)]
+    if prepare:
+        prepare(draft, names)
+    for table in tables:
+        apply_node_table(table, draft, names)
+    _require_found(draft, tables)
+    origin = _origin(draft, reading, tables) if isinstance(source, str | os.PathLike) else {}
+    files = [each for each in (source, *tables) if isinstance(each, str | os.PathLike)]
     inputs = (
         *(os.path.abspath(each) for each in files),
         *(source.inputs if isinstance(source, Network) else ()),
@@ -163,7 +154,8 @@ def read(
     Args:
         lengths: "auto" (the links' own, else great circles), "geo", "geo-rounded", "euclidean",
             "hops", or the name of a link attribute.
-        nodes: A file or DataFrame of node attributes, which overrides the network's own.
+        nodes: A file or DataFrame of node attributes, which overrides the network's own. A list
+            of them is merged, and the later wins.
         largest_component: Drop every other component.
         estimate_coordinates: Place nodes that have no coordinates among their neighbours.
         encoding: The code page of text files that do not mark theirs.
@@ -184,46 +176,21 @@ def read(
     >>> read("sndlib/polska")
     <Network sndlib/polska: 12 nodes, 18 links>
     """
-    options = {key: value for key, value in locals().items() if key not in {"source", "nodes"}}
-    return _read(source, _reading(options), nodes)
-
-
-def _structure(network: Network) -> tuple[set[str], set[frozenset[str]]]:
-    names = np.array([str(name) for name in network.names], object)
-    return set(names), set(map(frozenset, names[network.ends].tolist()))
-
-
-def _joined(saved: Naming, given: Naming) -> str | list[str]:
-    roles = {each.role for each in given.named}
-    kept = tuple(each for each in saved.named if each.role not in roles)
-    return Naming(given.positional or saved.positional, kept + given.named).written()
-
-
-def read_like(source: Source, earlier: Network, **given: Any) -> Network:
-    """Read a source as an earlier result's network was read, if it is the same network.
-
-    Options that are given win. Node attributes come from the result, since its table may be gone.
-    """
-    saved = {key: value for key, value in earlier.origin.items() if key != "source"}
-    if "columns" in saved and "columns" in given:
-        given["columns"] = _joined(naming_of(saved["columns"]), naming_of(given["columns"]))
-    saved = {key: value for key, value in saved.items() if key not in given}
-    if earlier.direct and "direct" not in given:
-        saved["direct"] = True
-    own = "nodes" in saved or ("nodes" not in given and not earlier.origin and earlier.node_data)
-    taken = [option(key) for key in saved if key != "nodes"]
-    if not (taken := ["the node attributes"] * bool(own) + taken):
-        return read(source, **given)
-    options = {key: value for key, value in (saved | given).items() if key != "nodes"}
-    with contextlib.suppress(InputError, TypeError):
-        network = _read(source, _reading(options), given.get("nodes"), earlier if own else None)
-        if _structure(network) == _structure(earlier):
-            warn(f"taken over from the saved result: {', '.join(taken)}")
-            return replace(
-                network, origin={**network.origin, **saved}, inputs=network.inputs + earlier.inputs
-            )
-    warn(f"the saved result has another network, so not taken over: {', '.join(taken)}")
-    return read(source, **given)
+    options = {
+        "lengths": lengths,
+        "largest_component": largest_component,
+        "estimate_coordinates": estimate_coordinates,
+        "encoding": encoding,
+        "format": format,
+        "sheet": sheet,
+        "columns": columns,
+        "unit": unit,
+        "opposite": opposite,
+        "waypoints": waypoints,
+        "direct": direct,
+        "round_trip": round_trip,
+    }
+    return read_source(source, options, tables_in(nodes))
 
 
 def as_network(source: Source) -> Network:

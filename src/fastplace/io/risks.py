@@ -19,7 +19,8 @@ from fastplace.io.sets import find_element
 from fastplace.io.tables.cells import group_cells
 from fastplace.io.tables.kinds import LINKS, RISKS
 from fastplace.io.tables.rows import Row
-from fastplace.io.tables.table import InputTable, header_fitness, header_index, heading_at, roles_in
+from fastplace.io.tables.table import InputTable, header_fitness, header_index, roles_in
+from fastplace.io.tables.units import heading_with_units
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import WHOLE_NODE, Link, Network, RiskMember
 from fastplace.request import Risks
@@ -98,7 +99,7 @@ def _open(path: Path, network: Network, notes: list[str]) -> InputTable:
             f"{path}: no header names the columns; use group, then node or source and target, "
             f"or name them as in {read_option('columns', 'group=TITLE')}"
         )
-    return InputTable(sheet, RISKS, heading_at(sheet.head, index), named, notes)
+    return InputTable(sheet, RISKS, heading_with_units(sheet, index, notes), named, notes)
 
 
 def _groups_by_row(table: InputTable, rows: list[Row], columns: list[int]) -> list[list[str]]:
@@ -216,6 +217,14 @@ def _members(network: Network, given: Any) -> list[RiskMember]:
     if not chosen:
         raise InputError(f'the copies of "{Link(*given[:2])}" are numbered 1 to {len(copies)}')
     return [RiskMember(link, parallel) for parallel in chosen]
+
+
+def is_member_of(network: Network, member: Any) -> bool:
+    """Whether a node or a link, as a result states it, is in a network."""
+    try:
+        return bool(_members(network, member))
+    except InputError:
+        return False
 
 
 def read_risks(

@@ -1,14 +1,9 @@
-"""From a path to text: size limits, compression and character encodings."""
+"""From bytes to text: character encodings, line ends, and the binary formats that are none."""
 
-import bz2
 import codecs
-import gzip
-import io
 import json
 import re
-import zlib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from fastplace.errors import InputError, read_option
@@ -22,23 +17,31 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
+_TO_GEOJSON = "convert it with: ogr2ogr -t_srs EPSG:4326 network.geojson FILE"
+_UNPACK = "unpack it first"
+_BINARY_FORMATS = {
+    rb"PAR1[\x00-\x1f]": (
+        "Parquet",
+        'convert it with pandas: read_parquet(FILE).to_csv("links.csv")',
+    ),
+    rb"ARROW1\x00": ("Feather", 'convert it with pandas: read_feather(FILE).to_csv("links.csv")'),
+    rb"\x00\x00\x27\x0a": ("a shapefile", _TO_GEOJSON),
+    rb"SQLite format 3\x00": ("SQLite or a GeoPackage", f"export a CSV file, or {_TO_GEOJSON}"),
+    rb"MATLAB \d": ("a MATLAB file", "save its matrix with scipy.io.mmwrite"),
+    rb"\x89HDF": ("HDF5", "export its links as a CSV file"),
+    rb"\x93NUMPY": ("a NumPy array", "save it with numpy.savetxt"),
+    rb"\x80[\x02-\x05]": ("a Python pickle", "load it yourself, and pass the graph to read()"),
+    rb"%PDF-": ("a PDF", "copy its table into a spreadsheet"),
+    rb"7z\xbc\xaf": ("a 7z archive", _UNPACK),
+    rb"Rar!\x1a": ("a RAR archive", _UNPACK),
+    rb"\x28\xb5\x2f\xfd": ("Zstandard", _UNPACK),
+}
 
 
-def load_bytes(path: Path) -> bytes:
-    """Return a file's content, unpacked if it is in gzip or bzip2."""
-    try:
-        limits.within(path.stat().st_size, limits.MAX_BYTES, "bytes", str(path))
-        with path.open("rb") as file:
-            data = file.read(limits.MAX_BYTES + 1)
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_BYTES + 1)
-        elif re.match(rb"BZh[1-9]1AY&SY", data):
-            data = bz2.BZ2File(io.BytesIO(data)).read(limits.MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        why = getattr(error, "strerror", None) or f"the gzip or bzip2 data is damaged ({error})"
-        raise InputError(f"{path}: {why}") from None
-    limits.within(len(data), limits.MAX_BYTES, "bytes when unpacked", str(path))
-    return data
+def _refuse_binary(data: bytes, source: str) -> None:
+    for signature, (name, conversion) in _BINARY_FORMATS.items():
+        if re.match(signature, data):
+            raise InputError(f"{source} is {name}, which is not read; {conversion}")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -61,6 +64,7 @@ def _looks_like_utf8(data: bytes) -> bool:
 
 def decode(data: bytes, source: str, encoding: str | None, notes: list[str]) -> str:
     """Return the text with Unix line ends. A guessed code page is noted."""
+    _refuse_binary(data, source)
     chosen = _marked_encoding(data) or encoding
     try:
         try:

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from fastplace.arrays import Array, Bits, Integers, Mask, Reals, Rng, Weights
+from fastplace.arrays import TIE, Array, Bits, Integers, Mask, Reals, Rng, Weights
 from fastplace.compiler.jit import inlined
 
 ONE = np.uint64(1)
@@ -205,3 +205,11 @@ def pop(heap: Heap, size: int) -> int:
         index, child = child, 2 * child + 1
     heap.key[index], heap.item[index] = key, item
     return size
+
+
+@inlined
+def is_preferred(delay: float, controller: int, known: float, rival: int) -> bool:
+    """Whether a controller is nearer than a rival, or as near and earlier in the order of nodes."""
+    if delay < known * (1 - TIE):
+        return True
+    return delay <= known * (1 + TIE) and controller < rival

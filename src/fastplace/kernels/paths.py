@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Array, Distances, Integers, Mask, Nodes, Reals, Stop
+from fastplace.arrays import TIE, Array, Distances, Integers, Mask, Nodes, Reals, Stop
 from fastplace.compiler.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.basics import Heap, arcs, fill, new_heap, pop, push, unsigned
 from fastplace.network import Network
@@ -87,9 +87,9 @@ def nearest_sources(
     nearest: Integers,
     stop: Stop,
 ) -> None:
-    """Give each node its nearest source, the first of equals, or -1. A source is its own.
+    """Give each node a nearest source, or -1. A source is its own.
 
-    If it is stopped, the distances are upper bounds.
+    If it is stopped, the distances are upper bounds. `break_ties` chooses among equal sources.
     """
     fill(distance, np.inf)
     fill(nearest, -1)
@@ -108,6 +108,35 @@ def nearest_sources(
                 size = push(heap, size, further, other)
             elif further == distance[other] > reach and nearest[node] < nearest[other]:
                 nearest[other] = nearest[node]
+
+
+@kernel
+def break_ties(
+    graph: WeightedGraph, sources: Nodes, distance: Distances, stack: Nodes, nearest: Integers
+) -> None:
+    """Give each node the first of its equally near sources, which must rise. A source is its own.
+
+    Each source in turn takes the nodes that are left along its shortest paths. O(links).
+    """
+    fill(nearest, -1)
+    for source in sources:
+        if graph.blocked[source] or nearest[source] >= 0:
+            continue
+        nearest[source] = stack[0] = source
+        height = 1
+        while height:
+            height -= 1
+            node = stack[height]
+            for arc in arcs(graph, node):
+                other = graph.neighbour[arc]
+                is_shortest = distance[node] + graph.length[arc] <= distance[other] * (1 + TIE)
+                if is_shortest and nearest[other] < 0 and distance[other] < np.inf:
+                    nearest[other] = source
+                    stack[height] = other
+                    height += 1
+    for source in sources:
+        if not graph.blocked[source]:
+            nearest[source] = source
 
 
 @inlined

@@ -37,7 +37,7 @@ class Aftermath(OfService):
         super().__init__(name, setting)
         self.failures = setting.failures
 
-    def _value(self, placement: Nodes, attack: Nodes) -> float:
+    def key_under(self, placement: Nodes, attack: Nodes) -> float:
         if self.failures.needed(len(placement)) > len(placement):
             return 0.0
         nearest = self.service.nearest(placement, attack)
@@ -70,12 +70,12 @@ class Aftermath(OfService):
     ) -> tuple[list[Nodes], bool]:
         """With direct delays, only the loss of a controller can raise anything."""
         hitting = self._hitting(placement)
-        best, most = NO_NODES, self._value(placement, NO_NODES)
+        best, most = NO_NODES, self.key_under(placement, NO_NODES)
         for size in range(1, min(self.attack_size, len(hitting)) + 1):
             for attack in map(np.array, itertools.combinations(hitting, size)):
                 if most > limit or budget.expired:
                     return [best], False
-                if (value := self._value(placement, attack)) > most:
+                if (value := self.key_under(placement, attack)) > most:
                     best, most = attack, value
         return [best], True
 
@@ -86,7 +86,7 @@ class Aftermath(OfService):
         causes, stop = self._causes, budget.stop
         hitting = self._hitting(placement)
         targets = np.append(np.setdiff1d(failures.targets, hitting), hitting)  # the last go first
-        intact = self._value(placement, NO_NODES)
+        intact = self.key_under(placement, NO_NODES)
         lanes = budget.lanes if len(arena.weight) > _PARALLEL_NODES else 1
         quota = budget.steps(0.1) if budget.repeatable else UNLIMITED
 
@@ -108,7 +108,7 @@ class Aftermath(OfService):
             attacks, proven = search(placement, limit, budget)
         if budget.is_late_for(size):
             attacks, proven = attacks[:1], proven and len(attacks) == 1
-        values = [self._value(placement, each) for each in attacks]
+        values = [self.key_under(placement, each) for each in attacks]
         value, attack = max(values), attacks[int(np.argmax(values))]
         for each in attacks:
             if not self.setting.budget.is_late_for(size):

@@ -70,6 +70,10 @@ class Criterion:
         key = float(self.keys(placement[None], np.full(1, np.inf))[0])
         return Assessment(key, key, key)
 
+    def key_under(self, placement: Nodes, attack: Nodes) -> float:
+        """The key of a worst-case metric under one attack."""
+        raise NotImplementedError
+
     def tied(self, keys: Reals) -> Reals:
         """Keys as they are compared among placements."""
         return keys if self.unit == "count" else rounded(keys)

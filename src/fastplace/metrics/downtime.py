@@ -1,5 +1,6 @@
 """The worst node's minutes a year without control."""
 
+import threading
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,13 +28,14 @@ class WorstDowntime(Criterion):
         self._outages = setting.outages()
         self._counted = self._outages.failures.network.column("weight") > 0
         self._engines: dict[int, Engine] = {}  # by quorum
+        self._memory = threading.local()
         self._objectives: dict[int, Downtime] = {}
 
     def _engine(self, size: int) -> Engine:
         quorum = self._outages.failures.needed(size)
         if quorum not in self._engines:
             outages = self._outages.sized(max(size, quorum))
-            self._engines[quorum] = Engine(outages, self.setting.budget)
+            self._engines[quorum] = Engine(outages, self.setting.budget, memory=self._memory)
         return self._engines[quorum]
 
     def _worst(self, unavailability: Reals) -> float:

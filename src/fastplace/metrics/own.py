@@ -50,11 +50,19 @@ class OwnCriterion(Criterion):
             self.assess(placement, np.inf, self.setting.budget)
 
     def keys(self, sets: Nodes, limits: Reals) -> Reals:
-        return self._function.keys(sets)[:, 0]
+        return self._finite(self._function.keys(sets)[:, 0])
+
+    def _finite(self, keys: Reals) -> Reals:
+        if (keys == -np.inf).any():
+            raise InputError(
+                f'the metric "{self.name}" is {-self.sign * np.inf}, which is better than any '
+                f"number; return a finite one, or {self.sign * np.inf} to forbid a placement"
+            )
+        return keys
 
     def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
         self._function.prepare(placement)  # it calls the function even when time is up
         if self._function.is_tuple:
             raise InputError(f'the metric "{self.name}" must return one number')
-        key = float(self._function.first_key[0])
+        key = float(self._finite(self._function.first_key)[0])
         return Assessment(key, key, key)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes, Reals
 from fastplace.attacks.adversary import FullAdversary
-from fastplace.attacks.cut_off import most_cut_off
+from fastplace.attacks.cut_off import cut_off_by, most_cut_off
 from fastplace.attacks.interdiction import ScoredAttack
 from fastplace.attacks.pool import extend_pool, label_pool
 from fastplace.defence import search
@@ -100,6 +100,9 @@ class Survivors(Pooled):
     def below(self, key: Any) -> Any:
         return key - self.failures.margin(key) - 1e-300
 
+    def key_under(self, placement: Nodes, attack: Nodes) -> float:
+        return -self.failures.value(placement, attack)
+
     def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
         if not self.attack_size:  # all is hardened
             key = -self.failures.value(placement, NO_NODES)
@@ -146,6 +149,9 @@ class CutOffWeight(Pooled, OfWeight):
 
     def restrict(self, space: Space, limit: float) -> Space:
         return space if limit >= 0 else nothing(space)
+
+    def key_under(self, placement: Nodes, attack: Nodes) -> float:
+        return cut_off_by(self.failures, placement, attack).weight
 
     def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
         attack, weight, proven = most_cut_off(

@@ -1,6 +1,7 @@
 """The metrics of a placement, as a result states them."""
 
 import contextlib
+import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -45,6 +46,10 @@ def further_criteria(
     return found
 
 
+def uses_attacks(criteria: Iterable[Criterion]) -> bool:
+    return any(each.name in _WORST_CASES for each in criteria)
+
+
 def assess_all(
     placement: Nodes,
     criteria: Iterable[Criterion],
@@ -58,7 +63,19 @@ def assess_all(
         with contextlib.suppress(OutOfTime):
             part = budget.share(1 / (len(waiting) - index)).aside()
             figures[criterion] = criterion.assess(placement, np.inf, part)
-    return {each: figures[each] for each in criteria if each in figures}
+    return _reconciled(placement, {each: figures[each] for each in criteria if each in figures})
+
+
+def _reconciled(
+    placement: Nodes, figures: dict[Criterion, Assessment]
+) -> dict[Criterion, Assessment]:
+    """Raise each estimated worst case to what the attacks behind the other metrics give."""
+    worst_cases = [each for each in figures if each.name in _WORST_CASES]
+    for criterion, other in itertools.permutations(worst_cases, 2):
+        found, attack = figures[criterion], figures[other].attack
+        if not found.is_proven and (key := criterion.key_under(placement, attack)) > found.key:
+            figures[criterion] = Assessment(key, key, max(found.high, key), attack)
+    return figures
 
 
 def stated(criteria: Iterable[Criterion], levels: Mapping[Criterion, float]) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fastplace.errors import one_of
 
 if TYPE_CHECKING:
+    from fastplace.digests import Part
     from fastplace.network import Network
     from fastplace.result import Result
 
@@ -49,6 +50,8 @@ class Command:
     question: Question = Question.PLACEMENT
     # Replaces the problem's own files among the arguments by their content, for a worker.
     load: Callable[[dict[str, Any], "Network"], None] | None = None
+    # From the arguments: whether ties between nodes, which their order breaks, bear on the answer.
+    breaks_ties: Callable[[Mapping[str, Any]], bool] = lambda _asked: False
     either: tuple[str, ...] = ()  # options of which a study must set one
     spreads: bool = False  # whether seeded runs side by side help
     measure: str = "nodes"  # what --measure may be, if the function has no choice
@@ -83,6 +86,31 @@ class Problem(NamedTuple):
     def command(self) -> Command:
         return self.part("command").COMMAND
 
+    def parts_used(self, asked: Mapping[str, Any]) -> "set[Part]":
+        """The parts of a network on which the answer to some arguments can depend."""
+        from fastplace.digests import Part
+
+        metrics = str([asked.get("optimize"), asked.get("require")])
+        is_scorecard = "optimize" in self.parameters and not asked.get("optimize")
+        counts_downtime = "mttr" in self.parameters and (
+            "require" not in self.parameters or is_scorecard or "downtime" in metrics
+        )
+        has_groups = "risks" in self.parameters and asked.get("risks") is not False
+        has_disasters = asked.get("disaster") is not None
+        cuts_links = asked.get("target", "nodes") != "nodes" or has_disasters or has_groups
+        measures_after = "attack" in self.parameters or "optimize" in self.parameters
+        used = {
+            Part.GRAPH: True,
+            Part.ORDER: self.command.breaks_ties(asked),
+            Part.GROUPS: has_groups,
+            Part.NODE_AVAILABILITY: counts_downtime,
+            Part.LABELS: is_scorecard or "per_" in metrics or "per-" in metrics,
+            Part.COORDINATES: has_disasters or asked.get("new_links") is not None,
+            Part.ROUTES: has_disasters,
+            Part.PARALLELS: counts_downtime or has_disasters or (cuts_links and measures_after),
+        }
+        return {part for part, is_used in used.items() if is_used}
+
     def gap(
         self, value: float | None, reference: float | None, asked: Mapping[str, Any]
     ) -> float | None:
@@ -112,3 +140,10 @@ def load_group_availability(given: dict[str, Any], network: Any) -> None:
 
     if groups := stated_for(network, given.get("risks"), given.get("group_availability")):
         given["group_availability"] = groups
+
+
+def counts_loads(asked: Mapping[str, Any]) -> bool:
+    """Whether a question names a load, or is a scorecard, which has them all."""
+    named = str([asked.get("optimize"), asked.get("require")])
+    is_scorecard = "today" in asked and not asked.get("optimize")
+    return is_scorecard or "max_load" in named or "imbalance" in named

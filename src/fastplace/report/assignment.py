@@ -44,11 +44,11 @@ def _afterwards(view: View, fields: Mapping[str, Any]) -> str:
 def describe_assignment(view: View, fields: Mapping[str, Any] | None = None) -> None:
     """`fields` are a result's own, if it has them. Only then is the table of sites brief."""
     roles, own = view.roles, fields is not None
-    attack = [*roles["attacked"], *view.cuts]
+    attack = [*roles.get("attacked", ()), *view.cuts]
     if fields is None:
         damage = Damage.named(view.network, attack, view.cut_copies)
-        hosts = roles["controller"]
-        fields = assignment_fields(view.network, hosts, damage, view.quorum, roles["backup"])
+        hosts, backups = roles["controller"], roles.get("backup", [])
+        fields = assignment_fields(view.network, hosts, damage, view.quorum, backups)
     states = {node: word for role, word in _STATES.items() for node in roles.get(role, ())}
     view.tables += [
         _loads(fields["loads"], states, bool(attack)),

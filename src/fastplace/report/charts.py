@@ -3,6 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from fastplace.report.fonts import set_plain
 from fastplace.report.view import BLUE, VERMILION, Chart
 
 _LOOKS = ((BLUE, "s", "-"), (VERMILION, "^", "--"), ("black", "v", ":"))
@@ -13,7 +14,8 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         x, y, label, style, shades, _ = series
         if shades is not None:
             dots = axes.scatter(x, y, c=shades, s=22, cmap="cividis")
-            axes.figure.colorbar(dots, ax=axes, label=label, location="top")
+            bar = axes.figure.colorbar(dots, ax=axes, label=label, location="top")
+            set_plain(bar.ax.xaxis.label)
         elif style == "points":
             axes.scatter(x, y, marker=marker, c=colour, s=110 if marker == "s" else 50, label=label)
         elif style == "steps":
@@ -25,6 +27,9 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
     axes.set(xlabel=chart.across, ylabel=chart.up)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), fontsize=9)
+    legend = axes.get_legend()
+    for text in (axes.xaxis.label, axes.yaxis.label, *(legend.get_texts() if legend else ())):
+        set_plain(text)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)
     axes.margins(0.08)

@@ -8,7 +8,7 @@ from fastplace.errors import flag, printable
 from fastplace.network import Network
 from fastplace.report.view import Table
 
-_REPEATED = {"at", "attack", "columns", "today", "optimize"}
+_REPEATED = {"at", "attack", "columns", "nodes", "today", "optimize"}
 
 
 def _risks(network: Network, groups: Mapping[str, list[Any]]) -> list[list[Any]]:

@@ -6,6 +6,9 @@ from functools import cache
 
 from matplotlib import font_manager, rcParams
 from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
+
+from fastplace.errors import printable
 
 _NO_LETTERS = ("last", "emoji")  # in the files of fonts that draw boxes or colour bitmaps
 
@@ -50,3 +53,9 @@ def lettered(text: str) -> tuple[str, list[str]]:
     """A text with "?" for each character that no installed font has, and its families."""
     families, missing = fonts_for(text)
     return "".join("?" if each in missing else each for each in text), families
+
+
+def set_plain(label: Text) -> None:
+    """Draw a label as the text that it is, and never as TeX, in fonts that have its letters."""
+    text, families = lettered(printable(label.get_text()))
+    label.set(text=text, parse_math=False, fontfamily=families)

@@ -10,11 +10,14 @@ from fastplace.routing.distances import hops_from
 _PIVOTS = 50
 _STRESS_NODES = 800
 _STRESS_ROUNDS = 120
+_LEAST_HOPS = 0.05
 
 
 def _relax(points: Reals, hops: Distances) -> Reals:
     """Stress majorisation, which brings distances on the page near to distances in hops."""
-    weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
+    hops = np.maximum(hops, _LEAST_HOPS)  # sites with no delay between them must not coincide
+    weight = 1 / hops**2
+    np.fill_diagonal(weight, 0)
     place = points[:, 0] + 1j * points[:, 1]
     for _ in range(_STRESS_ROUNDS):
         apart = place[:, None] - place
@@ -29,6 +32,9 @@ def _from_links(network: Network, generator: np.random.Generator) -> Reals:
     if size < 3:
         return np.column_stack([np.arange(size), np.zeros(size)])
     hops = hops_from(network, generator.permutation(size)[:_PIVOTS])
+    if not hops.any():  # all direct delays are 0, so no two sites are nearer than any others
+        turns = 2 * np.pi * np.arange(size) / size
+        return np.column_stack([np.cos(turns), np.sin(turns)])
     squares = hops**2 - (hops**2).mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     points = np.linalg.svd(squares.T, full_matrices=False).U

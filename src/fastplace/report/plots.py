@@ -40,14 +40,16 @@ def clickable(view: View, chart: Chart) -> str:
         parts.append(f'<path class="grid" d="M{_LEFT} {up(tick)}H{_RIGHT}"/>')
         parts.append(f'<text class="left" x="{_LEFT - 6}" y="{up(tick) + 4}">{tick:,.10g}</text>')
     x, y = (_LEFT + _RIGHT) // 2, (_TOP + _BOTTOM) // 2
-    parts.append(f'<text x="{x}" y="{_HEIGHT - 8}">{escape(chart.across)}</text>')
-    parts.append(f'<text transform="translate(14 {y}) rotate(-90)">{escape(chart.up)}</text>')
+    parts.append(f'<text x="{x}" y="{_HEIGHT - 8}">{escape(printable(chart.across))}</text>')
+    parts.append(
+        f'<text transform="translate(14 {y}) rotate(-90)">{escape(printable(chart.up))}</text>'
+    )
     looks = ((BLUE, "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0"), (VERMILION, "m0-8l7 13h-14z"))
     for index, (series, (colour, shape)) in enumerate(zip(chart.series, looks, strict=False)):
         key = _LEFT + 8 + 90 * index
         parts.append(
             f'<path fill="{colour}" d="M{key} 12{shape}"/>'
-            f'<text x="{key + 32}" y="16">{series.label}</text>'
+            f'<text x="{key + 32}" y="16">{escape(series.label)}</text>'
         )
         for x, y, situation in zip(series.x, series.y, series.situations, strict=False):
             title = escape(printable(view.situations[situation].title))

@@ -9,6 +9,7 @@ import numpy as np
 from fastplace.arrays import (
     NEVER_STOP,
     NO_NODES,
+    TIE,
     Distances,
     Integers,
     Nodes,
@@ -17,7 +18,7 @@ from fastplace.arrays import (
     numbers,
 )
 from fastplace.kernels.basics import new_heap
-from fastplace.kernels.paths import WeightedGraph, nearest_sources
+from fastplace.kernels.paths import WeightedGraph, break_ties, nearest_sources
 from fastplace.network import Link, Name, Network, quorum_of
 from fastplace.routing.distances import direct_row
 
@@ -97,8 +98,8 @@ def _assign_directly(network: Network, controllers: Nodes, down: Nodes, quorum: 
         nearest[:], delay[:] = live[0], np.inf
         for controller in live if network.lengths is not None else ():
             row = direct_row(network, controller)
-            nearer = row < delay
-            nearest[nearer], delay[nearer] = controller, row[nearer]
+            nearest[row < delay * (1 - TIE)] = controller
+            np.minimum(delay, row, out=delay)
         nearest[live] = live
         nearest[down], delay[down] = -1, np.nan
     return Nearest(nearest, delay if network.lengths is not None else delay * np.nan)
@@ -111,7 +112,7 @@ def assign(network: Network, controllers: Nodes, damage: Damage, quorum: int) ->
     nearest, delay = np.empty(size, np.int32), np.empty(size)
     heap = new_heap(len(graph.neighbour) + size)
     nearest_sources(graph, controllers, heap, delay, nearest, NEVER_STOP)
-    nearest[np.isinf(delay)] = -1
+    break_ties(graph, np.sort(controllers), delay, np.empty(size, np.int32), nearest)
     if quorum > 1:  # two controllers reach each other if nodes that they serve are linked
         import networkx as nx
 

@@ -17,6 +17,7 @@ from fastplace.arrays import Array, Rng
 from fastplace.compiler.clock import now
 from fastplace.errors import InputError, Raised, named, whole
 from fastplace.search.stopping import Progress, Stopping
+from fastplace.search.ticker import ticker_for
 from fastplace.values import as_duration
 
 Item = TypeVar("Item")
@@ -57,7 +58,7 @@ class Options(TypedDict, total=False):
     iterations: int | None
     seed: int
     threads: int | None
-    progress: Callable[[Progress], None] | None
+    progress: Callable[[Progress], None] | bool | None
     stop_at: float | str | None
     stop_gap: float | str | None
     stop_idle: float | str | None
@@ -122,7 +123,7 @@ class Budget:
         iterations: int | None = None,
         seed: int = 0,
         threads: int | None = None,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Callable[[Progress], None] | bool | None = None,
         sense: int = 1,
         solver: Any = None,
         **rules: Any,
@@ -134,7 +135,8 @@ class Budget:
         self.seed = whole("seed", seed, 0)
         self.threads = core_count() if threads is None else whole("threads", threads, 1, 1024)
         self.solver = solver
-        self._progress = progress
+        self._ticker = ticker_for(progress)
+        self._progress = progress if callable(progress) else self._ticker.progress
         self._shared = _Shared(now(), np.random.default_rng(self.seed))
         self._end_at(self._shared.started + self.time_limit)
 
@@ -322,6 +324,8 @@ class Budget:
         except BaseException:
             self.interrupt()
             raise
+        finally:
+            self._ticker.wipe()
         if self._shared.pool:
             self._shared.pool.shutdown()
             self._shared.pool = None
@@ -336,8 +340,7 @@ class Budget:
         self._flag_expired()
         latest = self.history[-1] if self.history else Progress(0.0, None, None)
         state = Progress(self.elapsed, latest.value, latest.bound, latest.phase)
-        if self._progress:
-            self._progress(state)
+        self._progress(state)
         progressed = self._shared.progressed
         if progressed is not None and not self.halted:
             self._halt(self.stopping.on_tick(state, state.seconds - progressed))

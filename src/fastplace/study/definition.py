@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 
 from fastplace.errors import InputError, suggest
 from fastplace.io import read
-from fastplace.io.text import decode, load_bytes
+from fastplace.io.text import decode
 from fastplace.io.topohub import topohub_names
+from fastplace.io.unpacking import load_bytes
+from fastplace.keywords import SHORT_NAMES
 from fastplace.problems.registry import Problem, problem_called
 from fastplace.request import STOPPING
 
@@ -29,7 +31,6 @@ _SECTIONS = {
     "cases": list,
 }
 _BUDGET = ("time_limit", "iterations", "seed", "threads", *STOPPING)
-_ALIASES = {"m": "controllers", "k": "attack_size"}
 _MAX_RUNS = 1_000_000
 
 
@@ -73,7 +74,7 @@ def _options(table: Any, section: str, allowed: list[str], path: Path) -> dict[s
         raise InputError(f"{path}: each entry of {section} must be a table")
     options = {}
     for written, value in table.items():
-        key = _ALIASES.get(written, written.replace("-", "_"))
+        key = SHORT_NAMES.get(written, written.replace("-", "_"))
         if key not in allowed:
             raise InputError(
                 f'{path}, {section}: unknown option "{written}"{suggest(key, allowed)}'
@@ -112,6 +113,13 @@ def names_file(key: str, value: object) -> bool:
     return key in FILES and isinstance(value, str) and not is_length
 
 
+def located(folder: Path, key: str, value: Any) -> Any:
+    """A setting, with the files that it names as paths from the study's folder."""
+    if key == "nodes" and isinstance(value, list):
+        return [located(folder, key, each) for each in value]
+    return folder / value if names_file(key, value) else value
+
+
 def read_study(path: Path, table: Path) -> Study:
     data = _parse(path)
     signature = problem_called(data["command"]).parameters.values()
@@ -136,6 +144,8 @@ def read_study(path: Path, table: Path) -> Study:
         for case in cases
         for values in itertools.product(*grid.values())
     ]
-    named = {each[key] for each in settings for key in each if names_file(key, each[key])}
-    inputs = [str(path), *networks.values(), *(str(path.parent / name) for name in named)]
+    values = (located(path.parent, key, each[key]) for each in settings for key in each)
+    flat = (part for each in values for part in (each if isinstance(each, list) else [each]))
+    tables = {str(each) for each in flat if isinstance(each, Path)}
+    inputs = [str(path), *networks.values(), *tables]
     return Study(problem_called(data["command"]), networks, settings, path.parent, inputs)

@@ -2,8 +2,9 @@
 
 import json
 import os
+import re
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ from fastplace.study.definition import FORMAT
 
 Record = dict[str, Any]
 
+# The error of bad input is a message alone. Any other starts with the name of its exception.
+_CRASH = re.compile(r"\w*(Error|Exception|Worker): ")
+
 
 class Journal:
     """One JSON line for each finished run. A line that a kill cut short is passed over."""
@@ -20,6 +24,7 @@ class Journal:
     def __init__(self, path: Path, inputs: Iterable[str]) -> None:
         require_writable(path, inputs)
         self._path, self.rows = path, dict[str, Record]()
+        self._replaced: set[str] = set()  # the keys of rows that were found to be in doubt
         self._next_sync = 0.0
         content = path.read_bytes() if path.exists() else b""
         self._torn = bool(content) and not content.endswith(b"\n")
@@ -31,9 +36,18 @@ class Journal:
             if not isinstance(entry, dict) or entry.get("format") != FORMAT:
                 raise InputError(f"{path} is not a journal of format {FORMAT}; move it away")
             self.rows[entry["key"]] = entry["row"]
+            self._replaced.update(entry.get("replaces", ()))
 
-    def add(self, key: str, row: Record) -> None:
-        line = json.dumps({"format": FORMAT, "key": key, "row": row}, default=str)
+    def is_done(self, key: str) -> bool:
+        """Whether a run need not be repeated. One that crashed, as for lack of memory, must be."""
+        if key not in self.rows or key in self._replaced:
+            return False
+        return not _CRASH.match(self.rows[key].get("error", ""))
+
+    def add(self, key: str, row: Record, replaces: Sequence[str] = ()) -> None:
+        """The rows that it `replaces` stay in the file, and are never used again."""
+        entry = {"format": FORMAT, "key": key, "row": row}
+        line = json.dumps(entry | {"replaces": replaces} if replaces else entry, default=str)
         with self._path.open("a", encoding="utf-8") as file:
             file.write("\n" * self._torn + line + "\n")
             if time.monotonic() > self._next_sync:  # closing is enough to outlast a kill

@@ -4,11 +4,14 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from dataclasses import replace
 from functools import partial
+from multiprocessing.context import SpawnContext, SpawnProcess
+from multiprocessing.process import BaseProcess
 from typing import Any, NamedTuple, TypeVar
 
 from fastplace.errors import InputError, whole
@@ -22,6 +25,8 @@ from fastplace.search.budget import core_count
 from fastplace.study.cluster import on_cluster
 
 Value = TypeVar("Value")
+
+_MAX_WORKERS_ON_WINDOWS = 61  # the most that a ProcessPoolExecutor takes there
 
 
 class Run(NamedTuple):
@@ -86,6 +91,18 @@ def _follow_parent(stop: Any) -> None:
     threading.Thread(target=wait, daemon=True).start()
 
 
+class _OwnWorkers(SpawnContext):
+    """Spawns processes and remembers them, so that the caller's own are never ended."""
+
+    def __init__(self) -> None:
+        self.started: set[BaseProcess] = set()
+
+    def Process(self, *arguments: Any, **keywords: Any) -> BaseProcess:  # type: ignore[override]
+        process = SpawnProcess(*arguments, **keywords)
+        self.started.add(process)
+        return process
+
+
 def _locally(
     work: Work[Value], runs: Sequence[Run], workers: int | None, patient: bool
 ) -> Iterator[tuple[int, Value | Exception]]:
@@ -93,8 +110,9 @@ def _locally(
         each.arguments["threads"] if type(each.arguments["threads"]) is int else 1 for each in runs
     )
     count = min(workers or max(core_count() // max(threads, 1), 1), len(runs))
-    others = set(multiprocessing.active_children())
-    context = multiprocessing.get_context("spawn")
+    if sys.platform == "win32":
+        count = min(count, _MAX_WORKERS_ON_WINDOWS)
+    context = _OwnWorkers()
     pool = ProcessPoolExecutor(count, context, _follow_parent, (stop := context.Event(),))
     futures: dict[Any, int] = {}
 
@@ -118,7 +136,7 @@ def _locally(
         yield from outcomes() if patient else ()
         raise
     finally:
-        workers_left = set(multiprocessing.active_children()) - others
+        workers_left = context.started & set(multiprocessing.active_children())
         pool.shutdown(wait=False, cancel_futures=True)
         for process in workers_left:
             process.terminate()

@@ -10,6 +10,7 @@ from fastplace.errors import one_of, warn, warnings_to, whole
 from fastplace.io import Source
 from fastplace.problems.registry import PROBLEMS
 from fastplace.result import Result, Status
+from fastplace.search.ticker import Ticker
 from fastplace.study.runs import Run, carry_out
 
 _TRUST = [Status.OPTIMAL, Status.INFEASIBLE, Status.FEASIBLE, Status.ESTIMATE, Status.UNKNOWN]
@@ -60,6 +61,8 @@ def spread(
     loaded = network_for(network, arguments.values())
     first = whole("seed", arguments.get("seed", 0), 0)
     started = time.perf_counter()
+    shows_progress = arguments.get("progress") is True and arguments.pop("progress")
+    ticker = Ticker(is_shown=shows_progress, delay=0)
     seeds = range(first, first + whole("runs", runs, 1, 100_000))
     tasks = [Run.of(problem, loaded, arguments | {"seed": seed}) for seed in seeds]
     results, remarks, interrupted = list[Result](), set[str](), False
@@ -69,6 +72,7 @@ def spread(
                 raise outcome
             results.append(outcome[0])
             remarks.update(outcome[1])
+            ticker.count_runs(len(results), len(tasks))
             # Waiting for the earlier seeds makes a proven answer repeatable.
             ended = {each.seed: each.status in _TRUST[:2] for each in results}
             decisive = next((seed for seed in seeds if ended.get(seed, True)), None)
@@ -78,6 +82,8 @@ def spread(
         if not results:
             raise
         interrupted = True
+    finally:
+        ticker.wipe()
     for remark in sorted(remarks):
         warn(remark)
     return replace(

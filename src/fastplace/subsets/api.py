@@ -8,6 +8,7 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.errors import InputError, one_of, warn
+from fastplace.keywords import checking_keywords
 from fastplace.request import Counts
 from fastplace.result import Status
 from fastplace.search.budget import Budget, Options
@@ -71,6 +72,7 @@ def _status(search: SubsetSearch | None) -> Status:
     return Status.INFEASIBLE if complete else Status.UNKNOWN
 
 
+@checking_keywords
 def optimize(
     objective: Callable[..., Any],
     *,
@@ -95,6 +97,7 @@ def optimize(
             positions, in no order. It returns a number, or a tuple that is compared in order. The
             worst infinity forbids a set. A Numba function runs in a compiled loop on all cores.
         among: A count, a sequence of items, or a network, whose candidate and fixed nodes apply.
+            The items of a DataFrame are its rows, which go by the labels of its index.
         size: A number, or a range like range(3, 8) or "3..7".
         maximize: The direction, for all goals or for each.
         front: Trade the parts of a tuple against each other.
@@ -108,8 +111,6 @@ def optimize(
     [4, 8, 9]
     """
     one_of("method", method, Method)
-    for name in sorted(options.keys() - Options.__annotations__.keys()):
-        raise TypeError(f"optimize() got an unexpected keyword argument {name!r}")
     if options.get("stop_gap") is not None:
         warn("a search of your own objective has no bound, so stop_gap cannot end it")
     if options.get("threads") is None and not is_threadsafe(objective):

@@ -72,9 +72,14 @@ class Function(Objective):
 
     def _numbers(self, returned: Any, shape: tuple[int, ...] | None) -> Reals:
         values = None
-        with suppress(TypeError, ValueError):
-            if returned is not None and np.asarray(returned).dtype.kind in "biufO":
-                values = np.array(returned, float)
+        try:
+            with suppress(TypeError, ValueError):
+                if returned is not None and np.asarray(returned).dtype.kind in "biufO":
+                    values = np.array(returned, float)
+        except OverflowError:
+            raise InputError(
+                f"{self._name} returned a number beyond 1e308; scale it, or return its logarithm"
+            ) from None
         if values is None or values.size == 0 or values.ndim > 1 + self._batch:
             raise InputError(
                 f"{self._name} must return a number or a tuple of numbers, not {returned!r:.80}"

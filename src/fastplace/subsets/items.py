@@ -12,6 +12,7 @@ import numpy as np
 from fastplace.arrays import Bits, Integers, Nodes
 from fastplace.errors import InputError, warn, whole
 from fastplace.io import as_network
+from fastplace.io.frames import is_frame
 from fastplace.kernels.basics import pack
 from fastplace.network import Network
 from fastplace.placements import sites
@@ -25,7 +26,9 @@ Groups: TypeAlias = Iterable[tuple[Iterable[Any], int]]
 class Items:
     def __init__(self, among: Any) -> None:
         self._network = None
-        if isinstance(among, Network | str | os.PathLike) or hasattr(among, "adj"):
+        if is_frame(among):
+            among = among.index
+        elif isinstance(among, Network | str | os.PathLike) or hasattr(among, "adj"):
             self._network = as_network(among)
             among = self._network.names
         elif isinstance(among, Integral):

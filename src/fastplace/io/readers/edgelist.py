@@ -4,6 +4,7 @@ import ast
 import re
 
 from fastplace.errors import InputError
+from fastplace.io.detection import Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.text import content_lines
 from fastplace.values import tidy
@@ -29,3 +30,7 @@ def read_edgelist(text: str, draft: Draft) -> None:
                 "values; write names that hold spaces with another delimiter"
             )
         draft.add_link(tidy(ends[0]), tidy(ends[1]), {str(k): v for k, v in attributes.items()})
+
+
+_SIGNATURE = r"\A(?:.*\{\}\n)*+.*[\s,;|]\{['\"].*\}$"
+FORMAT = Format("edgelist", (), signature(_SIGNATURE), read_edgelist)

@@ -4,6 +4,7 @@ import re
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from fastplace.io.detection import XML_PROLOGUE, Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.xml import elements
 from fastplace.values import tidy
@@ -38,3 +39,6 @@ def read_gexf(text: str, draft: Draft) -> None:
                 draft.exceptions.append(draft.link_count)
             draft.add_link(tidy(each.attrib["source"]), tidy(each.attrib["target"]), data(each))
     draft.require_declared()
+
+
+FORMAT = Format("gexf", (".gexf",), signature(XML_PROLOGUE + r"<(?:\w+:)?gexf\b"), read_gexf)

@@ -7,6 +7,7 @@ from typing import Any
 
 from fastplace.errors import InputError
 from fastplace.io import limits
+from fastplace.io.detection import Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.origins import apply_origin
 from fastplace.io.tables.titles import attribute_role
@@ -82,3 +83,6 @@ def read_gml(text: str, draft: Draft) -> None:
     for stats in _blocks(graphs[0], "stats"):
         about |= {"stats": "", **_scalars(stats)}
     apply_origin(about, draft)
+
+
+FORMAT = Format("gml", (".gml",), signature(r"(?i)^graph\s*\[(?!\s*\w+\s*=)"), read_gml)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fastplace.errors import InputError, counted
+from fastplace.io.detection import Format
 from fastplace.io.draft import Draft
 from fastplace.io.readers.link_list import read_links
 from fastplace.io.tables.ends import link_header
@@ -167,3 +168,6 @@ def read_gnpy_workbook(book: Workbook, draft: Draft) -> None:
     if passive:
         count = counted(len(passive), "amplifier or fused site")
         draft.notes.append(f"{count} passed through; the type ROADM makes a site a node")
+
+
+FORMAT = Format("gnpy", (), lambda data: topology_in(data) is not None, read_gnpy)

@@ -4,6 +4,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from fastplace.errors import InputError, counted
+from fastplace.io.detection import XML_PROLOGUE, Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.origins import apply_origin
 from fastplace.io.readers.routes import route_in
@@ -58,3 +59,8 @@ def read_graphml(text: str, draft: Draft) -> None:
         draft.notes.append(f"{counted(len(groups), 'group')} without links dropped, members kept")
     draft.require_declared()
     apply_origin(about[0], draft)
+
+
+FORMAT = Format(
+    "graphml", (".graphml",), signature(XML_PROLOGUE + r"<(?:\w+:)?graphml\b"), read_graphml
+)

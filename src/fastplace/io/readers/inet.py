@@ -3,6 +3,7 @@
 import re
 
 from fastplace.errors import InputError
+from fastplace.io.detection import Format
 from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import node_count, whole_number
 from fastplace.io.text import content_lines
@@ -32,3 +33,6 @@ def read_inet(text: str, draft: Draft) -> None:
             draft.add_link(first, second, {"length": third})
     draft.require_declared()
     draft.pixels, draft.unit = True, ""
+
+
+FORMAT = Format("inet", (), lambda evidence: is_inet(evidence.text), read_inet)

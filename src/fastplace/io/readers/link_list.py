@@ -7,11 +7,12 @@ from functools import partial
 
 from fastplace.errors import InputError, counted, listed, read_option
 from fastplace.io import limits
-from fastplace.io.draft import MEASURES, Draft
+from fastplace.io.detection import Format
+from fastplace.io.draft import MEASURES, Draft, Reading
 from fastplace.io.lengths import COMPUTED
 from fastplace.io.readers.routes import read_wkt
 from fastplace.io.tables.cells import Cells, group_cells, read_lengths, read_numbers
-from fastplace.io.tables.ends import link_table
+from fastplace.io.tables.ends import TIME_TITLE, link_table
 from fastplace.io.tables.kinds import LINKS
 from fastplace.io.tables.rows import Block, Row, Sheet
 from fastplace.io.tables.table import Heading, InputTable, is_footer
@@ -162,6 +163,7 @@ def read_links(table: InputTable, draft: Draft) -> None:
             draft.add_column(role, cells.title, read_numbers(cells, share=role == "availability"))
     if is_inventory(table.titles):
         draft.directed = False
+    draft.simple |= TIME_TITLE in table.titles
     _note_lookalikes(draft)
 
 
@@ -176,3 +178,11 @@ def read_link_list(sheet: Sheet, draft: Draft) -> None:
         f"row 1 read as counts of nodes and links; {read_option('columns', '1,2')} makes it a link"
     )
     read_links(InputTable(sheet, LINKS, heading, naming.named, draft.notes), draft)
+
+
+def _has_named_ends(_sheet: Sheet, reading: Reading) -> bool:
+    naming = reading.columns
+    return bool(naming.positional) or any(each.role in ("source", "link") for each in naming.named)
+
+
+FORMAT = Format("links", (".edges", ".edgelist", ".el", ".links"), _has_named_ends, read_link_list)

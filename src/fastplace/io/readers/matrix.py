@@ -7,9 +7,18 @@ from itertools import islice
 import numpy as np
 
 from fastplace.errors import InputError, counted, listed, read_option
-from fastplace.io.draft import Draft
+from fastplace.io.detection import Format
+from fastplace.io.draft import Draft, Reading
 from fastplace.io.tables.cells import Cells, read_lengths
-from fastplace.io.tables.matrices import Layout, is_void, layout_of
+from fastplace.io.tables.ends import link_header
+from fastplace.io.tables.matrices import (
+    Layout,
+    is_matrix,
+    is_void,
+    layout_by_position,
+    layout_of,
+    without_units,
+)
 from fastplace.io.tables.rows import Row, Sheet
 from fastplace.io.tables.titles import is_round_trip, stated_unit, usual_unit
 from fastplace.values import UNITS, looks_numeric
@@ -85,7 +94,14 @@ def _add_entries(sheet: Sheet, layout: Layout, draft: Draft) -> list[str]:
 
 
 def read_matrix(sheet: Sheet, draft: Draft) -> None:
-    layout = layout_of(sheet.head) or layout_of(sheet.head, expected=True) or Layout(0, 0, [])
+    head, units = without_units(sheet.head)
+    layout = layout_of(head) or layout_of(head, expected=True) or layout_by_position(head)
+    if units:
+        draft.notes.append(f"row {units.number} read as the unit of the entries")
+        layout = layout._replace(corner=f"{layout.corner} ({units.cells[-1].strip('()[]')})")
+        delimiter = sheet.delimiter
+        sheet = Sheet(sheet.source, (row for row in sheet if row.number != units.number))
+        sheet.delimiter = delimiter
     if not layout.labels:
         layout = layout._replace(labels=[str(i + 1) for i in range(sheet.count - layout.above)])
     entries = _add_entries(sheet, layout, draft)
@@ -105,3 +121,11 @@ def read_matrix(sheet: Sheet, draft: Draft) -> None:
     size = len(draft.nodes)
     if size > 3 and draft.link_count == size * (size - 1) and not draft.reading.direct:
         draft.notes.append("every pair of nodes is linked, which suits delays but not survival")
+
+
+def _is_matrix(sheet: Sheet, reading: Reading) -> bool:
+    expected = reading.direct and link_header(sheet.head, reading.columns.named) is None
+    return is_matrix(sheet.head, expected)
+
+
+FORMAT = Format("matrix", (), _is_matrix, read_matrix)

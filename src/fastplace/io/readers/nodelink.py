@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping
 from typing import Any
 
+from fastplace.io.detection import Format, has_keys
 from fastplace.io.draft import Draft
 from fastplace.io.readers.origins import apply_origin
 from fastplace.values import tidy
@@ -46,3 +47,6 @@ def read_graph(graph: Any, draft: Draft) -> None:
     apply_origin(graph.graph, draft)
     for attributes in draft.attributes.values():
         attributes.pop("name", None)
+
+
+FORMAT = Format("node-link", (), has_keys("nodes"), read_node_link)

@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 
 from fastplace.errors import InputError, read_option
-from fastplace.io.draft import Draft
+from fastplace.io.detection import Format
+from fastplace.io.draft import Draft, Reading
 from fastplace.io.node_table import fill_attributes, use_attributes
+from fastplace.io.tables.ends import link_header
 from fastplace.io.tables.kinds import POINTS
 from fastplace.io.tables.naming import NamedColumn
 from fastplace.io.tables.rows import Row, Sheet
-from fastplace.io.tables.table import InputTable, header_index, heading_at, roles_in
+from fastplace.io.tables.table import InputTable, header_index, roles_in
+from fastplace.io.tables.units import heading_with_units
 from fastplace.values import looks_numeric
 
 
@@ -52,10 +55,20 @@ def read_points(sheet: Sheet, draft: Draft) -> None:
     named = draft.reading.columns.named
     if (header := header_index(sheet.head, POINTS, named)) is None:
         raise InputError(f"{sheet.source}: no header names the columns lat and lon, or x and y")
-    table = InputTable(sheet, POINTS, heading_at(sheet.head, header), named, draft.notes)
+    table = InputTable(
+        sheet, POINTS, heading_with_units(sheet, header, draft.notes), named, draft.notes
+    )
     use_attributes(table)
     key = _key(table)
     rows = table.body([] if key is None else [key])
     for number, row in enumerate(rows, 1):
         draft.add_node(str(number) if key is None else row.cell(key), {})
     fill_attributes(table, rows, list(draft.attributes), draft)
+
+
+def _lists_points(sheet: Sheet, reading: Reading) -> bool:
+    named = reading.columns.named
+    return link_header(sheet.head, named) is None and is_points(sheet.head, named)
+
+
+FORMAT = Format("points", (), _lists_points, read_points)

@@ -6,6 +6,7 @@ An interface is one direction of a circuit. Its cost is an IGP metric, which has
 import re
 
 from fastplace.errors import InputError, listed
+from fastplace.io.detection import Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.node_table import fill_attributes
 from fastplace.io.readers.link_list import read_links
@@ -52,3 +53,6 @@ def read_pyntm(text: str, draft: Draft) -> None:
         _read_nodes(nodes, draft)
     if sections:
         draft.notes.append(f"not read: {listed(list(sections))}")
+
+
+FORMAT = Format("pyntm", (), signature(r"^\W*INTERFACES_TABLE\W*$"), read_pyntm)

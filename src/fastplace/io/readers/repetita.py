@@ -1,6 +1,7 @@
 """REPETITA's .graph files. Links are directed, join nodes by position, and have delays in us."""
 
 from fastplace.errors import InputError
+from fastplace.io.detection import Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import whole_number
 from fastplace.io.text import content_lines
@@ -39,3 +40,6 @@ def read_repetita(text: str, draft: Draft) -> None:
     draft.directed = True
     unit = "" if draft.reading.unit else "delays read as microseconds, as REPETITA writes them; "
     draft.notes.append(f"{unit}the IGP weights and the bandwidths are not used")
+
+
+FORMAT = Format("repetita", (), signature(r"\ANODES(?: +\d+)?\nlabel\b"), read_repetita)

@@ -3,6 +3,7 @@
 import re
 
 from fastplace.errors import InputError, counted
+from fastplace.io.detection import Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.text import content_lines
 from fastplace.values import as_number
@@ -35,3 +36,8 @@ def read_rocketfuel(text: str, draft: Draft) -> None:
     if external:
         draft.notes.append(f"{counted(external, 'router')} of other networks dropped")
     draft.directed = True
+
+
+_ROUTER = r"[^\s,]*,\+\S+"  # Rocketfuel writes "Darwin,+Australia1837"
+_SIGNATURE = rf"\A{_ROUTER} {_ROUTER} \S+$|^\d+\s+@\S*.*\(\d+\).*->"
+FORMAT = Format("rocketfuel", (".cch",), signature(_SIGNATURE), read_rocketfuel)

@@ -3,6 +3,7 @@
 import re
 
 from fastplace.errors import InputError
+from fastplace.io.detection import XML_PROLOGUE, Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.xml import elements
 from fastplace.io.text import content_lines
@@ -50,3 +51,11 @@ def read_sndlib_xml(text: str, draft: Draft) -> None:
             draft.add_link(tidy(each.findtext("source", "")), tidy(each.findtext("target", "")))
     draft.require_declared()
     draft.settle_coordinates(pixels=drawn)
+
+
+def read_sndlib(text: str, draft: Draft) -> None:
+    (read_sndlib_xml if re.match(r"\s*<", text) else read_sndlib_native)(text, draft)
+
+
+_SIGNATURE = XML_PROLOGUE + r"<(?:\w+:)?network\b|\A\?SNDlib|^NODES\s*\(\s*$"
+FORMAT = Format("sndlib", (), signature(_SIGNATURE), read_sndlib)

@@ -1,6 +1,7 @@
 """TSPLIB's files of points. Distances are not rounded, as TSPLIB's own tours have them."""
 
 from fastplace.errors import InputError
+from fastplace.io.detection import Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import whole_number
 from fastplace.io.readers.points import require_direct
@@ -39,3 +40,6 @@ def read_tsplib(text: str, draft: Draft) -> None:
         draft.add_node(whole_number(fields[0], draft, number), point)
     if (declared := about.get("DIMENSION", str(len(draft.nodes)))) != str(len(draft.nodes)):
         raise InputError(f"{draft.source} declares {declared} points, but has {len(draft.nodes)}")
+
+
+FORMAT = Format("tsplib", (".tsp",), signature(r"^EDGE_WEIGHT_TYPE\s*:"), read_tsplib)

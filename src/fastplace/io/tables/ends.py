@@ -20,6 +20,8 @@ from fastplace.values import looks_numeric
 
 _ENDS = ("source", "target")
 _NUMBERS = {"length", "latency", "weight", "cost", "availability", "multiplicity"}
+TIME_TITLE = "Unix time"
+_UNIX_TIME = re.compile(r"([4-9]\d{8}|(1\d|20)\d{8})(\d{3}){0,3}(\.\d*)?|1\.\d+[eE]\+?0?9")
 LINK_MARK = r"\s*(?:<-+>|-+>|--|[\u2013\u2014\u2192\u2194])\s*|\s+-\s+"  # as in "A - B"
 
 
@@ -100,6 +102,25 @@ def _way_out() -> str:
     return f"add a header such as source,target,length, or set {ways}"
 
 
+def holds_times(rows: list[Row], column: int) -> bool:
+    """Whether every cell of a column is a Unix time from 1982 to 2036, in seconds or finer."""
+    return bool(rows) and all(_UNIX_TIME.fullmatch(row.cell(column)) for row in rows)
+
+
+def _around_times(
+    rows: list[Row], others: list[int], times: list[int], notes: list[str]
+) -> Heading:
+    """In a log of events, the first two other columns are the ends. No column is a length."""
+    titles = [""] * (max(*others, *times) + 1)
+    for column in times:
+        titles[column] = TIME_TITLE
+    notes.append(
+        f"column {times[0] + 1} holds Unix times, which are no lengths, and a pair that stands "
+        f"twice is one link; {read_option('columns', '1,2,3')} reads the third column as lengths"
+    )
+    return Heading(titles, rows[0].number, None, dict(zip(_ENDS, others, strict=False)))
+
+
 def _guess(sheet: Sheet, notes: list[str], forced: bool) -> Heading:
     """Name the columns of a list that has no header, or one in unknown words."""
     skipped = next((index for index, row in enumerate(sheet.head) if row.width > 1), None)
@@ -130,6 +151,9 @@ def _guess(sheet: Sheet, notes: list[str], forced: bool) -> Heading:
         notes.append(
             f"column {used.pop(0) + 1} read as row numbers ({read_option('columns')} sets the ends)"
         )
+    times = [column for column in used if holds_times(body, column)]
+    if times and len(used) - len(times) >= 2:
+        return _around_times(body, [each for each in used if each not in times], times, notes)
     if len(used) > 3:
         raise InputError(f"{place}: cannot tell what {len(used)} columns mean; {_way_out()}")
     if not forced and (why := _implausible(body, *used[:2])):

@@ -11,14 +11,16 @@ from typing import NamedTuple
 
 from fastplace.errors import InputError
 from fastplace.io import limits
+from fastplace.io.tables.titles import Fit, fit
 from fastplace.io.text import chunks, lines
-from fastplace.values import tidy
+from fastplace.values import looks_numeric, tidy
 
 DELIMITERS = ("\t", ";", "|", ",", " ", "#")  # in order of preference
 _IN_NAMES = (" ", "#")  # these delimit only where little else does
 _MARKDOWN_RULE = re.compile(r"(?m)^ *\|? *:?-+:? *(?:\| *:?-+:? *)+\|? *$")
 SAMPLE_ROWS = 200
 _HEAD_ROWS = 2000
+_HEADER_COMMENTS = 8  # the comments above a table among which its header is sought
 
 
 class Row(NamedTuple):
@@ -110,6 +112,14 @@ class TextSheet(Sheet):
     def __init__(self, source: str, text: str, delimiter: str) -> None:
         self.source, self._text, self.delimiter = source, text, delimiter
 
+    def with_header(self, header: Row) -> "TextSheet":
+        """This sheet with a header on a line that is empty, above all its rows."""
+        cells = (re.sub(rf'["{re.escape(self.delimiter)}]', "_", each) for each in header.cells)
+        above = header.number - 1
+        *skipped, _, rest = self._text.split("\n", above + 1)
+        text = "\n".join([*skipped, self.delimiter.join(cells), rest])
+        return TextSheet(self.source, text, self.delimiter)
+
     def _split(self, text: str, first: int = 1) -> Iterator[Row]:
         if self.delimiter == " ":
             numbered = enumerate(map(_words, lines(text)), first)
@@ -188,20 +198,57 @@ def _without_markdown(text: str) -> str:
     return re.sub(r"(?m)^ *\||\| *$", "", text)
 
 
-def text_sheet(
-    text: str, source: str, fitness: Fitness = regularity, delimiter: str | None = None
-) -> TextSheet:
-    """Split text by the delimiter that fits best. Lines that start with "# " are comments."""
-    if "#" in text or "%" in text:
-        text = re.sub(r"(?m)^[#%]+(?:[ \t].*)?$", "", text)
-    if delimiter:
-        return TextSheet(source, text, delimiter)
-    if declared := re.match(r'"?sep=(.)"?\n', text):
-        return TextSheet(source, text[declared.end() - 1 :], declared[1])
-    if _MARKDOWN_RULE.search(text[:20_000]) and "--" in text[:20_000]:
-        return TextSheet(source, _without_markdown(text), "|")
+def _delimiter(text: str, fitness: Fitness) -> str:
     scores = {each: _fitness(text[:100_000], each, fitness) for each in DELIMITERS}
     scores["#"] -= 0.4
     if any(score > 0 for each, score in scores.items() if each not in _IN_NAMES):
         scores[" "] -= 0.35
-    return TextSheet(source, text, max(scores, key=scores.__getitem__))
+    best = max(scores, key=scores.__getitem__)
+    sample = [line for line in text[:100_000].split("\n")[:-1][:SAMPLE_ROWS] if line.strip()]
+    counts = {line.count("#") for line in sample}
+    is_only_in_cells = len(sample) > 1 and best not in sample[0]  # the header has none
+    return "#" if is_only_in_cells and len(counts) == 1 and 0 not in counts else best
+
+
+def _titles_in(comment: str, width: int) -> list[str]:
+    """Split a comment into so many titles, if it has that many."""
+    text = re.sub(r"(?i)^[#%\s]+((columns?|fields?|format|header)\s*:\s*)?", "", comment).strip()
+    for separator in ("\t", ";", ",", r"\|", r"\s{2,}", r"\s+(?![(\[])"):
+        titles = [each.strip(" <>") for each in re.split(separator, text)]
+        if len(titles) == width and all(titles) and not any(map(looks_numeric, titles)):
+            return titles
+    return []
+
+
+def _with_commented_header(sheet: TextSheet, text: str, fitness: Fitness) -> TextSheet:
+    """Put back a comment above the table that is its header, as in "# source target length_m"."""
+    rows = list(islice(sheet, SAMPLE_ROWS))
+    if not rows:
+        return sheet
+    first, plain = rows[0], fitness(rows)
+    above = list(islice(lines(text), first.number - 1))
+    for number, comment in list(enumerate(above, 1))[: -_HEADER_COMMENTS - 1 : -1]:
+        titles = _titles_in(comment, len(first.cells))
+        names_lengths = any(
+            looks_numeric(cell) and max(fit(title, "length"), fit(title, "latency")) >= Fit.PLAIN
+            for title, cell in zip(titles[2:], first.cells[2:], strict=False)
+        )
+        if titles and (names_lengths or fitness([Row(number, titles), *rows]) > plain + 0.5):
+            return sheet.with_header(Row(number, titles))
+    return sheet
+
+
+def text_sheet(
+    text: str, source: str, fitness: Fitness = regularity, delimiter: str | None = None
+) -> TextSheet:
+    """Split text by the delimiter that fits best. Lines that start with "# " are comments."""
+    has_comments = "#" in text or "%" in text
+    bare = re.sub(r"(?m)^[#%]+(?:[ \t].*)?$", "", text) if has_comments else text
+    if delimiter:
+        return TextSheet(source, bare, delimiter)
+    if declared := re.match(r'"?sep=(.)"?\n', bare):
+        return TextSheet(source, bare[declared.end() - 1 :], declared[1])
+    if _MARKDOWN_RULE.search(bare[:20_000]) and "--" in bare[:20_000]:
+        return TextSheet(source, _without_markdown(bare), "|")
+    sheet = TextSheet(source, bare, _delimiter(bare, fitness))
+    return _with_commented_header(sheet, text, fitness) if has_comments else sheet

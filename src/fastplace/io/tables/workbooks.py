@@ -2,19 +2,18 @@
 
 import io
 import re
-import zipfile
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from pathlib import Path
 from typing import Any
 
 from fastplace.errors import InputError, listed, read_option
-from fastplace.io import limits
+from fastplace.io.tables.extents import check_extents
 from fastplace.io.tables.rows import SAMPLE_ROWS, Fitness, Row, Sheet, text_sheet
-from fastplace.io.text import decode, load_bytes
+from fastplace.io.text import decode
+from fastplace.io.unpacking import unpack
 from fastplace.values import tidy, words
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 
 
 def is_workbook(data: bytes) -> bool:
@@ -28,20 +27,10 @@ def cell_text(value: Any) -> str:
     return str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", str(value))
 
 
-def _check_size(data: bytes, source: str) -> None:
-    """Calamine holds the whole rectangle up to the farthest cell, and cannot survive a huge one."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    unpacked = sum(entry.file_size for entry in archive.infolist())
-    limits.within(unpacked, limits.MAX_BYTES, "bytes when unpacked", source)
-    for name in filter(re.compile(r".*worksheets/[^/]*\.xml").fullmatch, archive.namelist()):
-        height, letters = 0, {b""}
-        for cell in _FILLED_CELL.finditer(archive.read(name)):
-            height = max(height, int(cell[2]))
-            letters.add(cell[1])
-        last = max(letters, key=lambda each: (len(each), each))
-        width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
-        what = f"cells up to column {last.decode()}, row {height}"
-        limits.within(width * height, limits.MAX_CELLS, what, source)
+def _rows_of(cells: list[list[Any]]) -> Iterator[Row]:
+    for number, values in enumerate(cells, 1):
+        if values.count("") < len(values) and (row := Row(number, [*map(cell_text, values)])).width:
+            yield row
 
 
 class Workbook:
@@ -50,14 +39,12 @@ class Workbook:
 
         self.source, self.sheets, self._hidden = source, dict[str, Sheet](), set[str]()
         try:
-            if data.startswith(_ZIP):
-                _check_size(data, source)
+            check_extents(data, source)
             book = CalamineWorkbook.from_filelike(io.BytesIO(data))
             for about in book.sheets_metadata:
                 if about.typ == SheetTypeEnum.WorkSheet:
                     cells = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-                    rows = (Row(n, list(map(cell_text, each))) for n, each in enumerate(cells, 1))
-                    self.sheets[about.name] = Sheet(source, (row for row in rows if row.width))
+                    self.sheets[about.name] = Sheet(source, _rows_of(cells))
                     self._hidden |= (
                         {about.name} if about.visible != SheetVisibleEnum.Visible else set()
                     )
@@ -104,7 +91,7 @@ class Workbook:
 def load_sheet(
     path: Path, fitness: Fitness, hints: Set[str], encoding: str | None, notes: list[str]
 ) -> Sheet:
-    data = load_bytes(path)
+    data = unpack(path, notes).data
     if is_workbook(data):
         return Workbook(data, str(path)).choose(fitness, hints, notes)
     return text_sheet(decode(data, str(path), encoding, notes), str(path), fitness)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fastplace.arrays import Distances, Integers, Nodes, Reals, Weights
 from fastplace.compiler.jit import inlined, kernel
-from fastplace.kernels.basics import unsigned
+from fastplace.kernels.basics import is_preferred, unsigned
 from fastplace.kernels.pool import Occupancy, Pool, occupy, vacate
 
 MAX_DELAY, MEAN_DELAY, MAX_LOAD, IMBALANCE = range(4)
@@ -33,9 +33,9 @@ def _extend(row: Distances, placement: Nodes, slot: int, prefixes: Prefixes, own
         delay[node] = row[node] if row[node] < before[node] else before[node]
     owner, earlier = prefixes.slot[slot], prefixes.slot[slot - 1]
     for node in range(len(row) if owners else 0):
-        owner[node] = slot if row[node] < before[node] else earlier[node]
-        if row[node] == before[node] and placement[slot] < placement[earlier[node]]:
-            owner[node] = slot
+        rival = earlier[node]
+        wins = is_preferred(row[node], placement[slot], before[node], placement[unsigned(rival)])
+        owner[node] = slot if wins else rival
 
 
 @inlined

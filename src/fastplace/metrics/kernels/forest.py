@@ -9,7 +9,7 @@ import numpy as np
 
 from fastplace.arrays import Distances, Integers, Mask, Nodes, Reals, Stop, Weights
 from fastplace.compiler.jit import helper, inlined, kernel, stopped
-from fastplace.kernels.basics import Heap, arcs, fill, new_heap, pop, push, wide
+from fastplace.kernels.basics import Heap, arcs, fill, is_preferred, new_heap, pop, push, wide
 from fastplace.kernels.components import Arena, Components, count_survivors, members, new_components
 
 NONE = -1
@@ -66,15 +66,15 @@ def _count(arena: Arena, forest: PathForest, node: int, sign: float) -> None:
 @inlined
 def _offer(forest: PathForest, node: int, delay: float, owner: int, parent: int, size: int) -> int:
     """Give a node a better path, if this is one. Return the size of the heap."""
-    nearer = delay < forest.delay[node]
-    if not (nearer or (delay == forest.delay[node] and owner < forest.owner[node])):
-        return size
-    forest.delay[node] = delay
-    forest.owner[node] = owner
-    forest.parent[node] = parent
-    if nearer or not forest.queued[node]:
+    known = forest.delay[node]
+    wins = is_preferred(delay, owner, known, forest.owner[node])
+    if wins:
+        forest.owner[node] = owner
+        forest.parent[node] = parent
+    if delay < known or (wins and not forest.queued[node]):
+        forest.delay[node] = min(delay, known)
         forest.queued[node] = True
-        return push(forest.heap, size, delay, node)
+        return push(forest.heap, size, forest.delay[node], node)
     return size
 
 

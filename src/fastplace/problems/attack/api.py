@@ -11,6 +11,7 @@ from fastplace.failures.outcome import outcome_fields, remark_on
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.job import SURVIVAL, Job
+from fastplace.keywords import checking_keywords
 from fastplace.problems.attack.result import AttackResult
 from fastplace.request import Measure, Quorum, Radius, Risks, Sets, Target
 from fastplace.search.budget import Options
@@ -18,6 +19,7 @@ from fastplace.search.budget import Options
 Method = Literal["auto", "local", "genetic", "exhaustive", "separators", "ilp"]
 
 
+@checking_keywords
 @inheriting
 def attack(
     network: Source,

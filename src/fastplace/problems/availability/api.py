@@ -16,6 +16,7 @@ from fastplace.errors import InputError, exactly_one, named
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.job import OUTAGES, SURVIVAL, Job
+from fastplace.keywords import checking_keywords
 from fastplace.network import Network
 from fastplace.problems.availability.causes import likely_causes
 from fastplace.problems.availability.result import Aggregate, AvailabilityResult, NodeDowntime
@@ -28,6 +29,7 @@ from fastplace.search.space import Space
 _PHASES = Phases(search=0.8, intervals=0.9)
 
 
+@checking_keywords
 @inheriting
 def availability(
     network: Source,

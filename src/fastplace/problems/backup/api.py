@@ -17,6 +17,7 @@ from fastplace.failures.model import FailureModel
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.job import SURVIVAL, Job
+from fastplace.keywords import checking_keywords
 from fastplace.placements import placements_of, sites
 from fastplace.problems.backup.attacks import AttackList
 from fastplace.problems.backup.primaries import Primaries, choose_primaries
@@ -69,6 +70,7 @@ def _require_bounds(delays: Delays | LargeDelays, placement: Nodes) -> None:
         raise Infeasible(f"the given primaries break {named(name)} of {delays.show(bound)}; {mend}")
 
 
+@checking_keywords
 @inheriting
 def backup(
     network: Source,

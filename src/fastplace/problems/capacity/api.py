@@ -12,6 +12,7 @@ from fastplace.errors import Infeasible, InputError, counted, listed, named, opt
 from fastplace.failures.precision import EXACT_BELOW
 from fastplace.io import Source
 from fastplace.job import SITING, Job
+from fastplace.keywords import checking_keywords
 from fastplace.network import Network
 from fastplace.placements import sites
 from fastplace.problems.capacity import search
@@ -127,6 +128,7 @@ def _statistics(values: Array) -> dict[str, Any]:
     return dict(zip(Statistics.__annotations__, map(number, figures), strict=True))
 
 
+@checking_keywords
 def capacity(
     network: Source,
     *,

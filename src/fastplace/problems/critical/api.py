@@ -12,12 +12,14 @@ from fastplace.failures.outcome import cause_fields
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.job import Job
+from fastplace.keywords import checking_keywords
 from fastplace.problems.critical.result import Centrality, CriticalResult
 from fastplace.request import Radius, Risks, Target
 from fastplace.search.budget import Options
 from fastplace.search.optimise import Method
 
 
+@checking_keywords
 @inheriting
 def critical(
     network: Source,

@@ -10,4 +10,5 @@ COMMAND = Command(
     spreads=True,
     measure="pairs",
     question=Question.SURVIVAL,
+    breaks_ties=lambda asked: asked.get("by") is not None,
 )

@@ -12,6 +12,7 @@ from fastplace.delays.least import Least, least_delay
 from fastplace.delays.matrix import Delays
 from fastplace.io import Source
 from fastplace.job import SITING, Job
+from fastplace.keywords import checking_keywords
 from fastplace.problems.delay.result import DelayResult, Goal
 from fastplace.request import Bound
 from fastplace.search.budget import Budget, Options
@@ -19,6 +20,7 @@ from fastplace.search.optimise import Method
 from fastplace.search.space import Space
 
 
+@checking_keywords
 def delay(
     network: Source,
     *,

@@ -13,6 +13,7 @@ from fastplace.delays.path_property import why_no_paths
 from fastplace.io import Source
 from fastplace.io.writing import csv_line, replacing
 from fastplace.job import SITING, Job
+from fastplace.keywords import checking_keywords
 from fastplace.network import Name
 from fastplace.problems.enumerate.result import EnumerateResult, Restart
 from fastplace.problems.enumerate.search import Lister
@@ -93,6 +94,7 @@ class Placements(Iterator[list[Name]]):
         return self._job.answer(self.count, bound, solution, message=message)
 
 
+@checking_keywords
 def iter_placements(
     network: Source,
     *,
@@ -124,6 +126,7 @@ def iter_placements(
     return Placements(job)
 
 
+@checking_keywords
 def enumerate(
     network: Source,
     *,

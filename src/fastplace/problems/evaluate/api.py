@@ -15,6 +15,7 @@ from fastplace.failures.outcome import outcome_fields
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.job import Job
+from fastplace.keywords import checking_keywords
 from fastplace.network import Name
 from fastplace.problems.evaluate.result import EvaluateResult
 from fastplace.request import Measure, Quorum, Radius, Risks, Sets, Target
@@ -24,6 +25,7 @@ from fastplace.search.budget import Options, OutOfTime
 _OVER_THE_LIST = ("max_delay_after", "max_load_after")
 
 
+@checking_keywords
 @inheriting
 def evaluate(
     network: Source,

@@ -7,5 +7,6 @@ COMMAND = Command(
         "attack": Option("An attacked node, or link as A--B. Repeat it.", "NODE", kind=list[str])
     },
     prepare=lambda arguments, _: arguments.update(at=arguments.get("at", [])),
+    breaks_ties=lambda asked: len(asked.get("at", ())) > 1,
     question=Question.NETWORK,
 )

@@ -7,12 +7,14 @@ from fastplace.errors import read_option
 from fastplace.failures.model import FailureModel
 from fastplace.io import Source
 from fastplace.job import OUTAGES, Job
+from fastplace.keywords import checking_keywords
 from fastplace.network import NODE_DEFAULTS
 from fastplace.problems.info.result import InfoResult
 from fastplace.routing.distances import diameter_of
 from fastplace.search.budget import Options, OutOfTime
 
 
+@checking_keywords
 def info(network: Source, **options: Unpack[Options]) -> InfoResult:
     """Describe a network, and what reading it changed.
 

@@ -11,6 +11,7 @@ from fastplace.failures.outcome import cause_fields, outcome_fields
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.job import SURVIVAL, Job
+from fastplace.keywords import checking_keywords
 from fastplace.metrics.setting import Setting
 from fastplace.planning.model import Aims
 from fastplace.planning.search import PlanSearch
@@ -24,6 +25,7 @@ Method = Literal["auto", "local", "exhaustive", "genetic"]
 _DELAYS = ("mean_delay", "max_delay", "max_delay_between")
 
 
+@checking_keywords
 @inheriting
 def pareto(
     network: Source,

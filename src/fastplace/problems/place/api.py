@@ -17,6 +17,7 @@ from fastplace.failures.outcome import outcome_fields, remark_on
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.job import SURVIVAL, Job
+from fastplace.keywords import checking_keywords
 from fastplace.placements import placements_of
 from fastplace.problems.place.result import PlaceResult
 from fastplace.ranges import amounts, counts
@@ -41,6 +42,7 @@ def _inherited_attacks(failures: FailureModel, size: int, start: Start) -> list[
     return [given_attack(failures, each) for each in known if 0 < len(each) <= size]
 
 
+@checking_keywords
 @inheriting
 def place(
     network: Source,

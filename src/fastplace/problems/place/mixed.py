@@ -3,7 +3,7 @@
 from typing import Any
 
 from fastplace.arrays import Nodes
-from fastplace.defence.game import GAP, Game
+from fastplace.defence.game import Game
 from fastplace.defence.search import opening
 from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import cause_fields, outcome_fields
@@ -36,6 +36,6 @@ def solve_game(
     if delays:
         solution |= delays.describe(placements[0])
     whole = round(value)
-    if abs(value - whole) <= 1e-12 * value:
+    if abs(value - whole) <= min(1e-12 * value, game.margin(value)):
         value = whole
-    return job.answer(value, bound if space.is_whole else None, solution, margin=GAP * bound)
+    return job.answer(value, bound if space.is_whole else None, solution, margin=game.margin(bound))

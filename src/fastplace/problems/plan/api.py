@@ -7,10 +7,11 @@ import numpy as np
 
 from fastplace.arguments import Start
 from fastplace.arrays import NO_NODES, Nodes, number
-from fastplace.errors import Infeasible, InputError, listed, named, option
+from fastplace.errors import Infeasible, InputError, listed, named, option, warn
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.job import OUTAGES, SURVIVAL, Job
+from fastplace.keywords import checking_keywords
 from fastplace.metrics.criterion import Assessment, Criterion
 from fastplace.metrics.delay import CommitDelay
 from fastplace.metrics.own import Metric
@@ -22,6 +23,7 @@ from fastplace.planning.figures import (
     further_criteria,
     metric_fields,
     stated,
+    uses_attacks,
     values_of,
 )
 from fastplace.planning.model import Aims, Appraisal
@@ -29,6 +31,7 @@ from fastplace.planning.search import PlanSearch
 from fastplace.problems.plan.result import PlanResult
 from fastplace.ranges import counts
 from fastplace.report.metrics import in_conflict, level_of
+from fastplace.report.wording import show
 from fastplace.request import Counts, Quorum, Radius, Risks, Target
 from fastplace.search.budget import Options, OutOfTime, Phases
 from fastplace.search.optimise import Method
@@ -52,6 +55,7 @@ class Wishes(NamedTuple):
         return {each: each.limit(level) for each, level in self.levels.items()}
 
 
+@checking_keywords
 @inheriting
 def plan(
     network: Source,
@@ -209,10 +213,23 @@ def _nearest_miss(job: Job[PlanResult], wishes: Wishes, planner: PlanSearch) -> 
     return OutOfTime(f"the nearest placement has {' and '.join(shown)}" if missed else "")
 
 
+def _warn_of_ignored_failures(job: Job[PlanResult], survivors: float | None) -> None:
+    outcome = ""
+    if survivors is not None:
+        outcome = f", and its worst failure leaves survivors {show(survivors)}"
+    warn(
+        f"no goal or requirement is a worst case, so the plan ignores {option('attack_size')}"
+        f"{outcome}; add {option('require', 'survivors=LEVEL')} to plan for failures"
+    )
+
+
 def _solve(job: Job[PlanResult], wishes: Wishes, spaces: list[Space], wanted: Nodes) -> PlanResult:
     setting, budget = wishes.setting, job.budget
     further = further_criteria(setting, spaces[-1].size, thorough=False, everything=False)
     criteria = [*wishes.named, *further]
+    ignores_failures = setting.attack_size and not uses_attacks(wishes.named)
+    if ignores_failures:
+        criteria.append(setting.criterion("survivors"))
     today, tie_break = {}, None
     if len(setting.today):
         today = assess_all(setting.today, criteria, {}, budget.during(_PHASES.today))
@@ -228,6 +245,8 @@ def _solve(job: Job[PlanResult], wishes: Wishes, spaces: list[Space], wanted: No
     first = answers[0]
     figures = assess_all(first.placement, criteria, first.figures, budget.grace(_GRACE))
     fields = _fields(job, wishes, first.placement, figures)
+    if ignores_failures:
+        _warn_of_ignored_failures(job, fields["metrics"].get("survivors"))
     fields.update(today=job.blank["today"], conflict=[])
     fields["estimated_today"] = [each.name for each, found in today.items() if not found.is_proven]
     if job.asked.front:

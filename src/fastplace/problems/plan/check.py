@@ -2,19 +2,30 @@
 
 import itertools
 import operator
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from fastplace.checking.audit import Audit
 from fastplace.checking.claims import Claim, attacker, differs, exceeds
-from fastplace.checking.metrics import WORST_CASES, Recount, check_requirements, key_of
+from fastplace.checking.metrics import (
+    WORST_CASES,
+    Recount,
+    check_requirements,
+    key_of,
+    requirement_met,
+)
 from fastplace.report.metrics import meets
 
 _RECOUNTED_ROWS = 200
 
 
+def _worst_found(name: str, default: Any, answer: Any) -> Any:
+    return answer.value if answer.problem == "attack" else answer.metrics.get(name, default)
+
+
 def _other_value(name: str, stated: Any, answer: Any) -> str:
-    found = answer.value if answer.problem == "attack" else answer.metrics.get(name, stated)
+    found = _worst_found(name, stated, answer)
     proven = answer.status == "optimal" or name not in answer.solution.get("estimated", [name])
     ours, theirs = (key_of({}, name, each) for each in (stated, found))
     if exceeds(theirs, ours) or (proven and exceeds(ours, theirs)):
@@ -22,16 +33,30 @@ def _other_value(name: str, stated: Any, answer: Any) -> str:
     return ""
 
 
-def _recount(audit: Audit, entry: Any, repeats: int = 1) -> None:
-    controllers, metrics = entry["controllers"], entry["metrics"]
-    for name in Recount(audit, controllers, repeats).check(metrics, entry["estimated"], entry):
-        text = f"that the metric {name} has its worst case"
-        fault = partial(_other_value, name, metrics[name])
-        question = attacker(audit.parameters)
+def _broken(asked: Any, name: str, answer: Any) -> str:
+    found = _worst_found(name, None, answer)
+    return "" if found is None or meets(asked, name, found) else f"a failure gives {found}"
+
+
+def _recount(audit: Audit, entry: Any, repeats: int = 1, *, is_required: bool = False) -> None:
+    """Check an entry's metrics, and that they meet the requirements if that `is_required`."""
+    asked, controllers, metrics = audit.parameters, entry["controllers"], entry["metrics"]
+
+    def defer(text: str, name: str, fault: Callable[[Any], str]) -> None:
+        question = attacker(asked)
         if name == "survivors" and audit.quorum(len(controllers)) <= len(controllers):
             audit.defer(Claim(text, "attack", question | {"at": controllers}, fault))
         else:
             audit.defer(Claim(text, "plan", question | {"today": controllers}, fault, ilp=False))
+
+    recount = Recount(audit, controllers, repeats)
+    for name in recount.check(metrics, entry["estimated"], entry):
+        fault = partial(_other_value, name, metrics[name])
+        defer(f"that the metric {name} has its worst case", name, fault)
+    if is_required:
+        check_requirements(audit, metrics, recount.doubtful)
+        for name in sorted(recount.doubtful & asked.require.keys() & {*WORST_CASES}):
+            defer(requirement_met(name), name, partial(_broken, asked, name))
 
 
 def _keys(asked: Any, entry: Any) -> list[float]:
@@ -72,8 +97,7 @@ def _check_front(audit: Audit, sizes: list[int]) -> None:
 def _check_plan(audit: Audit, entry: Any, sizes: list[int], repeats: int = 1) -> None:
     audit.placement(entry["controllers"])
     audit.require("the number of controllers is allowed", len(entry["controllers"]) in sizes)
-    _recount(audit, entry, repeats)
-    check_requirements(audit, entry["metrics"])
+    _recount(audit, entry, repeats, is_required=True)
     doubtful = set(entry["estimated"]) & set(audit.parameters["optimize"])
     doubtful -= set(audit.parameters.get("require", ()))
     audit.require("the status fits", audit.result.status == "estimate" or not doubtful)

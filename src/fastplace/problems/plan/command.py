@@ -1,4 +1,10 @@
-from fastplace.problems.registry import Command, Option, Question, load_group_availability
+from fastplace.problems.registry import (
+    Command,
+    Option,
+    Question,
+    counts_loads,
+    load_group_availability,
+)
 
 COMMAND = Command(
     "Place controllers for any goal, under any requirements.",
@@ -21,5 +27,6 @@ COMMAND = Command(
         ),
     },
     load=load_group_availability,
+    breaks_ties=counts_loads,
     question=Question.PLANNING,
 )

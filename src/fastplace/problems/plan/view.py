@@ -83,7 +83,7 @@ def _metric_table(result: Any) -> Table:
     asked, network = result.parameters, result.network
     columns = {}
     if result.today:
-        columns["today"] = result.today, result.solution.get("estimated_today", result.estimated)
+        columns["today"] = result.today, _estimated_today(result)
     if asked["optimize"]:
         columns["plan"] = result.metrics, result.estimated
     rows = []
@@ -146,21 +146,32 @@ def _front(view: View, result: Any) -> Table:
     rows, exact = [], []
     for row in result.front:
         metrics, sites = row["metrics"], row["controllers"]
-        rows.append([*(_figure(result, name, metrics) for name in goals), sites])
-        exact.append([*(metrics[name] for name in goals), sites])
-    view.tables[0] = Table("Front", (*goals, "at"), exact, brief=False, shown=False)
+        marks = dict.fromkeys(row["estimated"], " (estimate)")
+        figures = [_figure(result, name, metrics) + marks.get(name, "") for name in goals]
+        rows.append([*figures, sites])
+        exact.append([*(metrics[name] for name in goals), sites, row["estimated"]])
+    view.tables[0] = Table("Front", (*goals, "at", "estimated"), exact, brief=False, shown=False)
     return Table("Front", (*goals, "at"), rows, situations=shown)
+
+
+def _estimated_today(result: Any) -> list[str]:
+    return result.solution.get("estimated_today", result.estimated) if result.today else []
+
+
+def _exact_row(result: Any, name: str) -> list[Any]:
+    """The last cell names the columns in which the metric is only an estimate."""
+    estimates = {"today": _estimated_today(result), "plan": result.estimated}
+    marked = [column for column, names in estimates.items() if name in names]
+    level = result.parameters.require.get(name)
+    return [name, (result.today or {}).get(name), result.metrics[name], level, marked]
 
 
 def describe_plan(view: View, result: Any) -> None:
     asked = result.parameters
     _sentence(view, result)
     nodes = view.tables[0]
-    exact = [
-        [name, (result.today or {}).get(name), value, asked.get("require", {}).get(name)]
-        for name, value in result.metrics.items()
-    ]
-    header = ("metric", "today", "plan", "level")
+    exact = [_exact_row(result, name) for name in result.metrics]
+    header = ("metric", "today", "plan", "level", "estimated")
     view.tables = [Table("Metrics", header, exact, brief=False, shown=False)]
     view.tables += [_metric_table(result), _worst_cases(view, result), nodes]
     if asked["front"]:

@@ -12,6 +12,7 @@ from fastplace.failures.model import FailureModel
 from fastplace.inheriting import inheriting
 from fastplace.io import Source
 from fastplace.job import OUTAGES, SURVIVAL, Job
+from fastplace.keywords import checking_keywords
 from fastplace.metrics.setting import Requirements, Setting
 from fastplace.placements import sites
 from fastplace.planning.figures import stated
@@ -29,6 +30,7 @@ from fastplace.search.space import Space
 Method = Literal["auto", "local", "genetic", "ilp"]
 
 
+@checking_keywords
 @inheriting
 def reinforce(
     network: Source,

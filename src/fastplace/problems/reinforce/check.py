@@ -91,11 +91,11 @@ def _check_entry(audit: Audit, entry: Any, repeats: int) -> None:
         changes: Any = {"network": built.network, "attack_size": size}
         built.no_attack_is_worse(entry["controllers"], entry["value"], repeats, **changes)
     if "require" in asked:
-        check_requirements(audit, entry["metrics"])
         built.pairs = False
         recount = Recount(built, entry["controllers"], repeats)
         for name in recount.check(entry["metrics"], entry["estimated"], entry):
             audit.leave(f"that the metric {name} has its worst case")
+        check_requirements(audit, entry["metrics"], recount.doubtful)
 
 
 def _without(entry: Any, action: str, item: Any) -> dict[str, Any]:

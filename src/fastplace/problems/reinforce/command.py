@@ -1,7 +1,13 @@
 from pathlib import Path
 from typing import Any
 
-from fastplace.problems.registry import Command, Option, Question, load_group_availability
+from fastplace.problems.registry import (
+    Command,
+    Option,
+    Question,
+    counts_loads,
+    load_group_availability,
+)
 
 
 def _prepare(given: dict[str, Any], _outputs: list[Path]) -> None:
@@ -38,6 +44,7 @@ COMMAND = Command(
         "budget": Option("What it all may cost.", "COST|A..B", kind=str),
     },
     load=_load,
+    breaks_ties=lambda asked: bool(asked.get("require")) and counts_loads(asked),
     prepare=_prepare,
     question=Question.PLANNING,
 )

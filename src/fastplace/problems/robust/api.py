@@ -14,6 +14,7 @@ from fastplace.failures.given import given_attacks
 from fastplace.failures.model import FailureModel
 from fastplace.io import Source
 from fastplace.job import SITING, Job
+from fastplace.keywords import checking_keywords
 from fastplace.problems.robust.result import Average, RobustResult
 from fastplace.problems.robust.search import Robustness, most_robust
 from fastplace.request import Bound, Sets
@@ -25,6 +26,7 @@ from fastplace.search.space import Space
 _PHASES = Phases(search=0.7, avg_sc=0.5, avg_cc=1)
 
 
+@checking_keywords
 def robust(
     network: Source,
     *,

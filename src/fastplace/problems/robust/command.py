@@ -8,4 +8,5 @@ COMMAND = Command(
             "The average delay that breaks ties: to controller (sc) or between them (cc)."
         )
     },
+    breaks_ties=lambda asked: asked.get("by_centrality", "attacks" not in asked),
 )

@@ -12,6 +12,7 @@ from fastplace.delays.matrix import require_delays
 from fastplace.errors import Infeasible, InputError, counted
 from fastplace.io import Source
 from fastplace.job import SITING, Job
+from fastplace.keywords import checking_keywords
 from fastplace.placements import placements_of
 from fastplace.problems.upgrade import search
 from fastplace.problems.upgrade.check import check
@@ -134,6 +135,7 @@ def _describe(job: Job[UpgradeResult], instance: Instance, plan: UpgradeSolution
     }
 
 
+@checking_keywords
 def upgrade(
     network: Source,
     *,

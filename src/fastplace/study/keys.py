@@ -1,0 +1,59 @@
+"""The keys under which a journal keeps a run's row."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from fastplace.digests import Part, content_of, digest_of
+from fastplace.io.topohub import topohub_file
+from fastplace.study.runs import Run
+
+_LENGTH = 24
+
+
+def key_of(*identity: Any) -> str:
+    return digest_of(list(identity))[:_LENGTH]
+
+
+def file_digests(arguments: Mapping[str, Any]) -> dict[str, str]:
+    """By option: a digest of the file that it names."""
+    digests = {}
+    for name, value in arguments.items():
+        if isinstance(value, os.PathLike):
+            with open(value, "rb") as file:
+                digests[name] = hashlib.file_digest(file, "sha256").hexdigest()
+    return digests
+
+
+def _earlier_fingerprints(run: Run) -> Iterator[str]:
+    network = run.network
+    yield network.fingerprint
+    if "hardening_cost" in network.node_data and "hardening_cost" not in run.problem.parameters:
+        data = {key: each for key, each in network.node_data.items() if key != "hardening_cost"}
+        yield replace(network, node_data=data).fingerprint  # formats 1 and 2 did not read it
+
+
+def earlier_keys(name: str, setting: Mapping[str, Any], run: Run) -> list[str]:
+    """The keys that the releases of formats 1 to 3 gave to a run.
+
+    They hashed the arguments as a worker gets them. That of format 2 always had the groups'
+    availability among those of a run that counts downtime.
+    """
+    forms = [run.arguments]
+    if "group_availability" in run.problem.parameters:
+        forms.append({"group_availability": {}, **run.arguments})
+    return [
+        key_of(run.problem.name, name, setting, [fingerprint, arguments])
+        for fingerprint in _earlier_fingerprints(run)
+        for arguments in forms
+    ]
+
+
+def parts_beyond_earlier_keys(source: str, run: Run) -> list[Part]:
+    """What a run uses that an earlier release's key left out. Built-in networks never change."""
+    if not os.path.exists(source) and topohub_file(source):
+        return []
+    used = run.problem.parts_used(run.arguments) - {Part.GRAPH}
+    return [part for part in Part if part in used and content_of(run.network, part)]
