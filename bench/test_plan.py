@@ -13,8 +13,8 @@ from pymoo.optimize import minimize
 
 import fastplace as fp
 from bench.subsets import SUBSET_OPERATORS
+from fastplace.criteria.registry import Setting
 from fastplace.failures.model import FailureModel
-from fastplace.metrics.setting import Setting
 from fastplace.planning import search
 from fastplace.search.budget import Budget
 from tests.metrics import World

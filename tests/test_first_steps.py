@@ -5,7 +5,7 @@ import re
 import pytest
 
 import fastplace as fp
-from fastplace.problems.registry import PROBLEMS, Question
+from fastplace.problems.registry import PROBLEMS, HelpSection
 
 
 def test_networks_lists_names_that_read_with_those_sizes(cli):
@@ -31,7 +31,7 @@ def test_networks_lists_names_that_read_with_those_sizes(cli):
 
 def test_the_help_groups_every_command_under_a_question(cli):
     groups = dict(re.findall(r"^(.*\?)\n((?:  .*\n)+)", cli("--help")[1], re.M))
-    assert list(groups) == list(Question)
+    assert list(groups) == list(HelpSection)
     listed = re.findall(r"^  (\w+)", "".join(groups.values()), re.M)
     assert sorted(listed) == sorted([*PROBLEMS, "networks", "sweep", "check"])
 

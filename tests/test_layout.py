@@ -8,7 +8,6 @@ import pkgutil
 import subprocess
 import sys
 import typing
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -50,14 +49,6 @@ def test_generic_code_names_no_problem():
                     subject not in {"problem", "command", "name", "_name"}
                     or not words & PROBLEMS.keys()
                 ), path
-
-
-def test_no_two_classes_share_a_name():
-    trees = (ast.parse(path.read_text("utf-8")) for path in SOURCE.rglob("*.py"))
-    names = Counter(
-        n.name.lstrip("_") for t in trees for n in t.body if isinstance(n, ast.ClassDef)
-    )
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 from fastplace.problems.registry import PROBLEMS
 
 if TYPE_CHECKING:
+    from fastplace.catalogue import metrics as metrics
+    from fastplace.criteria.own import Metric as Metric
     from fastplace.errors import InputError as InputError, InputWarning as InputWarning
-    from fastplace.evaluator import Evaluator as Evaluator
     from fastplace.io import read as read
     from fastplace.io.topohub import networks as networks
-    from fastplace.metrics.own import Metric as Metric
     from fastplace.network import Link as Link, Network as Network
     from fastplace.problems.attack.api import attack as attack
     from fastplace.problems.attack.result import AttackResult as AttackResult
@@ -45,29 +45,35 @@ if TYPE_CHECKING:
     from fastplace.problems.robust.result import RobustResult as RobustResult
     from fastplace.problems.upgrade.api import upgrade as upgrade
     from fastplace.problems.upgrade.result import UpgradeResult as UpgradeResult
-    from fastplace.result import Result as Result, Status as Status
+    from fastplace.results.result import Result as Result, Status as Status
     from fastplace.search.stopping import Progress as Progress
     from fastplace.study.spread import spread as spread
     from fastplace.study.sweep import sweep as sweep
     from fastplace.subsets.api import OptimizeResult as OptimizeResult, optimize as optimize
-    from fastplace.validation import Validation as Validation, load as load, validate as validate
+    from fastplace.subsets.evaluator import Evaluator as Evaluator
+    from fastplace.validation.api import (
+        Validation as Validation,
+        load as load,
+        validate as validate,
+    )
 
 __version__ = "0.1.0"
 
 # Each name is imported when first used, so that a command loads only its own solver.
 _EXPORTS = {
+    "catalogue": ["metrics"],
     "errors": ["InputError", "InputWarning"],
-    "evaluator": ["Evaluator"],
+    "subsets.evaluator": ["Evaluator"],
     "io": ["read"],
     "io.topohub": ["networks"],
-    "metrics.own": ["Metric"],
+    "criteria.own": ["Metric"],
     "network": ["Link", "Network"],
-    "result": ["Result", "Status"],
+    "results.result": ["Result", "Status"],
     "search.stopping": ["Progress"],
     "study.spread": ["spread"],
     "study.sweep": ["sweep"],
     "subsets.api": ["OptimizeResult", "optimize"],
-    "validation": ["Validation", "load", "validate"],
+    "validation.api": ["Validation", "load", "validate"],
 }
 _HOMES = {name: home for home, names in _EXPORTS.items() for name in names}
 _HOMES |= {name: f"problems.{name}.api" for name in PROBLEMS}

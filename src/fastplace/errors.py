@@ -101,7 +101,7 @@ def read_option(keyword: str, value: object = None) -> str:
     """The same for an option of `read`, which in Python the solvers do not take."""
     if _as_flags.get():
         return option(keyword, value)
-    return f"read({option(keyword, value)}{'=...' * (value is None)})"
+    return f"read({option(keyword, value)}{'=...' if value is None else ''})"
 
 
 def named(name: str) -> str:

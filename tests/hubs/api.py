@@ -2,20 +2,25 @@ from typing import Unpack
 
 import numpy as np
 
+from fastplace.defence.placements import placements_of
 from fastplace.io import Source
-from fastplace.job import SITING, Job
+from fastplace.jobs.job import SITING, Job
+from fastplace.options.groups import SearchOptions
 from fastplace.search.budget import Options
-from tests.hubs.result import HubsResult
+from tests.hubs.result import HubsQuestion, HubsResult
 
 
 def hubs(
     network: Source, *, controllers: int, bonus: int = 0, **options: Unpack[Options]
 ) -> HubsResult:
-    job = Job(HubsResult, locals(), SITING)
-    size = job.placements().size
+    job = Job(HubsResult, network, SearchOptions(budget=options), honours=SITING)
+    question = HubsQuestion(controllers=placements_of(job.network, controllers).size, bonus=bonus)
+    return job.run(_solve, question)
+
+
+def _solve(job: Job[HubsResult], question: HubsQuestion) -> HubsResult:
     degree = np.diff(job.network.arcs.start.astype(int))
-    best = np.sort(np.argsort(-degree, kind="stable")[:size])
-    value = int(degree[best].sum()) + bonus
-    return job.answer(
-        value, value, {"controllers": job.names(best), "degrees": degree[best].tolist()}
-    )
+    best = np.sort(np.argsort(-degree, kind="stable")[: question.controllers])
+    value = int(degree[best].sum()) + question.bonus
+    solution = {"controllers": job.names(best), "degrees": degree[best].tolist()}
+    return job.answer(question, value, value, solution)

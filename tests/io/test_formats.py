@@ -129,7 +129,7 @@ def test_each_change_is_noted(write):
     assert pickle.loads(pickle.dumps(net)).fingerprint == net.fingerprint
 
 
-def test_missing_coordinates_are_named_and_estimated_only_on_request():
+def test_missing_coordinates_are_named_and_estimated_only_on_question_type():
     graph = nx.path_graph("ABC")
     graph.add_nodes_from([("A", {"lat": 0, "lon": 179}), ("C", {"lat": 0, "lon": -179})])
     assert fp.place(graph, controllers=2, attack_size=1).value == 2

@@ -1,4 +1,4 @@
-"""Least delay, enumeration and robust placement."""
+"""BoundedSolution delay, enumeration and robust placement."""
 
 import csv
 import math

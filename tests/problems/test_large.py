@@ -8,10 +8,9 @@ import pytest
 
 import fastplace as fp
 from fastplace.attacks.kernels.long_cuts import grow_cuts, new_growth
-from fastplace.delays import centres, large, matrix, medians
+from fastplace.delays import centres, large, matrix, medians, service
 from fastplace.delays.shifts import ShiftSearch
 from fastplace.failures.model import FailureModel
-from fastplace.metrics import service
 from fastplace.planning import search
 from fastplace.routing.balls import Balls
 from fastplace.search.budget import Budget

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import fastplace as fp
-from fastplace.metrics import service
+from fastplace.delays import service
 from fastplace.planning import search
 from tests.metrics import Metrics, World, draw_ties
 from tests.support import (

@@ -12,9 +12,9 @@ from fastplace.checking.audit import Audit
 from fastplace.checking.certificate import CLAIM, Cut, confirm_bound
 from fastplace.checking.worst_attack import PlainAttacker
 from fastplace.defence import search
+from fastplace.defence.placements import placements_of
 from fastplace.delays.matrix import Delays
 from fastplace.delays.median_tree import MedianTree
-from fastplace.placements import placements_of
 from fastplace.problems.place.confirm import certificate_for
 from fastplace.search.budget import Budget
 from fastplace.search.covering import decide_by_rows

@@ -66,7 +66,7 @@ def test_a_derived_budget_is_watched_after_its_share_is_dropped():
     whole = Budget(time_limit=20)
 
     def wait():
-        side = whole.share(0.002).aside().scaled(2)
+        side = whole.share(0.002).silent().scaled(2)
         gc.collect()
         while not (side.stop[0] or whole.expired):
             time.sleep(0.001)

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import fastplace as fp
-from fastplace.digests import network_digest
 from fastplace.network import RiskMember
+from fastplace.network.digests import network_digest
 from fastplace.problems.registry import PROBLEMS
 from fastplace.study import runs, sweep
 from tests.support import ROOT

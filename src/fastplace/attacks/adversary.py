@@ -196,7 +196,7 @@ class FullAdversary(Adversary):
     def confirm(self, placement: Nodes, known: ScoredAttack, budget: Budget) -> ScoredAttack:
         problem = Interdiction.against(self.failures, [placement], self.size)
         start = problem.score(known.attack, known.bound)
-        scored = worst_attack(problem, budget.aside(), start=start)
+        scored = worst_attack(problem, budget.silent(), start=start)
         self._learn([scored.attack])
         return scored
 

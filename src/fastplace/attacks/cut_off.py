@@ -67,7 +67,7 @@ def _by_separators(
     """Some worst attack cuts off only regions with important separators, as for the survivors."""
     problem = _CuttingOff.against(failures, [placement], size)
     quota = budget.steps(0.4) if budget.repeatable else UNLIMITED
-    worst = by_separators(problem, problem.opening(), budget.aside(), quota)
+    worst = by_separators(problem, problem.opening(), budget.silent(), quota)
     found = cut_off_by(failures, placement, worst.attack)
     is_exact = failures.precision.doubt(found.weight) <= failures.precision.step / 4
     return found._replace(proven=is_exact and problem.proven(worst))
@@ -79,7 +79,7 @@ def _beside_survivors(
     """The attack that leaves the fewest survivors is found fast, and cuts off nearly the most."""
     sized = failures.sized(max(len(placement), failures.needed(len(placement))))
     problem = Interdiction.against(sized, [placement], size)
-    attacks = NO_NODES, worst_attack(problem, budget.aside(1)).attack
+    attacks = NO_NODES, worst_attack(problem, budget.silent(1)).attack
     found = (cut_off_by(failures, placement, each) for each in attacks)
     return max(found, key=lambda each: each.weight)
 

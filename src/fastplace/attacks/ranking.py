@@ -71,7 +71,7 @@ def best_attacks(
     ranked = ranked or [start or problem.opening()]
     if top == 1:
         return ranked, False
-    runners = _runners_up(problem, ranked, top, budget.grace(0.3))
+    runners = _runners_up(problem, ranked, top, budget.at_least(seconds=0.3))
     if problem.failures.precision.error == 0:
         return [each._replace(bound=min(ranked[0].bound, each.value)) for each in runners], False
     recounted = (problem.score(each.attack, ranked[0].bound) for each in runners)

@@ -78,7 +78,7 @@ def _bound_by_placements(
 
 
 def _by_pairs(problem: Interdiction, known: ScoredAttack, budget: Budget) -> ScoredAttack:
-    quiet = budget.aside(rounds=1)
+    quiet = budget.silent(rounds=1)
 
     def prove(by_nodes: Interdiction, start: ScoredAttack) -> ScoredAttack:
         return by_separators(by_nodes, start, quiet, budget.steps(0.1))
@@ -98,7 +98,7 @@ def _automatically(problem: Interdiction, known: ScoredAttack, budget: Budget) -
     if budget.affords(exhaustive.cost(problem), 0.7):
         return exhaustive.worst_of_all(problem, known, budget)
     if not problem.failures.pairs:
-        known = _bound_by_placements(problem, known, budget.during(_PHASES.placements).aside())
+        known = _bound_by_placements(problem, known, budget.during(_PHASES.placements).silent())
     if len(problem.failures.arena.weight) > _ILP_NODES or budget.repeatable:
         return memetic.iterate(problem, known, budget)
     known = memetic.iterate(problem, known, budget.during(_PHASES.annealing))

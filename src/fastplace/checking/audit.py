@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import repeat
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import networkx as nx
 
@@ -25,16 +25,13 @@ from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Link
 from fastplace.report.wording import DELAY_NAMES
 
-if TYPE_CHECKING:
-    from fastplace.result import Result
-
 _BRUTE_FORCE_STEPS = 60_000
 
 
 class Audit(Findings):
     """Recounts what a result says of placements, attacks and delays."""
 
-    def __init__(self, result: "Result") -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.network: Any = result.network
         self.graph: Any = result.network.to_networkx()

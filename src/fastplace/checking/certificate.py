@@ -23,11 +23,15 @@ Constraint = tuple[dict[Any, float], float, float]  # coefficients by site, leas
 
 
 class Cut(NamedTuple):
+    """Sites among which every better placement has some number of controllers."""
+
     attack: list[Any]
     inside: list[Any]  # a node of each component, or more
 
 
 class Certificate(NamedTuple):
+    """The cuts from which the bound of a placement follows."""
+
     min_max_attack: list[Any]  # it may settle the matter alone
     cuts: list[Cut]
 

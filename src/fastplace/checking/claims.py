@@ -15,6 +15,8 @@ _TOLERANCE = 1e-6  # that of an ILP
 
 
 class Claim(NamedTuple):
+    """Something that a result says, with the question whose answer tests it."""
+
     text: str
     problem: str
     question: Mapping[str, Any]

@@ -6,7 +6,7 @@ from typing import Any
 
 from fastplace.checking.audit import Audit
 from fastplace.checking.causes import as_attack, group_members
-from fastplace.values import as_number
+from fastplace.options.values import as_number
 
 _MOST_STATES = 30_000
 

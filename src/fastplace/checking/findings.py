@@ -2,14 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import networkx as nx
 
 from fastplace.checking.claims import Claim, beyond
-
-if TYPE_CHECKING:
-    from fastplace.result import Result
 
 TOLERANCE = 1e-9
 _DAMAGE = (LookupError, TypeError, ValueError, AttributeError, AssertionError, ArithmeticError)
@@ -27,8 +24,10 @@ def _close(claimed: Any, actual: Any) -> bool:
 
 
 class Findings:
-    def __init__(self, result: "Result") -> None:
-        self.result: Any = result  # its fields are only claims, whatever its class declares
+    """The claims of one result, each with its first fault if it has one."""
+
+    def __init__(self, result: Any) -> None:
+        self.result = result  # its fields are only claims, so no type is assumed of them
         self.parameters: Any = result.parameters
         self.claims: dict[str, str | None] = {}  # each with its first fault
         self.unchecked: list[str] = []

@@ -1,117 +1,63 @@
-"""Each metric of a placement, recounted in plain code."""
+"""Holding the metrics and the requirements that a result states against their recounts."""
 
-import itertools
 import math
-from collections import Counter
-from collections.abc import Collection, Mapping
-from functools import cached_property
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from fastplace import catalogue
+from fastplace.catalogue import MetricInfo, Unit
 from fastplace.checking.audit import Audit
 from fastplace.checking.causes import as_attack
 from fastplace.checking.downtime import unavailabilities
-from fastplace.checking.service import Served, service
-from fastplace.report.metrics import is_maximised, meets
+from fastplace.checking.recounts import RECOUNTS, Situation, most_alike
+from fastplace.report.metrics import meets
 
-WORST_CASES = ("survivors", "cut_off", "max_delay_after", "max_load_after")
 _MINUTES = 525_600
 
 
-class Recount:
+class MetricCheck:
+    """The check of one placement's metrics. `repeats` is how many such checks the result needs."""
+
     def __init__(self, audit: Audit, controllers: list[Any], repeats: int = 1) -> None:
         self._audit = audit
         self._controllers = controllers
         self._repeats = repeats
+        self._intact = Situation(audit, controllers)
         self.doubtful: set[str] = set()  # the metrics that `check` could not recount in full
-        self._weights = {node: audit.attribute(node, "weight", 1) for node in audit.graph}
-        self._counted = {node: weight for node, weight in self._weights.items() if weight}
 
-    def _mean(self, delays: Mapping[Any, float]) -> float:
-        total = sum(self._counted.values())
-        return sum(delays[node] * weight for node, weight in self._counted.items()) / (total or 1)
+    def _after(self, info: MetricInfo, attack: list[Any], cut_copies: Any) -> float:
+        return RECOUNTS[info.name](Situation(self._audit, self._controllers, attack, cut_copies))
 
-    @cached_property
-    def _intact(self) -> Served:
-        return service(self._audit, self._controllers, [], needs_quorum=False)
-
-    def _to_quorum(self, leader: Any) -> float:
-        apart = sorted(self._audit.distances(leader)[each] for each in self._controllers)
-        return [*apart, math.inf][min(self._audit.quorum(len(apart)) - 1, len(apart))]
-
-    def commit(self, leader: Any) -> float:
-        return 2 * (self._mean(self._audit.distances(leader)) + self._to_quorum(leader))
-
-    def _between(self) -> list[float]:
-        pairs = itertools.combinations(self._controllers, 2)
-        return [self._audit.distances(u)[v] for u, v in pairs] or [0]
-
-    def _most_alike(self, title: str) -> int:
-        network = self._audit.network
-        values = (network.labels[title][network.index(each)] for each in self._controllers)
-        return max(Counter(filter(None, values)).values(), default=1)
-
-    def plain(self, name: str) -> float:
-        audit, controllers = self._audit, self._controllers
-        if name in audit.parameters.get("per", {}):
-            return self._most_alike(audit.parameters["per"][name])
-        today = audit.parameters.get("today") or audit.parameters.get("at", ())
-        return {
-            "controllers": lambda: len(controllers),
-            "cost": lambda: sum(audit.attribute(node, "cost", 1) for node in controllers),
-            "moves": lambda: len(set(today) - set(controllers)),
-            "max_delay": lambda: self._farthest(self._intact),
-            "mean_delay": lambda: self._mean(self._intact.delay),
-            "max_delay_between": lambda: max(self._between()),
-            "mean_delay_between": lambda: sum(self._between()) / len(self._between()),
-            "quorum_delay": lambda: max(map(self._to_quorum, controllers)),
-            "commit_delay": lambda: min(map(self.commit, controllers)),
-            "max_load": lambda: max(self._intact.load.values()),
-            "imbalance": lambda: max(self._intact.load.values()) - min(self._intact.load.values()),
-        }[name]()
-
-    def after(self, name: str, attack: list[Any], cut_copies: Any = ()) -> float:
-        audit = self._audit
-        if name == "survivors":
-            return audit.survivors(self._controllers, attack)
-        if name == "cut_off":
-            unserved = audit.unserved(self._controllers, attack)
-            return sum(self._weights[node] for each in unserved for node in each)
-        served = service(audit, self._controllers, attack, cut_copies)
-        if name == "max_load_after":
-            return max(served.load.values(), default=0)
-        return self._farthest(served)
-
-    def _farthest(self, served: Served) -> float:
-        return max((d for node, d in served.delay.items() if node in self._counted), default=0)
-
-    def worst(self, name: str) -> float | None:
+    def _worst(self, info: MetricInfo) -> float | None:
         """The value under the worst attack on at most k targets, if they are few enough."""
         audit, values = self._audit, []
-        repeats = self._repeats * (1 if name in WORST_CASES[:2] else 3 * len(self._controllers))
+        repeats = self._repeats * (3 * len(self._controllers) if info.needs_lengths else 1)
         for size in range(audit.parameters["attack_size"], -1, -1):
             if (causes := audit.all_causes(size, repeats)) is None:
                 return None
             for taken in causes:
                 copies = [[*each[0], each[1]] for each in taken if each not in audit.graph]
-                values.append(self.after(name, as_attack(audit.graph, taken), copies))
-        return min(values) if name == "survivors" else max(values)
+                values.append(self._after(info, as_attack(audit.graph, taken), copies))
+        return min(values) if info.maximize else max(values)
 
-    def _same(self, what: str, stated: Any, actual: float) -> None:
-        noise = 1e-11 * sum(self._counted.values())
-        if what == "imbalance" and math.isclose(stated, actual, abs_tol=noise):
+    def _same(self, info: MetricInfo, stated: Any, actual: float) -> None:
+        """A difference of weights is exact only to the rounding of their total."""
+        stated = math.inf if stated is None else stated
+        noise = 1e-11 * sum(self._intact.weights.values())
+        if info is catalogue.IMBALANCE and math.isclose(stated, actual, abs_tol=noise):
             actual = stated
-        self._audit.same(f"the metric {what}", math.inf if stated is None else stated, actual)
+        self._audit.same(f"the metric {info.name}", stated, actual)
 
     def _check_downtime(self, stated: float, estimated: bool) -> None:
         lost, rest = unavailabilities(self._audit, self._controllers)
-        low = _MINUTES * max((lost[node] for node in self._counted), default=0)
+        low = _MINUTES * max((lost[node] for node in self._intact.weights), default=0)
         high = math.inf if estimated else low + _MINUTES * rest
         holds = low <= stated * (1 + 1e-6) and stated <= high * (1 + 1e-6)
         claim = "the metric downtime is right"
         if _MINUTES * rest > 1e-6 * stated or estimated:
             claim = "the metric downtime is within what the likely failures allow"
             self._audit.leave("the metric downtime, to better than the rarest failures allow")
-            self.doubtful.add("downtime")
+            self.doubtful.add(catalogue.DOWNTIME.name)
         self._audit.require(claim, holds, f"it is about {low}")
 
     def check(
@@ -120,32 +66,42 @@ class Recount:
         """Return the worst cases that have too many attacks. `entry` may have the worst."""
         audit, deferred = self._audit, []
         for name, stated in metrics.items():
-            if name in audit.parameters.get("own", {}):
+            info = catalogue.info_in(audit.parameters, name)
+            if info.unit is Unit.OWN:
                 audit.leave(f"the metric {name}, whose function is not saved")
                 self.doubtful.add(name)
-            elif name == "downtime":
+            elif info is catalogue.DOWNTIME:
                 self._check_downtime(stated, name in estimated)
-            elif name not in WORST_CASES:
-                self._same(name, stated, self.plain(name))
-            else:
-                if "worst_cases" in entry:
-                    self._check_attack(name, stated, entry)
-                if name in estimated:
-                    audit.leave(f"the metric {name}, which is an estimate")
-                    self.doubtful.add(name)
-                elif (worst := self.worst(name)) is not None:
-                    self._same(name, stated, worst)
-                else:
+            elif title := audit.parameters.get("per", {}).get(name):
+                self._same(info, stated, most_alike(self._intact, title))
+            elif not info.worst_case:
+                self._same(info, stated, RECOUNTS[name](self._intact))
+            elif not self._check_worst_case(info, stated, name in estimated, entry):
+                self.doubtful.add(name)
+                if name not in estimated:
                     deferred.append(name)
-                    self.doubtful.add(name)
         return deferred
 
-    def _check_attack(self, name: str, stated: Any, entry: Mapping[str, Any]) -> None:
+    def _check_worst_case(
+        self, info: MetricInfo, stated: Any, is_estimate: bool, entry: Mapping[str, Any]
+    ) -> bool:
+        """Return whether every attack was tried."""
+        if "worst_cases" in entry:
+            self._check_attack(info, stated, entry)
+        if is_estimate:
+            self._audit.leave(f"the metric {info.name}, which is an estimate")
+            return False
+        if (worst := self._worst(info)) is not None:
+            self._same(info, stated, worst)
+        return worst is not None
+
+    def _check_attack(self, info: MetricInfo, stated: Any, entry: Mapping[str, Any]) -> None:
+        name = info.name
         audit, attack = self._audit, entry["worst_cases"][name]
         causes, most = entry["causes"].get(name, {}), audit.parameters["attack_size"]
         audit.attack(attack, most if audit.has_causes else None, causes)
         audit.at_most("the attack is allowed", 0 if audit.has_causes else len(attack), most)
-        actual = self.after(name, attack, causes.get("cut_copies", ()))
+        actual = self._after(info, attack, causes.get("cut_copies", ()))
         claim = f"the listed attack gives the stated {name}"
         audit.equal(claim, math.inf if stated is None else stated, actual)
 
@@ -169,5 +125,9 @@ def requirement_met(name: str) -> str:
 
 
 def key_of(asked: Mapping[str, Any], name: str, value: Any) -> float:
-    """Less is better."""
-    return math.inf if value is None else -value if is_maximised(asked, name) else value
+    """A metric's value as a key, of which less is better."""
+    return math.inf if value is None else catalogue.info_in(asked, name).sign * value
+
+
+def worst_cases_among(asked: Mapping[str, Any], names: Iterable[str]) -> set[str]:
+    return {name for name in names if catalogue.info_in(asked, name).worst_case}

@@ -10,6 +10,8 @@ from fastplace.network import Link
 
 
 class Served(NamedTuple):
+    """The delay of each node, and the load of each controller."""
+
     delay: dict[Any, float]  # of each node that is served
     load: dict[Any, float]  # of each controller that serves
 

@@ -18,6 +18,8 @@ _ENTER, _LEAVE = range(2)
 
 
 class CutOff(NamedTuple):
+    """A set of nodes that an attack can cut off."""
+
     members: frozenset[int]
     weight: float
     ports: dict[int, int]  # for each node of the separator, one neighbour among the members

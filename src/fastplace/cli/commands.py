@@ -13,10 +13,11 @@ import typer
 from typer.core import TyperGroup
 
 import fastplace as fp
-from fastplace.cli.options import SHARED, parameters_of
+from fastplace.cli.options import parameters_of
 from fastplace.cli.running import say, solve, terminal_ticker
 from fastplace.errors import naming_flags, printable
-from fastplace.problems.registry import PROBLEMS, Problem, Question
+from fastplace.options.glossary import SHARED
+from fastplace.problems.registry import PROBLEMS, HelpSection, Problem
 
 Json = Annotated[bool, typer.Option("--json", help=SHARED["json"].help)]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help=SHARED["quiet"].help)]
@@ -30,17 +31,17 @@ def _example(arguments: str) -> str:
     return f"\b\nExample:\n  fastplace {arguments}"
 
 
-class _ByQuestion(TyperGroup):
+class _BySection(TyperGroup):
     def format_commands(self, _context: Any, formatter: Any) -> None:
-        for question in Question:
-            formatter.write(f"\n{question}\n")
+        for section in HelpSection:
+            formatter.write(f"\n{section}\n")
             for name, command in self.commands.items():
-                if vars(command)["rich_help_panel"] == question:
+                if vars(command)["rich_help_panel"] == section:
                     formatter.write(f"  {name:<14}{command.help}\n")
 
 
-def _add(app: typer.Typer, command: Any, example: str, question: Question) -> None:
-    app.command(epilog=_example(f"{command.__name__} {example}"), rich_help_panel=question)(command)
+def _add(app: typer.Typer, command: Any, example: str, section: HelpSection) -> None:
+    app.command(epilog=_example(f"{command.__name__} {example}"), rich_help_panel=section)(command)
 
 
 def _add_problem(app: typer.Typer, problem: Problem, chosen: bool) -> None:
@@ -55,7 +56,7 @@ def _add_problem(app: typer.Typer, problem: Problem, chosen: bool) -> None:
     command.__annotations__ = {each.name: each.annotation for each in parameters}
     about = problem.command
     command.__name__, command.__doc__ = problem.name, about.summary
-    _add(app, command, about.example, about.question)
+    _add(app, command, about.example, about.section)
 
 
 def _print_version(wanted: bool) -> None:
@@ -166,22 +167,22 @@ def check(
             print("".join(f"{word:<10}{printable(claim)}\n" for claim in claims), end="")
         if found.ilp:
             print(f"{'ILP':<10}{_ilp_line(found.ilp, found.gap)}")
-        rest = ", as far as it was checked" * (proof and bool(found.unchecked))
+        rest = ", as far as it was checked" if proof and found.unchecked else ""
         print(f"The result passes{rest}." if found.ok else "The result FAILS.")
     return 0 if found.ok else 1
 
 
 def app_for(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
-        cls=_ByQuestion, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+        cls=_BySection, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
     )
     app.callback(epilog=_example(f"plan {PROBLEMS['plan'].command.example}"))(fastplace)
     chosen = next((word for word in arguments if not word.startswith("-")), None)
     for problem in PROBLEMS.values():
         _add_problem(app, problem, problem.name == chosen)
-    _add(app, networks, "sndlib", Question.NETWORK)
-    _add(app, sweep, "examples/study.toml", Question.RESULTS)
-    _add(app, check, "plan.json", Question.RESULTS)
+    _add(app, networks, "sndlib", HelpSection.NETWORK)
+    _add(app, sweep, "examples/study.toml", HelpSection.RESULTS)
+    _add(app, check, "plan.json", HelpSection.RESULTS)
     return app
 
 

@@ -22,10 +22,10 @@ _NOT_KEPT = "They cannot be kept, as no cache folder is writable; set NUMBA_CACH
 def _compile_shared_kernels() -> None:
     """Use, on a ring of nodes, the kernels that most commands need after their first ones."""
     from fastplace.attacks.separators import no_regions
+    from fastplace.defence.placements import placements_of
     from fastplace.failures.model import FailureModel
     from fastplace.kernels.basics import pack
     from fastplace.network import Network
-    from fastplace.placements import placements_of
 
     nodes, budget = np.arange(4, dtype=np.int32), Budget(threads=1)
     ring = Network(

@@ -28,8 +28,8 @@ def terminal_ticker(quiet: bool) -> Ticker:
 
 def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: bool) -> "fp.Network":
     """Read the network and any saved result, once it is sure that no output would replace them."""
-    from fastplace.arguments import files_in
     from fastplace.io.rereading import read_like
+    from fastplace.jobs.arguments import files_in
     from fastplace.report.files import check_path
 
     names = list(inspect.signature(fp.read).parameters)[1:]
@@ -64,7 +64,7 @@ def _arguments(
     problem: Problem, network: "fp.Network", given: dict[str, Any], outputs: list[Path]
 ) -> dict[str, Any]:
     """Turn the options that only the command line has into arguments of the function."""
-    from fastplace.inheriting import inherited
+    from fastplace.jobs.inheriting import inherited
 
     sole = {"measure": problem.command.measure, "method": "auto"}
     for key in sole.keys() - problem.parameters.keys():

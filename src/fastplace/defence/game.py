@@ -230,7 +230,9 @@ class Game:
         for placement, odds in zip(defence.choices, defence.odds, strict=True):
             if not budget.expired:
                 problem = Interdiction.against(self.failures, [placement], self.size)
-                bound += odds * worst_attack(problem, budget.share(min(2 * odds, 1)).aside(1)).bound
+                bound += (
+                    odds * worst_attack(problem, budget.share(min(2 * odds, 1)).silent(1)).bound
+                )
         if bound > self.defence.bound:
             self.defence = defence._replace(bound=bound)
 
@@ -259,8 +261,8 @@ class Game:
             return
         defence, offence = self._equilibrium()
         with contextlib.suppress(OutOfTime):
-            self._prove_offence(offence, budget.grace(0.1).share(0.2))
-        self._prove_defence(defence, 0.0, budget.grace(0.1).during(_PHASES.last_proof))
+            self._prove_offence(offence, budget.at_least(seconds=0.1).share(0.2))
+        self._prove_defence(defence, 0.0, budget.at_least(seconds=0.1).during(_PHASES.last_proof))
         if self.size is not None and self.defence.bound < 0.98 * defence.bound:
             self._bound_by_each(defence, budget.during(_PHASES.each_placement))
         with contextlib.suppress(OutOfTime):

@@ -27,7 +27,7 @@ def run(master: Master, known: list[Nodes], start: Nodes, budget: Budget) -> lis
         recounted = (ScoredAttack(each, model.recount(placement, each)) for each in pool)
         worst = min(recounted, key=lambda each: each.value, default=None)
         if size and not (worst and master.proven and worst.value <= master.guarantee):
-            pricing = AttackModel(master.failures, size, budget.aside())
+            pricing = AttackModel(master.failures, size, budget.silent())
             pricing.add_placement(placement)
             warm = worst.attack if worst and known else None
             found, proven = pricing.best_attacks(lambda _: placement, 1, warm)

@@ -105,7 +105,7 @@ def _bound_by_min_max(master: Master, budget: Budget) -> None:
     if size is not None and not master.failures.compound:
         problem = Interdiction.against(master.failures, [space.fixed], size, len(space.free_slots))
         known = problem.opening().merged(problem.score(master.leader.scored.attack))
-        found = memetic.iterate(problem, known, budget.during(_PHASES.min_max).aside(rounds=1))
+        found = memetic.iterate(problem, known, budget.during(_PHASES.min_max).silent(rounds=1))
         master.phase = _PHASES.min_max.name
         master.concede(found.attack, found.value)
 

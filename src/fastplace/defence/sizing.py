@@ -10,11 +10,11 @@ from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.worst import worst_attack
 from fastplace.defence import search
 from fastplace.defence.master import Master
+from fastplace.defence.placements import placements_of
 from fastplace.delays.large import LargeDelays
 from fastplace.delays.matrix import Delays
 from fastplace.errors import Infeasible
 from fastplace.failures.model import FailureModel
-from fastplace.placements import placements_of
 from fastplace.report.wording import show
 from fastplace.search.budget import Budget, OutOfTime
 
@@ -69,7 +69,7 @@ class Sizing:
             worst = Adversary(plain, self.adversary.attacks, budget).recall(everywhere, budget)[0]
         else:
             problem = Interdiction.against(plain, [everywhere], size)
-            worst = worst_attack(problem, budget.aside(rounds=2))
+            worst = worst_attack(problem, budget.silent(rounds=2))
         return worst.value, worst.attack
 
     def fewest(self, target: float, least: int, budget: Budget) -> tuple[int, bool]:
@@ -89,7 +89,7 @@ class Sizing:
             if rising:
                 count = (low + high) // 2 if high else min(2 * low - least, site_count)
             try:
-                master = self.solve(count, budget.share(0.4).aside(), above)
+                master = self.solve(count, budget.share(0.4).silent(), above)
             except Infeasible:
                 low = count + 1
                 continue

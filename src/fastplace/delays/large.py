@@ -8,7 +8,7 @@ import numpy as np
 from fastplace.arrays import Distances, Mask, Nodes, Reals
 from fastplace.delays.centres import CentreSearch
 from fastplace.delays.feasibility import first_placement
-from fastplace.delays.least import Least
+from fastplace.delays.least import BoundedSolution
 from fastplace.delays.matrix import (
     DENSE_NODES,
     MAX_MATRIX_NODES,
@@ -22,8 +22,8 @@ from fastplace.delays.medians import MedianSearch
 from fastplace.errors import Infeasible, counted, named
 from fastplace.kernels.basics import pack
 from fastplace.network import Network
+from fastplace.options.groups import Bound
 from fastplace.report.wording import longest
-from fastplace.request import Bound
 from fastplace.routing.balls import Balls, is_metric
 from fastplace.routing.distances import diameter_of
 from fastplace.search.budget import Budget, OutOfTime, Phases
@@ -69,7 +69,7 @@ class LargeDelays:
         return longest(self.network, length)
 
     def describe(self, placement: Nodes) -> dict[str, Any]:
-        self._last_steps = self._last_steps or self._budget.grace(0.5)
+        self._last_steps = self._last_steps or self._budget.at_least(seconds=0.5)
         return delays_of(self.network, placement, self._last_steps, needed=True)
 
     def _row(self, node: int, budget: Budget) -> Distances:
@@ -125,33 +125,35 @@ class LargeDelays:
         first = space.complete(hint, budget.generator())
         if self.max_sc == np.inf or 2 * self._row(first[0], budget).max() <= self.max_sc:
             return space, first
-        search = self._covered(space, first, _ROOMY * self.max_sc, budget.aside())
+        search = self._covered(space, first, _ROOMY * self.max_sc, budget.silent())
         radius = np.zeros(self.network.node_count)
         np.maximum.at(radius, search.cells.owner, search.cells.delay)
         rows = []
         for site in np.unique(search.cells.owner):
             cells = self._balls.no_cells()
             cells.delay[:] = self.max_sc - radius[site]
-            self._balls.add(site[None], cells, budget.grace(0.1))
+            self._balls.add(site[None], cells, budget.at_least(seconds=0.1))
             cells.owner[site] = site
             rows.append(pack(cells.owner >= 0))
         return replace(space.covering(np.array(rows)), is_whole=False), search.best
 
-    def least_radius(self, space: Space, hint: Nodes, budget: Budget) -> Least:
+    def least_radius(self, space: Space, hint: Nodes, budget: Budget) -> BoundedSolution:
         space = self._together(space, budget)
         budget = budget if space.is_whole else budget.unbounded()
         search = self._covered(space, space.complete(hint, budget.generator()), 0.0, budget)
-        return Least(search.best, search.bound if space.is_whole else 0.0)
+        return BoundedSolution(search.best, search.bound if space.is_whole else 0.0)
 
-    def least_total(self, space: Space, hint: Nodes, weight: Reals, budget: Budget) -> Least:
+    def least_total(
+        self, space: Space, hint: Nodes, weight: Reals, budget: Budget
+    ) -> BoundedSolution:
         space = self._together(space, budget)
         budget = budget if space.is_whole else budget.unbounded()
         first = space.complete(hint, budget.generator())
         if self.max_sc < np.inf:
-            first = self._covered(space, first, self.max_sc, budget.aside()).best
+            first = self._covered(space, first, self.max_sc, budget.silent()).best
         search = MedianSearch(self._balls, space, weight, first, self.max_sc, budget)
         search.run()
-        return Least(search.best, search.bound if space.is_whole else 0.0)
+        return BoundedSolution(search.best, search.bound if space.is_whole else 0.0)
 
     def leaving_time(self, count: int, budget: Budget) -> Budget:
         """A budget that ends in time for `describe`, which searches from each controller."""

@@ -22,7 +22,7 @@ _PHASES = Phases(decision=0.2, opening=0.1, local=0.3, ilp=0.7, branch_and_bound
 _SMALL = 150  # nodes, up to which the ILP is worth a try
 
 
-class Least(NamedTuple):
+class BoundedSolution(NamedTuple):
     placement: Nodes
     bound: float  # infinite once the placement is proven best
 
@@ -48,7 +48,7 @@ class DelayObjective(Objective):
         return super().improve(space, chosen, generator, budget)
 
 
-def _by_tree(delays: Delays, space: Space, start: Nodes, budget: Budget) -> Least:
+def _by_tree(delays: Delays, space: Space, start: Nodes, budget: Budget) -> BoundedSolution:
     objective = DelayObjective(delays, "avg-sc")
     tree = MedianTree.on_matrix(delays, space, start)
 
@@ -60,7 +60,7 @@ def _by_tree(delays: Delays, space: Space, start: Nodes, budget: Budget) -> Leas
 
     others = max(len(delays.matrix) - space.size, 1)
     bound = tree.search(budget.scaled(1 / others), improve)
-    return Least(tree.best, bound / others)
+    return BoundedSolution(tree.best, bound / others)
 
 
 def decider(method: str, budget: Budget) -> Callable[[Space, Nodes], Decision]:
@@ -102,38 +102,38 @@ def least_radius(
 
 def least_delay(
     delays: Delays, anywhere: Space, goal: str, start: Nodes, budget: Budget, method: str = "auto"
-) -> Least:
+) -> BoundedSolution:
     """Minimise over the placements of a space that meet the bounds, from one that does."""
     space, objective, bound = delays.restrict(anywhere), DelayObjective(delays, goal), 0.0
 
-    def search(method: str, start: Nodes, budget: Budget) -> Least:
+    def search(method: str, start: Nodes, budget: Budget) -> BoundedSolution:
         def finished(best: Scored) -> bool:
             budget.report(best.key[0], bound, phase=method)
             return not any(best.key) or 0 < best.key[0] <= bound * SLACK
 
         best, proven = optimise(space, objective, start, budget, method, finished)
-        return Least(best.nodes, np.inf if proven else bound)
+        return BoundedSolution(best.nodes, np.inf if proven else bound)
 
     if goal == "max-sc" and method != "genetic":
         start, radius, bound = least_radius(delays, anywhere, start, budget, method)
         tight = delays.restrict(anywhere, max_sc=radius)
         shorter = DelayObjective(delays, "avg-sc").improve(tight, start, budget.generator(), budget)
-        return Least(shorter.nodes, bound)
+        return BoundedSolution(shorter.nodes, bound)
     if method == "ilp":
         from fastplace.delays.ilp import least_average
 
-        return Least(*least_average(delays, space, goal, start, budget))
+        return BoundedSolution(*least_average(delays, space, goal, start, budget))
     if method != "auto":
         return search(method, start, budget)
     best, proven = exhaust(space, objective, start, len(delays.matrix) + space.size**2, budget)
     if proven:
-        return Least(best.nodes, np.inf)
+        return BoundedSolution(best.nodes, np.inf)
     if len(delays.matrix) <= _SMALL and not budget.repeatable:
-        start = search("local", best.nodes, budget.during(_PHASES.local).briefly(30)).placement
+        start = search("local", best.nodes, budget.during(_PHASES.local).with_rounds(30)).placement
         start, bound = least_delay(delays, anywhere, goal, start, budget.during(_PHASES.ilp), "ilp")
-        return Least(start, bound) if bound == np.inf else search("local", start, budget)
-    start = search("local", best.nodes, budget.during(_PHASES.opening).briefly(4)).placement
+        return BoundedSolution(start, bound) if bound == np.inf else search("local", start, budget)
+    start = search("local", best.nodes, budget.during(_PHASES.opening).with_rounds(4)).placement
     # A bound takes many passes over the matrix, which a short limit better spends on search.
     if goal == "avg-sc" and budget.affords(30 * delays.matrix.size):
         start, bound = _by_tree(delays, space, start, budget.during(_PHASES.branch_and_bound))
-    return Least(start, bound) if bound == np.inf else search("local", start, budget)
+    return BoundedSolution(start, bound) if bound == np.inf else search("local", start, budget)

@@ -13,13 +13,13 @@ from fastplace.errors import InputError, named, read_option, warn
 from fastplace.failures.model import FailureModel
 from fastplace.kernels.basics import pack
 from fastplace.network import Network, quorum_of
-from fastplace.request import Bound, Quorum
+from fastplace.options.groups import Bound, Quorum
+from fastplace.options.values import UNITS, as_quantity, converted
 from fastplace.routing.balls import Balls, is_metric
 from fastplace.routing.distances import delay_rows
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.local import rounded
 from fastplace.search.space import Space
-from fastplace.values import UNITS, as_quantity, converted
 
 MAX_MATRIX_NODES = 12_000
 DENSE_NODES = 6_000  # beyond them, whatever can do without a matrix does
@@ -184,7 +184,7 @@ class Delays:
         digits = 0 if self.diameter > 500 else 3
         shown = np.ceil(length / SLACK * 10**digits) / 10**digits
         share = np.ceil(1000 * length / SLACK / (self.diameter or 1)) / 10
-        return f"{shown:.12g}{' ' * bool(self.network.unit)}{self.network.unit} ({share:g}%)"
+        return f"{shown:.12g}{' ' if self.network.unit else ''}{self.network.unit} ({share:g}%)"
 
 
 def quorum_delay(network: Network, controllers: Nodes, quorum: Quorum, budget: Budget) -> Any:

@@ -157,11 +157,11 @@ class MedianSearch:
         tally = Tally(np.arange(self._balls.size, dtype=np.int32), self._weight, 0.0)
         lists = self._balls.lists(sites, cap, tally, budget)
         tree = self._tree(lists, sites, cap, budget)
-        self._branch(tree, budget.during(_PHASES.bound).briefly(1))
+        self._branch(tree, budget.during(_PHASES.bound).with_rounds(1))
         ranked = np.argsort(-tree.promise[sites], kind="stable")
         while self.bound < np.inf and not budget.expired:
             phase = budget.during(_PHASES.annealing)
-            for _ in phase.briefly(phase.iterations or 8).rounds():
+            for _ in phase.with_rounds(phase.iterations or 8).rounds():
                 core = np.union1d(ranked[: _CORE * space.size], positions_in(sites, self.best))
                 self._anneal(sites[core], taken(lists, core), 0.3, 0.3, phase)
             self._branch(tree, budget.during(_PHASES.branch_and_bound))
@@ -175,7 +175,7 @@ class MedianSearch:
             return
         entries = self._balls.size * len(space.choices) * min(_NTH / space.size, 1)
         has_bound = entries <= _MAX_ENTRIES and self._within == np.inf
-        sampling = budget.during(_PHASES.sampling).briefly(8) if has_bound else budget
+        sampling = budget.during(_PHASES.sampling).with_rounds(8) if has_bound else budget
         with contextlib.suppress(OutOfTime):
             seeds = spread(self._balls, space, self._draw, budget)
             self._offer(seeds.placement, seeds.cells, "opening")

@@ -111,7 +111,7 @@ class Engine:
         found = budget.map(lambda each: self._ordering.attempt(200, each, budget), generators)
         plans = [self._plan]
         with contextlib.suppress(OutOfTime):
-            plans += (self._planned(*each, budget.grace(0.2)) for each in found)
+            plans += (self._planned(*each, budget.at_least(seconds=0.2)) for each in found)
         self._plan = min(plans, key=lambda plan: (plan.slots > MAX_SLOTS, plan.cost))
 
     @property
@@ -176,11 +176,11 @@ class Engine:
         if size > MANY and self._quorum == 1 and not budget.interrupted:  # one search for all
             paths, nearest = np.empty(len(alone)), np.empty(len(alone), np.int32)
             heap = new_heap(len(graph.neighbour) + len(alone))
-            patience = budget.grace(_LAST_SEARCH)
+            patience = budget.at_least(seconds=_LAST_SEARCH)
             nearest_sources(graph, placement, heap, paths, nearest, patience.stop)
             return Intervals(low, np.clip((paths + alone[nearest])[:size], low, 1))
         try:
-            rows = distance_rows(graph, placement, budget.grace(0.5))
+            rows = distance_rows(graph, placement, budget.at_least(seconds=0.5))
         except OutOfTime:
             return Intervals(low, np.ones(size))
         paths = np.sort(rows[:, :size] + alone[placement, None], axis=0)

@@ -15,8 +15,8 @@ from fastplace.errors import InputError, listed, option, suggest, warn
 from fastplace.failures.model import FailureModel
 from fastplace.io.risks import group_availabilities
 from fastplace.network import Network
-from fastplace.request import Risks
-from fastplace.values import KM_PER_MS, as_number
+from fastplace.options.groups import Risks
+from fastplace.options.values import KM_PER_MS, as_number
 
 HOURS = 8760
 MINUTES = 60 * HOURS
@@ -26,7 +26,7 @@ def chance_down(what: str, availability: Any) -> float:
     """Take 0.9999 or "99.99%". The subtraction is decimal, so that no digit is lost."""
     value = as_number(availability, what)
     if not 0 < value <= 1:
-        hint = f'; write "{value:.12g}%" for a percentage' * (1 < value <= 100)
+        hint = f'; write "{value:.12g}%" for a percentage' if 1 < value <= 100 else ""
         raise InputError(f"{what} must be above 0 and at most 1, not {availability}{hint}")
     return float(1 - Decimal(f"{value:.15g}"))
 

@@ -6,7 +6,7 @@ from fastplace.arrays import NO_NODES, Integers, Nodes
 from fastplace.kernels.components import Arena
 from fastplace.kernels.sparse import starts_of
 from fastplace.network import Network, arcs_of
-from fastplace.placements import sites
+from fastplace.network.placements import sites
 
 
 def arena_of(network: Network, target: str, link_of: Integers) -> Arena:

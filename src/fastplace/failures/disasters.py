@@ -20,12 +20,12 @@ from fastplace.failures.kernels.disks import (
     flag_taken,
     sweep_curves,
 )
-from fastplace.geometry import EARTH_RADIUS_KM, on_unit_sphere, stretches
 from fastplace.kernels.basics import new_heap
 from fastplace.kernels.sparse import starts_of
 from fastplace.network import Network
+from fastplace.network.geometry import EARTH_RADIUS_KM, on_unit_sphere, stretches
+from fastplace.options.values import as_km, as_number, as_quantity
 from fastplace.search.budget import Budget
-from fastplace.values import as_km, as_number, as_quantity
 
 _SLACK = 1e-7  # of the radius, so that a disk that just touches an element takes it
 _MAX_KM = 9000
@@ -53,7 +53,7 @@ def _radius(network: Network, given: float | str) -> float:
     else:
         radius = as_quantity("disaster", given, (), "a plain number, as on a plane").value
     if radius == 0 or (network.geographic and radius > _MAX_KM):
-        most = f" and at most {_MAX_KM:,} km" * network.geographic
+        most = f" and at most {_MAX_KM:,} km" if network.geographic else ""
         raise InputError(f"{named('disaster')} must be above 0{most}")
     return radius
 

@@ -11,7 +11,7 @@ from fastplace.errors import InputError, option, warn
 from fastplace.failures.model import FailureModel
 from fastplace.io.sets import find_element, read_sets
 from fastplace.network import Link, Network
-from fastplace.request import Sets
+from fastplace.options.groups import Sets
 
 
 def _cause(failures: FailureModel, element: Any) -> int | None:

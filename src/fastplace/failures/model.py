@@ -35,7 +35,7 @@ from fastplace.kernels.components import (
 )
 from fastplace.kernels.slices import BLOCK, count_survivors_sliced, new_slices
 from fastplace.network import WHOLE_NODE, Name, Network, RiskMember, quorum_of
-from fastplace.request import Measure, Quorum, Radius, Risks, Target
+from fastplace.options.groups import Measure, Quorum, Radius, Risks, Target
 from fastplace.routing.assignment import Damage
 from fastplace.search.budget import MANY, Budget
 

@@ -22,7 +22,7 @@ from fastplace.io.lengths import (
 from fastplace.io.parallel import merge_links, physical_links
 from fastplace.io.risks import groups_in
 from fastplace.network import AMOUNTS, FLAGS, WHOLE_NODE, Network, plain
-from fastplace.values import as_flag, as_number, is_blank, tidy
+from fastplace.options.values import as_flag, as_number, is_blank, tidy
 
 _WAYPOINT = "Seacable Waypoint"
 
@@ -187,7 +187,8 @@ def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
     positions, geographic = _positions(draft, names, reading.lengths.startswith("geo"))
     if reading.estimate_coordinates and positions is not None:
         placed = estimate_positions(positions, ends, geographic)
-        draft.notes += [f"{counted(placed, 'position')} estimated from neighbours"] * bool(placed)
+        if placed:
+            draft.notes.append(f"{counted(placed, 'position')} estimated from neighbours")
     found = choose_lengths(draft, names, used, positions, geographic)
     if geographic and positions is not None:
         note_odd_scale(draft, found, positions, ends)

@@ -15,7 +15,7 @@ from fastplace.io import limits
 from fastplace.io.tables.cells import Measures
 from fastplace.io.tables.naming import NamedColumn, Naming
 from fastplace.io.tables.titles import attribute_role, stated_unit
-from fastplace.values import UNITS, Unit, words
+from fastplace.options.values import UNITS, Unit, words
 
 Attributes = dict[str, Any]
 Opposite = Literal["auto", "merge", "keep"]

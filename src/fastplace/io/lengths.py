@@ -7,12 +7,12 @@ import numpy as np
 
 from fastplace.arrays import Distances, Mask, Nodes, Reals
 from fastplace.errors import InputError, listed, read_option, suggest, warn
-from fastplace.geometry import great_circle
 from fastplace.io import limits
 from fastplace.io.draft import MEASURES, Draft
 from fastplace.io.tables.cells import Cells, Measures, read_lengths, read_numbers
 from fastplace.io.tables.titles import is_round_trip, usual_unit
-from fastplace.values import UNITS
+from fastplace.network.geometry import great_circle
+from fastplace.options.values import UNITS
 
 _FROM_POSITIONS = ("geo", "geo-rounded", "euclidean")
 COMPUTED = (*_FROM_POSITIONS, "hops")  # kinds of length that no attribute gives

@@ -19,7 +19,7 @@ from fastplace.io.tables.table import InputTable, header_fitness, header_index
 from fastplace.io.tables.units import heading_with_units
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import FLAGS, NODE_DEFAULTS, Network
-from fastplace.values import as_flag, is_blank
+from fastplace.options.values import as_flag, is_blank
 
 ATTRIBUTES = [role for role in NODES.roles if role != "node"]
 

@@ -16,7 +16,7 @@ from fastplace.io.tables.table import InputTable, roles_in
 from fastplace.io.tables.titles import stated_unit
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import Network
-from fastplace.values import Unit
+from fastplace.options.values import Unit
 
 
 def _fitness(rows: list[Row], network: Network) -> float:

@@ -85,7 +85,7 @@ def merge_links(draft: Draft, used: Mask, lengths: Distances | None) -> tuple[Ar
         if directions:
             draft.notes.append(directions)
     elif one_way.any():
-        way_out = f" ({read_option('opposite', 'keep')} counts each)" * bool(both.any())
+        way_out = f" ({read_option('opposite', 'keep')} counts each)" if both.any() else ""
         draft.notes.append(
             f"{counted(int(one_way.sum()), 'directed link')} made undirected{way_out}"
             + (f"; {directions}" if directions else "")

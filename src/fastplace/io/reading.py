@@ -19,7 +19,7 @@ from fastplace.io.tables.kinds import OFFERS, RISKS, SETS
 from fastplace.io.tables.naming import Columns, naming_of
 from fastplace.io.topohub import topohub_file, topohub_names
 from fastplace.network import Network
-from fastplace.values import UNITS, words
+from fastplace.options.values import UNITS, words
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -154,22 +154,35 @@ def read(
     Args:
         lengths: "auto" (the links' own, else great circles), "geo", "geo-rounded", "euclidean",
             "hops", or the name of a link attribute.
+            Example: lengths="hops".
         nodes: A file or DataFrame of node attributes, which overrides the network's own. A list
             of them is merged, and the later wins.
+            Example: nodes="sites.csv".
         largest_component: Drop every other component.
+            Example: largest_component=True.
         estimate_coordinates: Place nodes that have no coordinates among their neighbours.
+            Example: estimate_coordinates=True.
         encoding: The code page of text files that do not mark theirs.
+            Example: encoding="cp1250".
         format: The file's format, where its content misleads. docs/formats.md lists them.
+            Example: format="metis".
         sheet: The worksheet, by its title or its number from 1.
+            Example: sheet="Links".
         columns: A mapping from roles to titles or numbers from 1, such as {"weight": "Customers"}.
             It holds for the tables of risks, offers and attacks too. A list gives the source, the
             target and perhaps the length of the links.
+            Example: columns=["from", "to", "km"].
         unit: That of the lengths in the file: "km", "m", "mi", "ft", "ms", "us" or "s".
+            Example: unit="m".
         opposite: Whether A to B and B to A are one link ("merge") or two ("keep").
+            Example: opposite="keep".
         waypoints: Let TopoHub's sea-cable waypoints host controllers.
+            Example: waypoints=True.
         direct: The delay between two sites is their entry, or the straight line between points.
             Nothing is relayed, and only sites fail.
+            Example: direct=True.
         round_trip: The delays in the file are there and back, and are halved.
+            Example: round_trip=True.
 
     The network's `notes` say what reading changed.
 

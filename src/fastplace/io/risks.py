@@ -23,8 +23,8 @@ from fastplace.io.tables.table import InputTable, header_fitness, header_index, 
 from fastplace.io.tables.units import heading_with_units
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import WHOLE_NODE, Link, Network, RiskMember
-from fastplace.request import Risks
-from fastplace.values import is_blank, tidy, words
+from fastplace.options.groups import Risks
+from fastplace.options.values import is_blank, tidy, words
 
 Members = defaultdict[str, set[RiskMember]]
 

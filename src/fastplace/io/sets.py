@@ -17,7 +17,7 @@ from fastplace.io.tables.table import Heading, InputTable, heading_at, roles_in
 from fastplace.io.tables.titles import heads_a_set, labels_a_set
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import Link, Name, Network
-from fastplace.values import looks_numeric
+from fastplace.options.values import looks_numeric
 
 _LINK_MARKS = ("--", LINK_MARK, r"\s*[-/]\s*|\s+to\s+")  # the first that gives two nodes decides
 

@@ -66,12 +66,12 @@ def total_of(values: Weights) -> float:
 
 
 @intrinsic
-def popcount(_context: Any, word: Any) -> Any:
+def popcount(_context: Any, _word: Any) -> Any:
     return types.int64(types.uint64), lambda _c, builder, _s, words: builder.ctpop(words[0])
 
 
 @intrinsic
-def lowest_bit(_context: Any, word: Any) -> Any:
+def lowest_bit(_context: Any, _word: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, words: Any) -> Any:
         return builder.cttz(words[0], context.get_constant(types.boolean, False))
 

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fastplace.arrays import NO_NODES
-from fastplace.metrics.criterion import Criterion
-from fastplace.planning.model import Aims, Limits
+from fastplace.criteria.base import Criterion
+from fastplace.planning.incumbents import Incumbents, Limits
 from fastplace.planning.search import PlanSearch
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
 
 
 class Conflict(NamedTuple):
+    """Requirements that no placement meets together."""
+
     best: dict[Criterion, float | None]  # the key that the others in the conflict allow
     is_proven: bool  # that the set is least, and each value best
 
@@ -19,13 +21,13 @@ class Conflict(NamedTuple):
 def _solve(
     goals: list[Criterion], limits: Limits, spaces: Sequence[Space], budget: Budget
 ) -> PlanSearch:
-    planner = PlanSearch(Aims(goals, limits, budget), spaces, NO_NODES, budget)
+    planner = PlanSearch(Incumbents(goals, limits, budget), spaces, NO_NODES, budget)
     planner.run("auto", budget)
     return planner
 
 
 def is_feasible(limits: Limits, spaces: Sequence[Space], budget: Budget) -> bool:
-    return _solve([], limits, spaces, budget.aside()).aims.best is not None
+    return _solve([], limits, spaces, budget.silent()).incumbents.best is not None
 
 
 def least_conflict(limits: Limits, spaces: Sequence[Space], budget: Budget) -> Conflict:
@@ -33,17 +35,17 @@ def least_conflict(limits: Limits, spaces: Sequence[Space], budget: Budget) -> C
     kept = dict(limits)
     best: dict[Criterion, float | None] = {}
     proven = True
-    for index, criterion in enumerate(sorted(limits, key=lambda each: -each.cost)):
+    for index, criterion in enumerate(sorted(limits, key=lambda each: -each.effort)):
         rest = {each: kept[each] for each in kept if each is not criterion}
-        planner = _solve([], rest, spaces, budget.share(0.6 / (len(limits) - index)).aside())
-        if planner.is_finished and planner.aims.best is None:
+        planner = _solve([], rest, spaces, budget.share(0.6 / (len(limits) - index)).silent())
+        if planner.is_finished and planner.incumbents.best is None:
             kept = rest
         else:
-            proven &= planner.aims.best is not None and planner.aims.is_proven
+            proven &= planner.incumbents.best is not None and planner.incumbents.is_proven
     for index, criterion in enumerate(kept):
         rest = {each: kept[each] for each in kept if each is not criterion}
-        planner = _solve([criterion], rest, spaces, budget.share(1 / (len(kept) - index)).aside())
-        answers = planner.aims.answers()
+        planner = _solve([criterion], rest, spaces, budget.share(1 / (len(kept) - index)).silent())
+        answers = planner.incumbents.answers()
         best[criterion] = answers[0].figures[criterion].key if answers else None
-        proven &= planner.is_finished and planner.aims.is_proven
+        proven &= planner.is_finished and planner.incumbents.is_proven
     return Conflict(best, proven)

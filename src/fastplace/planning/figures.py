@@ -3,51 +3,51 @@
 import contextlib
 import itertools
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
+from fastplace import catalogue
 from fastplace.arrays import Nodes, number
+from fastplace.catalogue import Shown, Unit
+from fastplace.criteria.base import Assessment, Criterion
+from fastplace.criteria.context import MetricContext
+from fastplace.criteria.cost import MostAlike
+from fastplace.criteria.registry import Criteria
 from fastplace.errors import InputError
+from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import cause_fields, copy_fields
-from fastplace.metrics.cost import MostAlike
-from fastplace.metrics.criterion import Assessment, Criterion
-from fastplace.metrics.setting import Setting
 from fastplace.search.budget import Budget, OutOfTime
 
-_CHEAP = ("controllers", "max_delay", "mean_delay", "max_load", "imbalance")
-_AMONG = ("max_delay_between", "mean_delay_between")
-_WORST_CASES = ("survivors", "cut_off", "max_delay_after", "max_load_after")
 _CHEAP_STEPS = 5_000_000  # controllers times nodes
 
 
-def further_criteria(
-    setting: Setting, size: int, *, thorough: bool, everything: bool
-) -> list[Criterion]:
-    """Those that are worth reporting unasked, as far as the network has what they need."""
-    network = setting.network
-    names = [*_CHEAP]
-    if "cost" in network.node_data or everything:
-        names.insert(1, "cost")
-    if len(setting.today):
-        names.insert(1, "moves")
-    if size * network.node_count <= _CHEAP_STEPS or everything:
-        names += _AMONG
-        if setting.failures.quorum != 1 or everything:
-            names += ["quorum_delay", "commit_delay"]
-    if thorough:
-        names += _WORST_CASES
-    if everything:
-        names += [*setting.per_names(), "downtime"]
+def _occasions(context: MetricContext, size: int) -> set[Shown]:
+    """Those on which a plan of this size states a metric that was not named."""
+    are_few = size * context.network.node_count <= _CHEAP_STEPS
+    applies = {
+        Shown.ALWAYS: True,
+        Shown.WITH_COSTS: "cost" in context.network.node_data,
+        Shown.IF_FEW: are_few,
+        Shown.WITH_QUORUM: are_few and context.failures.quorum != 1,
+    }
+    return {occasion for occasion in applies if applies[occasion]}
+
+
+def further_criteria(criteria: Criteria, size: int, *, is_scorecard: bool) -> list[Criterion]:
+    """The criteria that are reported unasked, as far as the network has what they need."""
+    occasions = set(Shown) if is_scorecard else _occasions(criteria.context, size)
     found = []
-    for name in names:
-        with contextlib.suppress(InputError):
-            found.append(setting.criterion(name))
+    for info in catalogue.metrics():
+        if info.shown in occasions:
+            for name in criteria.per_names() if info is catalogue.PER_COLUMN else [info.name]:
+                with contextlib.suppress(InputError):
+                    found.append(criteria[name])
     return found
 
 
 def uses_attacks(criteria: Iterable[Criterion]) -> bool:
-    return any(each.name in _WORST_CASES for each in criteria)
+    return any(each.info.worst_case for each in criteria)
 
 
 def assess_all(
@@ -57,11 +57,11 @@ def assess_all(
     budget: Budget,
 ) -> dict[Criterion, Assessment]:
     criteria = list(dict.fromkeys(criteria))
-    waiting = sorted((each for each in criteria if each not in known), key=lambda each: each.cost)
+    waiting = sorted((each for each in criteria if each not in known), key=lambda each: each.effort)
     figures = dict(known)
     for index, criterion in enumerate(waiting):
         with contextlib.suppress(OutOfTime):
-            part = budget.share(1 / (len(waiting) - index)).aside()
+            part = budget.share(1 / (len(waiting) - index)).silent()
             figures[criterion] = criterion.assess(placement, np.inf, part)
     return _reconciled(placement, {each: figures[each] for each in criteria if each in figures})
 
@@ -70,7 +70,7 @@ def _reconciled(
     placement: Nodes, figures: dict[Criterion, Assessment]
 ) -> dict[Criterion, Assessment]:
     """Raise each estimated worst case to what the attacks behind the other metrics give."""
-    worst_cases = [each for each in figures if each.name in _WORST_CASES]
+    worst_cases = [each for each in figures if each.info.worst_case]
     for criterion, other in itertools.permutations(worst_cases, 2):
         found, attack = figures[criterion], figures[other].attack
         if not found.is_proven and (key := criterion.key_under(placement, attack)) > found.key:
@@ -78,24 +78,32 @@ def _reconciled(
     return figures
 
 
-def stated(criteria: Iterable[Criterion], levels: Mapping[Criterion, float]) -> dict[str, Any]:
-    """The requirements, and what a checker must know of the metrics' names."""
+class NamedMetrics(TypedDict):
+    """The fields of a `MetricQuestion`."""
+
+    require: dict[str, float]
+    per: dict[str, str]
+    own: dict[str, bool]
+
+
+def named_metrics(criteria: Iterable[Criterion], levels: Mapping[Criterion, float]) -> NamedMetrics:
+    """The requirements, and what a checker must know of the metrics that have no record."""
     criteria = list(criteria)
-    fields = {
-        "require": {each.name: number(level) for each, level in levels.items()},
-        "per": {each.name: each.title for each in criteria if isinstance(each, MostAlike)},
-        "own": {each.name: each.sign < 0 for each in criteria if each.unit == "own"},
-    }
-    return {key: value for key, value in fields.items() if value}
+    return NamedMetrics(
+        require={each.name: number(level) for each, level in levels.items()},
+        per={each.name: each.title for each in criteria if isinstance(each, MostAlike)},
+        own={each.name: each.info.maximize for each in criteria if each.info.unit is Unit.OWN},
+    )
 
 
 def values_of(figures: Mapping[Criterion, Assessment]) -> dict[str, Any]:
     return {each.name: number(each.sign * found.key) for each, found in figures.items()}
 
 
-def metric_fields(setting: Setting, figures: Mapping[Criterion, Assessment]) -> dict[str, Any]:
-    failures = setting.failures
-    attacks = {each.name: figures[each].attack for each in figures if each.name in _WORST_CASES}
+def metric_fields(
+    failures: FailureModel, figures: Mapping[Criterion, Assessment]
+) -> dict[str, Any]:
+    attacks = {each.name: figures[each].attack for each in figures if each.info.worst_case}
     causes = {}
     for name, attack in attacks.items():
         if fields := cause_fields(failures, attack) | copy_fields(failures, attack):

@@ -1,12 +1,13 @@
-"""Proofs that no placement is better: by listing those that nothing rules out, or by ILP."""
+"""Proofs that no placement is better: by ILP, or by evaluating all that satisfy the cuts."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from fastplace.arrays import Nodes
-from fastplace.metrics.criterion import Criterion
-from fastplace.planning.model import Aims
+from fastplace.catalogue import Unit
+from fastplace.criteria.base import Criterion
+from fastplace.planning.incumbents import Incumbents
 from fastplace.search.budget import UNLIMITED, Budget, OutOfTime
 from fastplace.search.space import Listing, Space
 
@@ -15,32 +16,32 @@ _MAX_BATCH = 16_384
 _PAST_TIES = 2e-6  # relative; beyond a solver's tolerance, or each tie would come up in turn
 
 
-def better_at(aims: Aims, column: int) -> dict[Criterion, float]:
+def better_at(incumbents: Incumbents, column: int) -> dict[Criterion, float]:
     """The limits of a placement that ties with the best up to a column, and wins there."""
-    if aims.best is None or aims.is_front or column >= len(aims.columns):
+    if incumbents.best is None or incumbents.is_front or column >= len(incumbents.columns):
         return {}
-    keys = dict(zip(aims.columns[: column + 1], aims.best.key, strict=False))
+    keys = dict(zip(incumbents.columns[: column + 1], incumbents.best.key, strict=False))
     limits = {criterion: criterion.level_with(key) for criterion, key in keys.items()}
-    last = aims.columns[column]
+    last = incumbents.columns[column]
     return limits | {last: last.below(keys[last])}
 
 
-def _is_settled(aims: Aims, column: int) -> bool:
-    if aims.best is None or aims.is_front:
+def _is_settled(incumbents: Incumbents, column: int) -> bool:
+    if incumbents.best is None or incumbents.is_front:
         return False
-    if column == 0 and aims.columns:
-        return aims.columns[0].below(aims.best.key[0]) < aims.bound
-    return column >= len(aims.columns)
+    if column == 0 and incumbents.columns:
+        return incumbents.columns[0].below(incumbents.best.key[0]) < incumbents.bound
+    return column >= len(incumbents.columns)
 
 
-def _list(aims: Aims, space: Space, column: int, batches: int, budget: Budget) -> bool:
+def _list(incumbents: Incumbents, space: Space, column: int, batches: int, budget: Budget) -> bool:
     """Go through up to so many batches, and return whether that was all."""
-    listing = Listing(aims.restrict(space, better_at(aims, column)))
+    listing = Listing(incumbents.restrict(space, better_at(incumbents, column)))
     width = int(np.clip(2**21 // len(space.candidate), 4, _MAX_BATCH))
     for _, batch in zip(range(batches), listing.batches(budget, width), strict=False):
-        if not aims.offer(batch, budget):
+        if not incumbents.offer(batch, budget):
             return False
-        if _is_settled(aims, column):
+        if _is_settled(incumbents, column):
             return True
     return listing.complete
 
@@ -49,26 +50,30 @@ def _narrows(criterion: Criterion) -> bool:
     return type(criterion).restrict is not Criterion.restrict
 
 
-def by_listing(aims: Aims, spaces: Sequence[Space], budget: Budget, most: float = np.inf) -> int:
+def by_listing(
+    incumbents: Incumbents, spaces: Sequence[Space], budget: Budget, most: float = np.inf
+) -> int:
     """Return how many columns of keys are proven best. Listings restart as more is learnt."""
-    for column in range(aims.width):
+    for column in range(incumbents.width):
         waiting = list(spaces)
-        narrows = not aims.is_front or bool(aims.limits) or most < np.inf
+        narrows = not incumbents.is_front or bool(incumbents.limits) or most < np.inf
         batches = _FIRST_BATCHES if narrows else UNLIMITED
-        while waiting and not _is_settled(aims, column):
+        while waiting and not _is_settled(incumbents, column):
             if budget.expired or batches > 4 * most:
                 return column
-            waiting = [each for each in waiting if not _list(aims, each, column, batches, budget)]
+            waiting = [
+                each for each in waiting if not _list(incumbents, each, column, batches, budget)
+            ]
             batches *= 8
-        if aims.best is None or aims.is_front:
+        if incumbents.best is None or incumbents.is_front:
             break
-        if not _is_settled(aims, column) and not _narrows(aims.columns[column]):
+        if not _is_settled(incumbents, column) and not _narrows(incumbents.columns[column]):
             break  # every placement that could win a later column was listed too
-    return aims.width
+    return incumbents.width
 
 
 def _solve(
-    aims: Aims,
+    incumbents: Incumbents,
     space: Space,
     column: int,
     met: list[Nodes],
@@ -78,13 +83,13 @@ def _solve(
     """Consider a placement that the ILP takes for better. Return whether it has one, if known."""
     from fastplace.search.siting import SitingModel
 
-    further = better_at(aims, column)
-    model = SitingModel("plan", aims.restrict(space, further), budget)
+    further = better_at(incumbents, column)
+    model = SitingModel("plan", incumbents.restrict(space, further), budget)
     model.minimise(0)
-    for criterion in aims.criteria:
-        limit = min(aims.limits.get(criterion, np.inf), further.get(criterion, np.inf))
-        is_aim = criterion in aims.columns[column : column + 1]
-        if is_aim and criterion in further and criterion.unit == "delay":
+    for criterion in incumbents.criteria:
+        limit = min(incumbents.limits.get(criterion, np.inf), further.get(criterion, np.inf))
+        is_aim = criterion in incumbents.columns[column : column + 1]
+        if is_aim and criterion in further and criterion.info.unit is Unit.DELAY:
             limit = min(limit, further[criterion] - step * abs(limit))
         key = criterion.constrain(model, limit)
         if is_aim and key is not None:
@@ -96,25 +101,25 @@ def _solve(
         return False
     if not outcome.solved:  # a solver can fail where the step leaves a tie right at its tolerance
         may_retry = step > 0 and not budget.expired
-        return _solve(aims, space, column, met, budget, 0.0) if may_retry else None
+        return _solve(incumbents, space, column, met, budget, 0.0) if may_retry else None
     met.append(model.placement())
-    aims.consider(met[-1], budget)
+    incumbents.consider(met[-1], budget)
     return True
 
 
-def by_ilp(aims: Aims, spaces: Sequence[Space], budget: Budget) -> int:
+def by_ilp(incumbents: Incumbents, spaces: Sequence[Space], budget: Budget) -> int:
     """Return how many columns of keys are proven best."""
     met: dict[int, list[Nodes]] = {space.size: [] for space in spaces}
-    for column in range(aims.width):
+    for column in range(incumbents.width):
         for space in spaces:
             found: bool | None = True
             try:
-                while found and not _is_settled(aims, column):
-                    found = _solve(aims, space, column, met[space.size], budget)
+                while found and not _is_settled(incumbents, column):
+                    found = _solve(incumbents, space, column, met[space.size], budget)
             except OutOfTime:
                 found = None
             if found is None:
                 return column
-        if aims.best is None:
+        if incumbents.best is None:
             break
-    return aims.width
+    return incumbents.width

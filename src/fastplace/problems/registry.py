@@ -14,25 +14,17 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from fastplace import catalogue
 from fastplace.errors import one_of
+from fastplace.options.glossary import Option
 
 if TYPE_CHECKING:
-    from fastplace.digests import Part
     from fastplace.network import Network
-    from fastplace.result import Result
+    from fastplace.network.digests import Part
+    from fastplace.results.result import Result
 
 
-class Option(NamedTuple):
-    """How a keyword appears on the command line. Its type and default are the function's."""
-
-    help: str
-    metavar: str | None = None
-    flags: tuple[str, ...] = ()
-    kind: Any = None  # where the command line takes another type than the function
-    bare: bool = False  # whether it may stand with no value, which is then empty text
-
-
-class Question(StrEnum):
+class HelpSection(StrEnum):
     """The headings of `--help`."""
 
     PLANNING = "For planners: where should the controllers go, and what should I buy?"
@@ -44,10 +36,14 @@ class Question(StrEnum):
 
 @dataclass(frozen=True)
 class Command:
+    """What the command line and studies need to know of a problem."""
+
     summary: str
     example: str
-    options: Mapping[str, Option] = field(default_factory=dict)  # besides those of cli/options.py
-    question: Question = Question.PLACEMENT
+    options: Mapping[str, Option] = field(
+        default_factory=dict
+    )  # besides those of options/glossary.py
+    section: HelpSection = HelpSection.PLACEMENT
     # Replaces the problem's own files among the arguments by their content, for a worker.
     load: Callable[[dict[str, Any], "Network"], None] | None = None
     # From the arguments: whether ties between nodes, which their order breaks, bear on the answer.
@@ -60,6 +56,8 @@ class Command:
 
 
 class Problem(NamedTuple):
+    """A problem's name, and the way to its parts."""
+
     name: str
     package: str
 
@@ -88,12 +86,12 @@ class Problem(NamedTuple):
 
     def parts_used(self, asked: Mapping[str, Any]) -> "set[Part]":
         """The parts of a network on which the answer to some arguments can depend."""
-        from fastplace.digests import Part
+        from fastplace.network.digests import Part
 
-        metrics = str([asked.get("optimize"), asked.get("require")])
-        is_scorecard = "optimize" in self.parameters and not asked.get("optimize")
-        counts_downtime = "mttr" in self.parameters and (
-            "require" not in self.parameters or is_scorecard or "downtime" in metrics
+        named = catalogue.records_named(asked)
+        has_rates = "mttr" in self.parameters
+        counts_downtime = has_rates and (
+            "require" not in self.parameters or catalogue.DOWNTIME in named
         )
         has_groups = "risks" in self.parameters and asked.get("risks") is not False
         has_disasters = asked.get("disaster") is not None
@@ -101,10 +99,10 @@ class Problem(NamedTuple):
         measures_after = "attack" in self.parameters or "optimize" in self.parameters
         used = {
             Part.GRAPH: True,
-            Part.ORDER: self.command.breaks_ties(asked),
+            Part.ORDER: self.command.breaks_ties(asked) or any(each.counts_loads for each in named),
             Part.GROUPS: has_groups,
             Part.NODE_AVAILABILITY: counts_downtime,
-            Part.LABELS: is_scorecard or "per_" in metrics or "per-" in metrics,
+            Part.LABELS: catalogue.PER_COLUMN in named,
             Part.COORDINATES: has_disasters or asked.get("new_links") is not None,
             Part.ROUTES: has_disasters,
             Part.PARALLELS: counts_downtime or has_disasters or (cuts_links and measures_after),
@@ -140,10 +138,3 @@ def load_group_availability(given: dict[str, Any], network: Any) -> None:
 
     if groups := stated_for(network, given.get("risks"), given.get("group_availability")):
         given["group_availability"] = groups
-
-
-def counts_loads(asked: Mapping[str, Any]) -> bool:
-    """Whether a question names a load, or is a scorecard, which has them all."""
-    named = str([asked.get("optimize"), asked.get("require")])
-    is_scorecard = "today" in asked and not asked.get("optimize")
-    return is_scorecard or "max_load" in named or "imbalance" in named

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from fastplace.network import Name
+from fastplace.report import columns
+from fastplace.report.columns import Column
 from fastplace.report.view import Rows, Table, View
 from fastplace.report.wording import longest, show
 from fastplace.routing.assignment import Damage, assignment_fields
@@ -13,16 +15,16 @@ _STATES = {"lost": "cut off", "no_quorum": "no quorum", "attacked": "attacked"}
 
 def _sites(view: View, sites: list[Any], states: Mapping[Name, str], attacked: bool) -> Table:
     """The sites that lose control come first, and then those that change their controller."""
-    unit = f" ({view.network.unit})" * bool(view.network.unit)
-    titles = {"node": "site", "controller": "controller", "delay": f"delay{unit}"}
+    shown = [Column("node", "site"), Column("controller"), columns.delay("delay")]
     if attacked:
-        titles |= {"controller_after": "controller after", "delay_after": f"delay after{unit}"}
-    keys = [key for key in titles if view.network.lengths is not None or "delay" not in key]
+        shown += [Column("controller_after"), columns.delay("delay_after")]
+    if view.network.lengths is None:
+        shown = [each for each in shown if each.unit is None]
     lost = [s | {"controller_after": states[s["node"]]} for s in sites if s["node"] in states]
     served = [each for each in sites if each["node"] not in states]
     served.sort(key=lambda each: each["controller"] == each["controller_after"])
-    rows = Rows(lost + served, lambda each: [each[key] for key in keys])
-    return Table("Sites", tuple(titles[key] for key in keys), rows)
+    rows = Rows(lost + served, lambda each: [each[column.key] for column in shown])
+    return Table("Sites", shown, rows)
 
 
 def _loads(loads: list[Any], states: Mapping[Name, str], attacked: bool) -> Table:
@@ -30,7 +32,7 @@ def _loads(loads: list[Any], states: Mapping[Name, str], attacked: bool) -> Tabl
     rows = [
         [e["controller"], e["load"], states.get(e["controller"], e["load_after"])] for e in loads
     ]
-    header = ("controller", "load", "load after")[:width]
+    header = columns.plain("controller", "load", "load_after")[:width]
     return Table("Load on each controller", header, [row[:width] for row in rows])
 
 

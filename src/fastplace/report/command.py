@@ -6,6 +6,7 @@ from typing import Any
 
 from fastplace.errors import flag, printable
 from fastplace.network import Network
+from fastplace.report import columns
 from fastplace.report.view import Table
 
 _REPEATED = {"at", "attack", "columns", "nodes", "today", "optimize"}
@@ -26,12 +27,12 @@ def _risks(network: Network, groups: Mapping[str, list[Any]]) -> list[list[Any]]
 def _table(network: Network, key: str, value: Any) -> Table | None:
     """The table behind an option that only a file can give."""
     if key == "risks" and value:
-        header = ("group", "node", "source", "target", "copy")
+        header = columns.plain("group", "node", "source", "target", "copy")
         return Table("risks.csv", header, _risks(network, value))
     if key in ("attacks", "placements") and value:
         return Table(f"{key}.csv", (), [list(map(str, each)) for each in value])
     if key == "new_links" and isinstance(value, list):
-        return Table("new_links.csv", ("source", "target", "cost"), value)
+        return Table("new_links.csv", columns.plain("source", "target", "cost"), value)
     return None
 
 

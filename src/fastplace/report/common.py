@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.geometry import great_circle
 from fastplace.network import Link, Network
+from fastplace.network.geometry import great_circle
+from fastplace.report import columns
 from fastplace.report.view import PURPLE, Chart, Rows, Series, Stroke, Table, View
 from fastplace.report.wording import length, longest, show
 
@@ -40,7 +41,7 @@ def describe_fields(view: View, solution: Mapping[str, Any]) -> None:
         return [each, *(each in nodes for nodes in members.values())]
 
     rows = Rows([*view.network.names, *view.cuts], row_of)
-    view.tables = [Table("Nodes", ("node", *members), rows, brief=False, shown=False)]
+    view.tables = [Table("Nodes", columns.plain("node", *members), rows, brief=False, shown=False)]
 
 
 def describe_failures(

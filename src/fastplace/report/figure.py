@@ -40,7 +40,7 @@ def figure(view: View) -> Picture:
     across, up = np.ptp(scene.box, axis=0)
     height = float(np.clip(8.5 * up / across + 1, 3.2 * len(charts) + 1, 8))
     width = float(np.clip((height - 1) * across / up, 7.5, 8.5 if charts else 10))
-    picture = Picture(width + 4.2 * bool(charts), max(height, 4.5))
+    picture = Picture(width + (4.2 if charts else 0), max(height, 4.5))
     grid = picture.add_gridspec(1, 1 + bool(charts), width_ratios=[width, 3.6][: 1 + bool(charts)])
     draw_map(axes := picture.add_subplot(grid[0]), view, scene)
     if charts:
@@ -50,7 +50,7 @@ def figure(view: View) -> Picture:
         for row, chart in enumerate(charts, 1):
             draw_chart(picture.add_subplot(column[row]), chart)
     title = f"{printable(view.network.name)}: {view.headline}"
-    title, families = lettered(title + f" ({view.status})" * bool(view.status))
+    title, families = lettered(f"{title} ({view.status})" if view.status else title)
     title = textwrap.fill(title, int(10.5 * picture.get_figwidth()), break_long_words=False)
     picture.suptitle(title, fontsize=11, parse_math=False, family=families)
     picture.draw_without_rendering()

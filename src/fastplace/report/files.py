@@ -10,6 +10,8 @@ from fastplace.report.view import View
 
 
 class Reportable(Protocol):
+    """What saving needs of a result."""
+
     @property
     def inputs(self) -> tuple[str, ...]: ...
     def to_json(self) -> str: ...

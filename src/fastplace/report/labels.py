@@ -44,7 +44,9 @@ def label_map(axes: Axes, view: View, scene: Scene) -> None:
     others = [*members["lost"], *range(len(names))] if len(names) <= _ALL_LABELS else []
     texts = {node: _shortened(names[node]) for node in [*marked, *others]}
     families, missing = fonts_for("".join(texts.values()))
-    remark = scene.remark + " Some names need a font that is not installed." * bool(missing)
+    remark = scene.remark
+    if missing:
+        remark += " Some names need a font that is not installed."
     note = axes.annotate(remark.strip(), (3, 3), xycoords="axes points", size=7, color="#5F6670")
     pixels, taken = axes.transData.transform(scene.points), [note.get_window_extent()]
     for middle in axes.transData.transform(scene.middles(scene.cuts[:_ALL_LABELS])):

@@ -69,7 +69,8 @@ def draw_map(axes: Axes, view: View, scene: Scene) -> None:
     if closed := [node for node in members["today"] if node not in members["controller"]]:
         mark(closed, 110, 0.7, marker="s", label="closed", fc="white", ec=BLUE, lw=1.5)
     for role, (label, marker, colour, area) in _MARKS.items():
-        label += " or no quorum" * (role == "lost" and view.quorum != 1)
+        if role == "lost" and view.quorum != 1:
+            label += " or no quorum"
         if nodes := members[role]:
             least = 0.7 if len(nodes) <= 30 and role != "lost" else 0.25
             edge = min(area * max(scale**2, least) / 100, 0.8)

@@ -4,57 +4,39 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fastplace.catalogue import Unit, info_in
 from fastplace.network import Network
 from fastplace.report import wording
-
-MEANINGS = {
-    "controllers": "number of controllers",
-    "cost": "cost",
-    "moves": "number of moves",
-    "max_delay": "worst delay to controller",
-    "mean_delay": "mean delay to controller",
-    "max_delay_between": "worst delay between controllers",
-    "mean_delay_between": "mean delay between controllers",
-    "quorum_delay": "delay to a quorum",
-    "commit_delay": "commit delay",
-    "max_load": "largest load",
-    "imbalance": "load imbalance",
-    "downtime": "worst downtime",
-    "survivors": "weight served after the worst failure",
-    "cut_off": "weight cut off by the worst failure",
-    "max_delay_after": "worst delay after a failure",
-    "max_load_after": "largest load after a failure",
-}
+from fastplace.report.wording import Rounding
 
 
 def is_maximised(asked: Mapping[str, Any], name: str) -> bool:
-    return name == "survivors" or bool(asked.get("own", {}).get(name))
-
-
-def is_delay(name: str) -> bool:
-    return name in MEANINGS and "delay" in name
+    return info_in(asked, name).maximize
 
 
 def meaning(network: Network, asked: Mapping[str, Any], name: str) -> str:
-    if name in asked.get("per", {}):
-        return f"most controllers with one {asked['per'][name]}"
-    text = MEANINGS.get(name, name)
-    return text if "weight" in network.node_data else text.replace("weight ", "number of sites ")
+    """A metric's label. Where the nodes have no weights, a weight is a number of sites."""
+    info = info_in(asked, name)
+    counts_sites = info.unit is Unit.WEIGHT and "weight" not in network.node_data
+    return info.label.replace("weight ", "number of sites ") if counts_sites else info.label
 
 
-def unit_of(network: Network, name: str) -> str:
-    return network.unit if is_delay(name) else "minutes a year" if name == "downtime" else ""
+def unit_of(network: Network, asked: Mapping[str, Any], name: str) -> str:
+    units = {Unit.DELAY: network.unit, Unit.MINUTES: Unit.MINUTES.value}
+    return units.get(info_in(asked, name).unit, "")
 
 
 def level_of(network: Network, asked: Mapping[str, Any], name: str, value: Any) -> str:
     """A value that is reached, rounded to the safe side."""
     if value is None:
         return "infinite"
-    if is_delay(name):
-        return wording.longest(network, value)
-    if name == "downtime":
-        return f"{wording.ceiling(value, rough=True)} minutes a year"
-    return wording.floor(value) if is_maximised(asked, name) else wording.ceiling(value)
+    info = info_in(asked, name)
+    rounding = Rounding.DOWN if info.maximize else Rounding.UP
+    if info.unit is Unit.DELAY:
+        return wording.length(network, value, rounding)
+    if info.unit is Unit.MINUTES:
+        return f"{wording.figure(value, rounding, rough=True)} {Unit.MINUTES}"
+    return wording.floor(value) if info.maximize else wording.ceiling(value)
 
 
 def required(network: Network, asked: Mapping[str, Any], name: str) -> str:
@@ -62,7 +44,7 @@ def required(network: Network, asked: Mapping[str, Any], name: str) -> str:
         return ""
     level = wording.show(asked["require"][name])
     side = "least" if is_maximised(asked, name) else "most"
-    return f"at {side} {level} {unit_of(network, name)}".rstrip()
+    return f"at {side} {level} {unit_of(network, asked, name)}".rstrip()
 
 
 def meets(asked: Mapping[str, Any], name: str, value: Any) -> bool:

@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import json
-from functools import partial
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -30,11 +29,10 @@ _SCRIPTS = ("tally.js", "map.js", "page.js")
 def _table(view: View, table: Table, most: int) -> str:
     if not (table.shown and table.rows):
         return ""
-    kinds = [' class="number"' * each for each in table.numeric]
-    titles = (escape(wording.axis(view.network, key)) for key in table.header)
+    kinds = [' class="number"' if each else "" for each in table.numeric]
+    titles = map(escape, table.titles(view.network))
     head = "".join(f"<th{kind}>{title}</th>" for kind, title in zip(kinds, titles, strict=True))
-    write = partial(wording.cell, sense=view.sense)
-    cells = (zip(kinds, map(write, table.header, row), strict=True) for row in table.rows[:most])
+    cells = (zip(kinds, table.texts(row), strict=True) for row in table.rows[:most])
     rows = ["".join(f"<td{kind}>{escape(text)}</td>" for kind, text in row) for row in cells]
     if table.situations and most > 2 * _PRINTED_ROWS:
         head += '<th class="screen"></th>'
@@ -68,7 +66,7 @@ def _opening(view: View) -> str:
 
 def _facts(view: View) -> str:
     facts = [("status", view.status), *view.facts] if view.status else view.facts
-    items = "".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts)
+    items = "".join(f"<dt>{escape(label)}</dt><dd>{escape(text)}</dd>" for label, text in facts)
     return f"<dl>{items}</dl>"
 
 

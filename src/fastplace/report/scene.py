@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastplace.arrays import Nodes, Reals
-from fastplace.geometry import EARTH_RADIUS_KM, stretches
 from fastplace.network import Network
+from fastplace.network.geometry import EARTH_RADIUS_KM, stretches
 from fastplace.report.land import countries
 from fastplace.report.layout import is_mapped, layout
 from fastplace.report.view import View
@@ -17,6 +17,8 @@ _OCEAN_DEGREES = 120  # so wide a gap between nodes is a better edge for a map t
 
 
 class Scene(NamedTuple):
+    """All that a map draws, by node number."""
+
     points: Reals
     remark: str
     members: dict[str, list[int]]  # by role
@@ -97,7 +99,7 @@ def _on_the_globe(scene: Scene, disks: list[tuple[float, float, float]]) -> Scen
         period=360 * scale[0],
         disks=[_outline((x - west) % 360 + west, y, r, True) * scale for x, y, r in disks],
         land=[each * scale for each in land],
-        remark=f"{scene.remark} {'Land: Natural Earth.' * bool(land)}".strip(),
+        remark=f"{scene.remark} {'Land: Natural Earth.' if land else ''}".strip(),
     )
 
 

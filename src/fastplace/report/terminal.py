@@ -6,7 +6,6 @@ import textwrap
 
 from fastplace.errors import printable
 from fastplace.report.view import Table, View
-from fastplace.report.wording import axis, cell
 
 _ROWS = 20
 _FACT_LINES = 6
@@ -21,13 +20,11 @@ def _render(view: View, table: Table, width: int) -> str:
 
     rule = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)  # any console can show it
     rendered = RichTable(box=rule, show_edge=False)
-    rows = [
-        [cell(key, value, view.sense) for key, value in zip(table.header, row, strict=True)]
-        for row in table.rows[:_ROWS]
-    ]
+    rows = list(map(table.texts, table.rows[:_ROWS]))
     narrowest = 0
-    for key, numeric, *texts in zip(table.header, table.numeric, *rows, strict=True):
-        title = axis(view.network, key)
+    for title, numeric, *texts in zip(
+        table.titles(view.network), table.numeric, *rows, strict=True
+    ):
         word = max(map(cell_len, " ".join([title, *texts]).split()), default=1)
         rendered.add_column(Text(title), justify="right" if numeric else "left", min_width=word)
         narrowest += word + 3

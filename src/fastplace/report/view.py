@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from fastplace.network import Link, Name, Network
+from fastplace.report.columns import Column
 
 BLUE, SKY, ORANGE = "#0072B2", "#56B4E9", "#E69F00"
 VERMILION, GREEN, GREY = "#D55E00", "#009E73", "#9AA1A9"
@@ -35,8 +36,10 @@ class Rows(Sequence[Any]):
 
 
 class Table(NamedTuple):
+    """Rows of exact values, under columns that say how to show them."""
+
     title: str
-    header: tuple[str, ...]  # as in CSV files; `wording.title` spells them out for people
+    columns: Sequence[Column]
     rows: Sequence[list[Any]]
     brief: bool = True  # short enough, or important enough, for the terminal and for paper
     shown: bool = True  # in the HTML report
@@ -44,17 +47,43 @@ class Table(NamedTuple):
     leading: bool = False  # before the map
 
     @property
+    def header(self) -> list[str]:
+        """The keys of the columns, as files have them."""
+        return [each.key for each in self.columns]
+
+    @property
+    def _visible(self) -> list[tuple[int, Column]]:
+        return [(index, each) for index, each in enumerate(self.columns) if each.for_people]
+
+    def titles(self, network: Network) -> list[str]:
+        return [column.title(network) for _, column in self._visible]
+
+    def texts(self, row: list[Any]) -> list[str]:
+        """A row as people see it."""
+        return [
+            column.write(row) if column.write else column.text(row[index])
+            for index, column in self._visible
+        ]
+
+    @property
     def numeric(self) -> list[bool]:
-        """By column: whether it holds numbers."""
-        columns = zip(*self.rows[:50], strict=True)
-        return [any(type(each) in (int, float) for each in column) for column in columns]
+        """For each column that people see: whether it shows bare numbers."""
+        sample = self.rows[:50]
+        return [
+            not column.write and any(type(row[index]) in (int, float) for row in sample)
+            for index, column in self._visible
+        ]
 
     @classmethod
     def of(
-        cls, title: str, entries: Iterable[Mapping[str, Any]], keys: str, brief: bool = True
+        cls,
+        title: str,
+        entries: Iterable[Mapping[str, Any]],
+        columns: Sequence[Column],
+        brief: bool = True,
     ) -> "Table":
-        header = tuple(keys.split())
-        return cls(title, header, [[entry.get(key) for key in header] for entry in entries], brief)
+        rows = [[entry.get(column.key) for column in columns] for entry in entries]
+        return cls(title, columns, rows, brief)
 
 
 class Stroke(NamedTuple):
@@ -105,6 +134,8 @@ class Shading:
 
 
 class Series(NamedTuple):
+    """One line, or one set of points, in a chart."""
+
     x: Sequence[Any]
     y: Sequence[Any]
     label: str = ""
@@ -119,6 +150,8 @@ class Series(NamedTuple):
 
 
 class Chart(NamedTuple):
+    """Some series, with the titles of the two axes."""
+
     across: str
     up: str
     series: list[Series]
@@ -126,6 +159,8 @@ class Chart(NamedTuple):
 
 @dataclass
 class View:
+    """Everything that the terminal, a picture or a page shows of one result."""
+
     network: Network
     headline: str
     status: str  # "" where nothing is claimed

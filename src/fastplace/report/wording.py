@@ -1,15 +1,15 @@
 """The words and numbers that results share, and the command behind one."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from enum import StrEnum
 from typing import Any
 
 from fastplace.arrays import number
 from fastplace.errors import counted, printable
 from fastplace.network import Network
-from fastplace.values import KM_PER_MS
+from fastplace.options.values import KM_PER_MS
 
 DELAY_NAMES = {
     "avg_sc": "average delay to controller",
@@ -17,23 +17,18 @@ DELAY_NAMES = {
     "avg_cc": "average delay between controllers",
     "max_cc": "worst delay between controllers",
 }
-_TITLES = DELAY_NAMES | {
-    "n_sc": "within the bound",
-    "n_s": "survivors",
-    "m": "controllers",
-    "limit": "at most",
-    "without": "guarantee without it",
-    "controllers": "controllers at",
-}
-
-
-_ROUGH = "delay|minutes|unavailability|^low|^high|^probability"  # columns for which three digits do
-_AT_MOST = "^max|minutes|unavailability|^high|^cost"
-_AT_LEAST = "_availability|^low|^without"
 _NAMED = 8  # controllers in a sentence
 
 
-def _figure(value: float, rounding: str, *, rough: bool = False) -> str:
+class Rounding(StrEnum):
+    """A figure that promises at most so much is rounded up, and one that promises at least down."""
+
+    NEAREST = ROUND_HALF_EVEN
+    UP = ROUND_CEILING
+    DOWN = ROUND_FLOOR
+
+
+def figure(value: float, rounding: Rounding, *, rough: bool = False) -> str:
     """Two decimals from 100 on, and seven digits below. A rough figure has none, and three."""
     if not math.isfinite(value):
         return str(value)
@@ -48,12 +43,12 @@ def _figure(value: float, rounding: str, *, rough: bool = False) -> str:
 
 def floor(value: Any) -> str:
     """A figure that promises at least so much."""
-    return _figure(value, ROUND_FLOOR) if isinstance(value, float) else show(value)
+    return figure(value, Rounding.DOWN) if isinstance(value, float) else show(value)
 
 
 def ceiling(value: Any, *, rough: bool = False) -> str:
     """A figure that promises at most so much."""
-    return "" if value is None else _figure(value, ROUND_CEILING, rough=rough)
+    return "" if value is None else figure(value, Rounding.UP, rough=rough)
 
 
 def show(value: Any) -> str:
@@ -61,46 +56,21 @@ def show(value: Any) -> str:
         names = (show(each) if isinstance(each, list) else printable(each) for each in value)
         return ", ".join(f'"{name}"' if "," in name else name for name in names)
     if isinstance(value, float):
-        return _figure(value, ROUND_HALF_EVEN)
+        return figure(value, Rounding.NEAREST)
     return "" if value is None else f"{value:,}" if type(value) is int else printable(value)
 
 
-def title(key: str) -> str:
-    return _TITLES.get(key, key.replace("_", " "))
-
-
-def axis(network: Network, key: str) -> str:
-    """The title of a delay, with its unit."""
-    return title(key) + f" ({network.unit})" * bool(network.unit and key in DELAY_NAMES)
-
-
-def cell(key: str, value: Any, sense: int = 0) -> str:
-    """A table's cell for people. Files get every digit. `sense` is that of values and bounds."""
-    if isinstance(value, bool):
-        return "yes" if value else ""
-    if not isinstance(value, int | float):
-        return show(value)
-    rough = key in DELAY_NAMES or bool(re.search(_ROUGH, key))
-    if key in ("value", "bound") and sense:
-        return floor(value) if (sense > 0) == (key == "value") else ceiling(value)
-    if re.search(_AT_MOST, key):
-        return ceiling(value, rough=rough)
-    if re.search(_AT_LEAST, key):
-        return _figure(value, ROUND_FLOOR, rough=rough)
-    return _figure(value, ROUND_HALF_EVEN, rough=rough)
-
-
-def length(network: Network, value: Any, rounding: str = ROUND_HALF_EVEN) -> str:
+def length(network: Network, value: Any, rounding: Rounding = Rounding.NEAREST) -> str:
     """A length in km also gets the time that light takes in so much fibre."""
-    text = f"{_figure(value, rounding, rough=True)} {network.unit}".rstrip()
+    text = f"{figure(value, rounding, rough=True)} {network.unit}".rstrip()
     if network.unit == "km" and value > 0:
-        return f"{text} ({_figure(value / KM_PER_MS, rounding, rough=True)} ms)"
+        return f"{text} ({figure(value / KM_PER_MS, rounding, rough=True)} ms)"
     return text
 
 
 def longest(network: Network, value: Any) -> str:
     """A length that none exceeds."""
-    return length(network, value, ROUND_CEILING)
+    return length(network, value, Rounding.UP)
 
 
 def nines(unavailability: float) -> float:
@@ -114,7 +84,7 @@ def yearly(low: float, high: float) -> str:
     """An interval of unavailability."""
     span = ceiling(525_600 * high, rough=True)
     if low < high * (1 - 1e-4):
-        span = f"{_figure(525_600 * low, ROUND_FLOOR, rough=True)} to {span}"
+        span = f"{figure(525_600 * low, Rounding.DOWN, rough=True)} to {span}"
     return f"{span} minutes a year ({nines(high):g} nines)" if high else "0 minutes a year"
 
 
@@ -149,10 +119,11 @@ def under_control(network: Network, value: Any, measure: str) -> str:
 def survivors(network: Network, value: Any, measure: str) -> str:
     weighted = "weight" in network.node_data
     if measure == "pairs":
-        return f"{floor(value)} {'weighted ' * weighted}surviving pairs"
+        return f"{floor(value)} {'weighted ' if weighted else ''}surviving pairs"
     if weighted:
         return f"surviving weight {floor(value)} of {show(float(network.column('weight').sum()))}"
-    return f"{floor(value)} survivor{'s' * (value != 1)} of {counted(network.node_count, 'node')}"
+    noun = "survivor" if value == 1 else "survivors"
+    return f"{floor(value)} {noun} of {counted(network.node_count, 'node')}"
 
 
 def counted_as(network: Network, parameters: Mapping[str, Any]) -> str:
@@ -170,7 +141,7 @@ def guaranteed(network: Network, parameters: Mapping[str, Any]) -> str:
 def an_attack(network: Network, parameters: Mapping[str, Any]) -> str:
     noun = {"nodes": "node", "links": "link", "both": "target"}[parameters.get("target", "nodes")]
     size = parameters["attack_size"]
-    groups = f" or risk group{'s' * (size > 1)}" if parameters.get("risks") else ""
+    groups = f" or risk group{'s' if size > 1 else ''}" if parameters.get("risks") else ""
     if radius := parameters.get("disaster"):
         unit = " km" if network.geographic else ""
         return f"attack by {counted(size, 'disaster')} of radius {show(radius)}{unit}{groups}"
@@ -186,7 +157,7 @@ def a_quorum(parameters: Mapping[str, Any]) -> str:
 def the_worst(network: Network, parameters: Mapping[str, Any], proven: bool = True) -> str:
     if (listed := parameters.get("attacks")) is not None:
         return f"the worst of {counted(len(listed), 'attack')}" if listed[1:] else "one attack"
-    return f"the worst {an_attack(network, parameters)}{' that was found' * (not proven)}"
+    return f"the worst {an_attack(network, parameters)}{'' if proven else ' that was found'}"
 
 
 def attack_proof(proven: bool, bound: Any) -> str:

@@ -68,6 +68,8 @@ class Damage(NamedTuple):
 
 
 class Nearest(NamedTuple):
+    """Who serves whom. Every delay and load that a result states is taken from here."""
+
     controller: Integers  # by node, or -1
     delay: Distances  # NaN where there is none, and infinite where a direct one is missing
 
@@ -75,6 +77,14 @@ class Nearest(NamedTuple):
         """By node: the weight that it serves."""
         loads = np.bincount(self.controller + 1, network.column("weight"), len(self.delay) + 1)
         return np.asarray(loads[1:], float)
+
+    def max_delay(self, network: Network) -> float:
+        """The largest delay of a served node of positive weight, or 0 if there is none."""
+        return float(np.fmax.reduce(self.delay[network.column("weight") > 0], initial=0.0))
+
+    def stated_max_delay(self, network: Network) -> float:
+        """The same, or NaN if no node has a delay at all."""
+        return np.nan if np.isnan(self.delay).all() else self.max_delay(network)
 
 
 def _attacked(network: Network, damage: Damage) -> WeightedGraph:
@@ -96,10 +106,11 @@ def _assign_directly(network: Network, controllers: Nodes, down: Nodes, quorum: 
     nearest, delay = np.full(network.node_count, -1, np.int32), np.full(network.node_count, np.nan)
     if len(live) >= quorum:
         nearest[:], delay[:] = live[0], np.inf
-        for controller in live if network.lengths is not None else ():
-            row = direct_row(network, controller)
-            nearest[row < delay * (1 - TIE)] = controller
-            np.minimum(delay, row, out=delay)
+        if network.lengths is not None:
+            for controller in live:
+                row = direct_row(network, controller)
+                nearest[row < delay * (1 - TIE)] = controller
+                np.minimum(delay, row, out=delay)
         nearest[live] = live
         nearest[down], delay[down] = -1, np.nan
     return Nearest(nearest, delay if network.lengths is not None else delay * np.nan)
@@ -173,5 +184,5 @@ def assignment_fields(
         "loads": loads,
         "imbalance": _spread(each["load"] for each in loads[: len(controllers)]),
         "imbalance_after": _spread(each["load_after"] for each in loads),
-        "worst_delay_after": number(np.fmax.reduce(after.delay)),
+        "worst_delay_after": number(after.stated_max_delay(network)),
     }

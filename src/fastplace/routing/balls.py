@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import NEVER_STOP, Distances, Nodes, Reals
-from fastplace.geometry import EARTH_RADIUS_KM, on_unit_sphere, straight_line
 from fastplace.kernels.balls import Ball, Geometry, Tally, list_balls, meet_sources, new_ball
 from fastplace.kernels.paths import nearest_sources, weighted_graph
 from fastplace.kernels.sparse import Sparse, stacked
 from fastplace.network import Network
+from fastplace.network.geometry import EARTH_RADIUS_KM, on_unit_sphere, straight_line
 from fastplace.search.budget import Budget, OutOfTime
 
 _NO_TILES = Sparse(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))

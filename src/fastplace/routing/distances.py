@@ -3,7 +3,6 @@
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Distances, Nodes
-from fastplace.geometry import straight_line
 from fastplace.kernels.paths import (
     WeightedGraph,
     distances_from,
@@ -11,6 +10,7 @@ from fastplace.kernels.paths import (
     weighted_graph,
 )
 from fastplace.network import Network
+from fastplace.network.geometry import straight_line
 from fastplace.search.budget import Budget, OutOfTime
 
 

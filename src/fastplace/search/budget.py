@@ -16,9 +16,9 @@ import numpy as np
 from fastplace.arrays import Array, Rng
 from fastplace.compiler.clock import now
 from fastplace.errors import InputError, Raised, named, whole
+from fastplace.options.values import as_duration
 from fastplace.search.stopping import Progress, Stopping
 from fastplace.search.ticker import ticker_for
-from fastplace.values import as_duration
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -213,16 +213,16 @@ class Budget:
     def during(self, phase: Phase) -> "Budget":
         return self.share(phase.share)._but(phase=phase.name)
 
-    def grace(self, seconds: float) -> "Budget":
+    def at_least(self, *, seconds: float) -> "Budget":
         """Return a budget for a last step, with at least this long even when the search is over."""
         return self._but(_halts=False)._end_at(max(self._deadline, now() + seconds))
 
-    def briefly(self, rounds: int | None) -> "Budget":
+    def with_rounds(self, rounds: int | None) -> "Budget":
         """Return this budget with its own limit on rounds."""
         return self._but(_rounds=rounds)
 
-    def aside(self, rounds: int | None = None) -> "Budget":
-        """The same for a side problem, which reports nothing."""
+    def silent(self, rounds: int | None = None) -> "Budget":
+        """Return this budget for a side problem, whose values are not reported."""
         return self._but(_rounds=rounds, _muted=True)
 
     def scaled(self, factor: float) -> "Budget":

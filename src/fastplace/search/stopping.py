@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from fastplace.errors import InputError, amount, named
-from fastplace.values import as_duration, as_number
+from fastplace.options.values import as_duration, as_number
 
 
 class _Figures(NamedTuple):

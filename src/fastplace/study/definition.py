@@ -14,9 +14,9 @@ from fastplace.io import read
 from fastplace.io.text import decode
 from fastplace.io.topohub import topohub_names
 from fastplace.io.unpacking import load_bytes
-from fastplace.keywords import SHORT_NAMES
+from fastplace.jobs.keywords import SHORT_NAMES
+from fastplace.options.question import STOPPING
 from fastplace.problems.registry import Problem, problem_called
-from fastplace.request import STOPPING
 
 FORMAT = 1
 READING = [name for name in inspect.signature(read).parameters if name != "source"]
@@ -35,6 +35,8 @@ _MAX_RUNS = 1_000_000
 
 
 class Study(NamedTuple):
+    """The runs that a study file asks for."""
+
     problem: Problem
     networks: dict[str, str]  # from the name in the table to what `read` takes
     settings: list[dict[str, Any]]

@@ -49,7 +49,7 @@ class Journal:
         entry = {"format": FORMAT, "key": key, "row": row}
         line = json.dumps(entry | {"replaces": replaces} if replaces else entry, default=str)
         with self._path.open("a", encoding="utf-8") as file:
-            file.write("\n" * self._torn + line + "\n")
+            file.write(f"\n{line}\n" if self._torn else f"{line}\n")
             if time.monotonic() > self._next_sync:  # closing is enough to outlast a kill
                 file.flush()
                 os.fsync(file.fileno())

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from fastplace.digests import Part, content_of, digest_of
 from fastplace.io.topohub import topohub_file
+from fastplace.network.digests import Part, content_of, digest_of
 from fastplace.study.runs import Run
 
 _LENGTH = 24

@@ -20,7 +20,7 @@ from fastplace.io.sets import read_sets
 from fastplace.io.tables.unfound import account_for_columns
 from fastplace.network import Network
 from fastplace.problems.registry import Problem
-from fastplace.result import Result
+from fastplace.results.result import Result
 from fastplace.search.budget import core_count
 from fastplace.study.cluster import on_cluster
 

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from fastplace.arguments import files_in, network_for
 from fastplace.errors import one_of, warn, warnings_to, whole
 from fastplace.io import Source
+from fastplace.jobs.arguments import files_in, network_for
+from fastplace.jobs.keywords import described
 from fastplace.problems.registry import PROBLEMS
-from fastplace.result import Result, Status
+from fastplace.results.result import Result, Status
 from fastplace.search.ticker import Ticker
 from fastplace.study.runs import Run, carry_out
 
@@ -42,6 +43,7 @@ def combine(results: list[Result]) -> Result:
     return best  # an estimate, or the head of a ranking, proves nothing by meeting the bound
 
 
+@described
 def spread(
     command: str,
     network: Source,
@@ -55,6 +57,7 @@ def spread(
 
     The `runs` use local processes or a Dask `scheduler`, as in `sweep`, and each has the whole time
     limit. Returns the best answer with the best bound. Its `seed` is that of the run that found it.
+    All further keywords are those of the command.
     """
     suited = [name for name, each in PROBLEMS.items() if each.command.spreads]
     problem = PROBLEMS[one_of("the command to spread", command, suited)]

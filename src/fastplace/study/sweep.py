@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fastplace.digests import network_digest
+from fastplace.catalogue import normalised
 from fastplace.errors import InputError, counted, warn, warnings_to
 from fastplace.io import read
 from fastplace.io.writing import csv_line, replacing, require_writable
+from fastplace.jobs.keywords import described
 from fastplace.network import Network
+from fastplace.network.digests import network_digest
 from fastplace.search.ticker import ticker_for
 from fastplace.study.definition import READING, Study, located, read_study
 from fastplace.study.journal import Journal, Record
@@ -152,7 +154,7 @@ def _as_row_of_front(first: Record, plan: Record, number: int, setting: Record) 
     if number == 1:
         return first | {"plan": 1}
     outcome = {name: first[name] for name in (*_OUTCOME, *_REMARKS) if name in first}
-    goal = setting["optimize"][0].strip().replace("-", "_")
+    goal = normalised(setting["optimize"][0])
     return outcome | plan | {"value": plan[goal], "bound": None, "plan": number}
 
 
@@ -191,6 +193,7 @@ def table_path(study: Path, out: str | os.PathLike[str] | None) -> Path:
     return study.with_suffix(".results.csv") if out is None else Path(out)
 
 
+@described
 def sweep(
     study: str | os.PathLike[str],
     *,
@@ -201,11 +204,14 @@ def sweep(
 ) -> list[Record]:
     """Carry out the runs of a study file, and return a row for each, or for each plan of a front.
 
-    The rows go to the CSV file `out` (default STUDY.results.csv), with a plot beside it. Each is
-    kept in a .jsonl file as soon as it ends, and a later call runs only what is missing. A run that
-    fails gives a row with its `error`. Runs use local processes (`workers`; by default one for each
-    core) or the Dask `scheduler` at an address. `progress` is told how many of all runs ended;
-    True shows that on stderr.
+    Each row is kept in a .jsonl file as soon as it ends, and a later call runs only what is
+    missing. A run that fails gives a row with its `error`.
+
+    Args:
+        out: The CSV file of the rows, by default STUDY.results.csv. A plot goes beside it.
+            Example: out="rows.csv".
+        progress: True shows a line on stderr. A function is told how many of all runs have ended.
+            Example: progress=True.
     """
     table = table_path(Path(study), out)
     definition = read_study(Path(study), table)

@@ -8,9 +8,9 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes
 from fastplace.errors import InputError, one_of, warn
-from fastplace.keywords import checking_keywords
-from fastplace.request import Counts
-from fastplace.result import Status
+from fastplace.jobs.keywords import searching
+from fastplace.options.groups import Counts
+from fastplace.results.result import Status
 from fastplace.search.budget import Budget, Options
 from fastplace.search.local import Scored
 from fastplace.search.space import Space
@@ -59,7 +59,7 @@ def _first_set(space: Space, wanted: Nodes, budget: Budget) -> Nodes | None:
         wanted = space.sized(space.sizes[len(space.sizes) // 2]).complete(
             wanted, budget.generator()
         )
-    found, settled = space.settle(np.union1d(wanted, space.fixed), budget.grace(1))
+    found, settled = space.settle(np.union1d(wanted, space.fixed), budget.at_least(seconds=1))
     if found is None and settled:
         raise InputError("no set of this size meets fixed, at_least and at_most together")
     return found
@@ -72,7 +72,7 @@ def _status(search: SubsetSearch | None) -> Status:
     return Status.INFEASIBLE if complete else Status.UNKNOWN
 
 
-@checking_keywords
+@searching({})
 def optimize(
     objective: Callable[..., Any],
     *,
@@ -98,14 +98,27 @@ def optimize(
             worst infinity forbids a set. A Numba function runs in a compiled loop on all cores.
         among: A count, a sequence of items, or a network, whose candidate and fixed nodes apply.
             The items of a DataFrame are its rows, which go by the labels of its index.
+            Example: among=500.
         size: A number, or a range like range(3, 8) or "3..7".
+            Example: size="3..7".
         maximize: The direction, for all goals or for each.
+            Example: maximize=[True, False].
         front: Trade the parts of a tuple against each other.
+            Example: front=True.
         batch: The objective takes a row for each set, and returns a value or a row for each.
+            Example: batch=True.
         swap: swap(chosen, value, slot, item[, data]) gives the value with item in chosen[slot].
+            Example: swap=value_after_swap.
         fixed: Items that must be chosen.
-        at_least: A list of (items, count). So is `at_most`.
+            Example: fixed=[4].
+        at_least: Groups of items, each with the fewest to choose from it.
+            Example: at_least=[([0, 1, 2], 1)].
+        at_most: Groups of items, each with the most to choose from it.
+            Example: at_most=[([0, 1, 2], 2)].
+        data: A second argument for the objective.
+            Example: data=distances.
         start: Items, or an earlier result, to begin from.
+            Example: start=[1, 5, 8].
 
     >>> optimize(lambda chosen: abs(chosen.sum() - 21), among=10, size=3, fixed=[4]).chosen
     [4, 8, 9]

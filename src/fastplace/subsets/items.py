@@ -15,9 +15,9 @@ from fastplace.io import as_network
 from fastplace.io.frames import is_frame
 from fastplace.kernels.basics import pack
 from fastplace.network import Network
-from fastplace.placements import sites
-from fastplace.ranges import counts
-from fastplace.request import Counts
+from fastplace.network.placements import sites
+from fastplace.options.groups import Counts
+from fastplace.options.ranges import counts
 from fastplace.search.space import Space
 
 Groups: TypeAlias = Iterable[tuple[Iterable[Any], int]]

@@ -6,7 +6,7 @@ from fastplace.io.detection import Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import declare_numbered, node_count, whole_number
 from fastplace.io.text import content_lines
-from fastplace.values import as_number
+from fastplace.options.values import as_number
 
 _FLOW_VALUES = {"max": ("capacity",), "min": ("minimum", "capacity", "cost")}  # after the ends
 

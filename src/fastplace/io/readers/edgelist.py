@@ -7,7 +7,7 @@ from fastplace.errors import InputError
 from fastplace.io.detection import Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.text import content_lines
-from fastplace.values import tidy
+from fastplace.options.values import tidy
 
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")  # how NumPy 2 prints its numbers
 

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from fastplace.io.detection import XML_PROLOGUE, Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.xml import elements
-from fastplace.values import tidy
+from fastplace.options.values import tidy
 
 
 def read_gexf(text: str, draft: Draft) -> None:

@@ -14,7 +14,7 @@ from fastplace.io.tables.kinds import GNPY_SITES, LINKS
 from fastplace.io.tables.table import InputTable, header_index, heading_at, roles_in
 from fastplace.io.tables.titles import has_gnpy_ends
 from fastplace.io.tables.workbooks import Workbook
-from fastplace.values import as_number
+from fastplace.options.values import as_number
 
 _FIBRES = {"Fiber", "RamanFiber"}
 _KM_PER_UNIT = {"km": 1.0, "m": 1e-3}

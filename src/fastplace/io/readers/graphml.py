@@ -9,7 +9,7 @@ from fastplace.io.draft import Draft
 from fastplace.io.readers.origins import apply_origin
 from fastplace.io.readers.routes import route_in
 from fastplace.io.readers.xml import elements
-from fastplace.values import tidy
+from fastplace.options.values import tidy
 
 
 def read_graphml(text: str, draft: Draft) -> None:

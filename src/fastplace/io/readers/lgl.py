@@ -6,7 +6,7 @@ from fastplace.errors import InputError
 from fastplace.io.detection import Evidence, Format
 from fastplace.io.draft import Draft
 from fastplace.io.text import content_lines
-from fastplace.values import looks_numeric, tidy
+from fastplace.options.values import looks_numeric, tidy
 
 
 def _is_lgl(evidence: Evidence) -> bool:

@@ -17,7 +17,7 @@ from fastplace.io.tables.kinds import LINKS
 from fastplace.io.tables.rows import Block, Row, Sheet
 from fastplace.io.tables.table import Heading, InputTable, is_footer
 from fastplace.io.tables.titles import Fit, is_inventory, usual_unit
-from fastplace.values import Unit, is_blank
+from fastplace.options.values import Unit, is_blank
 
 _PLAIN = re.compile(r"[0-9eE+\-.\0]*")
 _IN_SERVICE = {"", "connected", "active", "up", "in service", "operational", "live"}

@@ -21,7 +21,7 @@ from fastplace.io.tables.matrices import (
 )
 from fastplace.io.tables.rows import Row, Sheet
 from fastplace.io.tables.titles import is_round_trip, stated_unit, usual_unit
-from fastplace.values import UNITS, looks_numeric
+from fastplace.options.values import UNITS, looks_numeric
 
 _UNMEASURED = re.compile(r"-1([.,]0*)?")
 

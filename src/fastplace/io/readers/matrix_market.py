@@ -9,7 +9,7 @@ from fastplace.io.detection import Evidence, Format
 from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import declare_numbered, whole_number
 from fastplace.io.text import content_lines
-from fastplace.values import as_number
+from fastplace.options.values import as_number
 
 _BANNER = re.compile(r"(?i)\s*%+MatrixMarket")
 

@@ -13,7 +13,7 @@ from fastplace.errors import InputError, counted, listed
 from fastplace.io.detection import XML_PROLOGUE, Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.xml import elements
-from fastplace.values import as_number
+from fastplace.options.values import as_number
 
 _MEMBERS = {"node", "link", "nodeEntry", "linkEntry"}
 _TAGS = {*_MEMBERS, "srg", "layer", "demand", "route", "layerCouplingDemand"}

@@ -6,7 +6,7 @@ from typing import Any
 from fastplace.io.detection import Format, has_keys
 from fastplace.io.draft import Draft
 from fastplace.io.readers.origins import apply_origin
-from fastplace.values import tidy
+from fastplace.options.values import tidy
 
 
 def _key(value: Any) -> Hashable:

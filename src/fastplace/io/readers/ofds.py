@@ -19,7 +19,8 @@ def read_ofds(data: Mapping[str, Any], draft: Draft) -> None:
             spans.add(ends, span, span.get("route"))
     spans.finish()
     draft.require_declared()
-    draft.notes += [f"{len(networks)} networks read side by side"] * several
+    if several:
+        draft.notes.append(f"{len(networks)} networks read side by side")
 
 
 FORMAT = Format("ofds", (), has_keys("networks", "spans"), read_ofds)

@@ -6,7 +6,7 @@ from typing import Any
 
 from fastplace.errors import read_option
 from fastplace.io.draft import Draft
-from fastplace.values import as_number
+from fastplace.options.values import as_number
 
 
 def _from_topohub(draft: Draft) -> None:

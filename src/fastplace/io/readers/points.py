@@ -12,7 +12,7 @@ from fastplace.io.tables.naming import NamedColumn
 from fastplace.io.tables.rows import Row, Sheet
 from fastplace.io.tables.table import InputTable, header_index, roles_in
 from fastplace.io.tables.units import heading_with_units
-from fastplace.values import looks_numeric
+from fastplace.options.values import looks_numeric
 
 
 def is_points(rows: list[Row], named: Sequence[NamedColumn]) -> bool:

@@ -5,7 +5,7 @@ from fastplace.io.detection import Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import whole_number
 from fastplace.io.text import content_lines
-from fastplace.values import parse_number
+from fastplace.options.values import parse_number
 
 _FIELDS = {"NODES": "label x y", "EDGES": "label src dest weight bw delay"}
 

@@ -6,7 +6,7 @@ from fastplace.errors import InputError, counted
 from fastplace.io.detection import Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.text import content_lines
-from fastplace.values import as_number
+from fastplace.options.values import as_number
 
 
 def _read_router(line: str, place: str, draft: Draft) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from fastplace.arrays import Reals
 from fastplace.errors import InputError
 from fastplace.io.tables.cells import Cells
-from fastplace.values import is_blank
+from fastplace.options.values import is_blank
 
 _LINES = re.compile(
     r"(?i)(?:SRID=\d+;)?\s*(?:MULTI)?LINESTRING\s*(?:ZM|Z|M)?\s*(\(.*\)|EMPTY)", re.S

@@ -7,7 +7,7 @@ from fastplace.io.detection import XML_PROLOGUE, Format, signature
 from fastplace.io.draft import Draft
 from fastplace.io.readers.xml import elements
 from fastplace.io.text import content_lines
-from fastplace.values import as_number, parse_number, tidy
+from fastplace.options.values import as_number, parse_number, tidy
 
 _SNDLIB_ENTRY = re.compile(r"([^\s()]+)(?:\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\).*)?")
 

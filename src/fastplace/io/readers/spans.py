@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from fastplace.errors import InputError, counted
-from fastplace.geometry import great_circle
 from fastplace.io.draft import Draft
 from fastplace.io.readers.routes import route_of
 from fastplace.io.tables.titles import attribute_role
+from fastplace.network.geometry import great_circle
 
 
 def lines_of(geometry: Any) -> list[Any]:

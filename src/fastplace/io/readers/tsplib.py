@@ -6,7 +6,7 @@ from fastplace.io.draft import Draft
 from fastplace.io.readers.numbered import whole_number
 from fastplace.io.readers.points import require_direct
 from fastplace.io.text import content_lines
-from fastplace.values import parse_number
+from fastplace.options.values import parse_number
 
 _PLANAR = ("EUC_2D", "CEIL_2D")
 

@@ -10,7 +10,7 @@ import numpy as np
 from fastplace.arrays import Distances, Reals
 from fastplace.errors import InputError
 from fastplace.io.tables import titles
-from fastplace.values import (
+from fastplace.options.values import (
     UNITS,
     DecimalMark,
     Unit,

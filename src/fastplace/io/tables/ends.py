@@ -16,7 +16,7 @@ from fastplace.io.tables.table import (
     is_footer,
     roles_in,
 )
-from fastplace.values import looks_numeric
+from fastplace.options.values import looks_numeric
 
 _ENDS = ("source", "target")
 _NUMBERS = {"length", "latency", "weight", "cost", "availability", "multiplicity"}

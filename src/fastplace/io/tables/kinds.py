@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from fastplace.values import words
+from fastplace.options.values import words
 
 
 class Role(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fastplace.io.tables.rows import SAMPLE_ROWS, Row
 from fastplace.io.tables.table import TITLE_ROWS
-from fastplace.values import UNITS, is_blank, looks_numeric
+from fastplace.options.values import UNITS, is_blank, looks_numeric
 
 _NO_LINK = re.compile(r"0[.,0]*(e\+0+)? ?([mu\u00b5]?s|km)?|[+-]?(inf(inity)?|\u221e)|x|-+", re.I)
 _MANY = SAMPLE_ROWS - TITLE_ROWS  # rows, from which on a table may go on beyond the sample

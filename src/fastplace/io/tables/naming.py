@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from fastplace.errors import InputError, option, suggest
-from fastplace.values import words
+from fastplace.options.values import words
 
 Columns: TypeAlias = str | Sequence[str | int] | Mapping[str, str | int | Sequence[str | int]]
 

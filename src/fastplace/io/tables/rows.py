@@ -13,7 +13,7 @@ from fastplace.errors import InputError
 from fastplace.io import limits
 from fastplace.io.tables.titles import Fit, fit
 from fastplace.io.text import chunks, lines
-from fastplace.values import looks_numeric, tidy
+from fastplace.options.values import looks_numeric, tidy
 
 DELIMITERS = ("\t", ";", "|", ",", " ", "#")  # in order of preference
 _IN_NAMES = (" ", "#")  # these delimit only where little else does

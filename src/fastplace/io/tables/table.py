@@ -12,7 +12,7 @@ from fastplace.io.tables.kinds import Kind
 from fastplace.io.tables.naming import NamedColumn
 from fastplace.io.tables.rows import Row, Sheet, regularity
 from fastplace.io.tables.titles import Fit
-from fastplace.values import is_blank, looks_numeric
+from fastplace.options.values import is_blank, looks_numeric
 
 TITLE_ROWS = 20
 _ENDS = ("source", "target")

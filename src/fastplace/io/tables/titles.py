@@ -5,7 +5,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from fastplace.values import CURRENCIES, UNITS, Unit, words
+from fastplace.options.values import CURRENCIES, UNITS, Unit, words
 
 
 class Fit(IntEnum):

@@ -4,7 +4,7 @@ import re
 
 from fastplace.io.tables.rows import SAMPLE_ROWS, Row, Sheet
 from fastplace.io.tables.table import Heading, heading_at
-from fastplace.values import CURRENCIES, UNITS, is_blank, looks_numeric
+from fastplace.options.values import CURRENCIES, UNITS, is_blank, looks_numeric
 
 _WORDS = {*UNITS, *CURRENCIES, "unit", "units", "text", "name", "id", "%", "\u00b0", "deg"}
 

@@ -11,7 +11,7 @@ from fastplace.io.tables.extents import check_extents
 from fastplace.io.tables.rows import SAMPLE_ROWS, Fitness, Row, Sheet, text_sheet
 from fastplace.io.text import decode
 from fastplace.io.unpacking import unpack
-from fastplace.values import tidy, words
+from fastplace.options.values import tidy, words
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

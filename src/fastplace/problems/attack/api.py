@@ -2,24 +2,35 @@
 
 from typing import Any, Literal, Unpack
 
-from fastplace.arguments import Start, attack_of
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.worst import worst_attack
+from fastplace.defence.placements import placements_of
 from fastplace.errors import InputError, exactly_one
 from fastplace.failures.given import sets_of
 from fastplace.failures.outcome import outcome_fields, remark_on
-from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.job import SURVIVAL, Job
-from fastplace.keywords import checking_keywords
-from fastplace.problems.attack.result import AttackResult
-from fastplace.request import Measure, Quorum, Radius, Risks, Sets, Target
+from fastplace.jobs.arguments import Start, attack_of
+from fastplace.jobs.inheriting import inheriting
+from fastplace.jobs.job import SURVIVAL, Job
+from fastplace.jobs.keywords import searching
+from fastplace.options.groups import (
+    FailureOptions,
+    Measure,
+    Quorum,
+    Radius,
+    Risks,
+    SearchOptions,
+    Sets,
+    Target,
+)
+from fastplace.problems.attack.command import COMMAND
+from fastplace.problems.attack.result import AttackQuestion, AttackResult
 from fastplace.search.budget import Options
 
 Method = Literal["auto", "local", "genetic", "exhaustive", "separators", "ilp"]
 
 
-@checking_keywords
+@searching(COMMAND.options)
 @inheriting
 def attack(
     network: Source,
@@ -48,27 +59,37 @@ def attack(
     """
     exactly_one(at=at, placements=placements, controllers=controllers)
     honours = SURVIVAL if controllers is not None else ("weight", "hardened", "fixed", "risks")
-    job = Job(AttackResult, locals(), honours, Method)
-    failures = job.failure_model()
-    size = job.attack_size(failures)
+    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    sources = {"at": at, "start": start, "placements": placements, "risks": risks}
+    job = Job(AttackResult, network, search, honours=honours, sources=sources)
+    model = FailureOptions(
+        measure=measure, target=target, quorum=quorum, risks=risks, disaster=disaster
+    )
+    failures = job.failure_model(model, is_searched=True)
+    size = failures.attack_size(attack_size)
     if controllers is not None:
-        space = job.placements()
-        problem = Interdiction.against(
-            failures.sized(space.size), [space.fixed], size, len(space.free_slots)
-        )
+        space = placements_of(job.network, controllers)
+        sized = failures.sized(space.size)
+        problem = Interdiction.against(sized, [space.fixed], size, len(space.free_slots))
+        question = AttackQuestion(controllers=space.size, attack_size=size)
+        return job.run(_solve, question, problem, start)
+    sets = [at] if placements is None else sets_of(job.network, placements)[0]
+    if not sets:
+        raise InputError("the list of placements is empty")
+    sited = [job.placement(each) for each in sets]
+    smallest = failures.sized(min(map(len, sited)))
+    problem = Interdiction.against(failures if sited[1:] else smallest, sited, size)
+    named = [job.names(each) for each in problem.placements]
+    if placements is None:
+        question = AttackQuestion(at=named[0], attack_size=size)
     else:
-        sets = [at] if placements is None else sets_of(job.network, placements)[0]
-        if not sets:
-            raise InputError("the list of placements is empty")
-        sited = [job.placement(each) for each in sets]
-        smallest = failures.sized(min(map(len, sited)))
-        problem = Interdiction.against(failures if sited[1:] else smallest, sited, size)
-        named = [job.names(each) for each in problem.placements]
-        job.settle(**{"at": named[0]} if placements is None else {"placements": named})
-    return job.run(_solve, job, problem, start)
+        question = AttackQuestion(placements=named, attack_size=size)
+    return job.run(_solve, question, problem, start)
 
 
-def _solve(job: Job[AttackResult], problem: Interdiction, start: Start) -> AttackResult:
+def _solve(
+    job: Job[AttackResult], question: AttackQuestion, problem: Interdiction, start: Start
+) -> AttackResult:
     failures = problem.failures
     failures.warn_if_disconnected()
     attack, value, bound = worst_attack(
@@ -76,4 +97,6 @@ def _solve(job: Job[AttackResult], problem: Interdiction, start: Start) -> Attac
     )
     reply = problem.reply(attack)
     solution, remark = outcome_fields(failures, reply, attack), remark_on(failures, reply, attack)
-    return job.answer(value, bound, solution, margin=failures.margin(value), message=remark)
+    return job.answer(
+        question, value, bound, solution, margin=failures.margin(value), message=remark
+    )

@@ -1,13 +1,20 @@
 from pathlib import Path
 
-from fastplace.problems.registry import Command, Option, Question
+from fastplace.options.glossary import Option
+from fastplace.problems.registry import Command, HelpSection
 
 COMMAND = Command(
     "Find the attack that hurts most.",
     "sndlib/cost266 -k 2 --at Paris --at Vienna --at Madrid",
     options={
-        "placements": Option("A table with one placement on each row.", "FILE", kind=Path),
-        "controllers": Option("Attack the best placement of M controllers.", "M"),
+        "placements": Option(
+            "A table with one placement on each row.",
+            "FILE",
+            kind=Path,
+            example='[["Paris", "Vienna"], ["Rome", "Oslo"]]',
+            in_python="A list of placements, or a table with one on each row.",
+        ),
+        "controllers": Option("Attack the best placement of M controllers.", "M", example="6"),
     },
-    question=Question.SURVIVAL,
+    section=HelpSection.SURVIVAL,
 )

@@ -1,10 +1,12 @@
-from fastplace.fields import SurvivalResult
 from fastplace.network import Name
+from fastplace.options.question import Question
 from fastplace.report.wording import attack_proof
-from fastplace.request import Request
+from fastplace.results.fields import SurvivalResult
 
 
-class AttackRequest(Request):
+class AttackQuestion(Question):
+    """The defence is `at` some nodes, any of some `placements`, or any of so many `controllers`."""
+
     placements: list[list[Name]] | None = None
 
 
@@ -15,7 +17,7 @@ class AttackResult(SurvivalResult):
     _guarantees = False
     _title = "The worst attack"
 
-    parameters: AttackRequest
+    parameters: AttackQuestion
 
     def _proof(self) -> str:
         return super()._proof() if self.value is None else attack_proof(self._proven, self.bound)

@@ -5,23 +5,30 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastplace.arguments import Start
 from fastplace.arrays import Nodes
 from fastplace.defence import search
+from fastplace.defence.placements import placements_of
 from fastplace.delays.matrix import delays_of
 from fastplace.downtime.engine import EXACT, Engine, Intervals
 from fastplace.downtime.objective import summarise
 from fastplace.downtime.outages import MINUTES, Outages
 from fastplace.errors import InputError, exactly_one, named
-from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.job import OUTAGES, SURVIVAL, Job
-from fastplace.keywords import checking_keywords
+from fastplace.jobs.arguments import Start
+from fastplace.jobs.inheriting import inheriting
+from fastplace.jobs.job import OUTAGES, SURVIVAL, Job
+from fastplace.jobs.keywords import searching
 from fastplace.network import Network
+from fastplace.options.groups import Bound, DelayBounds, OutageRates, Quorum, Risks, SearchOptions
 from fastplace.problems.availability.causes import likely_causes
-from fastplace.problems.availability.result import Aggregate, AvailabilityResult, NodeDowntime
+from fastplace.problems.availability.command import COMMAND
+from fastplace.problems.availability.result import (
+    Aggregate,
+    AvailabilityQuestion,
+    AvailabilityResult,
+    NodeDowntime,
+)
 from fastplace.problems.availability.search import least_downtime
-from fastplace.request import Bound, Quorum, Risks
 from fastplace.search.budget import Options, Phases
 from fastplace.search.optimise import SearchMethod
 from fastplace.search.space import Space
@@ -29,7 +36,7 @@ from fastplace.search.space import Space
 _PHASES = Phases(search=0.8, intervals=0.9)
 
 
-@checking_keywords
+@searching(COMMAND.options)
 @inheriting
 def availability(
     network: Source,
@@ -60,18 +67,31 @@ def availability(
     1
     """
     exactly_one(at=at, controllers=controllers)
-    job = Job(AvailabilityResult, locals(), (*SURVIVAL, *OUTAGES), SearchMethod)
-    if at is not None and job.is_bounded:
+    how = SearchOptions(method=method, methods=SearchMethod, budget=options)
+    sources = {"at": at, "start": start, "risks": risks}
+    job = Job(AvailabilityResult, network, how, honours=(*SURVIVAL, *OUTAGES), sources=sources)
+    bounds = DelayBounds(max_sc=max_sc, max_cc=max_cc)
+    if at is not None and bounds:
         raise InputError(
             f"delay bounds guide a placement; give {named('controllers')}, or no bounds"
         )
     if not job.network.column("weight").any():
         raise InputError("every node has weight 0, so none counts")
-    sited = job.placements() if at is None else job.placement(at)
-    if not isinstance(sited, Space):
-        job.settle(at=job.names(sited))
-    job.blank |= {"nodes": [], "causes": []}
-    return job.run(_solve, job, job.outages().sized(sited.size), sited, job.nodes(start))
+    sited = placements_of(job.network, controllers) if at is None else job.placement(at)
+    question = AvailabilityQuestion(
+        controllers=sited.size if isinstance(sited, Space) else None,
+        at=None if isinstance(sited, Space) else job.names(sited),
+        aggregate=aggregate,
+        bounds=bounds,
+    )
+    rates = OutageRates(
+        node_availability=node_availability,
+        mttr=mttr,
+        cut_distance=cut_distance,
+        group_availability=group_availability,
+    )
+    outages = job.outages(rates, quorum, risks).sized(sited.size)
+    return job.run(_solve, question, outages, sited, job.nodes(start))
 
 
 def _worst_first(network: Network, found: Intervals) -> list[NodeDowntime]:
@@ -86,24 +106,28 @@ def _worst_first(network: Network, found: Intervals) -> list[NodeDowntime]:
 
 
 def _solve(
-    job: Job[AvailabilityResult], outages: Outages, sited: Space | Nodes, wanted: Nodes
+    job: Job[AvailabilityResult],
+    question: AvailabilityQuestion,
+    outages: Outages,
+    sited: Space | Nodes,
+    wanted: Nodes,
 ) -> AvailabilityResult:
     budget, network = job.budget, job.network
-    worst = job.asked.aggregate == "worst"
+    worst = question.aggregate == "worst"
     outages.failures.warn_if_disconnected()
     engine = Engine(outages, budget, sited.fixed if isinstance(sited, Space) else sited)
     weight, proven = network.wiring.column("weight"), True
     if isinstance(sited, Space):
-        delays = job.any_delays() if job.is_bounded else None
+        delays = job.any_delays(question.bounds) if question.bounds else None
         space, first = search.opening(sited, outages.failures, delays, wanted, budget)
         phase = budget.during(_PHASES.search)
         sited, proven = least_downtime(engine, space, first, worst, job.method, phase)
         proven &= space.is_whole
-    found = engine.intervals(sited, budget.grace(0).during(_PHASES.intervals))
+    found = engine.intervals(sited, budget.at_least(seconds=0).during(_PHASES.intervals))
     (low_worst, low_mean), (high_worst, high_mean) = (summarise(each, weight) for each in found)
     low, high = (low_worst, high_worst) if worst else (low_mean, high_mean)
     exact = high_worst - low_worst <= EXACT * low_worst and high_mean - low_mean <= EXACT * low_mean
-    for_causes, for_delays = budget.grace(0.2), budget.grace(0.5)
+    for_causes, for_delays = budget.at_least(seconds=0.2), budget.at_least(seconds=0.5)
     solution: dict[str, Any] = {
         "controllers": job.names(sited),
         "nodes": _worst_first(network, found),
@@ -115,4 +139,4 @@ def _solve(
     if network.direct:  # the hub and its spokes never fail
         solution["rates"] |= {"nodes": outages.rates["nodes"][:-1], "links": []}
     bound = low if proven else None
-    return job.answer(high, bound, solution, margin=EXACT * high, estimate=not exact)
+    return job.answer(question, high, bound, solution, margin=EXACT * high, estimate=not exact)

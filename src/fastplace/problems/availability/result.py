@@ -1,18 +1,23 @@
-from typing import Any, Literal, TypedDict
+from typing import Any, ClassVar, Literal, TypedDict
 
 from fastplace.errors import counted
-from fastplace.fields import DelayFields, PlacementResult
 from fastplace.network import Link, Name
-from fastplace.report import wording
+from fastplace.options.groups import DelayBounds
+from fastplace.options.question import Question
+from fastplace.report import columns, wording
+from fastplace.report.columns import Column
 from fastplace.report.view import Rows, Shading, Table, View
-from fastplace.request import Request
-from fastplace.result import Status
+from fastplace.report.wording import Rounding
+from fastplace.results.fields import DelayFields, PlacementResult
+from fastplace.results.result import Status
 
 Aggregate = Literal["worst", "avg"]
 _SHOWN = 10
 
 
 class NodeDowntime(TypedDict):
+    """The interval of one node's unavailability."""
+
     node: Name
     unavailability: float  # equal to high, which is the safe side
     low: float
@@ -21,6 +26,8 @@ class NodeDowntime(TypedDict):
 
 
 class Cause(TypedDict):
+    """Things that fail together, with their share of all downtime."""
+
     failed: list[Name]
     share: float
 
@@ -30,19 +37,23 @@ def _row(each: NodeDowntime) -> list[Any]:
     return [each["node"], nines, each["minutes"], each["high"], each["low"], each["high"]]
 
 
-class AvailabilityRequest(Request):
+class AvailabilityQuestion(Question):
+    """The controllers are `at` some nodes, or so many `controllers` are placed."""
+
     aggregate: Aggregate
+    bounds: DelayBounds
 
 
 class AvailabilityResult(PlacementResult, DelayFields):
     """Its `value` is the worst or the mean unavailability, at the high end of its interval."""
 
     _name, _sense = "availability", -1
+    _unanswered: ClassVar = {"controllers": [], "nodes": [], "causes": []}
     _title = "Time without control"
     _quantity = "unavailability"
     _since_format_2 = ("aggregate",)
 
-    parameters: AvailabilityRequest
+    parameters: AvailabilityQuestion
     nodes: list[NodeDowntime]
     """Every node, the worst first. Its unavailability is proven to lie from `low` to `high`."""
     worst: list[float]
@@ -89,7 +100,13 @@ class AvailabilityResult(PlacementResult, DelayFields):
             view.proof = "the figures are exact for this placement, but a better one may exist"
         label, other = ("mean", self.mean) if worst else ("worst", self.worst)
         view.facts += [(label, wording.yearly(*other)), ("assumed", self._assumed())]
-        header = ("node", "nines", "minutes a year", "unavailability", "low", "high")
+        header = (
+            *columns.plain("node", "nines"),
+            Column("minutes a year", rounding=Rounding.UP, is_rough=True),
+            Column("unavailability", rounding=Rounding.UP, is_rough=True),
+            Column("low", rounding=Rounding.DOWN, is_rough=True),
+            Column("high", rounding=Rounding.UP, is_rough=True),
+        )
         rows = Rows(self.nodes, _row)
         top = [row[:3] for row in rows[:_SHOWN]]
         shares = []
@@ -99,7 +116,7 @@ class AvailabilityResult(PlacementResult, DelayFields):
         view.tables = [
             Table("All sites", header, rows, brief=False),
             Table("The worst sites", header[:3], top),
-            Table("Main causes", ("share of all downtime", "failed together"), shares),
+            Table("Main causes", columns.plain("share of all downtime", "failed together"), shares),
         ]
         nines = Rows(self.nodes, lambda each: (each["node"], min(wording.nines(each["high"]), 9)))
         view.shading = Shading("nines", nines)

@@ -6,26 +6,40 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastplace.arguments import Start
 from fastplace.arrays import Nodes, Weights, number
 from fastplace.attacks.ranking import best_attacks, fragmentation
+from fastplace.defence.placements import placements_of
 from fastplace.delays.large import LargeDelays
 from fastplace.delays.matrix import SLACK, Delays, delays_of
 from fastplace.errors import Infeasible, InputError, amount, exactly_one, named, warn, whole
 from fastplace.failures.given import weighted_attacks
 from fastplace.failures.model import FailureModel
-from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.job import SURVIVAL, Job
-from fastplace.keywords import checking_keywords
-from fastplace.placements import placements_of, sites
+from fastplace.jobs.arguments import Start
+from fastplace.jobs.inheriting import inheriting
+from fastplace.jobs.job import SURVIVAL, Job
+from fastplace.jobs.keywords import searching
+from fastplace.network.placements import sites
+from fastplace.options.groups import (
+    Bound,
+    Counts,
+    DelayBounds,
+    FailureOptions,
+    Measure,
+    Quorum,
+    Radius,
+    Risks,
+    SearchOptions,
+    Sets,
+    Target,
+)
+from fastplace.options.ranges import counts
 from fastplace.problems.backup.attacks import AttackList
+from fastplace.problems.backup.command import COMMAND
 from fastplace.problems.backup.primaries import Primaries, choose_primaries
-from fastplace.problems.backup.result import Aggregate, BackupResult, PrimaryChoice
+from fastplace.problems.backup.result import Aggregate, BackupQuestion, BackupResult, PrimaryChoice
 from fastplace.problems.backup.search import BackupSearch
-from fastplace.ranges import counts
-from fastplace.request import Bound, Counts, Measure, Quorum, Radius, Risks, Sets, Target
-from fastplace.result import claim
+from fastplace.results.result import claim
 from fastplace.search.budget import Budget, Options, OutOfTime, Phases
 from fastplace.search.optimise import Method
 from fastplace.search.space import Space
@@ -70,7 +84,7 @@ def _require_bounds(delays: Delays | LargeDelays, placement: Nodes) -> None:
         raise Infeasible(f"the given primaries break {named(name)} of {delays.show(bound)}; {mend}")
 
 
-@checking_keywords
+@searching(COMMAND.options)
 @inheriting
 def backup(
     network: Source,
@@ -110,30 +124,40 @@ def backup(
     exactly_one(attack_size=attack_size, attacks=attacks)
     if at is not None and controllers is not None:
         exactly_one(at=at, controllers=controllers)
-    job = Job(BackupResult, locals(), SURVIVAL, Method)
-    failures = job.failure_model()
-    job.settle(backups=counts("backups", backups, 0))
-    job.blank |= {"backups": [], "front": []}
+    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    sources = {"at": at, "start": start, "attacks": attacks, "risks": risks}
+    job = Job(BackupResult, network, search, honours=SURVIVAL, sources=sources)
+    model = FailureOptions(
+        measure=measure, target=target, quorum=quorum, risks=risks, disaster=disaster
+    )
+    failures = job.failure_model(model, is_searched=attack_size is not None)
     sited = _spaces(job, controllers) if at is None else job.placement(at)
     listed, filed = ([], None) if attacks is None else weighted_attacks(failures, attacks)
-    if attack_size is not None:
-        job.attack_size(failures)
-        job.settle(top=top)
+    question = BackupQuestion(
+        controllers=[space.size for space in sited] if isinstance(sited, list) else None,
+        at=None if isinstance(sited, list) else job.names(sited),
+        backups=counts("backups", backups, 0),
+        attack_size=None if attack_size is None else failures.attack_size(attack_size),
+        top=None if attack_size is None else top,
+        aggregate=aggregate,
+        primaries=primaries,
+        bounds=DelayBounds(max_sc=max_sc, max_cc=max_cc),
+    )
     weights = filed if attack_weights is None else list(attack_weights)
     if weights is not None and aggregate != "avg":
         warn("the attacks' weights are not used: only the worst attack counts")
-    return job.run(_solve, job, failures, sited, listed, weights, job.nodes(start))
+    return job.run(_solve, question, failures, sited, listed, weights, job.nodes(start))
 
 
-def _primaries(job: Job[BackupResult], sited: list[Space] | Nodes, wanted: Nodes) -> Primaries:
+def _primaries(
+    job: Job[BackupResult], bounds: DelayBounds, sited: list[Space] | Nodes, wanted: Nodes
+) -> Primaries:
     if isinstance(sited, list):
-        delays = job.any_delays("max_sc")
-        job.settle(controllers=[space.size for space in sited])
+        delays = job.any_delays(bounds, "max_sc")
         phase = job.budget.during(_PHASES.primaries)
         return choose_primaries(delays, sited, wanted, phase, job.method)
-    job.settle(at=job.names(sited))
-    if job.is_bounded:
-        _require_bounds(job.any_delays(), sited)
+    if bounds:
+        _require_bounds(job.any_delays(bounds), sited)
     else:
         FailureModel(job.network).warn_if_disconnected()
     return Primaries(sited[None], 1, True, True)
@@ -141,36 +165,38 @@ def _primaries(job: Job[BackupResult], sited: list[Space] | Nodes, wanted: Nodes
 
 def _solve(
     job: Job[BackupResult],
+    question: BackupQuestion,
     failures: FailureModel,
     sited: list[Space] | Nodes,
     attacks: list[Nodes],
     weights: list[float] | None,
     wanted: Nodes,
 ) -> BackupResult:
-    found = _primaries(job, sited, wanted)
-    asked, budget = job.asked, job.budget
+    found = _primaries(job, question.bounds, sited, wanted)
+    budget = job.budget
     count = found.placements.shape[1]
     ranked = True
     free = int(np.delete(failures.arena.candidate, found.placements[0]).sum())
-    whole("backups", asked.backups[-1], 0, free, f" ({count} nodes hold primaries)")
-    if asked.attack_size:
-        problem = fragmentation(failures, asked.attack_size)
-        phase = budget.during(_PHASES.attacks).aside()
-        scored_attacks, ranked = best_attacks(problem, asked.top, phase)
+    whole("backups", question.backups[-1], 0, free, f" ({count} nodes hold primaries)")
+    if question.attack_size and question.top:
+        problem = fragmentation(failures, question.attack_size)
+        phase = budget.during(_PHASES.attacks).silent()
+        scored_attacks, ranked = best_attacks(problem, question.top, phase)
         attacks = [each.attack for each in scored_attacks]
     odds = _weights(weights, len(attacks))
-    job.settle(attacks=list(map(failures.describe, attacks)), attack_weights=odds.tolist())
-    choose = asked.primaries == "all"
+    described = list(map(failures.describe, attacks))
+    answered = question.changed(attacks=described, attack_weights=odds.tolist())
+    choose = question.primaries == "all"
     front: list[dict[str, Any]] = []
     best = np.append(found.placements[0], np.setdiff1d(wanted, found.placements[0]))
     searches: dict[int, BackupSearch] = {}  # by quorum, since a majority grows with the backups
     settled = ranked and (found.all_proven if choose else found.first_proven)
-    for index, extra in enumerate(asked.backups):
-        rows_left = len(asked.backups) - index
-        phase = budget.share(1 / rows_left).aside() if rows_left > 1 else budget
+    for index, extra in enumerate(question.backups):
+        rows_left = len(question.backups) - index
+        phase = budget.share(1 / rows_left).silent() if rows_left > 1 else budget
         if (quorum := failures.needed(count + extra)) not in searches:
             sized = failures.sized(count + extra)
-            listed = AttackList(sized, attacks, odds, asked.aggregate == "avg")
+            listed = AttackList(sized, attacks, odds, question.aggregate == "avg")
             searches = {quorum: BackupSearch(listed, found.placements[: None if choose else 1])}
         search = searches[quorum]
         best, bound = search.solve(extra, best, phase, job.method)
@@ -178,7 +204,7 @@ def _solve(
         bound = value if search.reaches(value, bound) else bound
         entry = {"controllers": job.names(best[:count]), "backups": job.names(best[count:])}
         front.append(entry | claim(value, bound if settled else None))
-    last_steps = budget.grace(0.5)
+    last_steps = budget.at_least(seconds=0.5)
     delays_for = cache(lambda *primaries: _primary_delays(job, np.array(primaries), last_steps))
     solution: dict[str, Any] = entry | delays_for(*best[:count])
     solution["placement_count"] = found.total
@@ -187,4 +213,6 @@ def _solve(
         for each in found.placements[:_LISTED]
     ]
     message = "" if settled else "the primaries or the list of attacks are not proven best"
-    return job.answer(value, front[-1]["bound"], solution | {"front": front}, message=message)
+    return job.answer(
+        answered, value, front[-1]["bound"], solution | {"front": front}, message=message
+    )

@@ -2,7 +2,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fastplace.problems.registry import Command, Option, Question
+from fastplace.options.glossary import Option
+from fastplace.problems.registry import Command, HelpSection
 
 
 def _without_backups(arguments: dict[str, Any], _outputs: list[Path]) -> None:
@@ -16,12 +17,12 @@ COMMAND = Command(
     "Place primaries for delay, then backups for survival.",
     "sndlib/cost266 --max-cc 1500 -k 6 --top 12 --backups 0..5",
     options={
-        "backups": Option("The number of backups, or a range like 0..5.", "B"),
-        "controllers": Option("How many primaries to try (default 2..8).", "M"),
-        "top": Option("Use the N best critical-node attacks.", "N"),
-        "aggregate": Option("Maximise the mean, or the worst case."),
-        "primaries": Option("Take the best primaries, or choose among all."),
+        "backups": Option("The number of backups, or a range like 0..5.", "B", example="2"),
+        "controllers": Option("How many primaries to try (default 2..8).", "M", example="6"),
+        "top": Option("Use the N best critical-node attacks.", "N", example="5"),
+        "aggregate": Option("Maximise the mean, or the worst case.", example='"avg"'),
+        "primaries": Option("Take the best primaries, or choose among all.", example='"all"'),
     },
     prepare=_without_backups,
-    question=Question.SURVIVAL,
+    section=HelpSection.SURVIVAL,
 )

@@ -33,7 +33,7 @@ def _least_radius(
     for index, space in enumerate(spaces):
         if radius == 0 and len(best):
             break
-        phase = budget.share(min(2 / (len(spaces) - index), 1.0)).aside()
+        phase = budget.share(min(2 / (len(spaces) - index), 1.0)).silent()
         tighter = delays.restrict(space, max_sc=radius / SLACK**2)
         start, settled = decider(method, phase)(tighter, best if len(best) else wanted)
         proven &= settled
@@ -52,7 +52,7 @@ def _list_by_search(delays: Delays, space: Space, start: Nodes, budget: Budget) 
         kept, count = np.concatenate([kept, batch]), count + len(batch)
         kept = kept[np.argsort(delays.keys(kept)[:, AVG_SC], kind="stable")[:_KEPT]]
     if not listing.complete:
-        objective, phase = DelayObjective(delays, "avg-sc"), budget.aside(rounds=10)
+        objective, phase = DelayObjective(delays, "avg-sc"), budget.silent(rounds=10)
         best = optimise(space, objective, start, phase, "local").best
         if len(kept) == 0 or best.key[0] < objective.score(kept[0]).key[0]:
             kept, count = np.vstack([best.nodes, kept]), count + 1
@@ -83,7 +83,7 @@ def choose_primaries(
 ) -> Primaries:
     """Choose among spaces of rising size. Without a matrix, take the largest."""
     if isinstance(delays, LargeDelays):
-        best = delays.least_radius(spaces[-1], wanted, budget.aside()).placement
+        best = delays.least_radius(spaces[-1], wanted, budget.silent()).placement
         return Primaries(best[None], 1, False, False)
     method = method if method == "ilp" else "auto"
     best, radius, proven = _least_radius(delays, spaces, wanted, budget.share(0.6), method)

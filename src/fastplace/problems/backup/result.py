@@ -1,24 +1,30 @@
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, TypedDict
+from typing import Annotated, Any, ClassVar, Literal, TypedDict
 
 from fastplace.errors import FAILURE_OPTIONS, counted
-from fastplace.fields import DelayFields, FailureRow, PlacementResult
 from fastplace.network import Name
-from fastplace.report import wording
+from fastplace.options.groups import DelayBounds
+from fastplace.options.question import Question, within
+from fastplace.report import columns, wording
+from fastplace.report.columns import Column
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.request import Request, within
-from fastplace.result import Status
+from fastplace.results.fields import DelayFields, FailureRow, PlacementResult
+from fastplace.results.result import Status
 
 Aggregate = Literal["avg", "worst"]
 PrimaryChoice = Literal["best", "all"]
 
 
 class PrimaryPlacement(TypedDict):
+    """One of the best placements of the primaries."""
+
     controllers: list[Name]
     avg_sc: float | None
 
 
 class BackupRow(FailureRow):
+    """The best backups for one number of them."""
+
     controllers: list[Name]
     backups: list[Name]
     value: float
@@ -26,11 +32,14 @@ class BackupRow(FailureRow):
     status: Status
 
 
-class BackupRequest(Request):
+class BackupQuestion(Question):
+    """How the primaries are chosen, how many backups follow, and how the attacks count."""
+
     aggregate: Aggregate
+    bounds: DelayBounds
     primaries: PrimaryChoice
     backups: Sequence[int] = ()
-    top: Annotated[int, within(1, 10_000)] = 12
+    top: Annotated[int, within(1, 10_000)] | None = None
     attack_weights: Sequence[float] = ()
 
 
@@ -38,11 +47,12 @@ class BackupResult(PlacementResult, DelayFields):
     """Its `controllers` and delays are the primaries'. Here `avg_sc` is over all nodes."""
 
     _name = "backup"
+    _unanswered: ClassVar = {"controllers": [], "backups": [], "front": []}
     _title = "Primary and backup controllers"
     _quantity = "survivors"
     _since_format_2 = (*FAILURE_OPTIONS, "target")
 
-    parameters: BackupRequest
+    parameters: BackupQuestion
     backups: list[Name]
     """The nodes that hold a backup."""
     placement_count: int
@@ -75,9 +85,21 @@ class BackupResult(PlacementResult, DelayFields):
         view.headline = f"{left} with {self._placed} and {backups}, {how}"
         kept = wording.under_control(self.network, self.value, asked["measure"])
         view.answer = f"{self._with}, and {backups}, {kept} {how}"
+        shown = (
+            Column("count"),
+            columns.value(1),
+            columns.STATUS,
+            columns.CONTROLLERS,
+            Column("backups"),
+        )
         view.tables = [
-            Table.of("Backups", rows, "count value status controllers backups", len(rows) > 1),
-            Table.of("Primary placements", self.placements, "avg_sc controllers", brief=False),
+            Table.of("Backups", rows, shown, len(rows) > 1),
+            Table.of(
+                "Primary placements",
+                self.placements,
+                (columns.AVG_SC, columns.CONTROLLERS),
+                brief=False,
+            ),
         ]
         if len(rows) > 1:
             view.charts = [Chart("backups", self._axis, [Series.of(rows, "count")])]

@@ -5,20 +5,22 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from fastplace.arguments import Start
 from fastplace.arrays import Array, Mask, Weights, number
 from fastplace.delays.matrix import SLACK, Delays
 from fastplace.errors import Infeasible, InputError, counted, listed, named, option, warn
 from fastplace.failures.precision import EXACT_BELOW
 from fastplace.io import Source
-from fastplace.job import SITING, Job
-from fastplace.keywords import checking_keywords
+from fastplace.jobs.arguments import Start
+from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.keywords import searching
 from fastplace.network import Network
-from fastplace.placements import sites
+from fastplace.network.placements import sites
+from fastplace.options.groups import Bound, DelayBounds, SearchOptions
+from fastplace.options.values import as_amount_or_none, as_probability
 from fastplace.problems.capacity import search
+from fastplace.problems.capacity.command import COMMAND
 from fastplace.problems.capacity.kernels.assignment import Facilities
-from fastplace.problems.capacity.result import CapacityRequest, CapacityResult, Statistics
-from fastplace.request import Bound
+from fastplace.problems.capacity.result import CapacityQuestion, CapacityResult, Statistics
 from fastplace.search.budget import Options, OutOfTime, Phases
 
 Method = Literal["auto", "local", "genetic", "ilp"]
@@ -42,7 +44,7 @@ def _column(network: Network, attribute: str, default: Any, wanted: Mask) -> Wei
 
 
 def _facilities(
-    network: Network, delays: Delays, columns: list[Weights], asked: CapacityRequest
+    network: Network, delays: Delays, columns: list[Weights], asked: CapacityQuestion
 ) -> Facilities:
     load, capacity, cost = columns
     failure, levels = asked.failure_probability, np.arange(asked.backups + 1)
@@ -96,7 +98,9 @@ def _best_assignment(
     if method != "ilp" or start is not None:
         best = search.anneal(facilities, first, 0, 1.0, budget.rng(), budget)
     if method in ("auto", "local") or (method == "genetic" and best.cost == np.inf):
-        best = search.improve(facilities, best, bound, budget.during(_PHASES.opening).briefly(6))
+        best = search.improve(
+            facilities, best, bound, budget.during(_PHASES.opening).with_rounds(6)
+        )
     if method != "ilp" and best.cost < np.inf:
         phase = budget.during(_PHASES.lagrangian)
         bound, favoured = search.lower_bound(facilities, best.cost, phase)
@@ -128,7 +132,7 @@ def _statistics(values: Array) -> dict[str, Any]:
     return dict(zip(Statistics.__annotations__, map(number, figures), strict=True))
 
 
-@checking_keywords
+@searching(COMMAND.options)
 def capacity(
     network: Source,
     *,
@@ -154,23 +158,35 @@ def capacity(
     >>> len(capacity("topozoo/Sprint", backups=2, load=500, capacity=5000).controllers)
     4
     """
-    job = Job(CapacityResult, locals(), (*SITING, "load", "capacity", "cost"), Method)
+    how = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    honours = (*SITING, "load", "capacity", "cost")
+    job = Job(CapacityResult, network, how, honours=honours, sources={"start": start})
+    question = CapacityQuestion(
+        backups=backups,
+        failure_probability=as_probability("failure_probability", failure_probability),
+        delay_weight=delay_weight,
+        load=as_amount_or_none("load", load),
+        capacity=as_amount_or_none("capacity", capacity),
+        cost=as_amount_or_none("cost", cost),
+        bounds=DelayBounds(max_sc=max_sc, max_cc=None, keys=("max_sc",)),
+    )
     net = job.network
     everywhere = np.ones(net.node_count, bool)
     by_degree = 1 / np.diff(net.wiring.arcs.start)[: net.node_count].clip(1)
     columns = [
-        _column(net, "load", job.asked.load, everywhere),
-        _column(net, "capacity", job.asked.capacity, sites(net)[0]),
-        _column(net, "cost", by_degree if cost is None else job.asked.cost, everywhere),
+        _column(net, "load", question.load, everywhere),
+        _column(net, "capacity", question.capacity, sites(net)[0]),
+        _column(net, "cost", by_degree if cost is None else question.cost, everywhere),
     ]
-    job.blank["assignments"] = []
-    return job.run(_solve, job, columns, start)
+    return job.run(_solve, question, columns, start)
 
 
-def _solve(job: Job[CapacityResult], columns: list[Weights], start: Start) -> CapacityResult:
+def _solve(
+    job: Job[CapacityResult], question: CapacityQuestion, columns: list[Weights], start: Start
+) -> CapacityResult:
     net = job.network
-    delays = job.delays("max_sc")
-    facilities = _facilities(net, delays, columns, job.asked)
+    delays = job.delays(question.bounds, "max_sc")
+    facilities = _facilities(net, delays, columns, question)
     _require_room(net, delays, facilities)
     best, bound = _best_assignment(job, facilities, start)
     chosen = best.assignment.site.reshape(net.node_count, -1)
@@ -186,4 +202,4 @@ def _solve(job: Job[CapacityResult], columns: list[Weights], start: Start) -> Ca
         "load_statistics": _statistics(loads),
         "delay_statistics": list(map(_statistics, by_level)),
     }
-    return job.answer(best.cost, bound, solution, margin=1e-9 * best.cost)
+    return job.answer(question, best.cost, bound, solution, margin=1e-9 * best.cost)

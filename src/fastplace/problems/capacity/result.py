@@ -1,46 +1,56 @@
-from typing import Annotated, TypedDict
+from typing import Annotated, ClassVar, TypedDict
 
 from fastplace.errors import amount, printable
-from fastplace.fields import PlacementResult
 from fastplace.network import Name
-from fastplace.report import wording
+from fastplace.options.groups import DelayBounds
+from fastplace.options.question import Question, within
+from fastplace.report import columns, wording
+from fastplace.report.columns import Column
 from fastplace.report.view import BLUE, ORANGE, Stroke, Table, View
-from fastplace.request import Probability, Request, within
-from fastplace.values import as_amount
+from fastplace.report.wording import Rounding
+from fastplace.results.fields import PlacementResult
 
 _DRAWN_BACKUPS = 200  # on more nodes, their lines would hide the map
 
 
 class NodeSites(TypedDict):
+    """The sites of one node, the primary first."""
+
     node: Name
     sites: list[Name]  # the primary, then the backups
 
 
 class Statistics(TypedDict):
+    """The spread of some loads or delays."""
+
     min: float
     max: float
     mean: float
     deviation: float
 
 
-class CapacityRequest(Request):
+class CapacityQuestion(Question):
+    """The backups of each node, the weight of delay, and values for the nodes that have none."""
+
     backups: Annotated[int, within(0, 100)]
-    failure_probability: Probability
+    failure_probability: float
     delay_weight: Annotated[float, amount]
-    load: Annotated[float, as_amount] | None
-    capacity: Annotated[float, as_amount] | None
-    cost: Annotated[float, as_amount] | None
+    load: float | None
+    capacity: float | None
+    cost: float | None
+    bounds: DelayBounds
 
 
 class CapacityResult(PlacementResult):
     """Its `value` is the cost of the sites and of the delay."""
 
     _name, _sense = "capacity", -1
+    _unanswered: ClassVar = {"controllers": [], "assignments": []}
     _title = "Controllers of limited capacity"
     _quantity = "cost"
     _choice = "plan"
 
-    parameters: CapacityRequest
+    parameters: CapacityQuestion
     assignments: list[NodeSites]
     """The sites that serve each node."""
     loads: list[float]
@@ -61,10 +71,15 @@ class CapacityResult(PlacementResult):
         figures = zip(names, [self.load_statistics, *self.delay_statistics], strict=True)
         statistics = [{"of": name, **each} for name, each in figures]
         loads = [list(each) for each in zip(self.controllers, self.loads, strict=True)]
+        summary = (
+            *columns.plain("of", "min"),
+            Column("max", rounding=Rounding.UP),
+            *columns.plain("mean", "deviation"),
+        )
         view.tables = [
-            Table("Assignments", ("node", *levels), rows, brief=False),
-            Table.of("Statistics", statistics, "of min max mean deviation"),
-            Table("Loads", ("controller", "load"), loads, brief=False),
+            Table("Assignments", columns.plain("node", *levels), rows, brief=False),
+            Table.of("Statistics", statistics, summary),
+            Table("Loads", columns.plain("controller", "load"), loads, brief=False),
         ]
         view.node_marks = [
             (node, {f"site_{level}": printable(site) for level, site in enumerate(sites)})

@@ -2,24 +2,25 @@
 
 from typing import Any, Unpack
 
-from fastplace.arguments import Start, attack_of
 from fastplace.arrays import number
 from fastplace.attacks.centrality import centrality_attack
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.ranking import best_attacks, fragmentation
 from fastplace.errors import InputError, option
 from fastplace.failures.outcome import cause_fields
-from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.job import Job
-from fastplace.keywords import checking_keywords
-from fastplace.problems.critical.result import Centrality, CriticalResult
-from fastplace.request import Radius, Risks, Target
+from fastplace.jobs.arguments import Start, attack_of
+from fastplace.jobs.inheriting import inheriting
+from fastplace.jobs.job import Job
+from fastplace.jobs.keywords import searching
+from fastplace.options.groups import FailureOptions, Radius, Risks, SearchOptions, Target
+from fastplace.problems.critical.command import COMMAND
+from fastplace.problems.critical.result import Centrality, CriticalQuestion, CriticalResult
 from fastplace.search.budget import Options
 from fastplace.search.optimise import Method
 
 
-@checking_keywords
+@searching(COMMAND.options)
 @inheriting
 def critical(
     network: Source,
@@ -43,9 +44,14 @@ def critical(
     >>> critical("sndlib/polska", attack_size=3).value
     16
     """
-    job = Job(CriticalResult, locals(), ("weight", "hardened", "risks"), Method)
-    failures = job.failure_model(measure="pairs")
-    problem = fragmentation(failures, job.attack_size(failures))
+    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    sources = {"start": start, "risks": risks}
+    honours = ("weight", "hardened", "risks")
+    job = Job(CriticalResult, network, search, honours=honours, sources=sources)
+    model = FailureOptions(measure=None, target=target, quorum=1, risks=risks, disaster=disaster)
+    failures = job.failure_model(model, is_searched=True, counts_pairs=True)
+    problem = fragmentation(failures, failures.attack_size(attack_size))
+    question = CriticalQuestion(attack_size=problem.size, top=top, by=by)
     if by is not None and (top > 1 or method != "auto"):
         raise InputError(
             f"a centrality gives one attack; leave out {option('top')} and {option('method')}"
@@ -55,21 +61,24 @@ def critical(
             f"a centrality ranks single nodes; leave out {option('target')}, "
             f"{option('risks')} and {option('disaster')}"
         )
-    job.blank = {"attack": [], "attacks": []}
     failures.warn_if_disconnected()
     if by:
-        return job.run(_by_centrality, job, problem, by)
-    return job.run(_rank, job, problem, start)
+        return job.run(_by_centrality, question, problem, by)
+    return job.run(_rank, question, problem, start)
 
 
-def _by_centrality(job: Job[CriticalResult], problem: Interdiction, by: str) -> CriticalResult:
+def _by_centrality(
+    job: Job[CriticalResult], question: CriticalQuestion, problem: Interdiction, by: str
+) -> CriticalResult:
     attack, value, _ = problem.score(centrality_attack(job.network, by, problem.size, job.budget))
     row = {"nodes": job.network.named(attack), "value": number(value)}
-    return job.answer(value, None, {"attack": row["nodes"], "attacks": [row]})
+    return job.answer(question, value, None, {"attack": row["nodes"], "attacks": [row]})
 
 
-def _rank(job: Job[CriticalResult], problem: Interdiction, start: Start) -> CriticalResult:
-    top = job.asked.top
+def _rank(
+    job: Job[CriticalResult], question: CriticalQuestion, problem: Interdiction, start: Start
+) -> CriticalResult:
+    top = question.top
     first = problem.start_from(attack_of(start))
     ranked, proven = best_attacks(problem, top, job.budget, job.method, first)
     failures = problem.failures
@@ -81,4 +90,4 @@ def _rank(job: Job[CriticalResult], problem: Interdiction, start: Start) -> Crit
     best, solution = ranked[0], {"attack": rows[0]["nodes"], "attacks": rows}
     bound = None if top > 1 and problem.proven(best) and not proven else best.bound
     solution |= cause_fields(failures, best.attack)
-    return job.answer(best.value, bound, solution, margin=failures.margin(best.value))
+    return job.answer(question, best.value, bound, solution, margin=failures.margin(best.value))

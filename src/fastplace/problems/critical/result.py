@@ -1,15 +1,18 @@
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from fastplace.errors import FAILURE_OPTIONS
-from fastplace.fields import FailureRow
 from fastplace.network import Name
-from fastplace.report import wording
+from fastplace.options.question import Question, within
+from fastplace.report import columns, wording
+from fastplace.report.columns import Column
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.request import Request, within
-from fastplace.result import Result
+from fastplace.results.fields import FailureRow
+from fastplace.results.result import Result
 
 
 class RankedAttack(FailureRow):
+    """An attack with the pairs that it leaves connected."""
+
     nodes: list[Name]
     value: float
 
@@ -17,7 +20,9 @@ class RankedAttack(FailureRow):
 Centrality = Literal["degree", "closeness", "betweenness"]
 
 
-class CriticalRequest(Request):
+class CriticalQuestion(Question):
+    """How many attacks to rank, or the centrality that gives the one attack."""
+
     top: Annotated[int, within(1, 10_000)]
     by: Centrality | None
 
@@ -26,11 +31,12 @@ class CriticalResult(Result):
     """Its `value` is the number of pairs that stay connected."""
 
     _name, _sense = "critical", -1
+    _unanswered: ClassVar = {"attack": [], "attacks": []}
     _title = "The critical nodes"
     _quantity = "connected pairs"
     _since_format_2 = (*FAILURE_OPTIONS, "target")
 
-    parameters: CriticalRequest
+    parameters: CriticalQuestion
     attack: list[Name]
     """The best attack."""
     attacks: list[RankedAttack]
@@ -51,7 +57,7 @@ class CriticalResult(Result):
         attack = wording.an_attack(self.network, self.parameters)
         view.headline = f"{wording.show(self.value)} connected pairs are left by an {attack}"
         worst = wording.the_worst(self.network, self.parameters, self.status == "optimal")
-        weighted = "weighted " * ("weight" in self.network.node_data)
+        weighted = "weighted " if "weight" in self.network.node_data else ""
         view.answer = (
             f"{worst} leaves {wording.show(self.value)} {weighted}pairs of sites connected"
         )
@@ -60,7 +66,9 @@ class CriticalResult(Result):
             view.proof = wording.attack_proof(self.status == "optimal", self.bound)
         else:
             view.proof = "it is proven that no attack outside this ranking leaves less"
-        view.tables = [Table.of("Attacks", self.attacks, "value nodes", len(values) > 1)]
+        view.tables = [
+            Table.of("Attacks", self.attacks, (columns.value(-1), Column("nodes")), len(values) > 1)
+        ]
         view.sets = [each["nodes"] for each in self.attacks]
         if len(values) > 1:
             ranking = Series(range(1, len(values) + 1), values)

@@ -4,23 +4,25 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastplace.arguments import Start
 from fastplace.arrays import Nodes
+from fastplace.defence.placements import placements_of
 from fastplace.delays.feasibility import first_placement
 from fastplace.delays.large import LargeDelays, needs_no_matrix, suits_lists
-from fastplace.delays.least import Least, least_delay
+from fastplace.delays.least import BoundedSolution, least_delay
 from fastplace.delays.matrix import Delays
 from fastplace.io import Source
-from fastplace.job import SITING, Job
-from fastplace.keywords import checking_keywords
-from fastplace.problems.delay.result import DelayResult, Goal
-from fastplace.request import Bound
+from fastplace.jobs.arguments import Start
+from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.keywords import searching
+from fastplace.options.groups import Bound, DelayBounds, SearchOptions
+from fastplace.problems.delay.command import COMMAND
+from fastplace.problems.delay.result import DelayQuestion, DelayResult, Goal
 from fastplace.search.budget import Budget, Options
 from fastplace.search.optimise import Method
 from fastplace.search.space import Space
 
 
-@checking_keywords
+@searching(COMMAND.options)
 def delay(
     network: Source,
     *,
@@ -43,30 +45,36 @@ def delay(
     >>> delay("sndlib/polska", controllers=2, minimize="max-sc").status.value
     'optimal'
     """
-    job = Job(DelayResult, locals(), SITING, Method)
-    return job.run(_solve, job, job.placements(), job.nodes(start))
+    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    job = Job(DelayResult, network, search, honours=SITING, sources={"start": start})
+    space = placements_of(job.network, controllers)
+    bounds = DelayBounds(max_sc=max_sc, max_cc=max_cc)
+    question = DelayQuestion(controllers=space.size, minimize=minimize, bounds=bounds)
+    return job.run(_solve, question, space, job.nodes(start))
 
 
-def _solve(job: Job[DelayResult], space: Space, wanted: Nodes) -> DelayResult:
-    goal, network, method = job.asked.minimize, job.network, job.method
-    prefers_lists = suits_lists(network, space, method) and not job.is_bounded
+def _solve(
+    job: Job[DelayResult], question: DelayQuestion, space: Space, wanted: Nodes
+) -> DelayResult:
+    goal, network, method = question.minimize, job.network, job.method
+    prefers_lists = suits_lists(network, space, method) and not question.bounds
     has_lists = goal != "avg-cc" and method in ("auto", "local")
     delays: Delays | LargeDelays
     if has_lists and (prefers_lists or needs_no_matrix(network, method)):
-        delays = job.large_delays()
+        delays = job.large_delays(question.bounds)
         placement, bound = _without_matrix(delays, space, goal, wanted, job.budget)
     else:
-        delays = job.delays("max_cc" if goal == "avg-cc" else "max_sc")
+        delays = job.delays(question.bounds, "max_cc" if goal == "avg-cc" else "max_sc")
         first = first_placement(delays, space, job.budget, wanted)
         placement, bound = least_delay(delays, space, goal, first, job.budget, method)
     solution: dict[str, Any] = {"controllers": job.names(placement), **delays.describe(placement)}
     value = solution[goal.replace("-", "_")]
-    return job.answer(value, min(bound, value), solution, margin=4e-9 * value)
+    return job.answer(question, value, min(bound, value), solution, margin=4e-9 * value)
 
 
 def _without_matrix(
     delays: LargeDelays, space: Space, goal: str, wanted: Nodes, budget: Budget
-) -> Least:
+) -> BoundedSolution:
     budget = delays.leaving_time(space.size, budget)
     if goal == "max-sc":
         return delays.least_radius(space, wanted, budget)

@@ -1,15 +1,19 @@
 from typing import Literal
 
-from fastplace.fields import DelayFields, PlacementResult
+from fastplace.options.groups import DelayBounds
+from fastplace.options.question import Question
 from fastplace.report import wording
 from fastplace.report.view import View
-from fastplace.request import Request
+from fastplace.results.fields import DelayFields, PlacementResult
 
 Goal = Literal["avg-sc", "avg-cc", "max-sc"]
 
 
-class DelayRequest(Request):
+class DelayQuestion(Question):
+    """Which delay to minimise, and within which bounds."""
+
     minimize: Goal
+    bounds: DelayBounds
 
 
 class DelayResult(PlacementResult, DelayFields):
@@ -19,7 +23,7 @@ class DelayResult(PlacementResult, DelayFields):
     _title = "Controllers for the least delay"
     _quantity = "delay"
 
-    parameters: DelayRequest
+    parameters: DelayQuestion
 
     def _describe(self, view: View) -> None:
         goal = wording.DELAY_NAMES[self.parameters["minimize"].replace("-", "_")]

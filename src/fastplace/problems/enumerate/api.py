@@ -9,15 +9,18 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arrays import Nodes
+from fastplace.defence.placements import placements_of
 from fastplace.delays.path_property import why_no_paths
+from fastplace.errors import Infeasible
 from fastplace.io import Source
 from fastplace.io.writing import csv_line, replacing
-from fastplace.job import SITING, Job
-from fastplace.keywords import checking_keywords
+from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.keywords import searching
 from fastplace.network import Name
-from fastplace.problems.enumerate.result import EnumerateResult, Restart
+from fastplace.options.groups import Bound, DelayBounds, SearchOptions
+from fastplace.problems.enumerate.command import COMMAND
+from fastplace.problems.enumerate.result import EnumerateQuestion, EnumerateResult, Restart
 from fastplace.problems.enumerate.search import Lister
-from fastplace.request import Bound
 from fastplace.search.budget import Options, OutOfTime
 
 Method = Literal["auto", "exhaustive", "walk", "ilp"]
@@ -28,25 +31,25 @@ _KEPT_BESIDE_FILE = 1000
 class Placements(Iterator[list[Name]]):
     """Placements as they are found. At the end, `complete` says whether they were all."""
 
-    def __init__(self, job: Job[EnumerateResult]) -> None:
+    def __init__(self, job: Job[EnumerateResult], question: EnumerateQuestion) -> None:
         self._job = job
-        self._space = job.placements()
-        self._limit = job.asked.limit or np.inf
+        self._question = question
+        self._space = placements_of(job.network, question.controllers)
+        self._limit = question.limit or np.inf
         self._names = np.fromiter(job.network.names, object, job.network.node_count)
         self._source, self._ready = self._batches(), iter(list[list[Name]]())
         self.count, self.complete = 0, False
-        job.blank = {"count": 0, "complete": False, "placements": []}
 
     def _batches(self) -> Iterator[Nodes]:
-        job = self._job
-        delays = self._delays = job.delays()
+        job, question = self._job, self._question
+        delays = self._delays = job.delays(question.bounds)
         space = delays.restrict(self._space)
-        needs_paths = not (job.asked.delay_only or job.network.direct)  # nothing is relayed
+        needs_paths = not (question.delay_only or job.network.direct)  # nothing is relayed
         lister = Lister(delays, space, needs_paths, job.budget)
         batches = {
-            "auto": lister.automatic(job.asked.patience),
+            "auto": lister.automatic(question.patience),
             "exhaustive": lister.exhaustive(),
-            "walk": lister.walk(job.asked.patience, job.asked.restart),
+            "walk": lister.walk(question.patience, question.restart),
             "ilp": lister.ilp(),
         }[job.method]
         with suppress(OutOfTime):
@@ -84,17 +87,16 @@ class Placements(Iterator[list[Name]]):
                 elif self.count > most > 0:
                     self.count, message = most, "the list is long; stream it to CSV, or only count"
                     break
-            self._job.blank["complete"] = self.complete
             if self.count == 0 and self.complete:
                 raise why_no_paths(self._delays, self._space, self._job.budget)
             if self.count == 0:
                 raise OutOfTime
         solution = {"count": self.count, "complete": self.complete, "placements": kept}
         bound = self.count if self.complete else None
-        return self._job.answer(self.count, bound, solution, message=message)
+        return self._job.answer(self._question, self.count, bound, solution, message=message)
 
 
-@checking_keywords
+@searching(COMMAND.options)
 def iter_placements(
     network: Source,
     *,
@@ -121,12 +123,21 @@ def iter_placements(
     >>> len(next(placements))
     3
     """
-    job = Job(EnumerateResult, locals(), SITING, Method)
+    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    job = Job(EnumerateResult, network, search, honours=SITING)
+    question = EnumerateQuestion(
+        controllers=placements_of(job.network, controllers).size,
+        delay_only=delay_only,
+        limit=limit,
+        patience=patience,
+        restart=restart,
+        bounds=DelayBounds(max_sc=max_sc, max_cc=max_cc),
+    )
     job.note_unused()
-    return Placements(job)
+    return Placements(job, question)
 
 
-@checking_keywords
+@searching(COMMAND.options)
 def enumerate(
     network: Source,
     *,
@@ -150,5 +161,24 @@ def enumerate(
     >>> enumerate("sndlib/polska", controllers=2, delay_only=True).count
     66
     """
-    placements = Placements(Job(EnumerateResult, locals(), SITING, Method))
-    return placements._job.run(placements._collect, count_only, None if to is None else Path(to))
+    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    job = Job(EnumerateResult, network, search, honours=SITING)
+    question = EnumerateQuestion(
+        controllers=placements_of(job.network, controllers).size,
+        delay_only=delay_only,
+        limit=limit,
+        patience=patience,
+        restart=restart,
+        bounds=DelayBounds(max_sc=max_sc, max_cc=max_cc),
+    )
+    return job.run(_collect, question, count_only, None if to is None else Path(to))
+
+
+def _collect(
+    job: Job[EnumerateResult], question: EnumerateQuestion, count_only: bool, to: Path | None
+) -> EnumerateResult:
+    placements = Placements(job, question)
+    try:
+        return placements._collect(count_only, to)
+    except Infeasible as proof:
+        return job.no_answer(question, proof, complete=placements.complete)

@@ -2,7 +2,8 @@ from pathlib import Path
 from typing import Any
 
 from fastplace.errors import InputError
-from fastplace.problems.registry import Command, Option
+from fastplace.options.glossary import Option
+from fastplace.problems.registry import Command
 
 
 def _stream(arguments: dict[str, Any], outputs: list[Path]) -> None:
@@ -17,11 +18,11 @@ COMMAND = Command(
     "List the placements within delay bounds.",
     "sndlib/germany50 -m 4 --max-sc 30% --max-cc 60%",
     options={
-        "delay_only": Option("Do not ask for the path property."),
-        "limit": Option("Stop after N placements.", "N"),
-        "count_only": Option("Keep no list."),
-        "patience": Option("Hops with nothing new before a walk restarts.", "N"),
-        "restart": Option("How a walk restarts."),
+        "delay_only": Option("Do not ask for the path property.", example="True"),
+        "limit": Option("Stop after N placements.", "N", example="1000"),
+        "count_only": Option("Keep no list.", example="True"),
+        "patience": Option("Hops with nothing new before a walk restarts.", "N", example="500"),
+        "restart": Option("How a walk restarts.", example='"ilp"'),
     },
     prepare=_stream,
 )

@@ -5,27 +5,39 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastplace.arguments import Start
 from fastplace.arrays import NO_NODES, Nodes, number
+from fastplace.catalogue import MAX_DELAY_AFTER, MAX_LOAD_AFTER
 from fastplace.delays.matrix import delays_of
 from fastplace.errors import exactly_one, warn
 from fastplace.failures.given import given_attack, given_attacks
 from fastplace.failures.model import FailureModel, rectangular
 from fastplace.failures.outcome import outcome_fields
-from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.job import Job
-from fastplace.keywords import checking_keywords
+from fastplace.jobs.arguments import Start
+from fastplace.jobs.inheriting import inheriting
+from fastplace.jobs.job import Job
+from fastplace.jobs.keywords import searching
 from fastplace.network import Name
+from fastplace.options.groups import (
+    FailureOptions,
+    Measure,
+    Quorum,
+    Radius,
+    Risks,
+    SearchOptions,
+    Sets,
+    Target,
+)
+from fastplace.options.question import Question
+from fastplace.problems.evaluate.command import COMMAND
 from fastplace.problems.evaluate.result import EvaluateResult
-from fastplace.request import Measure, Quorum, Radius, Risks, Sets, Target
 from fastplace.routing.assignment import assign, assignment_fields
 from fastplace.search.budget import Options, OutOfTime
 
-_OVER_THE_LIST = ("max_delay_after", "max_load_after")
+_OVER_THE_LIST = (MAX_DELAY_AFTER.name, MAX_LOAD_AFTER.name)
 
 
-@checking_keywords
+@searching(COMMAND.options)
 @inheriting
 def evaluate(
     network: Source,
@@ -49,13 +61,19 @@ def evaluate(
     """
     if attack is not None and attacks is not None:
         exactly_one(attack=attack, attacks=attacks)
-    job = Job(EvaluateResult, locals(), ("weight", "hardened", "fixed", "risks"))
+    honours = ("weight", "hardened", "fixed", "risks")
+    sources = {"at": at, "attacks": attacks, "risks": risks}
+    search = SearchOptions(budget=options)
+    job = Job(EvaluateResult, network, search, honours=honours, sources=sources)
     controllers = job.placement(at)
-    failures = job.failure_model().sized(len(controllers))
+    model = FailureOptions(
+        measure=measure, target=target, quorum=quorum, risks=risks, disaster=disaster
+    )
+    failures = job.failure_model(model).sized(len(controllers))
     one = NO_NODES if attack is None else given_attack(failures, attack)
     listed = [one] if attacks is None else given_attacks(failures, attacks)
-    job.settle(at=job.names(controllers), attacks=list(map(failures.describe, listed)))
-    return job.run(_solve, job, failures, controllers, listed)
+    question = Question(at=job.names(controllers), attacks=list(map(failures.describe, listed)))
+    return job.run(_solve, question, failures, controllers, listed)
 
 
 def _over_the_list(
@@ -68,7 +86,7 @@ def _over_the_list(
         if job.budget.expired:
             raise OutOfTime
         nearest = assign(network, controllers, failures.damage(attack), failures.arena.quorum)
-        return np.fmax.reduce(nearest.delay), nearest.loads(network).max()
+        return nearest.stated_max_delay(network), nearest.loads(network).max()
 
     fields: dict[str, Any] = dict.fromkeys(_OVER_THE_LIST) | {"worst_cases": {}}
     try:
@@ -84,7 +102,11 @@ def _over_the_list(
 
 
 def _solve(
-    job: Job[EvaluateResult], failures: FailureModel, controllers: Nodes, attacks: list[Nodes]
+    job: Job[EvaluateResult],
+    question: Question,
+    failures: FailureModel,
+    controllers: Nodes,
+    attacks: list[Nodes],
 ) -> EvaluateResult:
     failures.warn_if_disconnected()
     values = failures.values(controllers, rectangular(attacks), job.budget)
@@ -95,4 +117,6 @@ def _solve(
     if attacks[1:]:
         solution |= _over_the_list(job, failures, controllers, attacks)
     value = failures.value(controllers, worst)
-    return job.answer(value, value, solution | delays_of(job.network, controllers, job.budget))
+    return job.answer(
+        question, value, value, solution | delays_of(job.network, controllers, job.budget)
+    )

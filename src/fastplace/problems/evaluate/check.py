@@ -4,8 +4,23 @@ import math
 from typing import Any
 
 from fastplace.arrays import number
+from fastplace.catalogue import MAX_DELAY_AFTER, MAX_LOAD_AFTER
 from fastplace.checking.audit import Audit
 from fastplace.checking.service import has_unequal_copies, service
+
+
+def _readings(audit: Audit) -> list[bool]:
+    """Whether nodes of weight 0 count for a largest delay. In format 3 and before, they did."""
+    return [False, True] if audit.result._stated else [False]
+
+
+def _nearest_to(stated: float | None, readings: list[Any]) -> Any:
+    return min(readings, key=lambda each: abs((each or 0) - (stated or 0)))
+
+
+def _largest_delay(audit: Audit, delays: dict[Any, float], everyone: bool) -> float | None:
+    counted = (delays[node] for node in delays if everyone or audit.attribute(node, "weight", 1))
+    return max(counted, default=0) if delays else None
 
 
 def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:
@@ -16,7 +31,7 @@ def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:
     served = set().union(*audit.served(hosts, attack))
     live = hosts & served
     rows = {host: audit.nearest([host], attack, copies) for host in live}
-    loads, delays = dict.fromkeys(live, 0.0), []
+    loads, delays = dict.fromkeys(live, 0.0), dict[Any, float]()
     audit.same("the list of sites", [each["node"] for each in result.sites], list(audit.graph))
     for site in result.sites:
         node, host = site["node"], site[f"controller{when}"]
@@ -25,7 +40,8 @@ def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:
         audit.same("whether each site is served", host is not None, node in served)
         known = measured and host is not None
         audit.same("each site's delay", site[f"delay{when}"], number(least) if known else None)
-        delays += [least] * known
+        if known:
+            delays[node] = least
         if host is not None:
             loads[host] += audit.attribute(node, "weight", 1)
     listed = [each["controller"] for each in result.loads]
@@ -38,7 +54,10 @@ def _check_assignment(audit: Audit, attack: list[object], when: str) -> None:
     close = spread is not None and math.isclose(spread, stated, abs_tol=1e-9 * max(compared))
     audit.require("the load imbalance is right", close or stated == spread)
     if when:
-        worst = number(max(delays, default=None))
+        readings = [
+            number(_largest_delay(audit, delays, everyone)) for everyone in _readings(audit)
+        ]
+        worst = _nearest_to(result.worst_delay_after, readings)
         audit.same("the worst delay after the attack", result.worst_delay_after, worst)
 
 
@@ -47,15 +66,24 @@ def _check_over_the_list(audit: Audit) -> None:
     if has_unequal_copies(audit, attacks):
         return audit.leave("max_delay_after, max_load_after and their worst_cases")
     services = [service(audit, result.controllers, each) for each in attacks]
-    figures: dict[str, list[Any]] = {
-        "max_delay_after": [max(each.delay.values(), default=None) for each in services],
-        "max_load_after": [max(each.load.values(), default=0) for each in services],
-    }
-    for name, values in figures.items():
-        if result.solution[name] is not None:
-            audit.same(name, result.solution[name], max(v for v in values if v is not None))
-            under_its_attack = values[attacks.index(result.worst_cases[name])]
-            audit.same(f"the attack behind {name}", under_its_attack, result.solution[name])
+    readings = []
+    for everyone in _readings(audit):
+        delays = [_largest_delay(audit, each.delay, everyone) for each in services]
+        readings.append((max(filter(None, delays), default=0), delays))
+    stated = result.max_delay_after or 0
+    _, delays = min(readings, key=lambda reading: abs(reading[0] - stated))
+    _check_worst_case(audit, MAX_DELAY_AFTER.name, delays)
+    loads = [max(each.load.values(), default=0) for each in services]
+    _check_worst_case(audit, MAX_LOAD_AFTER.name, loads)
+
+
+def _check_worst_case(audit: Audit, name: str, values: list[Any]) -> None:
+    """`values` has the metric under each of the listed attacks."""
+    result, attacks = audit.result, audit.parameters["attacks"]
+    if result.solution[name] is not None:
+        audit.same(name, result.solution[name], max(each for each in values if each is not None))
+        under_its_attack = values[attacks.index(result.worst_cases[name])]
+        audit.same(f"the attack behind {name}", under_its_attack, result.solution[name])
 
 
 def check(audit: Audit) -> None:

@@ -1,12 +1,19 @@
-from fastplace.problems.registry import Command, Option, Question
+from fastplace.options.glossary import Option
+from fastplace.problems.registry import Command, HelpSection
 
 COMMAND = Command(
     "Show survivors, delays and loads under given attacks.",
     "sndlib/cost266 --at Paris --at Vienna --attack Berlin --attack Warsaw",
     options={
-        "attack": Option("An attacked node, or link as A--B. Repeat it.", "NODE", kind=list[str])
+        "attack": Option(
+            "An attacked node, or link as A--B. Repeat it.",
+            "NODE",
+            kind=list[str],
+            example='["Berlin", ("Paris", "Lyon")]',
+            in_python="The attacked nodes and links.",
+        )
     },
     prepare=lambda arguments, _: arguments.update(at=arguments.get("at", [])),
     breaks_ties=lambda asked: len(asked.get("at", ())) > 1,
-    question=Question.NETWORK,
+    section=HelpSection.NETWORK,
 )

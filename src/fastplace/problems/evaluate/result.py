@@ -1,14 +1,18 @@
 from typing import Any
 
-from fastplace.fields import DelayFields, SurvivalResult
+from fastplace.catalogue import MAX_DELAY_AFTER
 from fastplace.network import Name
+from fastplace.report import columns
 from fastplace.report.assignment import describe_assignment
 from fastplace.report.view import Rows, Table, View
 from fastplace.report.wording import ceiling, longest, show
+from fastplace.results.fields import DelayFields, SurvivalResult
 from fastplace.routing.assignment import Load, Site
 
 _SITE_FIELDS = ("controller", "delay", "controller_after", "delay_after")
-_COLUMNS = ("served_by", "delay", "served_by_after", "delay_after", "load", "load_after")
+_COLUMNS = columns.plain(
+    "served_by", "delay", "served_by_after", "delay_after", "load", "load_after"
+)
 
 
 class EvaluateResult(SurvivalResult, DelayFields):
@@ -28,7 +32,7 @@ class EvaluateResult(SurvivalResult, DelayFields):
     imbalance_after: float | None
     """The same after the attack, among the controllers that still serve."""
     worst_delay_after: float | None
-    """The largest delay to controller after the attack, among the survivors."""
+    """The largest delay to controller after the attack, among the survivors of positive weight."""
     max_delay_after: float | None
     """With several attacks: the largest such delay under any of them."""
     max_load_after: float | None
@@ -57,7 +61,7 @@ class EvaluateResult(SurvivalResult, DelayFields):
         for name, attack in self.solution.get("worst_cases", {}).items():
             value = self.solution[name]
             label, figure = "worst load", ceiling(value)
-            if name == "max_delay_after":
+            if name == MAX_DELAY_AFTER.name:
                 label, figure = "worst delay", longest(self.network, value)
             text = f"{figure} over all attacks, after the loss of {show(attack)}"
             view.facts.append((label, text))
@@ -73,5 +77,5 @@ class EvaluateResult(SurvivalResult, DelayFields):
             load = loads.get(site["node"], [None] * 2)
             return [*table.rows[index], *map(site.get, _SITE_FIELDS), *load]
 
-        header = (*table.header, *_COLUMNS)
-        return table._replace(header=header, rows=Rows(range(len(table.rows)), row_of))
+        extended = (*table.columns, *_COLUMNS)
+        return table._replace(columns=extended, rows=Rows(range(len(table.rows)), row_of))

@@ -1,5 +1,7 @@
-from fastplace.problems.registry import Command, Question
+from fastplace.problems.registry import Command, HelpSection
 
 COMMAND = Command(
-    "Describe a network, and what reading it changed.", "sndlib/cost266", question=Question.NETWORK
+    "Describe a network, and what reading it changed.",
+    "sndlib/cost266",
+    section=HelpSection.NETWORK,
 )

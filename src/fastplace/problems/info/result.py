@@ -3,7 +3,7 @@ from typing import Any
 from fastplace.errors import counted, printable
 from fastplace.report import wording
 from fastplace.report.view import View
-from fastplace.result import Result
+from fastplace.results.result import Result
 
 
 class InfoResult(Result):
@@ -39,5 +39,6 @@ class InfoResult(Result):
         view.facts.append(("components", wording.show(self.components)))
         if self.diameter is not None:
             view.facts.append(("diameter", wording.length(network, self.diameter)))
-        view.facts += [("attributes", ", ".join(network.node_data))] * bool(network.node_data)
+        if network.node_data:
+            view.facts.append(("attributes", ", ".join(network.node_data)))
         view.facts += [("on reading", printable(note)) for note in network.notes]

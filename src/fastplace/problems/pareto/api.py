@@ -2,30 +2,43 @@
 
 from typing import Any, Literal, Unpack
 
-from fastplace.arguments import Start
 from fastplace.arrays import Nodes
+from fastplace.catalogue import MAX_DELAY, MAX_DELAY_BETWEEN, MEAN_DELAY, SURVIVORS
+from fastplace.criteria.context import MetricContext
+from fastplace.criteria.registry import Criteria
+from fastplace.defence.placements import placements_of
 from fastplace.delays.large import within_bounds
 from fastplace.delays.matrix import unweighted
 from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import cause_fields, outcome_fields
-from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.job import SURVIVAL, Job
-from fastplace.keywords import checking_keywords
-from fastplace.metrics.setting import Setting
-from fastplace.planning.model import Aims
+from fastplace.jobs.arguments import Start
+from fastplace.jobs.inheriting import inheriting
+from fastplace.jobs.job import SURVIVAL, Job
+from fastplace.jobs.keywords import searching
+from fastplace.options.groups import (
+    Bound,
+    DelayBounds,
+    FailureOptions,
+    Measure,
+    Quorum,
+    Radius,
+    Risks,
+    SearchOptions,
+    Target,
+)
+from fastplace.planning.incumbents import Incumbents
 from fastplace.planning.search import PlanSearch
-from fastplace.problems.pareto.result import ParetoResult
-from fastplace.request import Bound, Measure, Quorum, Radius, Risks, Target
-from fastplace.result import claim
+from fastplace.problems.pareto.command import COMMAND
+from fastplace.problems.pareto.result import ParetoQuestion, ParetoResult
+from fastplace.results.result import claim
 from fastplace.search.budget import Options
 from fastplace.search.space import Space
 
 Method = Literal["auto", "local", "exhaustive", "genetic"]
-_DELAYS = ("mean_delay", "max_delay", "max_delay_between")
 
 
-@checking_keywords
+@searching(COMMAND.options)
 @inheriting
 def pareto(
     network: Source,
@@ -52,32 +65,44 @@ def pareto(
     >>> pareto("sndlib/polska", controllers=3, attack_size=2).front[0]["value"]
     10
     """
-    job = Job(ParetoResult, locals(), SURVIVAL, Method)
-    space = job.placements()
-    failures = job.failure_model()
-    size = job.attack_size(failures)
-    job.blank["front"] = []
+    search = SearchOptions(method=method, methods=Method, budget=options)
+    sources = {"start": start, "risks": risks}
+    job = Job(ParetoResult, network, search, honours=SURVIVAL, sources=sources)
+    space = placements_of(job.network, controllers)
+    model = FailureOptions(
+        measure=measure, target=target, quorum=quorum, risks=risks, disaster=disaster
+    )
+    failures = job.failure_model(model, is_searched=True)
+    size = failures.attack_size(attack_size)
     failures.sized(space.size)
-    return job.run(_solve, job, space, failures, size, job.nodes(start))
+    bounds = DelayBounds(max_sc=max_sc, max_cc=max_cc)
+    question = ParetoQuestion(controllers=space.size, attack_size=size, bounds=bounds)
+    return job.run(_solve, question, space, failures, size, job.nodes(start))
 
 
 def _solve(
-    job: Job[ParetoResult], space: Space, failures: FailureModel, size: int, wanted: Nodes
+    job: Job[ParetoResult],
+    question: ParetoQuestion,
+    space: Space,
+    failures: FailureModel,
+    size: int,
+    wanted: Nodes,
 ) -> ParetoResult:
     budget = job.budget
-    delays = job.any_delays("max_sc", "max_cc")
+    delays = job.any_delays(question.bounds, "max_sc", "max_cc")
     space, first = within_bounds(delays, space, wanted, budget)
-    survivors = Setting(failures, size, budget).criterion("survivors")
-    bare = Setting(FailureModel(unweighted(job.network)), None, budget)
-    aims = Aims([survivors, *map(bare.criterion, _DELAYS)], {}, budget, front=True)
-    aims.prepare(first)
-    planner = PlanSearch(aims, [space], first, budget)
+    survivors = Criteria(MetricContext(failures, size, budget))[SURVIVORS]
+    bare = Criteria(MetricContext(FailureModel(unweighted(job.network)), None, budget))
+    goals = [survivors, bare[MEAN_DELAY], bare[MAX_DELAY], bare[MAX_DELAY_BETWEEN]]
+    incumbents = Incumbents(goals, {}, budget, front=True)
+    incumbents.prepare(first)
+    planner = PlanSearch(incumbents, [space], first, budget)
     planner.run(job.method, budget)
-    exact = planner.is_finished and aims.is_proven and space.is_whole
-    if not aims.best:
-        aims.consider(first, budget, last=True)
+    exact = planner.is_finished and incumbents.is_proven and space.is_whole
+    if not incumbents.best:
+        incumbents.consider(first, budget, last=True)
     rows: list[dict[str, Any]] = []
-    for placement, figures, is_proven in aims.answers():
+    for placement, figures, is_proven in incumbents.answers():
         attack = failures.padded(figures[survivors].attack, size)
         value = -figures[survivors].key
         claimed = claim(value, value if exact else None, estimate=not is_proven)
@@ -88,4 +113,6 @@ def _solve(
         rows.append(about | cause_fields(failures, attack) | claimed | delays.describe(placement))
     value = rows[0]["value"]
     solution["front"] = rows
-    return job.answer(value, value if exact else None, solution, estimate=not aims.is_proven)
+    return job.answer(
+        question, value, value if exact else None, solution, estimate=not incumbents.is_proven
+    )

@@ -1,7 +1,7 @@
-from fastplace.problems.registry import Command, Question
+from fastplace.problems.registry import Command, HelpSection
 
 COMMAND = Command(
     "List the trade-offs between survivors and delay.",
     "sndlib/polska -m 3 -k 2",
-    question=Question.SURVIVAL,
+    section=HelpSection.SURVIVAL,
 )

@@ -1,23 +1,46 @@
+from typing import ClassVar
+
 from fastplace.errors import FAILURE_OPTIONS, counted
-from fastplace.fields import DelayFields, DelayRow, FailureRow, SurvivalResult
 from fastplace.network import Name
-from fastplace.report import wording
+from fastplace.options.groups import DelayBounds
+from fastplace.options.question import Question
+from fastplace.report import columns, wording
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.result import Status
+from fastplace.results.fields import DelayFields, DelayRow, FailureRow, SurvivalResult
+from fastplace.results.result import Status
+
+_FRONT = (
+    columns.value(1),
+    columns.AVG_SC,
+    columns.MAX_SC,
+    columns.MAX_CC,
+    columns.STATUS,
+    columns.CONTROLLERS,
+)
 
 
 class FrontPoint(DelayRow, FailureRow):
+    """One placement of the front."""
+
     attack: list[Name]
     value: float
     status: Status
+
+
+class ParetoQuestion(Question):
+    """The number of controllers, the size of an attack, and the delay bounds."""
+
+    bounds: DelayBounds
 
 
 class ParetoResult(SurvivalResult, DelayFields):
     """Its own fields are those of the front's first point. Optimal means a whole front."""
 
     _name = "pareto"
+    _unanswered: ClassVar = {"controllers": [], "front": []}
     _title = "Survival against delay"
     _since_format_2 = (*FAILURE_OPTIONS, "target")
+    parameters: ParetoQuestion
     front: list[FrontPoint]
     """The placements that no other beats, by falling value."""
 
@@ -39,10 +62,8 @@ class ParetoResult(SurvivalResult, DelayFields):
         if self.status == Status.OPTIMAL:
             view.proof = "it is proven that no other placement beats any of them"
         view.remark = "The safest placement is shown."
-        view.tables = [
-            Table.of("Front", self.front, "value avg_sc max_sc max_cc status controllers")
-        ]
+        view.tables = [Table.of("Front", self.front, _FRONT)]
         if len(self.front) > 1:
             values, delays, _, apart, *_ = zip(*view.tables[0].rows, strict=True)
-            points = Series(delays, values, wording.axis(self.network, "max_cc"), shades=apart)
-            view.charts = [Chart(wording.axis(self.network, "avg_sc"), self._axis, [points])]
+            points = Series(delays, values, columns.MAX_CC.title(self.network), shades=apart)
+            view.charts = [Chart(columns.AVG_SC.title(self.network), self._axis, [points])]

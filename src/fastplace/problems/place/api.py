@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any, Unpack
 
-from fastplace.arguments import Start
 from fastplace.arrays import Nodes, number
 from fastplace.attacks.adversary import adversary_of
 from fastplace.defence.master import Master
+from fastplace.defence.placements import placements_of
 from fastplace.defence.sizing import Sizing
 from fastplace.delays.large import LargeDelays
 from fastplace.delays.matrix import Delays
@@ -14,15 +14,28 @@ from fastplace.errors import Infeasible, InputError, exactly_one, option
 from fastplace.failures.given import given_attack, given_attacks
 from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import outcome_fields, remark_on
-from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.job import SURVIVAL, Job
-from fastplace.keywords import checking_keywords
-from fastplace.placements import placements_of
-from fastplace.problems.place.result import PlaceResult
-from fastplace.ranges import amounts, counts
-from fastplace.request import Bound, Counts, Measure, Quorum, Radius, Risks, Sets, Target
-from fastplace.result import Result, Status, claim
+from fastplace.jobs.arguments import Start
+from fastplace.jobs.inheriting import inheriting
+from fastplace.jobs.job import SURVIVAL, Job
+from fastplace.jobs.keywords import searching
+from fastplace.options.groups import (
+    Bound,
+    Counts,
+    DelayBounds,
+    FailureOptions,
+    Measure,
+    Quorum,
+    Radius,
+    Risks,
+    SearchOptions,
+    Sets,
+    Target,
+)
+from fastplace.options.ranges import amounts, counts
+from fastplace.problems.place.command import COMMAND
+from fastplace.problems.place.result import PlaceQuestion, PlaceResult
+from fastplace.results.result import Result, Status, claim
 from fastplace.search.budget import Options, OutOfTime, Phases
 from fastplace.search.optimise import Method
 
@@ -42,7 +55,7 @@ def _inherited_attacks(failures: FailureModel, size: int, start: Start) -> list[
     return [given_attack(failures, each) for each in known if 0 < len(each) <= size]
 
 
-@checking_keywords
+@searching(COMMAND.options)
 @inheriting
 def place(
     network: Source,
@@ -78,40 +91,53 @@ def place(
     """
     exactly_one(attack_size=attack_size, attacks=attacks)
     exactly_one(controllers=controllers, survive=survive)
-    job = Job(PlaceResult, locals(), SURVIVAL, Method)
-    model = job.failure_model()
+    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    sources = {"start": start, "attacks": attacks, "risks": risks}
+    job = Job(PlaceResult, network, search, honours=SURVIVAL, sources=sources)
+    failures = FailureOptions(
+        measure=measure, target=target, quorum=quorum, risks=risks, disaster=disaster
+    )
+    model = job.failure_model(failures, is_searched=attack_size is not None)
+    numbers = _numbers(job, model, controllers)
+    size = None if attack_size is None else model.attack_size(attack_size)
+    if attacks is None:
+        known = _inherited_attacks(model, size or 0, start)
+    else:
+        known = given_attacks(model, attacks)
+    question = PlaceQuestion(
+        controllers=numbers[-1],
+        counts=numbers if numbers[1:] else None,
+        survive=None if survive is None else _level(survive, model),
+        mixed=bool(mixed),
+        attack_size=size,
+        attacks=None if attacks is None else list(map(model.describe, known)),
+        bounds=DelayBounds(max_sc=max_sc, max_cc=max_cc),
+    )
+    smallest = model.sized(numbers[0])
+    if not mixed:
+        return job.run(_solve, question, model, known, job.nodes(start))
+    from fastplace.problems.place.mixed import solve_game
+
+    if numbers[1:] or survive is not None:
+        raise InputError(f"{option('mixed', True)} takes one number for {option('controllers')}")
+    return job.run(solve_game, question, smallest, known, job.nodes(start))
+
+
+def _numbers(job: Job[PlaceResult], model: FailureModel, controllers: Counts | None) -> list[int]:
+    """The numbers of controllers to solve for. If none is given, it is the least possible."""
     least = max(model.needed(1), int(job.network.column("fixed").sum()))
     given = least if controllers is None else controllers
     numbers = counts("controllers", given, 1) if isinstance(given, str | Iterable) else [given]
-    numbers = [placements_of(job.network, each).size for each in numbers]
-    job.settle(controllers=numbers[-1])
-    if numbers[1:]:
-        job.settle(counts=numbers)
-    if survive is not None:
-        if len(wanted := amounts("survive", survive, model.intact)) > 1:
-            raise InputError(
-                f"{option('survive')} takes one value; "
-                f"a range for {option('controllers')} gives a curve"
-            )
-        job.settle(survive=number(wanted[0]))
-    job.blank = {"controllers": [], "attack": [], "lost": [], "attacks": []}
-    if attacks is None:
-        size = job.attack_size(model)
-        known = _inherited_attacks(model, size, start)
-    else:
-        known = given_attacks(model, attacks)
-        job.settle(attacks=list(map(model.describe, known)))
-    model.sized(numbers[0])
-    if mixed:
-        from fastplace.problems.place.mixed import solve_game
+    return [placements_of(job.network, each).size for each in numbers]
 
-        if numbers[1:] or survive is not None:
-            raise InputError(
-                f"{option('mixed', True)} takes one number for {option('controllers')}"
-            )
-        job.settle(mixed=True)
-        return job.run(solve_game, job, model.sized(numbers[0]), known, job.nodes(start))
-    return job.run(_solve, job, model, known, job.nodes(start))
+
+def _level(survive: float | str, model: FailureModel) -> float:
+    if len(wanted := amounts("survive", survive, model.intact)) > 1:
+        raise InputError(
+            f"{option('survive')} takes one value; "
+            f"a range for {option('controllers')} gives a curve"
+        )
+    return number(wanted[0])
 
 
 def _row(master: Master, delays: Delays | LargeDelays | None) -> dict[str, Any]:
@@ -127,15 +153,14 @@ def _row(master: Master, delays: Delays | LargeDelays | None) -> dict[str, Any]:
     return row | {"message": remark_on(failures, placement, attack)}
 
 
-def _front(job: Job[PlaceResult], sizing: Sizing) -> list[Master]:
+def _front(job: Job[PlaceResult], sizing: Sizing, numbers: list[int]) -> list[Master]:
     """A number that no placement within the delay bounds has gets no row."""
-    numbers = job.asked.counts or [job.asked.controllers]
     masters = []
     for index, count in enumerate(numbers):
         last = count == numbers[-1]
         share = min(2 / (len(numbers) - index), 0.5)
         try:
-            phase = job.budget if last else job.budget.share(share).aside()
+            phase = job.budget if last else job.budget.share(share).silent()
             masters.append(sizing.solve(count, phase))
         except (Infeasible, OutOfTime) as failure:
             sizing.unsettled |= isinstance(failure, OutOfTime)
@@ -145,38 +170,42 @@ def _front(job: Job[PlaceResult], sizing: Sizing) -> list[Master]:
 
 
 def _solve(
-    job: Job[PlaceResult], model: FailureModel, known: list[Nodes], wanted: Nodes
+    job: Job[PlaceResult],
+    question: PlaceQuestion,
+    model: FailureModel,
+    known: list[Nodes],
+    wanted: Nodes,
 ) -> PlaceResult:
-    asked = job.asked
-    delays = job.any_delays() if job.is_bounded else None
+    delays = job.any_delays(question.bounds) if question.bounds else None
     if delays is None:
         model.warn_if_disconnected()
-    smallest = model.sized(min(asked.counts or [asked.controllers]))
-    adversary = adversary_of(smallest, asked.attack_size, known, job.budget)
+    smallest = model.sized(min(question.counts or [question.controllers]))
+    adversary = adversary_of(smallest, question.attack_size, known, job.budget)
     sizing = Sizing(model, adversary, delays, wanted, job.method)
-    fewest = True
-    if asked.survive is not None:
+    count, fewest = question.controllers, True
+    if question.survive is not None:
         phase = job.budget.during(_PHASES.sizing)
-        count, fewest = sizing.fewest(asked.survive, asked.controllers, phase)
-        job.settle(controllers=count)
-    reached = sizing.masters.get(job.asked.controllers)
-    masters = _front(job, sizing)
+        count, fewest = sizing.fewest(question.survive, question.controllers, phase)
+    reached = sizing.masters.get(count)
+    masters = _front(job, sizing, question.counts or [count])
     master = masters[-1]
     if reached and reached.proven:
         master.enter(reached.proven)
-    job.settle(controllers=master.space.size)
     rows = [_row(each, delays) for each in masters]
     solution = dict(rows[-1])
     value, bound, status, message = map(solution.pop, ("value", "bound", "status", "message"))
     pool = sizing.pools.get(master.space.size) or master.cuts.attacks(master.floor)
     solution["attacks"] = [master.failures.describe(each) for each in pool[-_POOL_KEPT:]]
-    if asked.counts:
+    if question.counts:
         solution["front"] = [{key: row[key] for key in row if key != "message"} for row in rows]
-    if bound == 0 and asked.quorum != 1 and model.total > 0:
-        phase = job.budget.during(_PHASES.advice).aside()
+    if bound == 0 and model.quorum != 1 and model.total > 0:
+        phase = job.budget.during(_PHASES.advice).silent()
         message = sizing.more_for_a_quorum(master.space.size, phase)
     whole = not sizing.unsettled and all(row["status"] == Status.OPTIMAL for row in rows[:-1])
-    if not (fewest and (whole or not asked.counts)):
+    if not (fewest and (whole or not question.counts)):
         bound = None if bound == value else bound  # optimal would claim too much
         message = "not every row is proven best" if fewest else "fewer controllers may suffice"
-    return job.answer(value, bound, solution, estimate=status == Status.ESTIMATE, message=message)
+    answered = question.changed(controllers=master.space.size)
+    return job.answer(
+        answered, value, bound, solution, estimate=status == Status.ESTIMATE, message=message
+    )

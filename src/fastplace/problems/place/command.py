@@ -1,13 +1,14 @@
-from fastplace.problems.registry import Command, Option, Question
+from fastplace.options.glossary import Option
+from fastplace.problems.registry import Command, HelpSection
 
 COMMAND = Command(
     "Place controllers to survive the worst attack.",
     "sndlib/cost266 -m 6 -k 4",
     {
-        "controllers": Option("The number of controllers, or a range.", "M|A..B"),
-        "mixed": Option("Let both sides draw at random: the value of the game."),
+        "controllers": Option("The number of controllers, or a range.", "M|A..B", example="6"),
+        "mixed": Option("Let both sides draw at random: the value of the game.", example="True"),
     },
     either=("controllers", "survive"),
     spreads=True,
-    question=Question.SURVIVAL,
+    section=HelpSection.SURVIVAL,
 )

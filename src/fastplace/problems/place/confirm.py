@@ -17,11 +17,11 @@ from fastplace.checking.claims import BOUND, NO_WORSE
 from fastplace.checking.worst_attack import confirm_guarantee
 from fastplace.defence import search
 from fastplace.defence.master import Master
+from fastplace.defence.placements import placements_of
 from fastplace.delays.large import needs_no_matrix
 from fastplace.delays.matrix import Delays
 from fastplace.failures.given import given_attack, given_attacks
 from fastplace.failures.model import FailureModel
-from fastplace.placements import placements_of
 from fastplace.problems.place.check import (
     GAME_TOLERANCE,
     NO_BETTER_ATTACK,
@@ -82,7 +82,9 @@ def _prove_game(audit: Audit, budget: Budget) -> None:
     from fastplace.attacks.placement_ilp import PlacementModel
 
     result, asked, network = audit.result, audit.parameters, audit.result.network
-    failures = FailureModel.of(network, asked, budget.grace(60)).sized(asked["controllers"])
+    failures = FailureModel.of(network, asked, budget.at_least(seconds=60)).sized(
+        asked["controllers"]
+    )
     ours = np.array([row["probability"] for row in result.strategy])
     theirs = np.array([row["probability"] for row in result.attack_strategy])
 
@@ -128,7 +130,7 @@ def by_proof(audit: Audit, seconds: float) -> None:
     worst_attacks_known = True
     for index, row in enumerate(rows):
         count = len(row["controllers"])
-        asked = result._request().stored(result.parameters | {"controllers": count})
+        asked = result._question_type().stored(result.parameters | {"controllers": count})
         alone = replace(result, solution=row, value=row["value"], bound=row["bound"])
         part = Audit(replace(alone, parameters=asked))
         if NO_WORSE in audit.unchecked and row["status"] != "estimate":

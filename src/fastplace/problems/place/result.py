@@ -1,17 +1,21 @@
 import random
 from collections.abc import Sequence
-from typing import Any, NotRequired, TypedDict
+from typing import Any, ClassVar, NotRequired, TypedDict
 
 from fastplace.errors import FAILURE_OPTIONS, counted
-from fastplace.fields import DelayFields, FailureRow, SurvivalResult
 from fastplace.network import Link, Name
-from fastplace.report import wording
+from fastplace.options.groups import DelayBounds
+from fastplace.options.question import STOPPING, Question
+from fastplace.report import columns, wording
+from fastplace.report.columns import Column
 from fastplace.report.view import BLUE, VERMILION, Chart, Frequency, Series, Situation, Table, View
-from fastplace.request import STOPPING, Request
-from fastplace.result import Status
+from fastplace.results.fields import DelayFields, FailureRow, SurvivalResult
+from fastplace.results.result import Status
 
 
 class SizingRow(FailureRow):
+    """The best placement for one number of controllers."""
+
     controllers: list[Name]
     attack: list[Name]
     lost: list[Name]
@@ -25,11 +29,15 @@ class SizingRow(FailureRow):
 
 
 class Drawn(TypedDict):
+    """A placement of a mixed strategy, with its probability."""
+
     controllers: list[Name]
     probability: float
 
 
 class DrawnAttack(FailureRow):
+    """An attack of a mixed strategy, with its probability."""
+
     attack: list[Name]
     probability: float
 
@@ -42,7 +50,10 @@ def _frequencies(rows: Sequence[Any], key: str) -> dict[Name, float]:
     return shares
 
 
-class PlaceRequest(Request):
+class PlaceQuestion(Question):
+    """One number of controllers, a range of them, or the fewest that let so much survive."""
+
+    bounds: DelayBounds
     counts: list[int] | None = None  # with a range; `controllers` is then that of the last row
     survive: float | None = None
     mixed: bool = False
@@ -52,11 +63,12 @@ class PlaceResult(SurvivalResult, DelayFields):
     """No placement is worth more than `bound`. The delays are there only under delay bounds."""
 
     _name = "place"
+    _unanswered: ClassVar = {"controllers": [], "attack": [], "lost": [], "attacks": []}
     _title = "Where to place the controllers"
     _since_format_2 = (*FAILURE_OPTIONS, "counts", "survive")
     _since_format_3 = (*STOPPING, "mixed")
 
-    parameters: PlaceRequest
+    parameters: PlaceQuestion
     attacks: list[list[Name]]
     """Attacks that hold other placements down."""
     front: list[SizingRow]
@@ -106,11 +118,15 @@ class PlaceResult(SurvivalResult, DelayFields):
             for i, each in enumerate(self.strategy)
         ]
         sites = [[each, held.get(each, 0.0), hit.get(each, 0.0)] for each in held | hit]
-        strategy = Table.of("Strategy", self.strategy, "probability controllers")
-        header = ("site", "holds a controller", "is attacked")
+        strategy = Table.of("Strategy", self.strategy, (columns.PROBABILITY, columns.CONTROLLERS))
+        header = columns.plain("site", "holds a controller", "is attacked")
         view.tables = [
             strategy._replace(situations=range(len(self.strategy))),
-            Table.of("The attacker's strategy", self.attack_strategy, "probability attack"),
+            Table.of(
+                "The attacker's strategy",
+                self.attack_strategy,
+                (columns.PROBABILITY, Column("attack")),
+            ),
             Table("How often each site", header, sites, brief=False),
         ]
         view.node_marks = [
@@ -136,6 +152,9 @@ class PlaceResult(SurvivalResult, DelayFields):
             view.proof = f"it is proven that fewer controllers cannot guarantee {target}"
         if "front" in self.solution:
             rows = [{"m": len(each["controllers"]), **each} for each in self.front]
-            view.tables.insert(0, Table.of("Guarantees", rows, "m value bound status"))
-            view.tables.insert(1, Table.of("Placements", rows, "m controllers attack", brief=False))
+            size = Column("m", "controllers")
+            claims = (size, columns.value(1), columns.bound(1), columns.STATUS)
+            sites = (size, columns.CONTROLLERS, Column("attack"))
+            view.tables.insert(0, Table.of("Guarantees", rows, claims))
+            view.tables.insert(1, Table.of("Placements", rows, sites, brief=False))
             view.charts = [Chart("controllers", self._axis, [Series.of(rows, "m")])]

@@ -6,15 +6,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from fastplace import catalogue
 from fastplace.checking.audit import Audit
 from fastplace.checking.claims import Claim, attacker, differs, exceeds
 from fastplace.checking.metrics import (
-    WORST_CASES,
-    Recount,
+    MetricCheck,
     check_requirements,
     key_of,
     requirement_met,
+    worst_cases_among,
 )
+from fastplace.checking.recounts import Situation
 from fastplace.report.metrics import meets
 
 _RECOUNTED_ROWS = 200
@@ -44,18 +46,18 @@ def _recount(audit: Audit, entry: Any, repeats: int = 1, *, is_required: bool = 
 
     def defer(text: str, name: str, fault: Callable[[Any], str]) -> None:
         question = attacker(asked)
-        if name == "survivors" and audit.quorum(len(controllers)) <= len(controllers):
+        if name == catalogue.SURVIVORS.name and audit.quorum(len(controllers)) <= len(controllers):
             audit.defer(Claim(text, "attack", question | {"at": controllers}, fault))
         else:
             audit.defer(Claim(text, "plan", question | {"today": controllers}, fault, ilp=False))
 
-    recount = Recount(audit, controllers, repeats)
+    recount = MetricCheck(audit, controllers, repeats)
     for name in recount.check(metrics, entry["estimated"], entry):
         fault = partial(_other_value, name, metrics[name])
         defer(f"that the metric {name} has its worst case", name, fault)
     if is_required:
         check_requirements(audit, metrics, recount.doubtful)
-        for name in sorted(recount.doubtful & asked.require.keys() & {*WORST_CASES}):
+        for name in sorted(worst_cases_among(asked, recount.doubtful & asked.require.keys())):
             defer(requirement_met(name), name, partial(_broken, asked, name))
 
 
@@ -108,7 +110,9 @@ def _check_today(audit: Audit) -> None:
     is_there = result.today is not None
     audit.require("today's figures are there if today is", is_there == (today is not None))
     if today and audit.parameters["optimize"]:
-        estimated = result.solution.get("estimated_today", WORST_CASES)
+        estimated = result.solution.get(
+            "estimated_today", worst_cases_among(audit.parameters, result.today)
+        )
         _recount(audit, {"controllers": today, "metrics": result.today, "estimated": estimated})
 
 
@@ -134,7 +138,7 @@ def check_no_answer(audit: Audit) -> None:
         _check_today(audit)
     if asked.get("own") or not levels:
         return
-    again = {"front": False, "optimize": ["controllers"]}
+    again = {"front": False, "optimize": [catalogue.CONTROLLERS.name]}
     audit.bound("that the conflict cannot be met", None, require=levels, **again)
     for each in result.conflict:
         rest = {name: level for name, level in levels.items() if name != each["metric"]}
@@ -156,12 +160,12 @@ def _other_best(result: Any, row: Any, answer: Any) -> str:
 def check(audit: Audit) -> None:
     result, asked = audit.result, audit.parameters
     audit.require("a plan has no conflict", result.conflict == [])
-    worst_cases = result.metrics.keys() & WORST_CASES
+    worst_cases = worst_cases_among(asked, result.metrics)
     audit.same("the list of worst cases", set(result.worst_cases), worst_cases)
-    if "commit_delay" in result.metrics:
-        commit = Recount(audit, result.controllers).commit(result.leader)
+    if catalogue.COMMIT_DELAY.name in result.metrics:
+        commit = Situation(audit, result.controllers).commit(result.leader)
         audit.require("the leader is a controller", result.leader in result.controllers)
-        stated = key_of({}, "", result.metrics["commit_delay"])
+        stated = key_of({}, "", result.metrics[catalogue.COMMIT_DELAY.name])
         audit.same("the leader's commit delay", stated, commit)
     _check_today(audit)
     audit.covers_bound = not asked["optimize"] or result.status == "optimal"

@@ -1,32 +1,36 @@
-from fastplace.problems.registry import (
-    Command,
-    Option,
-    Question,
-    counts_loads,
-    load_group_availability,
-)
+from fastplace import catalogue
+from fastplace.options.glossary import Option
+from fastplace.problems.registry import Command, HelpSection, load_group_availability
+
+
+def _names(*, worst_case: bool) -> str:
+    return ", ".join(each.name for each in catalogue.metrics() if each.worst_case == worst_case)
+
 
 COMMAND = Command(
     "Place controllers for any goal, under any requirements.",
     "sndlib/cost266 -m 4 -k 1 --optimize mean_delay --require survivors=95% --require max_load=12",
     {
         "controllers": Option(
-            "The number of controllers, or a range (default: as today).", "M|A..B"
+            "The number of controllers, or a range (default: as today).", "M|A..B", example="6"
         ),
         "optimize": Option(
-            "A goal; repeat it for goals in order. The metrics are controllers, cost, moves, "
-            "per_COLUMN, max_delay, mean_delay, max_delay_between, mean_delay_between, "
-            "quorum_delay, commit_delay, max_load, imbalance and downtime; with -k also survivors, "
-            "cut_off, max_delay_after and max_load_after.",
+            f"A goal; repeat it for goals in order. The metrics are {_names(worst_case=False)}; "
+            f"with -k also {_names(worst_case=True)}.",
             "METRIC",
             kind=list[str],
+            example='["cost", "mean_delay"]',
+            in_python="A goal, or several that count in order: any of `metrics()`, or a `Metric`.",
         ),
-        "front": Option("Trade the goals against each other."),
+        "front": Option("Trade the goals against each other.", example="True"),
         "today": Option(
-            "A controller that is in place, and may move. Repeat it.", "NODE", kind=list[str]
+            "A controller that is in place, and may move. Repeat it.",
+            "NODE",
+            kind=list[str],
+            example='["Paris", "Vienna"]',
+            in_python="The controllers that are in place and may move, or a result that has them.",
         ),
     },
     load=load_group_availability,
-    breaks_ties=counts_loads,
-    question=Question.PLANNING,
+    section=HelpSection.PLANNING,
 )

@@ -1,43 +1,56 @@
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any, ClassVar, TypedDict
 
-from fastplace.fields import PlacementResult
 from fastplace.network import Name
+from fastplace.options.question import MetricQuestion
 from fastplace.problems.plan.view import describe_conflict, describe_plan
 from fastplace.report.metrics import is_maximised, meaning
 from fastplace.report.view import View
-from fastplace.request import MetricRequest
-from fastplace.result import Status
+from fastplace.results.fields import PlacementResult
+from fastplace.results.result import Status
 
 
 class PlanRow(TypedDict):
+    """One plan of a front."""
+
     controllers: list[Name]
     metrics: dict[str, Any]
     estimated: list[str]
 
 
 class ConflictRow(TypedDict):
+    """One requirement of a conflict."""
+
     metric: str
     level: float
     best: float | None  # what the others in the conflict allow
 
 
-class PlanRequest(MetricRequest):
+class PlanQuestion(MetricQuestion):
+    """The goals in their order, and today's controllers."""
+
     front: bool
-    optimize: Sequence[str] = ()
-    today: Sequence[Name] = ()
+    optimize: Sequence[str]
+    today: Sequence[Name] | None = None
 
 
 class PlanResult(PlacementResult):
     """Its `value` and `bound` are those of the first goal. A scorecard's is its controllers."""
 
     _name, _sense = "plan", -1
+    _unanswered: ClassVar = {
+        "controllers": [],
+        "metrics": {},
+        "today": None,
+        "worst_cases": {},
+        "conflict": [],
+    }
     _title = "The plan"
     _quantity = "first goal"
     _guarantees = True
     _since_format_3 = ("optimize",)
 
-    parameters: PlanRequest
+    parameters: PlanQuestion
     metrics: dict[str, Any]
     """The plan's value of each metric that was named or is cheap. None is infinite."""
     today: dict[str, Any] | None

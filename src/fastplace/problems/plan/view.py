@@ -4,9 +4,11 @@ import math
 from functools import partial
 from typing import Any
 
+from fastplace import catalogue
 from fastplace.errors import counted
 from fastplace.network import Link
-from fastplace.report import wording
+from fastplace.report import columns, wording
+from fastplace.report.columns import Column
 from fastplace.report.common import disks_of, place_of
 from fastplace.report.metrics import level_of, meaning, meets, required, unit_of
 from fastplace.report.view import BLUE, Chart, Series, Situation, Stroke, Table, View
@@ -47,7 +49,7 @@ def _gain(result: Any, name: str) -> str:
     what = meaning(result.network, result.parameters, name)
     text = f"the {what} is {_figure(result, name, result.metrics)}"
     before = (result.today or {}).get(name, result.metrics[name])
-    if before != result.metrics[name] and name != "moves":
+    if before != result.metrics[name] and name != catalogue.MOVES.name:
         return f"{text}, against {_figure(result, name, result.today)} today"
     return text
 
@@ -59,9 +61,9 @@ def _sentence(view: View, result: Any) -> None:
     if not goals:
         view.title = "Today's scorecard"
         view.headline = f"the scorecard of {counted(len(result.controllers), 'controller')}"
-        shown = [name for name in ("max_delay", "survivors", "downtime") if name in result.metrics]
+        shown = [name for name in result.metrics if catalogue.info_in(asked, name).headline]
         missed = [f"the requirement on {name} is missed" for name in result.unmet]
-        gains = [_gain(result, name) for name in shown or ["controllers"]]
+        gains = [_gain(result, name) for name in shown or [catalogue.CONTROLLERS.name]]
         parts = (missed or [verdict]) if levels else gains
         placed = wording.controllers_at(result.controllers).removeprefix("a ")
         view.answer = f"with today's {placed}, {joined(parts)}"
@@ -79,29 +81,46 @@ def _sentence(view: View, result: Any) -> None:
         view.answer = f"{_action(result)}: then {', and '.join(parts)}"
 
 
+def _estimated_today(result: Any) -> list[str]:
+    return result.solution.get("estimated_today", result.estimated) if result.today else []
+
+
+def _judged(result: Any, values: Any, estimated: list[str], row: list[Any]) -> str:
+    """The figure of a row's metric, with whether it misses its requirement or is an estimate."""
+    asked, name = result.parameters, row[0]
+    if name not in values:
+        return ""
+    text = _figure(result, name, values)
+    if name in asked.require and not meets(asked, name, values[name]):
+        text += ", missed"
+    return f"{text} (estimate)" if name in estimated else text
+
+
+def _role(result: Any, row: list[Any]) -> str:
+    """Whether a row's metric is a goal, and what is required of it."""
+    goals, name = result.parameters["optimize"], row[0]
+    roles = [f"goal {goals.index(name) + 1}"] if name in goals else []
+    return ", ".join(filter(None, [*roles, required(result.network, result.parameters, name)]))
+
+
 def _metric_table(result: Any) -> Table:
-    asked, network = result.parameters, result.network
-    columns = {}
-    if result.today:
-        columns["today"] = result.today, _estimated_today(result)
-    if asked["optimize"]:
-        columns["plan"] = result.metrics, result.estimated
+    asked, today = result.parameters, result.today or {}
+    estimates = {"today": _estimated_today(result), "plan": result.estimated}
+    write_today = partial(_judged, result, today, estimates["today"])
+    write_plan = partial(_judged, result, result.metrics, estimates["plan"])
+    has_roles = bool(asked["optimize"] or asked.require)
+    shown = (
+        Column("metric"),
+        Column("today", write=write_today, for_people=bool(today)),
+        Column("plan", write=write_plan, for_people=bool(asked["optimize"])),
+        Column("level", "requirement", write=partial(_role, result), for_people=has_roles),
+        Column("estimated", for_people=False),
+    )
     rows = []
-    for name in result.metrics:
-        cells = []
-        for values, estimated in columns.values():
-            cell = _figure(result, name, values) if name in values else ""
-            if cell and name in asked.require and not meets(asked, name, values[name]):
-                cell += ", missed"
-            cells.append(f"{cell} (estimate)" if name in estimated else cell)
-        roles = [f"goal {asked['optimize'].index(name) + 1}"] if name in asked["optimize"] else []
-        roles += filter(None, [required(network, asked, name)])
-        rows.append([name, *cells, ", ".join(roles)])
-    header = ("metric", *columns, "requirement")
-    if not any(row[-1] for row in rows):
-        header = header[:-1]
-        rows = [row[:-1] for row in rows]
-    return Table("Metrics", header, rows, leading=not asked["front"])
+    for name, value in result.metrics.items():
+        marked = [column for column, names in estimates.items() if name in names]
+        rows.append([name, today.get(name), value, asked.require.get(name), marked])
+    return Table("Metrics", shown, rows, leading=not asked["front"])
 
 
 def _worst_cases(view: View, result: Any) -> Table:
@@ -121,7 +140,9 @@ def _worst_cases(view: View, result: Any) -> Table:
         links = [each for each in attack if isinstance(each, Link)]
         title = f"The worst case for {name}"
         view.situations.append(Situation(title, result.controllers, nodes, links))
-    return Table("Worst cases", ("metric", "worst case", "failure"), rows, situations=shown)
+    return Table(
+        "Worst cases", columns.plain("metric", "worst case", "failure"), rows, situations=shown
+    )
 
 
 def _front(view: View, result: Any) -> Table:
@@ -139,43 +160,32 @@ def _front(view: View, result: Any) -> Table:
         series.append(Series([x], [y], "today", "points", situations=[len(view.situations)]))
         view.situations.append(Situation("Today's controllers", list(asked["today"])))
     titles = [
-        meaning(network, asked, name) + (f" ({unit})" if (unit := unit_of(network, name)) else "")
+        meaning(network, asked, name)
+        + (f" ({unit})" if (unit := unit_of(network, asked, name)) else "")
         for name in goals
     ]
     view.charts = [Chart(titles[0], titles[1], series)]
-    rows, exact = [], []
-    for row in result.front:
-        metrics, sites = row["metrics"], row["controllers"]
-        marks = dict.fromkeys(row["estimated"], " (estimate)")
-        figures = [_figure(result, name, metrics) + marks.get(name, "") for name in goals]
-        rows.append([*figures, sites])
-        exact.append([*(metrics[name] for name in goals), sites, row["estimated"]])
-    view.tables[0] = Table("Front", (*goals, "at", "estimated"), exact, brief=False, shown=False)
-    return Table("Front", (*goals, "at"), rows, situations=shown)
+    rows = [
+        [*(row["metrics"][name] for name in goals), row["controllers"], row["estimated"]]
+        for row in result.front
+    ]
 
+    def write(index: int, row: list[Any]) -> str:
+        text = level_of(network, asked, goals[index], row[index])
+        return f"{text} (estimate)" if goals[index] in row[-1] else text
 
-def _estimated_today(result: Any) -> list[str]:
-    return result.solution.get("estimated_today", result.estimated) if result.today else []
-
-
-def _exact_row(result: Any, name: str) -> list[Any]:
-    """The last cell names the columns in which the metric is only an estimate."""
-    estimates = {"today": _estimated_today(result), "plan": result.estimated}
-    marked = [column for column, names in estimates.items() if name in names]
-    level = result.parameters.require.get(name)
-    return [name, (result.today or {}).get(name), result.metrics[name], level, marked]
+    figures = [Column(name, write=partial(write, index)) for index, name in enumerate(goals)]
+    further = Column("at"), Column("estimated", for_people=False)
+    return Table("Front", (*figures, *further), rows, situations=shown)
 
 
 def describe_plan(view: View, result: Any) -> None:
     asked = result.parameters
     _sentence(view, result)
     nodes = view.tables[0]
-    exact = [_exact_row(result, name) for name in result.metrics]
-    header = ("metric", "today", "plan", "level", "estimated")
-    view.tables = [Table("Metrics", header, exact, brief=False, shown=False)]
-    view.tables += [_metric_table(result), _worst_cases(view, result), nodes]
+    view.tables = [_metric_table(result), _worst_cases(view, result), nodes]
     if asked["front"]:
-        view.tables.insert(1, _front(view, result))
+        view.tables.insert(0, _front(view, result))
     if "leader" in result.solution and asked.get("quorum", 1) != 1:
         view.facts.append(("leader", wording.show(result.leader)))
     if "attack_size" in asked:
@@ -218,5 +228,5 @@ def describe_conflict(view: View, result: Any) -> None:
         name, best = each["metric"], each["best"]
         nearest = "not known" if best is None else level_of(network, asked, name, best)
         rows.append([name, required(network, asked, name), nearest])
-    header = ("metric", "requirement", "best with the others met")
+    header = columns.plain("metric", "requirement", "best with the others met")
     view.tables = [Table("The conflict", header, rows)]

@@ -12,7 +12,7 @@ from fastplace.delays.matrix import quorum_delay
 from fastplace.errors import Infeasible
 from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import outcome_fields
-from fastplace.job import Job
+from fastplace.jobs.job import Job
 from fastplace.network import Link
 from fastplace.planning.figures import metric_fields
 from fastplace.problems.reinforce import curve
@@ -20,11 +20,11 @@ from fastplace.problems.reinforce.catalogue import Catalogue
 from fastplace.problems.reinforce.curve import Step
 from fastplace.problems.reinforce.offers import Purchase
 from fastplace.problems.reinforce.requirements import Demands
-from fastplace.problems.reinforce.result import ReinforceResult
+from fastplace.problems.reinforce.result import ReinforceQuestion, ReinforceResult
 from fastplace.problems.reinforce.search import Reinforcement
 from fastplace.report.metrics import required
 from fastplace.report.wording import floor, show
-from fastplace.result import Status, claim
+from fastplace.results.result import Status, claim
 from fastplace.search.budget import Budget, OutOfTime, Phases
 
 _PHASES = Phases(placement=0.25, search=0.96, least_budget=0.3)
@@ -38,7 +38,7 @@ def _row(search: Reinforcement, step: Step, budget: Budget) -> dict[str, Any]:
     value = failures.value(plan.controllers, attack)
     row = outcome_fields(failures, plan.controllers, attack)
     if "quorum" in failures.parameters:  # new links can shorten it
-        patience = budget.grace(0.3)
+        patience = budget.at_least(seconds=0.3)
         row["quorum_delay"] = quorum_delay(network, plan.controllers, failures.quorum, patience)
     row["hardened"] = network.named(np.sort(plan.hardened))
     row["new_controllers"] = network.named(np.sort(plan.added))
@@ -47,7 +47,7 @@ def _row(search: Reinforcement, step: Step, budget: Budget) -> dict[str, Any]:
         for i in plan.links
     ]
     if inspection:
-        row |= metric_fields(inspection.setting, inspection.figures)
+        row |= metric_fields(inspection.context.failures, inspection.figures)
     bound: float | None = step.bound
     if step.bound <= failures.up_to(value):
         bound = value if step.is_cheapest else None
@@ -55,13 +55,17 @@ def _row(search: Reinforcement, step: Step, budget: Budget) -> dict[str, Any]:
     return row | claim(value, bound, estimate=not step.found.proven)
 
 
-def _unmet(job: ReinforceJob, within: str = "") -> Infeasible:
-    levels = (f"{name} {required(job.network, job.asked, name)}" for name in job.asked.require)
+def _unmet(job: ReinforceJob, question: ReinforceQuestion, within: str = "") -> Infeasible:
+    levels = (f"{name} {required(job.network, question, name)}" for name in question.require)
     return Infeasible(f"nothing on offer{within} gives {' and '.join(levels)}")
 
 
 def _for_targets(
-    job: ReinforceJob, search: Reinforcement, targets: list[float], budget: Budget
+    job: ReinforceJob,
+    question: ReinforceQuestion,
+    search: Reinforcement,
+    targets: list[float],
+    budget: Budget,
 ) -> tuple[list[Step], bool]:
     failures = search.failures
     above, last = failures.just_below(targets[0]), failures.just_below(targets[-1])
@@ -70,36 +74,37 @@ def _for_targets(
         return found, whole
     if not whole:
         raise OutOfTime
-    bound = curve.most(search, math.inf, budget.aside())
+    bound = curve.most(search, math.inf, budget.silent())
     message = f"nothing on offer guarantees {show(targets[0])}"
     if (best := search.best(math.inf)) is None:
-        raise _unmet(job) if bound < 0 else Infeasible(f"{message} under the requirements")
+        raise (
+            _unmet(job, question) if bound < 0 else Infeasible(f"{message} under the requirements")
+        )
     value = best.worst.value
     known = "can be guaranteed" if bound <= failures.up_to(value) else "was found"
     raise Infeasible(f"{message}; the most that {known} is {floor(number(value))}")
 
 
 def _front(
-    job: ReinforceJob, search: Reinforcement, budget: Budget
+    job: ReinforceJob, question: ReinforceQuestion, search: Reinforcement, budget: Budget
 ) -> tuple[list[dict[str, Any]], bool]:
     """The rows, and whether it is proven that none is missing."""
-    asked = job.asked
-    if asked.survive:
-        found, whole = _for_targets(job, search, asked.survive, budget)
+    if question.survive:
+        found, whole = _for_targets(job, question, search, question.survive, budget)
         return [_row(search, each, budget) for each in found], whole
-    counts = asked.harden if isinstance(asked.harden, list) else []
-    first, *last = asked.budget or [0]
+    counts = question.harden if isinstance(question.harden, list) else []
+    first, *last = question.budget or [0]
     rows, whole = [], True
     for index, money in enumerate(counts or [first]):
         phase = budget.share(1 / max(len(counts) - index, 1))
         if last:
             phase = budget.during(_PHASES.least_budget)
         if last or counts[index + 1 :]:
-            phase = phase.aside()
+            phase = phase.silent()
         step, bound = curve.within(search, money, phase)
         whole &= step is not None or bound < 0
         if step:
-            limit = {"limit": money} if counts or asked.require else {}
+            limit = {"limit": money} if counts or question.require else {}
             rows.append(_row(search, step, budget) | limit)
     if last:
         above = search.failures.up_to(rows[0]["value"]) + 1e-300 if rows else -1.0
@@ -107,7 +112,7 @@ def _front(
         rows += [_row(search, each, budget) for each in found]
         whole &= rest
     if not rows:
-        raise _unmet(job, " within the budget") if whole else OutOfTime
+        raise _unmet(job, question, " within the budget") if whole else OutOfTime
     return rows, whole
 
 
@@ -132,36 +137,41 @@ def _shopping_list(search: Reinforcement, plan: Purchase, budget: Budget) -> lis
 
 def solve(
     job: ReinforceJob,
+    question: ReinforceQuestion,
     failures: FailureModel,
     catalogue: Catalogue,
     demands: Demands | None,
     wanted: Nodes,
 ) -> ReinforceResult:
     failures.warn_if_disconnected()
-    asked, space = job.asked, catalogue.space
-    size = job.attack_size(failures)
+    space, size = catalogue.space, question.attack_size
+    assert size is not None
     budget = job.budget.during(_PHASES.search)
     first = opening(space, failures, None, wanted, budget)[1]
     if space.free_slots:  # the best that can be done with nothing bought
         adversary = FullAdversary(failures.sized(space.size), size, [], budget)
-        first = max_min_placement(space, adversary, first, budget.during(_PHASES.placement).aside())
+        first = max_min_placement(
+            space, adversary, first, budget.during(_PHASES.placement).silent()
+        )
     search = Reinforcement(
         failures, catalogue, size, demands, job.method, Purchase(first), budget.generator()
     )
     before = search.assess(search.last, -1.0, budget)
-    front, whole = _front(job, search, budget)
+    front, whole = _front(job, question, search, budget)
     *_, shown = [row.pop("plan") for row in front]
     solution = {key: each for key, each in front[-1].items() if key != "limit"}
     value, bound, status = map(solution.pop, ("value", "bound", "status"))
-    solution["purchases"] = _shopping_list(search, shown, job.budget.grace(0.5).aside())
+    solution["purchases"] = _shopping_list(search, shown, job.budget.at_least(seconds=0.5).silent())
     solution["before"] = number(before.worst.value)
-    ranges = asked.harden, asked.budget, asked.survive
+    ranges = question.harden, question.budget, question.survive
     if any(isinstance(each, list) and each[1:] for each in ranges):
         solution["front"] = front
     settled = whole and all(row["status"] == Status.OPTIMAL for row in front)
     message = "" if settled or bound != value else "the curve is not proven whole"
-    if asked.survive and value <= failures.just_below(asked.survive[-1]):
+    if question.survive and value <= failures.just_below(question.survive[-1]):
         message = f"nothing on offer guarantees more than {show(value)}"
         message = message if whole else "time ran out before the end of the range"
     bound = bound if settled or bound != value else None
-    return job.answer(value, bound, solution, estimate=status == Status.ESTIMATE, message=message)
+    return job.answer(
+        question, value, bound, solution, estimate=status == Status.ESTIMATE, message=message
+    )

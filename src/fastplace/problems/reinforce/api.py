@@ -1,36 +1,51 @@
 """`reinforce`."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from fastplace.arguments import Start
-from fastplace.arrays import Mask, Reals, number
+from fastplace.arrays import NO_NODES, Mask, Reals, number
+from fastplace.catalogue import COST, DOWNTIME, MetricInfo
+from fastplace.criteria.context import MetricContext
+from fastplace.criteria.registry import Criteria, Requirements
+from fastplace.defence.placements import placements_of
 from fastplace.errors import InputError, exactly_one, option
-from fastplace.failures.model import FailureModel
-from fastplace.inheriting import inheriting
 from fastplace.io import Source
-from fastplace.job import OUTAGES, SURVIVAL, Job
-from fastplace.keywords import checking_keywords
-from fastplace.metrics.setting import Requirements, Setting
-from fastplace.placements import sites
-from fastplace.planning.figures import stated
+from fastplace.jobs.arguments import Start
+from fastplace.jobs.inheriting import inheriting
+from fastplace.jobs.job import OUTAGES, SURVIVAL, Job
+from fastplace.jobs.keywords import searching
+from fastplace.network.placements import sites
+from fastplace.options.groups import (
+    Counts,
+    FailureOptions,
+    Measure,
+    OutageRates,
+    Quorum,
+    Radius,
+    Risks,
+    SearchOptions,
+    Target,
+)
+from fastplace.options.ranges import amounts, counts
+from fastplace.options.values import as_amount_or_none
+from fastplace.planning.figures import named_metrics
 from fastplace.problems.reinforce import offers
 from fastplace.problems.reinforce.answer import solve
 from fastplace.problems.reinforce.catalogue import Catalogue
+from fastplace.problems.reinforce.command import COMMAND
 from fastplace.problems.reinforce.offers import NewLinks
 from fastplace.problems.reinforce.requirements import Demands
-from fastplace.problems.reinforce.result import ReinforceResult
-from fastplace.ranges import amounts, counts
-from fastplace.request import Counts, Measure, Quorum, Radius, Risks, Target
+from fastplace.problems.reinforce.result import ReinforceQuestion, ReinforceResult
 from fastplace.search.budget import Options
 from fastplace.search.space import Space
 
 Method = Literal["auto", "local", "genetic", "ilp"]
 
 
-@checking_keywords
+@searching(COMMAND.options)
 @inheriting
 def reinforce(
     network: Source,
@@ -72,31 +87,57 @@ def reinforce(
     27
     """
     exactly_one(at=at, controllers=controllers)
-    job = Job(ReinforceResult, locals(), SURVIVAL, Method)
+    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    sources = {"at": at, "start": start, "risks": risks, "new_links": new_links}
+    job = Job(ReinforceResult, network, search, honours=SURVIVAL, sources=sources)
     _check_kinds(harden, add_controllers, new_links, budget, survive)
     if controllers is None:
         placement = job.placement(at)
         space = Space.of(len(placement), np.zeros(job.network.node_count, np.bool_), placement)
-        job.settle(at=job.names(placement))
     else:
-        space = job.placements()
-    failures = job.failure_model()
-    job.attack_size(failures)
+        space = placements_of(job.network, controllers)
+    model = FailureOptions(
+        measure=measure, target=target, quorum=quorum, risks=risks, disaster=disaster
+    )
+    failures = job.failure_model(model, is_searched=True)
+    size = failures.attack_size(attack_size)
     failures.sized(space.size)
-    if harden is not None:
-        job.settle(harden=True if harden is True else counts("harden", harden or 0, 0))
-    if add_controllers:
-        job.settle(add_controllers=True)
-    prices = {"hardening_cost": hardening_cost, "controller_cost": controller_cost}
-    job.settle(**{key: price for key, price in prices.items() if price is not None})
-    catalogue = Catalogue(_offers(job, space, new_links), space)
-    if budget is not None:
-        job.settle(budget=list(map(number, amounts("budget", budget))))
-    if survive is not None:
-        job.settle(survive=list(map(number, amounts("survive", survive, failures.intact))))
-    demands = _demands(job, failures, catalogue, require)
-    job.blank |= {"hardened": [], "new_controllers": [], "new_links": [], "attack": [], "lost": []}
-    return job.run(solve, job, failures, catalogue, demands, job.nodes(start))
+    links, listed = offers.LinkOffers(), None
+    if new_links is not None:
+        links, listed = offers.links_to_build(job.network, new_links)
+    rates = OutageRates(
+        node_availability=node_availability,
+        mttr=mttr,
+        cut_distance=cut_distance,
+        group_availability=group_availability,
+    )
+    outages = partial(job.outages, rates, quorum, risks)
+    today = space.fixed if controllers is None else NO_NODES
+    criteria = Criteria(MetricContext(failures.by_weight(), size, job.budget, today, outages))
+    levels = criteria.levels(require)
+    question = ReinforceQuestion(
+        controllers=None if controllers is None else space.size,
+        at=job.names(space.fixed) if controllers is None else None,
+        attack_size=size,
+        harden=harden if harden is None or harden is True else counts("harden", harden or 0, 0),
+        add_controllers=bool(add_controllers),
+        hardening_cost=as_amount_or_none("hardening_cost", hardening_cost),
+        controller_cost=as_amount_or_none("controller_cost", controller_cost),
+        priced=harden is True and "hardening_cost" in job.network.node_data,
+        new_links=listed,
+        budget=_range("budget", budget),
+        survive=_range("survive", survive, failures.intact),
+        **named_metrics(levels, levels),
+    )
+    catalogue = Catalogue(_offers(job, question, space, links), space)
+    _note_what_is_used(job, question, [each.info for each in levels], rates)
+    by_goal = {criteria.goal_of(each): level for each, level in levels.items()}
+    demands = Demands(by_goal, catalogue, criteria, outages) if levels else None
+    return job.run(solve, question, failures, catalogue, demands, job.nodes(start))
+
+
+def _range(name: str, given: float | str | None, whole: float | None = None) -> list[float] | None:
+    return None if given is None else list(map(number, amounts(name, given, whole)))
 
 
 def _check_kinds(harden: Any, adds: bool, new_links: Any, budget: Any, survive: Any) -> None:
@@ -112,55 +153,47 @@ def _check_kinds(harden: Any, adds: bool, new_links: Any, budget: Any, survive: 
         )
 
 
-def _offers(job: Job[ReinforceResult], space: Space, new_links: NewLinks | None) -> offers.Offers:
-    network, asked = job.network, job.asked
-    alone = sum([asked.harden is not None, asked.add_controllers, new_links is not None]) == 1
+def _offers(
+    job: Job[ReinforceResult], question: ReinforceQuestion, space: Space, links: offers.LinkOffers
+) -> offers.Offers:
+    network = job.network
+    alone = len(question.keys() & {"harden", "add_controllers", "new_links"}) == 1
 
     def prices(offered: Mask, column: str, keyword: str) -> Reals:
         job.honours.add(column)
-        return offers.node_prices(network, offered, column, keyword, asked.get(keyword), alone)
+        return offers.node_prices(network, offered, column, keyword, question.get(keyword), alone)
 
     hardening, controller = np.full((2, network.node_count), np.nan)
     unhardened = ~network.column("hardened")
-    if asked.harden is True:
+    if question.harden is True:
         hardening = prices(unhardened, "hardening_cost", "hardening_cost")
-        if "hardening_cost" in network.node_data:
-            job.settle(priced=True)
-    elif asked.harden is not None:
+    elif question.harden is not None:
         hardening[unhardened] = 1
-    if asked.add_controllers:
+    if question.add_controllers:
         vacant = sites(network)[0]
         vacant[space.fixed] = False
         controller = prices(vacant, "cost", "controller_cost")
     for key, kind in {"hardening_cost": "harden", "controller_cost": "add_controllers"}.items():
-        if key in asked and asked.get(kind) is not True:
+        if key in question and question.get(kind) is not True:
             unasked = option(kind, True)
             raise InputError(f"{option(key)} is a price for {unasked}, which is not given")
-    links = offers.LinkOffers()
-    if new_links is not None:
-        links, listed = offers.links_to_build(network, new_links)
-        job.settle(new_links=listed)
     return offers.Offers(hardening, controller, links)
 
 
-def _demands(
-    job: Job[ReinforceResult], model: FailureModel, catalogue: Catalogue, require: Any
-) -> Demands | None:
-    network, asked = job.network, job.asked
-    today = catalogue.space.fixed if asked.at else catalogue.space.fixed[:0]
-    setting = Setting(model.by_weight(), asked.attack_size, job.budget, today, job.outages)
-    levels = setting.levels(require)
-    names = {each.name for each in levels}
-    if "downtime" in names:
+def _note_what_is_used(
+    job: Job[ReinforceResult],
+    question: ReinforceQuestion,
+    required: list[MetricInfo],
+    rates: OutageRates,
+) -> None:
+    network = job.network
+    if DOWNTIME in required:
         job.honours.update(OUTAGES)
     else:
-        job.note_unused_rates()
-    if not levels:
-        return None
-    job.honours.update(names & {"cost"})
-    job.settle(**stated(levels, levels))
-    needs_lengths = any(each.unit in ("delay", "minutes") or "load" in each.name for each in levels)
-    if needs_lengths and asked.new_links and network.positions is None and network.unit != "hops":
+        job.note_unused_rates(rates)
+    if COST in required:
+        job.honours.add("cost")
+    needs_lengths = any(each.needs_lengths for each in required)
+    has_no_scale = network.positions is None and network.unit != "hops"
+    if needs_lengths and question.new_links and has_no_scale:
         job.note("the nodes have no coordinates, so a new link counts as being as long as its cost")
-    by_goal = {setting.goal_of(each): level for each, level in levels.items()}
-    return Demands(by_goal, catalogue, setting, job.outages)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from fastplace.arrays import Distances, Nodes, Reals
-from fastplace.geometry import straight_line
 from fastplace.network import Network
-from fastplace.values import KM_PER_MS
+from fastplace.network.geometry import straight_line
+from fastplace.options.values import KM_PER_MS
 
 
 def spans(network: Network, first: Any, second: Any) -> Distances:

@@ -10,7 +10,7 @@ from typing import Any
 from fastplace.checking.audit import Audit
 from fastplace.checking.causes import distance_on_globe
 from fastplace.checking.claims import Claim, attacker, differs, exceeds
-from fastplace.checking.metrics import Recount, check_requirements
+from fastplace.checking.metrics import MetricCheck, check_requirements
 from fastplace.problems.reinforce.claims import check_before, fault_of_curve, limits_of
 
 
@@ -92,7 +92,7 @@ def _check_entry(audit: Audit, entry: Any, repeats: int) -> None:
         built.no_attack_is_worse(entry["controllers"], entry["value"], repeats, **changes)
     if "require" in asked:
         built.pairs = False
-        recount = Recount(built, entry["controllers"], repeats)
+        recount = MetricCheck(built, entry["controllers"], repeats)
         for name in recount.check(entry["metrics"], entry["estimated"], entry):
             audit.leave(f"that the metric {name} has its worst case")
         check_requirements(audit, entry["metrics"], recount.doubtful)

@@ -1,13 +1,8 @@
 from pathlib import Path
 from typing import Any
 
-from fastplace.problems.registry import (
-    Command,
-    Option,
-    Question,
-    counts_loads,
-    load_group_availability,
-)
+from fastplace.options.glossary import Option
+from fastplace.problems.registry import Command, HelpSection, load_group_availability
 
 
 def _prepare(given: dict[str, Any], _outputs: list[Path]) -> None:
@@ -32,19 +27,28 @@ COMMAND = Command(
             "[H|A..B]",
             kind=str,
             bare=True,
+            example='"0..3"',
+            in_python="True offers hardening at a price. A number or range hardens that many.",
         ),
         "new_links": Option(
-            "The longest new link, or a table with costs.", "LENGTH|FILE", kind=str
+            "The longest new link, or a table with costs.",
+            "LENGTH|FILE",
+            kind=str,
+            example='"900km"',
+            in_python="The longest new link, or a list or table of (source, target, cost).",
         ),
-        "add_controllers": Option("Offer further controllers, at each site's cost."),
+        "add_controllers": Option(
+            "Offer further controllers, at each site's cost.", example="True"
+        ),
         "hardening_cost": Option(
-            "For nodes with no hardening_cost of their own.", "COST", kind=str
+            "For nodes with no hardening_cost of their own.", "COST", kind=str, example="50"
         ),
-        "controller_cost": Option("For sites with no cost of their own.", "COST", kind=str),
-        "budget": Option("What it all may cost.", "COST|A..B", kind=str),
+        "controller_cost": Option(
+            "For sites with no cost of their own.", "COST", kind=str, example="600"
+        ),
+        "budget": Option("What it all may cost.", "COST|A..B", kind=str, example='"0..2500"'),
     },
     load=_load,
-    breaks_ties=lambda asked: bool(asked.get("require")) and counts_loads(asked),
     prepare=_prepare,
-    question=Question.PLANNING,
+    section=HelpSection.PLANNING,
 )

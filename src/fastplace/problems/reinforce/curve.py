@@ -98,7 +98,7 @@ def within(search: Reinforcement, money: float, budget: Budget) -> tuple[Step | 
     if (best := search.best(money)) is None:
         return None, bound
     above = search.failures.just_below(best.worst.value)
-    cheapest(search, above, money, budget.during(_PHASES.saving).aside(rounds=40))
+    cheapest(search, above, money, budget.during(_PHASES.saving).silent(rounds=40))
     return Step(search.best(money) or best, bound), bound
 
 
@@ -108,13 +108,13 @@ def steps(
     """The least cost of each value up to `last`. Also return whether the curve is proven whole."""
     found: list[Step] = []
     while not found or found[-1].found.worst.value <= last:
-        plan, proven = cheapest(search, above, money, budget.during(_PHASES.step).aside())
+        plan, proven = cheapest(search, above, money, budget.during(_PHASES.step).silent())
         if plan is None:
             return found, proven
         if proven and plan.worst.value <= last:  # the next step's proof spares `most` its own
             better = search.failures.up_to(plan.worst.value)
-            cheapest(search, better, money, budget.during(_PHASES.its_value).aside())
-        bound = most(search, plan.cost, budget.during(_PHASES.its_value).aside())
+            cheapest(search, better, money, budget.during(_PHASES.its_value).silent())
+        bound = most(search, plan.cost, budget.during(_PHASES.its_value).silent())
         found.append(Step(search.best(plan.cost, above) or plan, bound, proven))
         above = max(found[-1].found.worst.value, plan.worst.value)
         above += search.failures.margin(above) + 1e-300

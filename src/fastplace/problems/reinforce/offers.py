@@ -10,11 +10,11 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Integers, Mask, Nodes, Reals, number
 from fastplace.errors import InputError, option, warn
-from fastplace.geometry import EARTH_RADIUS_KM
 from fastplace.io.offers import read_offers
 from fastplace.network import Name, Network
+from fastplace.network.geometry import EARTH_RADIUS_KM
+from fastplace.options.values import UNITS, as_amount, as_quantity, converted, looks_numeric
 from fastplace.problems.reinforce.building import built, spans
-from fastplace.values import UNITS, as_amount, as_quantity, converted, looks_numeric
 
 NewLinks: TypeAlias = float | str | os.PathLike[str] | Iterable[tuple[Name, Name, float]]
 

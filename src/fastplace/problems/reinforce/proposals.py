@@ -135,7 +135,7 @@ class Proposer(Objective):
         space = replace(Space.of(0, np.ones(count, np.bool_)), other_sizes=sizes)
         self._effort = effort / 4
         starts = [start.astype(np.int32)]
-        for best, *_ in evolve(space, self, starts, budget.aside(_GENERATIONS), size=_POPULATION):
+        for best, *_ in evolve(space, self, starts, budget.silent(_GENERATIONS), size=_POPULATION):
             if best.key == (0,):
                 chosen, short = self._walk(best.nodes, 0.0, np.zeros(1, np.uint64), budget)
                 return Proposal(None if short else chosen, 0.0)

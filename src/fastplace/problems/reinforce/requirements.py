@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from fastplace.catalogue import MAX_DELAY, MAX_DELAY_AFTER, Gain
+from fastplace.criteria.base import Assessment, Criterion
+from fastplace.criteria.context import MetricContext
+from fastplace.criteria.registry import Criteria
 from fastplace.failures.model import FailureModel
-from fastplace.metrics.criterion import Assessment, Criterion
-from fastplace.metrics.setting import Setting
 from fastplace.network import Network
 from fastplace.problems.reinforce.catalogue import Catalogue, Requirement, SideRow
 from fastplace.problems.reinforce.offers import Purchase
@@ -18,12 +20,11 @@ from fastplace.search.budget import Budget
 if TYPE_CHECKING:
     from fastplace.downtime.outages import Outages
 
-_ONLY_GAIN = ("max_delay", "mean_delay")  # from any purchase
-_GAIN_AT_ONE_QUORUM = ("commit_delay", "downtime", "survivors")
-
 
 class Inspection(NamedTuple):
-    setting: Setting
+    """What is known of one plan's requirements, and the first that it misses."""
+
+    context: MetricContext
     figures: dict[Criterion, Assessment]
     missed: Criterion | None
     is_proven: bool  # that no requirement is missed
@@ -31,54 +32,60 @@ class Inspection(NamedTuple):
 
 @dataclass
 class Demands:
+    """The requirements that every plan of purchases must meet."""
+
     levels: Mapping[Any, float]  # by each metric's name, or by its `Metric`
     catalogue: Catalogue
-    before: Setting
+    before: Criteria  # on the network as it is
     outages: Callable[[Network], "Outages"]
 
     def known_rows(self) -> Iterator[SideRow]:
         """Those of the metrics that add up over the controllers."""
-        catalogue, network = self.catalogue, self.before.network
+        catalogue, network = self.catalogue, self.before.context.network
         for goal, level in self.levels.items():
-            for by_site in self.before.criterion(goal).sums(network.node_count):
+            for by_site in self.before[goal].sums(network.node_count):
                 values = np.append(by_site, 0)[catalogue.site]
                 yield SideRow(values, level * (1 + 1e-9) - by_site[catalogue.space.fixed].sum())
 
     def inspect(self, failures: FailureModel, plan: Purchase, budget: Budget) -> Inspection:
         """In `failures`, the reinforced network, a majority is not yet settled."""
-        size = min(self.before.attack_size or 0, len(failures.targets))
+        size = min(self.before.context.attack_size or 0, len(failures.targets))
         outages = partial(self.outages, failures.network)
-        setting = Setting(failures.by_weight(), size, budget, self.before.today, outages)
-        levels = {setting.criterion(goal): level for goal, level in self.levels.items()}
+        context = MetricContext(
+            failures.by_weight(), size, budget, self.before.context.today, outages
+        )
+        criteria = Criteria(context)
+        levels = {criteria[goal]: level for goal, level in self.levels.items()}
         figures: dict[Criterion, Assessment] = {}
         proven = failures.is_complete
-        for criterion in sorted(levels, key=lambda each: each.cost):
+        for criterion in sorted(levels, key=lambda each: each.effort):
             limit = criterion.limit(levels[criterion])
             found = criterion.assess(plan.controllers, limit, budget.share(0.5))
             figures[criterion] = found
             proven &= found.high <= limit
             if found.low > limit:
-                return Inspection(setting, figures, criterion, False)
-        return Inspection(setting, figures, None, proven)
+                return Inspection(context, figures, criterion, False)
+        return Inspection(context, figures, None, proven)
 
     def row_for(self, inspection: Inspection, plan: Purchase) -> Requirement | SideRow:
         """Another plan has something that could help, or lacks something that could do harm."""
         catalogue, missed = self.catalogue, inspection.missed
         assert missed is not None
-        size, ends = self.before.network.node_count, catalogue.offers.links.ends
+        size, ends = self.before.context.network.node_count, catalogue.offers.links.ends
         feels_failures = missed.learns
-        quorum_grows = self.before.failures.quorum == "majority" and catalogue.paid.any()
+        quorum_grows = self.before.context.failures.quorum == "majority" and catalogue.paid.any()
         hardening = np.full(size, float(feels_failures))
         sites, links = np.ones(size), np.ones(len(ends))
-        if missed.name in ("max_delay", "max_delay_after"):
-            service, attack = inspection.setting.service, inspection.figures[missed].attack
+        if missed.info in (MAX_DELAY, MAX_DELAY_AFTER):
+            service, attack = inspection.context.service, inspection.figures[missed].attack
             row = service.farthest_row(plan.controllers, attack)
             assert row is not None
             near = row <= missed.limit(self.levels[missed.name])
             hardening = np.isin(np.arange(size), service.failures.failed(attack)).astype(float)
             links = near[ends].any(axis=1).astype(float)
             sites = sites if feels_failures and quorum_grows else near.astype(float)
-        gains = missed.name in _ONLY_GAIN + (() if quorum_grows else _GAIN_AT_ONE_QUORUM)
+        gain = missed.info.gain
+        gains = gain is Gain.ALWAYS or (gain is Gain.AT_ONE_QUORUM and not quorum_grows)
         held = 0.0 if gains else -1.0
         hardening[plan.hardened] = held if feels_failures else 0.0
         links[plan.links] = sites[plan.controllers] = held

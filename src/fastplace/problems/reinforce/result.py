@@ -1,27 +1,32 @@
 from dataclasses import replace
-from typing import Annotated, Any, NotRequired, TypedDict
+from typing import Any, ClassVar, NotRequired, TypedDict
 
 import numpy as np
 
 from fastplace.errors import counted
-from fastplace.fields import FailureRow, SurvivalResult
 from fastplace.io.risks import read_risks
 from fastplace.network import Link, Name, Network
+from fastplace.options.question import MetricQuestion
 from fastplace.problems.reinforce.building import built
-from fastplace.report import wording
+from fastplace.report import columns, wording
+from fastplace.report.columns import Column
 from fastplace.report.metrics import level_of, required
 from fastplace.report.view import GREEN, Chart, Series, Stroke, Table, View
-from fastplace.request import MetricRequest
-from fastplace.result import Status
-from fastplace.values import as_amount
+from fastplace.report.wording import Rounding
+from fastplace.results.fields import FailureRow, SurvivalResult
+from fastplace.results.result import Status
 
 
 class NewLink(TypedDict):
+    """A link that is built."""
+
     link: tuple[Name, Name]
     cost: float
 
 
 class CurveRow(FailureRow):
+    """The best purchase for one budget or target."""
+
     controllers: list[Name]
     hardened: list[Name]
     new_links: list[NewLink]
@@ -40,6 +45,8 @@ class CurveRow(FailureRow):
 
 
 class Item(TypedDict):
+    """One thing that is bought, and the guarantee without it."""
+
     action: str  # "harden", "add" or "build"
     item: Any  # a node, or the two ends of a link
     cost: float
@@ -56,11 +63,13 @@ def _items(entry: Any) -> list[Any]:
     return [*hardened, *added, *(Link(*each["link"]) for each in entry["new_links"])]
 
 
-class ReinforceRequest(MetricRequest):
+class ReinforceQuestion(MetricQuestion):
+    """What is on offer at which prices, and the budget or the value to reach."""
+
     harden: list[int] | bool | None = None
     add_controllers: bool = False
-    hardening_cost: Annotated[float, as_amount] | None = None
-    controller_cost: Annotated[float, as_amount] | None = None
+    hardening_cost: float | None = None
+    controller_cost: float | None = None
     priced: bool = False  # whether the nodes' own hardening costs count
     new_links: float | list[list[Any]] | None = None
     budget: list[float] | None = None  # one amount, or the two ends of a range
@@ -71,11 +80,19 @@ class ReinforceResult(SurvivalResult):
     """Its `value` is the guarantee of the reinforced network. `network` is as it was before."""
 
     _name = "reinforce"
+    _unanswered: ClassVar = {
+        "controllers": [],
+        "hardened": [],
+        "new_controllers": [],
+        "new_links": [],
+        "attack": [],
+        "lost": [],
+    }
     _title = "What to buy"
     _choice = "purchase"
     _since_format_2 = ("attack_size",)
 
-    parameters: ReinforceRequest
+    parameters: ReinforceQuestion
     hardened: list[Name]
     """The nodes to harden."""
     new_links: list[NewLink]
@@ -131,16 +148,21 @@ class ReinforceResult(SurvivalResult):
         for each in self.solution.get("purchases", bare):
             item = Link(*each["item"]) if each["action"] == "build" else each["item"]
             rows.append([_ACTIONS[each["action"]], item, each["cost"], each.get("without")])
-        return Table("Shopping list", ("action", "item", "cost", "without"), rows)
+        without = Column("without", "guarantee without it", rounding=Rounding.DOWN)
+        return Table(
+            "Shopping list", (*columns.plain("action", "item"), columns.COST, without), rows
+        )
 
     def _describe_curve(self, view: View, spending: str) -> None:
         curve = [{**each, "items": _items(each)} for each in self.solution["front"]]
         counts = self.parameters.get("harden")
-        keys, across = "cost value status items", "cost"
+        shown = [columns.COST, columns.value(1), columns.STATUS, Column("items")]
+        across = "cost"
         if isinstance(counts, list):
             curve = [{"limit": count} | each for each, count in zip(curve, counts, strict=False)]
-            keys, across = f"limit {keys}", "limit"
-        view.tables.insert(0, Table.of("The curve", curve, keys))
+            shown.insert(0, Column("limit", "at most"))
+            across = "limit"
+        view.tables.insert(0, Table.of("The curve", curve, shown))
         view.charts = [Chart(spending, self._axis, [Series.of(curve, across, "steps")])]
 
     def _describe(self, view: View) -> None:
@@ -174,7 +196,9 @@ class ReinforceResult(SurvivalResult):
             [name, level_of(self.network, asked, name, value), required(self.network, asked, name)]
             for name, value in self.solution.get("metrics", {}).items()
         ]
-        requirements = Table("Requirements", ("metric", "reinforced", "requirement"), met)
+        requirements = Table(
+            "Requirements", columns.plain("metric", "reinforced", "requirement"), met
+        )
         view.tables[:0] = [self._shopping_list(), requirements]
         if "front" in self.solution:
             self._describe_curve(view, "hardened nodes" if counts_nodes else "cost")

@@ -70,7 +70,7 @@ class Reinforcement:
         size = min(self.attack_size, len(failures.targets))
         if self.method == "ilp":
             problem = Interdiction.against(failures, [placement], size)
-            return Challenge(worst_attack(problem, budget.aside(), "ilp"), [])
+            return Challenge(worst_attack(problem, budget.silent(), "ilp"), [])
         adversary = FullAdversary(failures, size, [], budget)
         found = adversary.challenge(placement, threshold, min(threshold, 0.0), budget)
         worst = found.worst
@@ -85,7 +85,7 @@ class Reinforcement:
             return base
         asked = {"measure": "pairs" if base.pairs else "nodes", "target": base.target}
         network = self.catalogue.offers.applied(base.network, plan)
-        return FailureModel.of(network, asked | base.parameters, budget.grace(0.1))
+        return FailureModel.of(network, asked | base.parameters, budget.at_least(seconds=0.1))
 
     def guarantee(self, plan: Purchase, budget: Budget) -> float | None:
         """What a plan guarantees whatever the demands, if that can be proven."""
@@ -110,7 +110,7 @@ class Reinforcement:
         self._rows += {(row.columns.tobytes(), row.demand): row for row in rows}.values()
         if not (worst.is_proven(failures) or (thorough and worst.value > threshold)):
             return found
-        inspection = self.demands.inspect(model, plan, budget.aside()) if self.demands else None
+        inspection = self.demands.inspect(model, plan, budget.silent()) if self.demands else None
         if not (self.demands and inspection and inspection.missed):
             self.plans.append(found._replace(inspection=inspection))
         elif isinstance(row := self.demands.row_for(inspection, plan), SideRow):

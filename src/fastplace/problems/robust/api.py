@@ -4,21 +4,23 @@ from typing import Unpack
 
 import numpy as np
 
-from fastplace.arguments import Start
 from fastplace.arrays import Nodes
 from fastplace.attacks.centrality import CENTRALITIES, centrality_attack
+from fastplace.defence.placements import placements_of
 from fastplace.delays.feasibility import first_placement
 from fastplace.delays.least import least_delay
 from fastplace.delays.path_property import why_no_paths
 from fastplace.failures.given import given_attacks
 from fastplace.failures.model import FailureModel
 from fastplace.io import Source
-from fastplace.job import SITING, Job
-from fastplace.keywords import checking_keywords
-from fastplace.problems.robust.result import Average, RobustResult
+from fastplace.jobs.arguments import Start
+from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.keywords import searching
+from fastplace.options.groups import Bound, DelayBounds, SearchOptions, Sets
+from fastplace.problems.robust.command import COMMAND
+from fastplace.problems.robust.result import Average, RobustQuestion, RobustResult
 from fastplace.problems.robust.search import Robustness, most_robust
-from fastplace.request import Bound, Sets
-from fastplace.result import Status
+from fastplace.results.result import Status
 from fastplace.search.budget import Options, OutOfTime, Phases
 from fastplace.search.optimise import SearchMethod
 from fastplace.search.space import Space
@@ -26,7 +28,7 @@ from fastplace.search.space import Space
 _PHASES = Phases(search=0.7, avg_sc=0.5, avg_cc=1)
 
 
-@checking_keywords
+@searching(COMMAND.options)
 def robust(
     network: Source,
     *,
@@ -48,31 +50,45 @@ def robust(
     >>> robust("sndlib/polska", controllers=3, max_sc="50%").n_s
     10
     """
-    job = Job(RobustResult, locals(), (*SITING, "hardened"), SearchMethod)
+    search = SearchOptions(method=method, methods=SearchMethod, budget=options)
+    sources = {"start": start, "attacks": attacks}
+    job = Job(RobustResult, network, search, honours=(*SITING, "hardened"), sources=sources)
     given = None if attacks is None else given_attacks(FailureModel(job.network), attacks)
-    return job.run(_solve, job, job.placements(), given, job.nodes(start))
+    space = placements_of(job.network, controllers)
+    question = RobustQuestion(
+        controllers=space.size,
+        ties=ties,
+        by_centrality=given is None,
+        bounds=DelayBounds(max_sc=max_sc, max_cc=max_cc),
+    )
+    return job.run(_solve, question, space, given, job.nodes(start))
 
 
 def _solve(
-    job: Job[RobustResult], anywhere: Space, given: list[Nodes] | None, wanted: Nodes
+    job: Job[RobustResult],
+    question: RobustQuestion,
+    anywhere: Space,
+    given: list[Nodes] | None,
+    wanted: Nodes,
 ) -> RobustResult:
     network, budget = job.network, job.budget
-    delays = job.delays("max_sc", "max_cc")
+    delays = job.delays(question.bounds, "max_sc", "max_cc")
     first = first_placement(delays, anywhere, budget, wanted)
     size = min(anywhere.size - 1, int((~network.column("hardened")).sum()))
     attacks = given or [centrality_attack(network, by, size, budget) for by in CENTRALITIES]
-    job.settle(attacks=list(map(network.named, attacks)), by_centrality=given is None)
-    objective = Robustness(delays, attacks, job.asked.ties, budget)
+    answered = question.changed(attacks=list(map(network.named, attacks)))
+    objective = Robustness(delays, attacks, question.ties, budget)
     space, ceiling = delays.restrict(anywhere), network.node_count - max(map(len, attacks))
     part = budget.during(_PHASES.search)
     (key, best), proven = most_robust(space, objective, first, ceiling, job.method, part)
     if key[0]:
-        raise why_no_paths(delays, anywhere, budget) if proven else OutOfTime
+        reason = why_no_paths(delays, anywhere, budget) if proven else OutOfTime()
+        return job.no_answer(answered, reason)
     solution = objective.describe(best)
     solution["least_delay"] = []
     for goal, phase in (("avg-sc", _PHASES.avg_sc), ("avg-cc", _PHASES.avg_cc)):
-        least, bound = least_delay(delays, anywhere, goal, best, budget.during(phase).aside())
+        least, bound = least_delay(delays, anywhere, goal, best, budget.during(phase).silent())
         status = Status.OPTIMAL if bound == np.inf else Status.FEASIBLE
         row = {"minimize": goal, "status": status} | objective.describe(least)
         solution["least_delay"].append(row)
-    return job.answer(solution["n_sc"], solution["n_sc"] if proven else ceiling, solution)
+    return job.answer(answered, solution["n_sc"], solution["n_sc"] if proven else ceiling, solution)

@@ -1,24 +1,31 @@
 from typing import Any, Literal
 
-from fastplace.fields import DelayFields, DelayRow, PlacementResult
-from fastplace.report import wording
+from fastplace.options.groups import DelayBounds
+from fastplace.options.question import Question
+from fastplace.report import columns, wording
+from fastplace.report.columns import Column
 from fastplace.report.view import Chart, Series, Table, View
-from fastplace.request import Request
-from fastplace.result import Status
+from fastplace.results.fields import DelayFields, DelayRow, PlacementResult
+from fastplace.results.result import Status
 
 Average = Literal["avg-sc", "avg-cc"]
 
 
 class LeastDelay(DelayRow):
+    """The placement of least delay, to compare the robust one with."""
+
     minimize: str
     status: Status
     n_sc: int
     n_s: int
 
 
-class RobustRequest(Request):
+class RobustQuestion(Question):
+    """The delay bounds, and the average delay that breaks ties."""
+
     ties: Average
-    by_centrality: bool = False
+    bounds: DelayBounds
+    by_centrality: bool
 
 
 class RobustResult(PlacementResult, DelayFields):
@@ -28,7 +35,7 @@ class RobustResult(PlacementResult, DelayFields):
     _title = "Short delays under attack"
     _quantity = "nodes within the delay bound"
 
-    parameters: RobustRequest
+    parameters: RobustQuestion
     n_sc: int
     """The least number of nodes that stay within `max_sc` of a controller."""
     n_s: int
@@ -45,13 +52,23 @@ class RobustResult(PlacementResult, DelayFields):
         view.answer = f"{self._with}, {view.headline}"
         rows: list[Any] = [{"placement": "robust", **self.solution}]
         rows += [
-            {"placement": f"least {wording.title(each['minimize'].replace('-', '_'))}", **each}
+            {
+                "placement": f"least {wording.DELAY_NAMES[each['minimize'].replace('-', '_')]}",
+                **each,
+            }
             for each in self.least_delay
         ]
-        keys = "placement n_sc n_s avg_sc avg_cc controllers"
-        view.tables.append(Table.of("The price of robustness", rows, keys))
+        shown = (
+            Column("placement"),
+            Column("n_sc", "within the bound"),
+            Column("n_s", "survivors"),
+            columns.AVG_SC,
+            columns.AVG_CC,
+            columns.CONTROLLERS,
+        )
+        view.tables.append(Table.of("The price of robustness", rows, shown))
         points = [
             Series([row["avg_sc"]], [row["n_sc"]], row["placement"], "points") for row in rows
         ]
-        across = wording.axis(self.network, "avg_sc")
+        across = columns.AVG_SC.title(self.network)
         view.charts = [Chart(across, "sites within the delay bound after an attack", points)]

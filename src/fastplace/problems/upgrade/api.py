@@ -5,27 +5,29 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from fastplace.arguments import Start
-from fastplace.arrays import Reals
+from fastplace.arrays import Reals, number
 from fastplace.checking.audit import Audit
+from fastplace.defence.placements import placements_of
 from fastplace.delays.matrix import require_delays
 from fastplace.errors import Infeasible, InputError, counted
 from fastplace.io import Source
-from fastplace.job import SITING, Job
-from fastplace.keywords import checking_keywords
-from fastplace.placements import placements_of
+from fastplace.jobs.arguments import Start
+from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.keywords import searching
+from fastplace.options.groups import Bound, Counts, DelayBounds, SearchOptions
+from fastplace.options.ranges import counts
+from fastplace.options.values import as_duration, as_probability, as_spacing
 from fastplace.problems.upgrade import search
 from fastplace.problems.upgrade.check import check
+from fastplace.problems.upgrade.command import COMMAND
 from fastplace.problems.upgrade.instance import (
     Instance,
     UpgradeSolution,
     unavailabilities,
     usable_placements,
 )
-from fastplace.problems.upgrade.result import Redundancy, UpgradeResult
-from fastplace.ranges import counts
-from fastplace.request import Bound, Counts
-from fastplace.result import Status, claim
+from fastplace.problems.upgrade.result import Redundancy, UpgradeQuestion, UpgradeResult
+from fastplace.results.result import Status, claim
 from fastplace.search.budget import Budget, Options, OutOfTime, Phases
 from fastplace.search.space import Space
 
@@ -38,7 +40,11 @@ _ILP_VARIABLES_PER_SECOND = 2500  # the size of model whose root HiGHS solves in
 
 
 def _inherited(
-    job: Job[UpgradeResult], instance: Instance, space: Space, start: Start
+    job: Job[UpgradeResult],
+    question: UpgradeQuestion,
+    instance: Instance,
+    space: Space,
+    start: Start,
 ) -> UpgradeSolution | None:
     """Turn a user's start into a plan. Whatever does not fit this problem is dropped."""
     placement = space.near(job.nodes(start), job.budget.generator(), job.budget)
@@ -48,7 +54,7 @@ def _inherited(
     plan = UpgradeSolution(job.network.node_count, np.inf, placement, level, {})
     if not isinstance(start, UpgradeResult) or start.network.fingerprint != job.network.fingerprint:
         return plan
-    if any(start.parameters[key] != job.asked[key] for key in ("redundancy", "levels", "max_sc")):
+    if any(start.parameters[key] != question[key] for key in ("redundancy", "levels", "max_sc")):
         return plan
     if not Audit(start).passes(check):
         raise InputError("the start does not pass its own check")
@@ -85,13 +91,21 @@ def _automatically(
 
 
 def _best_plan(
-    job: Job[UpgradeResult], instance: Instance, anywhere: Space, start: Start, budget: Budget
+    job: Job[UpgradeResult],
+    question: UpgradeQuestion,
+    instance: Instance,
+    anywhere: Space,
+    start: Start,
+    budget: Budget,
 ) -> tuple[UpgradeSolution, float]:
     method, network = job.method, job.network
     space, first = usable_placements(instance, anywhere, job.nodes(start), budget)
     if space.size == network.node_count:
         return UpgradeSolution(0, 0.0, first, np.zeros(network.link_count, np.int32), {}), 0.0
-    annealer, given = search.Annealer(instance, space), _inherited(job, instance, space, start)
+    annealer, given = (
+        search.Annealer(instance, space),
+        _inherited(job, question, instance, space, start),
+    )
     best = given or annealer.blank(first, budget.generator())
     if given or method in _SEARCHES:
         best = annealer.anneal(best, 0, 1.0, 0.0, budget.rng(), budget)
@@ -135,7 +149,7 @@ def _describe(job: Job[UpgradeResult], instance: Instance, plan: UpgradeSolution
     }
 
 
-@checking_keywords
+@searching(COMMAND.options)
 def upgrade(
     network: Source,
     *,
@@ -167,10 +181,22 @@ def upgrade(
     >>> upgrade("sndlib/polska", controllers=11, redundancy="none").value
     0
     """
-    job = Job(UpgradeResult, locals(), (*SITING, "link availability"), Method)
+    how = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    honours = (*SITING, "link availability")
+    job = Job(UpgradeResult, network, how, honours=honours, sources={"start": start})
     net = job.network
     spaces = [placements_of(net, each) for each in counts("controllers", controllers, 1)]
-    job.settle(controllers=spaces[0].size if len(spaces) == 1 else [each.size for each in spaces])
+    question = UpgradeQuestion(
+        controllers=spaces[0].size if len(spaces) == 1 else [each.size for each in spaces],
+        redundancy=redundancy,
+        levels=levels,
+        reduction=as_probability("reduction", reduction),
+        primary=as_probability("primary", primary),
+        backup=as_probability("backup", backup),
+        mttr=as_duration("mttr", mttr, "h"),
+        cut_distance=as_spacing("cut_distance", cut_distance),
+        bounds=DelayBounds(max_sc=max_sc, max_cc=max_cc),
+    )
     net.require_links("upgrade")
     require_delays(net)
     if net.unit != "km" and net.link_count:
@@ -179,22 +205,27 @@ def upgrade(
         )
     if net.node_count > _MAX_NODES:
         raise InputError(f"upgrade takes at most {_MAX_NODES:,} nodes")
-    down = unavailabilities(net, job.asked.mttr, job.asked.cut_distance)
-    job.blank |= {"upgrades": [], "routes": [], "spine": []}
-    return job.run(_solve, job, spaces, down, start)
+    down = unavailabilities(net, question.mttr, question.cut_distance)
+    return job.run(_solve, question, spaces, down, start)
 
 
 def _solve(
-    job: Job[UpgradeResult], spaces: list[Space], down: Reals, start: Start
+    job: Job[UpgradeResult],
+    question: UpgradeQuestion,
+    spaces: list[Space],
+    down: Reals,
+    start: Start,
 ) -> UpgradeResult:
     budget = job.budget
-    instance = Instance.of(job.delays(), down, job.asked, budget)
+    delays = job.delays(question.bounds)
+    instance = Instance.of(delays, down, question, budget)
+    settings = question.changed(max_sc=number(delays.max_sc))
     front, failures = [], []
     for index, space in enumerate(spaces):
-        phase = budget.share(1 / (len(spaces) - index)).aside() if len(spaces) > 1 else budget
+        phase = budget.share(1 / (len(spaces) - index)).silent() if len(spaces) > 1 else budget
         entry: dict[str, Any] = {"count": space.size, "value": None, "bound": None}
         try:
-            plan, bound = _best_plan(job, instance, space, start, phase)
+            plan, bound = _best_plan(job, settings, instance, space, start, phase)
             entry |= claim(plan.cost, bound, 1e-9 * plan.cost) | _describe(job, instance, plan)
         except (Infeasible, OutOfTime) as failure:
             failures.append(failure)
@@ -206,6 +237,8 @@ def _solve(
     if not solved:
         raise OutOfTime if open_ended else failures[0]
     best = min(solved, key=lambda each: each["value"])
-    solution = {key: best[key] for key in job.blank} | ({"front": front} if len(front) > 1 else {})
+    solution = {key: best[key] for key in UpgradeResult._unanswered} | (
+        {"front": front} if len(front) > 1 else {}
+    )
     bound = 0 if open_ended else min(each["bound"] for each in solved)
-    return job.answer(best["value"], bound, solution)
+    return job.answer(question, best["value"], bound, solution)

@@ -15,7 +15,7 @@ from fastplace.errors import Infeasible, InputError, counted, listed
 from fastplace.kernels.basics import pack
 from fastplace.kernels.paths import weighted_graph
 from fastplace.network import Network
-from fastplace.problems.upgrade.result import UpgradeRequest
+from fastplace.problems.upgrade.result import UpgradeQuestion
 from fastplace.routing.distances import distance_rows
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.space import Space
@@ -59,7 +59,7 @@ class Instance:
     needs: "list[Need]" = field(default_factory=list)
 
     @classmethod
-    def of(cls, delays: Delays, down: Reals, asked: UpgradeRequest, budget: Budget) -> "Instance":
+    def of(cls, delays: Delays, down: Reals, asked: UpgradeQuestion, budget: Budget) -> "Instance":
         levels, kept = np.arange(asked.levels + 1), 1 - asked.reduction
         burden = -np.log1p(-np.outer(down, kept**levels))
         price = np.outer(delays.network.require_lengths(), -levels * np.log(kept))

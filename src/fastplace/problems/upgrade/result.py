@@ -1,22 +1,29 @@
-from typing import Annotated, Literal, NotRequired, TypedDict
+from typing import Annotated, ClassVar, Literal, NotRequired, TypedDict
 
 from fastplace.errors import counted
-from fastplace.fields import PlacementResult
 from fastplace.network import Name
-from fastplace.report import wording
+from fastplace.options.groups import DelayBounds
+from fastplace.options.question import Question, within
+from fastplace.report import columns, wording
+from fastplace.report.columns import Column
 from fastplace.report.view import BLUE, GREEN, SKY, Chart, Series, Stroke, Table, View
-from fastplace.request import Hours, Kilometres, Probability, Request, within
-from fastplace.result import Status
+from fastplace.report.wording import Rounding
+from fastplace.results.fields import PlacementResult
+from fastplace.results.result import Status
 
 Redundancy = Literal["none", "controller", "path"]
 
 
 class Upgrade(TypedDict):
+    """A link with its level of upgrade."""
+
     link: list[Name]
     level: int
 
 
 class Route(TypedDict):
+    """The paths of one node to its controllers."""
+
     node: Name
     primary: list[Name]
     backup: list[Name] | None
@@ -25,6 +32,8 @@ class Route(TypedDict):
 
 
 class UpgradeRow(TypedDict):
+    """The cheapest upgrade for one number of controllers."""
+
     count: int
     value: float | None
     bound: float | None
@@ -36,25 +45,29 @@ class UpgradeRow(TypedDict):
     spine: NotRequired[list[list[Name]]]
 
 
-class UpgradeRequest(Request):
+class UpgradeQuestion(Question):
+    """The paths that each node needs, their availabilities, and what an upgrade does."""
+
     redundancy: Redundancy
     levels: Annotated[int, within(1, 30)]
-    reduction: Probability
-    primary: Probability
-    backup: Probability
-    mttr: Hours
-    cut_distance: Kilometres
+    reduction: float
+    primary: float
+    backup: float
+    mttr: float  # hours
+    cut_distance: float  # km
+    bounds: DelayBounds
 
 
 class UpgradeResult(PlacementResult):
     """Its `value` is the cost of the upgrades."""
 
     _name, _sense = "upgrade", -1
+    _unanswered: ClassVar = {"controllers": [], "upgrades": [], "routes": [], "spine": []}
     _title = "Links to upgrade"
     _quantity = "cost"
     _choice = "plan"
 
-    parameters: UpgradeRequest
+    parameters: UpgradeQuestion
     upgrades: list[Upgrade]
     """The links to upgrade, each with its level."""
     routes: list[Route]
@@ -70,13 +83,20 @@ class UpgradeResult(PlacementResult):
         view.headline = f"cost {cost} for {links}, with {self._placed}"
         view.answer = f"{self._with}, the availability targets take {links}, at a cost of {cost}"
         view.has_assignment = True
-        paths = "node primary primary_availability backup backup_availability"
+        paths = (
+            Column("node"),
+            Column("primary"),
+            Column("primary_availability", rounding=Rounding.DOWN),
+            Column("backup"),
+            Column("backup_availability", rounding=Rounding.DOWN),
+        )
+        claims = (Column("count"), columns.value(-1), columns.bound(-1), columns.STATUS)
         upgrades = [[*each["link"], each["level"]] for each in self.upgrades]
         view.tables = [
-            Table("Upgrades", ("source", "target", "level"), upgrades),
-            Table.of("Cost by number of controllers", front, "count value bound status"),
+            Table("Upgrades", columns.plain("source", "target", "level"), upgrades),
+            Table.of("Cost by number of controllers", front, claims),
             Table.of("Routes", self.routes, paths, brief=False),
-            Table("Spine", ("source", "target"), self.spine, brief=False),
+            Table("Spine", columns.plain("source", "target"), self.spine, brief=False),
         ]
         if front:
             view.charts = [Chart("controllers", "upgrade cost", [Series.of(front, "count")])]

@@ -1,0 +1,133 @@
+"""What the sites themselves add up to: their number, cost, moves and spread."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fastplace import catalogue
+from fastplace.arrays import Nodes, Reals
+from fastplace.criteria.base import Covered, Criterion, nothing
+from fastplace.criteria.context import MetricContext
+from fastplace.errors import InputError, counted, option, warn
+from fastplace.kernels.basics import pack
+from fastplace.search.space import Space
+
+if TYPE_CHECKING:
+    from fastplace.search.siting import SitingModel
+
+_MAX_BITS, _MAX_SUMS = 200_000_000, 200
+
+
+def _floor(limit: float) -> int:
+    return int(min(np.floor(limit), 2**30))
+
+
+class Controllers(Covered):
+    """The size of a placement."""
+
+    info = catalogue.CONTROLLERS
+
+    def values(self, sets: Nodes) -> Reals:
+        return np.full(len(sets), float(sets.shape[1]))
+
+    def sums(self, size: int) -> Iterable[Reals]:
+        return [np.ones(size)]
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        return space if space.size <= limit else nothing(space)
+
+
+class Cost(Criterion):
+    """The sum of the sites' costs. Whole costs are compared exactly."""
+
+    info = catalogue.COST
+
+    def __init__(self, context: MetricContext) -> None:
+        super().__init__(context)
+        self._price = np.nan_to_num(context.network.column("cost"), nan=1.0)
+        self._whole = bool((self._price % 1 == 0).all())
+
+    def values(self, sets: Nodes) -> Reals:
+        return self._price[sets].sum(axis=1)
+
+    def sums(self, _size: int) -> Iterable[Reals]:
+        return [self._price]
+
+    def tied(self, keys: Reals) -> Reals:
+        return keys if self._whole else super().tied(keys)
+
+    def limit(self, level: float) -> float:
+        return level if self._whole else super().limit(level)
+
+    def below(self, key: Any) -> Any:
+        return key - 0.5 if self._whole else super().below(key)
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        """For each j, fewer than j sites are so dear that j leave too little for the rest."""
+        free = space.size - len(space.fixed)
+        cheapest = np.append(0, np.sort(self._price[space.choices])[:free].cumsum())
+        money = limit + 1e-13 * abs(limit) - self._price[space.fixed].sum()
+        if len(cheapest) <= free or cheapest[-1] > money:
+            return nothing(space)
+        counts = np.arange(1, min(free, 20) + 1)
+        dear = self._price > ((money - cheapest[free - counts]) / counts)[:, None]
+        dear[:, space.fixed] = False
+        return space.at_most(pack(dear), counts - 1)
+
+    def constrain(self, model: "SitingModel", limit: float) -> Any:
+        unit = self._price.max() / 1000 or 1.0
+        return model.roughly_within("within_cost", model.priced(self._price / unit), limit / unit)
+
+
+class MovedSites(Covered):
+    """The number of today's controllers that a placement does not keep."""
+
+    info = catalogue.MOVES
+
+    def __init__(self, context: MetricContext) -> None:
+        super().__init__(context)
+        if len(context.today) == 0:
+            raise InputError(f"moves needs today's controllers; name them with {option('today')}")
+
+    def values(self, sets: Nodes) -> Reals:
+        return len(self.context.today) - np.isin(sets, self.context.today).sum(axis=1, dtype=float)
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        held = np.bincount(self.context.today, minlength=len(space.candidate)) > 0
+        return space.covering(pack(held[None]), len(self.context.today) - _floor(limit))
+
+
+class MostAlike(Covered):
+    """The most controllers that share one value of a column. A blank is shared with no other."""
+
+    def __init__(self, context: MetricContext, name: str, title: str) -> None:
+        super().__init__(context)
+        self.info = catalogue.per_column(name, title)
+        self.title = title
+        cells = context.network.labels[title]
+        numbers: dict[str | int, int] = {}
+        values = (node if cell is None else cell for node, cell in enumerate(cells))
+        self._group = np.array([numbers.setdefault(each, len(numbers)) for each in values])
+        if blank := cells.count(None):
+            warn(f'{counted(blank, "node")} with no "{title}" count as sharing it with no other')
+
+    def values(self, sets: Nodes) -> Reals:
+        groups = np.sort(self._group[sets], axis=1)
+        most = np.ones(len(sets))
+        for step in range(1, sets.shape[1]):
+            if not (repeats := (groups[:, step:] == groups[:, :-step]).any(axis=1)).any():
+                break
+            most += repeats
+        return most
+
+    def sums(self, _size: int) -> Iterable[Reals]:
+        shared = np.flatnonzero(np.bincount(self._group) > 1)[:_MAX_SUMS]
+        return ((self._group == each).astype(float) for each in shared)
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        if limit < 1:
+            return nothing(space)
+        sizes = np.bincount(self._group)
+        large = np.argsort(-sizes)[: min((sizes > limit).sum(), _MAX_BITS // len(self._group))]
+        return space.at_most(pack(self._group == large[:, None]), _floor(limit))

@@ -1,0 +1,1 @@
+"""What every public function does around its algorithm."""

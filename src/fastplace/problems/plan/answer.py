@@ -1,0 +1,167 @@
+"""From the search for a plan, or from today's controllers, to a result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fastplace.arrays import Nodes, number
+from fastplace.catalogue import MOVES, SURVIVORS, Unit
+from fastplace.criteria.base import Assessment, Criterion
+from fastplace.criteria.delay import CommitDelay
+from fastplace.defence.placements import placements_of
+from fastplace.errors import Infeasible, option, warn
+from fastplace.jobs.job import Job
+from fastplace.planning.conflict import is_feasible, least_conflict
+from fastplace.planning.figures import (
+    assess_all,
+    further_criteria,
+    metric_fields,
+    named_metrics,
+    uses_attacks,
+    values_of,
+)
+from fastplace.planning.goals import Goals
+from fastplace.planning.incumbents import AssessedPlacement, Incumbents
+from fastplace.planning.search import PlanSearch
+from fastplace.problems.plan.result import PlanQuestion, PlanResult
+from fastplace.report.metrics import in_conflict, level_of, meaning
+from fastplace.report.wording import show
+from fastplace.search.budget import OutOfTime, Phases
+from fastplace.search.space import Space
+
+_PHASES = Phases(today=0.15)
+_GRACE = 0.3  # seconds, for figures that come after the search
+
+
+def _fields(
+    job: Job[PlanResult], goals: Goals, placement: Nodes, figures: Mapping[Criterion, Assessment]
+) -> dict[str, Any]:
+    fields = {"controllers": job.names(placement)} | metric_fields(goals.context.failures, figures)
+    for each in figures:
+        if isinstance(each, CommitDelay):
+            ordered = np.sort(placement)
+            fields["leader"] = job.network.names[ordered[each.by_leader(ordered[None])[0].argmin()]]
+    return fields
+
+
+def score_today(job: Job[PlanResult], question: PlanQuestion, goals: Goals) -> PlanResult:
+    context = goals.context
+    further = further_criteria(goals.criteria, len(context.today), is_scorecard=True)
+    criteria = [*goals.named, *further]
+    if per := named_metrics(criteria, goals.levels)["per"]:
+        question = question.changed(per=per)
+    figures = assess_all(context.today, goals.named, {}, job.budget.share(0.6))
+    figures = assess_all(context.today, criteria, figures, job.budget.at_least(seconds=_GRACE))
+    if not figures.keys() >= goals.levels.keys():
+        raise OutOfTime
+    fields = _fields(job, goals, context.today, figures)
+    unmet = [each.name for each, limit in goals.limits.items() if figures[each].low > limit]
+    fields |= {"today": fields["metrics"], "unmet": unmet, "conflict": []}
+    count = len(context.today)
+    return job.answer(question, count, count, fields, estimate=bool(fields["estimated"]))
+
+
+def _explain(
+    job: Job[PlanResult], question: PlanQuestion, goals: Goals, spaces: list[Space]
+) -> tuple[Infeasible, list[dict[str, Any]]]:
+    """Say why there is no plan, and list the requirements that conflict."""
+    budget = job.budget.at_least(seconds=_GRACE)
+    may_be_infinite = job.network.direct or any(
+        each.info.unit is Unit.OWN for each in goals.optimized
+    )
+    if may_be_infinite and is_feasible(goals.limits, spaces, budget.share(0.3)):
+        names = " or ".join(each.name for each in goals.optimized)
+        why = f"{names} is infinite for every placement that meets the requirements"
+        return Infeasible(why), []
+    best, is_proven = least_conflict(goals.limits, spaces, budget)
+    conflict = []
+    for each, key in best.items():
+        level, nearest = number(goals.levels[each]), number(key and each.sign * key)
+        conflict.append({"metric": each.name, "level": level, "best": nearest})
+    message = in_conflict(job.network, question, conflict)
+    doubt = "" if is_proven else "; time ran out, so a smaller set may conflict too"
+    return Infeasible(message + doubt), conflict
+
+
+def _nearest_miss(
+    job: Job[PlanResult], question: PlanQuestion, goals: Goals, planner: PlanSearch
+) -> OutOfTime:
+    if planner.nearest_miss is None:
+        return OutOfTime()
+    figures = assess_all(
+        planner.nearest_miss.nodes, goals.levels, {}, job.budget.at_least(seconds=_GRACE)
+    )
+    missed = {each: found for each, found in figures.items() if found.high > goals.limits[each]}
+    values = values_of(missed).items()
+    shown = (f"{name} {level_of(job.network, question, name, value)}" for name, value in values)
+    return OutOfTime(f"the nearest placement has {' and '.join(shown)}" if missed else "")
+
+
+def _warn_of_ignored_failures(survivors: float | None) -> None:
+    outcome = ""
+    if survivors is not None:
+        outcome = f", and its worst failure leaves survivors {show(survivors)}"
+    warn(
+        f"no goal or requirement is a worst case, so the plan ignores {option('attack_size')}"
+        f"{outcome}; add {option('require', 'survivors=LEVEL')} to plan for failures"
+    )
+
+
+def find_plan(
+    job: Job[PlanResult], question: PlanQuestion, goals: Goals, sizes: list[int], wanted: Nodes
+) -> PlanResult:
+    spaces = [placements_of(job.network, each) for each in sizes]
+    context, budget = goals.context, job.budget
+    further = further_criteria(goals.criteria, sizes[-1], is_scorecard=False)
+    criteria = [*goals.named, *further]
+    ignores_failures = context.attack_size and not uses_attacks(goals.named)
+    if ignores_failures:
+        criteria.append(goals.criteria[SURVIVORS])
+    today, tie_break = {}, None
+    if len(context.today):
+        today = assess_all(context.today, criteria, {}, budget.during(_PHASES.today))
+        tie_break = goals.criteria[MOVES]
+    incumbents = Incumbents(
+        goals.optimized, goals.limits, budget, tie_break=tie_break, front=question.front
+    )
+    planner = PlanSearch(incumbents, spaces, wanted if len(wanted) else context.today, budget)
+    stated_today = values_of(today) if len(context.today) else None
+    try:
+        planner.run(job.method, budget)
+        if not (answers := incumbents.answers()):
+            if not planner.is_finished:
+                raise _nearest_miss(job, question, goals, planner)
+            proof, conflict = _explain(job, question, goals, spaces)
+            return job.no_answer(question, proof, today=stated_today, conflict=conflict)
+    except OutOfTime as reason:
+        return job.no_answer(question, reason, today=stated_today)
+    first = answers[0]
+    figures = assess_all(first.placement, criteria, first.figures, budget.at_least(seconds=_GRACE))
+    fields = _fields(job, goals, first.placement, figures)
+    if ignores_failures:
+        _warn_of_ignored_failures(fields["metrics"].get(SURVIVORS.name))
+    fields.update(today=stated_today, conflict=[])
+    fields["estimated_today"] = [each.name for each, found in today.items() if not found.is_proven]
+    if question.front:
+        fields["front"] = [_row(job, goals, each) for each in answers]
+    goal = goals.optimized[0]
+    value = goal.sign * first.figures[goal].key
+    whole = incumbents.is_proven and planner.proven >= len(goals.optimized)
+    bound = value if whole else number(goal.sign * min(incumbents.bound, first.figures[goal].key))
+    message = ""
+    if not whole and (bound == value or (planner.proven and incumbents.is_proven)):
+        bound = None  # optimal would claim too much
+        if incumbents.is_proven:
+            later = "but one may be better in a later goal"
+            message = (
+                f"no placement improves on the {meaning(job.network, question, goal.name)}, {later}"
+            )
+    estimate = not all(each.is_proven for each in answers)
+    return job.answer(question, value, bound, fields, estimate=estimate, message=message)
+
+
+def _row(job: Job[PlanResult], goals: Goals, answer: AssessedPlacement) -> dict[str, Any]:
+    figures = {each: answer.figures[each] for each in [*goals.named, *answer.figures]}
+    fields = _fields(job, goals, answer.placement, figures)
+    return {key: fields[key] for key in ("controllers", "metrics", "estimated")}

@@ -1,0 +1,1 @@
+"""An answer: its fields, its JSON form, and restoring it."""

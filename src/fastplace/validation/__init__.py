@@ -1,0 +1,1 @@
+"""Reopening a result, and rechecking it."""
