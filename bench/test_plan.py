@@ -1,5 +1,7 @@
 """`plan`: against brute force, beside `place` and `delay`, on the backbones, and beside NSGA-II."""
 
+from fastplace.criteria.context import MetricContext
+from fastplace.criteria.registry import Criteria
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -13,11 +15,9 @@ from pymoo.optimize import minimize
 
 import fastplace as fp
 from bench.subsets import SUBSET_OPERATORS
-from fastplace.criteria.registry import Setting
 from fastplace.failures.model import FailureModel
-from fastplace.planning import search
 from fastplace.search.budget import Budget
-from tests.metrics import World
+from tests.metrics import SCHEDULES, World
 from tests.support import checked, network, plan_is_right, reference, solve_plan_question
 
 CASES_A_WORLD = 40
@@ -32,11 +32,11 @@ def test_the_reference(once, report):
 
 def faults_in(seed):
     warnings.simplefilter("ignore")
-    search._TINY = 0 if seed % 2 else 5000
     world, faults = World(seed), []
     for case in range(100 * seed, 100 * seed + CASES_A_WORLD):
         try:
-            world.check_question(case, validate=case % 10 == 0)
+            with SCHEDULES[seed % len(SCHEDULES)].applied():
+                world.check_question(case, validate=case % 10 == 0)
         except Exception as error:
             faults.append((case, repr(error)[:200]))
     return faults
@@ -112,7 +112,8 @@ def test_binding_requirements(name, count, size, seconds, once, report, peak_byt
 def by_nsga2(net, goals, count, seconds):
     """It gets our compiled metrics, in batches. Of all that it meets, the best count."""
     budget = Budget(time_limit=np.inf)
-    criteria = list(map(Setting(FailureModel(net), 2, budget).criterion, goals))
+    made = Criteria(MetricContext(FailureModel(net), 2, budget))
+    criteria = [made[each] for each in goals]
     met = []
 
     def keys(criterion, sets):

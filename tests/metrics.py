@@ -8,6 +8,7 @@ from collections import Counter
 import pytest
 
 import fastplace as fp
+from fastplace.planning.parameters import PlanParameters
 from tests import brute
 from tests.support import random_graph
 
@@ -208,3 +209,7 @@ class World:
         elif result.bound is not None and best:
             assert key(goals[0], result.bound) <= best[0][0] + 1e-6
         return None
+
+
+# The first lists small questions at once. The second takes them through every phase before that.
+SCHEDULES = PlanParameters(), PlanParameters(tiny=0, tiny_front=0)

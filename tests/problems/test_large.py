@@ -11,7 +11,7 @@ from fastplace.attacks.kernels.long_cuts import grow_cuts, new_growth
 from fastplace.delays import centres, large, matrix, medians, service
 from fastplace.delays.shifts import ShiftSearch
 from fastplace.failures.model import FailureModel
-from fastplace.planning import search
+from fastplace.planning.parameters import PlanParameters
 from fastplace.routing.balls import Balls
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
@@ -24,9 +24,11 @@ def no_matrix(monkeypatch):
     def refuse(*_):
         raise AssertionError("a matrix was built")
 
-    for module in (large, service, search):
-        monkeypatch.setattr(module, "DENSE_NODES", 0)
-    monkeypatch.setattr(matrix, "_matrix_of", refuse)
+    monkeypatch.setattr(large, "DENSE_NODES", 0)
+    for module in (matrix, service):
+        monkeypatch.setattr(module, "matrix_of", refuse)
+    with PlanParameters(matrix_nodes=0).applied():
+        yield
 
 
 def points(seed, size, axes=("x", "y")):

@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 
 import fastplace as fp
-from fastplace.delays import service
-from fastplace.planning import search
-from tests.metrics import Metrics, World, draw_ties
+from fastplace.planning.parameters import PlanParameters
+from tests.metrics import SCHEDULES, Metrics, World, draw_ties
 from tests.support import (
     checked,
     network,
@@ -40,19 +39,19 @@ def test_the_reference(study):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_every_metric_against_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(search, "_TINY", 0 if seed % 2 else search._TINY)
+def test_every_metric_against_brute_force(seed):
     world = World(seed)
-    for question in range(6):
-        world.check_question(100 * seed + question, validate=question < 2)
+    with SCHEDULES[seed % len(SCHEDULES)].applied():
+        for question in range(6):
+            world.check_question(100 * seed + question, validate=question < 2)
 
 
 @pytest.mark.parametrize("seed", range(200, 224))
-def test_lengths_of_0_decimal_ties_and_weights_of_0(seed, monkeypatch):
-    monkeypatch.setattr(service, "DENSE_NODES", 0 if seed % 3 == 0 else service.DENSE_NODES)
+def test_lengths_of_0_decimal_ties_and_weights_of_0(seed):
     world = World(seed, ties=True)
-    for question in range(4):
-        world.check_question(100 * seed + question, validate=True, methods=["auto"])
+    with (PlanParameters() if seed % 3 else PlanParameters(matrix_nodes=0)).applied():
+        for question in range(4):
+            world.check_question(100 * seed + question, validate=True, methods=["auto"])
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -73,11 +72,11 @@ def test_the_ilp_keeps_plans_that_meet_a_level_exactly(case):
 
 
 @pytest.mark.parametrize("seed", range(40, 46))
-def test_without_a_matrix(seed, monkeypatch):
-    monkeypatch.setattr(service, "DENSE_NODES", 0)
+def test_without_a_matrix(seed):
     world = World(seed)
-    for question in range(6):
-        world.check_question(100 * seed + question, methods=["auto", "local"])
+    with PlanParameters(matrix_nodes=0, tiny=0).applied():
+        for question in range(6):
+            world.check_question(100 * seed + question, methods=["auto", "local"])
 
 
 @pytest.mark.parametrize("seed", range(10))

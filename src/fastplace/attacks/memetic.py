@@ -20,6 +20,7 @@ from fastplace.search.space import Space
 _POPULATION = 20
 _ALIKE = 0.87  # the share of nodes that makes two attacks rivals for one place
 _HOT, _COLD = 0.3, 0.03
+_MILD = 0.12  # the heat at which a given attack is improved, and not forgotten
 _SWEEPS = 600  # the first anneals cost this many passes over the graph
 _CUTTING = {False: 0.1, True: 0.95}  # the odds of long cuts, by whether they lead
 _LARGE = 40_000  # steps in one pass
@@ -178,7 +179,10 @@ def search(problem: Interdiction, known: ScoredAttack, budget: Budget) -> Iterat
     bred = 0
     may_cut = is_wide(problem)
 
-    def breed(_lane: int, generator: np.random.Generator) -> Member:
+    def breed(lane: int, generator: np.random.Generator) -> Member:
+        if bred == lane == 0 and problem.pass_cost > _LARGE and not may_cut:
+            schedule = Schedule(min(work, longest), _MILD, _COLD, 0.0, 0.9)
+            return anneal(problem, known.attack, schedule, stream(generator), budget)
         odds = _CUTTING[population[0].is_cut]
         if may_cut and (bred == 0 or generator.random() < odds):
             attack = long_cuts(problem, generator, budget)

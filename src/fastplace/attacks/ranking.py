@@ -5,6 +5,7 @@ import heapq
 import numpy as np
 
 from fastplace.attacks import compound, exhaustive
+from fastplace.attacks.greedy import greedy_attack
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.worst import worst_attack
 from fastplace.failures.model import FailureModel
@@ -54,7 +55,12 @@ def best_attacks(
     else:
         affordable = budget.affords(exhaustive.cost(problem), 0.7)
     tries_all = method == "exhaustive" or (method == "auto" and affordable)
-    if method == "ilp":
+    if method not in ("ilp", "exhaustive") and not (tries_all or is_compound):
+        greedy = greedy_attack(problem, budget)
+        start = start.merged(greedy) if start else greedy
+    if method == "greedy":
+        ranked, proven = [start or problem.opening()], False
+    elif method == "ilp":
         from fastplace.attacks import attack_ilp
 
         ranked, proven = attack_ilp.rank(problem, top, budget, start)

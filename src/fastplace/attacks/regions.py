@@ -8,6 +8,7 @@ import numpy as np
 
 from fastplace.arrays import Integers, Nodes, Weights
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
+from fastplace.attacks.kernels.disjoint import keep_disjoint
 from fastplace.attacks.kernels.regions import (
     SPARED,
     Regions,
@@ -19,6 +20,7 @@ from fastplace.attacks.kernels.regions import (
 from fastplace.attacks.sieve import Sieve
 from fastplace.failures.model import FailureModel
 from fastplace.failures.precision import EPSILON
+from fastplace.kernels.sparse import Sparse
 from fastplace.search.budget import UNLIMITED, Budget
 
 _SERIAL_QUOTA = 300_000
@@ -95,7 +97,7 @@ class RegionSet:
         The bound holds even if either stage was cut short.
         """
         if not problem.counts_attacked:
-            self._arena = self._arena._replace(weight=np.zeros_like(self._arena.weight))
+            self.ignore_attacked()
         usable, lanes = self._important(budget), 1
         exact = self.regions.separator.shape[1] >= problem.size
         for allowance in (min(quota, _SERIAL_QUOTA + 2 * problem.size * len(usable)), quota):
@@ -131,9 +133,34 @@ class RegionSet:
         sieve.keep_above(self._intact - known.value + self._least_gain, problem.size)
         return known, sieve.usable
 
+    @property
+    def members(self) -> Sparse:
+        """The nodes of each region."""
+        return Sparse(self.regions.member_start, self.regions.members, np.zeros(0))
+
+    def members_of(self, region: int) -> Nodes:
+        start = self.regions.member_start
+        return self.regions.members[start[region] : start[region + 1]]
+
+    @property
+    def widths(self) -> Integers:
+        """The size of each region's separator."""
+        return (self.regions.separator >= 0).sum(axis=1)
+
+    def disjoint(self, order: Integers) -> Integers:
+        """Of some regions, each that shares no node with one before it."""
+        order = order.astype(np.int64)
+        is_used = np.zeros(len(self.failures.arena.weight), np.bool_)
+        return order[: keep_disjoint(self.members, order, is_used)]
+
+    def ignore_attacked(self) -> None:
+        """From now on, an attack loses only what it cuts off, and not the nodes that it takes."""
+        self._arena = self._arena._replace(weight=np.zeros_like(self._arena.weight))
+
     @cached_property
-    def _single_losses(self) -> Weights:
-        separator, weight = self.regions.separator, self.failures.arena.weight
+    def single_losses(self) -> Weights:
+        """What is lost by attacking each region's separator alone."""
+        separator, weight = self.regions.separator, self._arena.weight
         return self.regions.weight + np.where(separator >= 0, weight[separator], 0).sum(axis=1)
 
     def varied_attacks(
@@ -155,7 +182,7 @@ class RegionSet:
             node = nodes[generator.integers(len(nodes))]
             usable[regions.holders[regions.holder_start[node] : regions.holder_start[node + 1]]] = 0
 
-        heavy = np.flatnonzero(self._single_losses >= needed)
+        heavy = np.flatnonzero(self.single_losses >= needed)
         heavy = heavy[np.argsort(np.diff(regions.member_start)[heavy], kind="stable")]
         for _ in range(_VARIED):
             if len(heavy := heavy[usable[heavy]]) == 0:

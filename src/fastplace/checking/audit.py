@@ -5,7 +5,6 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import repeat
 from typing import Any
 
 import networkx as nx
@@ -20,12 +19,13 @@ from fastplace.checking.causes import (
 )
 from fastplace.checking.claims import NO_WORSE, Claim, attacker, beyond
 from fastplace.checking.findings import Findings
-from fastplace.checking.plain import pieces, worth
+from fastplace.checking.plain import Links, pieces, shortest_paths, worth
 from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Link
 from fastplace.report.wording import DELAY_NAMES
 
 _BRUTE_FORCE_STEPS = 60_000
+_MAX_ROW_ENTRIES = 5_000_000
 
 
 class Audit(Findings):
@@ -234,18 +234,34 @@ class Audit(Findings):
             return lambda _u, _v, link: link.get("length", 1)
         return lambda u, v, link: min(left.get(frozenset((u, v)), [link["length"]]))
 
+    @cached_property
+    def _intact_links(self) -> Links:
+        return self._links_of(self.graph, ())
+
+    def _links_of(self, graph: Any, cut_copies: Iterable[Any]) -> Links:
+        length = self._lengths(cut_copies)
+        return {
+            u: [(v, length(u, v, link)) for v, link in near.items()]
+            for u, near in graph.adjacency()
+        }
+
+    def links(self, attack: Iterable[Any], cut_copies: Iterable[Any]) -> Links:
+        """What an attack leaves."""
+        if not attack:
+            return self._intact_links
+        return self._links_of(nx.restricted_view(self.graph, *self._failed(attack)), cut_copies)
+
     def nearest(
         self, controllers: Iterable[Any], attack: Iterable[Any] = (), cut_copies: Iterable[Any] = ()
     ) -> dict[Any, float]:
         """The delay to the nearest controller, for each node that reaches one."""
-        graph = nx.restricted_view(self.graph, *self._failed(attack)) if attack else self.graph
-        if not (sources := [node for node in controllers if node in graph]):
+        down = set(self._failed(attack)[0])
+        if not (sources := [node for node in controllers if node not in down]):
             return {}
         if self.direct:
             rows = [direct_delays(self.graph, source) for source in sources]
-            return {node: min(row[node] for row in rows) for node in graph}
-        lengths = self._lengths(cut_copies)
-        return nx.multi_source_dijkstra_path_length(graph, sources, weight=lengths)
+            return {node: min(row[node] for row in rows) for node in self.graph if node not in down}
+        return shortest_paths(self.links(attack, cut_copies), sources)
 
     def distances(self, source: Any) -> dict[Any, float]:
         if source not in self.rows:
@@ -263,16 +279,20 @@ class Audit(Findings):
         if all(each is None for each in (*stated.values(), *bounds.values())):
             return
         controllers, size = entry["controllers"], len(self.graph)
-        rows = [self.distances(node) for node in controllers]
-        columns = zip(*(map(row.get, self.graph, repeat(math.inf)) for row in rows), strict=True)
-        nearest = list(map(min, columns))
-        apart = [row.get(v, math.inf) for i, row in enumerate(rows) for v in controllers[:i]]
+        reached = self.nearest(controllers)
+        nearest = [reached.get(node, math.inf) for node in self.graph]
         actual = {
             "avg_sc": sum(nearest) / max(size - len(controllers) * (not over_all_nodes), 1),
-            "avg_cc": sum(apart) / max(len(apart), 1),
             "max_sc": max(nearest),
-            "max_cc": max(apart, default=0),
         }
+        is_stated = stated["avg_cc"] is not None or stated["max_cc"] is not None
+        is_asked = bounds["max_cc"] is not None or self.parameters.get("minimize") == "avg-cc"
+        if is_asked or (is_stated and len(controllers) * size <= _MAX_ROW_ENTRIES):
+            pairs = itertools.combinations(controllers, 2)
+            apart = [self.distances(u).get(v, math.inf) for u, v in pairs] or [0]
+            actual |= {"avg_cc": sum(apart) / len(apart), "max_cc": max(apart)}
+        elif is_stated:
+            self.leave("the delays between the controllers, which are too many to recount")
         for key, value in actual.items():
             if stated[key] is not None:
                 self.same(f"the {DELAY_NAMES[key]}", stated[key], value)

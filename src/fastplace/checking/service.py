@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from fastplace.checking.audit import Audit
 from fastplace.checking.findings import TOLERANCE
+from fastplace.checking.plain import Links, shortest_paths
 from fastplace.network import Link
 
 
@@ -28,18 +29,44 @@ def service(
     hosts = set(controllers)
     served = set().union(*audit.served(hosts, attack)) if needs_quorum else set(audit.graph)
     live = [node for node in audit.graph if node in hosts and node in served]
-    rows = {
-        host: audit.nearest([host], attack, cut_copies) if attack else audit.distances(host)
-        for host in live
-    }
-    found = Served({}, dict.fromkeys(live, 0))
-    for node in served:
-        delays = {host: rows[host].get(node, math.inf) for host in live}
-        found.delay[node] = least = min(delays.values())
-        nearest = (host for host in live if delays[host] <= least * (1 + TOLERANCE))
-        host = node if node in hosts else next(nearest)
-        found.load[host] += audit.attribute(node, "weight", 1)
+    if audit.direct:
+        delay, server = _directly(audit, live, served)
+    else:
+        links = audit.links(attack, cut_copies)
+        delay = shortest_paths(links, live)
+        server = _servers(links, live, delay)
+    found = Served({node: delay.get(node, math.inf) for node in served}, dict.fromkeys(live, 0))
+    for node in served & server.keys():
+        found.load[node if node in hosts else server[node]] += audit.attribute(node, "weight", 1)
     return found
+
+
+def _directly(
+    audit: Audit, hosts: list[Any], served: set[Any]
+) -> tuple[dict[Any, float], dict[Any, Any]]:
+    rows = {host: audit.distances(host) for host in hosts}
+    delay = {node: min(row[node] for row in rows.values()) for node in served}
+    server = {
+        node: next(host for host in hosts if rows[host][node] <= delay[node] * (1 + TOLERANCE))
+        for node in served
+    }
+    return delay, server
+
+
+def _servers(links: Links, hosts: list[Any], delay: dict[Any, float]) -> dict[Any, Any]:
+    """Each host in turn takes the free nodes that it reaches along shortest paths."""
+    server: dict[Any, Any] = {}
+    for host in hosts:
+        waiting = [host]
+        while waiting:
+            if (node := waiting.pop()) not in server:
+                server[node] = host
+                waiting += (
+                    other
+                    for other, length in links[node]
+                    if delay[node] + length <= delay[other] * (1 + TOLERANCE)
+                )
+    return server
 
 
 def has_unequal_copies(audit: Audit, attacks: Iterable[Sequence[Any]]) -> bool:

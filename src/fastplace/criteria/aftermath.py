@@ -18,8 +18,9 @@ from fastplace.delays.kernels.service import MAX_LOAD
 from fastplace.delays.service import finite
 from fastplace.failures.model import rectangular
 from fastplace.kernels.basics import pack
-from fastplace.kernels.sparse import starts_of
+from fastplace.kernels.sparse import row_sums, starts_of
 from fastplace.search.budget import UNLIMITED, Budget
+from fastplace.search.set_cover import Rows
 from fastplace.search.space import Space
 
 if TYPE_CHECKING:
@@ -140,6 +141,24 @@ class MaxDelayAfter(Aftermath):
         values = np.empty(len(sets))
         farthest_witness(self._witnesses, self.failures.needed(sets.shape[1]), sets, limits, values)
         return finite(values)
+
+    @property
+    def has_rows(self) -> bool:
+        return True
+
+    def breaches(self, placement: Nodes, limit: float, budget: Budget) -> Rows | None:
+        """A node that is cut off has no delay, so these rows ask for more than is necessary."""
+        if (rows := self.service.too_far(placement, limit, budget)) is not None:
+            takes_sites = self.failures.target != "links" and not self.failures.group_count
+            wanted = 1 + self.attack_size * takes_sites
+            sites = row_sums(rows.nodes, self.failures.arena.candidate)
+            return Rows(rows.nodes, np.minimum(sites, wanted), are_necessary=False)
+        if self.assess(placement, limit, budget).low <= limit:
+            return None
+        rows = Rows.of([np.flatnonzero(row <= limit) for row in self._witnesses[-budget.lanes :]])
+        return rows.broken_by(placement, self.context.network.node_count)._replace(
+            are_necessary=False
+        )
 
     def restrict(self, space: Space, limit: float) -> Space:
         """A witness that no placement leaves without a quorum needs a controller near it."""

@@ -9,11 +9,13 @@ import numpy as np
 from fastplace.arrays import NO_NODES, Nodes, Reals
 from fastplace.catalogue import MetricInfo, Unit
 from fastplace.criteria.context import MetricContext
+from fastplace.delays.greedy import Purse, filled
 from fastplace.delays.least import BoundedSolution
 from fastplace.errors import NoIlp
 from fastplace.kernels.basics import pack
 from fastplace.search.budget import Budget
 from fastplace.search.local import rounded
+from fastplace.search.set_cover import NO_ROWS, Rows
 from fastplace.search.space import Space
 
 if TYPE_CHECKING:
@@ -74,9 +76,34 @@ class Criterion:
         return False
 
     @property
+    def is_solved_alone(self) -> bool:
+        """Whether `solve_alone` optimises this very metric, and not one that is close to it."""
+        return self.has_engine
+
+    @property
     def is_covered(self) -> bool:
         """Whether `restrict` leaves only placements that meet the limit."""
         return False
+
+    @property
+    def has_rows(self) -> bool:
+        """Whether `rows` and `breaches` describe a limit, whatever the size of the placement."""
+        return False
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether a further controller never makes the key worse."""
+        return False
+
+    @property
+    def prices(self) -> Reals | None:
+        """If the key is a sum over the controllers: its terms, by node."""
+        return None
+
+    @property
+    def least_key(self) -> float:
+        """No placement has a lower key. It is needed where the metric `has_rows`."""
+        return 0.0
 
     def prepare(self, placement: Nodes) -> None:
         """Get ready for batches of placements like this one, which may come on several threads."""
@@ -117,7 +144,29 @@ class Criterion:
 
     def sums(self, _size: int) -> Iterable[Reals]:
         """If the key is the largest of some sums over the controllers: their terms, by node."""
-        return ()
+        return () if self.prices is None else [self.prices]
+
+    def rows(self, limit: float) -> Rows:
+        """Covering rows that are known to hold for a placement within the limit."""
+        return NO_ROWS
+
+    def breaches(self, placement: Nodes, limit: float, budget: Budget) -> Rows | None:
+        """Some covering rows that a placement breaks, or None if it seems to meet the limit."""
+        broken = self.rows(limit).broken_by(placement, self.context.network.node_count)
+        return broken if len(broken.demand) else None
+
+    def cover(self, space: Space, limit: float, price: Reals, budget: Budget) -> Nodes:
+        """The textbook greedy's cheap sites for a limit, if there is one. It may fall short."""
+        return space.fixed
+
+    def extend(self, space: Space, opened: Nodes, purse: Purse | None, budget: Budget) -> Nodes:
+        """Add sites by the textbook greedy for this metric, up to the size of the space."""
+        merit = -purse.price if purse else self.context.failures.degree.astype(float)
+        return filled(opened, space.candidate, merit, space.size)
+
+    def narrow(self, space: Space, limit: float, budget: Budget) -> Space:
+        """Where `restrict` cannot tell, keep only sites among which the limit is always met."""
+        return space
 
     def restrict(self, space: Space, limit: float) -> Space:
         """Leave out some placements that are known to be above the limit."""

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fastplace.arrays import NO_NODES, Nodes
+from fastplace.delays.matrix import DENSE_NODES
 from fastplace.delays.service import Service
 from fastplace.errors import InputError, option
 from fastplace.failures.model import FailureModel
@@ -25,6 +26,7 @@ class MetricContext:
     budget: Budget
     today: Nodes = field(default_factory=lambda: NO_NODES)
     outages: Callable[[], "Outages"] | None = None
+    matrix_nodes: int = DENSE_NODES  # up to which batches of placements are scored on a matrix
     is_symmetric = False  # whether nodes with the same neighbours may stand in for each other
 
     @property
@@ -33,7 +35,7 @@ class MetricContext:
 
     @cached_property
     def service(self) -> Service:
-        return Service(self.failures, self.attack_size or 0, self.budget)
+        return Service(self.failures, self.attack_size or 0, self.matrix_nodes, self.budget)
 
     def attack_size_for(self, name: str) -> int:
         if self.attack_size is None:

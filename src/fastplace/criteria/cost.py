@@ -1,6 +1,7 @@
 """What the sites themselves add up to: their number, cost, moves and spread."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,8 +10,11 @@ from fastplace import catalogue
 from fastplace.arrays import Nodes, Reals
 from fastplace.criteria.base import Covered, Criterion, nothing
 from fastplace.criteria.context import MetricContext
+from fastplace.delays.greedy import Purse, after_fixed
 from fastplace.errors import InputError, counted, option, warn
 from fastplace.kernels.basics import pack
+from fastplace.search.budget import Budget
+from fastplace.search.set_cover import Rows
 from fastplace.search.space import Space
 
 if TYPE_CHECKING:
@@ -31,8 +35,9 @@ class Controllers(Covered):
     def values(self, sets: Nodes) -> Reals:
         return np.full(len(sets), float(sets.shape[1]))
 
-    def sums(self, size: int) -> Iterable[Reals]:
-        return [np.ones(size)]
+    @cached_property
+    def prices(self) -> Reals:
+        return np.ones(self.context.network.node_count)
 
     def restrict(self, space: Space, limit: float) -> Space:
         return space if space.size <= limit else nothing(space)
@@ -51,8 +56,9 @@ class Cost(Criterion):
     def values(self, sets: Nodes) -> Reals:
         return self._price[sets].sum(axis=1)
 
-    def sums(self, _size: int) -> Iterable[Reals]:
-        return [self._price]
+    @property
+    def prices(self) -> Reals:
+        return self._price
 
     def tied(self, keys: Reals) -> Reals:
         return keys if self._whole else super().tied(keys)
@@ -93,9 +99,24 @@ class MovedSites(Covered):
     def values(self, sets: Nodes) -> Reals:
         return len(self.context.today) - np.isin(sets, self.context.today).sum(axis=1, dtype=float)
 
+    @property
+    def has_rows(self) -> bool:
+        return True
+
+    @property
+    def is_monotone(self) -> bool:
+        return True
+
+    def rows(self, limit: float) -> Rows:
+        return Rows.of([self.context.today], len(self.context.today) - _floor(limit))
+
     def restrict(self, space: Space, limit: float) -> Space:
-        held = np.bincount(self.context.today, minlength=len(space.candidate)) > 0
-        return space.covering(pack(held[None]), len(self.context.today) - _floor(limit))
+        rows = self.rows(limit)
+        return space.covering(rows.bits(len(space.candidate)), rows.demand)
+
+    def extend(self, space: Space, opened: Nodes, purse: Purse | None, budget: Budget) -> Nodes:
+        kept = after_fixed(space, np.append(opened, self.context.today))
+        return super().extend(space, kept, purse, budget)
 
 
 class MostAlike(Covered):

@@ -9,13 +9,16 @@ from fastplace import catalogue
 from fastplace.arrays import Distances, Nodes, Reals
 from fastplace.criteria.base import Covered, Criterion, OfWeight, nothing
 from fastplace.criteria.context import MetricContext
+from fastplace.delays.centres import CentreSearch
+from fastplace.delays.greedy import GreedySiting, Purse, filled, greedy_on_matrix
 from fastplace.delays.kernels.service import IMBALANCE, MAX_DELAY, MAX_LOAD, MEAN_DELAY
-from fastplace.delays.large import LargeDelays, suits_lists
+from fastplace.delays.large import MANY_NODES, LargeDelays, suits_lists
 from fastplace.delays.least import BoundedSolution, least_delay
-from fastplace.delays.matrix import Delays
+from fastplace.delays.matrix import SLACK, Delays, matrix_of
+from fastplace.errors import Infeasible
 from fastplace.kernels.basics import pack
-from fastplace.routing.balls import is_metric
-from fastplace.search.budget import Budget
+from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.set_cover import Rows
 from fastplace.search.space import Space
 
 if TYPE_CHECKING:
@@ -42,16 +45,30 @@ class OfService(Criterion):
     def values(self, sets: Nodes) -> Reals:
         return self.service.measure(sets, self.figure)
 
+    def siting(self, space: Space, budget: Budget) -> GreedySiting:
+        return GreedySiting(self.service.balls, space.candidate, self.service.weight, budget)
+
+    def extend(self, space: Space, opened: Nodes, purse: Purse | None, budget: Budget) -> Nodes:
+        if self.service.is_metric:
+            return self.siting(space, budget).medians(opened, space.size, purse)
+        return self._extend_on_matrix("avg-sc", space, opened, budget)
+
+    def _extend_on_matrix(self, goal: str, space: Space, opened: Nodes, budget: Budget) -> Nodes:
+        if not self.service.is_dense:
+            return super().extend(space, opened, None, budget)
+        matrix = matrix_of(self.context.network, budget).entries
+        return greedy_on_matrix(matrix, space, opened, self.service.weight, goal, budget)
+
     @property
     def _suits_delay(self) -> bool:
-        """The solvers of `delay` cannot take direct delays with missing entries."""
+        """The solvers of `delay` cannot take infinite delays."""
         network = self.context.network
         pairs = network.node_count * (network.node_count - 1) // 2
-        return not network.direct or network.link_count in (0, pairs)
+        return network.link_count in (0, pairs) if network.direct else self.service.is_connected
 
     @property
     def _has_delays(self) -> bool:
-        return self.service.is_dense or is_metric(self.context.network)
+        return self._suits_delay and (self.service.is_dense or self.service.is_metric)
 
     def _by_lists(self, space: Space, method: str) -> bool:
         """Whether to use the solvers that need no matrix.
@@ -95,7 +112,35 @@ class MaxDelay(OfService, Covered):
 
     @property
     def has_engine(self) -> bool:
-        return self._suits_delay and self._has_delays and bool(self.service.weight.all())
+        return self._has_delays and bool(self.service.weight.all())
+
+    @property
+    def has_rows(self) -> bool:
+        return True
+
+    @property
+    def is_monotone(self) -> bool:
+        return True
+
+    def cover(self, space: Space, limit: float, price: Reals, budget: Budget) -> Nodes:
+        if not self.service.is_metric or limit < 0:
+            return space.fixed
+        return self.siting(space, budget).cover(space.fixed, limit / SLACK, price)
+
+    def breaches(self, placement: Nodes, limit: float, budget: Budget) -> Rows | None:
+        return self.service.too_far(placement, limit, budget)
+
+    def extend(self, space: Space, opened: Nodes, purse: Purse | None, budget: Budget) -> Nodes:
+        if not self.service.is_metric:
+            return self._extend_on_matrix("max-sc", space, opened, budget)
+        first = super().extend(space, opened, purse, budget)
+        if purse or not self.has_engine:
+            return first
+        search = CentreSearch(
+            self.service.balls, replace(space, fixed=opened), first, budget.silent()
+        )
+        search.construct()
+        return search.best
 
     def solve_alone(
         self, space: Space, start: Nodes, method: str, budget: Budget
@@ -123,14 +168,23 @@ class MeanDelay(OfService):
     @property
     def has_engine(self) -> bool:
         weight = self.service.weight
-        if not self.service.is_dense:
-            return self._has_delays and bool(weight.any())
-        return self._suits_delay and weight.min() == weight.max() > 0
+        is_even = weight.min() == weight.max()
+        return self._has_delays and bool(weight.any()) and (is_even or self._is_large)
+
+    @property
+    def _is_large(self) -> bool:
+        """Whether weights go to the solver without a matrix, since listing would prove nothing."""
+        is_large = self.context.network.node_count >= MANY_NODES or not self.service.is_dense
+        return is_large and self.service.is_metric
+
+    @property
+    def is_monotone(self) -> bool:
+        return True
 
     def solve_alone(
         self, space: Space, start: Nodes, method: str, budget: Budget
     ) -> BoundedSolution:
-        if self._by_lists(space, method):
+        if self._by_lists(space, method) or np.ptp(self.service.weight):
             shares = self.service.weight / self.service.total
             delays = LargeDelays(self.context.network, budget)
             return delays.least_total(_without_rules(space), start, shares, budget)
@@ -167,6 +221,12 @@ class AmongControllers(OfService):
         parts = np.array_split(sets, sets.size * sets.shape[1] // 2**21 + 1)
         return np.concatenate([self._of(self.service.apart(each), each) for each in parts])
 
+    def extend(self, space: Space, opened: Nodes, purse: Purse | None, budget: Budget) -> Nodes:
+        if self.service.is_dense or not self.service.is_metric:
+            return self._extend_on_matrix("avg-cc", space, opened, budget)
+        first = super().extend(space.sized(max(len(opened), 1)), opened, None, budget)
+        return filled(first, space.candidate, -self.service.delays(first), space.size)
+
     def _to_quorum(self, apart: Distances) -> Distances:
         """By leader: the delay to the last controller that it needs."""
         quorum = self.context.failures.needed(apart.shape[1])
@@ -186,6 +246,15 @@ class MaxDelayBetween(AmongControllers, Covered):
     @property
     def is_covered(self) -> bool:
         return self.service.is_dense
+
+    def narrow(self, space: Space, limit: float, budget: Budget) -> Space:
+        if self.service.is_dense or not self._has_delays or limit < 0:
+            return space
+        delays = LargeDelays(self.context.network, budget, max_cc=limit / SLACK)
+        try:
+            return delays.together(space, budget)
+        except (Infeasible, OutOfTime):
+            return space
 
     def restrict(self, space: Space, limit: float) -> Space:
         if limit < 0:

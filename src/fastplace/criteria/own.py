@@ -12,6 +12,9 @@ from fastplace.criteria.base import Assessment, Criterion
 from fastplace.criteria.context import MetricContext
 from fastplace.errors import InputError
 from fastplace.search.budget import Budget
+from fastplace.search.local import Scored
+from fastplace.search.portfolio import Portfolio
+from fastplace.search.space import Space
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,9 @@ class OwnCriterion(Criterion):
     def prepare(self, placement: Nodes) -> None:
         if len(self._function.signs) == 0:
             self.assess(placement, np.inf, self.context.budget)
+
+    def portfolio(self, space: Space, first: Scored, budget: Budget) -> Portfolio:
+        return Portfolio(space, self._function, first, budget, stepper=self._function.stepper())
 
     def keys(self, sets: Nodes, limits: Reals) -> Reals:
         return self._finite(self._function.keys(sets)[:, 0])

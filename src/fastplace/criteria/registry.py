@@ -13,7 +13,7 @@ from fastplace.criteria import aftermath, cost, delay, downtime, survival  # noq
 from fastplace.criteria.base import CRITERIA, Criterion
 from fastplace.criteria.context import MetricContext
 from fastplace.criteria.own import Metric, OwnCriterion
-from fastplace.delays.matrix import parse_bound
+from fastplace.delays.matrix import parse_bound, require_delays
 from fastplace.errors import InputError, amount, listed, option, suggest
 from fastplace.options.ranges import share_of
 from fastplace.options.values import as_duration, as_number, words
@@ -99,6 +99,8 @@ class Criteria:
         context, what = self.context, f"the level of {info.name}"
         is_share = isinstance(given, str) and given.strip().endswith("%")
         if info.unit is Unit.DELAY:
+            if is_share:
+                require_delays(context.network, matrix=False)
             diameter = diameter_of(context.network, context.budget) if is_share else 1.0
             length = amount(what, given) if given is None else given
             return parse_bound(what, length, context.network, diameter)

@@ -1,6 +1,7 @@
 """The weight that is served, or cut off, under the worst attack."""
 
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -15,15 +16,22 @@ from fastplace.criteria.context import MetricContext
 from fastplace.criteria.kernels.batches import most_lost
 from fastplace.defence import search
 from fastplace.defence.cuts import CutPool
+from fastplace.defence.greedy import greedy_defence
 from fastplace.defence.master import Master
+from fastplace.defence.rows import LossRows
+from fastplace.delays.greedy import Purse
 from fastplace.delays.least import BoundedSolution
 from fastplace.kernels.pool import new_occupancy
 from fastplace.search.budget import Budget
 from fastplace.search.local import rounded
+from fastplace.search.set_cover import NO_ROWS, Rows
 from fastplace.search.space import Space
 
 if TYPE_CHECKING:
     from fastplace.search.siting import SitingModel
+
+_VERIFYING = 0.3  # of the time left, for the worst attack on one placement
+_MAX_CUT_BITS = 100_000_000
 
 
 class Pooled(Criterion):
@@ -31,12 +39,62 @@ class Pooled(Criterion):
 
     effort = 4
     learns = True
+    counts_attacked: ClassVar[bool]  # whether the weight that an attack takes is lost too
 
     def __init__(self, context: MetricContext) -> None:
         super().__init__(context)
         self.failures = context.failures
         self.attack_size = context.attack_size_for(self.name)
         self._known = label_pool(self.failures, [NO_NODES]), np.array([self._at_stake(NO_NODES)])
+        self._proven: dict[bytes, Assessment] = {}
+
+    @property
+    def is_monotone(self) -> bool:
+        return isinstance(self.failures.quorum, int)
+
+    @property
+    def has_rows(self) -> bool:
+        return self.is_monotone and not (self.failures.pairs or self.context.network.direct)
+
+    @cached_property
+    def _losses(self) -> LossRows:
+        seed = self.context.budget.seed
+        return LossRows(self.failures, self.attack_size, self.counts_attacked, seed)
+
+    def rows(self, limit: float) -> Rows:
+        return self._losses.above(limit - self.least_key, self.failures.needed(1))
+
+    def breaches(self, placement: Nodes, limit: float, budget: Budget) -> Rows | None:
+        """Try the known sets, then many regions at once, and only then the worst attack."""
+        if (rows := super().breaches(placement, limit, budget)) is not None:
+            return rows
+        if np.sort(placement).tobytes() not in self._proven:
+            self._losses.search(placement, limit - self.least_key, budget)
+            if (rows := super().breaches(placement, limit, budget)) is not None:
+                return rows
+        found = self.assess(placement, limit, budget.share(_VERIFYING).silent())
+        if found.low <= limit:
+            return None
+        self._losses.learn(placement, found.attack)
+        return super().breaches(placement, limit, budget) or NO_ROWS
+
+    def extend(self, space: Space, opened: Nodes, purse: Purse | None, budget: Budget) -> Nodes:
+        if self.attack_size and not (self.failures.compound or self.context.network.direct):
+            failures = self.failures.by_weight()
+            opened = greedy_defence(space, failures, self.attack_size, opened, budget)
+        return super().extend(space, opened, purse, budget)
+
+    def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
+        name = np.sort(placement).tobytes()
+        found = self._proven.get(name)
+        if found is None or found.low > limit:  # a placement that fails must leave its cuts
+            found = self._attack(placement, limit, budget)
+        if found.is_proven and found.low <= limit:
+            self._proven[name] = found
+        return found
+
+    def _attack(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
+        raise NotImplementedError
 
     def _at_stake(self, attack: Nodes) -> float:
         return 0.0
@@ -76,6 +134,7 @@ class Survivors(Pooled):
     """The weight that is served. Each attack that is found also gives cuts on the placements."""
 
     info = catalogue.SURVIVORS
+    counts_attacked = True
 
     def __init__(self, context: MetricContext) -> None:
         super().__init__(context)
@@ -86,6 +145,10 @@ class Survivors(Pooled):
     @property
     def has_engine(self) -> bool:
         return True
+
+    @property
+    def least_key(self) -> float:
+        return -self.failures.intact
 
     def _opponent(self, size: int) -> tuple[FullAdversary, CutPool]:
         quorum, budget = self.failures.needed(size), self.context.budget
@@ -107,7 +170,7 @@ class Survivors(Pooled):
     def key_under(self, placement: Nodes, attack: Nodes) -> float:
         return -self.failures.value(placement, attack)
 
-    def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
+    def _attack(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
         if not self.attack_size:  # all is hardened
             key = -self.failures.value(placement, NO_NODES)
             return Assessment(key, key, key)
@@ -154,19 +217,59 @@ class CutOffWeight(Pooled, OfWeight):
     """The weight that is up but not served. An attack's stake is all that it leaves up."""
 
     info = catalogue.CUT_OFF
+    counts_attacked = False
 
     def _at_stake(self, attack: Nodes) -> float:
         return float(np.delete(self.failures.arena.weight, self.failures.failed(attack)).sum())
 
     def restrict(self, space: Space, limit: float) -> Space:
-        return space if limit >= 0 else nothing(space)
+        if limit < 0:
+            return nothing(space)
+        if self.context.network.direct:
+            return space
+        rows, size = (
+            self._losses.above(limit, self.failures.needed(space.size)),
+            len(space.candidate),
+        )
+        smallest = np.argsort(np.diff(rows.nodes.start), kind="stable")[: _MAX_CUT_BITS // size]
+        rows = rows.at(smallest)
+        return space.covering(rows.bits(size), rows.demand)
 
     def key_under(self, placement: Nodes, attack: Nodes) -> float:
         return cut_off_by(self.failures, placement, attack).weight
 
-    def assess(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
+    def _attack(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
         attack, weight, proven = most_cut_off(
             self.failures, placement, self.attack_size, limit, budget
         )
         self._learn(placement, attack, weight)
+        if not self.context.network.direct:
+            self._losses.learn(placement, attack)
         return Assessment(weight, weight, weight if proven else np.inf, attack)
+
+    @cached_property
+    def _survivors(self) -> Survivors:
+        return Survivors(self.context)
+
+    @property
+    def has_engine(self) -> bool:
+        return bool(self.attack_size) and not self.failures.group_count
+
+    @property
+    def is_solved_alone(self) -> bool:
+        """Where only links fail, all that is lost is cut off."""
+        return self.has_engine and self.failures.target == "links"
+
+    def hint(self, space: Space, wanted: Nodes) -> Nodes:
+        return self._survivors.hint(space, wanted)
+
+    def solve_alone(
+        self, space: Space, start: Nodes, method: str, budget: Budget
+    ) -> BoundedSolution:
+        """Keep the most survivors. What does not survive is cut off, unless the attack takes it."""
+        placement, bound = self._survivors.solve_alone(space, start, method, budget.silent())
+        if bound == np.inf:
+            bound = self._survivors.assess(placement, np.inf, budget).low
+        taken = np.sort(self.failures.arena.weight[self.failures.targets])[-self.attack_size :]
+        least = self.failures.total - taken.sum() + bound - 4 * self._grid
+        return BoundedSolution(placement, max(float(least), 0.0))

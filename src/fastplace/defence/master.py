@@ -62,7 +62,11 @@ class Master:
     def refute(self, threshold: float) -> None:
         """Record that `above(threshold)` is empty: every placement falls to one of its cuts."""
         cap = max(self.cuts.highest_cap(threshold), self.splits.highest_cap(threshold))
-        self.bound = min(self.bound, cap)
+        self.limit_to(cap)
+
+    def limit_to(self, bound: float) -> None:
+        """Record that no placement is worth more than a bound."""
+        self.bound = min(self.bound, bound)
         self._report()
 
     def concede(self, attack: Nodes, value: float) -> None:

@@ -11,7 +11,9 @@ from fastplace.attacks import memetic
 from fastplace.attacks.adversary import Adversary
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.pool import PoolObjective, extend_pool, label_pool
+from fastplace.defence.greedy import greedy_defence
 from fastplace.defence.master import Master
+from fastplace.defence.packing import packing_bound
 from fastplace.delays.feasibility import decide_lazily
 from fastplace.delays.large import LargeDelays, within_bounds
 from fastplace.delays.matrix import Delays
@@ -28,7 +30,8 @@ _BRANCHES = 200  # on split majorities, in one probe
 # Before the min-max attack: rounds, and rounds times nodes. Small networks are mostly proven by
 # then, and are spared compiling its kernels.
 _MIN_MAX_ROUND, _MIN_MAX_WORK = 12, 5000
-_PHASES = Phases(covering_ilp=0.3, min_max=0.1, confirmation=0.5)
+_PACKING_NODES, _PACKING_SIZE = 1000, 9  # from which on the cuts give no useful bound
+_PHASES = Phases(construction=0.3, packing=0.15, covering_ilp=0.3, min_max=0.1, confirmation=0.5)
 
 
 class _PlacementProber:
@@ -110,7 +113,18 @@ def _bound_by_min_max(master: Master, budget: Budget) -> None:
         master.concede(found.attack, found.value)
 
 
+def _bound_by_packing(master: Master, budget: Budget) -> None:
+    failures, size = master.failures, master.adversary.size or 0
+    is_wide_open = size >= _PACKING_SIZE and failures.network.node_count >= _PACKING_NODES
+    if is_wide_open and not (failures.compound or failures.pairs or master.closed):
+        master.phase = _PHASES.packing.name
+        master.limit_to(
+            packing_bound(failures, master.space.size, size, budget.during(_PHASES.packing))
+        )
+
+
 def automatic(master: Master, budget: Budget) -> Iterator[None]:
+    _bound_by_packing(master, budget)
     below = _PlacementProber(master, budget, "climb")
     steps = from_both_sides(below, _PlacementProber(master, budget, "descent"))
     rounds = max(_MIN_MAX_ROUND, _MIN_MAX_WORK // len(master.space.candidate))
@@ -158,6 +172,8 @@ def run(
 ) -> None:
     """Search for the best placement, or only until it is known whether one beats `above`."""
     master.consider(start, -1.0, budget)
+    if method == "greedy":
+        return _confirm(master, budget) if master.tentative else None
     steps = SEARCHES[method](master, budget)
     limit = 0.0 if budget.repeatable else min(budget.remaining, 3600)
     reserve, secured = _RESERVE * limit, False
@@ -192,6 +208,14 @@ def _confirm(master: Master, budget: Budget) -> None:
 def best_linked(space: Space, failures: FailureModel, wanted: Nodes) -> Nodes:
     degree = failures.degree[space.choices]
     return np.concatenate([wanted, space.choices[np.argsort(-degree, kind="stable")[: space.size]]])
+
+
+def constructed(space: Space, adversary: Adversary, wanted: Nodes, budget: Budget) -> Nodes:
+    """The wanted nodes, and greedy ones after them where single nodes or links are attacked."""
+    if adversary.size is None or adversary.failures.compound:
+        return wanted
+    failures, phase = adversary.failures.by_weight(), budget.during(_PHASES.construction)
+    return greedy_defence(space, failures, adversary.size, wanted, phase)
 
 
 def opening(

@@ -38,7 +38,10 @@ class Sizing:
             self.adversary = adversary_of(failures, before.size, before.attacks, budget)
             latest = None
         anywhere = placements_of(failures.network, count)
-        space, first = search.opening(anywhere, failures, self.delays, self.wanted, budget)
+        wanted = self.wanted
+        if self.method not in ("ilp", "exhaustive"):
+            wanted = search.constructed(anywhere, self.adversary, wanted, budget)
+        space, first = search.opening(anywhere, failures, self.delays, wanted, budget)
         master = Master(space, self.adversary, budget, twins=self.delays is None)
         if latest is not None:
             master.cuts.inherit(latest.cuts)

@@ -16,11 +16,11 @@ from fastplace.delays.matrix import SLACK
 from fastplace.delays.seeds import clusters, farthest_of, positions_in, spread
 from fastplace.delays.shifts import ShiftSearch
 from fastplace.kernels.balls import Tally
-from fastplace.kernels.basics import word_count
 from fastplace.kernels.sparse import Sparse, filtered, stacked, transposed
 from fastplace.routing.balls import Balls, Voronoi
 from fastplace.search.budget import Budget, OutOfTime, Phases, stream
 from fastplace.search.lanes import side_by_side
+from fastplace.search.set_cover import Rows
 from fastplace.search.space import Space
 from fastplace.search.subgradient import ascend
 
@@ -67,6 +67,11 @@ class CentreSearch:
         seeds = spread(self._balls, self._space, _remotest, budget)
         self.bound = min(seeds.apart, float(seeds.cells.delay.max())) / 2 / SLACK
         self._offer(seeds.placement, seeds.cells, "opening")
+
+    def construct(self) -> None:
+        """Take the farthest-first placement, if it is better than the start."""
+        with contextlib.suppress(OutOfTime):
+            self._open(self._budget)
 
     def _sample(self, budget: Budget) -> None:
         space, size = self._space, self._balls.size
@@ -137,10 +142,7 @@ class CentreSearch:
     def _branch(self, radius: float, budget: Budget) -> None:
         """With few controllers, branch and bound shows that the witnesses have no cover."""
         rows, size = self._within(radius), len(self._sites)
-        bits = np.zeros((len(self._witnesses), word_count(size)), np.uint64)
-        witness = np.arange(len(bits)).repeat(np.diff(rows.start))
-        bit = np.uint64(1) << (rows.neighbour & 63).astype(np.uint64)
-        np.bitwise_or.at(bits, (witness, rows.neighbour >> 6), bit)
+        bits = Rows(rows, np.ones(len(self._witnesses), np.int32)).bits(size)
         sample = Space.of(
             self._space.size, np.ones(size, np.bool_), np.arange(len(self._space.fixed))
         )

@@ -7,13 +7,15 @@ import numpy as np
 
 from fastplace.arrays import Distances, Mask, Nodes, Reals
 from fastplace.delays.centres import CentreSearch
-from fastplace.delays.feasibility import first_placement
+from fastplace.delays.feasibility import first_placement, settle
+from fastplace.delays.greedy import GreedySiting, after_fixed
 from fastplace.delays.least import BoundedSolution
 from fastplace.delays.matrix import (
     DENSE_NODES,
     MAX_MATRIX_NODES,
     SLACK,
     Delays,
+    affords_matrix,
     delays_of,
     parse_bound,
     require_delays,
@@ -25,24 +27,32 @@ from fastplace.network import Network
 from fastplace.options.groups import Bound
 from fastplace.report.wording import longest
 from fastplace.routing.balls import Balls, is_metric
-from fastplace.routing.distances import diameter_of
+from fastplace.routing.distances import delay_rows, diameter_of
 from fastplace.search.budget import Budget, OutOfTime, Phases
 from fastplace.search.space import Space
 
 _PHASES = Phases(covering=0.3)
-_MANY_NODES, _MANY_CONTROLLERS = 1000, 32  # with both, lists beat a matrix that would fit
+MANY_NODES, _MANY_CONTROLLERS = 1000, 32  # with both, lists beat a matrix that would fit
+_FEW_SITES = 1000  # among which those that are near each other are sought exactly
+_ROW_ENTRIES = 4_000_000
 _ROOMY = 0.7  # of the bound: a radius that leaves the controllers room to move
 
 
-def needs_no_matrix(network: Network, method: str) -> bool:
-    most = MAX_MATRIX_NODES if method in ("ilp", "exhaustive") else DENSE_NODES
-    return network.node_count > most and is_metric(network)
+def needs_no_matrix(network: Network, method: str, budget: Budget | None = None) -> bool:
+    """Whether to do without a matrix, since it would take too much memory or too much time."""
+    if not is_metric(network):
+        return False
+    if method in ("ilp", "exhaustive"):
+        return network.node_count > MAX_MATRIX_NODES
+    return network.node_count > DENSE_NODES or not (
+        budget is None or affords_matrix(network, budget)
+    )
 
 
 def suits_lists(network: Network, space: Space, method: str) -> bool:
     """Whether the least delay to controller is best found without a matrix, if nothing binds."""
-    many = network.node_count >= _MANY_NODES and space.size >= _MANY_CONTROLLERS
-    return many and method == "auto" and is_metric(network)
+    many = network.node_count >= MANY_NODES and space.size >= _MANY_CONTROLLERS
+    return many and method in ("auto", "greedy") and is_metric(network)
 
 
 class LargeDelays:
@@ -95,12 +105,38 @@ class LargeDelays:
         near[space.fixed] = True
         return near
 
-    def _together(self, space: Space, budget: Budget) -> Space:
+    def _compatible_sites(self, space: Space, budget: Budget) -> Mask:
+        """Find enough sites within the bound of each other, from the delays between all sites."""
+        sites = np.concatenate([space.fixed, space.choices])
+        parts = np.array_split(sites, len(sites) * self.network.node_count // _ROW_ENTRIES + 1)
+        apart = np.concatenate([delay_rows(self.network, each, budget)[:, sites] for each in parts])
+        near = apart <= self.max_cc * SLACK
+        near &= near.T
+        among = Space.of(space.size, np.ones(len(sites), np.bool_), np.arange(len(space.fixed)))
+        found, settled = settle(replace(among, compatible=pack(near)), budget, effort=9)
+        if found is None:
+            fault = f"{counted(space.size, 'site')} lie within {named('max_cc')} of each other"
+            raise Infeasible(f"no {fault}") if settled else OutOfTime()
+        clique: list[int] = found.tolist()
+        allowed: Mask = np.logical_and.reduce(near[found])
+        allowed[found] = False
+        while allowed.any():  # the more sites there are, the more the search has to choose from
+            clique.append(site := int(np.argmax(np.where(allowed, near @ allowed.astype(int), -1))))
+            allowed &= near[site]
+            allowed[site] = False
+        return np.bincount(sites[clique], minlength=self.network.node_count) > 0
+
+    def together(self, space: Space, budget: Budget) -> Space:
+        """Narrow a space to some sites of which any two are within `max_cc` of each other."""
         if self.max_cc == np.inf or space.size == 1:
             return space
         near = self._near_each_other(space, budget)
-        if near.sum() < space.size:
-            raise OutOfTime(f"too few sites lie in the middle, within {named('max_cc')}")
+        steps = space.candidate.sum() * self.network.node_count * self._balls.steps_a_node
+        are_few = space.candidate.sum() <= _FEW_SITES and budget.affords(steps, 0.3)
+        if near.sum() < space.size or (are_few and (near < space.candidate).any()):
+            if space.candidate.sum() > MAX_MATRIX_NODES:
+                raise OutOfTime(f"too few sites lie in the middle, within {named('max_cc')}")
+            near = max(near, self._compatible_sites(space, budget), key=np.count_nonzero)
         return replace(space, candidate=near, is_whole=bool((near >= space.candidate).all()))
 
     def _covered(self, space: Space, start: Nodes, enough: float, budget: Budget) -> CentreSearch:
@@ -121,7 +157,7 @@ class LargeDelays:
 
     def opening(self, space: Space, hint: Nodes, budget: Budget) -> tuple[Space, Nodes]:
         """Each controller of a first placement may move by as much as its cell has to spare."""
-        space = self._together(space, budget)
+        space = self.together(space, budget)
         first = space.complete(hint, budget.generator())
         if self.max_sc == np.inf or 2 * self._row(first[0], budget).max() <= self.max_sc:
             return space, first
@@ -137,22 +173,37 @@ class LargeDelays:
             rows.append(pack(cells.owner >= 0))
         return replace(space.covering(np.array(rows)), is_whole=False), search.best
 
-    def least_radius(self, space: Space, hint: Nodes, budget: Budget) -> BoundedSolution:
-        space = self._together(space, budget)
+    def least_radius(
+        self, space: Space, hint: Nodes, budget: Budget, *, is_greedy: bool = False
+    ) -> BoundedSolution:
+        """If it `is_greedy`, the search ends as soon as the farthest-first placement fits."""
+        space = self.together(space, budget)
         budget = budget if space.is_whole else budget.unbounded()
-        search = self._covered(space, space.complete(hint, budget.generator()), 0.0, budget)
+        first = space.complete(hint, budget.generator())
+        if is_greedy:
+            search = CentreSearch(self._balls, space, first, budget)
+            search.construct()
+            first = search.best
+        if not is_greedy or search.radius > self.max_sc * SLACK:
+            search = self._covered(space, first, self.max_sc if is_greedy else 0.0, budget)
         return BoundedSolution(search.best, search.bound if space.is_whole else 0.0)
 
     def least_total(
-        self, space: Space, hint: Nodes, weight: Reals, budget: Budget
+        self, space: Space, hint: Nodes, weight: Reals, budget: Budget, *, is_greedy: bool = False
     ) -> BoundedSolution:
-        space = self._together(space, budget)
+        """Open with the better of the greedy placement and the hint, and anneal from there."""
+        space = self.together(space, budget)
         budget = budget if space.is_whole else budget.unbounded()
-        first = space.complete(hint, budget.generator())
+        siting = GreedySiting(self._balls, space.candidate, weight, budget)
+        first = siting.medians(space.fixed, space.size)
+        if len(hint):
+            firsts = first, siting.medians(after_fixed(space, hint), space.size)
+            first = min(firsts, key=lambda each: self._balls.cells(each).delay @ weight)
         if self.max_sc < np.inf:
             first = self._covered(space, first, self.max_sc, budget.silent()).best
-        search = MedianSearch(self._balls, space, weight, first, self.max_sc, budget)
-        search.run()
+        search = MedianSearch(self._balls, space, weight, first, budget, within=self.max_sc)
+        if not is_greedy:
+            search.run()
         return BoundedSolution(search.best, search.bound if space.is_whole else 0.0)
 
     def leaving_time(self, count: int, budget: Budget) -> Budget:

@@ -25,6 +25,8 @@ MAX_MATRIX_NODES = 12_000
 DENSE_NODES = 6_000  # beyond them, whatever can do without a matrix does
 SLACK = 1 + 1e-9  # a delay this close to its bound meets it
 _BATCH_ENTRIES = 4_000_000
+_QUICK_NODES = 1_000  # whose matrix is computed under any time limit
+_MATRIX_SHARE = 0.25  # of the time limit
 STATISTICS = ("avg_sc", "avg_cc", "max_sc", "max_cc")
 
 
@@ -52,6 +54,15 @@ def delays_of(
         nearest, apart = Balls(network).cells(controllers).delay, np.full(1, np.nan)
     averages = nearest.sum() / max(size - count, 1), apart.sum() / max(count**2 - count, 1)
     return dict(zip(STATISTICS, map(number, (*averages, nearest.max(), apart.max())), strict=True))
+
+
+def affords_matrix(network: Network, budget: Budget) -> bool:
+    """Whether the matrix is small, or leaves most of the time limit for the search."""
+    size = network.node_count
+    if network in _matrices and not budget.repeatable:
+        return True
+    steps = size * (size if network.direct else 2 * network.link_count + 12 * size)
+    return size <= _QUICK_NODES or budget.affords(steps, _MATRIX_SHARE)
 
 
 def require_delays(network: Network, *, matrix: bool = True) -> None:
@@ -96,9 +107,8 @@ class _Matrix(NamedTuple):
 _matrices: "weakref.WeakKeyDictionary[Network, _Matrix]" = weakref.WeakKeyDictionary()
 
 
-def _matrix_of(network: Network, budget: Budget) -> _Matrix:
+def matrix_of(network: Network, budget: Budget) -> _Matrix:
     if network not in _matrices:
-        require_delays(network)
         entries = delay_rows(network, np.arange(network.node_count), budget)
         diameter = longest = float(entries.max())
         if longest == np.inf:
@@ -134,7 +144,9 @@ class Delays:
         for name, bound in (("max_sc", max_sc), ("max_cc", max_cc)):
             parse_bound(name, bound, network, 1.0)
         self.network = network
-        self.matrix, self.diameter, self.longest = _matrix_of(network, budget)
+        if network not in _matrices or _matrices[network].longest > _matrices[network].diameter:
+            require_delays(network)
+        self.matrix, self.diameter, self.longest = matrix_of(network, budget)
         self.max_sc = self._bound("max_sc", max_sc, "max_sc" in finite)
         self.max_cc = self._bound("max_cc", max_cc, "max_cc" in finite)
 

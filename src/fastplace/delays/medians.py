@@ -6,17 +6,20 @@ Where every site's list fits in memory, a Lagrangian bound picks the pool instea
 """
 
 import contextlib
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from fastplace.arrays import Distances, Mask, Nodes, Reals
+from fastplace.arrays import Distances, Nodes, Reals
+from fastplace.delays.greedy import Purse
 from fastplace.delays.kernels.lagrangian import SiteLists
-from fastplace.delays.kernels.savings import Savings, anneal_savings, new_open_sites
+from fastplace.delays.kernels.savings import Savings, SwapRules, anneal_savings, new_open_sites
 from fastplace.delays.matrix import SLACK
 from fastplace.delays.median_tree import MedianTree
-from fastplace.delays.seeds import clusters, positions_in, spread
+from fastplace.delays.seeds import clusters, positions_in
 from fastplace.kernels.balls import Tally
-from fastplace.kernels.sparse import Sparse, sort_rows, stacked, taken, transposed
+from fastplace.kernels.sparse import Sparse, sort_rows, stacked, starts_of, taken, transposed
 from fastplace.routing.balls import Balls, Voronoi
 from fastplace.search.budget import Budget, OutOfTime, Phases, stream
 from fastplace.search.lanes import side_by_side
@@ -27,6 +30,10 @@ _NTH = 4  # a node's cap is the delay to its nth nearest controller
 _MAX_ENTRIES = 8_000_000
 _CLUSTERS = 100  # for each controller
 _FRESH = 8  # new sites for each controller, in one round
+_PROMISING, _LEAST_FRESH = 3, 20  # hubs in the pool: for each controller, and besides
+_HUB = 8  # times the mean degree, or the mean weight
+_WIDE = 40  # mean links across a network that is no small world
+_MAX_CLIENTS = 200_000  # nodes, above which they are always taken in clusters
 _CORE = 6  # sites for each controller that the bound picks
 _HOT, _COLD = 0.03, 0.001  # as shares of what one controller's nodes cost
 _SWEEPS = 100  # over the lists, in the first anneal
@@ -36,47 +43,90 @@ class MedianSearch:
     """`bound` is on the weighted total, and infinite once `best` is proven."""
 
     def __init__(
-        self, balls: Balls, space: Space, weight: Reals, start: Nodes, within: float, budget: Budget
+        self,
+        balls: Balls,
+        space: Space,
+        weight: Reals,
+        start: Nodes,
+        budget: Budget,
+        *,
+        within: float = np.inf,
+        purse: Purse | None = None,
     ) -> None:
-        """No node may be farther than `within`, and none is from `start`."""
+        """Every swap keeps the rows of the space, the purse, and each node `within` a delay.
+
+        The start must meet them. Nodes of weight 0 may be at any delay.
+        """
         self._balls = balls
-        self._space = space
         self._weight = weight
         self._within = within * SLACK
+        self._purse = purse
         self._budget = budget
         self._generator = budget.generator()
-        self.best = start
-        self.total = np.inf
         self.bound = 0.0
         self._work = 0.0
-        self._offer(start, balls.cells(start), "opening")
+        self.restart(space, start)
+
+    def restart(self, space: Space, start: Nodes) -> None:
+        """Go on from another placement, under the rows of another space of the same size."""
+        self._space = space
+        self.best, self.total, self._cells = start, np.inf, self._cells_of(start)
+        self._offer(start, self._cells, "opening")
+
+    def _cells_of(self, placement: Nodes) -> Voronoi:
+        cells = self._balls.cells(placement)
+        np.minimum(cells.delay, self._balls.far, out=cells.delay)
+        return cells
 
     def _total(self, cells: Voronoi) -> float:
-        return float(cells.delay @ self._weight) if cells.delay.max() <= self._within else np.inf
+        is_near = self._within == np.inf or cells.delay[self._weight > 0].max() <= self._within
+        return float(cells.delay @ self._weight) if is_near else np.inf
 
     def _offer(self, placement: Nodes, cells: Voronoi, phase: str) -> None:
         if (total := self._total(cells)) < self.total:
             self.best, self.total, self._cells = placement, total, cells
             self._budget.report(total, self.bound, phase=phase)
 
-    def _draw(self, cells: Voronoi, vacant: Mask, placed: int) -> Nodes:
-        """Sites in proportion to what their nodes cost."""
-        sites = np.flatnonzero(vacant)
-        odds = np.cumsum(cells.delay[sites] * self._weight[sites] + 1e-300)
-        drawn = np.searchsorted(odds, odds[-1] * self._generator.random(placed // 8 + 1))
-        return self._generator.permutation(sites[np.unique(drawn)])
-
     def _caps(self, budget: Budget) -> Distances:
+        """Where a part of the network has too few controllers, its caps are only finite."""
+        farthest = 2 * self._balls.cells(self.best[:1]).delay
+        cap = np.full(self._balls.size, min(farthest.max(), self._balls.far))
         if self._space.size >= _NTH:
-            cap = self._balls.nth_nearest(self.best, _NTH, budget)
-        else:
-            cap = np.full(self._balls.size, 2 * self._balls.cells(self.best[:1]).delay.max())
-        return np.minimum(cap, self._within)
+            nth = self._balls.nth_nearest(self.best, _NTH, budget)
+            cap = np.minimum(nth, self._balls.far)
+        return np.minimum(cap, np.nextafter(self._within, np.inf))
 
-    def _clusters(self, budget: Budget) -> Tally:
-        group = clusters(self._balls, _CLUSTERS * self._space.size, self._generator)
-        bonus = self.total / self._space.size / 4 if self._within < np.inf else 0.0
+    @cached_property
+    def _has_hubs(self) -> bool:
+        """Whether some nodes have many times the links of the others."""
+        degree = self._balls.degree
+        return bool(degree.max() > _HUB * max(degree.mean(), 1))
+
+    @cached_property
+    def _is_small_world(self) -> bool:
+        """Near nodes there have other nearest controllers, so clusters of them would mislead."""
+        lengths = self._balls.geometry.graph.length
+        across = self._balls.cells(self.best[:1]).delay.max()
+        return len(lengths) > 0 and bool(across == np.inf or across < _WIDE * lengths.mean())
+
+    def _clusters(self) -> Tally:
+        size, is_bounded = self._balls.size, self._within < np.inf
+        group: Nodes = np.arange(size, dtype=np.int32)
+        if size > _MAX_CLIENTS or not (is_bounded or self._is_small_world):
+            group = clusters(self._balls, _CLUSTERS * self._space.size, self._generator)
+        group[self._weight == 0] = -1
+        bonus = self.total / self._space.size / 4 if is_bounded else 0.0
         return Tally(group, self._weight, bonus)
+
+    def _rules(self, sites: Nodes) -> SwapRules:
+        """The rules, with each site numbered by its place among some."""
+        space, purse = self._space, self._purse
+        site, row = np.nonzero((space.rows[:, sites >> 6] >> (sites & 63).astype(np.uint64)).T & 1)
+        start = starts_of(np.bincount(site, minlength=len(sites)))
+        rows_of = Sparse(start, row.astype(np.int32), np.zeros(0))
+        price = purse.price if purse else np.zeros(self._balls.size)
+        money = purse.money - price[self.best].sum() if purse else 0.0
+        return SwapRules(rows_of, -space.lacking(self.best), price[sites], np.array([money]))
 
     def _anneal(
         self, sites: Nodes, lists: Sparse, mildest: float, pace: float, budget: Budget
@@ -91,13 +141,15 @@ class MedianSearch:
         savings = Savings(lists, by_client, len(self._space.fixed))
         work = max(self._work, _SWEEPS * (len(lists.value) + 8 * len(sites)))
         start = positions_in(sites, self.best)
+        rules = self._rules(sites)
         cost = self.total / self._space.size
 
         def anneal(_lane: int, generator: np.random.Generator) -> tuple[Nodes, Voronoi]:
             served = new_open_sites(savings, start)
             heat = cost * _HOT * mildest ** generator.random(), cost * _COLD
-            anneal_savings(savings, served, heat, int(work), stream(generator), budget.stop)
-            return sites[served.chosen], self._balls.cells(sites[served.chosen])
+            own = rules._replace(surplus=rules.surplus.copy(), money=rules.money.copy())
+            anneal_savings(savings, own, served, heat, int(work), stream(generator), budget.stop)
+            return sites[served.chosen], self._cells_of(sites[served.chosen])
 
         before = budget.elapsed
         found = side_by_side(anneal, budget)
@@ -110,6 +162,7 @@ class MedianSearch:
     def _fresh(self, pool: Nodes, count: int, round_: int) -> Nodes:
         """Sites from all over at first, and then by turns ever nearer to the controllers."""
         owner, delay = self._cells
+        owner = owner.clip(0)
         mean = np.bincount(owner, delay) / np.bincount(owner).clip(1)
         vacant = self._space.candidate.copy()
         vacant[pool] = False
@@ -117,20 +170,37 @@ class MedianSearch:
         sites = np.flatnonzero(near if near.sum() >= count else vacant)
         return self._generator.choice(sites, min(count, len(sites)), replace=False)
 
-    def _by_samples(self, budget: Budget) -> None:
+    def _promising(self) -> Nodes:
+        """The sites that stay in the pool because they are the best linked, or the heaviest."""
+        space, degree = self._space, self._balls.degree
+        is_uneven = self._weight.max() > _HUB * self._weight.mean()
+        merits = [degree] if self._has_hubs or self._is_small_world else []
+        merits += [self._weight] if is_uneven else []
+        count = _PROMISING * space.size + _LEAST_FRESH
+        best = (
+            space.choices[np.argsort(-each[space.choices], kind="stable")[:count]]
+            for each in merits
+        )
+        return np.unique(np.concatenate([self.best[:0], *best]))
+
+    def by_samples(self, budget: Budget) -> Iterator[None]:
+        """Anneal on a changing pool of sites, with a pause after each round. It may time out."""
         size = self._space.size
-        tally = self._clusters(budget)
-        cap = self._caps(budget)
-        pool, lists = self.best, self._balls.lists(self.best, cap, tally, budget)
+        tally, cap, promising = self._clusters(), self._caps(budget), self._promising()
+        pool, lists = self.best[:0], self._balls.lists(self.best[:0], cap, tally, budget)
         elite, fresh = self.best, _FRESH * size
         for round_ in budget.rounds():
-            new = self._fresh(pool, fresh, round_)
+            needed = np.concatenate([self.best, promising])
+            needed = needed[np.sort(np.unique(needed, return_index=True)[1])]
+            needed = needed[~np.isin(needed, pool)]
+            new = np.append(needed, self._fresh(np.append(pool, needed), fresh, round_))
             pool = np.concatenate([pool, new], dtype=np.int32)
             lists = stacked([lists, self._balls.lists(new, cap, tally, budget)])
             annealed = self._anneal(pool, lists, 0.1, 0.04, budget)
             elite = np.concatenate([annealed, elite])[: 3 * _FRESH * size]
-            kept = np.flatnonzero(np.isin(pool, np.concatenate([self.best, elite, new])))
+            kept = np.flatnonzero(np.isin(pool, np.concatenate([self.best, elite, promising, new])))
             pool, lists = pool[kept], taken(lists, kept)
+            yield
 
     def _tree(self, lists: Sparse, sites: Nodes, cap: Distances, budget: Budget) -> MedianTree:
         by_client = transposed(lists, self._balls.size)
@@ -174,13 +244,13 @@ class MedianSearch:
             self.bound = np.inf
             return
         entries = self._balls.size * len(space.choices) * min(_NTH / space.size, 1)
-        has_bound = entries <= _MAX_ENTRIES and self._within == np.inf
+        has_rules = self._within < np.inf or len(space.rows) or self._purse
+        has_bound = entries <= _MAX_ENTRIES and not has_rules
         sampling = budget.during(_PHASES.sampling).with_rounds(8) if has_bound else budget
         with contextlib.suppress(OutOfTime):
-            seeds = spread(self._balls, space, self._draw, budget)
-            self._offer(seeds.placement, seeds.cells, "opening")
             if self.total > 0:
-                self._by_samples(sampling)
+                for _ in self.by_samples(sampling):
+                    pass
         with contextlib.suppress(OutOfTime):
             if has_bound and self.total > 0:
                 self._by_bound(budget)

@@ -43,7 +43,7 @@ def clusters(balls: Balls, count: int, generator: np.random.Generator) -> Nodes:
 def spread(balls: Balls, space: Space, pick: Pick, budget: Budget) -> Seeds:
     """Sites are picked in batches, so that many of them take few passes over the nodes."""
     cells, vacant = balls.no_cells(), space.candidate.copy()
-    placement = space.fixed.tolist() or [budget.generator().choice(space.choices)]
+    placement = space.fixed.tolist() or [space.choices[balls.degree[space.choices].argmax()]]
     balls.add(np.array(placement), cells, budget)
     apart = np.inf
     while len(placement) < space.size:

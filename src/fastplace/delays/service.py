@@ -7,38 +7,76 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Distances, Nodes, Reals, Weights
 from fastplace.delays.kernels.forest import PathForest, grow, new_forest_of_paths
-from fastplace.delays.kernels.service import FAR, MEAN_DELAY, Prefixes, measure_service
-from fastplace.delays.matrix import DENSE_NODES, Delays, require_delays
+from fastplace.delays.kernels.service import (
+    FAR,
+    MAX_DELAY,
+    MAX_LOAD,
+    MEAN_DELAY,
+    Prefixes,
+    measure_service,
+)
+from fastplace.delays.matrix import affords_matrix, matrix_of
 from fastplace.failures.model import FailureModel
 from fastplace.routing.assignment import Damage, Nearest, assign
+from fastplace.routing.balls import Balls, is_metric
 from fastplace.routing.distances import delay_rows, direct_row
 from fastplace.search.budget import Budget
+from fastplace.search.set_cover import Rows
 
 _KEPT_ENTRIES = 50_000_000  # in the rows that stand in for a matrix
+_DIRECT_ROWS = 32
 
 
 class Service:
     """The evaluator of delays and loads. It uses a matrix for batches, if the network is small."""
 
-    def __init__(self, failures: FailureModel, attack_size: int, budget: Budget) -> None:
-        require_delays(failures.network, matrix=False)
+    def __init__(
+        self, failures: FailureModel, attack_size: int, matrix_nodes: int, budget: Budget
+    ) -> None:
+        failures.network.require_lengths()
         self.failures = failures
         self.network = failures.network
         self.weight: Weights = self.network.column("weight")
         self.total = float(self.weight.sum())
-        self.is_dense = self.network.node_count <= DENSE_NODES
+        self.is_metric = is_metric(self.network)
+        self.is_connected = failures.component_count == 1
+        is_affordable = not self.is_metric or affords_matrix(self.network, budget)
+        self.is_dense = self.network.node_count <= matrix_nodes and is_affordable
         self._attack_size = attack_size
         self._budget = budget
         self._memory = threading.local()
         self._rows: dict[int, Distances] = {}
-        self._latest: tuple[bytes, Reals] = b"", np.zeros(0)
 
     @cached_property
     def matrix(self) -> Distances:
-        delays = Delays(self.network, self._budget)
-        if delays.longest == delays.diameter:
-            return delays.matrix
-        return np.where(delays.matrix > delays.diameter, FAR / 1e100, delays.matrix)
+        entries, diameter, longest = matrix_of(self.network, self._budget)
+        return (
+            entries if longest == diameter else np.where(entries > diameter, FAR / 1e100, entries)
+        )
+
+    @cached_property
+    def balls(self) -> Balls:
+        """Only for a network that `is_metric`."""
+        return Balls(self.network)
+
+    def delays(self, placement: Nodes) -> Distances:
+        """By node: the delay to the nearest controller, which is infinite if there is none."""
+        if self.is_metric:
+            return self.balls.cells(placement).delay
+        return self.nearest(placement).delay
+
+    def too_far(self, placement: Nodes, limit: float, budget: Budget) -> Rows | None:
+        """The sites within a limit of some of the nodes that are beyond it, the farthest first."""
+        delay = self.delays(placement)
+        far = np.flatnonzero((delay > limit) & (self.weight > 0))
+        if len(far) == 0:
+            return None
+        far = far[np.argsort(-delay[far], kind="stable")]
+        if not self.is_metric:
+            rows = (direct_row(self.network, node) for node in far[:_DIRECT_ROWS])
+            return Rows.of([np.flatnonzero(row <= limit) for row in rows])
+        balls = self.balls.spaced(far, limit, budget)
+        return Rows(balls, np.ones(len(balls.start) - 1, np.int32))
 
     def prepare(self) -> None:
         if self.is_dense:
@@ -46,7 +84,8 @@ class Service:
 
     def has_matrix_for(self, placements: Nodes) -> bool:
         """Whether to use the matrix. It is not computed for a single placement."""
-        return self.is_dense and (len(placements) > 1 or "matrix" in vars(self))
+        is_at_hand = "matrix" in vars(self) and self.is_connected
+        return self.is_dense and (len(placements) > 1 or is_at_hand)
 
     @cached_property
     def _arc_lengths(self) -> tuple[Distances, Distances]:
@@ -105,23 +144,14 @@ class Service:
         grow(self.failures.arena, self.forest, np.array([node], np.int32), failed)
         return self.forest.delay[: self.network.node_count].copy()
 
-    def _figures(self, placement: Nodes) -> Reals:
-        name, figures = self._latest
-        if name != placement.tobytes():
-            nearest = self.nearest(placement)
+    def _figure(self, placement: Nodes, figure: int) -> float:
+        if figure in (MAX_DELAY, MEAN_DELAY):
             counted = self.weight > 0
-            delay = nearest.delay[counted]
-            loads = nearest.loads(self.network)[placement]
-            figures = np.array(
-                [
-                    nearest.max_delay(self.network),
-                    delay @ self.weight[counted],
-                    loads.max(),
-                    np.ptp(loads),
-                ]
-            )
-            self._latest = placement.tobytes(), figures
-        return figures
+            delay = self.delays(placement)[counted]
+            is_worst = figure == MAX_DELAY
+            return float(delay.max(initial=0) if is_worst else delay @ self.weight[counted])
+        loads = self.nearest(placement).loads(self.network)[placement]
+        return loads.max() if figure == MAX_LOAD else np.ptp(loads)
 
     def measure(self, placements: Nodes, figure: int, weight: Weights | None = None) -> Reals:
         """Other weights need the matrix. Without it, what time leaves unmeasured is infinite."""
@@ -135,7 +165,7 @@ class Service:
         else:
             for index, placement in enumerate(placements):
                 if index == 0 or not self._budget.expired:
-                    values[index] = self._figures(placement)[figure]
+                    values[index] = self._figure(placement, figure)
         return finite(values / (self.total or 1) if figure == MEAN_DELAY else values)
 
     def _rows_of(self, sites: Nodes) -> list[Distances]:

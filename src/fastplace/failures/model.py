@@ -248,6 +248,14 @@ class FailureModel:
     def component_count(self) -> int:
         return label_components(self.arena, NO_NODES, new_components(self.arena))
 
+    def components(self) -> list[Nodes]:
+        """The nodes of each component of the intact network."""
+        found = new_components(self.arena)
+        label_components(self.arena, NO_NODES, found)
+        label = found.label[: self.network.node_count]
+        order = np.argsort(label, kind="stable").astype(np.int32)
+        return np.split(order, np.flatnonzero(np.diff(label[order])) + 1)
+
     def warn_if_disconnected(self) -> None:
         if self.component_count > 1:
             warn(

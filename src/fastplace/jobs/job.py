@@ -169,7 +169,7 @@ class Job(Generic[Typed]):
 
     def any_delays(self, bounds: DelayBounds, *finite: str) -> Delays | LargeDelays:
         """Compute the delays, with no matrix if the network is large."""
-        if needs_no_matrix(self.network, self.method):
+        if needs_no_matrix(self.network, self.method, self.budget):
             return self.large_delays(bounds)
         return self.delays(bounds, *finite)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Distances, Integers, Nodes, Reals, Stop
+from fastplace.arrays import Distances, Integers, Mask, Nodes, Reals, Stop
 from fastplace.compiler.jit import helper, inlined, kernel, stopped
 from fastplace.kernels.basics import Heap, arcs, new_heap, pop, push, unsigned
 from fastplace.kernels.paths import WeightedGraph
@@ -22,6 +22,7 @@ class Geometry(NamedTuple):
     points: Reals  # [node, 3]
     globe: float  # the radius, if the points are on the unit sphere; else 0
     tiles: Sparse  # points that lie together; a value is the distance to the tile's first
+    has_equal_lengths: bool = False
 
 
 class Ball(NamedTuple):
@@ -98,8 +99,33 @@ def _in_graph(graph: WeightedGraph, source: int, cap: Distances, ball: Ball) -> 
     return count
 
 
+@inlined
+def _by_hops(graph: WeightedGraph, source: int, cap: Distances, ball: Ball) -> int:
+    """Where all links are equally long, the list of the nodes found is the queue."""
+    if cap[source] <= 0:
+        return 0
+    ball.reached[source] = ball.delays[0] = 0.0
+    ball.nodes[0] = source
+    head, count = 0, 1
+    while head < count:
+        further = ball.delays[head] + graph.length[0]
+        for arc in arcs(graph, unsigned(ball.nodes[head])):
+            other = graph.neighbour[arc]
+            if further < cap[other] and ball.reached[other] == np.inf:
+                ball.reached[other] = ball.delays[count] = further
+                ball.nodes[count] = other
+                count += 1
+        head += 1
+    for node in ball.nodes[:count]:
+        ball.reached[node] = np.inf
+    return count
+
+
 @helper
-def _find(geometry: Geometry, source: int, cap: Distances, ball: Ball) -> int:
+def find_ball(geometry: Geometry, source: int, cap: Distances, ball: Ball) -> int:
+    """List in `ball` the nodes that are nearer to a source than their caps. Return their count."""
+    if geometry.has_equal_lengths:
+        return _by_hops(geometry.graph, source, cap, ball)
     if len(geometry.points):
         return _among_points(geometry, source, cap, ball)
     return _in_graph(geometry.graph, source, cap, ball)
@@ -114,7 +140,7 @@ def meet_sources(
     for source in sources:
         if stopped(stop):
             return False
-        for index in range(_find(geometry, source, nearest[last], ball)):
+        for index in range(find_ball(geometry, source, nearest[last], ball)):
             node, delay, rank = ball.nodes[index], ball.delays[index], last
             while rank and nearest[rank - 1, node] > delay:
                 nearest[rank, node] = nearest[rank - 1, node]
@@ -144,7 +170,7 @@ def list_balls(
     for row in range(len(sources)):
         if stopped(stop) or end + len(entry_of) > len(lists.value):
             return row
-        for index in range(_find(geometry, sources[row], cap, ball)):
+        for index in range(find_ball(geometry, sources[row], cap, ball)):
             node = ball.nodes[index]
             group = tally.group[node]
             if group < 0:
@@ -158,3 +184,33 @@ def list_balls(
             lists.value[entry_of[group]] += worth + tally.bonus
         lists.start[row + 1] = end
     return len(sources)
+
+
+@kernel
+def list_spaced_balls(
+    geometry: Geometry,
+    sources: Nodes,
+    cap: Distances,
+    spacing: float,
+    ball: Ball,
+    is_near: Mask,
+    lists: Sparse,
+    stop: Stop,
+) -> int:
+    """Write the nodes of each source's ball, while one more is sure to fit. Return how many.
+
+    A source is passed over if it lies within the spacing of one that was listed.
+    """
+    rows = end = 0
+    for source in sources:
+        if stopped(stop) or end + len(cap) > len(lists.neighbour):
+            break
+        if is_near[source]:
+            continue
+        for index in range(find_ball(geometry, source, cap, ball)):
+            lists.neighbour[end] = node = ball.nodes[index]
+            is_near[node] |= ball.delays[index] <= spacing
+            end += 1
+        rows += 1
+        lists.start[rows] = end
+    return rows

@@ -111,6 +111,30 @@ def nearest_sources(
 
 
 @kernel
+def nearest_by_hops(
+    graph: WeightedGraph, sources: Nodes, queue: Nodes, distance: Distances, nearest: Integers
+) -> None:
+    """The same where all links are equally long. If the sources rise, the first of equals wins."""
+    fill(distance, np.inf)
+    fill(nearest, -1)
+    head = count = 0
+    for node in sources:
+        if not graph.blocked[node] and nearest[node] < 0:
+            distance[node], nearest[node], queue[count] = 0.0, node, node
+            count += 1
+    while head < count:
+        node = unsigned(queue[head])
+        for arc in arcs(graph, node):
+            other = graph.neighbour[arc]
+            if nearest[other] < 0 and not graph.blocked[other]:
+                distance[other] = distance[node] + graph.length[arc]
+                nearest[other] = nearest[node]
+                queue[count] = other
+                count += 1
+        head += 1
+
+
+@kernel
 def break_ties(
     graph: WeightedGraph, sources: Nodes, distance: Distances, stack: Nodes, nearest: Integers
 ) -> None:

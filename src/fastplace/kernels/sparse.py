@@ -1,15 +1,18 @@
 """Sparse matrices, as a list for each row."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Array, Integers, Mask, Nodes, Stop
+from fastplace.arrays import NO_NODES, Array, Integers, Mask, Nodes, Stop
 from fastplace.compiler.jit import kernel, stopped
 from fastplace.kernels.basics import Heap, arcs, new_heap, pop, push
 
 
 class Sparse(NamedTuple):
+    """Where the entries have no values, `value` is empty."""
+
     start: Integers
     neighbour: Integers
     value: Array
@@ -31,11 +34,24 @@ def taken(lists: Sparse, rows: Nodes) -> Sparse:
     counts = np.diff(lists.start)[rows]
     start = starts_of(counts)
     entries = np.arange(start[-1]) + np.repeat(lists.start[rows] - start[:-1], counts)
-    return Sparse(start, lists.neighbour[entries], lists.value[entries])
+    values = lists.value[entries] if len(lists.value) else lists.value
+    return Sparse(start, lists.neighbour[entries], values)
 
 
 def filtered(lists: Sparse, kept: Mask) -> Sparse:
-    return Sparse(starts_of(kept)[lists.start], lists.neighbour[kept], lists.value[kept])
+    values = lists.value[kept] if len(lists.value) else lists.value
+    return Sparse(starts_of(kept)[lists.start], lists.neighbour[kept], values)
+
+
+def as_lists(rows: Sequence[Nodes]) -> Sparse:
+    start = starts_of(np.array([len(each) for each in rows], np.int64))
+    return Sparse(start, np.concatenate([NO_NODES, *rows], dtype=np.int32), np.zeros(0))
+
+
+def row_sums(lists: Sparse, values: Array) -> Array:
+    """For each row, the sum of values[column] over its entries."""
+    entries = np.append(values[lists.neighbour], 0)
+    return np.add.reduceat(entries, lists.start[:-1]) * (np.diff(lists.start) > 0)
 
 
 @kernel
@@ -44,7 +60,8 @@ def _scatter(lists: Sparse, target: Sparse, cursor: Integers) -> None:
         for entry in arcs(lists, row):
             column = lists.neighbour[entry]
             target.neighbour[cursor[column]] = row
-            target.value[cursor[column]] = lists.value[entry]
+            if len(lists.value):
+                target.value[cursor[column]] = lists.value[entry]
             cursor[column] += 1
 
 

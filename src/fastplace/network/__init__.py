@@ -144,6 +144,11 @@ class Network:
         return arcs_of(self.node_count, self.ends)
 
     @cached_property
+    def has_equal_lengths(self) -> bool:
+        """Whether shortest paths are those of fewest hops, which need no heap."""
+        return self.lengths is not None and self.link_count > 0 and bool(np.ptp(self.lengths) == 0)
+
+    @cached_property
     def first_copy(self) -> Integers:
         """By link: its first row in `parallels`."""
         return np.cumsum(self.multiplicity) - self.multiplicity

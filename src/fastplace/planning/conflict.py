@@ -1,6 +1,5 @@
 """Which requirements cannot be met together, and how near each can come."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from fastplace.arrays import NO_NODES
@@ -18,33 +17,31 @@ class Conflict(NamedTuple):
     is_proven: bool  # that the set is least, and each value best
 
 
-def _solve(
-    goals: list[Criterion], limits: Limits, spaces: Sequence[Space], budget: Budget
-) -> PlanSearch:
-    planner = PlanSearch(Incumbents(goals, limits, budget), spaces, NO_NODES, budget)
+def _solve(goals: list[Criterion], limits: Limits, space: Space, budget: Budget) -> PlanSearch:
+    planner = PlanSearch(Incumbents(goals, limits, budget), space, NO_NODES, budget)
     planner.run("auto", budget)
     return planner
 
 
-def is_feasible(limits: Limits, spaces: Sequence[Space], budget: Budget) -> bool:
-    return _solve([], limits, spaces, budget.silent()).incumbents.best is not None
+def is_feasible(limits: Limits, space: Space, budget: Budget) -> bool:
+    return _solve([], limits, space, budget.silent()).incumbents.best is not None
 
 
-def least_conflict(limits: Limits, spaces: Sequence[Space], budget: Budget) -> Conflict:
+def least_conflict(limits: Limits, space: Space, budget: Budget) -> Conflict:
     """Drop each requirement without which the rest still conflict, the dearest to test first."""
     kept = dict(limits)
     best: dict[Criterion, float | None] = {}
     proven = True
     for index, criterion in enumerate(sorted(limits, key=lambda each: -each.effort)):
         rest = {each: kept[each] for each in kept if each is not criterion}
-        planner = _solve([], rest, spaces, budget.share(0.6 / (len(limits) - index)).silent())
+        planner = _solve([], rest, space, budget.share(0.6 / (len(limits) - index)).silent())
         if planner.is_finished and planner.incumbents.best is None:
             kept = rest
         else:
             proven &= planner.incumbents.best is not None and planner.incumbents.is_proven
     for index, criterion in enumerate(kept):
         rest = {each: kept[each] for each in kept if each is not criterion}
-        planner = _solve([criterion], rest, spaces, budget.share(1 / (len(kept) - index)).silent())
+        planner = _solve([criterion], rest, space, budget.share(1 / (len(kept) - index)).silent())
         answers = planner.incumbents.answers()
         best[criterion] = answers[0].figures[criterion].key if answers else None
         proven &= planner.is_finished and planner.incumbents.is_proven

@@ -53,6 +53,7 @@ class Incumbents:
         self._prepared: set[int] = set()
         self._budget = budget
         self.bound = -np.inf  # on the first key
+        self.first_miss: Nodes | None = None  # a constructed placement, while none meets the limits
 
     @property
     def best(self) -> Scored | None:
@@ -72,6 +73,10 @@ class Incumbents:
 
     def answers(self) -> list[AssessedPlacement]:
         return list(map(self.assessed, self._shown))
+
+    @property
+    def is_threadsafe(self) -> bool:
+        return all(each.is_threadsafe for each in self.criteria)
 
     def prepare(self, placement: Nodes) -> None:
         if len(placement) not in self._prepared:
@@ -150,7 +155,19 @@ class Incumbents:
         hoped = self._blank(1)[0] if hoped is None else hoped
         if (found := self._assess(placement, hoped, part.silent())) is None:
             return False
-        assessed, keys = found
+        if is_kept := self._enter(*found):
+            self.report(budget)
+        return is_kept
+
+    def adopt(self, assessed: AssessedPlacement) -> None:
+        """Take over a placement that meets the limits, and whose metrics are all known."""
+        keys = np.zeros(self.width)
+        for column, criterion in enumerate(self.columns):
+            keys[column] = criterion.tied(np.array([assessed.figures[criterion].low]))[0]
+        self._enter(assessed, keys)
+
+    def _enter(self, assessed: AssessedPlacement, keys: Reals) -> bool:
+        placement = assessed.placement
         if not assessed.is_proven and self._sure is self.archive:
             self._sure = copy.copy(self.archive)
         if not self.archive.add(scored := Scored(tuple(keys.tolist()), placement)):
@@ -159,7 +176,6 @@ class Incumbents:
         self._unproven += not assessed.is_proven
         if assessed.is_proven and self._sure is not self.archive:
             self._sure.add(scored)
-        self.report(budget)
         return True
 
     def report(self, budget: Budget) -> None:
@@ -177,7 +193,7 @@ class Incumbents:
         while len(sets):
             if budget.expired:
                 return False
-            threaded = len(sets) > _FEW and all(each.is_threadsafe for each in self.criteria)
+            threaded = len(sets) > _FEW and self.is_threadsafe
             parts = np.array_split(sets, budget.threads if threaded else 1)
             sifted = budget.map(lambda part: self.sift(part, self.archive), parts)
             kept = [part[rows] for part, (rows, _) in zip(parts, sifted, strict=True)]

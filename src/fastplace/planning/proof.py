@@ -1,12 +1,15 @@
 """Proofs that no placement is better: by ILP, or by evaluating all that satisfy the cuts."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
 from fastplace.arrays import Nodes
 from fastplace.catalogue import Unit
 from fastplace.criteria.base import Criterion
+from fastplace.errors import NoIlp
+from fastplace.planning.building import affordable
 from fastplace.planning.incumbents import Incumbents
 from fastplace.search.budget import UNLIMITED, Budget, OutOfTime
 from fastplace.search.space import Listing, Space
@@ -50,20 +53,36 @@ def _narrows(criterion: Criterion) -> bool:
     return type(criterion).restrict is not Criterion.restrict
 
 
-def by_listing(
-    incumbents: Incumbents, spaces: Sequence[Space], budget: Budget, most: float = np.inf
-) -> int:
+def _of_each_size(incumbents: Incumbents, space: Space, column: int) -> Iterator[Space]:
+    """One space for each size that can still win a column, as the best placement changes."""
+    most, known = space.sizes[-1], None
+    for size in space.sizes:
+        if incumbents.best is not known:
+            known = incumbents.best
+            most = affordable(space, better_at(incumbents, column)).sizes[-1]
+        if size > most:
+            return
+        yield space.only(size)
+
+
+def by_listing(incumbents: Incumbents, space: Space, budget: Budget, most: float = np.inf) -> int:
     """Return how many columns of keys are proven best. Listings restart as more is learnt."""
     for column in range(incumbents.width):
-        waiting = list(spaces)
+        listed: set[int] = set()
         narrows = not incumbents.is_front or bool(incumbents.limits) or most < np.inf
         batches = _FIRST_BATCHES if narrows else UNLIMITED
-        while waiting and not _is_settled(incumbents, column):
-            if budget.expired or batches > 4 * most:
-                return column
-            waiting = [
-                each for each in waiting if not _list(incumbents, each, column, batches, budget)
-            ]
+        is_complete = False
+        while not (is_complete or _is_settled(incumbents, column)):
+            is_complete = True
+            for each in _of_each_size(incumbents, space, column):
+                if each.size in listed:
+                    continue
+                if budget.expired or batches > 4 * most:
+                    return column
+                if _list(incumbents, each, column, batches, budget):
+                    listed.add(each.size)
+                else:
+                    is_complete = False
             batches *= 8
         if incumbents.best is None or incumbents.is_front:
             break
@@ -107,11 +126,11 @@ def _solve(
     return True
 
 
-def by_ilp(incumbents: Incumbents, spaces: Sequence[Space], budget: Budget) -> int:
+def by_ilp(incumbents: Incumbents, whole: Space, budget: Budget) -> int:
     """Return how many columns of keys are proven best."""
-    met: dict[int, list[Nodes]] = {space.size: [] for space in spaces}
+    met: dict[int, list[Nodes]] = defaultdict(list)
     for column in range(incumbents.width):
-        for space in spaces:
+        for space in _of_each_size(incumbents, whole, column):
             found: bool | None = True
             try:
                 while found and not _is_settled(incumbents, column):
@@ -123,3 +142,20 @@ def by_ilp(incumbents: Incumbents, spaces: Sequence[Space], budget: Budget) -> i
         if incumbents.best is None:
             break
     return incumbents.width
+
+
+def front_by_ilp(incumbents: Incumbents, space: Space, budget: Budget) -> bool:
+    """Take the best plan, and then ask for a better second goal. Return whether none is left."""
+    if len(incumbents.goals) > 2:
+        raise NoIlp("the ILP finds a front of two goals only; use another method")
+    second, limits = incumbents.goals[1], dict(incumbents.limits)
+    while True:
+        step = Incumbents(
+            incumbents.goals, limits, budget.silent(), tie_break=incumbents.columns[-1]
+        )
+        if by_ilp(step, space, budget.silent()) < step.width:
+            return False
+        if step.best is None:
+            return True
+        incumbents.consider(step.best.nodes, budget)
+        limits[second] = second.below(step.best.key[1])

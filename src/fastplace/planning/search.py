@@ -1,276 +1,304 @@
-"""Choosing and combining the searches for a plan."""
+"""The schedule of the search for a plan: which phases run, in which order, and why."""
 
 import contextlib
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+import logging
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Nodes
-from fastplace.delays.feasibility import settle
-from fastplace.delays.matrix import DENSE_NODES
+from fastplace.arrays import Nodes
 from fastplace.errors import NoIlp
+from fastplace.planning.building import affordable
+from fastplace.planning.descent import Descent, is_built_for
+from fastplace.planning.engines import by_engine
+from fastplace.planning.fronts import FrontSearch
+from fastplace.planning.general import GeneralSearch
 from fastplace.planning.incumbents import Incumbents
-from fastplace.planning.objectives import Penalised, Strict
-from fastplace.planning.proof import better_at, by_ilp, by_listing
-from fastplace.search.budget import Budget, OutOfTime, Phase, Phases
-from fastplace.search.front import Front, explore
-from fastplace.search.local import Scored, by_key
-from fastplace.search.optimise import rounds_of
+from fastplace.planning.parameters import PlanParameters
+from fastplace.planning.proof import by_ilp, by_listing, front_by_ilp
+from fastplace.search.budget import Budget, OutOfTime, Phase
+from fastplace.search.front import Front
 from fastplace.search.space import Space
 
-_PHASES = Phases(
-    engine=0.3, opening=0.15, exhaustive=0.75, short_listing=0.15, ilp=0.5, local=0.9, ends=0.25
-)
-_ILP_NODES = 150
-_TINY = 5_000  # placements, which are listed at once
-_FRONT_FACTOR = 100  # times as many for a front, whose ends dismiss few others
-_WORK = 4_000_000  # nodes times neighbours, in one batch of a local search
-_VISIT = 12  # rounds at one size
+_log = logging.getLogger("fastplace")
+_EXACT = "exhaustive", "ilp"
+
+
+class Step(NamedTuple):
+    """A phase that is to run, with its share of the time that is left."""
+
+    name: str
+    share: float
+    reason: str
+    run: Callable[[Budget], object]
 
 
 class PlanSearch:
-    """`spaces` has one for each size. `proven` counts the columns of keys that are proven best."""
+    """The space holds every size. `proven` counts the columns of keys that are proven best."""
 
-    def __init__(
-        self, incumbents: Incumbents, spaces: Sequence[Space], start: Nodes, budget: Budget
-    ) -> None:
+    def __init__(self, incumbents: Incumbents, space: Space, start: Nodes, budget: Budget) -> None:
         self.incumbents = incumbents
         self.proven = 0
-        self._spaces = list(spaces)
+        self._parameters = parameters = PlanParameters.current()
+        self._space = affordable(space, incumbents.limits)
         self._start = start
-        self._generator = budget.generator()
-        nodes = len(spaces[0].candidate)
-        self._neighbours = int(np.clip(_WORK // nodes, 2, 1024))
-        self.nearest_miss: Scored | None = None
-        self._threads = (
-            budget.threads if all(each.is_threadsafe for each in incumbents.criteria) else 1
-        )
+        self._method = "auto"
+        self._nodes = len(space.candidate)
+        self._is_large = self._nodes >= parameters.small_nodes
+        self._count = self._space.count()
+        tiny = parameters.tiny_front if incumbents.is_front else parameters.tiny
+        self._is_tiny = self._count <= tiny
+        self._learns = any(each.learns for each in incumbents.criteria)
+        self._general = GeneralSearch(incumbents, self._space, parameters, budget)
+        self._fronts = FrontSearch(incumbents, self._space, parameters)
 
     @property
     def is_finished(self) -> bool:
         return self.proven >= max(len(self.incumbents.columns), 1)
 
-    def _count(self) -> float:
-        frees = ((len(each.choices), len(each.free_slots)) for each in self._spaces)
-        return sum(math.comb(n, min(k, n - k, 50)) for n, k in frees if k <= n)
+    @property
+    def nearest_miss(self) -> Nodes | None:
+        found = self._general.nearest_miss
+        return found.nodes if found else self.incumbents.first_miss
 
-    def _by_engine(self, method: str, budget: Budget) -> None:
-        """The first goal's own engine gives a bound, and a placement that may meet all else."""
-        incumbents, goal = self.incumbents, self.incumbents.goals[0]
-        alone = all(each.is_covered for each in incumbents.limits)
-        if len(self._spaces[0].candidate) > DENSE_NODES:  # no engine then knows a requirement
-            alone = not incumbents.limits
-        goal.context.is_symmetric = len(incumbents.criteria) == 1
-        phase = budget if alone and len(incumbents.columns) == 1 else budget.during(_PHASES.engine)
-        bounds = []
-        for index, space in enumerate(reversed(self._spaces)):
-            part = phase.share(1 / (len(self._spaces) - index))
-            part = part if alone and len(self._spaces) == 1 else part.silent()
-            space = incumbents.restrict(space)
-            hint = goal.hint(space, self._start)
-            first, settled = settle(space, part, hint, effort=4 if part.repeatable else 9)
-            found = None if first is None else goal.solve_alone(space, first, method, part)
-            if found is None:
-                bounds.append(np.inf if first is None and settled else -np.inf)
-                continue
-            key = found.bound
-            if key == np.inf:
-                key = goal.assess(found.placement, np.inf, budget).low
-            bounds.append(key)
-            if space.holds(found.placement):  # an engine without a matrix knows no rules
-                incumbents.consider(found.placement, budget, last=budget.expired or phase is budget)
-        incumbents.bound = min(bounds)
-        if incumbents.best is None:
-            self.proven = incumbents.width if incumbents.bound == np.inf else 0
-            return
-        key = incumbents.best.key[0]
-        if key - 2e-9 * abs(key) <= incumbents.bound or goal.below(key) < incumbents.bound:
-            incumbents.bound = key
-            self.proven = 1
+    def _schedule(self, budget: Budget) -> Iterator[Step]:
+        """Each phase decides whether to run only when those before it are over."""
+        yield from self._start_phase()
+        yield from self._construction_phase()
+        if self._method != "greedy":
+            yield from self._engine_phase()
+            yield from self._descent_phase()
+            yield from self._opening_phase()
+            yield from self._listing_phase(budget)
+            yield from self._ilp_phase(budget)
+            yield from self._portfolio_phase()
 
-    def _visit(self, space: Space, method: str, budget: Budget) -> Iterator[None]:
-        """Search one size, until a placement that looked good is refuted."""
-        incumbents, known = self.incumbents, self.incumbents.best or self.nearest_miss
-        wanted = self._generator.permutation(known.nodes) if known else self._start
-        column = self.proven if self._generator.random() < 0.5 else incumbents.width
-        within = incumbents.restrict(space, better_at(incumbents, column))
-        first = within.near(wanted, self._generator, budget, 3000)
-        if first is None:
-            yield
-            return
-        incumbents.prepare(first)
-        objective = Penalised(incumbents, self._neighbours)
-        for found in rounds_of(method, within, objective, first, budget.with_rounds(_VISIT)):
-            self.nearest_miss = min(found, self.nearest_miss or found, key=by_key)
-            hoped = np.array(found.key[1:])
-            if found.key[0] == 0 and incumbents.archive.wants(hoped[None])[0]:
-                incumbents.consider(found.nodes, budget, hoped)
-                if incumbents.best is None or incumbents.best.key != found.key[1:]:
-                    self.nearest_miss = objective.score(found.nodes)
-                    yield
-                    return
-            yield
+    def _start_phase(self) -> Iterator[Step]:
+        if len(self._start):
+            yield Step("start", 1, "a start or today's controllers are given", self._open)
 
-    def _search(self, method: str, budget: Budget) -> Iterator[None]:
-        while True:
-            space = self._spaces[self._generator.integers(len(self._spaces))]
-            if self.incumbents.best and self._generator.random() < 0.6:
-                size = len(self.incumbents.best.nodes) + self._generator.integers(-1, 2)
-                space = min(self._spaces, key=lambda each: abs(each.size - size))
-            yield from self._visit(space, method, budget)
+    def _construction_phase(self) -> Iterator[Step]:
+        if self._method == "greedy":
+            yield Step("construction", 1, "the method asks for it", self._construct)
+        elif self._method not in _EXACT and not (self._is_tiny and self._method == "auto"):
+            reason = "there are too many placements to list at once"
+            yield Step("construction", self._parameters.construction, reason, self._construct)
 
-    def _locally(self, method: str, budget: Budget, *, until_found: bool = False) -> None:
+    @property
+    def _knows_all(self) -> bool:
+        """Whether the first goal's engine knows every requirement."""
         incumbents = self.incumbents
-        for _ in zip(budget.rounds(), self._search(method, budget), strict=False):
-            if incumbents.best and (until_found or not incumbents.columns):
-                return
-            if (
-                incumbents.best
-                and len(incumbents.columns) == 1
-                and incumbents.best.key[0] <= incumbents.bound
-            ):
-                self.proven = 1
-                return
-
-    def _along_front(self, front: Front, method: str, budget: Budget) -> None:
-        from fastplace.search.genetic import evolve
-
-        incumbents, sizes = self.incumbents, [each.size for each in self._spaces]
-        smallest = self._spaces[0]
-        space = replace(smallest, other_sizes=sizes) if sizes[1:] else incumbents.restrict(smallest)
-        for each in self._spaces:
-            incumbents.prepare(each.complete(NO_NODES, self._generator))
-        if method == "genetic":
-            starts = [each.nodes for each in front.members]
-            objective = Strict(incumbents, self._neighbours, len(incumbents.goals))
-            for generation in evolve(space, objective, starts, budget, size=64, front=True):
-                self._offer([each.nodes[None] for each in generation], budget)
-        else:
-            objective = Strict(incumbents, self._neighbours, incumbents.width)
-            for batches in explore(space, objective, front, budget):
-                self._offer([sets for sets, _ in batches], budget)
-
-    def _offer(self, batches: list[Nodes], budget: Budget) -> None:
-        for size in sorted({each.shape[1] for each in batches}):
-            alike = [each for each in batches if each.shape[1] == size]
-            self.incumbents.offer(np.concatenate(alike), budget)
-
-    def _find_ends(self, budget: Budget) -> None:
-        """The best for each goal alone is an end of the front."""
-        incumbents = self.incumbents
-        for index, goal in enumerate(incumbents.goals):
-            if budget.expired:
-                return
-            part = budget.share(1 / (len(incumbents.goals) - index)).silent(budget.iterations)
-            alone = PlanSearch(
-                Incumbents([goal], incumbents.limits, part), self._spaces, self._start, part
+        if self._is_large:
+            return all(
+                each.prices is not None and not np.ptp(each.prices) for each in incumbents.limits
             )
-            if goal.has_engine:
-                alone._by_engine("auto", part.share(0.7))
-            if not alone.is_finished:
-                alone._locally("local", part.with_rounds(part.iterations or 40))
-            for each in alone.incumbents.answers():
-                incumbents.consider(each.placement, budget)
+        return all(each.is_covered for each in incumbents.limits)
 
-    def _front_by_ilp(self, budget: Budget) -> None:
-        """Take the best plan, and then ask for a better second goal, until there is none."""
+    def _engine_phase(self) -> Iterator[Step]:
         incumbents = self.incumbents
-        if len(incumbents.goals) > 2:
-            raise NoIlp("the ILP finds a front of two goals only; use another method")
-        second, limits = incumbents.goals[1], dict(incumbents.limits)
-        while True:
-            step = Incumbents(
-                incumbents.goals, limits, budget.silent(), tie_break=incumbents.columns[-1]
-            )
-            if by_ilp(step, self._spaces, budget.silent()) < step.width:
-                return
-            if step.best is None:
-                self.proven = incumbents.width
-                return
-            incumbents.consider(step.best.nodes, budget)
-            limits[second] = second.below(step.best.key[1])
+        goal = None if incumbents.is_front else next(iter(incumbents.goals), None)
+        if goal is None or not goal.has_engine or self._method in _EXACT:
+            return
+        if self._is_tiny and not (len(incumbents.criteria) == 1 and goal.is_solved_alone):
+            return
+        if self._knows_all and goal.is_solved_alone and len(incumbents.columns) == 1:
+            yield Step("engine", 1, f"the engine of {goal.name} answers the question", self._engine)
+        elif self._knows_all or not self._is_large:
+            reason = f"the engine of {goal.name} gives a bound and a start"
+            share = self._parameters.first_goal if self._is_large else self._parameters.engine
+            yield Step("engine", share, reason, self._engine)
 
-    def _prove(self, method: str, budget: Budget) -> None:
-        if method == "ilp" and self.incumbents.is_front:
-            self._front_by_ilp(budget)
-        elif method == "ilp":
-            self.proven = max(self.proven, by_ilp(self.incumbents, self._spaces, budget))
+    def _descent_phase(self) -> Iterator[Step]:
+        incumbents, parameters = self.incumbents, self._parameters
+        if self._method != "auto" or self._is_tiny or self._general.sole_metric:
+            return
+        name, run = (
+            ("front", self._build_front) if incumbents.is_front else ("descent", self._descend)
+        )
+        knows_limits = all(is_built_for(each) or each.is_covered for each in incumbents.limits)
+        if not self._is_large:
+            share = parameters.ends if incumbents.is_front else parameters.small_goals
+            yield Step(name, share, "a good placement shortens the proof", run)
+        elif knows_limits and all(map(is_built_for, incumbents.goals)):
+            share = parameters.searching + 0.05 if self._learns else 1
+            yield Step(name, share, "every metric has rows, prices or an engine", run)
         else:
-            most = budget.steps(1) / 2**21 if budget.repeatable and method == "auto" else np.inf
-            self.proven = max(self.proven, by_listing(self.incumbents, self._spaces, budget, most))
+            yield Step(name, parameters.some_goals, "some metric needs the portfolio too", run)
+
+    def _opening_phase(self) -> Iterator[Step]:
+        is_open = not (self._is_tiny or self.incumbents.is_front or self._general.sole_metric)
+        if self._method == "auto" and is_open:
+            reason = "a local optimum shortens the proof"
+            yield Step("opening", self._parameters.opening, reason, self._search_briefly)
+
+    def _listing_phase(self, budget: Budget) -> Iterator[Step]:
+        incumbents, parameters = self.incumbents, self._parameters
+        has_cuts = not incumbents.is_front and bool(incumbents.limits or self.proven)
+        if self._method == "exhaustive":
+            yield Step("exhaustive", 1, "the method asks for it", self._list)
+        elif self._method != "auto" or self._general.sole_metric:
+            return
+        elif budget.affords(self._count * self._nodes / 8):
+            reason = f"{self._count:,.0f} placements can be listed"
+            yield Step("exhaustive", parameters.exhaustive, reason, self._list)
+        elif has_cuts and self._nodes <= parameters.listing_nodes:
+            reason = "the cuts may leave few placements"
+            yield Step("short listing", parameters.short_listing, reason, self._list)
+
+    def _ilp_phase(self, budget: Budget) -> Iterator[Step]:
+        is_small = self._nodes <= self._parameters.ilp_nodes and not self.incumbents.is_front
+        if self._method == "ilp":
+            yield Step("ilp", 1, "the method asks for it", self._solve_ilp)
+        elif self._method == "auto" and is_small and not budget.repeatable:
+            yield Step("ilp", self._parameters.ilp, "the network is small", self._try_ilp)
+
+    def _portfolio_phase(self) -> Iterator[Step]:
+        if self._method not in _EXACT:
+            name = "genetic" if self._method == "genetic" else "local"
+            share = self._parameters.searching if self._learns else 1
+            yield Step(name, share, "time is left, and no proof is at hand", self._improve)
 
     def _open(self, budget: Budget) -> None:
         """Begin with the start, as far as it fits."""
-        for space in self._spaces if len(self._start) else ():
-            if space.size == len(self._start) or len(self._spaces) == 1:
-                placement = space.complete(self._start, self._generator)
-                if space.holds(placement):
-                    self.incumbents.consider(placement, budget)
+        space = self._space.around(len(self._start))
+        if space.size == len(self._start) or not space.other_sizes:
+            placement = space.complete(self._start, budget.generator())
+            if space.holds(placement):
+                self.incumbents.consider(placement, budget)
 
-    def _automatically(self, budget: Budget) -> None:
-        incumbents, count = self.incumbents, self._count()
-        nodes = len(self._spaces[0].candidate)
-        if incumbents.is_front and count > _FRONT_FACTOR * _TINY:
-            self._find_ends(budget.during(_PHASES.ends))
-        elif not incumbents.is_front and count > _TINY:
-            self._locally("local", budget.during(_PHASES.opening).with_rounds(6))
-        if self.is_finished or (incumbents.best and not incumbents.columns):
+    def _alone(self, budget: Budget) -> Iterator[tuple["PlanSearch", Budget]]:
+        """A search for each goal alone, whose answer is an end of the front."""
+        incumbents = self.incumbents
+        for index, goal in enumerate(incumbents.goals):
+            if budget.expired and incumbents.best:
+                return
+            part = budget.share(1 / (len(incumbents.goals) - index)).silent(budget.iterations)
+            alone = Incumbents([goal], incumbents.limits, part)
+            for answer in incumbents.answers():
+                alone.adopt(answer)
+            yield PlanSearch(alone, self._space, self._start, part), part
+            for answer in alone.answers():
+                incumbents.consider(answer.placement, budget, last=not incumbents.best)
+
+    def _construct(self, budget: Budget) -> None:
+        if not self.incumbents.is_front:
+            Descent(self.incumbents, self._space, self._parameters).construct(self._start, budget)
+        elif self._fronts.mean_by_size:
+            self._fronts.by_prefixes(budget)
+        else:
+            for search, part in self._alone(budget):
+                search._construct(part)
+        if self._method == "greedy" and (metric := self._general.sole_metric):
+            self._general.by_function(metric, "greedy", budget)
+
+    def _engine(self, budget: Budget) -> None:
+        incumbents = self.incumbents
+        by_engine(
+            incumbents,
+            self._space,
+            incumbents.best.nodes if incumbents.best else self._start,
+            self._method,
+            budget,
+            most_sizes=self._parameters.engine_sizes,
+            is_alone=self._knows_all and len(incumbents.columns) == 1,
+        )
+
+    def _descend(self, budget: Budget) -> None:
+        goals, parameters = self.incumbents.goals, self._parameters
+        budget = budget if self._is_large else budget.with_rounds(2 * parameters.few_rounds)
+        for column in range(min(self.proven, len(goals)), max(len(goals), 1)):
+            part = budget.share(parameters.first_goal if goals[column + 1 :] else 1)
+            Descent(self.incumbents, self._space, parameters, column).run(part)
+
+    def _find_ends(self, budget: Budget) -> None:
+        for search, part in self._alone(budget):
+            has_engine = search.incumbents.goals[0].has_engine
+            if has_engine and (search._knows_all or not self._is_large):
+                search._engine(part.share(1 if self._is_large else 0.7))
+            else:
+                search._descend(part.share(0.7))
+            search._take_bound()
+            if not (search.is_finished or (self._is_large and search.incumbents.best)):
+                search._locally("local", part.with_rounds(part.iterations or 40))
+
+    def _build_front(self, budget: Budget) -> None:
+        if self._is_large and (mean := self._fronts.mean_by_size):
+            return self._fronts.polish_sizes(mean, budget)
+        self._find_ends(budget.share(self._parameters.large_ends if self._is_large else 1))
+        return self._fronts.by_levels(budget) if self._is_large else None
+
+    def _locally(self, method: str, budget: Budget, *, until_found: bool = False) -> None:
+        incumbents = self.incumbents
+        start = self._start if incumbents.first_miss is None else incumbents.first_miss
+        for _ in self._general.rounds(method, start, self.proven, budget):
+            self._take_bound()
+            if self.is_finished or (incumbents.best and until_found):
+                return
+
+    def _search_briefly(self, budget: Budget) -> None:
+        self._locally("local", budget.with_rounds(self._parameters.few_rounds))
+
+    def _list(self, budget: Budget) -> None:
+        is_limited = budget.repeatable and self._method == "auto"
+        most = budget.steps(1) / 2**21 if is_limited else np.inf
+        self.proven = max(self.proven, by_listing(self.incumbents, self._space, budget, most))
+
+    def _solve_ilp(self, budget: Budget) -> None:
+        incumbents = self.incumbents
+        if not incumbents.is_front:
+            self.proven = max(self.proven, by_ilp(incumbents, self._space, budget))
+        elif front_by_ilp(incumbents, self._space, budget):
+            self.proven = incumbents.width
+
+    def _try_ilp(self, budget: Budget) -> None:
+        with contextlib.suppress(NoIlp):
+            self._solve_ilp(budget)
+
+    def _improve(self, budget: Budget) -> None:
+        incumbents, general = self.incumbents, self._general
+        if metric := general.sole_metric:
+            if general.by_function(metric, self._method, budget):
+                self.proven = incumbents.width
             return
-        affordable = budget.affords(count * nodes / 8)
-        if affordable or (
-            nodes <= 5000 and not incumbents.is_front and (incumbents.limits or self.proven)
-        ):
-            phase = _PHASES.exhaustive if affordable else _PHASES.short_listing
-            self._prove("auto", budget.during(phase))
-        if (
-            not (self.is_finished or budget.repeatable or incumbents.is_front)
-            and nodes <= _ILP_NODES
-        ):
-            with contextlib.suppress(NoIlp):
-                self._prove("ilp", budget.during(_PHASES.ilp))
+        if not isinstance(incumbents.archive, Front):
+            return self._locally(self._method, budget)
+        if self._method != "auto":
+            self._find_ends(budget.during(Phase("ends", self._parameters.ends)))
+        if not incumbents.best:
+            self._locally("local", budget, until_found=True)
+        if incumbents.best:
+            general.along_front(incumbents.archive, self._method, budget)
+
+    def _take_bound(self) -> None:
+        """Count as proven what the bound on the first goal settles."""
+        incumbents = self.incumbents
+        if incumbents.best is None:
+            self.proven = incumbents.width if incumbents.bound == np.inf else self.proven
+        elif not incumbents.columns:
+            self.proven = incumbents.width
+        elif not incumbents.is_front:
+            key, bound = incumbents.best.key[0], incumbents.bound
+            if key - 2e-9 * abs(key) <= bound or incumbents.goals[0].below(key) < bound:
+                incumbents.bound = key
+                self.proven = max(self.proven, 1)
+
+    def _run(self, step: Step, budget: Budget) -> None:
+        _log.debug("plan at %.2f s: %s, as %s", budget.elapsed, step.name, step.reason)
+        try:
+            step.run(budget.during(Phase(step.name, step.share)))
+        except OutOfTime:
+            if budget.expired and self.incumbents.best is None:
+                raise
+        self._take_bound()
 
     def run(self, method: str, budget: Budget) -> None:
-        incumbents = self.incumbents
+        incumbents, self._method = self.incumbents, method
         budget = budget.share(1)
-        budget.threads = self._threads
-        try:
-            self._run(method, budget)
-        except OutOfTime:
-            if incumbents.best is None:
-                raise
-        if not incumbents.columns and incumbents.best:
-            self.proven = incumbents.width
-        if not incumbents.confirm(
-            budget.at_least(seconds=0)
-        ):  # what was dismissed may now be better
-            self.proven = 0
-
-    def _run(self, method: str, budget: Budget) -> None:
-        incumbents = self.incumbents
-        has_engine = incumbents.goals and not incumbents.is_front and incumbents.goals[0].has_engine
-        worth_it = self._count() > _TINY or len(incumbents.criteria) == 1
-        if has_engine and worth_it and method not in ("exhaustive", "ilp"):
-            self._by_engine(method, budget)
-        if not self.is_finished and not (budget.expired and incumbents.best):
-            self._open(budget)
-            if method == "auto":
-                self._automatically(budget)
-            elif method in ("exhaustive", "ilp"):
-                self._prove(method, budget.during(Phase(method, 1)))
-        if not self.is_finished and method not in ("exhaustive", "ilp"):
-            self._improve("genetic" if method == "genetic" else "local", method != "auto", budget)
-
-    def _improve(self, method: str, afresh: bool, budget: Budget) -> None:
-        incumbents = self.incumbents
-        learns = any(each.learns for each in incumbents.criteria)
-        phase = budget.during(Phase(method, _PHASES.local.share if learns else 1))
-        if not isinstance(incumbents.archive, Front):
-            return self._locally(method, phase)
-        if afresh:
-            self._find_ends(phase.during(_PHASES.ends))
-        if not incumbents.best:
-            self._locally("local", phase, until_found=True)
-        if incumbents.best:
-            self._along_front(incumbents.archive, method, phase)
+        budget.threads = budget.threads if incumbents.is_threadsafe else 1
+        for step in self._schedule(budget):
+            self._run(step, budget)
+            if self.is_finished or (budget.expired and (incumbents.best or step.name != "start")):
+                break
+        if not incumbents.confirm(budget.at_least(seconds=0)):
+            self.proven = 0  # what was dismissed may now be better

@@ -47,9 +47,9 @@ class Table(NamedTuple):
     leading: bool = False  # before the map
 
     @property
-    def header(self) -> list[str]:
+    def header(self) -> tuple[str, ...]:
         """The keys of the columns, as files have them."""
-        return [each.key for each in self.columns]
+        return tuple(each.key for each in self.columns)
 
     @property
     def _visible(self) -> list[tuple[int, Column]]:

@@ -1,20 +1,30 @@
 """Delays around some nodes, which stand in for a matrix on a large network."""
 
 import threading
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from fastplace.arrays import NEVER_STOP, Distances, Nodes, Reals
-from fastplace.kernels.balls import Ball, Geometry, Tally, list_balls, meet_sources, new_ball
-from fastplace.kernels.paths import nearest_sources, weighted_graph
+from fastplace.kernels.balls import (
+    Ball,
+    Geometry,
+    Tally,
+    list_balls,
+    list_spaced_balls,
+    meet_sources,
+    new_ball,
+)
+from fastplace.kernels.paths import nearest_by_hops, nearest_sources, weighted_graph
 from fastplace.kernels.sparse import Sparse, stacked
 from fastplace.network import Network
 from fastplace.network.geometry import EARTH_RADIUS_KM, on_unit_sphere, straight_line
 from fastplace.search.budget import Budget, OutOfTime
 
 _NO_TILES = Sparse(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
-_BUFFER = 1 << 18  # entries
+_BUFFER, _SPACED_ENTRIES = 1 << 18, 1 << 19  # entries
+_SPACING = 0.7  # of the radius
 
 
 class Voronoi(NamedTuple):
@@ -41,7 +51,7 @@ def _tiles(positions: Reals, geographic: bool) -> Sparse:
 def _geometry(network: Network) -> Geometry:
     graph = weighted_graph(network)
     if not network.direct or network.positions is None:
-        return Geometry(graph, np.zeros((0, 3)), 0.0, _NO_TILES)
+        return Geometry(graph, np.zeros((0, 3)), 0.0, _NO_TILES, network.has_equal_lengths)
     tiles = _tiles(network.positions, network.geographic)
     if not network.geographic:
         points = np.ascontiguousarray(np.pad(network.positions, ((0, 0), (0, 1))))
@@ -55,23 +65,44 @@ def is_metric(network: Network) -> bool:
 
 
 class Balls:
+    """Searches that stop where a node is no nearer than its cap, on any thread."""
+
     def __init__(self, network: Network) -> None:
         self.size = network.node_count
-        self._geometry = _geometry(network)
+        self.geometry = _geometry(network)
         self._memory = threading.local()
 
     @property
-    def _ball(self) -> Ball:
+    def ball(self) -> Ball:
+        """The calling thread's memory for one search."""
         if not hasattr(self._memory, "ball"):
-            self._memory.ball = new_ball(self._geometry, self.size)
+            self._memory.ball = new_ball(self.geometry, self.size)
         return self._memory.ball
+
+    @cached_property
+    def far(self) -> float:
+        """A finite delay that is longer than any between two connected nodes."""
+        points, lengths = self.geometry.points, self.geometry.graph.length
+        if len(points):
+            return 4 * (self.geometry.globe or float(np.ptp(points, axis=0).sum())) or 1.0
+        return 2 * float(min(lengths.sum() / 2, self.size * lengths.max(initial=0))) or 1.0
+
+    @cached_property
+    def degree(self) -> Reals:
+        return np.diff(self.geometry.graph.start.astype(float))
+
+    @property
+    def steps_a_node(self) -> float:
+        """About how many simple steps a search takes for each node that it finds."""
+        degree = len(self.geometry.graph.neighbour) / self.size
+        return (degree + 2) if self.geometry.has_equal_lengths else degree + 12
 
     def no_cells(self) -> Voronoi:
         return Voronoi(np.full(self.size, -1, np.int32), np.full(self.size, np.inf))
 
     def _meet(self, sites: Nodes, nearest: Distances, owner: Nodes, budget: Budget) -> None:
         sites = sites.astype(np.int32)
-        if not meet_sources(self._geometry, sites, nearest, owner, self._ball, budget.stop):
+        if not meet_sources(self.geometry, sites, nearest, owner, self.ball, budget.stop):
             raise OutOfTime
 
     def add(self, sites: Nodes, cells: Voronoi, budget: Budget) -> None:
@@ -81,11 +112,14 @@ class Balls:
     def cells(self, sites: Nodes) -> Voronoi:
         """This is an answer's own delay, so it is found even when the time is over."""
         cells = self.no_cells()
-        if len(self._geometry.points):
+        if len(self.geometry.points):
             shuffled = np.random.default_rng(0).permutation(sites)
             self.add(shuffled, cells, Budget(time_limit=np.inf, threads=1))
+        elif self.geometry.has_equal_lengths:
+            graph, queue = self.geometry.graph, self.ball.nodes
+            nearest_by_hops(graph, sites.astype(np.int32), queue, cells.delay, cells.owner)
         else:
-            graph, heap, sites = self._geometry.graph, self._ball.heap, sites.astype(np.int32)
+            graph, heap, sites = self.geometry.graph, self.ball.heap, sites.astype(np.int32)
             nearest_sources(graph, sites, heap, cells.delay, cells.owner, NEVER_STOP)
         return cells
 
@@ -106,7 +140,7 @@ class Balls:
             lists = Sparse(start, np.empty(room, np.int32), np.empty(room))
             entry_of = np.full(groups, -1, np.int64)
             done = list_balls(
-                self._geometry, sources, cap, tally, self._ball, entry_of, lists, budget.stop
+                self.geometry, sources, cap, tally, self.ball, entry_of, lists, budget.stop
             )
             end = lists.start[done]
             parts.append(Sparse(lists.start[: done + 1], lists.neighbour[:end], lists.value[:end]))
@@ -119,3 +153,14 @@ class Balls:
             lambda part: self._lists(part, cap, tally, budget), sources.astype(np.int32)
         )
         return stacked([_NO_TILES, *parts])
+
+    def spaced(self, sources: Nodes, radius: float, budget: Budget) -> Sparse:
+        """The nodes within a radius of each of some sources, of which near ones are passed over."""
+        start = np.zeros(len(sources) + 1, np.int64)
+        lists = Sparse(start, np.empty(self.size + _SPACED_ENTRIES, np.int32), np.zeros(0))
+        cap, is_near = np.full(self.size, np.nextafter(radius, np.inf)), np.zeros(self.size, bool)
+        sources, spacing = sources.astype(np.int32), _SPACING * radius
+        count = list_spaced_balls(
+            self.geometry, sources, cap, spacing, self.ball, is_near, lists, budget.stop
+        )
+        return Sparse(start[: count + 1], lists.neighbour[: start[count]], lists.value)

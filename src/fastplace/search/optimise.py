@@ -11,6 +11,7 @@ from fastplace.search.space import Space
 
 SearchMethod = Literal["auto", "local", "genetic", "exhaustive"]
 Method = Literal[SearchMethod, "ilp"]
+MethodOrGreedy = Literal[Method, "greedy"]
 
 
 _PHASES = Phases(exhaustion=0.5)

@@ -1,5 +1,7 @@
 """The node sets that a search may choose from."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,6 +16,7 @@ from fastplace.kernels.repair import Coverage, new_coverage, repair, start_cover
 from fastplace.search.budget import UNLIMITED, Budget, stream
 
 _PROPAGATED_ROWS = 64
+_COUNTLESS = 1e100
 
 
 class Decision(NamedTuple):
@@ -81,7 +84,26 @@ class Space:
 
     def around(self, size: int) -> "Space":
         """The sets of the nearest size that is allowed."""
-        return self.sized(min(self.sizes, key=lambda each: abs(each - size)))
+        above = bisect_left(self.sizes, size)
+        nearest = self.sizes[max(above - 1, 0) : above + 1]
+        return self.sized(min(nearest, key=lambda each: abs(each - size)))
+
+    def with_sizes(self, sizes: Sequence[int]) -> "Space":
+        """The sets of any of some rising sizes, under the same rules."""
+        return replace(self.sized(sizes[0]), other_sizes=sizes if len(sizes) > 1 else ())
+
+    def only(self, size: int) -> "Space":
+        return self.with_sizes([size]) if self.other_sizes else self.sized(size)
+
+    def count(self) -> float:
+        """About how many sets there are, if the rules do not count."""
+        choices, total = len(self.choices), 0
+        for size in self.sizes:
+            if 0 <= (free := size - len(self.fixed)) <= choices:
+                total += math.comb(choices, min(free, choices - free, 50))
+            if total > _COUNTLESS:
+                return _COUNTLESS
+        return total
 
     @cached_property
     def rules(self) -> Rules:

@@ -12,12 +12,13 @@ from fastplace.jobs.keywords import searching
 from fastplace.options.groups import Counts
 from fastplace.results.result import Status
 from fastplace.search.budget import Budget, Options
+from fastplace.search.front import Front
 from fastplace.search.local import Scored
+from fastplace.search.portfolio import Portfolio
 from fastplace.search.space import Space
 from fastplace.search.stopping import Progress
 from fastplace.subsets.function import Function, is_threadsafe
 from fastplace.subsets.items import Groups, Items
-from fastplace.subsets.search import SubsetSearch
 
 Method = Literal["auto", "local", "anneal", "genetic", "exhaustive"]
 
@@ -65,7 +66,27 @@ def _first_set(space: Space, wanted: Nodes, budget: Budget) -> Nodes | None:
     return found
 
 
-def _status(search: SubsetSearch | None) -> Status:
+def _search(
+    space: Space, function: Function, first: Nodes, front: bool, method: str, budget: Budget
+) -> Portfolio:
+    def report(scored: Scored, phase: str) -> None:
+        if np.inf not in scored.key:
+            budget.report(function.value_of(scored.key), phase=phase)
+            budget.note_progress()
+
+    scored = Scored(tuple(function.first_key.tolist()), first)
+    report(scored, "start")
+    last = len(first) - 1
+    if last >= len(space.fixed) and len(nodes := space.sized(len(first)).swaps(first, last)):
+        function.check_swap(first, last, int(nodes[0]))
+    archive = Front(len(scored.key), len(scored.key)) if front else None
+    search = Portfolio(space, function, scored, budget, archive=archive, stepper=function.stepper())
+    for phase in search.run(method):
+        report(search.best, phase)
+    return search
+
+
+def _status(search: Portfolio | None) -> Status:
     complete = search is not None and search.complete
     if search and search.archive.members:
         return Status.OPTIMAL if complete else Status.FEASIBLE
@@ -135,7 +156,7 @@ def optimize(
     budget = Budget(sense=1 if np.ravel(maximize)[0] else -1, **options)
     function = Function(objective, data, maximize, budget, batch=batch, swap=swap)
 
-    def solve() -> SubsetSearch | None:
+    def solve() -> Portfolio | None:
         if (first := _first_set(space, wanted, budget)) is None:
             return None
         if len(wanted) and set(first.tolist()) != {*wanted.tolist(), *space.fixed.tolist()}:
@@ -143,9 +164,7 @@ def optimize(
         function.prepare(first)
         if front and len(function.signs) < 2:
             raise InputError("a front needs an objective that returns a tuple of two or more goals")
-        search = SubsetSearch(space, function, first, front, budget)
-        search.run(method)
-        return search
+        return _search(space, function, first, front, method, budget)
 
     def choice(scored: Scored) -> Choice:
         positions = np.sort(scored.nodes)

@@ -23,6 +23,15 @@ class Savings(NamedTuple):
     fixed: int  # the first sites, which stay open
 
 
+class SwapRules(NamedTuple):
+    """What every swap must keep: some covering rows, and a limit on the sum of the prices."""
+
+    rows_of: Sparse  # by site
+    surplus: Integers  # by row: how many more open sites it has than it needs
+    price: Reals  # by site
+    money: Reals  # one number: how much more the sites may cost
+
+
 class OpenSites(NamedTuple):
     """One site past the last stands for none."""
 
@@ -103,7 +112,24 @@ def _exchange(savings: Savings, served: OpenSites, entering: int, leaving: int) 
 
 
 @inlined
-def _price(savings: Savings, served: OpenSites, site: int, spare: int) -> tuple[float, int]:
+def _enter(rules: SwapRules, site: int, change: int) -> None:
+    rules.money[0] -= change * rules.price[site]
+    for entry in arcs(rules.rows_of, site):
+        rules.surplus[rules.rows_of.neighbour[entry]] += change
+
+
+@inlined
+def _may_leave(rules: SwapRules, site: int) -> bool:
+    for entry in arcs(rules.rows_of, site):
+        if rules.surplus[rules.rows_of.neighbour[entry]] <= 0:
+            return False
+    return rules.money[0] + rules.price[site] >= 0
+
+
+@inlined
+def _price(
+    savings: Savings, rules: SwapRules, served: OpenSites, site: int, spare: int
+) -> tuple[float, int]:
     """The best gain from opening a site in place of a neighbour or of `spare`, and which it is."""
     lists, gain, count = savings.by_site, 0.0, 1
     served.touched[0] = spare
@@ -118,17 +144,25 @@ def _price(savings: Savings, served: OpenSites, site: int, spare: int) -> tuple[
                 count += 1
             served.relief[server] += min(saving, first) - second
     least, leaving = np.inf, spare
+    _enter(rules, site, 1)
     for other in served.touched[:count]:
         cost = served.loss[other] - served.relief[other]
         served.relief[other] = 0.0
-        if cost < least and other >= savings.fixed:
+        if cost < least and other >= savings.fixed and _may_leave(rules, other):
             least, leaving = cost, other
+    _enter(rules, site, -1)
     return gain - least, leaving
 
 
 @kernel
 def anneal_savings(
-    savings: Savings, served: OpenSites, heat: tuple[float, float], work: int, rng: Rng, stop: Stop
+    savings: Savings,
+    rules: SwapRules,
+    served: OpenSites,
+    heat: tuple[float, float],
+    work: int,
+    rng: Rng,
+    stop: Stop,
 ) -> None:
     """Cool from one temperature to the other in about `work` steps, and end with a descent."""
     for client in range(len(served.best)):
@@ -145,11 +179,14 @@ def anneal_savings(
             if served.is_open[site]:
                 continue
             rival = served.chosen[fixed + below(rng, len(served.chosen) - fixed)]
-            if served.loss[rival] < served.loss[spare]:
+            is_better = served.loss[rival] < served.loss[spare] or not _may_leave(rules, spare)
+            if is_better and _may_leave(rules, rival):
                 spare = rival
-            gain, leaving = _price(savings, served, site, spare)
+            gain, leaving = _price(savings, rules, served, site, spare)
             left -= start[site + 1] - start[site]
             if -gain < tolerance(rng, temperature):
                 _exchange(savings, served, site, leaving)
+                _enter(rules, site, 1)
+                _enter(rules, leaving, -1)
                 left -= 6 * (start[site + 1] - start[site])
                 spare = site if spare == leaving else spare

@@ -17,7 +17,7 @@ from fastplace.options.groups import FailureOptions, Radius, Risks, SearchOption
 from fastplace.problems.critical.command import COMMAND
 from fastplace.problems.critical.result import Centrality, CriticalQuestion, CriticalResult
 from fastplace.search.budget import Options
-from fastplace.search.optimise import Method
+from fastplace.search.optimise import MethodOrGreedy
 
 
 @searching(COMMAND.options)
@@ -31,7 +31,7 @@ def critical(
     target: Target = "nodes",
     risks: Risks = None,
     disaster: Radius = None,
-    method: Method = "auto",
+    method: MethodOrGreedy = "auto",
     start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
@@ -44,7 +44,7 @@ def critical(
     >>> critical("sndlib/polska", attack_size=3).value
     16
     """
-    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    search = SearchOptions(method=method, methods=MethodOrGreedy, solver=solver, budget=options)
     sources = {"start": start, "risks": risks}
     honours = ("weight", "hardened", "risks")
     job = Job(CriticalResult, network, search, honours=honours, sources=sources)

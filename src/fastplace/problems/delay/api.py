@@ -7,8 +7,9 @@ import numpy as np
 from fastplace.arrays import Nodes
 from fastplace.defence.placements import placements_of
 from fastplace.delays.feasibility import first_placement
+from fastplace.delays.greedy import greedy_on_matrix
 from fastplace.delays.large import LargeDelays, needs_no_matrix, suits_lists
-from fastplace.delays.least import BoundedSolution, least_delay
+from fastplace.delays.least import BoundedSolution, DelayObjective, least_delay
 from fastplace.delays.matrix import Delays
 from fastplace.io import Source
 from fastplace.jobs.arguments import Start
@@ -18,7 +19,8 @@ from fastplace.options.groups import Bound, DelayBounds, SearchOptions
 from fastplace.problems.delay.command import COMMAND
 from fastplace.problems.delay.result import DelayQuestion, DelayResult, Goal
 from fastplace.search.budget import Budget, Options
-from fastplace.search.optimise import Method
+from fastplace.search.local import best_of
+from fastplace.search.optimise import MethodOrGreedy
 from fastplace.search.space import Space
 
 
@@ -30,7 +32,7 @@ def delay(
     minimize: Goal = "avg-sc",
     max_sc: Bound = None,
     max_cc: Bound = None,
-    method: Method = "auto",
+    method: MethodOrGreedy = "auto",
     start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
@@ -45,7 +47,7 @@ def delay(
     >>> delay("sndlib/polska", controllers=2, minimize="max-sc").status.value
     'optimal'
     """
-    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    search = SearchOptions(method=method, methods=MethodOrGreedy, solver=solver, budget=options)
     job = Job(DelayResult, network, search, honours=SITING, sources={"start": start})
     space = placements_of(job.network, controllers)
     bounds = DelayBounds(max_sc=max_sc, max_cc=max_cc)
@@ -58,27 +60,45 @@ def _solve(
 ) -> DelayResult:
     goal, network, method = question.minimize, job.network, job.method
     prefers_lists = suits_lists(network, space, method) and not question.bounds
-    has_lists = goal != "avg-cc" and method in ("auto", "local")
+    has_lists = goal != "avg-cc" and method in ("auto", "local", "greedy")
     delays: Delays | LargeDelays
-    if has_lists and (prefers_lists or needs_no_matrix(network, method)):
+    if has_lists and (prefers_lists or needs_no_matrix(network, method, job.budget)):
         delays = job.large_delays(question.bounds)
-        placement, bound = _without_matrix(delays, space, goal, wanted, job.budget)
+        placement, bound = _without_matrix(delays, space, goal, wanted, method, job.budget)
     else:
         delays = job.delays(question.bounds, "max_cc" if goal == "avg-cc" else "max_sc")
-        first = first_placement(delays, space, job.budget, wanted)
-        placement, bound = least_delay(delays, space, goal, first, job.budget, method)
+        placement, bound = _on_matrix(delays, space, goal, wanted, method, job.budget)
     solution: dict[str, Any] = {"controllers": job.names(placement), **delays.describe(placement)}
     value = solution[goal.replace("-", "_")]
     return job.answer(question, value, min(bound, value), solution, margin=4e-9 * value)
 
 
+def _on_matrix(
+    delays: Delays, space: Space, goal: str, wanted: Nodes, method: str, budget: Budget
+) -> BoundedSolution:
+    """Every heuristic opens with the greedy placement, or with the start if that is better."""
+    if method in ("ilp", "exhaustive"):
+        first = first_placement(delays, space, budget, wanted)
+        return least_delay(delays, space, goal, first, budget, method)
+    weight = np.ones(len(delays.matrix))
+    greedy = greedy_on_matrix(delays.matrix, space, space.fixed, weight, goal, budget)
+    hints = [greedy, wanted] if len(wanted) else [greedy]
+    firsts = [first_placement(delays, space, budget, each) for each in hints]
+    first = best_of(DelayObjective(delays, goal).keys(np.array(firsts)), np.array(firsts)).nodes
+    if method == "greedy":
+        return BoundedSolution(first, 0.0 if space.free_slots else np.inf)
+    return least_delay(delays, space, goal, first, budget, method)
+
+
 def _without_matrix(
-    delays: LargeDelays, space: Space, goal: str, wanted: Nodes, budget: Budget
+    delays: LargeDelays, space: Space, goal: str, wanted: Nodes, method: str, budget: Budget
 ) -> BoundedSolution:
     budget = delays.leaving_time(space.size, budget)
     if goal == "max-sc":
-        return delays.least_radius(space, wanted, budget)
+        return delays.least_radius(space, wanted, budget, is_greedy=method == "greedy")
     size = delays.network.node_count
     others = max(size - space.size, 1)
-    found = delays.least_total(space, wanted, np.ones(size), budget.scaled(1 / others))
+    found = delays.least_total(
+        space, wanted, np.ones(size), budget.scaled(1 / others), is_greedy=method == "greedy"
+    )
     return found._replace(bound=found.bound / others)

@@ -96,7 +96,7 @@ def _solve(
     goals = [survivors, bare[MEAN_DELAY], bare[MAX_DELAY], bare[MAX_DELAY_BETWEEN]]
     incumbents = Incumbents(goals, {}, budget, front=True)
     incumbents.prepare(first)
-    planner = PlanSearch(incumbents, [space], first, budget)
+    planner = PlanSearch(incumbents, space, first, budget)
     planner.run(job.method, budget)
     exact = planner.is_finished and incumbents.is_proven and space.is_whole
     if not incumbents.best:

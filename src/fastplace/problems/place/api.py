@@ -37,7 +37,7 @@ from fastplace.problems.place.command import COMMAND
 from fastplace.problems.place.result import PlaceQuestion, PlaceResult
 from fastplace.results.result import Result, Status, claim
 from fastplace.search.budget import Options, OutOfTime, Phases
-from fastplace.search.optimise import Method
+from fastplace.search.optimise import MethodOrGreedy
 
 _POOL_KEPT = 200
 _PHASES = Phases(sizing=0.8, advice=0.5)
@@ -72,7 +72,7 @@ def place(
     quorum: Quorum = 1,
     risks: Risks = None,
     disaster: Radius = None,
-    method: Method = "auto",
+    method: MethodOrGreedy = "auto",
     start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
@@ -91,7 +91,7 @@ def place(
     """
     exactly_one(attack_size=attack_size, attacks=attacks)
     exactly_one(controllers=controllers, survive=survive)
-    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    search = SearchOptions(method=method, methods=MethodOrGreedy, solver=solver, budget=options)
     sources = {"start": start, "attacks": attacks, "risks": risks}
     job = Job(PlaceResult, network, search, honours=SURVIVAL, sources=sources)
     failures = FailureOptions(
@@ -118,6 +118,8 @@ def place(
         return job.run(_solve, question, model, known, job.nodes(start))
     from fastplace.problems.place.mixed import solve_game
 
+    if method == "greedy":
+        raise InputError(f"{option('mixed', True)} has no greedy method")
     if numbers[1:] or survive is not None:
         raise InputError(f"{option('mixed', True)} takes one number for {option('controllers')}")
     return job.run(solve_game, question, smallest, known, job.nodes(start))

@@ -9,7 +9,6 @@ from fastplace.arrays import Nodes, number
 from fastplace.catalogue import MOVES, SURVIVORS, Unit
 from fastplace.criteria.base import Assessment, Criterion
 from fastplace.criteria.delay import CommitDelay
-from fastplace.defence.placements import placements_of
 from fastplace.errors import Infeasible, option, warn
 from fastplace.jobs.job import Job
 from fastplace.planning.conflict import is_feasible, least_conflict
@@ -38,6 +37,9 @@ def _fields(
     job: Job[PlanResult], goals: Goals, placement: Nodes, figures: Mapping[Criterion, Assessment]
 ) -> dict[str, Any]:
     fields = {"controllers": job.names(placement)} | metric_fields(goals.context.failures, figures)
+    count = goals.context.failures.component_count
+    if count > 1 and any(each.info.needs_lengths for each in figures):
+        fields["components"] = count
     for each in figures:
         if isinstance(each, CommitDelay):
             ordered = np.sort(placement)
@@ -63,18 +65,17 @@ def score_today(job: Job[PlanResult], question: PlanQuestion, goals: Goals) -> P
 
 
 def _explain(
-    job: Job[PlanResult], question: PlanQuestion, goals: Goals, spaces: list[Space]
+    job: Job[PlanResult], question: PlanQuestion, goals: Goals, space: Space
 ) -> tuple[Infeasible, list[dict[str, Any]]]:
     """Say why there is no plan, and list the requirements that conflict."""
     budget = job.budget.at_least(seconds=_GRACE)
-    may_be_infinite = job.network.direct or any(
-        each.info.unit is Unit.OWN for each in goals.optimized
-    )
-    if may_be_infinite and is_feasible(goals.limits, spaces, budget.share(0.3)):
+    has_gaps = job.network.direct or goals.context.failures.component_count > 1
+    may_be_infinite = has_gaps or any(each.info.unit is Unit.OWN for each in goals.optimized)
+    if may_be_infinite and is_feasible(goals.limits, space, budget.share(0.3)):
         names = " or ".join(each.name for each in goals.optimized)
         why = f"{names} is infinite for every placement that meets the requirements"
         return Infeasible(why), []
-    best, is_proven = least_conflict(goals.limits, spaces, budget)
+    best, is_proven = least_conflict(goals.limits, space, budget)
     conflict = []
     for each, key in best.items():
         level, nearest = number(goals.levels[each]), number(key and each.sign * key)
@@ -90,7 +91,7 @@ def _nearest_miss(
     if planner.nearest_miss is None:
         return OutOfTime()
     figures = assess_all(
-        planner.nearest_miss.nodes, goals.levels, {}, job.budget.at_least(seconds=_GRACE)
+        planner.nearest_miss, goals.levels, {}, job.budget.at_least(seconds=_GRACE)
     )
     missed = {each: found for each, found in figures.items() if found.high > goals.limits[each]}
     values = values_of(missed).items()
@@ -109,34 +110,36 @@ def _warn_of_ignored_failures(survivors: float | None) -> None:
 
 
 def find_plan(
-    job: Job[PlanResult], question: PlanQuestion, goals: Goals, sizes: list[int], wanted: Nodes
+    job: Job[PlanResult], question: PlanQuestion, goals: Goals, space: Space, wanted: Nodes
 ) -> PlanResult:
-    spaces = [placements_of(job.network, each) for each in sizes]
     context, budget = goals.context, job.budget
-    further = further_criteria(goals.criteria, sizes[-1], is_scorecard=False)
-    criteria = [*goals.named, *further]
     ignores_failures = context.attack_size and not uses_attacks(goals.named)
-    if ignores_failures:
-        criteria.append(goals.criteria[SURVIVORS])
+
+    def stated(size: int) -> list[Criterion]:
+        further = further_criteria(goals.criteria, size, is_scorecard=False)
+        return [*goals.named, *further, *([goals.criteria[SURVIVORS]] if ignores_failures else [])]
+
     today, tie_break = {}, None
     if len(context.today):
+        criteria = stated(len(context.today))
         today = assess_all(context.today, criteria, {}, budget.during(_PHASES.today))
         tie_break = goals.criteria[MOVES]
     incumbents = Incumbents(
         goals.optimized, goals.limits, budget, tie_break=tie_break, front=question.front
     )
-    planner = PlanSearch(incumbents, spaces, wanted if len(wanted) else context.today, budget)
+    planner = PlanSearch(incumbents, space, wanted if len(wanted) else context.today, budget)
     stated_today = values_of(today) if len(context.today) else None
     try:
         planner.run(job.method, budget)
         if not (answers := incumbents.answers()):
             if not planner.is_finished:
                 raise _nearest_miss(job, question, goals, planner)
-            proof, conflict = _explain(job, question, goals, spaces)
+            proof, conflict = _explain(job, question, goals, space)
             return job.no_answer(question, proof, today=stated_today, conflict=conflict)
     except OutOfTime as reason:
         return job.no_answer(question, reason, today=stated_today)
     first = answers[0]
+    criteria = stated(len(first.placement))
     figures = assess_all(first.placement, criteria, first.figures, budget.at_least(seconds=_GRACE))
     fields = _fields(job, goals, first.placement, figures)
     if ignores_failures:

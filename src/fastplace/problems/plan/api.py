@@ -1,8 +1,10 @@
 """`plan`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Unpack
+
+import numpy as np
 
 from fastplace.arrays import NO_NODES
 from fastplace.catalogue import CONTROLLERS, DOWNTIME
@@ -10,7 +12,7 @@ from fastplace.criteria.context import MetricContext
 from fastplace.criteria.own import Metric
 from fastplace.criteria.registry import Criteria, Goal, Requirements
 from fastplace.defence.placements import placements_of
-from fastplace.errors import InputError, listed, named, option
+from fastplace.errors import InputError, listed, named, option, read_option
 from fastplace.io import Source
 from fastplace.jobs.arguments import Start
 from fastplace.jobs.inheriting import inheriting
@@ -30,11 +32,14 @@ from fastplace.options.groups import (
 from fastplace.options.ranges import counts
 from fastplace.planning.figures import named_metrics
 from fastplace.planning.goals import Goals
+from fastplace.planning.parameters import PlanParameters
 from fastplace.problems.plan.answer import find_plan, score_today
 from fastplace.problems.plan.command import COMMAND
 from fastplace.problems.plan.result import PlanQuestion, PlanResult
 from fastplace.search.budget import Options
-from fastplace.search.optimise import Method
+from fastplace.search.optimise import MethodOrGreedy
+from fastplace.search.set_cover import Rows
+from fastplace.search.space import Space
 
 
 @searching(COMMAND.options)
@@ -56,7 +61,7 @@ def plan(
     mttr: float | str = 24.0,
     cut_distance: float | str = 450.0,
     group_availability: Mapping[str, float | str] | None = None,
-    method: Method = "auto",
+    method: MethodOrGreedy = "auto",
     start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
@@ -73,7 +78,7 @@ def plan(
     >>> best.value, str(best.status)
     (3, 'optimal')
     """
-    search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    search = SearchOptions(method=method, methods=MethodOrGreedy, solver=solver, budget=options)
     sources = {"today": today, "start": start, "risks": risks}
     job = Job(PlanResult, network, search, honours=(*SURVIVAL, "cost"), sources=sources)
     model = FailureOptions(
@@ -92,6 +97,7 @@ def plan(
         budget=job.budget,
         today=NO_NODES if today is None else job.placement(today),
         outages=partial(job.outages, rates, quorum, risks),
+        matrix_nodes=PlanParameters.current().matrix_nodes,
     )
     goals = _goals(job, Criteria(context), optimize, require)
     if front and len(goals.optimized) < 2:
@@ -101,7 +107,7 @@ def plan(
     _note_what_is_unused(job, goals, model, rates)
     sizes = _sizes(job, goals, controllers)
     question = PlanQuestion(
-        controllers=sizes if sizes[1:] else next(iter(sizes), None),
+        controllers=_stated(sizes),
         attack_size=context.attack_size,
         optimize=[each.name for each in goals.optimized],
         front=front,
@@ -111,7 +117,33 @@ def plan(
     if not goals.optimized:
         return job.run(score_today, question, goals)
     job.budget.stopping.sense = -goals.optimized[0].sign
-    return job.run(find_plan, question, goals, sizes, job.nodes(start))
+    return job.run(find_plan, question, goals, _space(job, goals, sizes), job.nodes(start))
+
+
+def _stated(sizes: Sequence[int]) -> int | list[int] | None:
+    """A question that takes any number of controllers has a range, and names none."""
+    if isinstance(sizes, range):
+        return None
+    return list(sizes) if sizes[1:] else next(iter(sizes), None)
+
+
+def _space(job: Job[PlanResult], goals: Goals, sizes: Sequence[int]) -> Space:
+    """Where delays or loads count, each component of some weight needs a controller."""
+    network, failures = job.network, goals.context.failures
+    space = placements_of(network, sizes[-1]).with_sizes(sizes)
+    if failures.component_count == 1 or not any(each.info.needs_lengths for each in goals.named):
+        return space
+    parts = [each for each in failures.components() if network.column("weight")[each].any()]
+    least = len(space.fixed) + sum(not np.isin(space.fixed, each).any() for each in parts)
+    fault = f"it takes {least:,} controllers to reach them all" if least > sizes[-1] else ""
+    if bare := [each for each in parts if not space.candidate[each].any()]:
+        fault = f"the one of {job.names(bare[0][:1])[0]} has no candidate"
+    if fault:
+        raise InputError(
+            f"{network.name} is disconnected ({failures.component_count:,} components), and "
+            f"{fault}; {read_option('largest_component', True)} keeps only the largest"
+        )
+    return space.covering(Rows.of(parts).bits(network.node_count))
 
 
 def _goals(
@@ -147,20 +179,23 @@ def _note_what_is_unused(
             job.note(f"{option(key)} is not used without {option('attack_size')}")
 
 
-def _sizes(job: Job[PlanResult], goals: Goals, controllers: Counts | None) -> list[int]:
+def _sizes(job: Job[PlanResult], goals: Goals, controllers: Counts | None) -> Sequence[int]:
     """The numbers of controllers that a plan may have. A scorecard has no choice of them."""
     today, failures = goals.context.today, goals.context.failures
     if not goals.optimized:
         if controllers is not None:
             job.note(f"this is today's scorecard, so {named('controllers')} is not used")
         return []
-    if controllers is None and len(today) == 0:
-        raise InputError(
-            f"give {named('controllers')}, or today's controllers with {option('today')}"
-        )
-    asked = counts("controllers", len(today) if controllers is None else controllers, 1)
     candidate, fixed = sites(job.network)
     possible = range(max(len(fixed), failures.needed(1)), int(candidate.sum()) + 1)
+    if controllers is None and len(today) == 0:
+        if goals.optimized[0].prices is None:
+            raise InputError(
+                f"give {named('controllers')}, or today's controllers with {option('today')}"
+            )
+        failures.sized(max(possible.stop - 1, 1))
+        return possible or range(1, 2)
+    asked = counts("controllers", len(today) if controllers is None else controllers, 1)
     sizes = [each for each in asked if each in possible] or asked[-1:]
     placements_of(job.network, sizes[-1])
     failures.sized(sizes[-1])

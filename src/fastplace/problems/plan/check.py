@@ -167,11 +167,15 @@ def check(audit: Audit) -> None:
         audit.require("the leader is a controller", result.leader in result.controllers)
         stated = key_of({}, "", result.metrics[catalogue.COMMIT_DELAY.name])
         audit.same("the leader's commit delay", stated, commit)
+    if "components" in result.solution:
+        audit.same("the number of components", result.components, len(audit.components(())))
     _check_today(audit)
     audit.covers_bound = not asked["optimize"] or result.status == "optimal"
     if not asked["optimize"]:
         return _check_scorecard(audit)
     sizes = asked.controllers if isinstance(asked.controllers, list) else [asked.controllers]
+    if asked.controllers is None:
+        sizes = list(range(1, len(audit.graph) + 1))
     _check_plan(audit, result.solution, sizes)
     audit.same("the value", result.value, result.metrics[asked["optimize"][0]])
     if asked["front"]:

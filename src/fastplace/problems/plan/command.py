@@ -12,7 +12,10 @@ COMMAND = Command(
     "sndlib/cost266 -m 4 -k 1 --optimize mean_delay --require survivors=95% --require max_load=12",
     {
         "controllers": Option(
-            "The number of controllers, or a range (default: as today).", "M|A..B", example="6"
+            "The number of controllers, or a range (default: as today, or else any if the first "
+            "goal is controllers or cost).",
+            "M|A..B",
+            example="6",
         ),
         "optimize": Option(
             f"A goal; repeat it for goals in order. The metrics are {_names(worst_case=False)}; "

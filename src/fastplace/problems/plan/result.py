@@ -63,6 +63,8 @@ class PlanResult(PlacementResult):
     """The metrics whose worst case is not proven."""
     estimated_today: list[str]
     """The same for today."""
+    components: int
+    """If the network is disconnected and delays or loads are stated: how many parts it has."""
     leader: Name
     """With `commit_delay`: the controller that gives it."""
     unmet: list[str]
@@ -76,6 +78,12 @@ class PlanResult(PlacementResult):
     def _sense_for(cls, parameters: Mapping[str, Any]) -> int:
         goals = parameters.get("optimize") or [""]
         return 1 if is_maximised(parameters, goals if isinstance(goals, str) else goals[0]) else -1
+
+    def _format(self) -> int:
+        """Before format 4, a plan had a number of controllers, and its delays were all finite."""
+        asked = self.parameters
+        is_open = asked["optimize"] and asked.get("controllers") is None
+        return 4 if is_open or self.solution.get("components") else super()._format()
 
     @property
     def _axis(self) -> str:

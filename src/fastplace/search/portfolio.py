@@ -1,21 +1,21 @@
-"""The methods of `optimize`."""
+"""The searches that work for any objective: construction, listing, annealing, local and genetic."""
 
-import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from fastplace.arrays import Nodes, Reals
-from fastplace.search.annealing import anneal, in_batches, moves_of, new_walk
+from fastplace.search.annealing import Stepper, anneal, in_batches, moves_of, new_walk
 from fastplace.search.budget import Budget, Phases
 from fastplace.search.front import Archive, Front, explore
-from fastplace.search.local import Objective, Scored, iterate, with_each
+from fastplace.search.local import Objective, Scored, best_of, iterate, with_each
 from fastplace.search.space import Listing, Space
-from fastplace.subsets.function import Function
 
 Batch = tuple[Nodes, Reals]
-_PHASES = Phases(exhaustive=1, anneal=0.97, local=1, genetic=1, counting=0.03)
+_PHASES = Phases(greedy=0.1, exhaustive=1, anneal=0.97, local=1, genetic=1, counting=0.03)
 _ROUND_SECONDS = 0.02
+_BATCH_WIDTH = 16
 _REPEATABLE_STEPS, _REPEATABLE_SETS = 2000, 20_000
 
 
@@ -23,48 +23,54 @@ def _batch(scored: Scored) -> Batch:
     return scored.nodes[None], np.array([scored.key])
 
 
-class SubsetSearch:
-    def __init__(
-        self, space: Space, function: Function, first: Nodes, front: bool, budget: Budget
-    ) -> None:
-        self._space = space
-        self._function = function
-        self._budget = budget
-        self._first = Scored(tuple(function.first_key.tolist()), first)
-        width = len(function.signs)
-        self.archive = Front(width, width) if front else Archive(width)
-        self.complete = False
-        self._take([_batch(self._first)], "start")
-        self._seconds = self._seconds_for_each()
-        if not budget.repeatable:  # short batches keep the history and the stopping rules prompt
-            function.neighbours = int(np.clip(_ROUND_SECONDS / self._seconds, 16, 1024))
+class Portfolio:
+    """Searches a space, and keeps the best sets in an archive. `complete` means all were scored."""
 
-    def _seconds_for_each(self) -> float:
-        """Time some neighbours of the first set, ever more of them until the clock can tell."""
+    def __init__(
+        self,
+        space: Space,
+        objective: Objective,
+        first: Scored,
+        budget: Budget,
+        *,
+        archive: Archive | None = None,
+        stepper: Stepper | None = None,
+    ) -> None:
+        """A `stepper` anneals faster than batches of keys do."""
+        self._space = space
+        self._objective = objective
+        self._stepper = stepper or in_batches(objective, _BATCH_WIDTH)
+        self._budget = budget
+        self._first = first
+        self.archive = archive or Archive(len(first.key))
+        self.archive.add(first)
+        self.complete = False
+
+    @cached_property
+    def _seconds(self) -> float:
+        """For one set. It times some neighbours of the first, until the clock can tell."""
         first = self._first.nodes
         sets = first[None]
         if len(first) > len(self._space.fixed):
             nodes = self._space.sized(len(first)).swaps(first, len(first) - 1)
             sets = with_each(first[:-1], nodes[:256]) if len(nodes) else sets
-            if len(nodes):
-                self._function.check_swap(first, len(first) - 1, int(nodes[0]))
         for count in (256,) if self._budget.repeatable else (1, 16, 256):
             began = self._budget.elapsed
-            keys = self._function.keys(sets[:count])
+            keys = self._objective.keys(sets[:count])
             seconds = self._budget.elapsed - began
-            self._take([(sets[:count], keys)], "start")
+            self.archive.offer(sets[:count], keys)
             if seconds > 0.002:
                 break
         return max(seconds / len(keys), 1e-8)
 
-    def _take(self, batches: list[Batch], phase: str) -> None:
-        for sets, keys in batches:
-            if self.archive.offer(sets, keys):
-                self._budget.report(self._function.value_of(self._best.key), phase=phase)
-                self._budget.note_progress()
+    def calibrate(self) -> None:
+        """Keep the batches short, so that the history and the stopping rules are prompt."""
+        fitting = int(np.clip(_ROUND_SECONDS / self._seconds, 16, 1024))
+        if not self._budget.repeatable:
+            self._objective.neighbours = fitting
 
     @property
-    def _best(self) -> Scored:
+    def best(self) -> Scored:
         return self.archive.members[0] if self.archive.members else self._first
 
     def _is_small(self) -> bool:
@@ -72,11 +78,7 @@ class SubsetSearch:
         space, budget = self._space, self._budget
         most = min(budget.remaining, 600) / 2 / (self._seconds / budget.threads + 1e-7)
         most = _REPEATABLE_SETS if budget.repeatable else most
-        choices = len(space.choices)
-        free = (
-            min(size - len(space.fixed), choices - size + len(space.fixed)) for size in space.sizes
-        )
-        count = sum(math.comb(choices, min(each, 100)) for each in free)
+        count = space.count()
         if count <= most or not len(space.rows) or count > 1000 * most:
             return count <= most
         counting = budget.during(_PHASES.counting)
@@ -88,6 +90,21 @@ class SubsetSearch:
                 return False
         return True
 
+    def _construct(self, budget: Budget) -> Iterator[list[Batch]]:
+        """Add the best node again and again, as far as the sizes allow and the keys improve."""
+        space, current, generator = self._space, self.best, budget.generator()
+        while len(current.nodes) + 1 in space.sizes and not budget.expired:
+            nodes = space.sized(len(current.nodes) + 1).additions(current.nodes)
+            nodes = self._objective.tried(nodes, current.nodes, len(current.nodes), generator)
+            if len(nodes) == 0:
+                return
+            sets = with_each(current.nodes, nodes)
+            keys = np.concatenate(budget.map_parts(self._objective.keys, sets))
+            yield [(sets, keys)]
+            if (larger := best_of(keys, sets)).key >= current.key:
+                return
+            current = larger
+
     def _exhaust(self, budget: Budget) -> Iterator[list[Batch]]:
         width = int(
             np.clip(_ROUND_SECONDS * budget.threads / self._seconds, 2 * budget.threads, 2**16)
@@ -95,15 +112,15 @@ class SubsetSearch:
         for size in self._space.sizes:
             for sets in Listing(self._space.sized(size)).batches(budget, width):
                 if len(sets):
-                    yield [(sets, np.concatenate(budget.map_parts(self._function.keys, sets)))]
+                    yield [(sets, np.concatenate(budget.map_parts(self._objective.keys, sets)))]
         self.complete = not budget.expired
 
     def _anneal(self, budget: Budget) -> Iterator[list[Batch]]:
-        space, stepper = self._space, self._function.stepper()
+        space, stepper = self._space, self._stepper
         moves = moves_of(space)
         if not len(moves.choices):
             return
-        walk = new_walk(space, moves, self._best, 1, budget.generator())
+        walk = new_walk(space, moves, self.best, 1, budget.generator())
         stepper(moves, walk, 0, budget)  # compiles it
         steps, seconds = _REPEATABLE_STEPS, _ROUND_SECONDS
         if not budget.repeatable:
@@ -114,12 +131,12 @@ class SubsetSearch:
             steps = max(int(_ROUND_SECONDS / each), 10)
             seconds = steps * each
         for best in anneal(
-            space, self._function, self._best.nodes, stepper, steps, seconds, budget
+            space, self._objective, self.best.nodes, stepper, steps, seconds, budget
         ):
             yield [_batch(best)]
 
     def _local(self, budget: Budget) -> Iterator[list[Batch]]:
-        for best in iterate(self._space, self._function, self._best.nodes, budget):
+        for best in iterate(self._space, self._objective, self.best.nodes, budget):
             yield [_batch(best)]
 
     def _genetic(self, budget: Budget) -> Iterator[list[Batch]]:
@@ -128,7 +145,7 @@ class SubsetSearch:
         front = isinstance(self.archive, Front)
         size = 64 if front else 32
         for generation in evolve(
-            self._space, self._function, [self._best.nodes], budget, size=size, front=front
+            self._space, self._objective, [self.best.nodes], budget, size=size, front=front
         ):
             yield list(map(_batch, generation))
 
@@ -147,12 +164,13 @@ class SubsetSearch:
                 break
         if front.members and len(moves.choices):
             yield from explore(
-                space, self._function, front, budget, by_annealing if method == "anneal" else None
+                space, self._objective, front, budget, by_annealing if method == "anneal" else None
             )
 
-    def _run(self, method: str) -> None:
-        budget = self._budget.during(getattr(_PHASES, method))
+    def rounds(self, method: str, budget: Budget) -> Iterator[bool]:
+        """Run one method. After each round, yield whether the archive has changed."""
         searches = {
+            "greedy": self._construct,
             "exhaustive": self._exhaust,
             "anneal": self._anneal,
             "local": self._local,
@@ -162,16 +180,26 @@ class SubsetSearch:
         if isinstance(self.archive, Front) and method in ("local", "anneal"):
             rounds = self._along_front(self.archive, method, budget)
         for batches in rounds:
-            self._take(batches, method)
+            changes = [self.archive.offer(sets, keys) for sets, keys in batches]
+            yield any(changes)
 
-    def run(self, method: str) -> None:
+    def _methods(self, method: str) -> list[str]:
+        if method == "exhaustive" or (method == "auto" and self._is_small()):
+            return ["exhaustive"]
+        if method == "greedy":
+            return ["greedy"]
         if method != "auto":
-            methods = [method]
-        elif self._is_small():
-            methods = ["exhaustive"]
-        elif isinstance(self.archive, Front):
-            methods = ["local"]
-        else:
-            methods = ["anneal", "local"]
-        for each in methods:
-            self._run(each)
+            return ["greedy", method]
+        return (
+            ["greedy", "local"]
+            if isinstance(self.archive, Front)
+            else ["greedy", "anneal", "local"]
+        )
+
+    def run(self, method: str) -> Iterator[str]:
+        """Run a method, or choose some. Yield the name of each that has changed the archive."""
+        self.calibrate()
+        yield "start"
+        for each in self._methods(method):
+            budget = self._budget.during(getattr(_PHASES, each))
+            yield from (each for has_changed in self.rounds(each, budget) if has_changed)
