@@ -1,7 +1,5 @@
 """`plan`: against brute force, beside `place` and `delay`, on the backbones, and beside NSGA-II."""
 
-from fastplace.criteria.context import MetricContext
-from fastplace.criteria.registry import Criteria
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -15,6 +13,8 @@ from pymoo.optimize import minimize
 
 import fastplace as fp
 from bench.subsets import SUBSET_OPERATORS
+from fastplace.criteria.context import MetricContext
+from fastplace.criteria.registry import Criteria
 from fastplace.failures.model import FailureModel
 from fastplace.search.budget import Budget
 from tests.metrics import SCHEDULES, World

@@ -173,7 +173,7 @@ class World:
             rest = {name: level for name, level in levels.items() if name != each["metric"]}
             assert self.best([each["metric"]], rest)[0] == (key(each["metric"], each["best"]),)
 
-    def check_question(self, seed, validate=False, methods=METHODS):
+    def check_question(self, seed, validate=False, methods=METHODS, iterations=None):
         rng = random.Random(seed)
         method = rng.choice(methods)
         names = [name for name in self.names if method != "ilp" or name in LINEAR]
@@ -181,10 +181,16 @@ class World:
         goals = rng.sample(names, 2 if front else rng.randint(1, 3))
         rows = list(self.rows.values())
         require = {name: rng.choice(rows)[name] for name in rng.sample(names, rng.randint(0, 4))}
-        exact = method not in ("local", "genetic")
-        options = {"method": method, "iterations": None if exact else 3, "time_limit": 100}
+        exact = method not in ("local", "genetic", "greedy") and iterations is None
+        options = {"method": method, "iterations": None if exact else iterations or 3}
         result = fp.plan(
-            self.network, optimize=goals, require=require, front=front, **self.asked, **options
+            self.network,
+            optimize=goals,
+            require=require,
+            front=front,
+            time_limit=100,
+            **self.asked,
+            **options,
         )
         assert not validate or fp.validate(result).fails == []
         best = self.best([*goals, "moves"], require)

@@ -196,7 +196,7 @@ def test_a_conflict_is_named_with_what_can_be_had(cli):
         ("-m 3 --optimize cost --require max_delay=soon", "not a length"),
         ("-m 3 --optimize cost --require cost=5 --require cost=6", "twice"),
         ("-m 3 --optimize max_load --method ilp", "max_load is not linear"),
-        ("--optimize cost", "-m"),
+        ("--optimize mean_delay", "-m"),
         ("-m 3", "name a goal"),
     ],
 )

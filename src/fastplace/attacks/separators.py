@@ -140,7 +140,7 @@ class SeparatorSearch:
         rank = np.full(size, -1, np.int32)
         rank[sources] = np.arange(len(sources))
         chunks = _chunks(sources[pending[sources]], rank)
-        order = SourceOrder(rank, self._twin, self._hops(controllers))
+        order = SourceOrder(rank, self._twin, self.hops(controllers))
         finder = _RegionFinder(self.failures, order, limit, budget)
         share = quota if size <= _PARALLEL_NODES else quota // 4
         results = budget.map(lambda chunk: finder.run(chunk, share), chunks)
@@ -154,7 +154,8 @@ class SeparatorSearch:
             self._latest[limit] = _Enumeration(sources, regions)
         return RegionSet(self.failures, controllers, regions, stranded, unseen)
 
-    def _hops(self, controllers: Nodes) -> Integers:
+    def hops(self, controllers: Nodes) -> Integers:
+        """By node: the links to the nearest controller, or -1 if there is no way."""
         hops, queue = np.full((2, len(self._degree)), -1, np.int32)
         roots = np.unique(controllers)
         hops[roots], queue[: len(roots)] = 0, roots

@@ -1,11 +1,13 @@
 """Covering rows against attacks: sets of nodes of which an attack would cut off too much."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from fastplace.arrays import Integers, Mask, Nodes, Reals
+from fastplace.attacks.regions import RegionSet
 from fastplace.attacks.separators import SeparatorSearch
 from fastplace.failures.model import FailureModel
 from fastplace.kernels.sparse import Sparse, as_lists, filtered, row_sums, stacked, taken
@@ -13,6 +15,7 @@ from fastplace.search.budget import Budget
 from fastplace.search.set_cover import Rows
 
 _WIDEST = 4  # separator; wider ones are left to the search for the worst attack
+_PASSES = 8
 _MAX_ENTRIES = 6_000_000
 _SHARE = 0.05  # of the time limit, for the regions of one placement
 
@@ -70,13 +73,14 @@ class LossRows:
         self._loss = np.append(self._loss, loss[new])
         self._spare = np.append(self._spare, spare[new])
 
-    def learn(self, placement: Nodes, attack: Nodes) -> None:
-        """Keep what an attack cuts off from a placement."""
+    def learn(self, placement: Nodes, attack: Nodes) -> tuple[Nodes, float]:
+        """Keep and return what an attack cuts off from a placement, with the loss."""
         lost = self.failures.cut_off(placement, attack)
         loss = self._weight[lost].sum()
         if self.counts_attacked:
             loss += self._weight[self.failures.failed(attack)].sum()
         self._add(as_lists([lost]), np.array([loss]), np.zeros(1, np.int64))
+        return lost, loss
 
     def _margin(self, allowed: float) -> float:
         """A loss must be above this to be surely above what is allowed."""
@@ -91,20 +95,46 @@ class LossRows:
             spare = np.minimum(spare, np.ceil(excess[heavy] / (self._weight.max() or 1)) - 1)
         return Rows(taken(self._sets, heavy), (quorum + spare).astype(np.int32))
 
-    def search(self, placement: Nodes, allowed: float, budget: Budget) -> None:
-        """Find many sets at once that a placement can lose, where single targets are attacked."""
-        if self.failures.compound or not self.attack_size:
-            return
-        width = min(self.attack_size, _WIDEST)
-        regions = self._separators.find_regions(placement, width, budget, budget.steps(_SHARE))
-        if not self.counts_attacked:
-            regions.ignore_attacked()
+    def _heavy_sets(
+        self, regions: RegionSet, allowed: float, budget: Budget
+    ) -> Iterator[tuple[Nodes, float]]:
+        """Keep and yield the smallest disjoint regions that lose too much, or else some unions."""
         heavy = np.flatnonzero(regions.single_losses > self._margin(allowed))
-        sizes = np.diff(regions.members.start)[heavy]
-        kept = regions.disjoint(heavy[np.argsort(sizes, kind="stable")])
+        sizes = np.diff(regions.members.start)
+        kept = regions.disjoint(heavy[np.argsort(sizes[heavy], kind="stable")])
         spare = self.attack_size - regions.widths[kept]
         self._add(taken(regions.members, kept), regions.single_losses[kept], spare)
-        if len(heavy) == 0:
+        for region in kept:
+            yield regions.members_of(region), regions.single_losses[region]
+        if len(kept) == 0:
             left = self.failures.total - self._margin(allowed)
             for attack in regions.varied_attacks(self.attack_size, left, self._generator, budget):
-                self.learn(placement, attack)
+                yield self.learn(regions.controllers, attack)
+
+    def _guard(self, lost: Nodes, excess: float, hops: Integers) -> int:
+        """A node so near the edge of a set that what lies behind it is still too heavy."""
+        inwards = lost[np.argsort(hops[lost] + self._generator.random(len(lost)))]
+        depth = np.searchsorted(
+            self._weight[inwards].cumsum(), excess * self._generator.uniform(0.5, 1)
+        )
+        return int(inwards[min(depth, len(lost) - 1)])
+
+    def search(self, placement: Nodes, allowed: float, budget: Budget) -> None:
+        """Find many sets at once that a placement can lose, where single targets are attacked.
+
+        A region reaches up to the controllers, which makes a weak row. So each pass puts a further
+        controller into each set, and finds the smaller ones that are left.
+        """
+        if self.failures.compound or not self.attack_size:
+            return
+        width, quota = min(self.attack_size, _WIDEST), budget.steps(_SHARE)
+        for _ in budget.with_rounds(_PASSES).rounds():
+            regions = self._separators.find_regions(placement, width, budget, quota)
+            if not self.counts_attacked:
+                regions.ignore_attacked()
+            hops = self._separators.hops(placement)
+            sets = self._heavy_sets(regions, allowed, budget)
+            guards = [self._guard(lost, loss - allowed, hops) for lost, loss in sets if len(lost)]
+            if not guards:
+                return
+            placement = np.union1d(placement, guards).astype(np.int32)

@@ -6,7 +6,7 @@ Where every site's list fits in memory, a Lagrangian bound picks the pool instea
 """
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -36,7 +36,8 @@ _WIDE = 40  # mean links across a network that is no small world
 _MAX_CLIENTS = 200_000  # nodes, above which they are always taken in clusters
 _CORE = 6  # sites for each controller that the bound picks
 _HOT, _COLD = 0.03, 0.001  # as shares of what one controller's nodes cost
-_SWEEPS = 100  # over the lists, in the first anneal
+_SWEEPS, _FEW_SWEEPS = 100, 8  # over the lists, in the first anneal: without rules, and with
+_RETRIES = 12  # on one pool, after a refusal
 
 
 class MedianSearch:
@@ -52,10 +53,12 @@ class MedianSearch:
         *,
         within: float = np.inf,
         purse: Purse | None = None,
+        vet: Callable[[Nodes], Space | None] = lambda _placement: None,
     ) -> None:
         """Every swap keeps the rows of the space, the purse, and each node `within` a delay.
 
-        The start must meet them. Nodes of weight 0 may be at any delay.
+        The start must meet them. Nodes of weight 0 may be at any delay. `vet` sees each better
+        placement, and may refuse it by returning the space with further rows.
         """
         self._balls = balls
         self._weight = weight
@@ -65,13 +68,16 @@ class MedianSearch:
         self._generator = budget.generator()
         self.bound = 0.0
         self._work = 0.0
-        self.restart(space, start)
-
-    def restart(self, space: Space, start: Nodes) -> None:
-        """Go on from another placement, under the rows of another space of the same size."""
         self._space = space
-        self.best, self.total, self._cells = start, np.inf, self._cells_of(start)
-        self._offer(start, self._cells, "opening")
+        self._vet = vet
+        self._is_refused = False  # whether the last anneal's best placement was
+        self.best, self._cells = start, self._cells_of(start)
+        self.total = self._total(self._cells)
+        budget.report(self.total, self.bound, phase="opening")
+
+    @property
+    def _has_rules(self) -> bool:
+        return bool(self._within < np.inf or len(self._space.rows) or self._purse)
 
     def _cells_of(self, placement: Nodes) -> Voronoi:
         cells = self._balls.cells(placement)
@@ -83,9 +89,13 @@ class MedianSearch:
         return float(cells.delay @ self._weight) if is_near else np.inf
 
     def _offer(self, placement: Nodes, cells: Voronoi, phase: str) -> None:
-        if (total := self._total(cells)) < self.total:
-            self.best, self.total, self._cells = placement, total, cells
-            self._budget.report(total, self.bound, phase=phase)
+        if (total := self._total(cells)) >= self.total:
+            return
+        if (narrower := self._vet(placement)) is not None:
+            self._space, self._is_refused = narrower, True
+            return
+        self.best, self.total, self._cells = placement, total, cells
+        self._budget.report(total, self.bound, phase=phase)
 
     def _caps(self, budget: Budget) -> Distances:
         """Where a part of the network has too few controllers, its caps are only finite."""
@@ -128,18 +138,16 @@ class MedianSearch:
         money = purse.money - price[self.best].sum() if purse else 0.0
         return SwapRules(rows_of, -space.lacking(self.best), price[sites], np.array([money]))
 
-    def _anneal(
-        self, sites: Nodes, lists: Sparse, mildest: float, pace: float, budget: Budget
-    ) -> Nodes:
-        """Anneal in each lane, from at least the `mildest` share of the heat. Return the sites.
-
-        The next anneal is twice as long, or else takes the share `pace` of the time left.
-        """
+    def _savings(self, lists: Sparse, budget: Budget) -> Savings:
         by_client = transposed(lists, int(lists.neighbour.max(initial=0)) + 1)
         if not sort_rows(by_client, budget.stop):
             raise OutOfTime
-        savings = Savings(lists, by_client, len(self._space.fixed))
-        work = max(self._work, _SWEEPS * (len(lists.value) + 8 * len(sites)))
+        return Savings(lists, by_client, len(self._space.fixed))
+
+    def _anneal_lanes(
+        self, sites: Nodes, savings: Savings, mildest: float, work: float, budget: Budget
+    ) -> Nodes:
+        """Anneal in each lane, from at least the `mildest` share of the heat. Return the sites."""
         start = positions_in(sites, self.best)
         rules = self._rules(sites)
         cost = self.total / self._space.size
@@ -151,13 +159,31 @@ class MedianSearch:
             anneal_savings(savings, own, served, heat, int(work), stream(generator), budget.stop)
             return sites[served.chosen], self._cells_of(sites[served.chosen])
 
-        before = budget.elapsed
         found = side_by_side(anneal, budget)
+        self._is_refused = False
         for placement, cells in found:
             self._offer(placement, cells, budget.phase)
+        return np.concatenate([placement for placement, _ in found])
+
+    def _anneal(
+        self, sites: Nodes, lists: Sparse, mildest: float, pace: float, budget: Budget
+    ) -> Nodes:
+        """The next anneal is twice as long, or else takes the share `pace` of the time left.
+
+        While there are rows to learn, the anneals are short and many.
+        """
+        savings, sweep = self._savings(lists, budget), len(lists.value) + 8 * len(sites)
+        work = max(self._work, (_FEW_SWEEPS if self._has_rules else _SWEEPS) * sweep)
+        before, total = budget.elapsed, self.total
+        found = self._anneal_lanes(sites, savings, mildest, work, budget)
         affordable = pace * budget.remaining / (budget.elapsed - before)
         self._work = work * (1.2 if budget.repeatable else min(2, affordable))
-        return np.concatenate([placement for placement, _ in found])
+        for _ in budget.with_rounds(_RETRIES).rounds():
+            if not self._is_refused or self.total < total:
+                break
+            self._work = _FEW_SWEEPS * sweep
+            found = self._anneal_lanes(sites, savings, mildest, self._work, budget)
+        return found
 
     def _fresh(self, pool: Nodes, count: int, round_: int) -> Nodes:
         """Sites from all over at first, and then by turns ever nearer to the controllers."""
@@ -244,8 +270,7 @@ class MedianSearch:
             self.bound = np.inf
             return
         entries = self._balls.size * len(space.choices) * min(_NTH / space.size, 1)
-        has_rules = self._within < np.inf or len(space.rows) or self._purse
-        has_bound = entries <= _MAX_ENTRIES and not has_rules
+        has_bound = entries <= _MAX_ENTRIES and not self._has_rules
         sampling = budget.during(_PHASES.sampling).with_rounds(8) if has_bound else budget
         with contextlib.suppress(OutOfTime):
             if self.total > 0:

@@ -86,10 +86,17 @@ class Builder:
         known = [each.rows(self._limits[each]) for each in self._covering]
         rows = Rows.joined([Rows.in_space(self.space), *known])
 
-        def breaches(cover: Nodes, budget: Budget) -> Rows | None:
-            return self.breaches(self.padded(cover), budget)
+        return CoverSearch(self.space, self.price, rows, self._breaches_of_cover)
 
-        return CoverSearch(self.space, self.price, rows, breaches)
+    def _breaches_of_cover(self, cover: Nodes, budget: Budget) -> Rows | None:
+        """A cover must do by itself if other sites than the cheapest are added to it."""
+        if self.filler:
+            return self.breaches(filled(cover, self.space.candidate, -self.price, 1), budget)
+        return self.breaches(self.padded(cover), budget)
+
+    @property
+    def has_rows(self) -> bool:
+        return bool(self._covering) or len(self.space.rows) > 0
 
     @property
     def is_infeasible(self) -> bool:
@@ -126,11 +133,11 @@ class Builder:
 
     def first_cover(self, start: Nodes, budget: Budget, enough: float = np.inf) -> Nodes | None:
         """Sites near the start that meet all rows. The search goes on until they cost `enough`."""
-        if not self._covering and not len(self.space.rows):
+        if not self.has_rows:
             return self.space.fixed
         start = after_fixed(self.space.sized(len(self.space.candidate)), start)
         is_whole = len(start) and self.space.sized(len(start)).holds(start) and self._fits(start)
-        best = start if is_whole and self.breaches(self.padded(start), budget) is None else None
+        best = start if is_whole and self._breaches_of_cover(start, budget) is None else None
         if best is None or self.covers.cost_of(best) > enough:
             ceiling = self.money if best is None else self.covers.cost_of(best) * (1 - 1e-9)
             for cover in self.covers.covers(start, ceiling, enough, budget):
@@ -177,6 +184,11 @@ class Builder:
         if len(ruled.free_slots) in (0, len(ruled.choices)):
             return
         best, shares = start, mean.service.weight / mean.service.total
+
+        def vet(placement: Nodes) -> Space | None:
+            is_met = self.breaches(placement, budget) is None
+            return None if is_met else self._with_known_rows(ruled)
+
         with contextlib.suppress(OutOfTime):
             search = MedianSearch(
                 mean.service.balls,
@@ -186,11 +198,11 @@ class Builder:
                 budget.silent(),
                 within=next(within, np.inf) / (1 + 1e-9),
                 purse=self._purse,
+                vet=vet,
             )
             for _ in search.by_samples(budget) if 0 < search.total < np.inf else ():
-                if search.best is not best and self.breaches(search.best, budget) is None:
+                if search.best is not best:
                     yield (best := search.best)
-                search.restart(self._with_known_rows(ruled), best)
 
     def build(self, start: Nodes, budget: Budget) -> Nodes | None:
         """A placement that seems to meet the limits."""

@@ -16,6 +16,7 @@ from fastplace.search.budget import Budget
 from fastplace.search.space import Space
 
 _BOUND_AT = 0.1, 0.6  # shares of the time for a cover, after which the bound is raised
+_COVER_ROUNDS = 2  # for few sites, before others are added
 
 
 def is_built_for(criterion: Criterion) -> bool:
@@ -71,17 +72,21 @@ class Descent:
     def construct(self, wanted: Nodes, budget: Budget) -> None:
         """Consider the greedy placement: a cover of the rows, filled up for the other metrics."""
         builder = Builder(self.space, self._goal, self._limits, budget)
-        if not builder.is_priced:  # the requirements may not bind
-            self._consider(builder.filled_up(builder.space.fixed, budget), budget)
-            if len(wanted):
-                opened = after_fixed(builder.space.only(builder.space.sizes[-1]), wanted)
-                self._consider(builder.filled_up(opened, budget), budget)
-            if self.incumbents.best:
-                return
+        if builder.is_priced or not self._ignoring_rows(builder, wanted, budget):
+            self.cover_and_fill(budget, builder)
+
+    def _ignoring_rows(self, builder: Builder, wanted: Nodes, budget: Budget) -> bool:
+        """Consider the goal's own greedy. Return whether that is all, as the rows do not bind."""
+        space = builder.space.only(builder.space.sizes[-1])
+        openings = [space.fixed, after_fixed(space, wanted)] if len(wanted) else [space.fixed]
+        are_kept = [self._consider(builder.filled_up(each, budget), budget) for each in openings]
+        return any(are_kept) or not builder.has_rows
+
+    def cover_and_fill(self, budget: Budget, builder: Builder | None = None) -> None:
+        builder = builder or Builder(self.space, self._goal, self._limits, budget)
         cover = builder.greedy_cover(budget)
-        few = budget.with_rounds(self.parameters.few_rounds)
         enough = np.inf if builder.is_priced or len(cover) > len(builder.space.fixed) else 0.0
-        found = builder.first_cover(cover, few.share(0.7), enough)
+        found = builder.first_cover(cover, budget.share(0.7).with_rounds(_COVER_ROUNDS), enough)
         if found is None and builder.is_infeasible:
             self._bound_by(builder, np.inf, budget)
         elif found is None and self.incumbents.first_miss is None:

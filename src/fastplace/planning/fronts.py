@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Nodes
+from fastplace.arrays import Nodes
 from fastplace.criteria.base import Criterion
 from fastplace.criteria.delay import MeanDelay
 from fastplace.planning.building import Builder, polisher_among
@@ -119,8 +119,7 @@ class FrontSearch:
             if all(answer.figures[each].low <= level for each, level in levels.items()):
                 part.adopt(answer)
         descent = Descent(part, self.space, self.parameters)
-        if part.best is None:
-            descent.construct(NO_NODES, budget)
+        descent.cover_and_fill(budget.share(0.7))
         descent.run(budget.share(0.9))
         for answer in part.answers():
             self.incumbents.consider(answer.placement, budget, last=True)

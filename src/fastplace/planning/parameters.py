@@ -29,7 +29,7 @@ class PlanParameters:
     bound: float = 0.15
     opening: float = 0.15
     ends: float = 0.25
-    large_ends: float = 0.5
+    large_ends: float = 0.4
     exhaustive: float = 0.75
     short_listing: float = 0.15
     ilp: float = 0.5

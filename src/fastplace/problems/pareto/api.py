@@ -8,7 +8,7 @@ from fastplace.criteria.context import MetricContext
 from fastplace.criteria.registry import Criteria
 from fastplace.defence.placements import placements_of
 from fastplace.delays.large import within_bounds
-from fastplace.delays.matrix import unweighted
+from fastplace.delays.matrix import Delays, unweighted
 from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import cause_fields, outcome_fields
 from fastplace.io import Source
@@ -92,7 +92,9 @@ def _solve(
     delays = job.any_delays(question.bounds, "max_sc", "max_cc")
     space, first = within_bounds(delays, space, wanted, budget)
     survivors = Criteria(MetricContext(failures, size, budget))[SURVIVORS]
-    bare = Criteria(MetricContext(FailureModel(unweighted(job.network)), None, budget))
+    intact = FailureModel(unweighted(job.network))
+    matrix_nodes = job.network.node_count if isinstance(delays, Delays) else 0
+    bare = Criteria(MetricContext(intact, None, budget, matrix_nodes=matrix_nodes))
     goals = [survivors, bare[MEAN_DELAY], bare[MAX_DELAY], bare[MAX_DELAY_BETWEEN]]
     incumbents = Incumbents(goals, {}, budget, front=True)
     incumbents.prepare(first)
