@@ -174,7 +174,7 @@ def test_checking_takes_time_near_linear(once, report):
             nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)), lengths="hops"
         )
         found = fp.plan(net, controllers=100, optimize="mean_delay", method="greedy")
-        return timed(found.check)[1]
+        return timed(lambda: checked(found))[1]
 
     small, large = once(lambda: (seconds(71), seconds(142)))
     report(nodes=142**2, check_s=large, times_that_of_a_quarter=large / small)
