@@ -8,10 +8,12 @@ from scipy.sparse.csgraph import dijkstra
 OFFERED = 1500  # sites at a time: a third of them the best linked, and the rest at random
 
 
-def offered_among(adjacency, nodes):
-    by_degree = nodes[np.argsort(-np.diff(adjacency.indptr)[nodes], kind="stable")]
-    others = np.random.default_rng(0).permutation(by_degree[OFFERED // 3 :])
-    return np.r_[by_degree[: OFFERED // 3], others][:OFFERED].tolist()
+def offered_among(adjacency, nodes, cost):
+    """Links count for the cost, and the cheaper a site is, the likelier it is drawn."""
+    by_degree = nodes[np.argsort(-np.diff(adjacency.indptr)[nodes] / cost[nodes], kind="stable")]
+    others = by_degree[OFFERED // 3 :]
+    draws = np.random.default_rng(0).exponential(cost[others] ** 3.0)
+    return np.r_[by_degree[: OFFERED // 3], others[draws.argsort()]][:OFFERED].tolist()
 
 
 def lazily(sites, gain):
@@ -31,10 +33,11 @@ def cover(adjacency, radius, cost, fixed):
     sites = list(fixed)
     far = dijkstra(adjacency, indices=sites, min_only=True, limit=radius) > radius
     while far.any():
-        everywhere = np.arange(len(far)) if len(sites) == len(fixed) else np.flatnonzero(far)
+        ends = np.flatnonzero(far)
+        is_near = dijkstra(adjacency, indices=ends, min_only=True, limit=radius) <= radius
         balls = {
             site: np.flatnonzero(far & (dijkstra(adjacency, indices=site, limit=radius) <= radius))
-            for site in offered_among(adjacency, everywhere)
+            for site in offered_among(adjacency, np.flatnonzero(is_near), cost)
         }
         for site in lazily(balls, lambda each, balls=balls: far[balls[each]].sum() / cost[each]):
             sites.append(site)
@@ -47,7 +50,7 @@ def medians(adjacency, weight, count, fixed):
     nearest = dijkstra(adjacency, indices=fixed, min_only=True)
     rows = {
         site: dijkstra(adjacency, indices=site).astype(np.float32)
-        for site in offered_among(adjacency, np.arange(len(weight)))
+        for site in offered_among(adjacency, np.arange(len(weight)), np.ones(len(weight)))
     }
     best = lazily(rows, lambda site: np.maximum(nearest - rows[site], 0) @ weight)
     for _, site in zip(range(count - len(fixed)), best, strict=False):

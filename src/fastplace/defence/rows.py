@@ -117,7 +117,7 @@ class LossRows:
         depth = np.searchsorted(
             self._weight[inwards].cumsum(), excess * self._generator.uniform(0.5, 1)
         )
-        return int(inwards[min(depth, len(lost) - 1)])
+        return int(inwards[min(int(depth), len(lost) - 1)])
 
     def search(self, placement: Nodes, allowed: float, budget: Budget) -> None:
         """Find many sets at once that a placement can lose, where single targets are attacked.

@@ -2,7 +2,8 @@
 
 The temperature is steered so that a given share of the worsening moves is taken, which needs no
 scale. Half of the swaps come from a memory of near misses in each slot, since on a cold landscape
-few other moves have a chance.
+few other moves have a chance. A broken constraint costs a penalty, which is steered so that the
+walk stays on the edge of what is allowed.
 """
 
 from typing import NamedTuple
@@ -10,17 +11,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Bits, Integers, Mask, Nodes, Reals, Rng
-from fastplace.compiler.jit import inlined, kernel
-from fastplace.kernels.basics import below, has_bit, uniform, wide
+from fastplace.compiler.jit import helper, inlined, kernel
+from fastplace.kernels.basics import ONE, ZERO, arcs, below, lowest_bit, uniform, wide
+from fastplace.kernels.sparse import Sparse
 
 SIZE, BEST_SIZE, FIRST_FREE_GOAL = range(3)  # entries of Walk.counts
 CURRENT, BEST, TEMPERATURE = range(3)  # rows of Walk.keys
-RATE, DECAY = range(2)  # entries of Walk.cooling
+RATE, DECAY, PENALTY = range(3)  # entries of Walk.cooling
 DROP = -1  # in place of the item of a move
 _TRIES = 40
-_RECALLED, _RESIZED = 0.6, 0.2  # shares of the moves
+_RECALLED = 0.6  # share of the moves
 _NEAR_MISS = 7.0  # in temperatures
 _STEERING = 0.05
+_PENALTY_STEERING = 3e-4
 
 
 class Moves(NamedTuple):
@@ -29,17 +32,21 @@ class Moves(NamedTuple):
     choices: Nodes
     fixed: int  # how many slots never change
     sizes: Mask  # by size: whether it is allowed
-    resizes: bool
-    rows: Bits
-    grows: Mask  # by row: whether its demand rises with the size
+    resizing: float  # the share of the moves that change the size
+    groups: Sparse  # by item: its rows, and what it adds to the surplus of each
     compatible: Bits
+    price: Reals  # by item
+    is_constrained: bool  # whether the first key is a violation, which the second may pay for
 
 
 class Walk(NamedTuple):
     chosen: Nodes
     best: Nodes
-    held: Mask  # by item
+    slot: Integers  # by item, or -1
     surplus: Integers  # by row
+    clashes: Integers  # by item: how many chosen ones conflict with it
+    rivals: Integers  # by item: their exclusive or, which names a sole one
+    money: Reals  # one number: what is left of the budget
     memory: Nodes  # by slot: items that nearly took it
     keys: Reals
     counts: Integers
@@ -48,34 +55,73 @@ class Walk(NamedTuple):
 
 
 @inlined
-def _change(moves: Moves, walk: Walk, row: int, slot: int, item: int) -> int:
-    """What a move adds to the surplus of a row."""
-    change = 0
+def _count(moves: Moves, walk: Walk, item: int, sign: int) -> None:
     if item != DROP:
-        change += wide(has_bit(moves.rows[row], item)) - wide(moves.grows[row])
-    if slot < walk.counts[SIZE]:
-        change -= wide(has_bit(moves.rows[row], walk.chosen[slot])) - wide(moves.grows[row])
-    return change
+        for entry in arcs(moves.groups, item):
+            walk.surplus[moves.groups.neighbour[entry]] += sign * moves.groups.value[entry]
+
+
+@inlined
+def _is_met(moves: Moves, walk: Walk, item: int) -> bool:
+    if item != DROP:
+        for entry in arcs(moves.groups, item):
+            if walk.surplus[moves.groups.neighbour[entry]] < 0:
+                return False
+    return True
+
+
+@helper
+def _keeps_rows(moves: Moves, walk: Walk, leaving: int, item: int) -> bool:
+    _count(moves, walk, item, 1)
+    _count(moves, walk, leaving, -1)
+    is_met = _is_met(moves, walk, item) and _is_met(moves, walk, leaving)
+    _count(moves, walk, item, -1)
+    _count(moves, walk, leaving, 1)
+    return is_met
 
 
 @inlined
 def _is_legal(moves: Moves, walk: Walk, slot: int, item: int) -> bool:
-    if item != DROP and walk.held[item]:
-        return False
-    for row in range(len(walk.surplus)):
-        if walk.surplus[row] < 1 and walk.surplus[row] + _change(moves, walk, row, slot, item) < 0:
+    """Conflicts are left to `propose`."""
+    leaving = walk.chosen[slot] if slot < walk.counts[SIZE] else DROP
+    if item != DROP and len(moves.price):
+        refund = 0.0 if leaving == DROP else moves.price[leaving]
+        if moves.price[item] > walk.money[0] + refund:
             return False
-    if item != DROP and len(moves.compatible):
-        for other in range(walk.counts[SIZE]):
-            if other != slot and not has_bit(moves.compatible[item], walk.chosen[other]):
-                return False
-    return True
+    return len(walk.surplus) == 0 or _keeps_rows(moves, walk, leaving, item)
+
+
+@helper
+def _note_conflicts(moves: Moves, walk: Walk, item: int, sign: int) -> None:
+    for index in range(moves.compatible.shape[1]):
+        word = ~moves.compatible[item, index]
+        while word != ZERO:
+            other = 64 * index + lowest_bit(word)
+            word &= word - ONE
+            walk.clashes[other] += sign
+            walk.rivals[other] ^= item
+
+
+@inlined
+def _enter(moves: Moves, walk: Walk, item: int, sign: int) -> None:
+    """Count an item in or out, for every rule."""
+    _count(moves, walk, item, sign)
+    if len(moves.price):
+        walk.money[0] -= sign * moves.price[item]
+    if len(moves.compatible):
+        _note_conflicts(moves, walk, item, sign)
+
+
+@kernel
+def start_conflicts(moves: Moves, walk: Walk) -> None:
+    for item in walk.chosen[: walk.counts[SIZE]]:
+        _note_conflicts(moves, walk, item, 1)
 
 
 @inlined
 def draw_growth(moves: Moves, walk: Walk) -> int:
     """By how much the next move changes the size."""
-    if not moves.resizes or uniform(walk.rng) > _RESIZED:
+    if moves.resizing == 0 or uniform(walk.rng) > moves.resizing:
         return 0
     growth = 2 * below(walk.rng, 2) - 1
     size = walk.counts[SIZE] + growth
@@ -83,8 +129,11 @@ def draw_growth(moves: Moves, walk: Walk) -> int:
 
 
 @inlined
-def propose(moves: Moves, walk: Walk, growth: int) -> tuple[int, int]:
-    """Return a slot and an item. The slot is negative if no legal move turned up."""
+def propose(moves: Moves, walk: Walk, growth: int, may_swap: bool) -> tuple[int, int]:
+    """Return a slot and an item. The slot is negative if no legal move turned up.
+
+    An item with one conflict takes the slot of its rival. If it `may_swap`, an addition does too.
+    """
     size = walk.counts[SIZE]
     for _ in range(_TRIES if size > moves.fixed or growth > 0 else 0):
         draw = uniform(walk.rng) * max(size - moves.fixed, 1)  # its fraction is a second draw
@@ -100,7 +149,13 @@ def propose(moves: Moves, walk: Walk, growth: int) -> tuple[int, int]:
                     int((draw - _RECALLED) * (len(moves.choices) / (1 - _RECALLED + 1e-12)))
                 ]
             )
-        if _is_legal(moves, walk, slot, item):
+        if item != DROP and walk.slot[item] >= 0:
+            continue
+        if item != DROP and len(moves.compatible) and walk.clashes[item]:
+            if walk.clashes[item] > 1 or (growth and not may_swap):
+                continue
+            slot = wide(walk.slot[walk.rivals[item]])
+        if slot >= moves.fixed and _is_legal(moves, walk, slot, item):
             return slot, item
     return -1, DROP
 
@@ -135,11 +190,27 @@ def _remember(walk: Walk, slot: int, item: int) -> None:
 
 
 @inlined
-def _accepts(walk: Walk, slot: int, item: int, keys: Reals) -> bool:
+def _penalised_loss(walk: Walk, keys: Reals) -> float:
+    """What a move that changes the violation loses in the first goal, with the penalty."""
+    violation, loss = keys[0] - walk.keys[CURRENT, 0], keys[1] - walk.keys[CURRENT, 1]
+    if not np.isfinite(violation + loss):
+        return violation * np.inf
+    if not 0 < walk.cooling[PENALTY] < np.inf:
+        walk.cooling[PENALTY] = (abs(loss) or 1.0) / abs(violation)
+    return loss + walk.cooling[PENALTY] * violation
+
+
+@inlined
+def _accepts(moves: Moves, walk: Walk, slot: int, item: int, keys: Reals) -> bool:
     goal = _first_difference(keys, walk.keys[CURRENT])
-    if keys[goal] <= walk.keys[CURRENT, goal]:
+    loss = 0.0 if keys[goal] <= walk.keys[CURRENT, goal] else keys[goal] - walk.keys[CURRENT, goal]
+    if moves.is_constrained:
+        is_broken = walk.keys[CURRENT, 0] > 0
+        walk.cooling[PENALTY] *= 1 + (_PENALTY_STEERING if is_broken else -4 * _PENALTY_STEERING)
+        if goal == 0:
+            goal, loss = 1, _penalised_loss(walk, keys)
+    if loss <= 0:
         return True
-    loss = keys[goal] - walk.keys[CURRENT, goal]
     if loss == np.inf or goal < walk.counts[FIRST_FREE_GOAL]:
         return False
     temperature = walk.keys[TEMPERATURE, goal]
@@ -158,16 +229,17 @@ def _accepts(walk: Walk, slot: int, item: int, keys: Reals) -> bool:
 def judge(moves: Moves, walk: Walk, slot: int, item: int, keys: Reals) -> bool:
     """Make a move or not, given the keys that it leads to. Less is better."""
     walk.cooling[RATE] *= walk.cooling[DECAY]
-    if not _accepts(walk, slot, item, keys):
+    if not _accepts(moves, walk, slot, item, keys):
         return False
-    for row in range(len(walk.surplus)):
-        walk.surplus[row] += _change(moves, walk, row, slot, item)
-    if slot < walk.counts[SIZE]:
-        walk.held[walk.chosen[slot]] = False
-        _remember(walk, slot, walk.chosen[slot])
-    if item != DROP:
-        walk.held[item] = True
+    leaving = walk.chosen[slot] if slot < walk.counts[SIZE] else DROP
     walk.counts[SIZE] = write_trial(walk, slot, item, walk.chosen)
+    walk.slot[walk.chosen[slot]] = slot
+    if leaving != DROP:
+        walk.slot[leaving] = -1
+        _enter(moves, walk, leaving, -1)
+        _remember(walk, slot, leaving)
+    if item != DROP:
+        _enter(moves, walk, item, 1)
     goal = _first_difference(keys, walk.keys[BEST])
     is_record = keys[goal] < walk.keys[BEST, goal]
     for goal in range(len(keys)):
@@ -187,7 +259,7 @@ def propose_batch(moves: Moves, walk: Walk, drawn: Integers, sets: Nodes) -> tup
     growth = draw_growth(moves, walk)
     count = 0
     for _ in range(len(drawn)):
-        slot, item = propose(moves, walk, growth)
+        slot, item = propose(moves, walk, growth, False)
         if slot >= 0:
             drawn[count, 0] = slot
             drawn[count, 1] = item

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fastplace.arrays import Nodes
+from fastplace.arrays import NO_NODES, Nodes
 from fastplace.kernels.annealing import (
     BEST,
     BEST_SIZE,
@@ -16,15 +16,20 @@ from fastplace.kernels.annealing import (
     Walk,
     judge_batch,
     propose_batch,
+    start_conflicts,
 )
+from fastplace.kernels.basics import unpack
+from fastplace.kernels.sparse import Sparse, as_lists, transposed
 from fastplace.search.budget import Budget, stream
 from fastplace.search.lanes import in_lanes
-from fastplace.search.local import Objective, Scored, by_key, fresh
+from fastplace.search.local import FEW_SIZES, Objective, Scored, by_key, fresh
 from fastplace.search.space import Space
 
 Stepper = Callable[[Moves, Walk, int, Budget], None]  # it makes so many steps
 _HOT, _COLD = 0.15, 0.0008  # the share of worsening moves that is taken
 _MEMORY = 16
+_RESIZED, _WIDELY_RESIZED = 0.2, 0.6  # shares of the moves: among a few sizes, and among many
+_DRIFT = 1e-13  # of a budget, which the sum of many changes may be off by
 _EXTRA_STEPS = 1000  # in a round, below which further short calls cost more than they give
 _LONGEST_RUN = 0.3  # of the time limit
 
@@ -50,11 +55,32 @@ def in_batches(objective: Objective, width: int) -> Stepper:
     return advance
 
 
-def moves_of(space: Space) -> Moves:
+def _groups(space: Space) -> Sparse:
+    """A row that grows with the size stands for a limit on the nodes outside it."""
+    size = len(space.candidate)
+    members = [
+        np.flatnonzero(unpack(row, size) != grows)
+        for row, grows in zip(space.rows, space.grows, strict=True)
+    ]
+    by_row = as_lists(members)
+    signs = np.where(space.grows, -1, 1).astype(np.int8).repeat(np.diff(by_row.start))
+    return transposed(by_row._replace(value=signs), size)
+
+
+def moves_of(space: Space, objective: Objective, favoured: Nodes = NO_NODES) -> Moves:
+    """Half of the random items are among the `favoured`, if there are any."""
     choices = np.setdiff1d(np.flatnonzero(space.candidate), space.fixed)
-    sizes = np.bincount(space.sizes, minlength=space.sizes[-1] + 2) > 0
-    rules = space.rows, space.grows, space.compatible
-    return Moves(choices, len(space.fixed), sizes, len(space.sizes) > 1, *rules)
+    is_wide = len(space.sizes) > FEW_SIZES
+    return Moves(
+        choices=np.append(choices, np.resize(favoured, len(choices) if len(favoured) else 0)),
+        fixed=len(space.fixed),
+        sizes=np.bincount(space.sizes, minlength=space.sizes[-1] + 2) > 0,
+        resizing=_WIDELY_RESIZED if is_wide else _RESIZED * (len(space.sizes) > 1),
+        groups=_groups(space),
+        compatible=space.compatible,
+        price=space.price,
+        is_constrained=objective.is_constrained,
+    )
 
 
 def new_walk(
@@ -62,17 +88,27 @@ def new_walk(
 ) -> Walk:
     size = len(start.nodes)
     chosen = np.pad(start.nodes.astype(np.int64), (0, len(moves.sizes) - size))
-    return Walk(
+    slot = np.full(len(space.candidate), -1, np.int32)
+    slot[start.nodes] = np.arange(size)
+    spent = space.price[start.nodes].sum() if len(space.price) else 0.0
+    clashes, rivals = np.zeros((2, 64 * space.compatible.shape[1]), np.int32)
+    walk = Walk(
         chosen=chosen,
         best=chosen.copy(),
-        held=np.bincount(start.nodes, minlength=len(space.candidate)) > 0,
+        slot=slot,
         surplus=-space.sized(size).lacking(start.nodes),
+        clashes=clashes,
+        rivals=rivals,
+        money=np.array([space.money * (1 - _DRIFT) - spent]),
         memory=generator.choice(moves.choices, (len(chosen), _MEMORY)),
         keys=np.array([start.key, start.key, np.zeros(len(start.key))]),
         counts=np.array([size, size, 0]),
-        cooling=np.array([_HOT, (_COLD / _HOT) ** (1 / steps)]),
+        cooling=np.array([_HOT, (_COLD / _HOT) ** (1 / steps), 0.0]),
         rng=stream(generator),
     )
+    if len(space.compatible):
+        start_conflicts(moves, walk)
+    return walk
 
 
 def best_met(walk: Walk) -> Nodes:
@@ -82,6 +118,7 @@ def best_met(walk: Walk) -> Nodes:
 def anneal(
     space: Space,
     objective: Objective,
+    moves: Moves,
     start: Nodes,
     stepper: Stepper,
     steps: int,
@@ -89,7 +126,6 @@ def anneal(
     budget: Budget,
 ) -> Iterator[Scored]:
     """Yield the best set of the lanes after each round, which is so many steps and seconds."""
-    moves = moves_of(space)
     best = objective.score(start)
     walks: dict[int, Walk] = {}
     busy: set[int] = set()
@@ -98,7 +134,7 @@ def anneal(
     def begin(lane: int, generator: np.random.Generator) -> Walk:
         """Runs take turns: afresh, or from the best set. Some of those keep its first goals."""
         reheats = run == 1 or (run + lane) % 2 == 0
-        first = None if reheats else fresh(space, generator, budget)
+        first = None if reheats else fresh(space, generator, budget, len(best.nodes))
         origin = best if first is None else objective.score(first)
         walk = new_walk(space, moves, origin, steps * length, generator)
         if reheats and run > 1:
@@ -116,7 +152,7 @@ def anneal(
             busy.discard(lane)
         while busy and steps >= _EXTRA_STEPS and not (budget.repeatable or budget.stop[0]):
             stepper(moves, walk, steps // 32, budget)  # rather than wait for a slower lane
-        if tuple(walk.keys[BEST]) >= best.key:
+        if tuple(walk.keys[BEST]) >= best.key or not space.affords(best_met(walk)):
             return best
         found = objective.score(best_met(walk))  # changes that are added up can drift
         if found.key[0] == np.inf:  # time ran out before it was scored again

@@ -77,7 +77,8 @@ def evolve(
     def improve(task: tuple[Nodes, np.random.Generator]) -> Nodes:
         return objective.improve(space, *task, budget).nodes
 
-    founders = (fresh(space, generator, budget) for _ in range(size) if not budget.expired)
+    usual = len(starts[0])
+    founders = (fresh(space, generator, budget, usual) for _ in range(size) if not budget.expired)
     ranked = fittest([*starts, *(each for each in founders if each is not None)])
     for _ in budget.rounds():
         children = list(_offspring(space, ranked, size, generator, budget))

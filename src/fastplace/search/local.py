@@ -11,6 +11,7 @@ from fastplace.search.budget import Budget
 from fastplace.search.lanes import in_lanes
 from fastplace.search.space import Listing, Space
 
+FEW_SIZES = 20
 _PATIENCE = 40  # rounds without progress before a lane starts afresh
 
 
@@ -23,9 +24,17 @@ class Objective:
     """Scores sets by rows of keys, which are compared in order."""
 
     neighbours = 1024  # tried for each slot
+    is_constrained = False  # whether the first key says by how much a constraint is missed
 
     def keys(self, sets: Nodes) -> Reals:
         raise NotImplementedError
+
+    def takes(self, _partial: Nodes) -> bool:
+        """Whether `partial_keys` can score sets of this size, which no answer may have."""
+        return False
+
+    def partial_keys(self, sets: Nodes) -> Reals:
+        return self.keys(sets)
 
     def swap_keys(self, chosen: Nodes, slot: int, nodes: Nodes) -> Reals:
         """Score the set with each of the nodes in one slot."""
@@ -154,9 +163,15 @@ def try_all(
     return best, True
 
 
-def fresh(space: Space, generator: np.random.Generator, budget: Budget) -> Nodes | None:
-    size = space.sizes[int(generator.integers(len(space.sizes)))]
-    return space.sized(size).near(NO_NODES, generator, budget)
+def fresh(
+    space: Space, generator: np.random.Generator, budget: Budget, usual_size: int
+) -> Nodes | None:
+    """A random set. In a wide range of sizes, it is somewhat below the usual one."""
+    if len(space.sizes) > FEW_SIZES:
+        space = space.around(round(usual_size * generator.uniform(0.5, 1)))
+    else:
+        space = space.sized(space.sizes[int(generator.integers(len(space.sizes)))])
+    return space.near(NO_NODES, generator, budget)
 
 
 def kick(space: Space, chosen: Nodes, generator: np.random.Generator, budget: Budget) -> Nodes:
@@ -175,7 +190,8 @@ def iterate(space: Space, objective: Objective, start: Nodes, budget: Budget) ->
     idle = [0] * budget.lanes
 
     def move(lane: int, generator: np.random.Generator) -> Scored:
-        if idle[lane] > _PATIENCE and (new := fresh(space, generator, budget)) is not None:
+        size = len(current[lane])
+        if idle[lane] > _PATIENCE and (new := fresh(space, generator, budget, size)) is not None:
             current[lane] = new
             idle[lane] = 0
         known = objective.score(current[lane])  # again, since an objective may learn

@@ -5,17 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from fastplace.arrays import Nodes, Reals
+from fastplace.arrays import NO_NODES, Nodes, Reals
 from fastplace.search.annealing import Stepper, anneal, in_batches, moves_of, new_walk
 from fastplace.search.budget import Budget, Phases
 from fastplace.search.front import Archive, Front, explore
-from fastplace.search.local import Objective, Scored, best_of, iterate, with_each
+from fastplace.search.greedy import Greedy, divisors_of
+from fastplace.search.local import Objective, Scored, iterate, with_each
 from fastplace.search.space import Listing, Space
 
 Batch = tuple[Nodes, Reals]
-_PHASES = Phases(greedy=0.1, exhaustive=1, anneal=0.97, local=1, genetic=1, counting=0.03)
+_PHASES = Phases(greedy=0.85, exhaustive=1, anneal=0.97, local=1, genetic=1, counting=0.03)
 _ROUND_SECONDS = 0.02
 _BATCH_WIDTH = 16
+_FAVOURED = 6  # items, for each that is chosen
+_SLOW_SECONDS = 0.005  # for one set, above which a descent does better than annealing
 _REPEATABLE_STEPS, _REPEATABLE_SETS = 2000, 20_000
 
 
@@ -44,6 +47,7 @@ class Portfolio:
         self._first = first
         self.archive = archive or Archive(len(first.key))
         self.archive.add(first)
+        self._favoured = NO_NODES
         self.complete = False
 
     @cached_property
@@ -79,7 +83,8 @@ class Portfolio:
         most = min(budget.remaining, 600) / 2 / (self._seconds / budget.threads + 1e-7)
         most = _REPEATABLE_SETS if budget.repeatable else most
         count = space.count()
-        if count <= most or not len(space.rows) or count > 1000 * most:
+        has_rules = len(space.rows) or len(space.compatible) or len(space.price)
+        if count <= most or not has_rules or count > 1000 * most:
             return count <= most
         counting = budget.during(_PHASES.counting)
         for size in space.sizes:
@@ -91,19 +96,19 @@ class Portfolio:
         return True
 
     def _construct(self, budget: Budget) -> Iterator[list[Batch]]:
-        """Add the best node again and again, as far as the sizes allow and the keys improve."""
-        space, current, generator = self._space, self.best, budget.generator()
-        while len(current.nodes) + 1 in space.sizes and not budget.expired:
-            nodes = space.sized(len(current.nodes) + 1).additions(current.nodes)
-            nodes = self._objective.tried(nodes, current.nodes, len(current.nodes), generator)
-            if len(nodes) == 0:
+        for index, divisor in enumerate(divisors_of(self._space)):
+            if index and budget.expired:
                 return
-            sets = with_each(current.nodes, nodes)
-            keys = np.concatenate(budget.map_parts(self._objective.keys, sets))
-            yield [(sets, keys)]
-            if (larger := best_of(keys, sets)).key >= current.key:
-                return
-            current = larger
+            greedy = Greedy(self._space, self._objective, divisor, self._seconds, budget)
+            yield from ([_batch(each)] for each in greedy.sets(budget.generator()))
+            if index == 0:
+                self._favour(greedy.first_merit)
+
+    def _favour(self, merit: Reals) -> None:
+        """Among very many items, annealing prefers those that are best by themselves."""
+        choices, count = self._space.choices, _FAVOURED * len(self.best.nodes)
+        if 4 * count <= len(choices) and np.ptp(np.nan_to_num(merit[choices], neginf=0)) > 0:
+            self._favoured = choices[np.argsort(-merit[choices], kind="stable")[:count]]
 
     def _exhaust(self, budget: Budget) -> Iterator[list[Batch]]:
         width = int(
@@ -117,7 +122,7 @@ class Portfolio:
 
     def _anneal(self, budget: Budget) -> Iterator[list[Batch]]:
         space, stepper = self._space, self._stepper
-        moves = moves_of(space)
+        moves = moves_of(space, self._objective, self._favoured)
         if not len(moves.choices):
             return
         walk = new_walk(space, moves, self.best, 1, budget.generator())
@@ -127,11 +132,11 @@ class Portfolio:
             trial = max(int(0.002 / self._seconds), 1)
             began = budget.elapsed
             stepper(moves, walk, trial, budget)
-            each = (budget.elapsed - began) / trial
+            each = max((budget.elapsed - began) / trial, self._seconds * (trial < 8))
             steps = max(int(_ROUND_SECONDS / each), 10)
             seconds = steps * each
         for best in anneal(
-            space, self._objective, self.best.nodes, stepper, steps, seconds, budget
+            space, self._objective, moves, self.best.nodes, stepper, steps, seconds, budget
         ):
             yield [_batch(best)]
 
@@ -150,7 +155,7 @@ class Portfolio:
             yield list(map(_batch, generation))
 
     def _along_front(self, front: Front, method: str, budget: Budget) -> Iterator[list[Batch]]:
-        space, moves = self._space, moves_of(self._space)
+        space, moves = self._space, moves_of(self._space, self._objective)
 
         def by_annealing(
             direction: Objective, start: Nodes, generator: np.random.Generator
@@ -190,11 +195,9 @@ class Portfolio:
             return ["greedy"]
         if method != "auto":
             return ["greedy", method]
-        return (
-            ["greedy", "local"]
-            if isinstance(self.archive, Front)
-            else ["greedy", "anneal", "local"]
-        )
+        is_slow = self._seconds > _SLOW_SECONDS and not self._budget.repeatable
+        is_local = is_slow or isinstance(self.archive, Front)
+        return ["greedy", "local"] if is_local else ["greedy", "anneal", "local"]
 
     def run(self, method: str) -> Iterator[str]:
         """Run a method, or choose some. Yield the name of each that has changed the archive."""

@@ -5,11 +5,11 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import Bits, Integers, Mask, Nodes
+from fastplace.arrays import Bits, Integers, Mask, Nodes, Reals
 from fastplace.kernels.basics import pack, unpack, word_count
 from fastplace.kernels.cover import DEPTH, Rules, branch, drop_incompatible, legal_swaps, new_tree
 from fastplace.kernels.repair import Coverage, new_coverage, repair, start_coverage, transpose
@@ -17,6 +17,7 @@ from fastplace.search.budget import UNLIMITED, Budget, stream
 
 _PROPAGATED_ROWS = 64
 _COUNTLESS = 1e100
+_KEPT_SIZES = 64
 
 
 class Decision(NamedTuple):
@@ -40,6 +41,8 @@ class Space:
     other_sizes: Sequence[int] = ()  # rising, if a set may have any of several
     is_whole: bool = True  # if not, it leaves out some sets that would do, so it proves no bound
     growing: Mask = field(default_factory=lambda: np.zeros(0, np.bool_))  # see `at_most`
+    price: Reals = field(default_factory=lambda: np.zeros(0))  # by node; empty without a budget
+    money: float = np.inf  # the most that a set may cost
 
     @classmethod
     def of(cls, size: int, candidate: Mask, fixed: Nodes | None = None) -> "Space":
@@ -77,10 +80,13 @@ class Space:
         """The sets of another size, under the same rules."""
         if size == self.size:
             return self
-        if size not in self._by_size:
+        known = self._by_size
+        if (space := known.get(size)) is None:
+            if len(known) >= _KEPT_SIZES:
+                known.clear()
             demand = self.demand + np.int32(size - self.size) * self.grows
-            self._by_size[size] = replace(self, size=size, demand=demand)
-        return self._by_size[size]
+            space = known[size] = replace(self, size=size, demand=demand)
+        return space
 
     def around(self, size: int) -> "Space":
         """The sets of the nearest size that is allowed."""
@@ -159,10 +165,36 @@ class Space:
         rules, chosen = self.rules, self.complete(wanted, generator)
         if len(chosen) < self.size or (rules.size == 0 and len(rules.rows)):
             return None
-        if rules.size == 0 or len(rules.rows) == len(rules.compatible) == 0:
-            return chosen
-        free, coverage, rng = chosen[len(self.fixed) :], self.coverage(chosen), stream(generator)
-        return chosen if repair(rules, free, coverage, steps, rng, budget.stop) else None
+        if rules.size and (len(rules.rows) or len(rules.compatible)):
+            free, coverage = chosen[len(self.fixed) :], self.coverage(chosen)
+            if not repair(rules, free, coverage, steps, stream(generator), budget.stop):
+                return None
+        return chosen if self.affords(chosen) else self._cheapened(chosen, generator, budget)
+
+    def affords(self, sets: Nodes) -> Any:
+        """Whether a set, or each row of sets, is within the budget."""
+        return self.price[sets].sum(axis=-1) <= self.money if len(self.price) else True
+
+    def _affordable(self, others: Nodes, nodes: Nodes) -> Nodes:
+        """Those of some nodes that the budget allows beside the others."""
+        if len(self.price) == 0:
+            return nodes
+        return nodes[self.price[nodes] <= self.money - self.price[others].sum()]
+
+    def _cheapened(
+        self, chosen: Nodes, generator: np.random.Generator, budget: Budget
+    ) -> Nodes | None:
+        """Replace nodes by cheaper ones, the last first, until a set is within the budget."""
+        for slot in reversed(self.free_slots):
+            if budget.expired:
+                break
+            nodes = self._legal_swaps(chosen, slot)
+            if len(enough := self._affordable(np.delete(chosen, slot), nodes)):
+                chosen[slot] = generator.choice(enough)
+                return chosen
+            nodes = np.append(nodes, chosen[slot])
+            chosen[slot] = nodes[self.price[nodes].argmin()]
+        return None
 
     def _bits(self, chosen: Nodes) -> Bits:
         return pack(np.bincount(chosen, minlength=len(self.candidate)) > 0)
@@ -171,9 +203,9 @@ class Space:
         return self.demand - np.bitwise_count(self.rows & self._bits(chosen)).sum(axis=1, dtype=int)
 
     def holds(self, chosen: Nodes) -> bool:
-        """Whether a set of the right size meets the rows and has no conflict."""
+        """Whether a set of the right size meets the rows and the budget, and has no conflict."""
         conflict = len(self.compatible) and (self._bits(chosen) & ~self.compatible[chosen]).any()
-        return not conflict and bool((self.lacking(chosen) <= 0).all())
+        return not conflict and bool((self.lacking(chosen) <= 0).all() and self.affords(chosen))
 
     @cached_property
     def _columns(self) -> Bits:
@@ -196,6 +228,8 @@ class Space:
         for size in sizes:
             if (found := self.sized(size).near(wanted, generator, budget)) is not None:
                 return Decision(found, True)
+            if budget.expired:
+                return Decision(None, False)
         for size in sizes:
             decision = self.sized(size).decide(budget)
             if decision.found is not None or not decision.settled:
@@ -204,6 +238,10 @@ class Space:
 
     def decide(self, budget: Budget, quota: int = UNLIMITED) -> Decision:
         """Find a set, or prove that there is none, by branch and bound."""
+        if len(self.price):  # the branching knows no budget
+            listing = Listing(self)
+            first = next((batch[0] for batch in listing.batches(budget) if len(batch)), None)
+            return Decision(first, first is not None or listing.complete)
         if self.rules.size == 0:
             return Decision(None if len(self.rules.rows) else self.fixed.copy(), True)
         tree, found = new_tree(self.rules, prune=True), np.empty((1, self.rules.size), np.int32)
@@ -213,6 +251,10 @@ class Space:
 
     def swaps(self, chosen: Nodes, slot: int) -> Nodes:
         """The nodes that can replace chosen[slot]."""
+        nodes = self._legal_swaps(chosen, slot)
+        return self._affordable(np.delete(chosen, slot), nodes) if len(self.price) else nodes
+
+    def _legal_swaps(self, chosen: Nodes, slot: int) -> Nodes:
         legal, fixed = np.empty_like(self.rules.allowed), len(self.fixed)
         legal_swaps(self.rules, chosen[fixed:], slot - fixed, legal)
         return self._nodes(legal)
@@ -224,7 +266,7 @@ class Space:
             legal &= np.bitwise_and.reduce(self.compatible[chosen], initial=~np.uint64(0))
         lacking = self.lacking(chosen)
         legal &= np.bitwise_and.reduce(self.rows[lacking > 0], initial=~np.uint64(0))
-        return self._nodes(legal) if (lacking <= 1).all() else chosen[:0]
+        return self._affordable(chosen, self._nodes(legal)) if (lacking <= 1).all() else chosen[:0]
 
 
 class Listing:
@@ -246,4 +288,4 @@ class Listing:
                 self.complete = bool(self._tree.state[DEPTH] < 0)
             batch = np.empty((count, space.size), np.int32)
             batch[:, :fixed], batch[:, fixed:] = space.fixed, free[:count]
-            yield batch
+            yield batch[space.affords(batch)] if len(space.price) else batch

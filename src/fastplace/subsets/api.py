@@ -12,15 +12,14 @@ from fastplace.jobs.keywords import searching
 from fastplace.options.groups import Counts
 from fastplace.results.result import Status
 from fastplace.search.budget import Budget, Options
-from fastplace.search.front import Front
-from fastplace.search.local import Scored
-from fastplace.search.portfolio import Portfolio
+from fastplace.search.local import FEW_SIZES, Scored
 from fastplace.search.space import Space
 from fastplace.search.stopping import Progress
 from fastplace.subsets.function import Function, is_threadsafe
-from fastplace.subsets.items import Groups, Items
+from fastplace.subsets.items import Costs, Groups, Items, Pairs, SubsetRules
+from fastplace.subsets.search import SubsetSearch
 
-Method = Literal["auto", "local", "anneal", "genetic", "exhaustive"]
+Method = Literal["auto", "local", "anneal", "genetic", "exhaustive", "greedy"]
 
 
 class Choice(TypedDict):
@@ -56,41 +55,33 @@ class OptimizeResult:
 
 
 def _first_set(space: Space, wanted: Nodes, budget: Budget) -> Nodes | None:
-    if len(wanted) == 0:  # a size in the middle, since every search can go both ways
-        wanted = space.sized(space.sizes[len(space.sizes) // 2]).complete(
-            wanted, budget.generator()
-        )
+    if len(wanted) == 0 and len(space.sizes) <= FEW_SIZES:  # a search can go both ways from there
+        middle = space.sized(space.sizes[len(space.sizes) // 2])
+        wanted = middle.complete(wanted, budget.generator())
     found, settled = space.settle(np.union1d(wanted, space.fixed), budget.at_least(seconds=1))
     if found is None and settled:
-        raise InputError("no set of this size meets fixed, at_least and at_most together")
+        rules = "fixed, at_least, at_most, the conflicts and the budget"
+        if len(space.compatible) == len(space.price) == 0:
+            rules = "fixed, at_least and at_most"
+        raise InputError(f"no set of this size meets {rules} together")
     return found
 
 
-def _search(
-    space: Space, function: Function, first: Nodes, front: bool, method: str, budget: Budget
-) -> Portfolio:
-    def report(scored: Scored, phase: str) -> None:
-        if np.inf not in scored.key:
-            budget.report(function.value_of(scored.key), phase=phase)
-            budget.note_progress()
-
-    scored = Scored(tuple(function.first_key.tolist()), first)
-    report(scored, "start")
-    last = len(first) - 1
-    if last >= len(space.fixed) and len(nodes := space.sized(len(first)).swaps(first, last)):
-        function.check_swap(first, last, int(nodes[0]))
-    archive = Front(len(scored.key), len(scored.key)) if front else None
-    search = Portfolio(space, function, scored, budget, archive=archive, stepper=function.stepper())
-    for phase in search.run(method):
-        report(search.best, phase)
-    return search
+def _status(search: SubsetSearch) -> Status:
+    if not search.found:
+        return Status.INFEASIBLE if search.complete else Status.UNKNOWN
+    if search.is_noisy:
+        return Status.ESTIMATE
+    return Status.OPTIMAL if search.complete else Status.FEASIBLE
 
 
-def _status(search: Portfolio | None) -> Status:
-    complete = search is not None and search.complete
-    if search and search.archive.members:
-        return Status.OPTIMAL if complete else Status.FEASIBLE
-    return Status.INFEASIBLE if complete else Status.UNKNOWN
+def _message(search: SubsetSearch) -> str:
+    if search.found:
+        return f"stopped, as {search.budget.halted}" if search.budget.halted else ""
+    if search.function.evaluations == 0:
+        return "no set was found in time"
+    forbidder = "the constraint or the objective" if search.constraint else "the objective"
+    return f"{forbidder} forbids every set that was tried"
 
 
 @searching({})
@@ -98,7 +89,7 @@ def optimize(
     objective: Callable[..., Any],
     *,
     among: Any,
-    size: Counts,
+    size: Counts | None = None,
     data: Any = None,
     maximize: bool | Sequence[bool] = False,
     front: bool = False,
@@ -107,20 +98,25 @@ def optimize(
     fixed: Iterable[Any] = (),
     at_least: Groups = (),
     at_most: Groups = (),
+    cost: Costs | None = None,
+    budget: float | None = None,
+    conflicts: Pairs = (),
+    constraint: Callable[..., Any] | None = None,
     method: Method = "auto",
     start: Iterable[Any] | OptimizeResult | None = None,
     **options: Unpack[Options],
 ) -> OptimizeResult:
-    """Choose the subset of `size` items that is best for your function.
+    """Choose the subset that is best for your function.
 
     Args:
         objective: f(chosen), or f(chosen, data) if `data` is given. `chosen` is an array of
             positions, in no order. It returns a number, or a tuple that is compared in order. The
             worst infinity forbids a set. A Numba function runs in a compiled loop on all cores.
+            The greedy opening also tries it on sets below `size`, unless it fails on them.
         among: A count, a sequence of items, or a network, whose candidate and fixed nodes apply.
             The items of a DataFrame are its rows, which go by the labels of its index.
             Example: among=500.
-        size: A number, or a range like range(3, 8) or "3..7".
+        size: A number, or a range like range(3, 8) or "3..7". By default, any from 1.
             Example: size="3..7".
         maximize: The direction, for all goals or for each.
             Example: maximize=[True, False].
@@ -136,7 +132,15 @@ def optimize(
             Example: at_least=[([0, 1, 2], 1)].
         at_most: Groups of items, each with the most to choose from it.
             Example: at_most=[([0, 1, 2], 2)].
-        data: A second argument for the objective.
+        cost: A number for each item, as a sequence or a mapping. It needs a `budget`.
+            Example: cost=[3, 1, 4].
+        budget: The most that the chosen items may cost.
+            Example: budget=5.
+        conflicts: Pairs of items that cannot both be chosen.
+            Example: conflicts=[(0, 1), (1, 2)].
+        constraint: A function like the objective. It is at most 0 for an allowed set, and grows
+            with the violation. Example: constraint=uncovered_points.
+        data: A second argument for the objective and the constraint.
             Example: data=distances.
         start: Items, or an earlier result, to begin from.
             Example: start=[1, 5, 8].
@@ -147,45 +151,52 @@ def optimize(
     one_of("method", method, Method)
     if options.get("stop_gap") is not None:
         warn("a search of your own objective has no bound, so stop_gap cannot end it")
-    if options.get("threads") is None and not is_threadsafe(objective):
+    functions = [objective] if constraint is None else [objective, constraint]
+    if options.get("threads") is None and not all(map(is_threadsafe, functions)):
         options["threads"] = 1
     items = Items(among)
-    space = items.space(size, fixed, at_least, at_most)
+    rules = SubsetRules(
+        size=size,
+        fixed=fixed,
+        at_least=at_least,
+        at_most=at_most,
+        cost=cost,
+        budget=budget,
+        conflicts=conflicts,
+    )
+    space = items.space(rules)
     given: Any = getattr(start, "chosen", None) or getattr(start, "controllers", start)
     wanted = NO_NODES if given is None else items.positions("start", given)
-    budget = Budget(sense=1 if np.ravel(maximize)[0] else -1, **options)
-    function = Function(objective, data, maximize, budget, batch=batch, swap=swap)
+    limits = Budget(sense=1 if np.ravel(maximize)[0] else -1, **options)
+    function = Function(objective, data, maximize, limits, batch=batch, swap=swap)
+    violation = None
+    if constraint is not None:
+        violation = Function(constraint, data, False, limits, name="the constraint", batch=batch)
+    search = SubsetSearch(space, function, violation, limits)
 
-    def solve() -> Portfolio | None:
-        if (first := _first_set(space, wanted, budget)) is None:
-            return None
+    def solve() -> None:
+        if (first := _first_set(space, wanted, limits)) is None:
+            return
         if len(wanted) and set(first.tolist()) != {*wanted.tolist(), *space.fixed.tolist()}:
             warn("the start does not meet the size or the rules, so a set near it is taken")
-        function.prepare(first)
-        if front and len(function.signs) < 2:
-            raise InputError("a front needs an objective that returns a tuple of two or more goals")
-        return _search(space, function, first, front, method, budget)
+        search.run(first, method, front=front)
 
     def choice(scored: Scored) -> Choice:
         positions = np.sort(scored.nodes)
         value = function.value_of(scored.key)
         return Choice(chosen=items.at(positions), positions=positions.tolist(), value=value)
 
-    search = budget.run(solve)
-    found = list(map(choice, search.archive.members)) if search else []
-    message = f"stopped, as {budget.halted}" if budget.halted else ""
-    if not found:
-        forbids = "the objective forbids every set that was tried"
-        message = forbids if search else "no set was found in time"
+    limits.run(solve)
+    found = list(map(choice, search.found))
     return OptimizeResult(
         **found[0] if found else Choice(chosen=[], positions=[], value=None),
         status=_status(search),
         front=found if front else [],
         evaluations=function.evaluations,
-        history=budget.history,
+        history=limits.history,
         method=method,
-        seed=budget.seed,
-        seconds=budget.elapsed,
-        interrupted=budget.interrupted,
-        message=message,
+        seed=limits.seed,
+        seconds=limits.elapsed,
+        interrupted=limits.interrupted,
+        message=_message(search),
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numba.extending import is_jitted
 
-from fastplace.arrays import Nodes, Reals
+from fastplace.arrays import NEVER_STOP, Nodes, Reals, Stop
 from fastplace.compiler import clock
 from fastplace.errors import InputError, Raised
 from fastplace.kernels.annealing import Moves, Walk
@@ -16,6 +16,7 @@ from fastplace.search.annealing import Stepper, in_batches
 from fastplace.search.budget import Budget
 from fastplace.search.local import Objective, with_each
 from fastplace.subsets.loops import anneal_steps, score_rows
+from fastplace.subsets.memo import Memo
 
 _BATCH_WIDTH = 48
 
@@ -59,6 +60,8 @@ class Function(Objective):
         self._latest = b"", self.first_key
         self.is_tuple = False
         self.evaluations = 0
+        self._memo = Memo()
+        self._padding = np.zeros(0, np.int64)
 
     def _count(self, evaluations: int) -> None:
         with self._lock:
@@ -108,6 +111,8 @@ class Function(Objective):
             )
         self.signs = np.where(np.broadcast_to(self._maximize, values.size), -1.0, 1.0)
         self.first_key = self._to_keys(values.reshape(1, -1), first[None])[0]
+        self._memo.keys(first[None], lambda _: self.first_key[None], is_timed=False)
+        self._padding = first.astype(np.int64)
         plain_result = isinstance(returned, int | float | tuple)
         self._in_loop = is_compiled(self._function) and plain_result and not self._batch
         if self._in_loop:
@@ -132,10 +137,10 @@ class Function(Objective):
         values = (np.array(key) * self.signs + 0.0).tolist()
         return tuple(values) if self.is_tuple else values[0]
 
-    def _each(self, score: Callable[[int], Any], values: Reals) -> int:
+    def _each(self, score: Callable[[int], Any], values: Reals, stop: Stop) -> int:
         shape = (len(self.signs),) if self.is_tuple else ()
         for index in range(len(values)):
-            if self._budget.stop[0]:
+            if stop[0]:
                 return index
             try:
                 returned = score(index)
@@ -146,32 +151,62 @@ class Function(Objective):
             values[index] = returned if plain else self._numbers(returned, shape)
         return len(values)
 
-    def keys(self, sets: Nodes) -> Reals:
-        rows = np.array(sets, np.int64, order="C")  # a copy, which the function may change
+    def _values(self, rows: Nodes, size: int, stop: Stop) -> Reals:
+        """The values for the first `size` items of each row, which the function may change."""
         values = np.tile(self.signs * np.inf, (len(rows), 1))
         if self._batch:
-            count = 0 if self._budget.stop[0] else len(rows)
+            count = 0 if stop[0] else len(rows)
             if count:
-                returned = self._guarded(self._function, rows, *self._data)
+                sets = np.ascontiguousarray(rows[:, :size])
+                returned = self._guarded(self._function, sets, *self._data)
                 shape = values.shape if self.is_tuple else values.shape[:1]
                 values = self._numbers(returned, shape).reshape(values.shape)
         elif self._in_loop:
-            count = self._guarded(
-                score_rows, self._function, self._data, rows, values, self._budget.stop
-            )
+            count = self._guarded(score_rows, self._function, self._data, rows, size, values, stop)
         else:
             count = self._each(
-                lambda i: self._guarded(self._function, rows[i], *self._data), values
+                lambda i: self._guarded(self._function, rows[i, :size], *self._data), values, stop
             )
         self._count(count)
-        return self._to_keys(values, sets)
+        return values
+
+    def _scored(self, sets: Nodes, stop: Stop) -> Reals:
+        rows = np.array(sets, np.int64, order="C")
+        return self._to_keys(self._values(rows, sets.shape[1], stop), sets)
+
+    def keys(self, sets: Nodes) -> Reals:
+        return self._memo.keys(sets, lambda new: self._scored(new, self._budget.stop))
+
+    def again(self, chosen: Nodes) -> Reals:
+        """Score a set anew, even when time is up."""
+        return self._scored(chosen[None], NEVER_STOP)[0]
+
+    def partial_keys(self, sets: Nodes) -> Reals:
+        """Valid positions follow each set in memory, as compiled code may count on a full one."""
+
+        def score(new: Nodes) -> Reals:
+            padding = np.broadcast_to(self._padding, (len(new), len(self._padding)))
+            rows = np.hstack([new, padding])
+            keys = self._values(rows, new.shape[1], self._budget.stop) * self.signs
+            return np.where(np.isfinite(keys).all(axis=1, keepdims=True), keys, np.inf)
+
+        return self._memo.keys(sets, score, is_timed=False)
+
+    def takes(self, partial: Nodes) -> bool:
+        """A function that was written for one size may fail on another, which is no error."""
+        try:
+            return bool(np.isfinite(self.partial_keys(partial[None])).all())
+        except (Raised, InputError):
+            return False
 
     def check_swap(self, chosen: Nodes, slot: int, item: int) -> None:
         """A swap that disagrees with the objective would mislead the search in silence."""
+        if self._exchange is None:
+            return
         changed = chosen.copy()
         changed[slot] = item
         before, after = self.keys(np.array([chosen, changed]))
-        if self._exchange is None or not np.isfinite([before, after]).all():
+        if not np.isfinite([before, after]).all():
             return
         with clock.paused() if is_compiled(self._exchange) else nullcontext():
             stated = self._swapped(chosen, self.value_of(before), slot, item)
@@ -197,7 +232,10 @@ class Function(Objective):
             return super().swap_keys(chosen, slot, nodes)
         value = self.value_of(key)
         values = np.tile(self.signs * np.inf, (len(nodes), 1))
-        self._count(self._each(lambda i: self._swapped(chosen, value, slot, int(nodes[i])), values))
+        stop = self._budget.stop
+        self._count(
+            self._each(lambda i: self._swapped(chosen, value, slot, int(nodes[i])), values, stop)
+        )
         return self._to_keys(values, with_each(np.delete(chosen, slot), nodes))
 
     def _key_of(self, chosen: Nodes) -> Reals:
@@ -208,18 +246,37 @@ class Function(Objective):
             self._latest = chosen.tobytes(), key
         return key
 
-    def stepper(self) -> Stepper:
-        if not self._in_loop or (self._exchange and not is_compiled(self._exchange)):
-            return in_batches(self, _BATCH_WIDTH if self._batch else 1)
+    def stepper(
+        self, constraint: "Function | None" = None, whole: Objective | None = None
+    ) -> Stepper:
+        """Compiled steps where every function allows. `whole` has the keys with the constraint."""
+        parts = [self, constraint] if constraint else [self]
+        in_python = in_batches(whole or self, _BATCH_WIDTH if self._batch else 1)
+        if not all(each._in_loop for each in parts):
+            return in_python
+        if self._exchange and not is_compiled(self._exchange):
+            return in_python
+        functions = self._function, self._exchange, constraint and constraint._function
 
         def advance(moves: Moves, walk: Walk, steps: int, budget: Budget) -> None:
-            functions = self._function, self._exchange, self._data
+            is_slow = self._memo.is_on and not (self._exchange or budget.repeatable)
+            if steps and is_slow:
+                return in_python(moves, walk, steps, budget)
             with clock.paused() if steps == 0 else nullcontext():
                 count, faulty = self._guarded(
-                    anneal_steps, *functions, self.signs, moves, walk, steps, budget.stop
+                    anneal_steps,
+                    *functions,
+                    self._data,
+                    self.signs,
+                    moves,
+                    walk,
+                    steps,
+                    budget.stop,
                 )
             self._count(count)
             if faulty is not None:
+                for each in parts:
+                    each.again(faulty)  # it names the function that is at fault
                 raise self._refuse_nan(faulty)
 
         return advance

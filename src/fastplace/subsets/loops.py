@@ -40,12 +40,12 @@ def _store(_context: Any, value: Any, row: Any) -> Any:
 
 
 @njit(nogil=True)
-def score_rows(function: Any, data: Any, sets: Nodes, values: Reals, stop: Stop) -> int:
-    """Return how many were scored before the flag was set."""
+def score_rows(function: Any, data: Any, sets: Nodes, size: int, values: Reals, stop: Stop) -> int:
+    """Score the first `size` items of each row. Return how many were, before the flag was set."""
     for index in range(len(sets)):
         if index and stopped(stop):
             return index
-        _store(function(sets[index], *data), values[index])
+        _store(function(sets[index][:size], *data), values[index])
     return len(sets)
 
 
@@ -67,6 +67,7 @@ def _to_keys(row: Reals, signs: Reals) -> bool:
 def anneal_steps(
     function: Any,
     swap: Any,
+    constraint: Any,
     data: Any,
     signs: Reals,
     moves: Moves,
@@ -76,13 +77,14 @@ def anneal_steps(
 ) -> tuple[int, Nodes | None]:
     """Return how many sets were scored, and one whose value is a NaN if there is one."""
     trial = walk.chosen.copy()
-    keys = np.empty(len(signs))
+    keys = np.empty(walk.keys.shape[1])
+    goals = keys[len(keys) - len(signs) :]
     value = function(trial[: walk.counts[SIZE]], *data)
     count = 1
     for _ in range(steps):
         if stopped(stop):
             break
-        slot, item = propose(moves, walk, draw_growth(moves, walk))
+        slot, item = propose(moves, walk, draw_growth(moves, walk), True)
         if slot < 0:
             continue
         size = walk.counts[SIZE]
@@ -93,8 +95,15 @@ def anneal_steps(
         else:
             changed = function(trial[: write_trial(walk, slot, item, trial)], *data)
         count += 1
-        _store(changed, keys)
-        if not _to_keys(keys, signs):
+        _store(changed, goals)
+        is_number = _to_keys(goals, signs)
+        if constraint is not None:
+            _store(constraint(trial[: write_trial(walk, slot, item, trial)], *data), keys)
+            is_number &= not np.isnan(keys[0])
+            keys[0] = max(keys[0], 0.0)
+            if keys[0] == np.inf or goals[0] == np.inf:
+                keys[:] = np.inf
+        if not is_number:
             return count, trial[: write_trial(walk, slot, item, trial)]
         if judge(moves, walk, slot, item, keys):
             value = changed
