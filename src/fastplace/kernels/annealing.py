@@ -190,6 +190,14 @@ def _remember(walk: Walk, slot: int, item: int) -> None:
 
 
 @inlined
+def _exchange_memories(walk: Walk, slot: int, other: int) -> None:
+    for index in range(walk.memory.shape[1]):
+        own = walk.memory[slot, index]
+        walk.memory[slot, index] = walk.memory[other, index]
+        walk.memory[other, index] = own
+
+
+@inlined
 def _penalised_loss(walk: Walk, keys: Reals) -> float:
     """What a move that changes the violation loses in the first goal, with the penalty."""
     violation, loss = keys[0] - walk.keys[CURRENT, 0], keys[1] - walk.keys[CURRENT, 1]
@@ -240,6 +248,8 @@ def judge(moves: Moves, walk: Walk, slot: int, item: int, keys: Reals) -> bool:
         _remember(walk, slot, leaving)
     if item != DROP:
         _enter(moves, walk, item, 1)
+    else:
+        _exchange_memories(walk, slot, walk.counts[SIZE])
     goal = _first_difference(keys, walk.keys[BEST])
     is_record = keys[goal] < walk.keys[BEST, goal]
     for goal in range(len(keys)):

@@ -19,7 +19,8 @@ _BATCH_ENTRIES = 2_000_000
 _BATCH_SECONDS = 0.02
 _CHEAP_SECONDS = 2e-4  # of a lazy batch, below which the call costs more than its sets
 _REPEATABLE_SETS = 200_000  # up to which every gain is found anew at each step
-_EAGER_SHARE = 0.9  # of the time left, which that may take
+_SLOW_SHARE, _FAST_SHARE = 1.0, 0.3  # of the time left, which that may take
+_SLOW_SECONDS = 1e-3
 
 
 def divisors_of(space: Space) -> list[Reals]:
@@ -47,6 +48,7 @@ class Greedy:
         size = len(self.space.candidate)
         self._chosen = self.space.fixed
         self._key: Reals | None = None
+        self._is_lazy = False
         self._merit = np.full(size, np.inf)  # as last found
         self._is_open = self.space.candidate.copy()
         for item in self._chosen:
@@ -97,11 +99,13 @@ class Greedy:
             merits = np.nan_to_num(gain / self.divisor[items], nan=-np.inf, neginf=-np.inf)
         return np.where(keys[:, goal] == np.inf, -np.inf, merits)
 
-    def _is_eager(self, count: int) -> bool:
+    def _affords_all(self, count: int) -> bool:
+        """Whether there is time to find so many gains anew, at this step and at each later one."""
         sets = count * (self.space.sizes[-1] - len(self._chosen))
         if self.budget.repeatable:
             return sets <= _REPEATABLE_SETS
-        return sets * (self.seconds + 1e-7) <= _EAGER_SHARE * min(self.budget.remaining, 60)
+        share = _SLOW_SHARE if self.seconds > _SLOW_SECONDS else _FAST_SHARE
+        return sets * (self.seconds + 1e-7) <= share * min(self.budget.remaining, 600)
 
     def _best(self, items: Nodes) -> tuple[int, Reals] | None:
         """Find gains anew, the most promising first, until no other can be larger."""
@@ -109,7 +113,8 @@ class Greedy:
         longest = max(_BATCH_ENTRIES // (len(self._chosen) + 1), 1)
         if not self.budget.repeatable:
             longest = min(longest, int(_BATCH_SECONDS / self.seconds) + self.budget.threads)
-        is_eager = self._is_eager(len(items)) or self._merit[items[0]] == np.inf
+        self._is_lazy |= not self._affords_all(len(items))
+        is_eager = not self._is_lazy or self._merit[items[0]] == np.inf
         width = 16 if self.budget.repeatable else int(min(_CHEAP_SECONDS / self.seconds, 16)) + 1
         found: list[Reals] = []
         done, most = 0, -np.inf
