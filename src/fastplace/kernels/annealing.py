@@ -3,7 +3,7 @@
 The temperature is steered so that a given share of the worsening moves is taken, which needs no
 scale. Half of the swaps come from a memory of near misses in each slot, since on a cold landscape
 few other moves have a chance. A broken constraint costs a penalty, which is steered so that the
-walk stays on the edge of what is allowed.
+walk is at first some moves outside what is allowed, and in the end on its edge.
 """
 
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from fastplace.kernels.sparse import Sparse
 
 SIZE, BEST_SIZE, FIRST_FREE_GOAL = range(3)  # entries of Walk.counts
 CURRENT, BEST, TEMPERATURE = range(3)  # rows of Walk.keys
-RATE, DECAY, PENALTY = range(3)  # entries of Walk.cooling
+RATE, DECAY, PENALTY, LENIENCE, EASING, USUAL_VIOLATION = range(6)  # entries of Walk.cooling
 DROP = -1  # in place of the item of a move
 _TRIES = 40
 _RECALLED = 0.6  # share of the moves
@@ -198,6 +198,17 @@ def _exchange_memories(walk: Walk, slot: int, other: int) -> None:
 
 
 @inlined
+def _steer_penalty(walk: Walk, violation: float) -> None:
+    """The lenience counts in the usual rise of the violation by one move."""
+    cooling, current = walk.cooling, walk.keys[CURRENT, 0]
+    if current < violation < np.inf:
+        cooling[USUAL_VIOLATION] += 0.01 * (violation - current - cooling[USUAL_VIOLATION])
+    cooling[LENIENCE] = max(cooling[LENIENCE] - cooling[EASING], 0.0)
+    is_too_far = current > cooling[LENIENCE] * cooling[USUAL_VIOLATION]
+    cooling[PENALTY] *= 1 + (_PENALTY_STEERING if is_too_far else -4 * _PENALTY_STEERING)
+
+
+@inlined
 def _penalised_loss(walk: Walk, keys: Reals) -> float:
     """What a move that changes the violation loses in the first goal, with the penalty."""
     violation, loss = keys[0] - walk.keys[CURRENT, 0], keys[1] - walk.keys[CURRENT, 1]
@@ -213,8 +224,7 @@ def _accepts(moves: Moves, walk: Walk, slot: int, item: int, keys: Reals) -> boo
     goal = _first_difference(keys, walk.keys[CURRENT])
     loss = 0.0 if keys[goal] <= walk.keys[CURRENT, goal] else keys[goal] - walk.keys[CURRENT, goal]
     if moves.is_constrained:
-        is_broken = walk.keys[CURRENT, 0] > 0
-        walk.cooling[PENALTY] *= 1 + (_PENALTY_STEERING if is_broken else -4 * _PENALTY_STEERING)
+        _steer_penalty(walk, keys[0])
         if goal == 0:
             goal, loss = 1, _penalised_loss(walk, keys)
     if loss <= 0:

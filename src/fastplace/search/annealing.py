@@ -27,11 +27,13 @@ from fastplace.search.space import Space
 
 Stepper = Callable[[Moves, Walk, int, Budget], None]  # it makes so many steps
 _HOT, _COLD = 0.15, 0.0008  # the share of worsening moves that is taken
+_CONSTRAINED = 0.025, 0.005  # the same under a constraint, where most moves are far worse
+_LENIENCE, _LENIENT_SHARE = 4.5, 0.85  # see `_steer_penalty`; of a run, until it has fallen to 0
 _MEMORY = 16
 _RESIZED, _WIDELY_RESIZED = 0.2, 0.6  # shares of the moves: among a few sizes, and among many
 _DRIFT = 1e-13  # of a budget, which the sum of many changes may be off by
 _EXTRA_STEPS = 1000  # in a round, below which further short calls cost more than they give
-_LONGEST_RUN = 0.3  # of the time limit
+_LONGEST_RUN, _LONGEST_CONSTRAINED_RUN = 0.3, 0.12  # of the time limit
 
 
 def in_batches(objective: Objective, width: int) -> Stepper:
@@ -91,6 +93,8 @@ def new_walk(
     slot = np.full(len(space.candidate), -1, np.int32)
     slot[start.nodes] = np.arange(size)
     spent = space.price[start.nodes].sum() if len(space.price) else 0.0
+    hot, cold = _CONSTRAINED if moves.is_constrained else (_HOT, _COLD)
+    easing = _LENIENCE / (_LENIENT_SHARE * steps)
     clashes, rivals = np.zeros((2, 64 * space.compatible.shape[1]), np.int32)
     walk = Walk(
         chosen=chosen,
@@ -103,7 +107,7 @@ def new_walk(
         memory=generator.choice(moves.choices, (len(chosen), _MEMORY)),
         keys=np.array([start.key, start.key, np.zeros(len(start.key))]),
         counts=np.array([size, size, 0]),
-        cooling=np.array([_HOT, (_COLD / _HOT) ** (1 / steps), 0.0]),
+        cooling=np.array([hot, (cold / hot) ** (1 / steps), 0.0, _LENIENCE, easing, 0.0]),
         rng=stream(generator),
     )
     if len(space.compatible):
@@ -162,7 +166,8 @@ def anneal(
     rounds = in_lanes(move, budget)
     while len(moves.choices):
         if left == 0:
-            affordable = min(_LONGEST_RUN * budget.time_limit, budget.remaining, 600) / seconds
+            share = _LONGEST_CONSTRAINED_RUN if moves.is_constrained else _LONGEST_RUN
+            affordable = min(share * budget.time_limit, budget.remaining, 600) / seconds
             longest = 64 if budget.repeatable else affordable
             left = length = max(int(min(4**run, longest)), 1)
             run += 1

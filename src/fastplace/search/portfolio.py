@@ -106,8 +106,9 @@ class Portfolio:
 
     def _favour(self, merit: Reals) -> None:
         """Among very many items, annealing prefers those that are best by themselves."""
-        choices, count = self._space.choices, _FAVOURED * len(self.best.nodes)
-        if 4 * count <= len(choices) and np.ptp(np.nan_to_num(merit[choices], neginf=0)) > 0:
+        choices, size = self._space.choices, len(self.best.nodes)
+        count = min(_FAVOURED * size, len(choices) // 5)
+        if count >= _FAVOURED * size // 2 and np.ptp(np.nan_to_num(merit[choices], neginf=0)) > 0:
             self._favoured = choices[np.argsort(-merit[choices], kind="stable")[:count]]
 
     def _exhaust(self, budget: Budget) -> Iterator[list[Batch]]:
