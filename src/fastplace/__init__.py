@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from fastplace.problems.critical.result import CriticalResult as CriticalResult
     from fastplace.problems.delay.api import delay as delay
     from fastplace.problems.delay.result import DelayResult as DelayResult
+    from fastplace.problems.dismantle.api import dismantle as dismantle
+    from fastplace.problems.dismantle.result import DismantleResult as DismantleResult
     from fastplace.problems.enumerate.api import (
         enumerate as enumerate,
         iter_placements as iter_placements,

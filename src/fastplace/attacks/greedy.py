@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from fastplace.arrays import Nodes
+from fastplace.arrays import Integers, Nodes, Reals, Stop
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
-from fastplace.attacks.kernels.reinsertion import Pieces, put_back_greedily, remove_by_degree
+from fastplace.attacks.kernels.reinsertion import put_back_greedily, remove_by_degree
 from fastplace.kernels.basics import new_heap
+from fastplace.kernels.components import Arena
+from fastplace.kernels.pieces import new_pieces
 from fastplace.search.budget import Budget
 
 # How many nodes are removed before any is put back, as multiples of the attack's size.
@@ -14,21 +16,25 @@ _SHARE = 0.1  # of the time limit, within which further multiples are tried
 _STEPS = 40  # for each step of a pass over the network
 
 
-def _by_degree(problem: Interdiction, budget: Budget) -> Nodes:
-    """Among equals, the heavier node goes first, and then the earlier."""
-    arena, size = problem.failures.arena, len(problem.failures.arena.weight)
-    rank = np.argsort(np.argsort(-arena.weight, kind="stable"))
-    degree = problem.failures.degree + 0.5 - rank / (2.0 * size)
-    most = min(int(max(_MULTIPLES) * problem.size), len(problem.failures.targets))
-    order = np.empty(most, np.int32)
-    return order[: remove_by_degree(arena, degree, new_heap(size), order, budget.stop)]
+def by_degree(
+    arena: Arena, most: int, stop: Stop, *, rank: Integers | None = None, cost: Reals | None = None
+) -> Nodes:
+    """Remove the node of most remaining links, or of most for its `cost`, again and again.
+
+    Among equals the node of lower `rank` goes first, which by default is the earlier one.
+    """
+    size = len(arena.weight)
+    rank = np.arange(size) if rank is None else rank
+    degree = np.diff(arena.start.astype(int)) + 0.5 - rank / (2.0 * size)
+    cost = np.ones(size) if cost is None else cost
+    order = np.empty(min(most, int(arena.attackable.sum())), np.int32)
+    return order[: remove_by_degree(arena, degree, cost, new_heap(size), order, stop)]
 
 
 def _reinserted(problem: Interdiction, removed: Nodes, budget: Budget) -> ScoredAttack:
     arena, size = problem.failures.arena, len(problem.failures.arena.weight)
     is_out = np.bincount(removed, minlength=size) > 0
-    nodes = np.arange(size, dtype=np.int32)
-    pieces = Pieces(np.zeros(size, np.bool_), nodes, arena.weight.copy(), np.zeros(size, np.int64))
+    pieces = new_pieces(arena.weight)
     put_back_greedily(arena, pieces, is_out, problem.size, new_heap(size), budget.stop)
     return problem.score(np.flatnonzero(is_out).astype(np.int32))
 
@@ -38,7 +44,10 @@ def greedy_attack(problem: Interdiction, budget: Budget) -> ScoredAttack:
 
     Links have no degree to go by, so where they are targets, one try removes all targets.
     """
-    failures, order = problem.failures, _by_degree(problem, budget)
+    failures = problem.failures
+    by_weight = np.argsort(np.argsort(-failures.arena.weight, kind="stable"))
+    most = int(max(_MULTIPLES) * problem.size)
+    order = by_degree(failures.arena, most, budget.stop, rank=by_weight)
     affordable = budget.steps(_SHARE) // (_STEPS * problem.pass_cost)
     counts = dict.fromkeys(min(int(each * problem.size), len(order)) for each in _MULTIPLES)
     removals = [order[:count] for count in counts][: max(affordable, 2)]

@@ -11,6 +11,7 @@ from fastplace.errors import FAILURE_OPTIONS
 
 BOUND = "that nothing beats the bound"
 NO_WORSE = "that no attack is worse"
+INEXACT_RULE = "is not exact"  # in the message of a result whose centrality was sampled
 _TOLERANCE = 1e-6  # that of an ILP
 
 

@@ -49,8 +49,10 @@ def _network(source: str, given: dict[str, Any], outputs: list[Path], quiet: boo
     return network
 
 
-def _role_of_saved(problem: Problem, given: dict[str, Any]) -> str:
+def _role_of_saved(problem: Problem, saved: "fp.Result", given: dict[str, Any]) -> str:
     """A saved result gives the controllers, unless they are given or are to be chosen."""
+    if saved.problem == problem.name and "controllers" not in saved.solution:
+        return "start"
     own = next(key for key in GIVEN_CONTROLLERS if key in problem.parameters)
     rivals = {own} if own == "today" else {own, "controllers", "placements"}
     if not given.keys() & rivals:
@@ -79,7 +81,7 @@ def _arguments(
     if given.get("disaster") == "none":
         given["disaster"] = None
     if saved := given.pop("saved", None):
-        given[_role_of_saved(problem, given)] = saved
+        given[_role_of_saved(problem, saved, given)] = saved
     if "start" in given:
         given |= inherited(given["start"], network, given, problem.parameters)
     if problem.command.prepare:

@@ -1,11 +1,11 @@
-"""Shortest paths, and the centralities that rest on them."""
+"""Shortest paths."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import TIE, Array, Distances, Integers, Mask, Nodes, Reals, Stop
-from fastplace.compiler.jit import helper, inlined, kernel, stopped
+from fastplace.arrays import TIE, Distances, Integers, Mask, Nodes, Stop
+from fastplace.compiler.jit import helper, kernel, stopped
 from fastplace.kernels.basics import Heap, arcs, fill, new_heap, pop, push, unsigned
 from fastplace.network import Network
 
@@ -20,9 +20,6 @@ class WeightedGraph(NamedTuple):
 class ShortestPaths(NamedTuple):
     heap: Heap
     order: Nodes  # the nodes as they were settled
-    rank: Integers
-    paths: Reals
-    dependency: Reals
 
 
 def weighted_graph(network: Network) -> WeightedGraph:
@@ -32,19 +29,18 @@ def weighted_graph(network: Network) -> WeightedGraph:
 
 
 def new_shortest_paths(graph: WeightedGraph) -> ShortestPaths:
-    size = len(graph.blocked)
-    order, rank = np.empty((2, size), np.int32)
-    return ShortestPaths(
-        new_heap(len(graph.neighbour) + 1), order, rank, np.empty(size), np.empty(size)
-    )
+    order = np.empty(len(graph.blocked), np.int32)
+    return ShortestPaths(new_heap(len(graph.neighbour) + 1), order)
 
 
 @helper
-def _settle(
+def settle(
     graph: WeightedGraph, source: int, paths: ShortestPaths, distance: Distances, stop: Stop
 ) -> int:
-    """Dijkstra's algorithm. Return how many nodes were reached, or -1 if a long one is stopped."""
-    fill(distance, np.inf)
+    """Dijkstra's algorithm. Return how many nodes were reached, or -1 if a long one is stopped.
+
+    All distances must be infinite before.
+    """
     if graph.blocked[source]:
         return 0
     heap, count = paths.heap, 0
@@ -73,7 +69,8 @@ def distances_from(
 ) -> bool:
     """Fill a row of distances for each source. Return whether all were filled."""
     for index in range(len(sources)):
-        if stopped(stop) or _settle(graph, sources[index], paths, rows[index], stop) < 0:
+        fill(rows[index], np.inf)
+        if stopped(stop) or settle(graph, sources[index], paths, rows[index], stop) < 0:
             return False
     return True
 
@@ -161,57 +158,3 @@ def break_ties(
     for source in sources:
         if not graph.blocked[source]:
             nearest[source] = source
-
-
-@inlined
-def _closeness(reached: Array, distance: Distances) -> float:
-    """Scaled by the share of nodes reached (Wasserman and Faust), up to a constant."""
-    total = 0.0
-    for node in reached:
-        total += distance[node]
-    return (len(reached) - 1) ** 2 / total if total > 0 else 0.0
-
-
-@inlined
-def _add_dependencies(
-    graph: WeightedGraph, paths: ShortestPaths, count: int, distance: Distances, scores: Reals
-) -> None:
-    """Brandes's algorithm. Links of length 0 count in the order in which nodes were settled."""
-    for index in range(count):
-        node = paths.order[index]
-        paths.rank[node], paths.paths[node], paths.dependency[node] = index, index == 0, 0.0
-    for step in range(2 * count - 1):  # count paths outwards, then pass dependencies back
-        node = paths.order[step if step < count else 2 * count - 1 - step]
-        for arc in arcs(graph, node):
-            other = graph.neighbour[arc]
-            tight = distance[other] + graph.length[arc] <= distance[node] * (1 + 1e-12)
-            if not tight or paths.rank[other] >= paths.rank[node]:
-                continue
-            if step < count:
-                paths.paths[node] += paths.paths[other]
-            else:
-                share = paths.paths[other] / paths.paths[node]
-                paths.dependency[other] += share * (1 + paths.dependency[node])
-        if step >= count:
-            scores[node] += paths.dependency[node]
-
-
-@kernel
-def add_centrality(
-    graph: WeightedGraph,
-    sources: Nodes,
-    between: bool,
-    paths: ShortestPaths,
-    distance: Distances,
-    scores: Reals,
-    stop: Stop,
-) -> None:
-    """Add the sources' part of every node's betweenness, or else their own closeness."""
-    for source in sources:
-        count = _settle(graph, source, paths, distance, stop)
-        if count < 0 or stopped(stop):
-            return
-        if between:
-            _add_dependencies(graph, paths, count, distance, scores)
-        else:
-            scores[source] += _closeness(paths.order[:count], distance)

@@ -26,7 +26,9 @@ AMOUNTS = {
     "capacity": np.nan,
     "cost": np.nan,
     "hardening_cost": np.nan,
+    "removal_cost": np.nan,
 }
+LATER_AMOUNTS = ("hardening_cost", "removal_cost")  # first read by formats 3 and 4
 NODE_DEFAULTS: dict[str, Any] = FLAGS | AMOUNTS
 
 

@@ -123,7 +123,7 @@ PROBLEMS = {
     name: Problem(name, f"fastplace.problems.{name}")
     for name in (
         *("plan", "reinforce", "info", "evaluate", "availability"),
-        *("place", "attack", "critical", "backup", "pareto"),
+        *("place", "attack", "critical", "dismantle", "backup", "pareto"),
         *("delay", "enumerate", "robust", "upgrade", "capacity"),
     )
 }

@@ -4,9 +4,15 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from fastplace.report.fonts import set_plain
-from fastplace.report.view import BLUE, VERMILION, Chart
+from fastplace.report.view import BLUE, GREEN, PURPLE, VERMILION, Chart
 
-_LOOKS = ((BLUE, "s", "-"), (VERMILION, "^", "--"), ("black", "v", ":"))
+_LOOKS = (
+    (BLUE, "s", "-"),
+    (VERMILION, "^", "--"),
+    ("black", "v", ":"),
+    (GREEN, "D", "-."),
+    (PURPLE, "P", (0, (6, 1.5, 1, 1.5, 1, 1.5))),
+)
 
 
 def draw_chart(axes: Axes, chart: Chart) -> None:
@@ -20,13 +26,18 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
             axes.scatter(x, y, marker=marker, c=colour, s=110 if marker == "s" else 50, label=label)
         elif style == "steps":
             dot = "o" if len(chart.series) == 1 else ""
-            axes.step(x, y, dot + line, where="post", color=colour, label=label)
+            axes.step(x, y, marker=dot, ls=line, where="post", color=colour, label=label)
+        elif style == "curve":
+            axes.plot(x, y, ls=line, color=colour, label=label)
         else:
             heights = [float("nan") if each is None else each for each in y]
-            axes.plot(x, heights, f"o{line}", color=colour, label=label)
+            axes.plot(x, heights, marker="o", ls=line, color=colour, label=label)
     axes.set(xlabel=chart.across, ylabel=chart.up)
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), fontsize=9)
+        across = 3 if len(chart.series) > 2 else 1
+        axes.legend(
+            frameon=False, loc="lower left", bbox_to_anchor=(0, 1), fontsize=9, ncols=across
+        )
     legend = axes.get_legend()
     for text in (axes.xaxis.label, axes.yaxis.label, *(legend.get_texts() if legend else ())):
         set_plain(text)

@@ -139,7 +139,7 @@ class Series(NamedTuple):
     x: Sequence[Any]
     y: Sequence[Any]
     label: str = ""
-    style: str = "line"  # or "steps", or "points"
+    style: str = "line"  # or "steps", "points", or "curve", which is a line without dots
     shades: Sequence[float] | None = None  # a third figure for each point, which the label names
     situations: Sequence[int] = ()  # by point: which of the view's a click shows
 

@@ -191,7 +191,7 @@ class Result:
 
     def _format(self) -> int:
         network, origin = self.network, self.network.origin
-        if isinstance(origin.get("nodes"), list):
+        if isinstance(origin.get("nodes"), list) or "removal_cost" in network.node_data:
             return 4
         read_anew = origin.get("round_trip") or isinstance(origin.get("columns"), list)
         routed = network.routes and "disaster" in self.parameters

@@ -92,6 +92,10 @@ def _with_links(fields: dict[str, Any]) -> dict[str, Any]:
         fields["attacks"] = [attack(each) for each in fields["attacks"]]
     if fields.get("worst_cases"):
         fields["worst_cases"] = {name: attack(each) for name, each in fields["worst_cases"].items()}
+    if isinstance(fields.get("compared"), dict):
+        fields["compared"] = {
+            rule: _with_links(dict(each)) for rule, each in fields["compared"].items()
+        }
     for key in ("front", "attack_strategy"):
         if isinstance(fields.get(key), list):
             fields[key] = [_with_links(dict(each)) for each in fields[key]]

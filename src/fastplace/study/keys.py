@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from fastplace.io.topohub import topohub_file
+from fastplace.network import LATER_AMOUNTS
 from fastplace.network.digests import Part, content_of, digest_of
 from fastplace.study.runs import Run
 
@@ -28,11 +29,14 @@ def file_digests(arguments: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _earlier_fingerprints(run: Run) -> Iterator[str]:
+    """Each release before knew one node attribute less."""
     network = run.network
     yield network.fingerprint
-    if "hardening_cost" in network.node_data and "hardening_cost" not in run.problem.parameters:
-        data = {key: each for key, each in network.node_data.items() if key != "hardening_cost"}
-        yield replace(network, node_data=data).fingerprint  # formats 1 and 2 did not read it
+    for unread in reversed(LATER_AMOUNTS):
+        if unread in network.node_data and unread not in run.problem.parameters:
+            data = {key: each for key, each in network.node_data.items() if key != unread}
+            network = replace(network, node_data=data)
+            yield network.fingerprint
 
 
 def earlier_keys(name: str, setting: Mapping[str, Any], run: Run) -> list[str]:

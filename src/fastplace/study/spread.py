@@ -53,7 +53,7 @@ def spread(
     workers: int | None = None,
     **arguments: Any,
 ) -> Result:
-    """Solve one "place", "critical" or "upgrade" several times with successive seeds.
+    """Solve one "place", "critical", "dismantle" or "upgrade" several times with successive seeds.
 
     The `runs` use local processes or a Dask `scheduler`, as in `sweep`, and each has the whole time
     limit. Returns the best answer with the best bound. Its `seed` is that of the run that found it.

@@ -12,7 +12,7 @@ from fastplace.io.reading import tables_in
 from fastplace.io.risks import group_availabilities, name_members, read_risks
 from fastplace.io.sets import read_sets
 from fastplace.io.topohub import topohub_file
-from fastplace.network import Link, Network
+from fastplace.network import LATER_AMOUNTS, Link, Network
 from fastplace.network.digests import Part, content_of
 from fastplace.problems.registry import PROBLEMS
 from fastplace.results.result import Result
@@ -47,8 +47,8 @@ def _read_again(source: Source, saved: Network, origin: dict[str, Any]) -> Netwo
     if "candidate" in now.node_data.keys() - saved.node_data.keys():
         origin["waypoints"] = True  # format 1 let them host controllers
         now = read(source, **origin)
-    if "hardening_cost" not in saved.node_data:  # formats 1 and 2 did not read it
-        data = {key: each for key, each in now.node_data.items() if key != "hardening_cost"}
+    if unread := set(LATER_AMOUNTS) - saved.node_data.keys():
+        data = {key: each for key, each in now.node_data.items() if key not in unread}
         now = replace(now, node_data=data)
     if saved.lengths is None:  # the answer rests on none
         return replace(now, lengths=None, unit=saved.unit, parallels=saved.parallels)

@@ -1,37 +1,29 @@
 """Removing nodes by their degree, and putting back those that join the fewest pairs."""
 
-from typing import NamedTuple
-
-from fastplace.arrays import Integers, Mask, Nodes, Stop, Weights
+from fastplace.arrays import Mask, Nodes, Reals, Stop, Weights
 from fastplace.compiler.jit import inlined, kernel, stopped
 from fastplace.kernels.basics import Heap, arcs, pop, push
 from fastplace.kernels.components import Arena
-
-
-class Pieces(NamedTuple):
-    """The components of the nodes that are in, as a union-find."""
-
-    is_in: Mask
-    parent: Nodes
-    weight: Weights  # by root
-    seen: Integers  # by root: the stamp of the last node that met it
+from fastplace.kernels.pieces import Pieces, put_back, root_of
 
 
 @kernel
-def remove_by_degree(arena: Arena, degree: Weights, heap: Heap, order: Nodes, stop: Stop) -> int:
-    """Fill `order` with the node of most remaining links, again and again. Return how far it got.
+def remove_by_degree(
+    arena: Arena, degree: Weights, cost: Reals, heap: Heap, order: Nodes, stop: Stop
+) -> int:
+    """Fill `order` with the node of most remaining links for its cost. Return how far it got.
 
     `degree` starts as each node's links, plus a fraction that breaks ties. O(links log n).
     """
     size = count = 0
     for node in range(len(degree)):
         if arena.attackable[node]:
-            size = push(heap, size, -degree[node], node)
+            size = push(heap, size, -degree[node] / cost[node], node)
     while size and count < len(order) and not stopped(stop):
         stated, node = -heap.key[0], heap.item[0]
         size = pop(heap, size)
-        if stated > degree[node]:
-            size = push(heap, size, -degree[node], node)
+        if stated > degree[node] / cost[node]:
+            size = push(heap, size, -degree[node] / cost[node], node)
             continue
         order[count] = node
         count += 1
@@ -41,37 +33,16 @@ def remove_by_degree(arena: Arena, degree: Weights, heap: Heap, order: Nodes, st
 
 
 @inlined
-def _root(pieces: Pieces, node: int) -> int:
-    while pieces.parent[node] != node:
-        pieces.parent[node] = pieces.parent[pieces.parent[node]]
-        node = pieces.parent[node]
-    return node
-
-
-@inlined
 def _pairs_joined(arena: Arena, pieces: Pieces, node: int, stamp: int) -> float:
     total, pairs = arena.weight[node], 0.0
     for arc in arcs(arena, node):
         if pieces.is_in[arena.neighbour[arc]]:
-            root = _root(pieces, arena.neighbour[arc])
+            root = root_of(pieces, arena.neighbour[arc])
             if pieces.seen[root] != stamp:
                 pieces.seen[root] = stamp
                 pairs += total * pieces.weight[root]
                 total += pieces.weight[root]
     return pairs
-
-
-@inlined
-def _put_back(arena: Arena, pieces: Pieces, node: int) -> None:
-    pieces.is_in[node] = True
-    for arc in arcs(arena, node):
-        if pieces.is_in[arena.neighbour[arc]]:
-            own, other = _root(pieces, node), _root(pieces, arena.neighbour[arc])
-            if own != other:
-                if pieces.weight[own] > pieces.weight[other]:
-                    own, other = other, own
-                pieces.parent[own] = other
-                pieces.weight[other] += pieces.weight[own]
 
 
 @kernel
@@ -85,7 +56,7 @@ def put_back_greedily(
     size = stamp = 0
     for node in range(len(is_out)):
         if not is_out[node]:
-            _put_back(arena, pieces, node)
+            put_back(arena, pieces, node)
     for node in range(len(is_out)):
         if is_out[node]:
             stamp += 1
@@ -98,5 +69,5 @@ def put_back_greedily(
         if cost > stated:
             size = push(heap, size, cost, node)
         else:
-            _put_back(arena, pieces, node)
+            put_back(arena, pieces, node)
             is_out[node] = False

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from fastplace.network import LATER_AMOUNTS
 from fastplace.options.values import words
 
 
@@ -28,7 +29,7 @@ _LENGTH = Role("length", ("length",), loose=True, numeric=True)
 _RISKS = Role("risks", ("group",), loose=True, several=True)
 _NODE_ATTRIBUTES = _plain("weight candidate fixed hardened load capacity availability lat lon x y")
 _NODE_ATTRIBUTES |= {"cost": Role("price", ("cost",), numeric=True), "risks": _RISKS}
-_NODE_ATTRIBUTES["hardening_cost"] = Role("hardening_cost", ("hardening_cost",), numeric=True)
+_NODE_ATTRIBUTES |= {role: Role(role, (role,), numeric=True) for role in LATER_AMOUNTS}
 _ENDS = ("source", "target")
 
 LINKS = Kind(

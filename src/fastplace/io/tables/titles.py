@@ -75,6 +75,7 @@ _VOCABULARIES = {
     "hardening_cost": _Vocabulary(
         "hardeningcost hardeningprice hardencost costtoharden costofhardening"
     ),
+    "removal_cost": _Vocabulary("removalcost removalprice costtoremove costofremoval attackcost"),
     "price": _Vocabulary(
         "cost costs price capex",
         fillers="total",
@@ -106,7 +107,7 @@ _OTHER_THINGS = frozenset(
         "per rate unit level type class category kind description desc owner status score rating "
         "note notes comment comments remarks count size date year zone centre center currency "
         "severity priority probability likelihood impact length depth jitter variation deviation "
-        "std stddev loss limit threshold hardening"
+        "std stddev loss limit threshold hardening removal"
     )
 )
 _PLACES = words(
@@ -198,7 +199,7 @@ _ATTRIBUTES = words(
     "source target name id length latency availability multiplicity lat lon x y pos type weight "
     "candidate fixed hardened load capacity cost risks"
 )
-_ATTRIBUTES.append("hardening_cost")
+_ATTRIBUTES += ["hardening_cost", "removal_cost"]
 
 
 @lru_cache(maxsize=4096)

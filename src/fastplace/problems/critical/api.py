@@ -3,7 +3,7 @@
 from typing import Any, Unpack
 
 from fastplace.arrays import number
-from fastplace.attacks.centrality import centrality_attack
+from fastplace.attacks.centrality import central_order
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.ranking import best_attacks, fragmentation
 from fastplace.errors import InputError, option
@@ -70,9 +70,11 @@ def critical(
 def _by_centrality(
     job: Job[CriticalResult], question: CriticalQuestion, problem: Interdiction, by: str
 ) -> CriticalResult:
-    attack, value, _ = problem.score(centrality_attack(job.network, by, problem.size, job.budget))
+    nodes, remark = central_order(job.network, by, problem.size, job.budget)
+    attack, value, _ = problem.score(nodes)
     row = {"nodes": job.network.named(attack), "value": number(value)}
-    return job.answer(question, value, None, {"attack": row["nodes"], "attacks": [row]})
+    solution = {"attack": row["nodes"], "attacks": [row]}
+    return job.answer(question, value, None, solution, message=remark)
 
 
 def _rank(

@@ -5,14 +5,16 @@ from itertools import pairwise
 from typing import Any
 
 from fastplace.checking.audit import Audit
-from fastplace.checking.claims import Claim
+from fastplace.checking.claims import INEXACT_RULE, Claim
 from fastplace.checking.ranking import check_distinct, ranking
 
 _CENTRAL = "that the attack takes the most central nodes"
 
 
 def _other(result: Any, answer: Any) -> str:
-    return f"those are {answer.attack}" if answer.attack not in ([], result.attack) else ""
+    is_exact = not any(INEXACT_RULE in each.message for each in (result, answer))
+    differs = answer.attack not in ([], result.attack)
+    return f"those are {answer.attack}" if is_exact and differs else ""
 
 
 def check(audit: Audit) -> None:

@@ -1,0 +1,1 @@
+"""Removing things until no component is heavier than a cap."""

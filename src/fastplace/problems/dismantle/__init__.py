@@ -1,0 +1,1 @@
+"""Dismantling: the fewest removals that break a network, and its robustness curve."""
