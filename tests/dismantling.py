@@ -5,6 +5,7 @@ import random
 from functools import cache
 
 import networkx as nx
+from scipy.integrate import simpson
 
 import fastplace as fp
 from tests.support import checked
@@ -95,3 +96,10 @@ def compare_with_brute_force(seed, goal):
         assert found.bound <= least * (1 + 1e-9) <= found.value * (1 + 2e-9), method
         if method in ("auto", "exhaustive", "ilp"):
             assert found.status == "optimal", method
+
+
+def as_published(goal, largest, nodes):
+    """The value of a curve as the published tables have it. An area is by Simpson's rule."""
+    if goal == "count":
+        return len(largest) - 1
+    return round(float(simpson(largest[1:])) / nodes, 2)

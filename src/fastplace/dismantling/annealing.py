@@ -14,6 +14,7 @@ from fastplace.dismantling.parameters import DismantlingParameters
 from fastplace.dismantling.partitions import cut_links
 from fastplace.search.budget import Budget, stream
 
+STARTS = ("forest", "growth", "partition")
 _STRIDE = 400_000  # steps of one call, which outweigh its overhead
 _BEFORE_REPAIR = 0.96  # of a run's time
 
@@ -112,7 +113,7 @@ class Annealer:
     def starts(self) -> dict[str, Callable[[float, np.random.Generator, Budget], Mask]]:
         """The methods that need no separator to begin with, and can work on this graph."""
         if self._takes_nodes:
-            return {"growth": self.grow, "forest": self.from_forest, "partition": self.from_parts}
+            return dict(zip(STARTS, (self.from_forest, self.grow, self.from_parts), strict=True))
         return {"partition": self.from_parts} if self.graph.arena.attackable.any() else {}
 
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes
-from fastplace.dismantling.annealing import annealer_for
+from fastplace.dismantling.annealing import STARTS, annealer_for
+from fastplace.dismantling.graphs import mask_of
 from fastplace.dismantling.groups import repriced, targets_for
 from fastplace.dismantling.orders import ordered
 from fastplace.dismantling.parameters import DismantlingParameters
@@ -17,20 +18,25 @@ from fastplace.dismantling.problem import Incumbent, ScoredOrder
 from fastplace.search.budget import Budget, Phase
 from fastplace.search.lanes import side_by_side
 
-_STARTS = ("forest", "growth", "partition")
-_KEEPS_HEAD, _KEEPS_START, _CUTS_FINER = 0.6, 0.7, 0.5  # odds
-_HIGHEST_STAGE, _FINEST_STAGE = 0.8, 0.03  # of the heaviest component, and of the cap
-_FAVOUR = (0.0, 0.8)  # the range of the power of its weight by which a node is cheaper
+_KEEPS_HEAD, _KEEPS_START, _CUTS_FINER, _SPLITS = 0.6, 0.7, 0.5, 0.7  # odds
+_HIGHEST_STAGE, _FINEST_STAGE = 0.85, 0.03  # of the heaviest component, and of the cap
+_MOST_FAVOUR = 0.8
 _CUTTING = 0.55  # of a run's time
+
+
+class Stage(NamedTuple):
+    """One cut of all that is above a cap. See `annealer_for` for the favour."""
+
+    cap: float
+    start: str
+    favour: float = 0.0
 
 
 class Recipe(NamedTuple):
     """How one run makes its order."""
 
     head: Nodes
-    caps: list[float]
-    start: str
-    favour: float  # a heavy node is worth removing early, even if the cut does not need it
+    stages: list[Stage]
 
 
 class Member(NamedTuple):
@@ -49,66 +55,70 @@ class OrderSearch:
         self._problem = best.problem
         self._size = size
         self._params = params
-        self._population = [Member(ScoredOrder(best.order, best.value), _STARTS[0])]
+        self._population = [Member(ScoredOrder(best.order, best.value), STARTS[0])]
+        self._waiting = self._openings()
+
+    def _openings(self) -> list[Recipe]:
+        """With and without a first split in halves."""
+        cap, half = self._problem.cap, self._problem.curve(NO_NODES).largest[0] / 2
+        split = [Stage(half, "partition")] if half > cap else []
+        stages = (
+            [Stage(cap, "forest", _MOST_FAVOUR / 2)],
+            [*split, Stage(cap, "growth")],
+            [Stage(cap, "partition")],
+            [*split, Stage(cap, "forest", _MOST_FAVOUR / 2)],
+        )
+        return [Recipe(NO_NODES, each) for each in stages]
 
     def _recipe(self, generator: np.random.Generator) -> Recipe:
-        problem, population = self._problem, self._population
-        (order, _), start = population[int(len(population) * generator.random() ** 2)]
-        keeps_head = generator.random() < _KEEPS_HEAD and not problem.failures.group_count
-        head = order[: int(len(order) * generator.random() ** 1.5)] if keeps_head else NO_NODES
-        spread = max(_HIGHEST_STAGE * problem.curve(head).largest[-1] / (problem.cap or np.inf), 1)
-        stages = generator.integers(3) if start != "forest" else 0
-        factors = sorted(spread ** generator.random(stages), reverse=True)
-        factors.append(
-            _FINEST_STAGE ** generator.random() if generator.random() < _CUTS_FINER else 1
-        )
-        if generator.random() > _KEEPS_START:
-            start = str(generator.choice(_STARTS))
-        return Recipe(
-            head, [each * problem.cap for each in factors], start, generator.uniform(*_FAVOUR)
-        )
+        problem, population, draw = self._problem, self._population, generator.random
+        (order, _), start = population[int(len(population) * draw() ** 3)]
+        keeps_head = draw() < _KEEPS_HEAD and not problem.failures.group_count
+        head = order[: int(len(order) * draw() ** 1.5)] if keeps_head else NO_NODES
+        stages, level = [], _HIGHEST_STAGE * problem.curve(head).largest[-1]
+        for _ in range(generator.integers(3)):
+            if (level := level * generator.uniform(0.35, 1)) > problem.cap:
+                stages.append(Stage(level, "partition" if draw() < _SPLITS else "growth"))
+        start = start if draw() < _KEEPS_START else str(generator.choice(STARTS))
+        cap = problem.cap * (_FINEST_STAGE ** draw() if draw() < _CUTS_FINER else 1)
+        favour = _MOST_FAVOUR * draw() if start == "forest" else 0
+        return Recipe(head, [*stages, Stage(cap, start, favour)])
 
-    def _cut(self, recipe: Recipe, generator: np.random.Generator, budget: Budget) -> Nodes:
-        problem, order = self._problem, recipe.head
+    def _cut(self, recipe: Recipe, generator: np.random.Generator, budget: Budget) -> list[Nodes]:
+        """Return the targets of the head, and of each stage."""
+        problem, cuts = self._problem, [recipe.head]
         has_groups = problem.failures.group_count > 0
         graph = repriced(problem, self._best.order, generator) if has_groups else problem.graph
-        for index, cap in enumerate(recipe.caps):
-            is_out = np.bincount(order, minlength=problem.size) > 0
-            annealer, nodes = annealer_for(
-                graph,
-                is_out,
-                cap,
-                self._params,
-                favour=recipe.favour if recipe.start == "forest" else 0,
-            )
+        is_out = mask_of(recipe.head, problem.size)
+        for index, (cap, start, favour) in enumerate(recipe.stages):
+            annealer, nodes = annealer_for(graph, is_out, cap, self._params, favour=favour)
             if starts := annealer.starts:
-                run = starts.get(recipe.start, starts["partition"])
+                run = starts.get(start, starts["partition"])
                 work = self._params.stage_passes * annealer.graph.pass_steps
-                found = run(work, generator, budget.share(1 / (len(recipe.caps) - index)))
-                order = np.append(order, nodes[found])
-        return targets_for(problem, problem.taken_by(order), budget) if has_groups else order
+                cuts.append(
+                    nodes[run(work, generator, budget.share(1 / (len(recipe.stages) - index)))]
+                )
+                is_out[cuts[-1]] = True
+        return [targets_for(problem, is_out, budget)] if has_groups else cuts
 
     def _run(self, recipe: Recipe, generator: np.random.Generator, budget: Budget) -> Member:
         problem = self._problem
-        order = self._cut(recipe, generator, budget.share(_CUTTING))
+        cuts = self._cut(recipe, generator, budget.share(_CUTTING))
         work = self._params.ordering_passes * problem.graph.pass_steps
-        return Member(
-            problem.scored(ordered(problem, order, work, generator, budget)), recipe.start
-        )
+        order = ordered(problem, cuts, work, generator, budget)
+        return Member(problem.scored(order), recipe.stages[-1].start)
 
     def _admit(self, members: list[Member], budget: Budget) -> None:
         by_value = {each.scored.value: each for each in [*self._population, *members]}
         self._population = [by_value[value] for value in sorted(by_value)[: self._size]]
         self._best.adopt(self._population[0].scored, budget)
 
-    def _breed(self, index: int, budget: Budget) -> None:
-        """The first runs try each start at the true cap."""
+    def _breed(self, budget: Budget) -> None:
+        openings = self._waiting[: budget.lanes]
+        del self._waiting[: budget.lanes]
 
         def run(lane: int, generator: np.random.Generator) -> Member:
-            if (turn := index * budget.lanes + lane) < len(_STARTS):
-                recipe = Recipe(NO_NODES, [self._problem.cap], _STARTS[turn], np.mean(_FAVOUR))
-            else:
-                recipe = self._recipe(generator)
+            recipe = openings[lane] if lane < len(openings) else self._recipe(generator)
             return self._run(recipe, generator, budget.share(0.5))
 
         self._admit(side_by_side(run, budget), budget)
@@ -119,7 +129,8 @@ class OrderSearch:
 
         def run(_lane: int, generator: np.random.Generator) -> Member:
             return Member(
-                problem.scored(ordered(problem, order, work, generator, budget.share(0.95))), start
+                problem.scored(ordered(problem, [order], work, generator, budget.share(0.95))),
+                start,
             )
 
         self._admit(side_by_side(run, budget), budget)
@@ -127,9 +138,9 @@ class OrderSearch:
     def search(self, budget: Budget) -> None:
         """The time that is kept for polishing is about what the last runs took."""
         kept = 0.0
-        for index in budget.rounds():
+        for _ in budget.rounds():
             began = budget.elapsed
-            self._breed(index, budget.during(Phase("recutting", 1)))
+            self._breed(budget.during(Phase("recutting", 1)))
             kept = 0.5 * kept + self._params.polishing_runs * (budget.elapsed - began) / 2
             if self._best.is_proven:
                 return

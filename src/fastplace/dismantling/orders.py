@@ -1,5 +1,7 @@
 """The order of least area for a set of targets."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fastplace.arrays import Nodes
@@ -32,7 +34,6 @@ class Ordering:
         self._arena = plain_arena(links.start, links.neighbour, sums_by(label, arena.weight, size))
         self._targets = order
         self._cap = problem.cap
-        self._floor = float(totals.max(initial=0))
         self._returning = np.arange(count, dtype=np.int32)[::-1].copy()
         self._window = new_window(self._arena)
         self._steps = count + int(links.start[count])
@@ -42,24 +43,32 @@ class Ordering:
     def order(self) -> Nodes:
         return self._targets[self._returning[::-1]]
 
-    def _sweep(self, sweep: Sweep, generator: np.random.Generator, budget: Budget) -> None:
-        whole = new_pieces(self._arena.weight)
-        whole.is_in[len(self._returning) :] = True
-        self.area = sweep_windows(
-            self._arena,
-            whole,
-            self._returning,
-            self._floor,
-            sweep,
-            self._window,
-            stream(generator),
-            budget.stop,
-        )
+    def _sweep(
+        self,
+        sweep: Sweep,
+        generator: np.random.Generator,
+        budget: Budget,
+        breaks: Sequence[int] = (),
+    ) -> None:
+        """No window reaches across a break, which is a number of removals."""
+        whole, count = new_pieces(self._arena.weight), len(self._returning)
+        whole.is_in[count:] = True
+        self.area = 0.0
+        for stretch in np.split(self._returning, [count - each for each in reversed(breaks)]):
+            floor, rng = float(whole.weight[whole.is_in].max(initial=0)), stream(generator)
+            self.area += sweep_windows(
+                self._arena, whole, stretch, floor, sweep, self._window, rng, budget.stop
+            )
 
-    def construct(self, work: float, generator: np.random.Generator, budget: Budget) -> None:
-        """Try the reverse greedy on the whole order."""
+    def construct(
+        self, breaks: Sequence[int], work: float, generator: np.random.Generator, budget: Budget
+    ) -> None:
+        """Try the reverse greedy between each two breaks, and then on the whole order."""
         samples = int(np.clip(work / self._steps, *_FIRST_SAMPLES))
-        self._sweep(Sweep(self._cap, len(self._returning), samples, 0), generator, budget)
+        sweep = Sweep(self._cap, len(self._returning), samples, 0)
+        if breaks:
+            self._sweep(sweep, generator, budget, breaks)
+        self._sweep(sweep, generator, budget)
 
     def improve(self, work: float, generator: np.random.Generator, budget: Budget) -> None:
         """Sweep with windows of all widths, until the work is done or gains nothing more."""
@@ -74,12 +83,17 @@ class Ordering:
 
 
 def ordered(
-    problem: Dismantling, order: Nodes, work: float, generator: np.random.Generator, budget: Budget
+    problem: Dismantling,
+    stages: Sequence[Nodes],
+    work: float,
+    generator: np.random.Generator,
+    budget: Budget,
 ) -> Nodes:
-    """Return a better order of the same targets."""
+    """Return a good order of some targets, which is no worse than one stage after another."""
+    order = np.concatenate(stages)
     if len(order) < 2 or budget.is_late_for(problem.size):
         return order
     ordering = Ordering(problem, order)
-    ordering.construct(work / 4, generator, budget)
+    ordering.construct(np.cumsum(list(map(len, stages[:-1]))).tolist(), work / 6, generator, budget)
     ordering.improve(work, generator, budget)
     return ordering.order

@@ -22,8 +22,8 @@ class DismantlingParameters:
 
     first_passes: int = 300  # of the first runs, which show which start suits the graph
     most_passes: int = 20_000  # beyond which several runs do better than one
-    stage_passes: int = 500  # of one stage of a cut for the area
-    ordering_passes: int = 1000  # over the whole graph, for the order of such a cut
+    stage_passes: int = 250  # of one stage of a cut for the area
+    ordering_passes: int = 700  # over the whole graph, for the order of such a cut
     polishing_runs: float = 3.0  # the best order is polished for as long as so many runs take
     population: int = 8
     race: float = 0.08  # of the time that is left, as are those below

@@ -23,7 +23,7 @@ _INSTANT = 3_000_000  # steps
 
 def _in_order(problem: Dismantling, targets: Nodes, share: float, budget: Budget) -> Nodes:
     work = min(_ORDERING_PASSES * problem.graph.pass_steps, budget.steps(share))
-    return ordered(problem, targets, work, budget.generator(), budget)
+    return ordered(problem, [targets], work, budget.generator(), budget)
 
 
 def _greedy(problem: Dismantling, starts: Sequence[Nodes], budget: Budget) -> Incumbent:
