@@ -24,6 +24,8 @@ CASES = {
     "place, bounded": (MILLION, {"controllers": 20, "attack_size": 3, "max_sc": 6000}),
     "place, mixed": (MILLION, {"controllers": 10, "attack_size": 3, "mixed": True}),
     "critical": (MILLION, {"attack_size": 100}),
+    "dismantle": (MILLION, {"compare": "degree"}),
+    "dismantle, area": (("hubs", 1_000_000), {"minimize": "area"}),
     "delay": (MILLION, {"controllers": 100}),
     "delay, worst": (MILLION, {"controllers": 100, "minimize": "max-sc"}),
     "plan": (

@@ -85,12 +85,14 @@ class OrderSearch:
         return Recipe(head, [*stages, Stage(cap, start, favour)])
 
     def _cut(self, recipe: Recipe, generator: np.random.Generator, budget: Budget) -> list[Nodes]:
-        """Return the targets of the head, and of each stage."""
+        """Return the targets of the head and of each stage, or nothing if it gets too late."""
         problem, cuts = self._problem, [recipe.head]
         has_groups = problem.failures.group_count > 0
         graph = repriced(problem, self._best.order, generator) if has_groups else problem.graph
         is_out = mask_of(recipe.head, problem.size)
         for index, (cap, start, favour) in enumerate(recipe.stages):
+            if budget.is_late_for(problem.size):
+                return []
             annealer, nodes = annealer_for(graph, is_out, cap, self._params, favour=favour)
             if starts := annealer.starts:
                 run = starts.get(start, starts["partition"])
@@ -104,6 +106,8 @@ class OrderSearch:
     def _run(self, recipe: Recipe, generator: np.random.Generator, budget: Budget) -> Member:
         problem = self._problem
         cuts = self._cut(recipe, generator, budget.share(_CUTTING))
+        if not cuts or budget.is_late_for(problem.size):
+            return self._population[0]
         work = self._params.ordering_passes * problem.graph.pass_steps
         order = ordered(problem, cuts, work, generator, budget)
         return Member(problem.scored(order), recipe.stages[-1].start)
@@ -116,10 +120,12 @@ class OrderSearch:
     def _breed(self, budget: Budget) -> None:
         openings = self._waiting[: budget.lanes]
         del self._waiting[: budget.lanes]
+        is_brief = budget.steps(0.5) > self._params.stage_passes * self._problem.graph.pass_steps
+        share = 0.5 if is_brief else 0.9
 
         def run(lane: int, generator: np.random.Generator) -> Member:
             recipe = openings[lane] if lane < len(openings) else self._recipe(generator)
-            return self._run(recipe, generator, budget.share(0.5))
+            return self._run(recipe, generator, budget.share(share))
 
         self._admit(side_by_side(run, budget), budget)
 

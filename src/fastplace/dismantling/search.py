@@ -17,7 +17,7 @@ from fastplace.dismantling.separators import search_sets
 from fastplace.search.budget import Budget, Phase
 
 _ORDERING_PASSES = 2000
-_FINISHING = 1.5  # times what the greedy took: the time that is kept for the order and its curve
+_FINISHING = 2.5  # times what the first order took: the time that is kept for the last one
 _INSTANT = 3_000_000  # steps
 
 
@@ -26,10 +26,9 @@ def _in_order(problem: Dismantling, targets: Nodes, share: float, budget: Budget
     return ordered(problem, [targets], work, budget.generator(), budget)
 
 
-def _greedy(problem: Dismantling, starts: Sequence[Nodes], budget: Budget) -> Incumbent:
-    """Remove by degree, and put back what is not needed. The best start is treated alike."""
-    best = Incumbent(problem, degree_order(problem, budget))
-    orders = [best.order]
+def _put_back(best: Incumbent, starts: Sequence[Nodes], budget: Budget) -> None:
+    """Put back what the first order can do without. The best start is treated alike."""
+    problem, orders = best.problem, [best.order]
     for start in starts:
         best.offer(completed(problem, start), budget)
     if not np.array_equal(best.order, orders[0]):
@@ -41,7 +40,6 @@ def _greedy(problem: Dismantling, starts: Sequence[Nodes], budget: Budget) -> In
             best.offer(_in_order(problem, order, 0.01, budget.share(0.1)), budget)
             targets = _in_order(problem, targets, 0.01, budget.share(0.1))
         best.offer(targets, budget)
-    return best
 
 
 def _search(best: Incumbent, size: int, params: DismantlingParameters, budget: Budget) -> None:
@@ -81,8 +79,9 @@ def best_order(
 ) -> Incumbent:
     """The removals of a least count or cost also come in a good order."""
     params, began = params or DismantlingParameters(), budget.elapsed
-    best = _greedy(problem, starts, budget.during(Phase("greedy", 1)))
+    best = Incumbent(problem, degree_order(problem, budget))
     kept = _FINISHING * (budget.elapsed - began) + params.ordering * budget.remaining
+    _put_back(best, starts, budget.during(Phase("greedy", 1)))
     if method != "ilp":
         best.raise_bound(
             packing_bound(problem, budget.share(0.1)), budget.during(Phase("packing", 1))

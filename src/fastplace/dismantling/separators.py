@@ -66,6 +66,14 @@ class SeparatorSearch:
         self._starts = [starts[each] for each in ranking if costs[each] <= 1.02 * costs.min()]
         return found
 
+    def _open(self, work: float, budget: Budget) -> list[Mask]:
+        """If a race would be too short to tell, the two most different starts get all the time."""
+        params = self._params
+        if budget.steps(params.race) >= params.least_race_passes * self._graph.pass_steps:
+            return self._race(work, budget.share(params.race))
+        self._starts = [each for each in self._starts if each != "growth"]
+        return self._race(params.most_passes * self._graph.pass_steps, budget)
+
     def _breed(self, work: float, is_fresh: bool, budget: Budget) -> list[Mask]:
         def run(lane: int, generator: np.random.Generator) -> Mask:
             if is_fresh or (self._size > 1 and generator.random() < _FRESH):
@@ -86,7 +94,7 @@ class SeparatorSearch:
         for index in budget.rounds():
             began = budget.elapsed
             if index == 0:
-                yield self._take(self._race(work, budget.share(params.race)))
+                yield self._take(self._open(work, budget))
             else:
                 is_fresh = fresh_runs < self._size or self._starts[0] == "partition"
                 yield self._take(self._breed(work, is_fresh, budget))

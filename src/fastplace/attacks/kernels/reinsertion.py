@@ -1,34 +1,62 @@
 """Removing nodes by their degree, and putting back those that join the fewest pairs."""
 
-from fastplace.arrays import Mask, Nodes, Reals, Stop, Weights
+from fastplace.arrays import Integers, Mask, Nodes, Reals, Stop
 from fastplace.compiler.jit import inlined, kernel, stopped
 from fastplace.kernels.basics import Heap, arcs, pop, push
 from fastplace.kernels.components import Arena
 from fastplace.kernels.pieces import Pieces, put_back, root_of
 
 
+@inlined
+def _remove(arena: Arena, degree: Integers, node: int) -> None:
+    degree[node] = -1
+    for arc in arcs(arena, node):
+        degree[arena.neighbour[arc]] -= 1
+
+
+@inlined
+def _key(degree: Integers, ranked: Nodes, cost: Reals, rank: int) -> float:
+    node = ranked[rank]
+    return (0.5 * rank / len(ranked) - 0.5 - degree[node]) / cost[node]
+
+
 @kernel
 def remove_by_degree(
-    arena: Arena, degree: Weights, cost: Reals, heap: Heap, order: Nodes, stop: Stop
+    arena: Arena,
+    degree: Integers,
+    ranked: Nodes,
+    cost: Reals,
+    scanned: int,
+    heap: Heap,
+    order: Nodes,
+    stop: Stop,
 ) -> int:
     """Fill `order` with the node of most remaining links for its cost. Return how far it got.
 
-    `degree` starts as each node's links, plus a fraction that breaks ties. O(links log n).
+    Only `ranked` nodes are removed, the earlier among equals first. A heap serves the degrees from
+    `scanned` up. Each lower one is one pass over the nodes, which ignores the costs.
     """
     size = count = 0
-    for node in range(len(degree)):
-        if arena.attackable[node]:
-            size = push(heap, size, -degree[node] / cost[node], node)
+    for rank in range(len(ranked)):
+        if degree[ranked[rank]] >= scanned:
+            size = push(heap, size, _key(degree, ranked, cost, rank), rank)
     while size and count < len(order) and not stopped(stop):
-        stated, node = -heap.key[0], heap.item[0]
+        stated, rank = heap.key[0], heap.item[0]
         size = pop(heap, size)
-        if stated > degree[node] / cost[node]:
-            size = push(heap, size, -degree[node] / cost[node], node)
-            continue
-        order[count] = node
-        count += 1
-        for arc in arcs(arena, node):
-            degree[arena.neighbour[arc]] -= 1
+        node = ranked[rank]
+        key = _key(degree, ranked, cost, rank)
+        if key == stated:
+            order[count] = node
+            count += 1
+            _remove(arena, degree, node)
+        elif degree[node] >= scanned:
+            size = push(heap, size, key, rank)
+    for level in range(scanned - 1, -1, -1):
+        for node in ranked:
+            if degree[node] == level and count < len(order):
+                order[count] = node
+                count += 1
+                _remove(arena, degree, node)
     return count
 
 

@@ -64,7 +64,7 @@ def put_back_within(
         formed = weight_with(arena, pieces, node, stamp)
         if formed > cap:
             continue
-        if formed / cost[node] > 1.02 * stated:  # a small rise is not worth another turn
+        if formed / cost[node] > 1.1 * stated:  # a small rise is not worth another turn
             size = push(heap, size, formed / cost[node], node)
         else:
             put_back(arena, pieces, node)

@@ -6,6 +6,7 @@ from fastplace.arrays import number
 from fastplace.attacks.centrality import central_order
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.ranking import best_attacks, fragmentation
+from fastplace.dismantling.pairs import dismantling_attack, may_dismantle
 from fastplace.errors import InputError, option
 from fastplace.failures.outcome import cause_fields
 from fastplace.io import Source
@@ -16,8 +17,10 @@ from fastplace.jobs.keywords import searching
 from fastplace.options.groups import FailureOptions, Radius, Risks, SearchOptions, Target
 from fastplace.problems.critical.command import COMMAND
 from fastplace.problems.critical.result import Centrality, CriticalQuestion, CriticalResult
-from fastplace.search.budget import Options
+from fastplace.search.budget import Options, Phase
 from fastplace.search.optimise import MethodOrGreedy
+
+_DISMANTLING = Phase("dismantling", 0.15)
 
 
 @searching(COMMAND.options)
@@ -82,6 +85,9 @@ def _rank(
 ) -> CriticalResult:
     top = question.top
     first = problem.start_from(attack_of(start))
+    if job.method in ("auto", "local", "genetic") and may_dismantle(problem):
+        dismantled = dismantling_attack(problem, job.budget.during(_DISMANTLING))
+        first = first.merged(dismantled) if first and dismantled else first or dismantled
     ranked, proven = best_attacks(problem, top, job.budget, job.method, first)
     failures = problem.failures
     rows = [
