@@ -34,7 +34,7 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
             axes.plot(x, heights, marker="o", ls=line, color=colour, label=label)
     axes.set(xlabel=chart.across, ylabel=chart.up)
     if axes.get_legend_handles_labels()[0]:
-        across = 3 if len(chart.series) > 2 else 1
+        across = 2 if len(chart.series) > 2 else 1
         axes.legend(
             frameon=False, loc="lower left", bbox_to_anchor=(0, 1), fontsize=9, ncols=across
         )

@@ -104,7 +104,9 @@ def _comparison(goal: str, all_orders: Mapping[str, Fields]) -> Table:
         for name, each in all_orders.items()
     ]
     cost = [columns.COST] if goal == "cost" else []
-    figures = [Column(key, is_rough=True) for key in ("area", "robustness")]
+    figures = [
+        Column(key, is_rough=True) for key in ("area", "robustness") if rows[0][key] is not None
+    ]
     return Table.of("Compared", rows, [*columns.plain("order", "removals"), *cost, *figures])
 
 
