@@ -5,6 +5,7 @@ import random
 from functools import cache
 
 import networkx as nx
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.integrate import simpson
 
 import fastplace as fp
@@ -104,3 +105,20 @@ def as_published(goal, largest, nodes):
     if goal == "count":
         return len(largest) - 1
     return round(float(simpson(largest[1:])) / nodes, 2)
+
+
+def largest_after_each(graph, attack):
+    """The curve of an igraph graph, as its removed nodes come back."""
+    removed = [graph.vs.find(name).index for name in attack]
+    kept = sorted(set(range(graph.vcount())) - set(removed))
+    sets = DisjointSet(kept)
+    for component in graph.induced_subgraph(kept).connected_components():
+        for node in component:
+            sets.merge(kept[component[0]], kept[node])
+    largest = [max(map(len, sets.subsets()))]
+    for node in reversed(removed):
+        sets.add(node)
+        for other in filter(sets.__contains__, graph.neighbors(node)):
+            sets.merge(node, other)
+        largest.append(max(largest[-1], sets.subset_size(node)))
+    return largest[::-1]

@@ -19,6 +19,11 @@ def reference(name, section):
     return json.loads(path.read_text("utf-8"))[section]
 
 
+def records():
+    """The attacks behind the values that beat published ones. Those of `dismantle` have a goal."""
+    return json.loads((ROOT / "bench" / "records.json").read_text())
+
+
 def data_file(name):
     if not os.environ.get("FASTPLACE_DATA"):
         pytest.skip("FASTPLACE_DATA is not set; docs/formats.md says how to fill such a folder")

@@ -29,6 +29,10 @@ COMMANDS = {
     "attack": ("-k 2 --at Gdansk --at Lodz --at Poznan --target both", "attack controllers lost"),
     "place": ("-m 3 -k 2 --target links", "controllers attack lost"),
     "critical": ("-k 3 --top 4", "attack attacks"),
+    "dismantle": (
+        "--largest 25% --compare degree --at Lodz",
+        "attack curve area robustness compared",
+    ),
     "delay": ("-m 3 --max-cc 60%", "controllers avg_sc avg_cc max_sc max_cc"),
     "enumerate": ("-m 3 --max-sc 35%", "count complete placements"),
     "robust": ("-m 3 --max-sc 45%", "controllers n_sc n_s avg_sc"),

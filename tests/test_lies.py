@@ -20,6 +20,7 @@ QUESTIONS = {
     "place": {"controllers": "3..4", "attack_size": 2, "max_sc": 300},
     "place mixed": {"controllers": 2, "attack_size": 2, "mixed": True},
     "critical": {"attack_size": 2, "top": 3},
+    "dismantle": {"largest": 2, "compare": "degree", "at": AT},
     "delay": {"controllers": 2},
     "enumerate": {"controllers": 2, "max_sc": 200},
     "robust": {"controllers": 2},

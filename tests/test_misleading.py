@@ -168,6 +168,7 @@ WARM_STARTS = {
     "attack": "-m 6 -k 4",
     "place": "-m 6 -k 4",
     "critical": "-k 8",
+    "dismantle": "--largest 5",
     "delay": "-m 8",
     "robust": "-m 5 --max-sc 35%",
     "pareto": "-m 4 -k 2",

@@ -1,6 +1,5 @@
 """Worst attacks, min-max attacks and critical nodes."""
 
-import json
 from itertools import combinations
 
 import networkx as nx
@@ -12,7 +11,7 @@ from fastplace.attacks.separators import SeparatorSearch
 from fastplace.failures.model import FailureModel
 from fastplace.search.budget import Budget
 from tests import brute
-from tests.support import ROOT, checked, data_file, network, random_graph, reference, row_id
+from tests.support import checked, data_file, network, random_graph, records, reference, row_id
 
 
 @pytest.mark.parametrize("first", range(0, 500, 50))
@@ -194,9 +193,7 @@ def test_the_memetic_search_finds_a_planted_cut():
     assert fp.critical(graph, attack_size=6, method="local", iterations=15).attack == gates
 
 
-@pytest.mark.parametrize(
-    "record", json.loads((ROOT / "bench" / "records.json").read_text()), ids=row_id
-)
+@pytest.mark.parametrize("record", [each for each in records() if "goal" not in each], ids=row_id)
 def test_the_recorded_attacks_beat_or_tie_the_best_known_values(record):
     rows = reference("critical", "instances") + reference("critical", "large")
     (row,) = (r for r in rows if r["network"] == record["network"])

@@ -29,6 +29,7 @@ CALLS = {
     "attack": (lambda m: {"controllers": m, "attack_size": 1, "measure": "pairs"}, SEARCHES),
     "place": (lambda m: {"controllers": m, "attack_size": 1}, SEARCHES),
     "critical": (lambda m: {"attack_size": m, "top": 9}, SEARCHES),
+    "dismantle": (lambda m: {"largest": m - 1, "minimize": "area" if m % 2 else "count"}, SEARCHES),
     "delay": (lambda m: {"controllers": m, "max_sc": "100%"}, SEARCHES),
     "enumerate": (lambda m: {"controllers": m}, ["auto", "walk", "ilp"]),
     "robust": (lambda m: {"controllers": m}, SEARCHES[:4]),

@@ -1,14 +1,16 @@
 import csv
+import gzip
 import json
 import warnings
 from dataclasses import replace
 
+import igraph
 import networkx as nx
 import pytest
 
 import fastplace as fp
 from tests import dismantling
-from tests.support import checked, random_graph
+from tests.support import checked, data_file, random_graph, records, reference
 
 GOALS = ("count", "cost", "area")
 pytestmark = pytest.mark.filterwarnings("ignore::fastplace.InputWarning")
@@ -213,3 +215,26 @@ def test_a_study_and_spread_runs(write):
     assert [(row["value"], row["status"]) for row in rows] == [(4, "optimal"), (3, "optimal")]
     assert rows[0]["area"] > 0
     assert fp.spread("dismantle", "sndlib/polska", runs=1, largest=3).value == 4
+
+
+@pytest.mark.parametrize(
+    "record", [each for each in records() if "goal" in each], ids=lambda e: e["network"][12:-7]
+)
+def test_the_records_beat_the_published_values(record):
+    rows = reference("dismantling", f"{record['goal']}s")
+    (row,) = (each for each in rows if each["network"] == record["network"])
+    with gzip.open(data_file(row["network"]), "rt") as file:
+        links = [line.split()[:2] for line in file if line[0].isdigit()]
+    graph = igraph.Graph.TupleList(links)
+    assert graph.vcount() == row["nodes"]
+    largest = dismantling.largest_after_each(graph, list(map(str, record["attack"])))
+    assert largest[-1] <= row["largest"]
+    assert dismantling.as_published(record["goal"], largest, row["nodes"]) == record["value"]
+    assert record["value"] < row["published"]
+
+
+def test_a_large_critical_attack_starts_from_a_separator():
+    graph = nx.gnm_random_graph(10_000, 17_500, seed=0)
+    asked = {"attack_size": 1850, "time_limit": 5, "iterations": 1}
+    greedy = fp.critical(graph, **asked, method="greedy")
+    assert fp.critical(graph, **asked).history[0][1] < greedy.value / 2

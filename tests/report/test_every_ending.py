@@ -25,6 +25,10 @@ QUESTIONS = {
     "place": ({"controllers": 2, "attack_size": 1}, TOO_NEAR),
     "attack": ({"at": ["a", "c"], "attack_size": 1}, None),
     "critical": ({"attack_size": 1}, None),
+    "dismantle": (
+        {"largest": 2, "compare": "degree"},
+        {"largest": 0, "target": "links", "compare": ()},
+    ),
     "backup": ({"attack_size": 1, "backups": 1, "top": 2, "controllers": 2}, {"max_cc": 1}),
     "pareto": ({"controllers": 2, "attack_size": 1}, TOO_NEAR),
     "delay": ({"controllers": 2}, TOO_NEAR),

@@ -181,6 +181,7 @@ SEARCHES = {
         network("topozoo/TataNld"), controllers=8, attack_size=4, **more
     ),
     "critical": lambda **more: fp.critical(network("topozoo/TataNld"), attack_size=12, **more),
+    "dismantle": lambda **more: fp.dismantle(network("topozoo/TataNld"), largest=9, **more),
     "delay": lambda **more: fp.delay(network("topozoo/TataNld"), controllers=8, **more),
     "pareto": lambda **more: fp.pareto(
         network("sndlib/polska"), controllers=3, attack_size=2, **more

@@ -10,7 +10,7 @@ from fastplace.dismantling.problem import Dismantling
 from fastplace.search.budget import Budget
 
 _STARTS = ("forest", "partition")
-_LEAST_SIZE, _LEAST_STEPS = 200, 40_000  # of the attack, and of a pass over the network
+_LEAST_SIZE, _LEAST_STEPS = 200, 15_000  # of the attack, and of a pass over the network
 _PROBES = 6
 _PASSES = 150  # of one probe
 

@@ -21,7 +21,7 @@ class DismantlingParameters:
     passes_a_labelling: float = 0.8
 
     first_passes: int = 300  # of the first runs, which show which start suits the graph
-    least_race_passes: int = 100
+    least_race_passes: int = 400
     most_passes: int = 20_000  # beyond which several runs do better than one
     stage_passes: int = 250  # of one stage of a cut for the area
     ordering_passes: int = 700  # over the whole graph, for the order of such a cut

@@ -38,7 +38,7 @@ def dismantle(
     largest: float | str = "1%",
     minimize: Goal = "count",
     by: Rule | None = None,
-    compare: Rule | Iterable[Rule] = (),
+    compare: Iterable[str] = (),
     at: Start = None,
     target: Target = "nodes",
     quorum: Quorum = 1,
