@@ -1,5 +1,6 @@
 """Annealing for any objective: ever longer runs in each lane, cut into rounds."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -27,13 +28,14 @@ from fastplace.search.space import Space
 
 Stepper = Callable[[Moves, Walk, int, Budget], None]  # it makes so many steps
 _HOT, _COLD = 0.15, 0.0008  # the share of worsening moves that is taken
-_CONSTRAINED = 0.025, 0.005  # the same under a constraint, where most moves are far worse
+_CONSTRAINED = 0.08, 0.01  # the same under a constraint, where most moves are far worse
 _LENIENCE, _LENIENT_SHARE = 4.5, 0.85  # see `_steer_penalty`; of a run, until it has fallen to 0
 _MEMORY = 16
 _RESIZED, _WIDELY_RESIZED = 0.2, 0.6  # shares of the moves: among a few sizes, and among many
 _DRIFT = 1e-13  # of a budget, which the sum of many changes may be off by
 _EXTRA_STEPS = 1000  # in a round, below which further short calls cost more than they give
-_LONGEST_RUN, _LONGEST_CONSTRAINED_RUN = 0.3, 0.12  # of the time limit
+_LONGEST_RUN, _LONGEST_CONSTRAINED_RUN = 0.1, 0.04  # of the time limit
+_ELITE_RUNS, _ELITE_ODDS = 24, 3  # whose best sets are drawn from, and against all other items
 
 
 def in_batches(objective: Objective, width: int) -> Stepper:
@@ -85,6 +87,12 @@ def moves_of(space: Space, objective: Objective, favoured: Nodes = NO_NODES) -> 
     )
 
 
+def _preferring(moves: Moves, items: Nodes) -> Moves:
+    """Most of the random items are among these, which earlier runs have ended with."""
+    extra = np.resize(items, _ELITE_ODDS * len(moves.choices) if len(items) else 0)
+    return moves._replace(choices=np.append(moves.choices, extra))
+
+
 def new_walk(
     space: Space, moves: Moves, start: Scored, steps: int, generator: np.random.Generator
 ) -> Walk:
@@ -131,31 +139,38 @@ def anneal(
 ) -> Iterator[Scored]:
     """Yield the best set of the lanes after each round, which is so many steps and seconds."""
     best = objective.score(start)
-    walks: dict[int, Walk] = {}
+    walks: dict[int, tuple[Moves, Walk]] = {}
+    elite: deque[Nodes] = deque(maxlen=_ELITE_RUNS)
     busy: set[int] = set()
     run = length = left = 0
 
-    def begin(lane: int, generator: np.random.Generator) -> Walk:
+    def begin(lane: int, generator: np.random.Generator) -> tuple[Moves, Walk]:
         """Runs take turns: afresh, or from the best set. Some of those keep its first goals."""
         reheats = run == 1 or (run + lane) % 2 == 0
         first = None if reheats else fresh(space, generator, budget, len(best.nodes))
         origin = best if first is None else objective.score(first)
-        walk = new_walk(space, moves, origin, steps * length, generator)
+        is_focused = run > 3 and (reheats or moves.is_constrained)
+        own = (
+            _preferring(moves, np.setdiff1d(np.concatenate(elite), space.fixed))
+            if is_focused
+            else moves
+        )
+        walk = new_walk(space, own, origin, steps * length, generator)
         if reheats and run > 1:
             walk.counts[FIRST_FREE_GOAL] = generator.integers(len(best.key))
-        return walk
+        return own, walk
 
     def move(lane: int, generator: np.random.Generator) -> Scored:
         if lane not in walks:
             walks[lane] = begin(lane, generator)
-        walk = walks[lane]
+        own, walk = walks[lane]
         busy.add(lane)
         try:
-            stepper(moves, walk, steps, budget)
+            stepper(own, walk, steps, budget)
         finally:
             busy.discard(lane)
         while busy and steps >= _EXTRA_STEPS and not (budget.repeatable or budget.stop[0]):
-            stepper(moves, walk, steps // 32, budget)  # rather than wait for a slower lane
+            stepper(own, walk, steps // 32, budget)  # rather than wait for a slower lane
         if tuple(walk.keys[BEST]) >= best.key or not space.affords(best_met(walk)):
             return best
         found = objective.score(best_met(walk))  # changes that are added up can drift
@@ -171,6 +186,7 @@ def anneal(
             longest = 64 if budget.repeatable else affordable
             left = length = max(int(min(4**run, longest)), 1)
             run += 1
+            elite.extend(best_met(walks[lane][1]) for lane in sorted(walks))
             walks.clear()
         began = budget.elapsed
         if (found := next(rounds, None)) is None:

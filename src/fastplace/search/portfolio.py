@@ -18,6 +18,7 @@ _PHASES = Phases(greedy=0.85, exhaustive=1, anneal=0.97, local=1, genetic=1, cou
 _ROUND_SECONDS = 0.02
 _BATCH_WIDTH = 16
 _FAVOURED = 6  # items, for each that is chosen
+_FEW_ITEMS = 1500  # among which a preference does more harm than good
 _SLOW_SECONDS = 0.005  # for one set, above which a descent does better than annealing
 _REPEATABLE_STEPS, _REPEATABLE_SETS = 2000, 20_000
 
@@ -108,7 +109,8 @@ class Portfolio:
         """Among very many items, annealing prefers those that are best by themselves."""
         choices, size = self._space.choices, len(self.best.nodes)
         count = min(_FAVOURED * size, len(choices) // 5)
-        if count >= _FAVOURED * size // 2 and np.ptp(np.nan_to_num(merit[choices], neginf=0)) > 0:
+        are_many = len(choices) > _FEW_ITEMS and count >= _FAVOURED * size // 2
+        if are_many and np.ptp(np.nan_to_num(merit[choices], neginf=0)) > 0:
             self._favoured = choices[np.argsort(-merit[choices], kind="stable")[:count]]
 
     def _exhaust(self, budget: Budget) -> Iterator[list[Batch]]:
