@@ -23,6 +23,11 @@ NEVER_STOP: Stop = np.zeros(1, np.uint8)
 NO_NODES: Nodes = np.zeros(0, np.int32)
 
 
+def weighted_sum(weight: Array, values: Array) -> Any:
+    """Along the first axis. `@` would leave the threads of BLAS spinning on the cores we need."""
+    return np.einsum("i,i...->...", weight, values)
+
+
 def nullable(array: Array | None) -> Any:
     """Return an array as JSON lists, with null for NaN."""
     if array is None:

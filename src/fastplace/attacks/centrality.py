@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastplace.arrays import NEVER_STOP, NO_NODES, Integers, Mask, Nodes, Reals
+from fastplace.arrays import NEVER_STOP, NO_NODES, Integers, Mask, Nodes, Reals, weighted_sum
 from fastplace.attacks.greedy import by_degree
 from fastplace.attacks.kernels.centrality import add_sources, new_brandes
 from fastplace.checking.claims import INEXACT_RULE
@@ -73,7 +73,7 @@ class _Scores:
 
     def steps_for(self, sources: int) -> float:
         """The work of an update from so many sources in each component, or from all."""
-        return float(self._steps @ self._sizes.clip(max=sources))
+        return float(weighted_sum(self._steps, self._sizes.clip(max=sources)))
 
     @property
     def all_sources(self) -> int:

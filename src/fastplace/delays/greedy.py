@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastplace.arrays import Distances, Mask, Nodes, Reals, Weights
+from fastplace.arrays import Distances, Mask, Nodes, Reals, Weights, weighted_sum
 from fastplace.delays.kernels.greedy import Offer, Selection, add_greedily
 from fastplace.delays.matrix import SLACK
 from fastplace.kernels.basics import new_heap
@@ -102,7 +102,7 @@ class GreedySiting:
         def build(lane: int) -> tuple[float, Nodes]:
             divisor = _as_divisor(purse.price) if purse and lane else ones
             chosen, cap = self._run(opened, count, 0.0, divisor, purse or free, lane)
-            return float(cap @ self.weight), chosen
+            return float(weighted_sum(self.weight, cap)), chosen
 
         lanes = range(_LANES) if purse else self._lanes()
         _, chosen = min(self.budget.map(build, lanes), key=lambda each: each[0])
@@ -158,7 +158,7 @@ def greedy_on_matrix(
     chosen, vacant = opened.tolist(), space.candidate.copy()
     vacant[opened] = False
     nearest = matrix[opened].min(axis=0, initial=matrix.max())
-    totals = np.minimum(matrix, nearest) @ weight
+    totals = weighted_sum(weight, np.minimum(matrix, nearest[:, None]) if chosen else matrix)
     while len(chosen) < space.size and not (chosen and budget.expired):
         if not chosen:
             scores = matrix[:, weight > 0].max(axis=1, initial=0) if goal == "max-sc" else totals
@@ -169,12 +169,10 @@ def greedy_on_matrix(
         chosen.append(site := int(np.argmin(np.where(vacant, scores, np.inf))))
         vacant[site] = False
         moved = np.flatnonzero(matrix[site] < nearest)
-        if goal == "avg-sc":  # only the nodes that the site takes over change any total
-            rows = matrix[moved]
-            change = np.minimum(rows, matrix[site, moved, None]) - np.minimum(
-                rows, nearest[moved, None]
-            )
-            totals += weight[moved] @ change
+        if goal == "avg-sc":  # up to a constant, only the nodes that it takes over change totals
+            rows = matrix[moved]  # a copy
+            np.clip(rows, matrix[site, moved, None], nearest[moved, None], out=rows)
+            totals -= weighted_sum(weight[moved], rows)
         nearest[moved] = matrix[site, moved]
     return filled(np.array(chosen, np.int32), space.candidate, -totals, space.size)
 

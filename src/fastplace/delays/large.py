@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fastplace.arrays import Distances, Mask, Nodes, Reals
+from fastplace.arrays import Distances, Mask, Nodes, Reals, weighted_sum
 from fastplace.delays.centres import CentreSearch
 from fastplace.delays.feasibility import first_placement, settle
 from fastplace.delays.greedy import GreedySiting, after_fixed
@@ -198,7 +198,9 @@ class LargeDelays:
         first = siting.medians(space.fixed, space.size)
         if len(hint):
             firsts = first, siting.medians(after_fixed(space, hint), space.size)
-            first = min(firsts, key=lambda each: self._balls.cells(each).delay @ weight)
+            first = min(
+                firsts, key=lambda each: weighted_sum(weight, self._balls.cells(each).delay)
+            )
         if self.max_sc < np.inf:
             first = self._covered(space, first, self.max_sc, budget.silent()).best
         search = MedianSearch(self._balls, space, weight, first, budget, within=self.max_sc)

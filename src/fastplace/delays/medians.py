@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fastplace.arrays import Distances, Nodes, Reals
+from fastplace.arrays import Distances, Nodes, Reals, weighted_sum
 from fastplace.delays.greedy import Purse
 from fastplace.delays.kernels.lagrangian import SiteLists
 from fastplace.delays.kernels.savings import Savings, SwapRules, anneal_savings, new_open_sites
@@ -86,7 +86,7 @@ class MedianSearch:
 
     def _total(self, cells: Voronoi) -> float:
         is_near = self._within == np.inf or cells.delay[self._weight > 0].max() <= self._within
-        return float(cells.delay @ self._weight) if is_near else np.inf
+        return float(weighted_sum(self._weight, cells.delay)) if is_near else np.inf
 
     def _offer(self, placement: Nodes, cells: Voronoi, phase: str) -> None:
         if (total := self._total(cells)) >= self.total:

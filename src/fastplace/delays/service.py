@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fastplace.arrays import NO_NODES, Distances, Nodes, Reals, Weights
+from fastplace.arrays import NO_NODES, Distances, Nodes, Reals, Weights, weighted_sum
 from fastplace.delays.kernels.forest import PathForest, grow, new_forest_of_paths
 from fastplace.delays.kernels.service import (
     FAR,
@@ -149,7 +149,9 @@ class Service:
             counted = self.weight > 0
             delay = self.delays(placement)[counted]
             is_worst = figure == MAX_DELAY
-            return float(delay.max(initial=0) if is_worst else delay @ self.weight[counted])
+            return float(
+                delay.max(initial=0) if is_worst else weighted_sum(self.weight[counted], delay)
+            )
         loads = self.nearest(placement).loads(self.network)[placement]
         return loads.max() if figure == MAX_LOAD else np.ptp(loads)
 
