@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fastplace.options.version import __version__ as __version__
 from fastplace.problems.registry import PROBLEMS
 
 if TYPE_CHECKING:
@@ -11,7 +12,13 @@ if TYPE_CHECKING:
     from fastplace.errors import InputError as InputError, InputWarning as InputWarning
     from fastplace.io import read as read
     from fastplace.io.topohub import networks as networks
+    from fastplace.laboratory.api import Ilp as Ilp, ilp as ilp
     from fastplace.network import Link as Link, Network as Network
+    from fastplace.options.methods import (
+        Annealing as Annealing,
+        Genetic as Genetic,
+        LocalSearch as LocalSearch,
+    )
     from fastplace.problems.attack.api import attack as attack
     from fastplace.problems.attack.result import AttackResult as AttackResult
     from fastplace.problems.availability.api import availability as availability
@@ -49,17 +56,17 @@ if TYPE_CHECKING:
     from fastplace.problems.upgrade.result import UpgradeResult as UpgradeResult
     from fastplace.results.result import Result as Result, Status as Status
     from fastplace.search.stopping import Progress as Progress
+    from fastplace.search.task import Task as Task
     from fastplace.study.spread import spread as spread
     from fastplace.study.sweep import sweep as sweep
-    from fastplace.subsets.api import OptimizeResult as OptimizeResult, optimize as optimize
+    from fastplace.subsets.api import optimize as optimize
     from fastplace.subsets.evaluator import Evaluator as Evaluator
+    from fastplace.subsets.result import OptimizeResult as OptimizeResult
     from fastplace.validation.api import (
         Validation as Validation,
         load as load,
         validate as validate,
     )
-
-__version__ = "0.1.0"
 
 # Each name is imported when first used, so that a command loads only its own solver.
 _EXPORTS = {
@@ -69,12 +76,16 @@ _EXPORTS = {
     "io": ["read"],
     "io.topohub": ["networks"],
     "criteria.own": ["Metric"],
+    "laboratory.api": ["Ilp", "ilp"],
     "network": ["Link", "Network"],
+    "options.methods": ["Annealing", "Genetic", "LocalSearch"],
+    "search.task": ["Task"],
     "results.result": ["Result", "Status"],
     "search.stopping": ["Progress"],
     "study.spread": ["spread"],
     "study.sweep": ["sweep"],
-    "subsets.api": ["OptimizeResult", "optimize"],
+    "subsets.api": ["optimize"],
+    "subsets.result": ["OptimizeResult"],
     "validation.api": ["Validation", "load", "validate"],
 }
 _HOMES = {name: home for home, names in _EXPORTS.items() for name in names}

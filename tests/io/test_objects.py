@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.sparse import coo_matrix, csr_array
 
 import fastplace as fp
 from fastplace.problems.registry import PROBLEMS
@@ -117,3 +118,27 @@ result.to_frame()
 
 def test_the_keys_of_a_multigraphs_edges_are_no_lengths():
     assert fp.read(nx.MultiGraph([(0, 1), (0, 1), (1, 2)]).edges).lengths is None
+
+
+@pytest.mark.parametrize("kind", [np.array, np.asmatrix, csr_array, coo_matrix])
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_adjacency_matrices(kind):
+    matrix = np.zeros((5, 5))
+    matrix[[0, 1, 2], [1, 2, 3]] = 1
+    plain = fp.read(kind(matrix + matrix.T))
+    assert (plain.names, plain.ends.tolist()) == ((0, 1, 2, 3, 4), [[0, 1], [1, 2], [2, 3]])
+    assert plain.multiplicity.tolist() == [1, 1, 1]
+    assert fp.read(kind(7.5 * matrix)).lengths.tolist() == [7.5] * 3
+    with pytest.raises(fp.InputError, match="square"):
+        fp.read(kind(np.ones((4, 5))))
+
+
+def test_a_small_array_is_a_matrix_if_it_is_called_one():
+    assert fp.read(np.ones((3, 3)) - np.eye(3), format="matrix").link_count == 3
+
+
+def test_optimize_chooses_among_the_vertices_of_an_igraph_graph():
+    graph = igraph.Graph.TupleList([("a", "b"), ("b", "c")])
+    assert fp.optimize(lambda each: -graph.degree(int(each[0])), among=graph, size=1).chosen == [
+        "b"
+    ]

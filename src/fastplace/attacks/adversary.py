@@ -69,6 +69,11 @@ class Adversary:
         """Spend the whole budget, if need be, on the worst attack."""
         return known
 
+    def worst(self, placement: Nodes, budget: Budget) -> ScoredAttack:
+        """The worst attack on a placement, with its proof if the budget allows."""
+        worst = self.recall(placement, budget)[0]
+        return worst._replace(bound=worst.value)
+
 
 class FullAdversary(Adversary):
     """An attacker who may take any `size` targets."""
@@ -199,6 +204,10 @@ class FullAdversary(Adversary):
         scored = worst_attack(problem, budget.silent(), start=start)
         self._learn([scored.attack])
         return scored
+
+    def worst(self, placement: Nodes, budget: Budget) -> ScoredAttack:
+        problem = Interdiction.against(self.failures, [placement], self.size)
+        return worst_attack(problem, budget.silent())
 
 
 def adversary_of(

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fastplace.arrays import Nodes, Weights
-from fastplace.attacks.ilp_values import Units, arena_graph, arena_links
+from fastplace.attacks.ilp_values import Units, arena_graph, arena_links, attack_on
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.placement_ilp import PlacementModel
 from fastplace.checking.plain import pieces, worth
@@ -27,8 +27,11 @@ class AttackModel(Model):
         self._failures, self._graph = failures, arena_graph(failures)
         self._weight = failures.arena.weight.tolist()
         largest = math.prod(sorted(self._weight)[-1 - failures.pairs :])
-        self._units = Units(failures.precision, largest)
-        self._chosen = {target: self.binary("chosen") for target in failures.targets.tolist()}
+        self.units = Units(failures.precision, largest, is_exact=self.is_exact)
+        self._chosen = {
+            target: self.binary("chosen", of=attack_on(failures, target))
+            for target in failures.targets.tolist()
+        }
         self.require("attack_size", total(self._chosen.values()) == size)
         self._causes: list[list[int]] = [[] for _ in self._weight]  # the targets that take a node
         for target in self._chosen:
@@ -88,14 +91,14 @@ class AttackModel(Model):
         """The attack under which a random placement expects the least, and a bound on that."""
         self.minimise(weighted(zip(map(self._value_of, drawn), odds, strict=True)))
         outcome = self.solve()
-        bound = max(outcome.bound * self._units.unit, 0.0)
-        return self._attack() if outcome.solved else None, bound
+        bound = max(outcome.bound * self.units.unit, 0.0)
+        return self.attack() if outcome.solved else None, bound
 
-    def _attack(self) -> Nodes:
+    def attack(self) -> Nodes:
         return self._failures.targets[self.chosen(self._chosen.values())]
 
     def _value_of(self, placement: Nodes) -> Expression:
-        weight, term = self._weight, self._units.at_most
+        weight, term = self._weight, self.units.at_most
         is_everywhere = len(placement) >= self._failures.network.node_count
         if self._failures.pairs and self._failures.quorum == 1 and is_everywhere:
             return total(term(weight[v] * weight[w]) * y for (v, w), y in self._joined.items())
@@ -130,7 +133,7 @@ class AttackModel(Model):
         ranked: list[ScoredAttack] = []
 
         def recount() -> float:
-            attack = self._attack()
+            attack = self.attack()
             value, survivors = self.recount(reply(attack), attack)
             ranked.append(ScoredAttack(attack, value))
             ranked.sort(key=lambda each: each.value)
@@ -147,7 +150,7 @@ class AttackModel(Model):
             chosen = set() if start is None or ranked else set(start.tolist())
             return [(each, node in chosen) for node, each in self._chosen.items() if chosen]
 
-        bound = self.refine(recount, lambda at: max(self._units.lower_bound(at), 0.0), values)
+        bound = self.refine(recount, lambda at: max(self.units.lower_bound(at), 0.0), values)
         least = max(min([bound, *(each.value for each in ranked)]), 0.0)
         return [each._replace(bound=least) for each in ranked[:top]], bound == math.inf
 

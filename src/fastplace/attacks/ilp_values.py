@@ -8,6 +8,7 @@ import networkx as nx
 
 from fastplace.failures.model import FailureModel
 from fastplace.failures.precision import Precision
+from fastplace.search.modelling import Decision
 
 
 def arena_links(failures: FailureModel) -> Iterator[tuple[int, int]]:
@@ -27,6 +28,11 @@ def arena_graph(failures: FailureModel) -> Any:
     return graph
 
 
+def attack_on(failures: FailureModel, target: int) -> Decision:
+    """Groups have a role of their own, since one may have the name of a node."""
+    return Decision("attacked" if target < len(failures.arena.weight) else "group", target)
+
+
 class Units:
     """Values as a solver should see them: at most 10,000 units to a term, and none tiny.
 
@@ -35,15 +41,16 @@ class Units:
 
     TINY = 0.01
 
-    def __init__(self, precision: Precision, largest: float) -> None:
+    def __init__(self, precision: Precision, largest: float, *, is_exact: bool = False) -> None:
         self._precision = precision
+        self._tiny = 0.0 if is_exact else self.TINY
         self.unit = max(precision.step, largest / 10_000) or 1.0
 
     def at_most(self, value: float) -> float:
-        return value / self.unit if value >= self.TINY * self.unit else 0.0
+        return value / self.unit if value >= self._tiny * self.unit else 0.0
 
     def at_least(self, value: float) -> float:
-        return max(value / self.unit, 10 * self.TINY) if value else 0.0
+        return max(value / self.unit, 10 * self._tiny) if value else 0.0
 
     def lower_bound(self, reported: float) -> float:
         """What a solver's bound proves, in spite of its tolerances."""

@@ -30,7 +30,9 @@ class PlacementModel(SitingModel):
         super().__init__("placement", space, budget)
         self._failures, self._graph = failures, arena_graph(failures)
         self._precision = precision or failures.precision
-        self._units = Units(self._precision, worth(self._graph, self._graph, failures.pairs))
+        self.units = Units(
+            self._precision, worth(self._graph, self._graph, failures.pairs), is_exact=self.is_exact
+        )
         self._components: dict[bytes, list[tuple[set[int], float]]] = {}
         self.guarantee = self.real("guarantee")
         self.minimise(-self.guarantee)
@@ -59,7 +61,7 @@ class PlacementModel(SitingModel):
             self.require(
                 "needs_a_quorum", self._failures.arena.quorum * hosted <= self.among(sites)
             )
-            terms.append(self._units.at_least(value) * hosted)
+            terms.append(self.units.at_least(value) * hosted)
         return total(terms)
 
     def add_attack(self, attack: Nodes) -> None:
@@ -71,7 +73,7 @@ class PlacementModel(SitingModel):
         """The placement that expects the most under a random attack, and a bound on that."""
         self.minimise(weighted(zip(map(self.surviving, attacks), -odds, strict=True)))
         outcome = self.solve()
-        return self.placement() if outcome.solved else None, -outcome.bound * self._units.unit
+        return self.placement() if outcome.solved else None, -outcome.bound * self.units.unit
 
     def best_placement(
         self, assess: Callable[[Nodes], tuple[float, Sequence[Nodes]]], start: Nodes | None = None
@@ -96,7 +98,7 @@ class PlacementModel(SitingModel):
 
         bound = self.refine(
             recount,
-            self._units.lower_bound,
+            self.units.lower_bound,
             lambda: self.starting_at(None if record >= 0 else start),
         )
         return best, record, -bound

@@ -4,12 +4,14 @@ import heapq
 
 import numpy as np
 
+from fastplace.arrays import Nodes, Reals
 from fastplace.attacks import compound, exhaustive
 from fastplace.attacks.greedy import greedy_attack
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.worst import worst_attack
 from fastplace.failures.model import FailureModel
-from fastplace.search.budget import Budget
+from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.task import run_own_method
 
 
 def fragmentation(failures: FailureModel, size: int) -> Interdiction:
@@ -41,6 +43,25 @@ def _runners_up(
                     values.setdefault(tuple(sorted((*rest, node))), scores[node])
 
 
+def by_own_method(problem: Interdiction, top: int, budget: Budget) -> list[ScoredAttack]:
+    """The best distinct attacks among those that a caller's method evaluates."""
+    values: dict[tuple[int, ...], float] = {}
+    to_beat = np.inf
+
+    def keep(sets: Nodes, keys: Reals) -> None:
+        nonlocal values, to_beat
+        if len(rows := np.flatnonzero(keys[:, 0] < to_beat)):
+            values |= {tuple(sorted(sets[row].tolist())): float(keys[row, 0]) for row in rows}
+            values = dict(heapq.nsmallest(top, values.items(), key=lambda each: each[1]))
+            to_beat = max(values.values()) if len(values) == top else np.inf
+            budget.report(min(values.values()), phase=budget.method.name)
+
+    run_own_method(problem.space, compound.TargetObjective(problem, budget), [1], keep, budget)
+    if not values:
+        raise OutOfTime
+    return [problem.score(np.array(each, np.int32)) for each in values]
+
+
 def best_attacks(
     problem: Interdiction,
     top: int,
@@ -64,6 +85,10 @@ def best_attacks(
         from fastplace.attacks import attack_ilp
 
         ranked, proven = attack_ilp.rank(problem, top, budget, start)
+    elif method != "genetic" and budget.method.tuning:
+        objective = compound.TargetObjective(problem, budget)
+        best = compound.improve(problem, objective, start or problem.opening(), budget, method)
+        ranked, proven = [problem.score(best.attack, best.bound)], False
     elif tries_all and not is_compound:
         ranked, proven = exhaustive.rank_all(problem, budget, top)
     elif tries_all and top > 1:

@@ -5,7 +5,8 @@ from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.pairs import worst_pairs
 from fastplace.attacks.separators import MAX_SEPARATOR, SeparatorSearch
 from fastplace.errors import InputError
-from fastplace.search.budget import UNLIMITED, Budget, Phases
+from fastplace.search.budget import UNLIMITED, Budget
+from fastplace.search.phases import Phases
 
 _ILP_NODES = 100
 _PAIRS_SIZE = 10  # larger attacks leave no giant component to bound the pairs by

@@ -1,6 +1,7 @@
 """Holding the metrics and the requirements that a result states against their recounts."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -10,9 +11,22 @@ from fastplace.checking.audit import Audit
 from fastplace.checking.causes import as_attack
 from fastplace.checking.downtime import unavailabilities
 from fastplace.checking.recounts import RECOUNTS, Situation, most_alike
+from fastplace.network import Link
 from fastplace.report.metrics import meets
 
 _MINUTES = 525_600
+
+
+def _shortest_copies(audit: Audit, attack: list[Any]) -> list[list[Any]]:
+    """Of parallel links, a listed attack cuts the shortest first."""
+    network, copies = audit.network, []
+    for ends, count in Counter(
+        frozenset(each) for each in attack if isinstance(each, Link)
+    ).items():
+        lengths = network.copy_lengths(network.link_between(*network.indices(ends)))
+        if count < len(lengths) and network.lengths is not None:
+            copies += [[*ends, int(nth) + 1] for nth in lengths.argsort(kind="stable")[:count]]
+    return copies
 
 
 class MetricCheck:
@@ -31,6 +45,10 @@ class MetricCheck:
     def _worst(self, info: MetricInfo) -> float | None:
         """The value under the worst attack on at most k targets, if they are few enough."""
         audit, values = self._audit, []
+        if attacks := audit.parameters.attacks:
+            values = [self._after(info, each, _shortest_copies(audit, each)) for each in attacks]
+            values.append(self._after(info, [], ()))
+            return min(values) if info.maximize else max(values)
         repeats = self._repeats * (3 * len(self._controllers) if info.needs_lengths else 1)
         for size in range(audit.parameters["attack_size"], -1, -1):
             if (causes := audit.all_causes(size, repeats)) is None:
@@ -98,9 +116,12 @@ class MetricCheck:
     def _check_attack(self, info: MetricInfo, stated: Any, entry: Mapping[str, Any]) -> None:
         name = info.name
         audit, attack = self._audit, entry["worst_cases"][name]
-        causes, most = entry["causes"].get(name, {}), audit.parameters["attack_size"]
-        audit.attack(attack, most if audit.has_causes else None, causes)
-        audit.at_most("the attack is allowed", 0 if audit.has_causes else len(attack), most)
+        causes, most = entry["causes"].get(name, {}), audit.parameters.attack_size
+        if listed := audit.parameters.attacks:
+            audit.require("the attack is allowed", attack in [[], *listed], "it is not listed")
+        else:
+            audit.attack(attack, most if audit.has_causes else None, causes)
+            audit.at_most("the attack is allowed", 0 if audit.has_causes else len(attack), most)
         actual = self._after(info, attack, causes.get("cut_copies", ()))
         claim = f"the listed attack gives the stated {name}"
         audit.equal(claim, math.inf if stated is None else stated, actual)

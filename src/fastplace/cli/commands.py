@@ -1,4 +1,4 @@
-"""The commands: one for each problem, `networks`, `sweep` and `check`."""
+"""The commands: one for each problem, `networks`, `sweep`, `check` and `compile`."""
 
 import inspect
 import itertools
@@ -15,10 +15,11 @@ from typer.core import TyperGroup
 import fastplace as fp
 from fastplace.cli.options import parameters_of
 from fastplace.cli.running import say, solve, terminal_ticker
-from fastplace.errors import naming_flags, printable
+from fastplace.errors import naming_flags, printable, whole
 from fastplace.options.glossary import SHARED
 from fastplace.problems.registry import PROBLEMS, HelpSection, Problem
 
+_SUMMARY_ROWS = 60  # that the terminal shows
 Json = Annotated[bool, typer.Option("--json", help=SHARED["json"].help)]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help=SHARED["quiet"].help)]
 
@@ -94,7 +95,17 @@ def networks(
 def sweep(
     study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
     out: Annotated[
-        Path | None, option("The table (default STUDY.results.csv).", "FILE.csv")
+        list[Path] | None,
+        option(
+            "The runs as .csv (default STUDY.results.csv). Other endings are as for --summary.",
+            "FILE",
+        ),
+    ] = None,
+    summary: Annotated[
+        list[Path] | None,
+        option(
+            "Save the summary as .csv, .md or .tex, or its charts as .png, .svg or .pdf.", "FILE"
+        ),
     ] = None,
     scheduler: Annotated[str | None, option(SHARED["scheduler"].help, "ADDRESS")] = None,
     workers: Annotated[
@@ -104,19 +115,36 @@ def sweep(
     quiet: Quiet = False,
 ) -> int:
     """Run a command over a grid of networks and settings."""
+    from fastplace.study.rows import SUMMARY_ONLY, check_summary_path
     from fastplace.study.sweep import table_path
 
+    summaries = [
+        *(summary or ()),
+        *(each for each in out or () if each.suffix.lower() in SUMMARY_ONLY),
+    ]
+    tables = [each for each in out or () if each.suffix.lower() not in SUMMARY_ONLY]
+    table = table_path(study, tables[-1] if tables else None)
+    for path in summaries:
+        check_summary_path(path, [study])
+        if path.resolve() == table.resolve():
+            raise fp.InputError(f"cannot write the summary to {path}: it is the table of runs")
     with terminal_ticker(quiet) as ticker:
         rows = fp.sweep(
-            study, out=out, scheduler=scheduler, workers=workers, progress=ticker.count_runs
+            study, out=table, scheduler=scheduler, workers=workers, progress=ticker.count_runs
         )
+    for path in summaries:
+        rows.save(path)
     if json:
         print(jsonlib.dumps({"format": 1, "problem": "sweep", "rows": rows}, default=str))
     elif not quiet:
         statuses = Counter(row["status"] for row in rows if row.get("plan") in (None, 1))
         tally = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
         print(f"{statuses.total():,} runs: {tally}")
-        say(f"The table is {table_path(study, out)}, and the plot is beside it.")
+        if len(compared := rows.summary()) <= _SUMMARY_ROWS:
+            print(f"\n{compared}\n* marks the best mean of each instance.")
+        else:
+            say(f"The summary has {len(compared):,} rows; --summary saves it.")
+        say(f"The table is {table}, and the plot is beside it.")
     errors = [row["error"] for row in rows if row["status"] == "error"]
     if len(errors) == len(rows):
         raise fp.InputError(f"every run failed; the first: {errors[0]}")
@@ -172,6 +200,23 @@ def check(
     return 0 if found.ok else 1
 
 
+def compile(
+    workers: Annotated[int | None, option("Processes (default: one for each core).", "N")] = None,
+    quiet: Quiet = False,
+) -> int:
+    """Compile all kernels now, for an image or a cluster."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from fastplace.cli.warmup import compile_all
+
+    count = None if workers is None else whole("workers", workers, 1, 1024)
+    with Progress(console=Console(stderr=True), disable=quiet) as bar:
+        task = bar.add_task("Compiling")
+        compile_all(count, lambda done, total: bar.update(task, completed=done, total=total))
+    return 0
+
+
 def app_for(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
         cls=_BySection, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -183,6 +228,7 @@ def app_for(arguments: Sequence[str]) -> typer.Typer:
     _add(app, networks, "sndlib", HelpSection.NETWORK)
     _add(app, sweep, "examples/study.toml", HelpSection.RESULTS)
     _add(app, check, "plan.json", HelpSection.RESULTS)
+    _add(app, compile, "--workers 2", HelpSection.RESULTS)
     return app
 
 

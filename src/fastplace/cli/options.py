@@ -10,6 +10,7 @@ import typer
 import fastplace as fp
 from fastplace.errors import FAILURE_OPTIONS, flag
 from fastplace.options.glossary import SHARED, Option
+from fastplace.options.question import STOPPING
 from fastplace.problems.registry import Problem
 
 _ALIASES = {
@@ -70,8 +71,10 @@ def parameters_of(problem: Problem) -> Iterator[inspect.Parameter]:
             yield keyword(name, annotated(name))
     for name, each in list(inspect.signature(fp.read).parameters.items())[1:]:
         yield keyword(name, annotated(name, hint=each.annotation))
+    if "solver" in own:
+        yield keyword("write_model", annotated("write_model"))
     if "method" in own:
-        for name in ("stop_at", "stop_gap", "stop_idle"):
+        for name in STOPPING:
             yield keyword(name, annotated(name))
     for name, default in (_LAST | dict.fromkeys(("convergence", "json", "quiet"), False)).items():
         yield keyword(name, annotated(name), default)

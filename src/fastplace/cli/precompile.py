@@ -13,7 +13,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from fastplace.compiler.clock import on_first_compilation
-from fastplace.search.budget import Budget, core_count
+from fastplace.search.budget import Budget
+from fastplace.search.threads import core_count
 
 _KEPT = "They are kept for later runs; another command or option may need a few more."
 _NOT_KEPT = "They cannot be kept, as no cache folder is writable; set NUMBA_CACHE_DIR to one."

@@ -8,7 +8,7 @@ from typing import Any
 
 import fastplace as fp
 from fastplace.cli.options import GIVEN_CONTROLLERS
-from fastplace.errors import FAILURE_OPTIONS, InputError, cannot_honour, printable
+from fastplace.errors import FAILURE_OPTIONS, InputError, cannot_honour, printable, warnings_to
 from fastplace.problems.registry import Problem
 from fastplace.search.ticker import CLEAR, Ticker
 
@@ -89,6 +89,22 @@ def _arguments(
     return given
 
 
+def _write_model(
+    problem: Problem, network: "fp.Network", arguments: dict[str, Any], path: Path
+) -> None:
+    """The method and the start are for the search that follows."""
+    from fastplace.jobs.arguments import files_in
+    from fastplace.laboratory.files import check_model_path
+
+    check_model_path(path, [*network.inputs, *files_in(arguments.values())])
+    question = {key: each for key, each in arguments.items() if key not in ("method", "start")}
+    if arguments.get("method") == "disaggregated":
+        question["method"] = "disaggregated"
+    with warnings_to(lambda _: None):  # the search gives them too
+        model = fp.ilp(problem.name, network, **question)
+    model.write(path)
+
+
 def solve(problem: Problem, given: dict[str, Any]) -> int:
     from fastplace.cli.precompile import compiling  # --help needs no Numba
     from fastplace.report.land import world_file
@@ -97,11 +113,14 @@ def solve(problem: Problem, given: dict[str, Any]) -> int:
         given.pop(key) for key in ("network", "out", "json", "quiet")
     )
     outputs, convergence = list(outputs or []), given.pop("convergence")
+    model_path = given.pop("write_model", None)
     network = _network(source, given, outputs, quiet)
     runs, scheduler = given.pop("runs", None), given.pop("scheduler", None)
     arguments = _arguments(problem, network, given, outputs)
 
     with compiling((lambda _: None) if quiet else say, arguments.get("threads")):
+        if model_path:
+            _write_model(problem, network, arguments, model_path)
         with terminal_ticker(quiet) as ticker:
             if runs is not None:
                 result = fp.spread(

@@ -52,6 +52,7 @@ class Criterion:
     info: MetricInfo
     is_threadsafe = True
     effort: ClassVar[int] = 0  # criteria of less effort are tested first
+    has_rows_by_size: ClassVar[bool] = False  # whether `constrain` holds for one size only
     learns: ClassVar[bool] = False  # whether `keys` are lower bounds, which `assess` raises
 
     def __init_subclass__(cls) -> None:
@@ -175,6 +176,10 @@ class Criterion:
     def constrain(self, model: "SitingModel", limit: float) -> Any:
         """Add to an ILP what `restrict` leaves unsaid. Return the key, if that is an expression."""
         raise NoIlp(f"{self.name} is not linear, so the ILP cannot take it; use another method")
+
+    def objective(self, model: "SitingModel") -> Any:
+        """The key as an expression of an ILP, in its own unit, or None if it has none."""
+        return None if self.prices is None else model.priced(self.prices)
 
     def hint(self, space: Space, wanted: Nodes) -> Nodes:
         """The nodes from which this metric's solver should start, with the wanted ones first."""

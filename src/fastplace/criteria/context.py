@@ -27,11 +27,17 @@ class MetricContext:
     today: Nodes = field(default_factory=lambda: NO_NODES)
     outages: Callable[[], "Outages"] | None = None
     matrix_nodes: int = DENSE_NODES  # up to which batches of placements are scored on a matrix
+    by_pairs: FailureModel | None = None  # the same failures, if survivors count as pairs
     is_symmetric = False  # whether nodes with the same neighbours may stand in for each other
 
     @property
     def network(self) -> Network:
         return self.failures.network
+
+    @property
+    def counted(self) -> FailureModel:
+        """The failures under the measure of the survivors."""
+        return self.by_pairs or self.failures
 
     @cached_property
     def service(self) -> Service:

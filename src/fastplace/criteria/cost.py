@@ -114,6 +114,13 @@ class MovedSites(Covered):
         rows = self.rows(limit)
         return space.covering(rows.bits(len(space.candidate)), rows.demand)
 
+    def objective(self, model: "SitingModel") -> Any:
+        moves = model.real("moves")
+        model.require(
+            "counts_moves", moves + model.among(self.context.today) == len(self.context.today)
+        )
+        return moves
+
     def extend(self, space: Space, opened: Nodes, purse: Purse | None, budget: Budget) -> Nodes:
         kept = after_fixed(space, np.append(opened, self.context.today))
         return super().extend(space, kept, purse, budget)

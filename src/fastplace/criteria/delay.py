@@ -106,6 +106,12 @@ class MaxDelay(OfService, Covered):
         rows = pack(near)[(self.service.weight > 0) & ~near.all(axis=1)]
         return space.covering(rows) if limit >= 0 else nothing(space)
 
+    def objective(self, model: "SitingModel") -> Any:
+        from fastplace.delays.ilp import worst_delay
+
+        matrix, unit = self._in_units()
+        return unit * worst_delay(model, matrix, self.service.weight, 1e100)
+
     @property
     def is_covered(self) -> bool:
         return self.service.is_dense
@@ -164,6 +170,9 @@ class MeanDelay(OfService):
         shares = self.service.weight / (self.service.total or 1)
         mean = total_delay(model, matrix, shares, 1e100)
         return model.roughly_within("within_mean_delay", mean, limit / unit)
+
+    def objective(self, model: "SitingModel") -> Any:
+        return self._in_units()[1] * self.constrain(model, np.inf)
 
     @property
     def has_engine(self) -> bool:
@@ -269,6 +278,7 @@ class MeanDelayBetween(AmongControllers):
     """The mean of the delays between the controllers."""
 
     info = catalogue.MEAN_DELAY_BETWEEN
+    has_rows_by_size = True
 
     def _of(self, apart: Distances, sets: Nodes) -> Reals:
         return apart.sum(axis=(1, 2)) / max(sets.shape[1] * (sets.shape[1] - 1), 1)
@@ -280,6 +290,9 @@ class MeanDelayBetween(AmongControllers):
         pairs = max(model.space.size * (model.space.size - 1) // 2, 1)
         mean = total_between(model, matrix / pairs, 1e100)
         return model.roughly_within("within_mean_between", mean, limit / unit)
+
+    def objective(self, model: "SitingModel") -> Any:
+        return self._in_units()[1] * self.constrain(model, np.inf)
 
     @property
     def has_engine(self) -> bool:
@@ -295,6 +308,7 @@ class QuorumDelay(AmongControllers):
     """What a write waits for, one way, under the worst leader."""
 
     info = catalogue.QUORUM_DELAY
+    has_rows_by_size = True
 
     def _of(self, apart: Distances, sets: Nodes) -> Reals:
         return self._to_quorum(apart).max(axis=1)

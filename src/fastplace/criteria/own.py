@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from fastplace import catalogue
 from fastplace.arrays import Nodes, Reals
 from fastplace.criteria.base import Assessment, Criterion
 from fastplace.criteria.context import MetricContext
-from fastplace.errors import InputError
+from fastplace.errors import InputError, one_of
 from fastplace.search.budget import Budget
 from fastplace.search.local import Scored
 from fastplace.search.portfolio import Portfolio
@@ -27,6 +27,9 @@ class Metric:
             returns a number. Example: function=lambda sites: latitudes[sites].max().
         maximize: Whether more is better. Example: maximize=True.
         data: A second argument for the function. Example: data=latitudes.
+        unit: "km" or "ms" lets a level be written as any length or delay. Example: unit="ms".
+        batch: The function takes a row for each placement, and returns a value for each.
+            Example: batch=True.
     """
 
     name: str
@@ -34,6 +37,12 @@ class Metric:
     maximize: bool = False
     _: KW_ONLY
     data: Any = None
+    unit: Literal["km", "ms"] | None = None
+    batch: bool = False
+
+    def __post_init__(self) -> None:
+        if self.unit is not None:
+            one_of("unit", self.unit, ["km", "ms"])
 
 
 class OwnCriterion(Criterion):
@@ -47,9 +56,15 @@ class OwnCriterion(Criterion):
         super().__init__(context)
         self.info = catalogue.own_metric(metric.name, maximize=bool(metric.maximize))
         self.is_threadsafe = is_threadsafe(metric.function)
+        self.unit = metric.unit
         name = f'the metric "{metric.name}"'
         self._function = Function(
-            metric.function, metric.data, metric.maximize, context.budget, name=name
+            metric.function,
+            metric.data,
+            metric.maximize,
+            context.budget.uncounted(),
+            name=name,
+            batch=metric.batch,
         )
 
     def prepare(self, placement: Nodes) -> None:
@@ -57,6 +72,8 @@ class OwnCriterion(Criterion):
             self.assess(placement, np.inf, self.context.budget)
 
     def portfolio(self, space: Space, first: Scored, budget: Budget) -> Portfolio:
+        self._function.watch(self.context.budget)
+        budget = budget.uncounted()
         return Portfolio(space, self._function, first, budget, stepper=self._function.stepper())
 
     def keys(self, sets: Nodes, limits: Reals) -> Reals:

@@ -16,7 +16,7 @@ from fastplace.criteria.own import Metric, OwnCriterion
 from fastplace.delays.matrix import parse_bound, require_delays
 from fastplace.errors import InputError, amount, listed, option, suggest
 from fastplace.options.ranges import share_of
-from fastplace.options.values import as_duration, as_number, words
+from fastplace.options.values import UNITS, as_duration, as_number, as_quantity, converted, words
 from fastplace.routing.distances import diameter_of
 
 Goal: TypeAlias = str | Metric
@@ -112,12 +112,18 @@ class Criteria:
         if info.unit is Unit.OWN and not np.isnan(level):
             return level
         level = amount(what, level)
-        return share_of(level, context.failures.intact) if is_share else level
+        failures = context.counted if info is catalogue.SURVIVORS else context.failures
+        return share_of(level, failures.intact) if is_share else level
 
     def levels(self, given: Requirements | None) -> dict[Criterion, float]:
         levels: dict[Criterion, float] = {}
         for goal, level in requirements_of(given):
             if (criterion := self[goal]) in levels:
                 raise InputError(f"{criterion.name} is required twice")
+            if isinstance(criterion, OwnCriterion) and criterion.unit and isinstance(level, str):
+                length = as_quantity(
+                    f"the level of {criterion.name}", level, UNITS, "a length or a delay"
+                )
+                level = converted(length, criterion.unit)
             levels[criterion] = self.level(criterion.info, level)
         return levels

@@ -43,7 +43,7 @@ class Pooled(Criterion):
 
     def __init__(self, context: MetricContext) -> None:
         super().__init__(context)
-        self.failures = context.failures
+        self.failures = context.counted if self.counts_attacked else context.failures
         self.attack_size = context.attack_size_for(self.name)
         self._known = label_pool(self.failures, [NO_NODES]), np.array([self._at_stake(NO_NODES)])
         self._proven: dict[bytes, Assessment] = {}

@@ -21,9 +21,10 @@ from fastplace.attacks.mixture import Mixture
 from fastplace.attacks.pool import PoolObjective, label_pool
 from fastplace.attacks.worst import worst_attack
 from fastplace.failures.model import FailureModel, rectangular
-from fastplace.search.budget import Budget, OutOfTime, Phases
+from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.games import solve_matrix_game
 from fastplace.search.local import Objective, kick, try_all
+from fastplace.search.phases import Phases
 from fastplace.search.space import Space
 
 _ILP_ERROR = 2e-7  # relative: by how much a solver's bound may be off

@@ -78,6 +78,7 @@ class Master:
     def consider(self, placement: Nodes, threshold: float, budget: Budget) -> None:
         """Attack a placement, keep it if it is the best, and cut it off if it is not above."""
         floor = self.floor
+        budget.count(1)
         scored, breaches, thorough = self.adversary.challenge(
             placement, max(threshold, floor), floor, budget
         )

@@ -1,7 +1,7 @@
 """The searches for a max-min placement. Each proposes placements, and the master attacks them."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -13,13 +13,16 @@ from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.pool import PoolObjective, extend_pool, label_pool
 from fastplace.defence.greedy import greedy_defence
 from fastplace.defence.master import Master
+from fastplace.defence.own import by_own_method
 from fastplace.defence.packing import packing_bound
 from fastplace.delays.feasibility import decide_lazily
 from fastplace.delays.large import LargeDelays, within_bounds
 from fastplace.delays.matrix import Delays
 from fastplace.failures.model import FailureModel
-from fastplace.search.budget import Budget, Phases
+from fastplace.search.budget import Budget
 from fastplace.search.lanes import side_by_side
+from fastplace.search.optimise import rounds_of
+from fastplace.search.phases import Phases
 from fastplace.search.space import Decision, Space
 from fastplace.search.thresholds import Verdict, climb, from_both_sides
 
@@ -149,32 +152,45 @@ def exhaustive(master: Master, budget: Budget) -> Iterator[None]:
         yield
 
 
-def genetic(master: Master, budget: Budget) -> Iterator[None]:
-    """Breed against the pool, and attack each generation's best to make the pool grow."""
-    from fastplace.search.genetic import evolve
-
+def on_pool(method: str, master: Master, budget: Budget) -> Iterator[None]:
+    """Search against the known attacks, and attack each round's best to make their pool grow."""
     failures, attacks = master.failures, master.adversary.attacks
     objective = PoolObjective(label_pool(failures, [master.leader.scored.attack]))
-    for best, *_ in evolve(master.space, objective, [master.leader.placement], budget):
-        known = len(attacks)
-        if -best.key[0] > master.floor:
-            master.consider(best.nodes, master.floor, budget)
-            worst = master.adversary.recall(best.nodes, budget)[0].attack
-            objective.pool = extend_pool(objective.pool, failures, [*attacks[known:], worst])
-        yield
+    while True:
+        for best in rounds_of(method, master.space, objective, master.leader.placement, budget):
+            known, is_promising = len(attacks), -best.key[0] > master.floor
+            if is_promising:
+                master.consider(best.nodes, master.floor, budget)
+                worst = master.adversary.recall(best.nodes, budget)[0].attack
+                objective.pool = extend_pool(objective.pool, failures, [*attacks[known:], worst])
+            yield
+            if is_promising and method == "anneal":  # its walks hold keys that are outdated now
+                break
 
 
-SEARCHES = {"auto": automatic, "local": local, "genetic": genetic, "exhaustive": exhaustive}
+SEARCHES: dict[str, Callable[[Master, Budget], Iterator[None]]] = {
+    "auto": automatic,
+    "local": local,
+    "genetic": partial(on_pool, "genetic"),
+    "exhaustive": exhaustive,
+}
 
 
 def run(
     master: Master, method: str, start: Nodes, budget: Budget, above: float | None = None
 ) -> None:
     """Search for the best placement, or only until it is known whether one beats `above`."""
+    if budget.method.function:
+        by_own_method(master, budget)
+        return certify(master, budget)
     master.consider(start, -1.0, budget)
     if method == "greedy":
-        return _confirm(master, budget) if master.tentative else None
-    steps = SEARCHES[method](master, budget)
+        return certify(master, budget)
+    steps = (
+        on_pool(method, master, budget)
+        if budget.method.tuning
+        else SEARCHES[method](master, budget)
+    )
     limit = 0.0 if budget.repeatable else min(budget.remaining, 3600)
     reserve, secured = _RESERVE * limit, False
     for _ in budget.rounds():
@@ -190,8 +206,13 @@ def run(
             return
         master.phase = method
         next(steps, None)
-    if master.tentative and not budget.expired:
-        _confirm(master, budget)
+    certify(master, budget)
+
+
+def certify(master: Master, budget: Budget) -> None:
+    """Look for the worst attack on a best placement that is still an estimate."""
+    if master.tentative and not (proving := budget.for_proof()).expired:
+        _confirm(master, proving)
 
 
 def max_min_placement(space: Space, adversary: Adversary, start: Nodes, budget: Budget) -> Nodes:

@@ -15,8 +15,11 @@ from fastplace.delays.large import LargeDelays
 from fastplace.delays.matrix import Delays
 from fastplace.errors import Infeasible
 from fastplace.failures.model import FailureModel
+from fastplace.options.methods import OWN
 from fastplace.report.wording import show
 from fastplace.search.budget import Budget, OutOfTime
+
+_BEFORE_CERTIFYING = 0.9  # of the time of an ILP
 
 
 @dataclass
@@ -39,7 +42,7 @@ class Sizing:
             latest = None
         anywhere = placements_of(failures.network, count)
         wanted = self.wanted
-        if self.method not in ("ilp", "exhaustive"):
+        if self.method not in ("ilp", "exhaustive", OWN):
             wanted = search.constructed(anywhere, self.adversary, wanted, budget)
         space, first = search.opening(anywhere, failures, self.delays, wanted, budget)
         master = Master(space, self.adversary, budget, twins=self.delays is None)
@@ -57,7 +60,8 @@ class Sizing:
             from fastplace.defence import ilp
 
             known = master.adversary.attacks[bool(master.adversary.size) :]
-            self.pools[count] = ilp.run(master, known, first, budget)
+            self.pools[count] = ilp.run(master, known, first, budget.share(_BEFORE_CERTIFYING))
+            search.certify(master, budget)
         else:
             search.run(master, self.method, first, budget, above)
         self.masters[count] = self.latest = master
@@ -120,7 +124,7 @@ class Sizing:
         most = min(count + 2 * len(self.adversary.attacks[0]) + 6, self.model.arena.candidate.sum())
         for more in range(count + 1, most + 1):
             try:
-                master = further.solve(more, budget, 0.0)
+                master = further.solve(more, budget.plain(), 0.0)
             except (Infeasible, OutOfTime):
                 break
             if master.guarantee > 0:

@@ -18,8 +18,9 @@ from fastplace.delays.shifts import ShiftSearch
 from fastplace.kernels.balls import Tally
 from fastplace.kernels.sparse import Sparse, filtered, stacked, transposed
 from fastplace.routing.balls import Balls, Voronoi
-from fastplace.search.budget import Budget, OutOfTime, Phases, stream
+from fastplace.search.budget import Budget, OutOfTime, stream
 from fastplace.search.lanes import side_by_side
+from fastplace.search.phases import Phases
 from fastplace.search.set_cover import Rows
 from fastplace.search.space import Space
 from fastplace.search.subgradient import ascend

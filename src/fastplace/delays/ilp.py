@@ -15,19 +15,29 @@ from fastplace.search.siting import SitingModel
 from fastplace.search.space import Space
 
 
-def total_delay(model: SitingModel, matrix: Distances, weight: Weights, most: float) -> Expression:
-    """The weighted sum of the delays to controller, none of which may be above `most`."""
-    terms = []
+def _delay_of(model: SitingModel, delays: Distances, most: float) -> Expression:
+    """The delay of one node to its controller, given those to all nodes."""
     hosts = model.space.candidate.copy()
     hosts[model.space.fixed] = True
+    served = {site: model.real("served", 1) for site in np.flatnonzero((delays <= most) & hosts)}
+    model.require("has_a_controller", total(served.values()) == 1)
+    for site, share in served.items():
+        model.require("served_by_a_controller", share <= model.sited[site])
+    return total(float(delays[site]) * share for site, share in served.items())
+
+
+def total_delay(model: SitingModel, matrix: Distances, weight: Weights, most: float) -> Expression:
+    """The weighted sum of the delays to controller, none of which may be above `most`."""
+    nodes = np.flatnonzero(weight)
+    return total([float(weight[node]) * _delay_of(model, matrix[node], most) for node in nodes])
+
+
+def worst_delay(model: SitingModel, matrix: Distances, weight: Weights, most: float) -> Expression:
+    """The largest of those delays, among the nodes that weigh something."""
+    radius = model.real("worst_delay")
     for node in np.flatnonzero(weight):
-        near = np.flatnonzero((matrix[node] <= most) & hosts)
-        served = {site: model.real("served", 1) for site in near}
-        model.require("has_a_controller", total(served.values()) == 1)
-        for site, share in served.items():
-            model.require("served_by_a_controller", share <= model.sited[site])
-            terms.append(float(weight[node] * matrix[node, site]) * share)
-    return total(terms)
+        model.require("within_worst_delay", _delay_of(model, matrix[node], most) <= radius)
+    return radius
 
 
 def total_between(model: SitingModel, matrix: Distances, most: float) -> Expression:
@@ -58,6 +68,10 @@ class DelayModel(SitingModel):
     def total_sc(self, max_sc: float) -> Expression:
         weight = np.ones(len(self._matrix))
         return total_delay(self, self._matrix, weight, max_sc * SLACK / self.unit)
+
+    def worst_sc(self, max_sc: float) -> Expression:
+        weight = np.ones(len(self._matrix))
+        return worst_delay(self, self._matrix, weight, max_sc * SLACK / self.unit)
 
     def total_cc(self) -> Expression:
         return total_between(self, self._matrix, self._max_cc * SLACK / self.unit)

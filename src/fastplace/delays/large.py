@@ -28,7 +28,8 @@ from fastplace.options.groups import Bound
 from fastplace.report.wording import longest
 from fastplace.routing.balls import Balls, is_metric
 from fastplace.routing.distances import delay_rows, diameter_of
-from fastplace.search.budget import Budget, OutOfTime, Phases
+from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.phases import Phases
 from fastplace.search.space import Space
 
 _PHASES = Phases(covering=0.3)

@@ -12,9 +12,10 @@ from fastplace.delays.kernels.medians import lower_total_delay, new_nearest_site
 from fastplace.delays.kernels.statistics import AVG_CC, AVG_SC, MAX_SC
 from fastplace.delays.matrix import SLACK, Delays
 from fastplace.delays.median_tree import MedianTree
-from fastplace.search.budget import Budget, Phases, stream
+from fastplace.search.budget import Budget, stream
 from fastplace.search.local import Objective, Scored
 from fastplace.search.optimise import exhaust, optimise
+from fastplace.search.phases import Phases
 from fastplace.search.space import Decision, Space
 
 GOALS = {"avg-sc": [AVG_SC, AVG_CC], "avg-cc": [AVG_CC, AVG_SC], "max-sc": [MAX_SC, AVG_SC]}

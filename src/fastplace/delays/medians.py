@@ -21,8 +21,9 @@ from fastplace.delays.seeds import clusters, positions_in
 from fastplace.kernels.balls import Tally
 from fastplace.kernels.sparse import Sparse, sort_rows, stacked, starts_of, taken, transposed
 from fastplace.routing.balls import Balls, Voronoi
-from fastplace.search.budget import Budget, OutOfTime, Phases, stream
+from fastplace.search.budget import Budget, OutOfTime, stream
 from fastplace.search.lanes import side_by_side
+from fastplace.search.phases import Phases
 from fastplace.search.space import Space
 
 _PHASES = Phases(sampling=0.15, bound=0.45, annealing=0.8, branch_and_bound=0.6)

@@ -15,8 +15,9 @@ from fastplace.dismantling.groups import repriced, targets_for
 from fastplace.dismantling.orders import ordered
 from fastplace.dismantling.parameters import DismantlingParameters
 from fastplace.dismantling.problem import Incumbent, ScoredOrder
-from fastplace.search.budget import Budget, Phase
+from fastplace.search.budget import Budget
 from fastplace.search.lanes import side_by_side
+from fastplace.search.phases import Phase
 
 _KEEPS_HEAD, _KEEPS_START, _CUTS_FINER, _SPLITS = 0.6, 0.7, 0.5, 0.7  # odds
 _HIGHEST_STAGE, _FINEST_STAGE = 0.85, 0.03  # of the heaviest component, and of the cap

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import Nodes
-from fastplace.attacks.ilp_values import Units, arena_graph
+from fastplace.attacks.ilp_values import Units, arena_graph, attack_on
 from fastplace.checking.plain import pieces, worth
 from fastplace.dismantling.problem import Dismantling, Incumbent
 from fastplace.search.budget import Budget, OutOfTime
@@ -92,8 +92,10 @@ class SetModel(_TreeModel):
 
     def __init__(self, problem: Dismantling, budget: Budget) -> None:
         super().__init__(problem, budget)
-        self.units = Units(problem.precision, problem.price.max())
-        self._removed = {target: self.binary("removed") for target in self._targets}
+        self.units = Units(problem.precision, problem.price.max(), is_exact=self.is_exact)
+        self._removed = {
+            t: self.binary("removed", of=attack_on(problem.failures, t)) for t in self._targets
+        }
         costs = ((each, self.units.at_most(problem.price[t])) for t, each in self._removed.items())
         self.minimise(weighted(costs))
 
@@ -101,16 +103,18 @@ class SetModel(_TreeModel):
         return np.array(self._targets, np.int32)[self.chosen(self._removed.values())]
 
     def learn_from(self, order: Nodes) -> bool:
-        """Add rows that exclude an order, and return whether it reaches the cap."""
+        """Add the rows that an order breaks, and return whether it reaches the cap."""
         cap = self._dismantling.cap
         heavy = [each for weight, each in self._left_by(order) if weight > cap]
         for component in heavy:
             for tree in self._trees(component, [each * cap for each in _MULTIPLES]):
                 if tree.weight > cap:
                     self.require("breaks_tree", self._breaks(tree, self._removed) >= 1)
-        if not heavy:
-            self.require("differs", total(self._removed[t] for t in order) <= len(order) - 1)
         return not heavy
+
+    def exclude(self, order: Nodes) -> None:
+        """Rule out a set that reaches the cap, and all that hold it."""
+        self.require("differs", total(self._removed[t] for t in order) <= len(order) - 1)
 
 
 class OrderModel(_TreeModel):
@@ -118,7 +122,7 @@ class OrderModel(_TreeModel):
 
     def __init__(self, problem: Dismantling, known_area: float, budget: Budget) -> None:
         super().__init__(problem, budget)
-        self.units = Units(problem.precision, problem.failures.total)
+        self.units = Units(problem.precision, problem.failures.total, is_exact=self.is_exact)
         longest = min(known_area / problem.cap + 1 if problem.cap else np.inf, len(self._targets))
         self._gone = [{t: self.binary("gone") for t in self._targets} for _ in range(int(longest))]
         counts = [0, *(total(each.values()) for each in self._gone)]
@@ -126,12 +130,15 @@ class OrderModel(_TreeModel):
         self._largest = [self.real("largest") for _ in self._gone]
         for is_taken, (before, after) in zip(self._is_taken, pairwise(counts), strict=True):
             self.require("one_a_step", is_taken == after - before)
-        self.require("begins", self._is_taken[0] == 1)
+        if problem.needed(problem.curve(problem.failures.targets[:0])):
+            self.require("begins", self._is_taken[0] == 1)
         for earlier, later in pairwise(self._is_taken):
             self.require("no_pause", later <= earlier)
         for before, after in pairwise(self._gone):
             for target in self._targets:
                 self.require("stays_gone", after[target] >= before[target])
+        for target, gone in self._gone[-1].items():
+            self.offer(attack_on(problem.failures, target), gone)
         self.minimise(total(self._largest))
 
     def order(self) -> Nodes:
@@ -159,11 +166,12 @@ class OrderModel(_TreeModel):
             )
             for tree in self._trees(heaviest, (cap, np.inf)):
                 self._require(tree)
-            if weight <= cap:
-                steps = zip(self._gone, order[:count].tolist(), strict=False)
-                self.require("differs", total(gone[target] for gone, target in steps) <= count - 1)
-                return True
-        return False
+        return weight <= cap
+
+    def exclude(self, order: Nodes) -> None:
+        """Rule out an order that reaches the cap, and all that begin with it."""
+        steps = zip(self._gone, order.tolist(), strict=False)
+        self.require("differs", total(gone[target] for gone, target in steps) <= len(order) - 1)
 
 
 def solve_ilp(best: Incumbent, budget: Budget) -> None:
@@ -173,6 +181,7 @@ def solve_ilp(best: Incumbent, budget: Budget) -> None:
     def recount() -> float:
         if model.learn_from(order := model.order()):
             best.offer(order, budget)
+            model.exclude(problem.scored(order).order)
         return best.to_beat
 
     with contextlib.suppress(OutOfTime):

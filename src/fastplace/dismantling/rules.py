@@ -36,8 +36,8 @@ def _can_all_go(problem: Dismantling) -> bool:
     )
 
 
-def _cut_at_cap(problem: Dismantling, order: Nodes, whole: Curve) -> Trace:
-    count, robustness = problem.needed(whole), None
+def _cut_at_cap(problem: Dismantling, order: Nodes, whole: Curve, least: int = 0) -> Trace:
+    count, robustness = max(problem.needed(whole), least), None
     if _can_all_go(problem):
         robustness = float(whole.largest[1:].mean() / problem.failures.total)
     return Trace(
@@ -46,10 +46,11 @@ def _cut_at_cap(problem: Dismantling, order: Nodes, whole: Curve) -> Trace:
 
 
 def traced(problem: Dismantling, order: Nodes, controllers: Nodes) -> Trace:
-    """`order` ends as it reaches the cap."""
+    """The whole of an order that reaches the cap."""
+    count = len(order)
     if _can_all_go(problem):
         order = continued_by_degree(problem.failures.arena, order, problem.size)
-    return _cut_at_cap(problem, order, problem.curve(order, controllers))
+    return _cut_at_cap(problem, order, problem.curve(order, controllers), count)
 
 
 def completed(problem: Dismantling, order: Nodes) -> Nodes:

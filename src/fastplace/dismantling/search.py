@@ -14,7 +14,8 @@ from fastplace.dismantling.parameters import DismantlingParameters
 from fastplace.dismantling.problem import Dismantling, Incumbent
 from fastplace.dismantling.rules import completed, degree_order
 from fastplace.dismantling.separators import search_sets
-from fastplace.search.budget import Budget, Phase
+from fastplace.search.budget import Budget
+from fastplace.search.phases import Phase
 
 _ORDERING_PASSES = 2000
 _FINISHING = 2.5  # times what the first order took: the time that is kept for the last one

@@ -10,8 +10,9 @@ from fastplace.dismantling.graphs import CostedGraph, components_without, mask_o
 from fastplace.dismantling.groups import repriced, targets_for
 from fastplace.dismantling.parameters import DismantlingParameters
 from fastplace.dismantling.problem import Dismantling, Incumbent
-from fastplace.search.budget import Budget, Phase
+from fastplace.search.budget import Budget
 from fastplace.search.lanes import side_by_side
+from fastplace.search.phases import Phase
 
 _FRESH = 0.3  # the odds that a run of a full population starts from nothing
 

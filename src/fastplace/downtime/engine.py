@@ -19,7 +19,8 @@ from fastplace.downtime.schedule import Ordering, schedule_of
 from fastplace.kernels.basics import new_heap
 from fastplace.kernels.paths import WeightedGraph, nearest_sources
 from fastplace.routing.distances import distance_rows
-from fastplace.search.budget import MANY, Budget, OutOfTime, Phases
+from fastplace.search.budget import MANY, Budget, OutOfTime
+from fastplace.search.phases import Phases
 
 EXACT = 1e-9
 _PHASES = Phases(ordering=0.4)

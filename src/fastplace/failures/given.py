@@ -1,5 +1,6 @@
 """Attacks as users write them, checked and turned into targets."""
 
+import copy
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
@@ -10,6 +11,7 @@ from fastplace.arrays import Array, Nodes
 from fastplace.errors import InputError, option, warn
 from fastplace.failures.model import FailureModel
 from fastplace.io.sets import find_element, read_sets
+from fastplace.kernels.sparse import as_lists
 from fastplace.network import Link, Network
 from fastplace.options.groups import Sets
 
@@ -93,3 +95,12 @@ def sets_of(
     if isinstance(given, str | os.PathLike):
         return read_sets(given, network, groups)
     return [each["nodes"] if isinstance(each, dict) else each for each in given], None
+
+
+def limited_to(failures: FailureModel, attacks: Sequence[Nodes]) -> FailureModel:
+    """A model whose only targets are some attacks, each of which is one group."""
+    model, taken = copy.copy(failures), as_lists(list(map(failures.failed, attacks)))
+    model.arena = failures.arena._replace(attackable=np.zeros_like(failures.arena.attackable))
+    model.targets = model.add_groups(range(len(attacks)), taken.start, taken.neighbour)
+    model.listed = attacks
+    return model

@@ -67,6 +67,7 @@ class FailureModel:
     """Attacks are arrays of targets: nodes, then one for each link, the groups, and the disks."""
 
     targets: Nodes
+    listed: Sequence[Nodes] = ()  # if any: the attacks that its last groups stand for
     is_complete = True  # whether every disk that matters is a target
 
     def __init__(
@@ -127,7 +128,7 @@ class FailureModel:
         self.margin = self.precision.margin
         self._hierarchies: dict[tuple[int, int], Hierarchy] = {}  # shared with copies
 
-    def _add_groups(self, causes: Iterable[Any], start: Integers, taken: Nodes) -> Nodes:
+    def add_groups(self, causes: Iterable[Any], start: Integers, taken: Nodes) -> Nodes:
         """Return the numbers by which attacks take these new groups."""
         arena, first = self.arena, len(self.arena.weight) + self.group_count
         self._causes = [*self._causes, *causes]
@@ -139,7 +140,7 @@ class FailureModel:
         return np.arange(first, first + len(start) - 1, dtype=np.int32)
 
     def add_disks(self, disks: Disks) -> Nodes:
-        return self._add_groups(disks.centres, disks.start, disks.members)
+        return self.add_groups(disks.centres, disks.start, disks.members)
 
     def _add_risks(self, groups: Mapping[str, Sequence[RiskMember]]) -> None:
         network, hardened = self.network, self.network.column("hardened")
@@ -149,7 +150,7 @@ class FailureModel:
             failing = ((i, nth) for i, nth in group if nth != WHOLE_NODE or not hardened[i])
             sets.append([i if nth == WHOLE_NODE else first[i] + nth for i, nth in failing])
         taken = np.array([node for each in sets for node in each], np.int32)
-        added = self._add_groups(groups, np.cumsum([0, *map(len, sets)]), taken)
+        added = self.add_groups(groups, np.cumsum([0, *map(len, sets)]), taken)
         self.targets = np.append(self.targets, added)
         self.parameters["risks"] = {k: name_members(network, v) for k, v in groups.items()} or False
 
@@ -321,6 +322,14 @@ class FailureModel:
         if target < len(self.arena.weight):
             return self.network.link(self.link_of[target - self.network.node_count])
         return self._causes[target - len(self.arena.weight)]
+
+    def distinct_name(self, target: int) -> Name:
+        """A further parallel link also has its number, from 2. A disk has that of its centre."""
+        name = self.name(target)
+        if self.network.node_count <= target < len(self.arena.weight):
+            ((_, copy_number),) = self.damage(np.array([target])).copies
+            return (*name, copy_number + 1) if copy_number else name
+        return tuple(name.tolist()) if isinstance(name, np.ndarray) else name
 
     def names(self, targets: Iterable[int]) -> list[Name]:
         return list(map(self.name, targets))

@@ -31,6 +31,10 @@ def copy_fields(failures: FailureModel, attack: Nodes) -> dict[str, Any]:
 
 def cause_fields(failures: FailureModel, attack: Nodes) -> dict[str, Any]:
     """The fields of a result that name an attack's groups and place its disks."""
+    if failures.listed:
+        attack = np.concatenate(
+            [attack[:0], *(failures.listed[failures.name(each)] for each in attack)]
+        )
     causes: list[Any] = failures.names(np.unique(attack[attack >= len(failures.arena.weight)]))
     fields: dict[str, Any] = {}
     if failures.parameters.get("risks"):

@@ -1,6 +1,6 @@
-"""Networks that are Python objects: lists of links, pandas DataFrames and igraph graphs.
+"""Networks that are Python objects: lists of links, matrices, pandas DataFrames and igraph graphs.
 
-Each is known by its shape, so that neither library is imported.
+Each is known by its shape, so that none of their libraries is imported.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
@@ -16,7 +16,7 @@ from fastplace.io.frames import frame_cells, is_frame, sheet_of
 from fastplace.io.readers.nodelink import read_graph
 from fastplace.io.tables.workbooks import cell_text
 
-_KINDS = "a file, a built-in name, a list of links, a DataFrame, or a NetworkX or igraph graph"
+_KINDS = "a file, a built-in name, a list of links, a matrix, a DataFrame, or a graph"
 
 
 def _read_frame(frame: Any, draft: Draft) -> None:
@@ -54,7 +54,7 @@ def _read_links(links: Iterable[Any], draft: Draft) -> None:
     if isinstance(links, np.ndarray):
         if links.shape in ((2, 2), (3, 3)) and not links.diagonal().any():
             raise InputError(
-                "this array may be a matrix or a list of links; pass a graph or a list"
+                'this array may be a matrix or a list of links; pass format="matrix", or a list'
             )
         links = links.tolist()
     elif callable(links):  # the edges of a NetworkX graph, whose third part may be a key
@@ -75,11 +75,56 @@ def _read_links(links: Iterable[Any], draft: Draft) -> None:
         draft.add_link(ends[0], ends[1], {str(key): each for key, each in attributes.items()})
 
 
+def _is_matrix(source: Any, draft: Draft) -> bool:
+    """An array of two or three columns is a list of links, unless it is called a matrix."""
+    if hasattr(source, "tocoo"):
+        return True
+    is_table = isinstance(source, np.ndarray) and source.ndim == 2
+    return is_table and (
+        source.shape[1] not in (2, 3) or source.dtype == bool or draft.reading.format == "matrix"
+    )
+
+
+def _read_matrix(matrix: Any, draft: Draft) -> None:
+    """An entry is a length, unless all are 1. One that is 0, infinite or NaN is no link."""
+    import networkx as nx
+
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
+        raise InputError(
+            f"an array of shape {matrix.shape} is no adjacency matrix, which is square and holds "
+            "numbers; in a list of links, a link is (source, target), perhaps with a length"
+        )
+    if hasattr(matrix, "tocoo"):
+        entries = matrix.tocsr().tocoo()  # which adds up repeated entries
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        rows, columns = np.nonzero(matrix)
+        values = np.asarray(matrix)[rows, columns]
+    kept = np.isfinite(values) & (values != 0)
+    links = dict(
+        zip(
+            zip(rows[kept].tolist(), columns[kept].tolist(), strict=True),
+            values[kept].astype(float).tolist(),
+            strict=True,
+        )
+    )
+    is_symmetric = all(links.get((v, u)) == length for (u, v), length in links.items())
+    graph: Any = nx.empty_graph(matrix.shape[0], nx.Graph if is_symmetric else nx.DiGraph)
+    has_lengths = any(length != 1 for length in links.values())
+    graph.add_edges_from(
+        (u, v, {"length": length} if has_lengths else {}) for (u, v), length in links.items()
+    )
+    read_graph(graph, draft)
+
+
 def read_object(source: Any, draft: Draft) -> None:
     """Fill the draft, and give it the source's name."""
     if is_frame(source):
         draft.source = "DataFrame"
         _read_frame(source, draft)
+    elif _is_matrix(source, draft):
+        draft.source = "matrix"
+        _read_matrix(source, draft)
     elif hasattr(source, "vcount"):
         draft.source = str(source["name"]) if "name" in source.attributes() else "graph"
         _read_igraph(source, draft)

@@ -2,7 +2,9 @@
 
 import copy
 import os
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Concatenate, Generic, ParamSpec, TypeVar
 
@@ -27,6 +29,7 @@ from fastplace.options.groups import (
     SearchOptions,
 )
 from fastplace.options.question import Question
+from fastplace.options.version import __version__
 from fastplace.results.result import Result, Status, claim
 from fastplace.search.budget import Budget, OutOfTime
 
@@ -40,6 +43,19 @@ Arguments = ParamSpec("Arguments")
 SITING = ("candidate", "fixed")
 SURVIVAL = ("weight", "hardened", "risks", *SITING)
 OUTAGES = ("availability", "link availability")
+
+
+_wrapper: ContextVar[Callable[[Any], Any] | None] = ContextVar("wrapper", default=None)
+
+
+@contextmanager
+def wrapping_solver(wrap: Callable[[Any], Any]) -> Iterator[None]:
+    """Inside the block, a public function checks its input as ever, but runs wrap(its solver)."""
+    token = _wrapper.set(wrap)
+    try:
+        yield
+    finally:
+        _wrapper.reset(token)
 
 
 class Job(Generic[Typed]):
@@ -60,10 +76,12 @@ class Job(Generic[Typed]):
         """
         self._kind = kind
         self._given = dict(sources)
-        self.method = search.method
+        chosen = search.chosen()
+        self.method = chosen.search
         self.network = network_for(network, self._given.values())
         account_for_columns(self.network, self._given.values())
         self.budget = Budget(sense=kind._sense, solver=search.solver, **search.budget)
+        self.budget.method = chosen
         self.honours = {*honours}
         self._failures: FailureModel | None = None
         self._stated: dict[str, Any] = {}  # the parameters that the built parts state
@@ -205,6 +223,8 @@ class Job(Generic[Typed]):
         **kwargs: Arguments.kwargs,
     ) -> Typed:
         """Call solve(job, question, ...) under the budget. It may raise Infeasible or OutOfTime."""
+        if wrap := _wrapper.get():
+            solve = wrap(solve)
 
         def guarded() -> Typed:
             try:
@@ -284,20 +304,25 @@ class Job(Generic[Typed]):
     ) -> Typed:
         budget = self.budget
         limits = {"time_limit": number(budget.time_limit), "iterations": budget.iterations}
-        history = budget.history[-500:]
+        history, tuning = budget.history[-500:], budget.method.tuning
+        if tuning:
+            question = question.changed(tuning=tuning.settings())
         return self._kind(
             problem=self._kind._name,
             network=self.network,
             parameters=question.changed(**self._stated, **limits, **budget.stopping.rules),
             **claimed,
             solution=solution,
-            method=self.method,
+            method=budget.method.name,
             seed=budget.seed,
             seconds=round(budget.elapsed, 4),
             message="; ".join(filter(None, remarks)),
             interrupted=budget.interrupted,
             history=[[round(at, 4), number(v), number(b)] for at, v, b in history],
             phases=[each.phase for each in history],
+            evaluations=budget.evaluations,
+            threads=budget.threads,
+            version=__version__,
             _tables=self._tables(),
             _files=files_in(self._given.values()),
         )

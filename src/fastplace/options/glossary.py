@@ -83,7 +83,8 @@ SHARED = {
     "method": Option(
         "How to search.",
         example='"local"',
-        in_python="How to search. The signature has the choices.",
+        in_python="How to search. The signature has the choices. Where it has `Custom`, "
+        "those include `Genetic`, `Annealing`, `LocalSearch`, and your own function of a `Task`.",
     ),
     "node_availability": Option(
         "Of nodes that state none: 0.9999 or 99.99%.", "A", kind=str, example='"99.99%"'
@@ -130,6 +131,9 @@ SHARED = {
         "Stop once the value is this near its bound, like 1%.", "GAP", kind=str, example='"1%"'
     ),
     "stop_idle": Option("Stop after so long without progress.", "S", kind=str, example='"30s"'),
+    "max_evaluations": Option(
+        "Stop after scoring about N solutions.", "N", kind=int, example="10_000"
+    ),
     "seed": Option(
         "The seed of all random choices.",
         "N",
@@ -139,6 +143,9 @@ SHARED = {
     ),
     "threads": Option("How many threads to use (default: all cores).", "N", kind=int, example="1"),
     "out": Option("Save as .json, .csv, .graphml, .png, .svg or .html.", "FILE", kind=list[Path]),
+    "write_model": Option(
+        "Write the ILP as .lp or .mps, and then solve as usual.", "FILE", kind=Path
+    ),
     "convergence": Option("Add a chart of the search to pictures and reports.", kind=bool),
     "json": Option("Write one JSON object to stdout.", kind=bool),
     "quiet": Option("Write no summary, progress or notes.", kind=bool),

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fastplace.errors import one_of, option
+from fastplace.errors import option
 from fastplace.network import Name
+from fastplace.options.methods import ChosenMethod, chosen_among
 from fastplace.options.values import as_duration, as_number, as_spacing
 
 Measure = Literal["nodes", "pairs"]
@@ -65,9 +66,13 @@ class SearchOptions:
     """How to search, and for how long. `budget` has the keywords that every solver takes."""
 
     budget: Mapping[str, Any]
-    method: str = "auto"
+    method: Any = "auto"
     methods: Any = Literal["auto"]  # those that the problem has
+    takes_custom: bool = False  # whether it also takes settings, or a function
     solver: Any = None
 
     def __post_init__(self) -> None:
-        one_of("method", self.method, self.methods)
+        self.chosen()
+
+    def chosen(self) -> ChosenMethod:
+        return chosen_among(self.method, self.methods, takes_custom=self.takes_custom)

@@ -20,7 +20,7 @@ from fastplace.errors import listed, one_of, whole
 from fastplace.network import Name
 from fastplace.options.groups import DelayBounds, Measure, Quorum, Target
 
-STOPPING = ("stop_at", "stop_gap", "stop_idle")
+STOPPING = ("stop_at", "stop_gap", "stop_idle", "max_evaluations")
 RATES = ("node_availability", "mttr", "cut_distance")
 _NONE: Mapping[str, Any] = MappingProxyType({})
 _LIMITS = ("time_limit", "iterations", *STOPPING)
@@ -115,7 +115,16 @@ class Question(_Fields):
     adds what the failure model, the delays, the outages and the budget state of themselves.
     """
 
-    _derived = ("per", "own", "priced", "counts", "by_centrality")  # fields that are no argument
+    _derived = (
+        "per",
+        "own",
+        "units",
+        "priced",
+        "counts",
+        "by_centrality",
+        "side_constraints",
+        "tuning",
+    )  # fields that are no argument
 
     controllers: Any = None  # a number, or a list of them
     at: list[Name] | None = None
@@ -137,6 +146,9 @@ class Question(_Fields):
     stop_at: float | None = None
     stop_gap: float | None = None
     stop_idle: float | None = None
+    max_evaluations: int | None = None
+    tuning: Mapping[str, Any] | None = None  # the settings of the method
+    side_constraints: int = 0  # how many a caller added to the ILP
 
 
 class MetricQuestion(Question):
@@ -145,3 +157,4 @@ class MetricQuestion(Question):
     require: Mapping[str, float] = _NONE  # in each metric's own unit
     per: Mapping[str, str] = _NONE  # the node column behind each per_X
     own: Mapping[str, bool] = _NONE  # the caller's metrics: whether more is better
+    units: Mapping[str, str] = _NONE  # of those among them that have one

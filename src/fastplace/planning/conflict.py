@@ -19,7 +19,7 @@ class Conflict(NamedTuple):
 
 def _solve(goals: list[Criterion], limits: Limits, space: Space, budget: Budget) -> PlanSearch:
     planner = PlanSearch(Incumbents(goals, limits, budget), space, NO_NODES, budget)
-    planner.run("auto", budget)
+    planner.run("auto", budget.plain())
     return planner
 
 

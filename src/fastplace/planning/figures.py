@@ -13,6 +13,7 @@ from fastplace.catalogue import Shown, Unit
 from fastplace.criteria.base import Assessment, Criterion
 from fastplace.criteria.context import MetricContext
 from fastplace.criteria.cost import MostAlike
+from fastplace.criteria.own import OwnCriterion
 from fastplace.criteria.registry import Criteria
 from fastplace.errors import InputError
 from fastplace.failures.model import FailureModel
@@ -84,6 +85,7 @@ class NamedMetrics(TypedDict):
     require: dict[str, float]
     per: dict[str, str]
     own: dict[str, bool]
+    units: dict[str, str]
 
 
 def named_metrics(criteria: Iterable[Criterion], levels: Mapping[Criterion, float]) -> NamedMetrics:
@@ -93,6 +95,7 @@ def named_metrics(criteria: Iterable[Criterion], levels: Mapping[Criterion, floa
         require={each.name: number(level) for each, level in levels.items()},
         per={each.name: each.title for each in criteria if isinstance(each, MostAlike)},
         own={each.name: each.info.maximize for each in criteria if each.info.unit is Unit.OWN},
+        units={e.name: e.unit for e in criteria if isinstance(e, OwnCriterion) and e.unit},
     )
 
 

@@ -148,11 +148,16 @@ class Incumbents:
     ) -> bool:
         """Keep a placement if it belongs among the best. Proofs that fail get ever less time."""
         part = (
-            budget.at_least(seconds=0.2)
-            if last
-            else self._budget.share(0.3 / (1 + self._unproven) ** 2)
+            (
+                budget.at_least(seconds=0.2)
+                if last
+                else self._budget.share(0.3 / (1 + self._unproven) ** 2)
+            )
+            .plain()
+            .uncounted()
         )
         hoped = self._blank(1)[0] if hoped is None else hoped
+        budget.count(1)
         if (found := self._assess(placement, hoped, part.silent())) is None:
             return False
         if is_kept := self._enter(*found):
@@ -195,6 +200,7 @@ class Incumbents:
                 return False
             threaded = len(sets) > _FEW and self.is_threadsafe
             parts = np.array_split(sets, budget.threads if threaded else 1)
+            budget.count(len(sets))
             sifted = budget.map(lambda part: self.sift(part, self.archive), parts)
             kept = [part[rows] for part, (rows, _) in zip(parts, sifted, strict=True)]
             sets = np.concatenate(kept)

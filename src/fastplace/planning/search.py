@@ -9,16 +9,19 @@ import numpy as np
 
 from fastplace.arrays import Nodes
 from fastplace.errors import NoIlp
+from fastplace.options.methods import OWN
 from fastplace.planning.building import affordable
 from fastplace.planning.descent import Descent, is_built_for
 from fastplace.planning.engines import by_engine
 from fastplace.planning.fronts import FrontSearch
 from fastplace.planning.general import GeneralSearch
 from fastplace.planning.incumbents import Incumbents
+from fastplace.planning.own import by_own_method
 from fastplace.planning.parameters import PlanParameters
 from fastplace.planning.proof import by_ilp, by_listing, front_by_ilp
-from fastplace.search.budget import Budget, OutOfTime, Phase
+from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.front import Front
+from fastplace.search.phases import Phase
 from fastplace.search.space import Space
 
 _log = logging.getLogger("fastplace")
@@ -64,10 +67,15 @@ class PlanSearch:
 
     def _schedule(self, budget: Budget) -> Iterator[Step]:
         """Each phase decides whether to run only when those before it are over."""
-        yield from self._start_phase()
+        if self._method == OWN:
+            share = self._parameters.searching if self._learns else 1
+            yield Step(budget.method.name, share, "it is the caller's method", self._by_own_method)
+            return
+        if not budget.has_side_constraints:
+            yield from self._start_phase()
         yield from self._construction_phase()
         if self._method != "greedy":
-            yield from self._engine_phase()
+            yield from () if budget.method.tuning else self._engine_phase()
             yield from self._descent_phase()
             yield from self._opening_phase()
             yield from self._listing_phase(budget)
@@ -155,9 +163,12 @@ class PlanSearch:
 
     def _portfolio_phase(self) -> Iterator[Step]:
         if self._method not in _EXACT:
-            name = "genetic" if self._method == "genetic" else "local"
+            name = "local" if self._method == "auto" else self._method
             share = self._parameters.searching if self._learns else 1
             yield Step(name, share, "time is left, and no proof is at hand", self._improve)
+
+    def _by_own_method(self, budget: Budget) -> None:
+        by_own_method(self.incumbents, self._space, budget)
 
     def _open(self, budget: Budget) -> None:
         """Begin with the start, as far as it fits."""
@@ -173,7 +184,9 @@ class PlanSearch:
         for index, goal in enumerate(incumbents.goals):
             if budget.expired and incumbents.best:
                 return
-            part = budget.share(1 / (len(incumbents.goals) - index)).silent(budget.iterations)
+            part = (
+                budget.share(1 / (len(incumbents.goals) - index)).silent(budget.iterations).plain()
+            )
             alone = Incumbents([goal], incumbents.limits, part)
             for answer in incumbents.answers():
                 alone.adopt(answer)
@@ -300,5 +313,5 @@ class PlanSearch:
             self._run(step, budget)
             if self.is_finished or (budget.expired and (incumbents.best or step.name != "start")):
                 break
-        if not incumbents.confirm(budget.at_least(seconds=0)):
+        if not incumbents.confirm(budget.for_proof()):
             self.proven = 0  # what was dismissed may now be better

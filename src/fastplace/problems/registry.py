@@ -2,7 +2,8 @@
 
 A problem is a package with `api.py`, which has a function of the problem's name; `result.py`,
 with its subclass of `Result`; `check.py`, with `check(audit)`; and `command.py`, with a `COMMAND`.
-It may add `confirm.py`, which tests further claims by solving. Each is imported when needed.
+It may add `confirm.py`, which tests further claims by solving, and `model.py`, whose `Formulated`
+is its ILP for `fp.ilp`. Each is imported when needed.
 """
 
 import inspect

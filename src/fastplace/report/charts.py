@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 from fastplace.report.fonts import set_plain
 from fastplace.report.view import BLUE, GREEN, PURPLE, VERMILION, Chart
 
-_LOOKS = (
+LOOKS = (
     (BLUE, "s", "-"),
     (VERMILION, "^", "--"),
     ("black", "v", ":"),
@@ -16,7 +16,7 @@ _LOOKS = (
 
 
 def draw_chart(axes: Axes, chart: Chart) -> None:
-    for series, (colour, marker, line) in zip(chart.series, _LOOKS, strict=False):
+    for series, (colour, marker, line) in zip(chart.series, LOOKS, strict=False):
         x, y, label, style, shades, _ = series
         if shades is not None:
             dots = axes.scatter(x, y, c=shades, s=22, cmap="cividis")

@@ -5,11 +5,12 @@ import textwrap
 from typing import Any, BinaryIO
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from fastplace.errors import printable
+from fastplace.errors import InputError, counted, printable
 from fastplace.report.charts import draw_chart
 from fastplace.report.fonts import lettered
 from fastplace.report.labels import label_map
@@ -58,6 +59,27 @@ def figure(view: View) -> Picture:
     fill_frame(axes, scene)
     label_map(axes, view, scene)
     return picture
+
+
+def draw_into(given: Any, view: View) -> Figure:
+    """Draw the map and then the charts into a caller's axes."""
+    own, *others = all_axes = list(np.ravel(given))
+    used = [each for each in all_axes if each is not None]
+    if not (used and all(isinstance(each, Axes) for each in used)):
+        raise InputError(f"ax must be Matplotlib axes, or a list of them, not {given!r:.80}")
+    if len(others) > len(view.charts):
+        raise InputError(
+            f"this result has a map and {counted(len(view.charts), 'chart')}; give no more axes"
+        )
+    for axes, chart in zip(others, view.charts, strict=False):
+        if axes is not None:
+            draw_chart(axes, chart)
+    if own is not None:
+        draw_map(own, view, scene := scene_of(view))
+        own.figure.draw_without_rendering()
+        fill_frame(own, scene)
+        label_map(own, view, scene)
+    return used[0].figure
 
 
 def chart_figure(chart: Chart) -> Picture:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fastplace.catalogue import Unit, info_in
+from fastplace.catalogue import SURVIVORS, Unit, info_in
 from fastplace.network import Network
 from fastplace.report import wording
 from fastplace.report.wording import Rounding
@@ -17,13 +17,15 @@ def is_maximised(asked: Mapping[str, Any], name: str) -> bool:
 def meaning(network: Network, asked: Mapping[str, Any], name: str) -> str:
     """A metric's label. Where the nodes have no weights, a weight is a number of sites."""
     info = info_in(asked, name)
+    if info is SURVIVORS and asked.get("measure") == "pairs":
+        return info.label.replace("weight ", "pairs of sites ")
     counts_sites = info.unit is Unit.WEIGHT and "weight" not in network.node_data
     return info.label.replace("weight ", "number of sites ") if counts_sites else info.label
 
 
 def unit_of(network: Network, asked: Mapping[str, Any], name: str) -> str:
     units = {Unit.DELAY: network.unit, Unit.MINUTES: Unit.MINUTES.value}
-    return units.get(info_in(asked, name).unit, "")
+    return asked.get("units", {}).get(name) or units.get(info_in(asked, name).unit, "")
 
 
 def level_of(network: Network, asked: Mapping[str, Any], name: str, value: Any) -> str:
@@ -36,7 +38,8 @@ def level_of(network: Network, asked: Mapping[str, Any], name: str, value: Any) 
         return wording.length(network, value, rounding)
     if info.unit is Unit.MINUTES:
         return f"{wording.figure(value, rounding, rough=True)} {Unit.MINUTES}"
-    return wording.floor(value) if info.maximize else wording.ceiling(value)
+    figure = wording.floor(value) if info.maximize else wording.ceiling(value)
+    return f"{figure} {unit_of(network, asked, name)}".rstrip()
 
 
 def required(network: Network, asked: Mapping[str, Any], name: str) -> str:

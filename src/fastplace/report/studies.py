@@ -1,6 +1,7 @@
 """The picture of a study: value and time for each setting, by method."""
 
 import itertools
+import textwrap
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
@@ -17,6 +18,7 @@ from fastplace.report.fonts import lettered
 from fastplace.report.view import BLUE, GREEN, ORANGE, VERMILION
 
 _NAMED_SETTINGS = 40
+_LABEL_WIDTH = 48  # characters
 _LOOKS = tuple(zip("os^Dv", (BLUE, VERMILION, GREEN, ORANGE, "black"), strict=True))
 _WORDS = {
     "controllers": "m",
@@ -29,7 +31,7 @@ _WORDS = {
 def _setting(row: Mapping[str, Any], varied: Sequence[str]) -> str:
     stated = {_WORDS.get(key, key.replace("_", " ")): row[key] for key in varied}
     given = (f"{word} = {value}" for word, value in stated.items() if value is not None)
-    return printable(", ".join([row["network"][-40:], *given]))
+    return printable(", ".join([row["network"], *given]))
 
 
 def _key(marker: str, label: str) -> Line2D:
@@ -62,7 +64,9 @@ def study_figure(
     ordered = solved if few else sorted(solved, key=lambda row: row["value"])
     position = {name: i for i, name in enumerate(dict.fromkeys(row["setting"] for row in ordered))}
     methods = list(dict.fromkeys(str(row["method"]) for row in solved))
-    picture = Picture(10, max(1.5 + 0.3 * len(position), 3) if few else 6)
+    wrapped = [textwrap.fill(each, _LABEL_WIDTH) for each in position]
+    lines = max((each.count("\n") + 1 for each in wrapped), default=1)
+    picture = Picture(10, max(1.5 + (0.16 + 0.14 * lines) * len(position), 3) if few else 6)
     values, times = picture.subplots(1, 2, sharey=True)
     keys = []
     for index, (method, (marker, colour)) in enumerate(zip(methods, itertools.cycle(_LOOKS))):
@@ -73,7 +77,16 @@ def study_figure(
                 groups[position[row["setting"]] + shift, row["status"] == "estimate"].append(row)
         for axes, key in ((values, "value"), (times, "seconds")):
             _draw_means(axes, groups, key, marker, colour, 30 if few else 10)
-        keys.append(Line2D([], [], marker=marker, color=colour, ls="", label=method))
+        keys.append(
+            Line2D(
+                [],
+                [],
+                marker=marker,
+                color=colour,
+                ls="",
+                label=textwrap.fill(printable(method), 30),
+            )
+        )
     keys.append(_key("o", "not proven best"))
     if any(row["status"] == "estimate" for row in solved):
         keys.append(_key("x", "estimate, no guarantee"))
@@ -92,8 +105,8 @@ def study_figure(
         axes.minorticks_off()
         axes.grid(alpha=0.25)
     if few:
-        text, families = lettered("\n".join(position))
-        labels = text.split("\n")[: len(position)]
+        text, families = lettered("\n\n".join(wrapped))
+        labels = text.split("\n\n")[: len(position)]
         values.set_yticks(range(len(position)), labels, size=8, parse_math=False, family=families)
     else:
         values.set_ylabel(f"the {len(position):,} settings, in order of {quantity}")

@@ -3,6 +3,7 @@
 import io
 import shutil
 import textwrap
+from collections.abc import Sequence
 
 from fastplace.errors import printable
 from fastplace.report.view import Table, View
@@ -11,7 +12,14 @@ _ROWS = 20
 _FACT_LINES = 6
 
 
-def _render(view: View, table: Table, width: int) -> str:
+def _width() -> int:
+    return max(shutil.get_terminal_size((100, 24)).columns, 60)
+
+
+def text_table(
+    titles: Sequence[str], are_numbers: Sequence[bool], rows: Sequence[Sequence[str]]
+) -> list[str]:
+    """Return the lines of a table that fits the terminal, if no word has to be split for that."""
     from rich import box
     from rich.cells import cell_len
     from rich.console import Console
@@ -20,28 +28,30 @@ def _render(view: View, table: Table, width: int) -> str:
 
     rule = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)  # any console can show it
     rendered = RichTable(box=rule, show_edge=False)
-    rows = list(map(table.texts, table.rows[:_ROWS]))
     narrowest = 0
-    for title, numeric, *texts in zip(
-        table.titles(view.network), table.numeric, *rows, strict=True
-    ):
+    for title, numeric, *texts in zip(titles, are_numbers, *rows, strict=True):
         word = max(map(cell_len, " ".join([title, *texts]).split()), default=1)
         rendered.add_column(Text(title), justify="right" if numeric else "left", min_width=word)
         narrowest += word + 3
-    width = max(width, narrowest)  # a long line is better than a name that is split
+    width = max(_width(), narrowest)  # a long line is better than a name that is split
     for row in rows:
         rendered.add_row(*map(Text, row))
     text = io.StringIO()
     console = Console(file=text, width=width, color_system=None, force_jupyter=False)
     console.print(rendered, crop=False)
-    lines = [table.title, *(line.rstrip() for line in text.getvalue().splitlines())]
+    return [line.rstrip() for line in text.getvalue().splitlines()]
+
+
+def _render(view: View, table: Table) -> str:
+    rows = list(map(table.texts, table.rows[:_ROWS]))
+    lines = [table.title, *text_table(table.titles(view.network), table.numeric, rows)]
     if len(table.rows) > _ROWS:
         lines.append(f" and {len(table.rows) - _ROWS:,} more rows; --out saves them all")
     return "\n".join(lines)
 
 
 def summary(view: View) -> str:
-    width = max(shutil.get_terminal_size((100, 24)).columns, 60)
+    width = _width()
     lines = [f"{printable(view.network.name)}: {view.headline}"]
     shown = view.facts
     if view.status:
@@ -58,5 +68,5 @@ def summary(view: View) -> str:
             max_lines=_FACT_LINES,
             placeholder=" ... (--json has all)",
         )
-    brief = [_render(view, table, width) for table in view.tables if table.brief and table.rows]
+    brief = [_render(view, table) for table in view.tables if table.brief and table.rows]
     return "\n\n".join(["\n".join(lines), *brief])

@@ -14,10 +14,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from fastplace.arrays import nullable, number
 from fastplace.errors import FAILURE_OPTIONS, printable
 from fastplace.network import Link, Network, plain
+from fastplace.options.methods import written
 from fastplace.options.question import STOPPING, Question
 from fastplace.report import columns, common, files, terminal, wording
 from fastplace.report.command import command
 from fastplace.report.view import Table, View
+from fastplace.results.figures import gap_of, time_to_best
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,6 +65,12 @@ class Result:
     _unanswered: ClassVar[Mapping[str, Any]] = {"controllers": []}  # its fields with no solution
     _since_format_2: ClassVar[tuple[str, ...]] = FAILURE_OPTIONS  # parameters
     _since_format_3: ClassVar[tuple[str, ...]] = STOPPING
+    _since_format_4: ClassVar[tuple[str, ...]] = (
+        "side_constraints",
+        "max_evaluations",
+        "tuning",
+        "units",
+    )
 
     problem: str
     network: Network
@@ -82,6 +90,9 @@ class Result:
     _path: str | None = None  # of a loaded result
     _: KW_ONLY
     phases: list[str] = field(default_factory=list)  # which found each row of the history
+    evaluations: int = 0  # the solutions that were scored
+    threads: int | None = None  # None in a result of a release that did not say
+    version: str | None = None  # of fastplace
     _tables: Mapping[str, str] = field(default_factory=dict)  # by option: the file that it named
 
     @classmethod
@@ -117,6 +128,16 @@ class Result:
         """The files that the answer came from. `save` refuses to replace them."""
         return self.network.inputs + self._files
 
+    @property
+    def gap(self) -> float | None:
+        """The share of the value by which it may fall short. An estimate has none."""
+        return None if self.status == Status.ESTIMATE else gap_of(self.value, self.bound)
+
+    @property
+    def time_to_best(self) -> float | None:
+        """The seconds after which the value did not change any more."""
+        return time_to_best(self.history, self.value, self.seconds)
+
     def _locate(self, file: str) -> str | None:
         """Find a file that the result names: as it was written, or else beside the result."""
         folders = ["", os.path.dirname(self._path or "")]
@@ -126,15 +147,18 @@ class Result:
         """Return the answer as the terminal shows it."""
         return terminal.summary(self._view())
 
-    def plot(self, *, convergence: bool = False) -> "Figure":
+    def plot(self, *, convergence: bool = False, ax: Any = None) -> "Figure":
         """Return a Matplotlib figure of the map and any curve.
 
         Args:
             convergence: Add a chart of the search's progress. Example: convergence=True.
+            ax: Your own axes for the map, or a list of them for the map and then the charts.
+                None in that list leaves one out. Example: ax=[None, right].
         """
-        from fastplace.report.figure import figure
+        from fastplace.report.figure import draw_into, figure
 
-        return figure(self._view(convergence))
+        view = self._view(convergence)
+        return figure(view) if ax is None else draw_into(ax, view)
 
     def save(self, path: str | os.PathLike[str], *, convergence: bool = False) -> None:
         """Write .json, .csv, .graphml, .png, .svg or .html. A failure leaves an old file whole.
@@ -187,11 +211,16 @@ class Result:
     def _sealed(self) -> dict[str, Any]:
         """Earlier releases take all further fields for the solution's, so they are sealed too."""
         further = {"phases": self.phases, "tables": dict(self._tables)}
-        return {**self.solution} | {key: value for key, value in further.items() if value}
+        further = {key: value for key, value in further.items() if value}
+        if self.version:
+            further |= {name: getattr(self, name) for name in EFFORT}
+        return {**self.solution} | further
 
     def _format(self) -> int:
         network, origin = self.network, self.network.origin
         if isinstance(origin.get("nodes"), list) or "removal_cost" in network.node_data:
+            return 4
+        if self.parameters.keys() & self._since_format_4:
             return 4
         read_anew = origin.get("round_trip") or isinstance(origin.get("columns"), list)
         routed = network.routes and "disaster" in self.parameters
@@ -233,7 +262,9 @@ class Result:
         return {
             **self._question(),
             **{key: self.parameters.get(key) for key in ("iterations", *STOPPING)},
-            "method": self.method,
+            "method": written(self.method, tuning)
+            if (tuning := self.parameters.tuning)
+            else self.method,
             "seed": self.seed,
         }
 
@@ -295,6 +326,7 @@ class Result:
         return view
 
 
+EFFORT = ("evaluations", "threads", "version")
 COMMON = (
     *("parameters", "status", "value", "bound", "method", "seed", "seconds"),
     *("message", "interrupted", "history"),

@@ -10,7 +10,7 @@ from fastplace.errors import InputError
 from fastplace.io.reading import tables_in
 from fastplace.io.tables.naming import NamedColumn
 from fastplace.network import FLAGS, WHOLE_NODE, Link, Network, RiskMember
-from fastplace.results.result import COMMON, FORMAT, Result, Status
+from fastplace.results.result import COMMON, EFFORT, FORMAT, Result, Status
 
 
 def _restore_network(name: str, graph: Mapping[str, Any], path: str) -> Network:
@@ -119,6 +119,7 @@ def from_dict(data: Any, source: str, type_of: Callable[[str], type[Result]]) ->
         common["parameters"] = kind._question_type().stored(_with_links(dict(common["parameters"])))
         common["phases"] = list(rest.pop("phases", ()))
         common["_tables"] = dict(rest.pop("tables", ()))
+        common |= {name: rest.pop(name) for name in EFFORT if name in rest}
         del rest["format"]
         return kind(
             network=network,

@@ -21,14 +21,14 @@ from fastplace.kernels.annealing import (
 )
 from fastplace.kernels.basics import unpack
 from fastplace.kernels.sparse import Sparse, as_lists, transposed
+from fastplace.options.methods import Annealing, Tuning
 from fastplace.search.budget import Budget, stream
 from fastplace.search.lanes import in_lanes
 from fastplace.search.local import FEW_SIZES, Objective, Scored, by_key, fresh
 from fastplace.search.space import Space
 
 Stepper = Callable[[Moves, Walk, int, Budget], None]  # it makes so many steps
-_HOT, _COLD = 0.15, 0.0008  # the share of worsening moves that is taken
-_CONSTRAINED = 0.08, 0.01  # the same under a constraint, where most moves are far worse
+_CONSTRAINED = Annealing(hot=0.08, cold=0.01)  # under a constraint, most moves are far worse
 _LENIENCE, _LENIENT_SHARE = 4.5, 0.85  # see `_steer_penalty`; of a run, until it has fallen to 0
 _MEMORY = 16
 _RESIZED, _WIDELY_RESIZED = 0.2, 0.6  # shares of the moves: among a few sizes, and among many
@@ -50,6 +50,7 @@ def in_batches(objective: Objective, width: int) -> Stepper:
                 return
             walk.cooling[RATE] = rate * walk.cooling[DECAY] ** done
             count, size = propose_batch(moves, walk, drawn, sets)
+            budget.count(count)
             if count == 1 and size == walk.counts[SIZE]:
                 keys = objective.swap_keys(walk.chosen[:size], int(drawn[0, 0]), drawn[:1, 1])
                 judge_batch(moves, walk, drawn, keys)
@@ -94,14 +95,21 @@ def _preferring(moves: Moves, items: Nodes) -> Moves:
 
 
 def new_walk(
-    space: Space, moves: Moves, start: Scored, steps: int, generator: np.random.Generator
+    space: Space,
+    moves: Moves,
+    start: Scored,
+    steps: int,
+    generator: np.random.Generator,
+    tuning: Tuning | None = None,
 ) -> Walk:
     size = len(start.nodes)
     chosen = np.pad(start.nodes.astype(np.int64), (0, len(moves.sizes) - size))
     slot = np.full(len(space.candidate), -1, np.int32)
     slot[start.nodes] = np.arange(size)
     spent = space.price[start.nodes].sum() if len(space.price) else 0.0
-    hot, cold = _CONSTRAINED if moves.is_constrained else (_HOT, _COLD)
+    if not isinstance(tuning, Annealing):
+        tuning = _CONSTRAINED if moves.is_constrained else Annealing()
+    hot, cold = tuning.hot, tuning.cold
     easing = _LENIENCE / (_LENIENT_SHARE * steps)
     clashes, rivals = np.zeros((2, 64 * space.compatible.shape[1]), np.int32)
     walk = Walk(
@@ -155,7 +163,7 @@ def anneal(
             if is_focused
             else moves
         )
-        walk = new_walk(space, own, origin, steps * length, generator)
+        walk = new_walk(space, own, origin, steps * length, generator, budget.method.tuning)
         if reheats and run > 1:
             walk.counts[FIRST_FREE_GOAL] = generator.integers(len(best.key))
         return own, walk

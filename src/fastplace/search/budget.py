@@ -3,24 +3,28 @@
 import contextvars
 import itertools
 import math
-import os
 import threading
 import weakref
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
 import numpy as np
 
-from fastplace.arrays import Array, Rng
+from fastplace.arrays import Rng
 from fastplace.compiler.clock import now
 from fastplace.errors import InputError, Raised, named, whole
+from fastplace.options.methods import ChosenMethod
 from fastplace.options.values import as_duration
+from fastplace.search.phases import Phase
 from fastplace.search.stopping import Progress, Stopping
+from fastplace.search.threads import Threaded
 from fastplace.search.ticker import ticker_for
 
-Item = TypeVar("Item")
+if TYPE_CHECKING:
+    from fastplace.search.modelling import Modelling
+
 Value = TypeVar("Value")
 
 UNLIMITED = 1 << 62
@@ -28,27 +32,11 @@ MANY = 50_000  # nodes, from which a single pass takes a noticeable time
 _TICK = 0.005
 _STEPS_PER_SECOND = 1e8  # a cautious rate of simple steps on one core
 _REPEATABLE_LANES = 4
+_AFTER_STOP = 0.2  # of the time that is left
 
 
 class OutOfTime(Exception):
     """The budget ended in the middle of work that has no partial answer."""
-
-
-class Phase(NamedTuple):
-    name: str  # as the history gives it
-    share: float  # of the time that is left when it begins
-
-
-class Phases:
-    """A search's phases, each with its share of the time. Use one with `Budget.during`."""
-
-    def __init__(self, **shares: float) -> None:
-        self._shares = shares
-
-    def __getattr__(self, name: str) -> Phase:
-        if name not in vars(self).get("_shares", ()):
-            raise AttributeError(name)
-        return Phase(name.replace("_", " "), self._shares[name])
 
 
 class Options(TypedDict, total=False):
@@ -62,6 +50,7 @@ class Options(TypedDict, total=False):
     stop_at: float | str | None
     stop_gap: float | str | None
     stop_idle: float | str | None
+    max_evaluations: int | None
     stop: Callable[[Progress], bool] | None
 
 
@@ -78,12 +67,6 @@ def stream(generator: np.random.Generator) -> Rng:
     return generator.integers(1 << 63, size=1, dtype=np.uint64)
 
 
-def core_count() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 @dataclass
 class _Shared:
     """What a budget has in common with the shares that are cut from it."""
@@ -94,14 +77,12 @@ class _Shared:
     lock: threading.Lock = field(default_factory=threading.Lock)
     history: list[Progress] = field(default_factory=list)
     progressed: float | None = None  # when the answer last changed, once there is one
-    pool: ThreadPoolExecutor | None = None
-    process: int = 0  # that made the pool; its threads are gone after a fork
-    mapping: bool = False
     interrupted: bool = False
+    evaluations: int = 0
     halted: str = ""  # the stopping rule that fired
 
 
-class Budget:
+class Budget(Threaded):
     """A deadline that kernels can see.
 
     `run` moves a solver to another thread and keeps watch. At the deadline, or on Ctrl-C, it sets
@@ -110,10 +91,13 @@ class Budget:
     """
 
     phase = "search"
+    modelling: "Modelling | None" = None  # while a caller has a hand in the ILP
     _rounds: int | None = None
     _muted = False
     _scale = 1.0
     _has_bounds = True
+    method = ChosenMethod("auto")  # as the caller chose it
+    _counts = True  # whether its evaluations are counted
     _halts = True  # whether a stopping rule ends it
 
     def __init__(
@@ -133,7 +117,7 @@ class Budget:
         self.time_limit = seconds_of(time_limit)
         self.iterations = None if iterations is None else whole("iterations", iterations, 1)
         self.seed = whole("seed", seed, 0)
-        self.threads = core_count() if threads is None else whole("threads", threads, 1, 1024)
+        super().__init__(threads)
         self.solver = solver
         self._ticker = ticker_for(progress)
         self._progress = progress if callable(progress) else self._ticker.progress
@@ -188,6 +172,11 @@ class Budget:
         return self.iterations is not None
 
     @property
+    def has_side_constraints(self) -> bool:
+        """If so, only a solution of the ILP is known to be allowed."""
+        return bool(self.modelling and self.modelling.rows)
+
+    @property
     def lanes(self) -> int:
         """How many searches to run side by side."""
         return _REPEATABLE_LANES if self.repeatable else self.threads
@@ -233,12 +222,42 @@ class Budget:
         """Return this budget for a search of some placements only, whose bounds say nothing."""
         return self._but(_has_bounds=False)
 
+    def uncounted(self) -> "Budget":
+        """Return this budget for work whose evaluations are counted elsewhere."""
+        return self._but(_counts=False)
+
+    def plain(self) -> "Budget":
+        """Return this budget for a side question, which is not for the caller's method."""
+        return self._but(method=Budget.method)
+
+    def for_proof(self) -> "Budget":
+        """Return a budget to certify an answer. After a stopping rule, it has only a moment."""
+        rest = self.at_least(seconds=0).uncounted()
+        return rest.share(_AFTER_STOP) if self.halted else rest
+
     def rounds(self) -> Iterator[int]:
-        """Count the rounds of a search until the time or the iterations run out."""
+        """Count the rounds of a search until the time or the iterations run out.
+
+        A round that counts no evaluations has scored at least the one solution that it ends with.
+        """
         for index in itertools.count():
             if self.expired or index == (self._rounds or self.iterations):
                 return
+            before = self.evaluations
             yield index
+            self.count(int(self.evaluations == before))
+
+    @property
+    def evaluations(self) -> int:
+        return self._shared.evaluations
+
+    def count(self, evaluations: int) -> None:
+        """Record that some solutions have been scored."""
+        if self._counts:
+            with self._shared.lock:
+                self._shared.evaluations += evaluations
+            if self.evaluations >= (most := self.stopping.max_evaluations):
+                self._halt(f"{most:,} solutions were scored")
 
     def generator(self) -> np.random.Generator:
         """Return new random numbers. Call it in a fixed order, so never inside `map`."""
@@ -274,29 +293,6 @@ class Budget:
             self._shared.halted = reason
             self._flag_expired()
 
-    def map(self, work: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
-        """Apply work to the items on the threads. A nested call runs in its own thread alone."""
-        shared, tasks = self._shared, list(items)
-        if self.threads == 1 or len(tasks) < 2 or shared.mapping:
-            return [work(task) for task in tasks]
-        if shared.pool is None or shared.process != os.getpid():
-            shared.pool = ThreadPoolExecutor(self.threads, "fastplace")
-            shared.process = os.getpid()
-        shared.mapping = True
-        try:
-            return list(shared.pool.map(work, tasks))
-        finally:
-            shared.mapping = False
-
-    def map_parts(self, work: Callable[[Array], Value], rows: Array) -> list[Value]:
-        """Split an array's rows among the threads, and apply work to each part that has any."""
-        return self.map(work, (part for part in np.array_split(rows, self.threads) if len(part)))
-
-    def map_slices(self, work: Callable[[slice], object], count: int, least: int) -> None:
-        """Split range(count) among the threads, in multiples of `least`."""
-        size = least * max(math.ceil(count / (least * self.threads)), 1)
-        self.map(work, (slice(first, first + size) for first in range(0, count, size)))
-
     def run(self, solve: Callable[[], Value]) -> Value:
         """Call solve under watch. The first Ctrl-C ends the budget, and a second one raises."""
         outcome: Future[Value] = Future()
@@ -326,9 +322,7 @@ class Budget:
             raise
         finally:
             self._ticker.wipe()
-        if self._shared.pool:
-            self._shared.pool.shutdown()
-            self._shared.pool = None
+        self._end_threads()
         return outcome.result()
 
     def _flag_expired(self) -> None:

@@ -14,7 +14,9 @@ Move = Callable[[int, np.random.Generator], Found]  # it is given the number of 
 def side_by_side(move: Move[Found], budget: Budget) -> list[Found]:
     """Make a move in each lane."""
     generators = [budget.generator() for _ in range(budget.lanes)]
-    return budget.map(lambda lane: move(lane, generators[lane]), range(budget.lanes))
+    found = budget.map(lambda lane: move(lane, generators[lane]), range(budget.lanes))
+    budget.count(len(found))
+    return found
 
 
 def in_lanes(move: Move[Found], budget: Budget) -> Iterator[list[Found]]:

@@ -7,12 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes, Reals
+from fastplace.options.methods import LocalSearch
 from fastplace.search.budget import Budget
 from fastplace.search.lanes import in_lanes
 from fastplace.search.space import Listing, Space
 
 FEW_SIZES = 20
-_PATIENCE = 40  # rounds without progress before a lane starts afresh
+_USUAL = LocalSearch()
+
+
+def local_tuning(budget: Budget) -> LocalSearch:
+    return tuning if isinstance(tuning := budget.method.tuning, LocalSearch) else _USUAL
 
 
 class Scored(NamedTuple):
@@ -50,6 +55,7 @@ class Objective:
         for size in sorted(set(map(len, distinct))):
             batch = np.array([each for each in distinct if len(each) == size])
             keys = np.concatenate(budget.map_parts(self.keys, batch))
+            budget.count(len(batch))
             scored += map(Scored, map(tuple, keys.tolist()), batch)
         return scored
 
@@ -82,9 +88,12 @@ class Objective:
                 break
             idle += 1
             nodes = self.tried(space.swaps(best.nodes, slot), best.nodes, slot, generator)
+            if len(nodes) > (most := local_tuning(budget).neighbours or len(nodes)):
+                nodes = generator.choice(nodes, most, replace=False)
             if len(nodes) == 0:
                 continue
             top = best_of(self.swap_keys(best.nodes, slot, nodes), nodes)
+            budget.count(len(nodes))
             changed = best.nodes.copy()
             changed[slot] = top.nodes
             if top.key < best.key and (scored := self.score(changed)).key < best.key:
@@ -98,6 +107,7 @@ class Objective:
         for sets in resized(space, best.nodes, self.neighbours, generator):
             if not budget.expired:
                 best = min(best, best_of(self.keys(sets), sets), key=by_key)
+                budget.count(len(sets))
         return best
 
 
@@ -155,6 +165,7 @@ def try_all(
         for batch in listing.batches(budget, batch_size):
             parts = budget.map_parts(lambda part: best_of(objective.keys(part), part), batch)
             best = better(best, *parts)
+            budget.count(len(batch))
             most -= batch_size
             if most < 0:
                 break
@@ -176,7 +187,8 @@ def fresh(
 
 def kick(space: Space, chosen: Nodes, generator: np.random.Generator, budget: Budget) -> Nodes:
     """Move a few nodes at random, and mend the rules that this breaks."""
-    kept = generator.permutation(chosen[len(space.fixed) :])[generator.integers(1, 4) :]
+    free = generator.permutation(chosen[len(space.fixed) :])
+    kept = free[generator.integers(1, local_tuning(budget).kick + 1) :]
     if space.other_sizes:
         space = space.around(len(chosen) + int(generator.integers(-1, 2)))
     moved = space.near(kept, generator, budget)
@@ -187,11 +199,11 @@ def iterate(space: Space, objective: Objective, start: Nodes, budget: Budget) ->
     """Iterated local search. Yields the best set of the lanes after each round."""
     yield objective.score(start)
     current = [start] * budget.lanes
-    idle = [0] * budget.lanes
+    idle, patience = [0] * budget.lanes, local_tuning(budget).patience
 
     def move(lane: int, generator: np.random.Generator) -> Scored:
         size = len(current[lane])
-        if idle[lane] > _PATIENCE and (new := fresh(space, generator, budget, size)) is not None:
+        if idle[lane] > patience and (new := fresh(space, generator, budget, size)) is not None:
             current[lane] = new
             idle[lane] = 0
         known = objective.score(current[lane])  # again, since an objective may learn

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import pulp
 
 from fastplace.search import solvers
 from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.modelling import Decision, OwnVariable
 
 Variable = Any
 Expression = Any
@@ -45,44 +47,98 @@ class Model:
 
     def __init__(self, name: str, budget: Budget) -> None:
         solvers.require_solver(budget.solver)
-        self._problem = pulp.LpProblem(name, pulp.LpMinimize)
+        self.problem = pulp.LpProblem(name, pulp.LpMinimize)
+        self.decisions: dict[Decision, Variable] = {}
+        self.row_names: set[str] = set()
         self._budget = budget
+        modelling = budget.modelling
+        self._modelling = modelling if modelling and modelling.model_name == name else None
+        self.is_exact = bool(self._modelling and self._modelling.is_exact)
+        self._side_constraints = list(self._modelling.rows) if self._modelling else []
+        self._numbers = Counter[str]()
         self._count, self._constraints, self._binaries = 0, list[Any](), set[str]()
         self._contradiction = False
         self._values: dict[str, float] = {}
         self._anchor = self.real("anchor", 0)  # solvers stumble over an empty objective or model
         self.require("anchored", self._anchor <= 0)
 
-    def _name(self, meaning: str) -> str:
+    @property
+    def has_caller(self) -> bool:
+        """Whether a caller sees this model, or has constraints for it."""
+        return self._modelling is not None
+
+    def _name(self, meaning: str, prefix: str = "aux_") -> str:
+        """In a model that a caller sees, each meaning is numbered by itself."""
         self._count += 1
         if self._count % 512 == 0 and not self._has_time():
             raise OutOfTime
-        return f"{meaning}_{self._count}"
+        if not self.is_exact:
+            return f"{meaning}_{self._count}"
+        self._numbers[prefix + meaning] += 1
+        return f"{prefix}{meaning}_{self._numbers[prefix + meaning]}"
+
+    def release(self) -> None:
+        """Let rows be added at any later time."""
+        self._budget = Budget(time_limit=math.inf)
 
     def _has_time(self) -> bool:
         handover = len(self._constraints) * _HANDOVER_SECONDS_PER_ROW
         return self._budget.remaining > handover and len(self._constraints) < _MAX_ROWS
 
-    def binary(self, meaning: str, least: int = 0, most: int = 1) -> Variable:
-        self._binaries.add(name := self._name(meaning))
-        return self._problem.add_variable(name, int(least), int(most), "Integer")
+    def binary(
+        self, meaning: str, least: int = 0, most: int = 1, *, of: Decision | None = None
+    ) -> Variable:
+        """A binary that is `of` a decision is offered to a caller's constraints."""
+        name = self._name(meaning)
+        if of and self._modelling and self.is_exact:
+            name = self._modelling.name_of(of)
+        self._binaries.add(name)
+        variable = self.problem.add_variable(name, int(least), int(most), "Integer")
+        if of:
+            self.decisions[of] = variable
+        return variable
+
+    def offer(self, decision: Decision, expression: Expression) -> None:
+        """Give a caller's constraints a binary that equals an expression."""
+        if self.has_caller:
+            self.require(
+                f"is_{decision.role}", self.binary(decision.role, of=decision) == expression
+            )
 
     def real(self, meaning: str, most: float | None = None) -> Variable:
         """A continuous variable that is not negative."""
-        return self._problem.add_variable(self._name(meaning), 0, most)
+        return self.problem.add_variable(self._name(meaning), 0, most)
 
     def require(self, meaning: str, constraint: Any) -> None:
         if not any(coefficient for _, coefficient in constraint.items()):
             excess = float(constraint.constant)  # of the left side over the right
-            is_met = excess * constraint.sense >= -1e-9 if constraint.sense else abs(excess) <= 1e-9
-            self._contradiction |= not is_met
-            return
+            if excess * constraint.sense >= -1e-9 if constraint.sense else abs(excess) <= 1e-9:
+                return
+            self._contradiction = True
+            constraint = self._anchor >= 1  # so that a written file has no solution either
         self._constraints.append(constraint)
-        self._problem += constraint, self._name(meaning)
+        self.row_names.add(name := self._name(meaning, ""))
+        self.problem += constraint, name
 
     def minimise(self, objective: Expression) -> None:
         """Set the objective, which must have no constant term."""
-        self._problem.setObjective(total([objective, self._anchor]))
+        self.problem.setObjective(total([objective, self._anchor]))
+
+    def _add_side_constraints(self) -> None:
+        """They are added at the first solve, when all decisions have their variables."""
+        rows, self._side_constraints = self._side_constraints, []
+        variables: dict[Any, Variable] = dict(self.decisions)
+        for terms, constant, sense in rows:
+            for each, _ in terms:
+                if isinstance(each, OwnVariable) and each not in variables:
+                    variables[each] = self.problem.add_variable(self._name("own"), *each[1:])
+            left = weighted((variables[each], factor) for each, factor in terms) + constant
+            self.require("added", {1: left >= 0, -1: left <= 0, 0: left == 0}[sense])
+
+    def exclude_decisions(self) -> None:
+        """Require that some decision differs from the current solution."""
+        changes = (1 - each if self.value(each) > 0.5 else each for each in self.decisions.values())
+        self.require("differs", total(changes) >= 1)
 
     def value(self, variable: Variable) -> float:
         return self._values.get(variable.name, variable.lowBound)
@@ -115,13 +171,14 @@ class Model:
         tuning: Mapping[str, Any] | None = None,
     ) -> Outcome:
         """`tuning` is for the default solver; a user's solver keeps its own settings."""
+        self._add_side_constraints()
         if self._contradiction:
             return Outcome(False, True, math.inf)
         if not self._has_time():
             return Outcome(False, False, -math.inf)
         values = {variable.name: float(value) for variable, value in start}
         solver = self._budget.solver or solvers.default_solver(self._budget, node_limit, tuning)
-        answer = solvers.run(self._problem, solver, values, self._budget)
+        answer = solvers.run(self.problem, solver, values, self._budget)
         solved = answer.values is not None and self._accept(answer.values)
         return Outcome(solved, answer.finished and (solved or answer.values is None), answer.bound)
 

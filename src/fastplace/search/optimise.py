@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
 from fastplace.arrays import Nodes
-from fastplace.search.budget import Budget, Phases
+from fastplace.search.budget import Budget
 from fastplace.search.local import Objective, Scored, better, by_key, iterate, try_all
+from fastplace.search.phases import Phases
+from fastplace.search.portfolio import Portfolio
 from fastplace.search.space import Space
 
 SearchMethod = Literal["auto", "local", "genetic", "exhaustive"]
@@ -43,7 +45,12 @@ def exhaust(space: Space, objective: Objective, start: Nodes, cost: int, budget:
 def rounds_of(
     method: str, space: Space, objective: Objective, start: Nodes, budget: Budget
 ) -> Iterator[Scored]:
-    """Yield the best set of each round of the genetic search, or else of the local one."""
+    """Yield the best set of each round of annealing, of the genetic search, or of the local one."""
+    if method == "anneal":
+        portfolio = Portfolio(space, objective, objective.score(start), budget)
+        yield portfolio.best
+        yield from (portfolio.best for _ in portfolio.rounds(method, budget))
+        return
     if method != "genetic":
         yield from iterate(space, objective, start, budget)
         return

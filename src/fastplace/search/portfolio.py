@@ -7,16 +7,18 @@ import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes, Reals
 from fastplace.search.annealing import Stepper, anneal, in_batches, moves_of, new_walk
-from fastplace.search.budget import Budget, Phases
+from fastplace.search.budget import Budget
 from fastplace.search.front import Archive, Front, explore
 from fastplace.search.greedy import Greedy, divisors_of
 from fastplace.search.local import Objective, Scored, iterate, with_each
+from fastplace.search.phases import Phases
 from fastplace.search.space import Listing, Space
 
 Batch = tuple[Nodes, Reals]
 _PHASES = Phases(greedy=0.85, exhaustive=1, anneal=0.97, local=1, genetic=1, counting=0.03)
 _ROUND_SECONDS = 0.02
 _BATCH_WIDTH = 16
+_LEAST_ROUNDS = 200  # of annealing, within a limit on the evaluations
 _FAVOURED = 6  # items, for each that is chosen
 _FEW_ITEMS = 1500  # among which a preference does more harm than good
 _SLOW_SECONDS = 0.005  # for one set, above which a descent does better than annealing
@@ -59,6 +61,9 @@ class Portfolio:
         if len(first) > len(self._space.fixed):
             nodes = self._space.sized(len(first)).swaps(first, len(first) - 1)
             sets = with_each(first[:-1], nodes[:256]) if len(nodes) else sets
+        sets = sets[
+            : int(min(self._budget.stopping.max_evaluations / _LEAST_ROUNDS + 1, len(sets)))
+        ]
         for count in (256,) if self._budget.repeatable else (1, 16, 256):
             began = self._budget.elapsed
             keys = self._objective.keys(sets[:count])
@@ -121,6 +126,7 @@ class Portfolio:
             for sets in Listing(self._space.sized(size)).batches(budget, width):
                 if len(sets):
                     yield [(sets, np.concatenate(budget.map_parts(self._objective.keys, sets)))]
+                    budget.count(len(sets))
         self.complete = not budget.expired
 
     def _anneal(self, budget: Budget) -> Iterator[list[Batch]]:
@@ -132,12 +138,15 @@ class Portfolio:
         stepper(moves, walk, 0, budget)  # compiles it
         steps, seconds = _REPEATABLE_STEPS, _ROUND_SECONDS
         if not budget.repeatable:
-            trial = max(int(0.002 / self._seconds), 1)
+            trial = max(
+                int(min(0.002 / self._seconds, budget.stopping.max_evaluations / _LEAST_ROUNDS)), 1
+            )
             began = budget.elapsed
             stepper(moves, walk, trial, budget)
             each = max((budget.elapsed - began) / trial, self._seconds * (trial < 8))
             steps = max(int(_ROUND_SECONDS / each), 10)
             seconds = steps * each
+        steps = int(min(steps, budget.stopping.max_evaluations / _LEAST_ROUNDS + 1))
         for best in anneal(
             space, self._objective, moves, self.best.nodes, stepper, steps, seconds, budget
         ):

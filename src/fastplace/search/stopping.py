@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from fastplace.errors import InputError, amount, named
+from fastplace.errors import InputError, amount, named, whole
 from fastplace.options.values import as_duration, as_number
 
 
@@ -43,6 +43,7 @@ class Stopping:
         stop_at: float | str | None = None,
         stop_gap: float | str | None = None,
         stop_idle: float | str | None = None,
+        max_evaluations: int | None = None,
         stop: Callable[[Progress], bool] | None = None,
     ) -> None:
         if stop is not None and not callable(stop):
@@ -59,6 +60,9 @@ class Stopping:
             self.rules["stop_gap"] = gap
         if stop_idle is not None:
             self.rules["stop_idle"] = as_duration("stop_idle", stop_idle, "s")
+        if max_evaluations is not None:
+            self.rules["max_evaluations"] = whole("max_evaluations", max_evaluations, 1)
+        self.max_evaluations = self.rules.get("max_evaluations", math.inf)
 
     def __bool__(self) -> bool:
         return bool(self.rules or self._own)

@@ -6,6 +6,7 @@ import inspect
 import itertools
 import math
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from fastplace.io.text import decode
 from fastplace.io.topohub import topohub_names
 from fastplace.io.unpacking import load_bytes
 from fastplace.jobs.keywords import SHORT_NAMES
+from fastplace.options.methods import as_method
 from fastplace.options.question import STOPPING
 from fastplace.problems.registry import Problem, problem_called
 
@@ -52,16 +54,16 @@ def _earlier_outputs(table: Path) -> set[Path]:
     return {each.resolve() for each in (table, journal, table.with_suffix(".png"))}
 
 
-def _networks(patterns: list[Any], path: Path, outputs: set[Path]) -> dict[str, str]:
+def _networks(
+    patterns: list[Any], folder: Path, path: Path | str, outputs: set[Path]
+) -> dict[str, str]:
     found: dict[str, str] = {}
     known = topohub_names()
     for pattern in map(str, patterns):
-        exact = [pattern] if (path.parent / pattern).is_file() else []
-        files = exact or sorted(glob.glob(pattern, root_dir=path.parent, recursive=True))
-        files = exact or [name for name in files if (path.parent / name).resolve() not in outputs]
-        matches = {
-            name: str(path.parent / name) for name in files if (path.parent / name).is_file()
-        }
+        exact = [pattern] if (folder / pattern).is_file() else []
+        files = exact or sorted(glob.glob(pattern, root_dir=folder, recursive=True))
+        files = exact or [name for name in files if (folder / name).resolve() not in outputs]
+        matches = {name: str(folder / name) for name in files if (folder / name).is_file()}
         matches = matches or {name: name for name in known if fnmatch.fnmatchcase(name, pattern)}
         if not matches:
             raise InputError(
@@ -71,7 +73,7 @@ def _networks(patterns: list[Any], path: Path, outputs: set[Path]) -> dict[str, 
     return found
 
 
-def _options(table: Any, section: str, allowed: list[str], path: Path) -> dict[str, Any]:
+def _options(table: Any, section: str, allowed: list[str], path: Path | str) -> dict[str, Any]:
     if not isinstance(table, dict):
         raise InputError(f"{path}: each entry of {section} must be a table")
     options = {}
@@ -83,18 +85,25 @@ def _options(table: Any, section: str, allowed: list[str], path: Path) -> dict[s
             )
         if key in options:
             raise InputError(f'{path}, {section}: "{key}" is given twice')
+        if section == "grid" and isinstance(value, tuple | range):
+            value = list(value)
         if section == "grid" and not (isinstance(value, list) and value):
             raise InputError(f'{path}, grid: "{written}" must be a list of values')
         options[key] = value
+        for method in (value if section == "grid" else [value]) if key == "method" else ():
+            as_method(method)
     return options
 
 
 def _parse(path: Path) -> dict[str, Any]:
     try:
-        data = tomllib.loads(decode(load_bytes(path), str(path), None, []))
+        return tomllib.loads(decode(load_bytes(path), str(path), None, []))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
-    if isinstance(data.get("networks"), str):
+
+
+def _checked(data: dict[str, Any], path: Path | str) -> dict[str, Any]:
+    if isinstance(data.get("networks"), str | Path):
         data["networks"] = [data["networks"]]
     for key, value in data.items():
         if key not in _SECTIONS:
@@ -122,15 +131,19 @@ def located(folder: Path, key: str, value: Any) -> Any:
     return folder / value if names_file(key, value) else value
 
 
-def read_study(path: Path, table: Path) -> Study:
-    data = _parse(path)
+def read_study(source: Path | Mapping[str, Any], table: Path | None) -> Study:
+    """A mapping is read as a file in the current folder would be."""
+    path, folder = (source, source.parent) if isinstance(source, Path) else ("the study", Path())
+    data = _checked(_parse(source) if isinstance(source, Path) else dict(source), path)
     signature = problem_called(data["command"]).parameters.values()
     either = problem_called(data["command"]).command.either
     own = [each for each in signature if each.name not in {"solver", "to"}]
     allowed = [*(each.name for each in own), *_BUDGET, *READING]
     options, grid = (_options(data.get(key, {}), key, allowed, path) for key in ("options", "grid"))
     cases = [_options(each, "cases", allowed, path) for each in data.get("cases") or [{}]]
-    networks = _networks(data["networks"], path, _earlier_outputs(table))
+    networks = _networks(
+        data["networks"], folder, path, _earlier_outputs(table) if table else set()
+    )
     if len(networks) * len(cases) * math.prod(map(len, grid.values())) > _MAX_RUNS:
         raise InputError(f"{path} asks for more than {_MAX_RUNS:,} runs")
     for case in cases:
@@ -146,8 +159,8 @@ def read_study(path: Path, table: Path) -> Study:
         for case in cases
         for values in itertools.product(*grid.values())
     ]
-    values = (located(path.parent, key, each[key]) for each in settings for key in each)
+    values = (located(folder, key, each[key]) for each in settings for key in each)
     flat = (part for each in values for part in (each if isinstance(each, list) else [each]))
     tables = {str(each) for each in flat if isinstance(each, Path)}
     inputs = [str(path), *networks.values(), *tables]
-    return Study(problem_called(data["command"]), networks, settings, path.parent, inputs)
+    return Study(problem_called(data["command"]), networks, settings, folder, inputs)

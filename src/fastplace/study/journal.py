@@ -21,12 +21,14 @@ _CRASH = re.compile(r"\w*(Error|Exception|Worker): ")
 class Journal:
     """One JSON line for each finished run. A line that a kill cut short is passed over."""
 
-    def __init__(self, path: Path, inputs: Iterable[str]) -> None:
-        require_writable(path, inputs)
+    def __init__(self, path: Path | None, inputs: Iterable[str]) -> None:
+        """Without a path, the rows are kept in memory alone."""
+        if path:
+            require_writable(path, inputs)
         self._path, self.rows = path, dict[str, Record]()
         self._replaced: set[str] = set()  # the keys of rows that were found to be in doubt
         self._next_sync = 0.0
-        content = path.read_bytes() if path.exists() else b""
+        content = path.read_bytes() if path and path.exists() else b""
         self._torn = bool(content) and not content.endswith(b"\n")
         for line in content.splitlines():
             try:
@@ -48,10 +50,15 @@ class Journal:
         """The rows that it `replaces` stay in the file, and are never used again."""
         entry = {"format": FORMAT, "key": key, "row": row}
         line = json.dumps(entry | {"replaces": replaces} if replaces else entry, default=str)
-        with self._path.open("a", encoding="utf-8") as file:
+        self.rows[key] = json.loads(line)["row"]
+        if self._path:
+            self._append(self._path, line)
+
+    def _append(self, path: Path, line: str) -> None:
+        with path.open("a", encoding="utf-8") as file:
             file.write(f"\n{line}\n" if self._torn else f"{line}\n")
             if time.monotonic() > self._next_sync:  # closing is enough to outlast a kill
                 file.flush()
                 os.fsync(file.fileno())
                 self._next_sync = time.monotonic() + 1
-        self._torn, self.rows[key] = False, json.loads(line)["row"]
+        self._torn = False

@@ -1,6 +1,7 @@
 """The keys under which a journal keeps a run's row."""
 
 import hashlib
+import inspect
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -9,6 +10,7 @@ from typing import Any
 from fastplace.io.topohub import topohub_file
 from fastplace.network import LATER_AMOUNTS
 from fastplace.network.digests import Part, content_of, digest_of
+from fastplace.options.methods import as_method
 from fastplace.study.runs import Run
 
 _LENGTH = 24
@@ -25,6 +27,22 @@ def file_digests(arguments: Mapping[str, Any]) -> dict[str, str]:
         if isinstance(value, os.PathLike):
             with open(value, "rb") as file:
                 digests[name] = hashlib.file_digest(file, "sha256").hexdigest()
+    return digests
+
+
+def code_digests(method: Any) -> dict[str, str]:
+    """A digest of the source of each function that a method holds, where that can be had."""
+    chosen, digests = as_method(method), {}
+    for role, each in (
+        {"method": chosen.function} | (vars(chosen.tuning) if chosen.tuning else {})
+    ).items():
+        if callable(each):
+            function = getattr(each, "func", each)
+            try:
+                source = inspect.getsource(function)
+            except (OSError, TypeError):
+                source = repr(getattr(getattr(function, "__code__", None), "co_code", ""))
+            digests[role] = key_of(source, getattr(each, "args", ()), getattr(each, "keywords", {}))
     return digests
 
 

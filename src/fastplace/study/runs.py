@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -21,7 +22,7 @@ from fastplace.io.tables.unfound import account_for_columns
 from fastplace.network import Network
 from fastplace.problems.registry import Problem
 from fastplace.results.result import Result
-from fastplace.search.budget import core_count
+from fastplace.search.threads import core_count
 from fastplace.study.cluster import on_cluster
 
 Value = TypeVar("Value")
@@ -35,6 +36,7 @@ class Run(NamedTuple):
     problem: Problem
     network: Network
     arguments: Mapping[str, Any]
+    is_local: bool = False  # whether it runs in the caller's process, where Ctrl-C arrives
 
     @classmethod
     def of(cls, problem: Problem, network: Network, arguments: Mapping[str, Any]) -> "Run":
@@ -65,7 +67,10 @@ class Run(NamedTuple):
             if not told and (told := stopping()):
                 raise KeyboardInterrupt
 
-        return self.problem.solve(self.network, **{"progress": watch, **self.arguments})
+        result = self.problem.solve(self.network, **{"progress": watch, **self.arguments})
+        if result.interrupted and self.is_local:
+            raise KeyboardInterrupt
+        return result
 
 
 Work = Callable[[Run, Callable[[], bool]], Value]
@@ -142,6 +147,23 @@ def _locally(
             process.terminate()
 
 
+def _can_travel(runs: Sequence[Run]) -> bool:
+    """Whether another process can import the methods. It cannot if they are a notebook's."""
+    methods = {id(method := each.arguments.get("method")): method for each in runs}
+    try:
+        pickled = pickle.dumps(list(methods.values()))
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return b"__main__" not in pickled or hasattr(sys.modules["__main__"], "__file__")
+
+
+def _in_this_process(
+    work: Work[Value], runs: Sequence[Run]
+) -> Iterator[tuple[int, Value | Exception]]:
+    for index, run in enumerate(runs):
+        yield index, work(run._replace(is_local=True), bool)
+
+
 def carry_out(
     work: Work[Value],
     runs: Sequence[Run],
@@ -156,7 +178,9 @@ def carry_out(
     """
     if workers is not None and whole("workers", workers, 1, 1024) and scheduler is not None:
         raise InputError("workers counts local processes; leave it out with a scheduler")
-    if runs and scheduler is None:
+    if scheduler is None and not _can_travel(runs):
+        yield from _in_this_process(work, runs)
+    elif runs and scheduler is None:
         yield from _locally(work, runs, workers, patient)
     elif runs and scheduler is not None:
         yield from on_cluster([partial(work, each) for each in runs], scheduler, patient)

@@ -93,5 +93,6 @@ def spread(
         combine(results),
         seconds=round(time.perf_counter() - started, 4),
         interrupted=interrupted,
+        evaluations=sum(each.evaluations for each in results),
         _files=files_in(arguments.values()),
     )

@@ -7,21 +7,27 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fastplace.catalogue import normalised
 from fastplace.errors import InputError, counted, warn, warnings_to
 from fastplace.io import read
 from fastplace.io.writing import csv_line, replacing, require_writable
 from fastplace.jobs.keywords import described
 from fastplace.network import Network
 from fastplace.network.digests import network_digest
+from fastplace.options.methods import as_method
 from fastplace.search.ticker import ticker_for
 from fastplace.study.definition import READING, Study, located, read_study
 from fastplace.study.journal import Journal, Record
-from fastplace.study.keys import earlier_keys, file_digests, key_of, parts_beyond_earlier_keys
+from fastplace.study.keys import (
+    code_digests,
+    earlier_keys,
+    file_digests,
+    key_of,
+    parts_beyond_earlier_keys,
+)
+from fastplace.study.rows import StudyRows
 from fastplace.study.runs import Run, carry_out
+from fastplace.study.table import rows_of, tidy
 
-_OUTCOME = ("node_count", "link_count", "method", "status", "value", "bound", "ilp_gap", "seconds")
-_REMARKS = ("message", "error")
 _SETS = ("controllers", "backups", "attack")
 _METRIC_LISTS = ("unmet", "estimated")
 
@@ -41,6 +47,8 @@ def _solve(run: Run, _stopping: Callable[[], bool]) -> Record:
         return _failure(error)
     row: Record = {"node_count": run.network.node_count, "link_count": run.network.link_count}
     row |= {key: getattr(result, key) for key in ("method", "status", "value", "bound", "seconds")}
+    row |= {"evaluations": result.evaluations, "time_to_best": result.time_to_best}
+    row["history"] = result.history
     row["message"] = "; ".join(filter(None, [result.message, *remarks]))
     row |= _solution_cells(result.solution)
     front = result.solution.get("front")
@@ -92,9 +100,13 @@ def _planned(study: Study) -> Iterator[_Planned]:
                 network, digest = networks[str(reading)]
                 run = Run.of(study.problem, network, given)
                 content: Any = {"network": digest, "files": file_digests(given)}
+                content["files"] |= code_digests(given.get("method", "auto"))
             except (InputError, TypeError, AttributeError) as error:
                 run, content = InputError(str(error)), str(error)
-            yield _Planned(key_of(study.problem.name, name, setting, content), name, setting, run)
+            shown = setting | {
+                key: as_method(setting[key]).label for key in setting.keys() & {"method"}
+            }
+            yield _Planned(key_of(study.problem.name, name, shown, content), name, shown, run)
 
 
 class _Waiting(NamedTuple):
@@ -131,51 +143,6 @@ def _waiting(study: Study, planned: list[_Planned], journal: Journal) -> list[_W
     return waiting
 
 
-def _table_rows(planned: _Planned, kept: Record, options: list[str]) -> Iterator[Record]:
-    """A run has one row, or one for each plan of its front. Settings keep their own columns."""
-
-    def column(name: str) -> str:
-        if name not in options or name == "method":
-            return name
-        return f"{name}_count" if f"{name}_found" in kept else f"{name}_found"
-
-    shared = {name: value for name, value in kept.items() if name != "plans"}
-    plans = kept.get("plans", [{}])
-    for number, plan in enumerate(plans, 1):
-        cells = shared | plan
-        if plan:
-            cells = _as_row_of_front(shared, plan, number, planned.setting)
-        found = {column(name): value for name, value in cells.items()}
-        yield {"network": planned.name} | planned.setting | found
-
-
-def _as_row_of_front(first: Record, plan: Record, number: int, setting: Record) -> Record:
-    """The first plan is the result itself, whose bound and further metrics are its own."""
-    if number == 1:
-        return first | {"plan": 1}
-    outcome = {name: first[name] for name in (*_OUTCOME, *_REMARKS) if name in first}
-    goal = normalised(setting["optimize"][0])
-    return outcome | plan | {"value": plan[goal], "bound": None, "plan": number}
-
-
-def _tidy(study: Study, rows: list[Record], options: list[str]) -> list[Record]:
-    """Give all rows the same columns, and add the gap to the ILP's run of the same instance."""
-    varied = {"method", "seed", "iterations", "threads", "time_limit"}
-    keys = ["network", *(key for key in options if key not in varied)]
-    instances = [str([row.get(key) for key in (*keys, "plan")]) for row in rows]
-    exact: dict[str, Any] = {}
-    for name, row in zip(instances, rows, strict=True):
-        if row.get("method") != "ilp" or row["status"] != "optimal":
-            continue
-        if name not in exact or (study.problem.gap(exact[name], row["value"], row) or 0) > 0:
-            exact[name] = row["value"]
-    for name, row in zip(instances, rows, strict=True):
-        row["ilp_gap"] = study.problem.gap(row.get("value"), exact.get(name), row)
-    extra = [key for row in rows for key in row if key not in _REMARKS]
-    columns = dict.fromkeys(["network", *options, *_OUTCOME, *extra, *_REMARKS])
-    return [{key: row.get(key) for key in columns} for row in rows]
-
-
 def _write(rows: list[Record], options: list[str], table: Path, quantity: str) -> None:
     from fastplace.report.studies import study_figure
 
@@ -195,31 +162,35 @@ def table_path(study: Path, out: str | os.PathLike[str] | None) -> Path:
 
 @described
 def sweep(
-    study: str | os.PathLike[str],
+    study: str | os.PathLike[str] | Mapping[str, Any],
     *,
     out: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
     progress: Callable[[int, int], None] | bool | None = None,
-) -> list[Record]:
-    """Carry out the runs of a study file, and return a row for each, or for each plan of a front.
+) -> StudyRows:
+    """Carry out the runs of a study, and return a row for each, or for each plan of a front.
 
+    The study is a TOML file, or a mapping of the same form, whose methods may also be functions.
     Each row is kept in a .jsonl file as soon as it ends, and a later call runs only what is
     missing. A run that fails gives a row with its `error`.
 
     Args:
-        out: The CSV file of the rows, by default STUDY.results.csv. A plot goes beside it.
-            Example: out="rows.csv".
+        out: The CSV file of the rows, by default STUDY.results.csv. The journal and a plot go
+            beside it. A mapping writes no file without it. Example: out="rows.csv".
         progress: True shows a line on stderr. A function is told how many of all runs have ended.
             Example: progress=True.
     """
-    table = table_path(Path(study), out)
-    definition = read_study(Path(study), table)
-    if table.suffix.lower() != ".csv":
+    source = study if isinstance(study, Mapping) else Path(study)
+    table = None if out is None else Path(out)
+    if isinstance(source, Path):
+        table = table_path(source, out)
+    definition = read_study(source, table)
+    if table and table.suffix.lower() != ".csv":
         raise InputError(f"cannot write {table}: a study's table must end in .csv")
-    for path in (table, table.with_suffix(".png")):
+    for path in (table, table.with_suffix(".png")) if table else ():
         require_writable(path, definition.inputs)
-    journal = Journal(table.with_suffix(".jsonl"), definition.inputs)
+    journal = Journal(table.with_suffix(".jsonl") if table else None, definition.inputs)
     planned = list({each.key: each for each in _planned(definition)}.values())
     waiting = _waiting(definition, planned, journal)
     with ticker_for(progress) as ticker:
@@ -231,7 +202,12 @@ def sweep(
             tell(done, len(planned))
 
     options = list(dict.fromkeys(key for setting in definition.settings for key in setting))
-    rows = [row for each in planned for row in _table_rows(each, journal.rows[each.key], options)]
-    rows = _tidy(definition, rows, options)
-    _write(rows, options, table, definition.problem.result_type._quantity)
-    return rows
+    rows, histories = [], []
+    for key, name, setting, _ in planned:
+        for row in rows_of(name, setting, journal.rows[key], options):
+            rows.append(row)
+            histories.append(journal.rows[key].get("history", []))
+    rows = tidy(definition.problem, rows, options)
+    if table:
+        _write(rows, options, table, definition.problem.result_type._quantity)
+    return StudyRows(rows, definition, options, histories)

@@ -1,57 +1,26 @@
 """`optimize`."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes
-from fastplace.errors import InputError, one_of, warn
+from fastplace.errors import InputError, warn
 from fastplace.jobs.keywords import searching
 from fastplace.options.groups import Counts
+from fastplace.options.methods import Custom, chosen_among
+from fastplace.options.version import __version__
 from fastplace.results.result import Status
 from fastplace.search.budget import Budget, Options
 from fastplace.search.local import FEW_SIZES, Scored
 from fastplace.search.space import Space
-from fastplace.search.stopping import Progress
 from fastplace.subsets.function import Function, is_threadsafe
 from fastplace.subsets.items import Costs, Groups, Items, Pairs, SubsetRules
+from fastplace.subsets.result import Choice, OptimizeResult
 from fastplace.subsets.search import SubsetSearch
 
 Method = Literal["auto", "local", "anneal", "genetic", "exhaustive", "greedy"]
-
-
-class Choice(TypedDict):
-    chosen: list[Any]
-    positions: list[int]
-    value: Any
-
-
-@dataclass(frozen=True, kw_only=True)
-class OptimizeResult:
-    """The best set that was found. It is `optimal` only if every set was tried."""
-
-    chosen: list[Any]
-    positions: list[int]  # of the chosen items, rising
-    value: Any  # a float, or a tuple of them; None if no set is allowed
-    status: Status
-    front: list[Choice] = field(repr=False)  # with front=True, the best first goal first
-    evaluations: int
-    history: list[Progress] = field(repr=False)  # each improvement, with its `phase`
-    method: str
-    seed: int
-    seconds: float  # without compilation
-    interrupted: bool
-    message: str
-
-    @property
-    def bound(self) -> Any:
-        return self.value if self.status == Status.OPTIMAL else None
-
-    @property
-    def phases(self) -> list[str]:
-        return [each.phase for each in self.history]
 
 
 def _first_set(space: Space, wanted: Nodes, budget: Budget) -> Nodes | None:
@@ -102,7 +71,7 @@ def optimize(
     budget: float | None = None,
     conflicts: Pairs = (),
     constraint: Callable[..., Any] | None = None,
-    method: Method = "auto",
+    method: Method | Custom = "auto",
     start: Iterable[Any] | OptimizeResult | None = None,
     **options: Unpack[Options],
 ) -> OptimizeResult:
@@ -148,7 +117,7 @@ def optimize(
     >>> optimize(lambda chosen: abs(chosen.sum() - 21), among=10, size=3, fixed=[4]).chosen
     [4, 8, 9]
     """
-    one_of("method", method, Method)
+    chosen = chosen_among(method, Method, takes_custom=True)
     if options.get("stop_gap") is not None:
         warn("a search of your own objective has no bound, so stop_gap cannot end it")
     functions = [objective] if constraint is None else [objective, constraint]
@@ -168,10 +137,13 @@ def optimize(
     given: Any = getattr(start, "chosen", None) or getattr(start, "controllers", start)
     wanted = NO_NODES if given is None else items.positions("start", given)
     limits = Budget(sense=1 if np.ravel(maximize)[0] else -1, **options)
+    limits.method = chosen
     function = Function(objective, data, maximize, limits, batch=batch, swap=swap)
     violation = None
     if constraint is not None:
-        violation = Function(constraint, data, False, limits, name="the constraint", batch=batch)
+        violation = Function(
+            constraint, data, False, limits.uncounted(), name="the constraint", batch=batch
+        )
     search = SubsetSearch(space, function, violation, limits)
 
     def solve() -> None:
@@ -179,7 +151,7 @@ def optimize(
             return
         if len(wanted) and set(first.tolist()) != {*wanted.tolist(), *space.fixed.tolist()}:
             warn("the start does not meet the size or the rules, so a set near it is taken")
-        search.run(first, method, front=front)
+        search.run(first, chosen.search, front=front)
 
     def choice(scored: Scored) -> Choice:
         positions = np.sort(scored.nodes)
@@ -192,9 +164,11 @@ def optimize(
         **found[0] if found else Choice(chosen=[], positions=[], value=None),
         status=_status(search),
         front=found if front else [],
-        evaluations=function.evaluations,
+        evaluations=limits.evaluations,
         history=limits.history,
-        method=method,
+        method=chosen.name,
+        threads=limits.threads,
+        version=__version__,
         seed=limits.seed,
         seconds=limits.elapsed,
         interrupted=limits.interrupted,

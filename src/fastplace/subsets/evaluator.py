@@ -1,15 +1,17 @@
 """The survival kernels for your own searches: checked, threaded, and on node numbers."""
 
 from collections.abc import Sequence
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastplace.arrays import Integers, Nodes, Weights
+from fastplace.arrays import Distances, Integers, Nodes, Weights
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.attacks.pool import PoolObjective, label_pool
+from fastplace.attacks.worst import worst_attack
+from fastplace.delays.service import Service
 from fastplace.errors import InputError, whole
 from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import cause_fields
@@ -18,6 +20,14 @@ from fastplace.jobs.keywords import described
 from fastplace.kernels.components import label_components, new_components
 from fastplace.options.groups import Quorum, Radius, Risks, Target
 from fastplace.search.budget import Budget
+
+
+class WorstAttack(NamedTuple):
+    """The targets of an attack, and what it leaves."""
+
+    attack: Nodes
+    value: float
+    is_proven: bool
 
 
 @described
@@ -111,6 +121,34 @@ class Evaluator:
         """Return the value of one placement under each row of attacks, 512 at a time."""
         placement = self._placement(controllers)
         return self._failures.values(placement, self._attack(attacks, 2), self._budget)
+
+    def worst_attack(
+        self, controllers: ArrayLike, attack_size: int, *, time_limit: float | str = 10.0
+    ) -> WorstAttack:
+        """Return the attack that leaves a placement the least, its value, and whether it is proven.
+
+        Args:
+            time_limit: Seconds for the search and its proof. Example: time_limit=1.
+        """
+        placement = self._placement(controllers)
+        failures = self._failures.sized(len(placement))
+        problem = Interdiction.against(failures, [placement], failures.attack_size(attack_size))
+        budget = Budget(time_limit=time_limit, threads=self._budget.threads)
+        worst = budget.run(lambda: worst_attack(problem, budget))
+        if budget.interrupted:
+            raise KeyboardInterrupt
+        return WorstAttack(np.sort(worst.attack), worst.value, problem.proven(worst))
+
+    def delays(self, controllers: ArrayLike, attack: ArrayLike = ()) -> Distances:
+        """Return each node's delay to its nearest controller, or infinity if none serves it."""
+        self.network.require_lengths()
+        placement = np.unique(self._placement(controllers))
+        delays = self._service.nearest(placement, self._attack(attack)).delay
+        return np.where(np.isnan(delays), np.inf, delays)
+
+    @cached_property
+    def _service(self) -> Service:
+        return Service(self._failures, 0, 0, self._budget)
 
     def attack_swaps(self, controllers: ArrayLike, attack: ArrayLike) -> Weights:
         """Return values[i, v] with v in place of attack[i], in one pass for each i.

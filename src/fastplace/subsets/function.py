@@ -63,9 +63,14 @@ class Function(Objective):
         self._memo = Memo()
         self._padding = np.zeros(0, np.int64)
 
+    def watch(self, budget: Budget) -> None:
+        """From now on, stop with this budget, and count in it."""
+        self._budget = budget
+
     def _count(self, evaluations: int) -> None:
         with self._lock:
             self.evaluations += evaluations
+        self._budget.count(evaluations)
 
     def _guarded(self, function: Callable[..., Any], *arguments: Any) -> Any:
         try:

@@ -45,9 +45,10 @@ class SubsetRules:
 class Items:
     def __init__(self, among: Any) -> None:
         self._network = None
+        is_graph = hasattr(among, "adj") or hasattr(among, "vcount")
         if is_frame(among):
             among = among.index
-        elif isinstance(among, Network | str | os.PathLike) or hasattr(among, "adj"):
+        elif isinstance(among, Network | str | os.PathLike) or is_graph:
             self._network = as_network(among)
             among = self._network.names
         elif isinstance(among, Integral):

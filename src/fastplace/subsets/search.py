@@ -7,10 +7,11 @@ import numpy as np
 from fastplace.arrays import Nodes, Reals
 from fastplace.errors import InputError, warn
 from fastplace.search.budget import Budget
-from fastplace.search.front import Front
+from fastplace.search.front import Archive, Front
 from fastplace.search.local import Scored, by_key
 from fastplace.search.portfolio import Portfolio
 from fastplace.search.space import Space
+from fastplace.search.task import run_own_method
 from fastplace.subsets.constrained import Allowed, Constrained
 from fastplace.subsets.function import Function
 
@@ -48,6 +49,22 @@ class SubsetSearch:
                 return
         self.complete = portfolio.complete
 
+    def _by_own_method(self, *, front: bool) -> None:
+        function, goals = self.function, len(self.function.signs)
+        archive = Front(goals, goals) if front else Archive(goals)
+        objective = Allowed(Constrained(function, self.constraint)) if self.constraint else function
+
+        def keep(sets: Nodes, keys: Reals) -> None:
+            if archive.offer(sets, keys):
+                self.found = list(archive.members)
+                self.budget.report(
+                    function.value_of(self.found[0].key), phase=self.budget.method.name
+                )
+
+        for each in filter(None, [function, self.constraint]):
+            each.watch(self.budget.at_least(seconds=0).uncounted())
+        run_own_method(self.space, objective, function.signs.tolist(), keep, self.budget)
+
     def _prepare(self, first: Nodes, *, front: bool) -> None:
         function, last = self.function, len(first) - 1
         function.prepare(first)
@@ -62,10 +79,12 @@ class SubsetSearch:
                 raise InputError("the constraint must return one number; add up the violations")
 
     def run(self, first: Nodes, method: str, *, front: bool) -> None:
-        space, function, budget = self.space, self.function, self.budget
+        space, function, budget = self.space, self.function, self.budget.uncounted()
         self._prepare(first, front=front)
         archive = Front(len(function.signs), len(function.signs)) if front else None
-        if self.constraint is None:
+        if budget.method.function:
+            self._by_own_method(front=front)
+        elif self.constraint is None:
             start, stepper = Scored(tuple(function.first_key.tolist()), first), function.stepper()
             self._run(
                 Portfolio(space, function, start, budget, archive=archive, stepper=stepper), method

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from fastplace.checking.audit import Audit
 from fastplace.checking.claims import BOUND, Claim
 from fastplace.compiler.clock import now
-from fastplace.errors import InputError, NoIlp, listed, warnings_to
+from fastplace.errors import InputError, NoIlp, counted, listed, warnings_to
 from fastplace.io import Source
 from fastplace.io.text import decode, parse_json
 from fastplace.io.unpacking import load_bytes
@@ -54,9 +54,30 @@ def load(path: str | os.PathLike[str]) -> Result:
     return from_dict(data, source, lambda name: problem_called(name, what).result_type)
 
 
+def _without_optimality(result: Result) -> Result:
+    """What a result claims of its own solution alone."""
+
+    def demoted(row: Any) -> dict[str, Any]:
+        weaker = {Status.OPTIMAL: Status.FEASIBLE, Status.INFEASIBLE: Status.UNKNOWN}
+        return {"status": weaker.get(row["status"], row["status"]), "bound": None}
+
+    solution = dict(result.solution)
+    if "complete" in solution:
+        solution["complete"] = False
+    if "front" in solution:
+        solution["front"] = [
+            row | demoted(row) if "bound" in row else row for row in solution["front"]
+        ]
+    return replace(result, solution=solution, **demoted(vars(result)))
+
+
 def _check_answer(audit: Audit) -> None:
-    result = audit.result
     audit.claim_of(audit.whole)
+    if count := audit.parameters.side_constraints:
+        added = counted(count, "added constraint")
+        audit.leave(f"that the solution meets the {added}, and that no better one does")
+        audit.result = _without_optimality(audit.result)
+    result = audit.result
     if result.status == Status.INFEASIBLE:
         audit.bound("that there is no solution", None)
     checker = PROBLEMS[result.problem].part("check")
@@ -160,6 +181,8 @@ def validate(
         raise InputError(f"{result.problem} has no ILP")
     if ilp and result.parameters.get("own"):
         raise NoIlp(f"{listed(list(result.parameters['own']))} is not linear, so there is no ILP")
+    if ilp and result.parameters.side_constraints:
+        raise NoIlp("the added constraints are not saved, so the ILP cannot be solved again")
     sound = audit.passes(lambda _: check_provenance(audit, network), _check_answer)
     started = now()
     prove = getattr(problem.part("confirm"), "by_proof", None)

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Unpack
 
-from fastplace.attacks.interdiction import Interdiction
+from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.worst import worst_attack
 from fastplace.defence.placements import placements_of
 from fastplace.errors import InputError, exactly_one
@@ -90,11 +90,15 @@ def attack(
 def _solve(
     job: Job[AttackResult], question: AttackQuestion, problem: Interdiction, start: Start
 ) -> AttackResult:
-    failures = problem.failures
-    failures.warn_if_disconnected()
-    attack, value, bound = worst_attack(
-        problem, job.budget, job.method, problem.start_from(attack_of(start))
-    )
+    problem.failures.warn_if_disconnected()
+    first = problem.start_from(attack_of(start))
+    return answer(job, question, problem, worst_attack(problem, job.budget, job.method, first))
+
+
+def answer(
+    job: Job[AttackResult], question: AttackQuestion, problem: Interdiction, worst: ScoredAttack
+) -> AttackResult:
+    failures, (attack, value, bound) = problem.failures, worst
     reply = problem.reply(attack)
     solution, remark = outcome_fields(failures, reply, attack), remark_on(failures, reply, attack)
     return job.answer(

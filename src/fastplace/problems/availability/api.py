@@ -29,8 +29,9 @@ from fastplace.problems.availability.result import (
     NodeDowntime,
 )
 from fastplace.problems.availability.search import least_downtime
-from fastplace.search.budget import Options, Phases
+from fastplace.search.budget import Options
 from fastplace.search.optimise import SearchMethod
+from fastplace.search.phases import Phases
 from fastplace.search.space import Space
 
 _PHASES = Phases(search=0.8, intervals=0.9)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -40,8 +40,9 @@ from fastplace.problems.backup.primaries import Primaries, choose_primaries
 from fastplace.problems.backup.result import Aggregate, BackupQuestion, BackupResult, PrimaryChoice
 from fastplace.problems.backup.search import BackupSearch
 from fastplace.results.result import claim
-from fastplace.search.budget import Budget, Options, OutOfTime, Phases
+from fastplace.search.budget import Budget, Options, OutOfTime
 from fastplace.search.optimise import Method
+from fastplace.search.phases import Phases
 from fastplace.search.space import Space
 
 _PHASES = Phases(primaries=0.6, attacks=0.8)
@@ -163,6 +164,73 @@ def _primaries(
     return Primaries(sited[None], 1, True, True)
 
 
+class Prepared(NamedTuple):
+    """What the backups are chosen for."""
+
+    question: BackupQuestion  # with the list of attacks
+    primaries: Primaries
+    attacks: list[Nodes]
+    odds: Weights
+    is_settled: bool  # whether the primaries and the attacks are proven best
+
+    @property
+    def choices(self) -> Nodes:
+        return self.primaries.placements[: None if self.question.primaries == "all" else 1]
+
+    def listed(self, failures: FailureModel, backups: int) -> AttackList:
+        sized = failures.sized(self.choices.shape[1] + backups)
+        return AttackList(sized, self.attacks, self.odds, self.question.aggregate == "avg")
+
+
+def prepare(
+    job: Job[BackupResult],
+    question: BackupQuestion,
+    failures: FailureModel,
+    sited: list[Space] | Nodes,
+    attacks: list[Nodes],
+    weights: list[float] | None,
+    wanted: Nodes,
+) -> Prepared:
+    found, ranked = _primaries(job, question.bounds, sited, wanted), True
+    free = int(np.delete(failures.arena.candidate, found.placements[0]).sum())
+    why = f" ({found.placements.shape[1]} nodes hold primaries)"
+    whole("backups", question.backups[-1], 0, free, why)
+    if question.attack_size and question.top:
+        problem = fragmentation(failures, question.attack_size)
+        phase = job.budget.during(_PHASES.attacks).silent()
+        scored_attacks, ranked = best_attacks(problem, question.top, phase)
+        attacks = [each.attack for each in scored_attacks]
+    odds = _weights(weights, len(attacks))
+    described = list(map(failures.describe, attacks))
+    answered = question.changed(attacks=described, attack_weights=odds.tolist())
+    settled = ranked and (found.all_proven if question.primaries == "all" else found.first_proven)
+    return Prepared(answered, found, attacks, odds, settled)
+
+
+def answer(
+    job: Job[BackupResult], prepared: Prepared, rows: list[tuple[Nodes, float, float]]
+) -> BackupResult:
+    """Each row has the primaries followed by the backups, their value, and a bound."""
+    found, count = prepared.primaries, prepared.choices.shape[1]
+    front: list[dict[str, Any]] = []
+    for nodes, value, bound in rows:
+        entry = {"controllers": job.names(nodes[:count]), "backups": job.names(nodes[count:])}
+        front.append(entry | claim(value, bound if prepared.is_settled else None))
+    last_steps = job.budget.at_least(seconds=0.5)
+    delays_for = cache(lambda *primaries: _primary_delays(job, np.array(primaries), last_steps))
+    solution: dict[str, Any] = entry | delays_for(*nodes[:count])
+    solution["placement_count"] = found.total
+    solution["placements"] = [
+        {"controllers": job.names(each), "avg_sc": delays_for(*each)["avg_sc"]}
+        for each in found.placements[:_LISTED]
+    ]
+    solution["front"] = front
+    doubt = (
+        "" if prepared.is_settled else "the primaries or the list of attacks are not proven best"
+    )
+    return job.answer(prepared.question, value, front[-1]["bound"], solution, message=doubt)
+
+
 def _solve(
     job: Job[BackupResult],
     question: BackupQuestion,
@@ -172,47 +240,17 @@ def _solve(
     weights: list[float] | None,
     wanted: Nodes,
 ) -> BackupResult:
-    found = _primaries(job, question.bounds, sited, wanted)
-    budget = job.budget
-    count = found.placements.shape[1]
-    ranked = True
-    free = int(np.delete(failures.arena.candidate, found.placements[0]).sum())
-    whole("backups", question.backups[-1], 0, free, f" ({count} nodes hold primaries)")
-    if question.attack_size and question.top:
-        problem = fragmentation(failures, question.attack_size)
-        phase = budget.during(_PHASES.attacks).silent()
-        scored_attacks, ranked = best_attacks(problem, question.top, phase)
-        attacks = [each.attack for each in scored_attacks]
-    odds = _weights(weights, len(attacks))
-    described = list(map(failures.describe, attacks))
-    answered = question.changed(attacks=described, attack_weights=odds.tolist())
-    choose = question.primaries == "all"
-    front: list[dict[str, Any]] = []
-    best = np.append(found.placements[0], np.setdiff1d(wanted, found.placements[0]))
+    prepared = prepare(job, question, failures, sited, attacks, weights, wanted)
+    budget, first, rows = job.budget, prepared.choices[0], []
+    best = np.append(first, np.setdiff1d(wanted, first))
     searches: dict[int, BackupSearch] = {}  # by quorum, since a majority grows with the backups
-    settled = ranked and (found.all_proven if choose else found.first_proven)
     for index, extra in enumerate(question.backups):
         rows_left = len(question.backups) - index
         phase = budget.share(1 / rows_left).silent() if rows_left > 1 else budget
-        if (quorum := failures.needed(count + extra)) not in searches:
-            sized = failures.sized(count + extra)
-            listed = AttackList(sized, attacks, odds, question.aggregate == "avg")
-            searches = {quorum: BackupSearch(listed, found.placements[: None if choose else 1])}
+        if (quorum := failures.needed(len(first) + extra)) not in searches:
+            searches = {quorum: BackupSearch(prepared.listed(failures, extra), prepared.choices)}
         search = searches[quorum]
         best, bound = search.solve(extra, best, phase, job.method)
         value = search.value(best)
-        bound = value if search.reaches(value, bound) else bound
-        entry = {"controllers": job.names(best[:count]), "backups": job.names(best[count:])}
-        front.append(entry | claim(value, bound if settled else None))
-    last_steps = budget.at_least(seconds=0.5)
-    delays_for = cache(lambda *primaries: _primary_delays(job, np.array(primaries), last_steps))
-    solution: dict[str, Any] = entry | delays_for(*best[:count])
-    solution["placement_count"] = found.total
-    solution["placements"] = [
-        {"controllers": job.names(each), "avg_sc": delays_for(*each)["avg_sc"]}
-        for each in found.placements[:_LISTED]
-    ]
-    message = "" if settled else "the primaries or the list of attacks are not proven best"
-    return job.answer(
-        answered, value, front[-1]["bound"], solution | {"front": front}, message=message
-    )
+        rows.append((best, value, value if search.reaches(value, bound) else bound))
+    return answer(job, prepared, rows)

@@ -21,7 +21,8 @@ from fastplace.problems.capacity import search
 from fastplace.problems.capacity.command import COMMAND
 from fastplace.problems.capacity.kernels.assignment import Facilities
 from fastplace.problems.capacity.result import CapacityQuestion, CapacityResult, Statistics
-from fastplace.search.budget import Options, OutOfTime, Phases
+from fastplace.search.budget import Options, OutOfTime
+from fastplace.search.phases import Phases
 
 Method = Literal["auto", "local", "genetic", "ilp"]
 _PHASES = Phases(opening=0.2, lagrangian=0.4, ilp=0.7)
@@ -43,7 +44,7 @@ def _column(network: Network, attribute: str, default: Any, wanted: Mask) -> Wei
     return np.nan_to_num(column)
 
 
-def _facilities(
+def facilities_of(
     network: Network, delays: Delays, columns: list[Weights], asked: CapacityQuestion
 ) -> Facilities:
     load, capacity, cost = columns
@@ -186,9 +187,20 @@ def _solve(
 ) -> CapacityResult:
     net = job.network
     delays = job.delays(question.bounds, "max_sc")
-    facilities = _facilities(net, delays, columns, question)
+    facilities = facilities_of(net, delays, columns, question)
     _require_room(net, delays, facilities)
     best, bound = _best_assignment(job, facilities, start)
+    return answer(job, question, facilities, best, bound)
+
+
+def answer(
+    job: Job[CapacityResult],
+    question: CapacityQuestion,
+    facilities: Facilities,
+    best: search.CostedAssignment,
+    bound: float,
+) -> CapacityResult:
+    net = job.network
     chosen = best.assignment.site.reshape(net.node_count, -1)
     opened = np.flatnonzero(best.assignment.opened)
     demands = facilities.load.repeat(len(facilities.rate))

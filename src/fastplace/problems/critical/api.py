@@ -4,8 +4,8 @@ from typing import Any, Unpack
 
 from fastplace.arrays import number
 from fastplace.attacks.centrality import central_order
-from fastplace.attacks.interdiction import Interdiction
-from fastplace.attacks.ranking import best_attacks, fragmentation
+from fastplace.attacks.interdiction import Interdiction, ScoredAttack
+from fastplace.attacks.ranking import best_attacks, by_own_method, fragmentation
 from fastplace.dismantling.pairs import dismantling_attack, may_dismantle
 from fastplace.errors import InputError, option
 from fastplace.failures.outcome import cause_fields
@@ -15,10 +15,12 @@ from fastplace.jobs.inheriting import inheriting
 from fastplace.jobs.job import Job
 from fastplace.jobs.keywords import searching
 from fastplace.options.groups import FailureOptions, Radius, Risks, SearchOptions, Target
+from fastplace.options.methods import Custom
 from fastplace.problems.critical.command import COMMAND
 from fastplace.problems.critical.result import Centrality, CriticalQuestion, CriticalResult
-from fastplace.search.budget import Options, Phase
+from fastplace.search.budget import Options
 from fastplace.search.optimise import MethodOrGreedy
+from fastplace.search.phases import Phase
 
 _DISMANTLING = Phase("dismantling", 0.15)
 
@@ -34,7 +36,7 @@ def critical(
     target: Target = "nodes",
     risks: Risks = None,
     disaster: Radius = None,
-    method: MethodOrGreedy = "auto",
+    method: MethodOrGreedy | Custom = "auto",
     start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
@@ -47,7 +49,9 @@ def critical(
     >>> critical("sndlib/polska", attack_size=3).value
     16
     """
-    search = SearchOptions(method=method, methods=MethodOrGreedy, solver=solver, budget=options)
+    search = SearchOptions(
+        method=method, methods=MethodOrGreedy, takes_custom=True, solver=solver, budget=options
+    )
     sources = {"start": start, "risks": risks}
     honours = ("weight", "hardened", "risks")
     job = Job(CriticalResult, network, search, honours=honours, sources=sources)
@@ -83,13 +87,27 @@ def _by_centrality(
 def _rank(
     job: Job[CriticalResult], question: CriticalQuestion, problem: Interdiction, start: Start
 ) -> CriticalResult:
-    top = question.top
     first = problem.start_from(attack_of(start))
+    if job.budget.method.function:
+        return answer(
+            job, question, problem, by_own_method(problem, question.top, job.budget), False
+        )
     if job.method in ("auto", "local", "genetic") and may_dismantle(problem):
         dismantled = dismantling_attack(problem, job.budget.during(_DISMANTLING))
         first = first.merged(dismantled) if first and dismantled else first or dismantled
-    ranked, proven = best_attacks(problem, top, job.budget, job.method, first)
-    failures = problem.failures
+    ranked, proven = best_attacks(problem, question.top, job.budget, job.method, first)
+    return answer(job, question, problem, ranked, proven)
+
+
+def answer(
+    job: Job[CriticalResult],
+    question: CriticalQuestion,
+    problem: Interdiction,
+    ranked: list[ScoredAttack],
+    proven: bool,
+) -> CriticalResult:
+    """`proven` is said of the whole ranking."""
+    failures, top = problem.failures, question.top
     rows = [
         {"nodes": failures.describe(each.attack), "value": number(each.value)}
         | cause_fields(failures, each.attack)

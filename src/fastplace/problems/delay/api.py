@@ -68,8 +68,18 @@ def _solve(
     else:
         delays = job.delays(question.bounds, "max_cc" if goal == "avg-cc" else "max_sc")
         placement, bound = _on_matrix(delays, space, goal, wanted, method, job.budget)
+    return answer(job, question, delays, BoundedSolution(placement, bound))
+
+
+def answer(
+    job: Job[DelayResult],
+    question: DelayQuestion,
+    delays: Delays | LargeDelays,
+    found: BoundedSolution,
+) -> DelayResult:
+    placement, bound = found
     solution: dict[str, Any] = {"controllers": job.names(placement), **delays.describe(placement)}
-    value = solution[goal.replace("-", "_")]
+    value = solution[question.minimize.replace("-", "_")]
     return job.answer(question, value, min(bound, value), solution, margin=4e-9 * value)
 
 

@@ -131,7 +131,7 @@ def _members(failures: FailureModel, target: int) -> list[Any]:
     ]
 
 
-def _fields(problem: Dismantling, trace: Trace, has_controllers: bool) -> dict[str, Any]:
+def fields_of(problem: Dismantling, trace: Trace, has_controllers: bool) -> dict[str, Any]:
     failures, order, curve = problem.failures, trace.order.tolist(), trace.curve._asdict()
     if not has_controllers:
         del curve["survivors"]
@@ -174,9 +174,9 @@ def _solve(
         starts = [each.order for each in traces.values()] + ([] if start is None else [start])
         best = best_order(problem, job.method, starts, budget)
         trace, bound = traced(problem, best.order, controllers), best.bound
-    solution = _fields(problem, trace, len(controllers) > 0)
+    solution = fields_of(problem, trace, len(controllers) > 0)
     solution["compared"] = {
-        rule: _fields(problem, traces[rule], len(controllers) > 0) for rule in question.compare
+        rule: fields_of(problem, traces[rule], len(controllers) > 0) for rule in question.compare
     }
     if len(controllers):
         solution["controllers"] = question.at

@@ -150,7 +150,8 @@ def _check_order(audit: Audit, entry: Mapping[str, Any], rule: str | None) -> No
     )
     for heaviest in (curve["largest"][count], stated["largest"][-1]):
         audit.at_most("no component is above the cap", heaviest, cap)
-    audit.require("the attack ends at the cap", count == 0 or stated["largest"][-2] > cap)
+    if count and not asked.side_constraints:
+        audit.require("the attack ends at the cap", stated["largest"][-2] > cap)
     audit.same("the area", entry["area"], sum(stated["largest"][1:]) / total)
     values = {"count": count, "area": entry["area"], "cost": _cost(audit, singles, count)}
     if rule == "random":

@@ -32,12 +32,14 @@ from fastplace.options.groups import (
     Sets,
     Target,
 )
+from fastplace.options.methods import Custom
 from fastplace.options.ranges import amounts, counts
 from fastplace.problems.place.command import COMMAND
 from fastplace.problems.place.result import PlaceQuestion, PlaceResult
 from fastplace.results.result import Result, Status, claim
-from fastplace.search.budget import Options, OutOfTime, Phases
+from fastplace.search.budget import Options, OutOfTime
 from fastplace.search.optimise import MethodOrGreedy
+from fastplace.search.phases import Phases
 
 _POOL_KEPT = 200
 _PHASES = Phases(sizing=0.8, advice=0.5)
@@ -72,7 +74,7 @@ def place(
     quorum: Quorum = 1,
     risks: Risks = None,
     disaster: Radius = None,
-    method: MethodOrGreedy = "auto",
+    method: MethodOrGreedy | Custom = "auto",
     start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
@@ -91,7 +93,9 @@ def place(
     """
     exactly_one(attack_size=attack_size, attacks=attacks)
     exactly_one(controllers=controllers, survive=survive)
-    search = SearchOptions(method=method, methods=MethodOrGreedy, solver=solver, budget=options)
+    search = SearchOptions(
+        method=method, methods=MethodOrGreedy, takes_custom=True, solver=solver, budget=options
+    )
     sources = {"start": start, "attacks": attacks, "risks": risks}
     job = Job(PlaceResult, network, search, honours=SURVIVAL, sources=sources)
     failures = FailureOptions(
@@ -118,8 +122,8 @@ def place(
         return job.run(_solve, question, model, known, job.nodes(start))
     from fastplace.problems.place.mixed import solve_game
 
-    if method == "greedy":
-        raise InputError(f"{option('mixed', True)} has no greedy method")
+    if method == "greedy" or job.budget.method.function or job.budget.method.tuning:
+        raise InputError(f"{option('mixed', True)} has no {job.budget.method.label} method")
     if numbers[1:] or survive is not None:
         raise InputError(f"{option('mixed', True)} takes one number for {option('controllers')}")
     return job.run(solve_game, question, smallest, known, job.nodes(start))
@@ -142,7 +146,7 @@ def _level(survive: float | str, model: FailureModel) -> float:
     return number(wanted[0])
 
 
-def _row(master: Master, delays: Delays | LargeDelays | None) -> dict[str, Any]:
+def row_of(master: Master, delays: Delays | LargeDelays | None) -> dict[str, Any]:
     failures, (placement, scored) = master.failures, master.proven or master.leader
     attack = failures.padded(scored.attack, master.adversary.size or len(scored.attack))
     value = failures.value(placement, attack)
@@ -193,7 +197,7 @@ def _solve(
     master = masters[-1]
     if reached and reached.proven:
         master.enter(reached.proven)
-    rows = [_row(each, delays) for each in masters]
+    rows = [row_of(each, delays) for each in masters]
     solution = dict(rows[-1])
     value, bound, status, message = map(solution.pop, ("value", "bound", "status", "message"))
     pool = sizing.pools.get(master.space.size) or master.cuts.attacks(master.floor)

@@ -26,7 +26,8 @@ from fastplace.planning.search import PlanSearch
 from fastplace.problems.plan.result import PlanQuestion, PlanResult
 from fastplace.report.metrics import in_conflict, level_of, meaning
 from fastplace.report.wording import show
-from fastplace.search.budget import OutOfTime, Phases
+from fastplace.search.budget import OutOfTime
+from fastplace.search.phases import Phases
 from fastplace.search.space import Space
 
 _PHASES = Phases(today=0.15)
@@ -134,6 +135,8 @@ def find_plan(
         if not (answers := incumbents.answers()):
             if not planner.is_finished:
                 raise _nearest_miss(job, question, goals, planner)
+            if budget.has_side_constraints:
+                return job.no_answer(question, Infeasible(), today=stated_today)
             proof, conflict = _explain(job, question, goals, space)
             return job.no_answer(question, proof, today=stated_today, conflict=conflict)
     except OutOfTime as reason:

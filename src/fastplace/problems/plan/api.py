@@ -12,7 +12,8 @@ from fastplace.criteria.context import MetricContext
 from fastplace.criteria.own import Metric
 from fastplace.criteria.registry import Criteria, Goal, Requirements
 from fastplace.defence.placements import placements_of
-from fastplace.errors import InputError, listed, named, option, read_option
+from fastplace.errors import InputError, exactly_one, listed, named, option, read_option
+from fastplace.failures.given import given_attacks, limited_to
 from fastplace.io import Source
 from fastplace.jobs.arguments import Start
 from fastplace.jobs.inheriting import inheriting
@@ -22,13 +23,16 @@ from fastplace.network.placements import sites
 from fastplace.options.groups import (
     Counts,
     FailureOptions,
+    Measure,
     OutageRates,
     Quorum,
     Radius,
     Risks,
     SearchOptions,
+    Sets,
     Target,
 )
+from fastplace.options.methods import Custom
 from fastplace.options.ranges import counts
 from fastplace.planning.figures import named_metrics
 from fastplace.planning.goals import Goals
@@ -53,6 +57,8 @@ def plan(
     front: bool = False,
     today: Start = None,
     attack_size: int | None = None,
+    attacks: Sets | None = None,
+    measure: Measure = "nodes",
     target: Target = "nodes",
     quorum: Quorum = 1,
     risks: Risks = None,
@@ -61,7 +67,7 @@ def plan(
     mttr: float | str = 24.0,
     cut_distance: float | str = 450.0,
     group_availability: Mapping[str, float | str] | None = None,
-    method: MethodOrGreedy = "auto",
+    method: MethodOrGreedy | Custom = "auto",
     start: Start = None,
     solver: Any = None,
     **options: Unpack[Options],
@@ -71,20 +77,34 @@ def plan(
     `require` maps metrics to levels, such as {"survivors": "95%", "max_delay_after": "12ms"}. A
     goal or a requirement may be a `Metric` of your own. With `front`, the goals are traded against
     each other. `today` holds the controllers in place; with no goal, the result is their scorecard.
-    If the requirements conflict, `conflict` names a least set that does.
+    Worst cases are over the attacks on up to `attack_size` targets, or over a list of `attacks` and
+    the intact network. If the requirements conflict, `conflict` names a least set that does.
 
     >>> best = plan("sndlib/polska", controllers="1..5", attack_size=1, optimize="controllers",
     ...             require={"cut_off": 0, "max_delay_after": "2.5ms"})
     >>> best.value, str(best.status)
     (3, 'optimal')
     """
-    search = SearchOptions(method=method, methods=MethodOrGreedy, solver=solver, budget=options)
-    sources = {"today": today, "start": start, "risks": risks}
+    search = SearchOptions(
+        method=method, methods=MethodOrGreedy, takes_custom=True, solver=solver, budget=options
+    )
+    sources = {"today": today, "start": start, "attacks": attacks, "risks": risks}
     job = Job(PlanResult, network, search, honours=(*SURVIVAL, "cost"), sources=sources)
     model = FailureOptions(
-        measure=None, target=target, quorum=quorum, risks=risks, disaster=disaster
+        measure=None if measure == "nodes" else measure,
+        target=target,
+        quorum=quorum,
+        risks=risks,
+        disaster=disaster,
     )
     failures = job.failure_model(model, is_searched=attack_size is not None)
+    size = None if attack_size is None else failures.attack_size(attack_size)
+    listed_attacks = None
+    if attacks is not None:
+        if attack_size is not None:
+            exactly_one(attack_size=attack_size, attacks=attacks)
+        failures = limited_to(failures, given_attacks(failures, attacks))
+        listed_attacks = list(map(failures.describe, failures.listed))
     rates = OutageRates(
         node_availability=node_availability,
         mttr=mttr,
@@ -92,8 +112,9 @@ def plan(
         group_availability=group_availability,
     )
     context = MetricContext(
-        failures=failures,
-        attack_size=None if attack_size is None else failures.attack_size(attack_size),
+        failures=failures.by_weight(),
+        by_pairs=failures if failures.pairs else None,
+        attack_size=1 if listed_attacks else size,
         budget=job.budget,
         today=NO_NODES if today is None else job.placement(today),
         outages=partial(job.outages, rates, quorum, risks),
@@ -108,7 +129,8 @@ def plan(
     sizes = _sizes(job, goals, controllers)
     question = PlanQuestion(
         controllers=_stated(sizes),
-        attack_size=context.attack_size,
+        attack_size=size,
+        attacks=listed_attacks,
         optimize=[each.name for each in goals.optimized],
         front=front,
         today=job.names(context.today) or None,
@@ -174,7 +196,11 @@ def _note_what_is_unused(
     else:
         job.note_unused_rates(rates)
     if goals.context.attack_size is None:
-        given = {"target": model.target != "nodes", "disaster": model.disaster is not None}
+        given = {
+            "target": model.target != "nodes",
+            "disaster": model.disaster is not None,
+            "measure": bool(model.measure),
+        }
         for key in filter(given.get, given):
             job.note(f"{option(key)} is not used without {option('attack_size')}")
 

@@ -49,6 +49,7 @@ class PlanResult(PlacementResult):
     _quantity = "first goal"
     _guarantees = True
     _since_format_3 = ("optimize",)
+    _since_format_4 = (*PlacementResult._since_format_4, "attacks", "measure")
 
     parameters: PlanQuestion
     metrics: dict[str, Any]

@@ -191,6 +191,10 @@ def describe_plan(view: View, result: Any) -> None:
     if "attack_size" in asked:
         attack = wording.an_attack(result.network, asked)
         view.facts.append(("failures", f"up to an {attack}{wording.a_quorum(asked)}"))
+    if attacks := asked.get("attacks"):
+        view.facts.append(
+            ("failures", f"{counted(len(attacks), 'listed attack')}{wording.a_quorum(asked)}")
+        )
     view.roles["today"] = list(asked.get("today", ()))
     closed, opened = _changes(view.roles["today"], result.controllers)
     for label, sites in (("closed", closed), ("opened", opened)):

@@ -25,7 +25,8 @@ from fastplace.problems.reinforce.search import Reinforcement
 from fastplace.report.metrics import required
 from fastplace.report.wording import floor, show
 from fastplace.results.result import Status, claim
-from fastplace.search.budget import Budget, OutOfTime, Phases
+from fastplace.search.budget import Budget, OutOfTime
+from fastplace.search.phases import Phases
 
 _PHASES = Phases(placement=0.25, search=0.96, least_budget=0.3)
 ReinforceJob = Job[ReinforceResult]
@@ -157,6 +158,8 @@ def solve(
         failures, catalogue, size, demands, job.method, Purchase(first), budget.generator()
     )
     before = search.assess(search.last, -1.0, budget)
+    if budget.has_side_constraints:
+        search.plans.clear()
     front, whole = _front(job, question, search, budget)
     *_, shown = [row.pop("plan") for row in front]
     solution = {key: each for key, each in front[-1].items() if key != "limit"}

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from fastplace.failures.precision import common_step
 from fastplace.problems.reinforce.search import Assessed, Reinforcement
-from fastplace.search.budget import Budget, Phases
+from fastplace.search.budget import Budget
+from fastplace.search.phases import Phases
 from fastplace.search.thresholds import Verdict, climb, from_both_sides
 
 _CHEAPER = 1e-6  # costs this close, relatively, are equal

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from fastplace.search.budget import Budget, OutOfTime, stream
 from fastplace.search.lanes import side_by_side
 from fastplace.search.local import Objective, Scored
 from fastplace.search.milp import Model, total, weighted
+from fastplace.search.modelling import Decision
 from fastplace.search.solvers import ANY_SOLUTION
 from fastplace.search.space import Space
 
@@ -32,6 +33,25 @@ class Proposal(NamedTuple):
 class Walked(NamedTuple):
     chosen: Integers
     short: int  # how many rows they miss
+
+
+def offer_decisions(model: Model, catalogue: Catalogue, taken: Mapping[int, Any]) -> None:
+    """Give a caller's constraints a variable for each site, node to harden and link to build."""
+    if not model.has_caller:
+        return
+    offers, fixed = catalogue.offers, catalogue.space.fixed
+    roles = (
+        ("controller", catalogue.site, range(len(offers.hardening))),
+        ("hardened", catalogue.hardens, np.flatnonzero(~np.isnan(offers.hardening)).tolist()),
+        ("new_link", catalogue.link, range(len(offers.links.cost))),
+    )
+    for role, item_of, items in roles:
+        columns = defaultdict(list)
+        for column, each in taken.items():
+            columns[item_of[column]].append(each)
+        for item in items:
+            is_given = role == "controller" and item in fixed
+            model.offer(Decision(role, item), total(columns[item]) + int(is_given))
 
 
 class Proposer(Objective):
@@ -141,7 +161,7 @@ class Proposer(Objective):
                 return Proposal(None if short else chosen, 0.0)
         return Proposal(None, 0.0)
 
-    def _model(self, used: Integers, unit: float, budget: Budget) -> tuple[Model, dict[int, Any]]:
+    def model_of(self, used: Integers, unit: float, budget: Budget) -> tuple[Model, dict[int, Any]]:
         problem, catalogue, rows = self._problem, self._catalogue, self._problem.rows
         model = Model("reinforcement", budget)
         taken = {column: model.binary("taken") for column in used.tolist()}
@@ -164,6 +184,7 @@ class Proposer(Objective):
         count = problem.site_count
         model.require("site_count", sites == count if self._sides else sites <= count)
         cost = weighted((each, problem.cost[c] / unit) for c, each in taken.items())
+        offer_decisions(model, catalogue, taken)
         model.require("within_budget", cost <= min(self._money, problem.cost[used].sum()) / unit)
         return model, taken
 
@@ -177,7 +198,7 @@ class Proposer(Objective):
         if not cheapest:  # any plan would do, but with a price on nodes HiGHS refutes far sooner
             prices = (prices + problem.sites) * self._guides
         try:
-            model, taken = self._model(used, unit, budget)
+            model, taken = self.model_of(used, unit, budget)
             model.minimise(weighted((each, prices[c]) for c, each in taken.items()))
             outcome = model.solve(tuning=None if cheapest else ANY_SOLUTION)
         except OutOfTime:

@@ -17,7 +17,8 @@ from fastplace.problems.reinforce.cuts import Separation
 from fastplace.problems.reinforce.offers import Purchase
 from fastplace.problems.reinforce.proposals import Proposal, Proposer
 from fastplace.problems.reinforce.requirements import Demands, Inspection
-from fastplace.search.budget import Budget, Phases
+from fastplace.search.budget import Budget
+from fastplace.search.phases import Phases
 
 _CUTS_PER_ROUND = 16
 _PHASES = Phases(confirmation=0.3, ilp=0.6)
@@ -150,6 +151,8 @@ class Reinforcement:
         self, band: Band, threshold: float, money: float, level: int, cheapest: bool, budget: Budget
     ) -> tuple[Purchase | None, float]:
         catalogue, sides = self.catalogue, self._sides + band.rows
+        if budget.has_side_constraints:  # with any side row, no column is dropped as dominated
+            sides.append(SideRow(np.zeros(len(catalogue.cost)), 0))
         rows = [row for row in self._rows if row.cap <= threshold and row.quorum <= band.quorum]
         proposer = Proposer(catalogue, rows, sides, money, budget)
 

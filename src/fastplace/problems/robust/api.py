@@ -21,8 +21,9 @@ from fastplace.problems.robust.command import COMMAND
 from fastplace.problems.robust.result import Average, RobustQuestion, RobustResult
 from fastplace.problems.robust.search import Robustness, most_robust
 from fastplace.results.result import Status
-from fastplace.search.budget import Options, OutOfTime, Phases
+from fastplace.search.budget import Options, OutOfTime
 from fastplace.search.optimise import SearchMethod
+from fastplace.search.phases import Phases
 from fastplace.search.space import Space
 
 _PHASES = Phases(search=0.7, avg_sc=0.5, avg_cc=1)

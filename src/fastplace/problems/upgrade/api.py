@@ -28,7 +28,8 @@ from fastplace.problems.upgrade.instance import (
 )
 from fastplace.problems.upgrade.result import Redundancy, UpgradeQuestion, UpgradeResult
 from fastplace.results.result import Status, claim
-from fastplace.search.budget import Budget, Options, OutOfTime, Phases
+from fastplace.search.budget import Budget, Options, OutOfTime
+from fastplace.search.phases import Phases
 from fastplace.search.space import Space
 
 _SEARCHES = ("auto", "local", "genetic")
@@ -126,7 +127,7 @@ def _best_plan(
     return best, min(bound, best.cost)
 
 
-def _describe(job: Job[UpgradeResult], instance: Instance, plan: UpgradeSolution) -> dict[str, Any]:
+def fields_of(job: Job[UpgradeResult], instance: Instance, plan: UpgradeSolution) -> dict[str, Any]:
     network = job.network
 
     def route(node: int, paths: list[list[int]]) -> dict[str, Any]:
@@ -226,7 +227,7 @@ def _solve(
         entry: dict[str, Any] = {"count": space.size, "value": None, "bound": None}
         try:
             plan, bound = _best_plan(job, settings, instance, space, start, phase)
-            entry |= claim(plan.cost, bound, 1e-9 * plan.cost) | _describe(job, instance, plan)
+            entry |= claim(plan.cost, bound, 1e-9 * plan.cost) | fields_of(job, instance, plan)
         except (Infeasible, OutOfTime) as failure:
             failures.append(failure)
             status = Status.INFEASIBLE if isinstance(failure, Infeasible) else Status.UNKNOWN

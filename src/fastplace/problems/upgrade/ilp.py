@@ -14,6 +14,7 @@ from fastplace.delays.matrix import SLACK
 from fastplace.problems.upgrade.instance import Instance, UpgradeSolution
 from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.milp import Expression, Variable, total
+from fastplace.search.modelling import Decision
 from fastplace.search.siting import SitingModel
 from fastplace.search.space import Space
 
@@ -35,7 +36,11 @@ class UpgradeModel(SitingModel):
         super().__init__("upgrade", space, budget)
         self.instance, self._levels, self._graph = instance, levels, instance.graph
         self.raised = [
-            {level: self.binary("raised") for level in levels[1:]} for _ in instance.price
+            {
+                level: self.binary("raised", of=Decision("upgraded", (link, level)))
+                for level in levels[1:]
+            }
+            for link in range(len(instance.price))
         ]
         for link in self.raised:
             self.require("one_level", total(link.values()) <= 1)
@@ -146,6 +151,11 @@ class UpgradeModel(SitingModel):
         bound = math.inf if outcome.proven else max(outcome.bound, 0.0)
         if not outcome.solved:
             return BoundedSolution(None, bound)
+        plan = self.plan()
+        return BoundedSolution(plan, bound if plan else max(outcome.bound, 0))
+
+    def plan(self) -> UpgradeSolution | None:
+        """The current solution, unless it serves every node only within the solver's tolerance."""
         levels = [sum(j for j, z in link.items() if self.value(z) > 0.5) for link in self.raised]
         level, placement = np.array(levels, np.int32), self.placement()
         routes = {
@@ -154,9 +164,7 @@ class UpgradeModel(SitingModel):
             if node not in placement
         }
         plan = UpgradeSolution(0, self.instance.cost(level), placement, level, routes)
-        if self.instance.serves(plan):
-            return BoundedSolution(plan, bound)
-        return BoundedSolution(None, max(outcome.bound, 0))
+        return plan if self.instance.serves(plan) else None
 
 
 class DisaggregatedModel(UpgradeModel):

@@ -1,0 +1,1 @@
+"""The ILPs as objects that a caller can change."""
