@@ -33,7 +33,7 @@ def test_the_help_groups_every_command_under_a_question(cli):
     groups = dict(re.findall(r"^(.*\?)\n((?:  .*\n)+)", cli("--help")[1], re.M))
     assert list(groups) == list(HelpSection)
     listed = re.findall(r"^  (\w+)", "".join(groups.values()), re.M)
-    assert sorted(listed) == sorted([*PROBLEMS, "networks", "sweep", "check"])
+    assert sorted(listed) == sorted([*PROBLEMS, "networks", "sweep", "check", "compile"])
 
 
 def test_the_delay_bounds_have_plain_names(cli):

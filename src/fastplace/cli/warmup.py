@@ -17,7 +17,7 @@ _SIDES = {"small": 4, "medium": 12, "wide": 45, "large": 115}
 _AT = [0, 7, 13]
 _BOUNDS = {"max_sc": "60%", "max_cc": "80%"}
 _GROUPS = {"duct": [0, 5]}
-_BRIEF = {"iterations": 1, "time_limit": 3, "threads": 1}
+_BRIEF: dict[str, Any] = {"iterations": 1, "time_limit": 3, "threads": 1}
 
 
 @cache
@@ -62,7 +62,8 @@ def _delays() -> Iterator[Question]:
         for goal in ("avg-sc", "max-sc"):
             yield "delay", network, {"controllers": 20, "minimize": goal}
     yield "delay", "large", {"controllers": 5, **_BOUNDS}
-    yield "enumerate", "small", {"controllers": 3, "method": "walk", **_BOUNDS}
+    yield "enumerate", "medium", {"controllers": 3, "method": "walk", "iterations": 20, **_BOUNDS}
+    yield "enumerate", "small", {"controllers": 3, "method": "walk", "restart": "ilp", **_BOUNDS}
     yield "robust", "small", {"controllers": 3, **_BOUNDS}
     yield "upgrade", "small", {"controllers": 3, "method": "local"}
     yield "upgrade", "small", {"controllers": 3, "method": "genetic"}
@@ -71,6 +72,7 @@ def _delays() -> Iterator[Question]:
     yield "availability", "small", {"at": _AT}
     yield "availability", "small", {"controllers": 3, "quorum": 2}
     yield "evaluate", "small", {"at": _AT, "attacks": [[1], [2, 7]]}
+    yield "evaluate", "small", {"at": _AT, "attacks": [["@0"]], "disaster": 40}
 
 
 def _planning() -> Iterator[Question]:
@@ -106,7 +108,7 @@ def ask(question: Question) -> None:
         if command == "optimize":
             fp.optimize(np.sum, among=_network(network), **options, **_BRIEF)
         else:
-            getattr(fp, command)(_network(network), **options, **_BRIEF)
+            getattr(fp, command)(_network(network), **(_BRIEF | options))
 
 
 def compile_all(workers: int | None, tell: Callable[[int, int], None]) -> None:

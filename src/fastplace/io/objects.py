@@ -94,6 +94,11 @@ def _read_matrix(matrix: Any, draft: Draft) -> None:
             f"an array of shape {matrix.shape} is no adjacency matrix, which is square and holds "
             "numbers; in a list of links, a link is (source, target), perhaps with a length"
         )
+    if matrix.shape[0] and np.all(np.isfinite(diagonal := matrix.diagonal()) & (diagonal != 0)):
+        raise InputError(
+            "every entry on this array's diagonal is set, so it is no adjacency matrix; "
+            "in a list of links, a link is (source, target), perhaps with a length"
+        )
     if hasattr(matrix, "tocoo"):
         entries = matrix.tocsr().tocoo()  # which adds up repeated entries
         rows, columns, values = entries.row, entries.col, entries.data

@@ -53,9 +53,11 @@ def in_batches(objective: Objective, width: int) -> Stepper:
             budget.count(count)
             if count == 1 and size == walk.counts[SIZE]:
                 keys = objective.swap_keys(walk.chosen[:size], int(drawn[0, 0]), drawn[:1, 1])
-                judge_batch(moves, walk, drawn, keys)
             elif count:
-                judge_batch(moves, walk, drawn, objective.keys(sets[:count, :size]))
+                keys = objective.keys(np.ascontiguousarray(sets[:count, :size]))
+            else:
+                continue
+            judge_batch(moves, walk, drawn, np.ascontiguousarray(keys))
 
     return advance
 
