@@ -16,6 +16,7 @@ EXAMPLES = {
     "raft_cluster": "5 controllers and a majority quorum",
     "budget_curve": "survivors  optimal",
     "robustness_curve": "betweenness",
+    "own_method": "tabu     mean",
     "own_network": "optimal",
     "validate_heuristic": "(optimal); gap 0.0%",
     "custom_objective": "The chart is",
