@@ -2,6 +2,7 @@
 
 from collections import deque
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
@@ -23,10 +24,16 @@ def tabu(task: fp.Task) -> None:
 
 
 network = fp.read("sndlib/germany50")
-asked = {"controllers": 8, "optimize": "imbalance", "max_evaluations": 5_000, "threads": 1}
+asked: dict[str, Any] = {
+    "controllers": 8,
+    "optimize": "imbalance",
+    "max_evaluations": 5_000,
+    "threads": 1,
+}
 print("The imbalance of 8 controllers on germany50, over 5 seeds")
-for method in (tabu, fp.LocalSearch(), fp.Annealing(), fp.Genetic(population=50)):
+methods: list[Any] = [tabu, fp.LocalSearch(), fp.Annealing(), fp.Genetic(population=50)]
+for method in methods:
     runs = [fp.plan(network, **asked, method=method, seed=seed) for seed in range(5)]
-    value = fmean(run.value for run in runs)
-    evaluations = fmean(run.evaluations for run in runs)
+    value = fmean(run.metrics["imbalance"] for run in runs)
+    evaluations = fmean(run.evaluations or 0 for run in runs)
     print(f"{runs[0].method:8} mean {value:4.1f} after {evaluations:,.0f} evaluations")

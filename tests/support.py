@@ -134,6 +134,7 @@ def solve_plan_question(study, question, **options):
         **{key: study[key] for key in ("today", "target", "quorum")},
         **{key: question[key] for key in ("optimize", "require")},
         front="front" in question,
+        radius=study.get("radius"),
         **options,
     )
 

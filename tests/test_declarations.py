@@ -64,18 +64,22 @@ def test_all_else_follows_from_a_metrics_record(info, cli):
         "utf-8"
     )
     assert info.name in cli("plan", "--help")[1]
-    if info is catalogue.PER_COLUMN:
+    if info in catalogue.FAMILIES:
+        assert info.name in recounts.RECOUNTS
         return
     assert base.CRITERIA[info.name].info is info
     assert info.name in recounts.RECOUNTS or info is catalogue.DOWNTIME  # that is an interval
-    card = fp.plan(network("sndlib/polska"), today=TODAY, attack_size=1, quorum=2)
+    graph = network("sndlib/polska").to_networkx()
+    nx.set_node_attributes(graph, 8, "capacity")
+    model = {"today": TODAY, "attack_size": 1, "quorum": 2, "radius": 300}
+    named = {info.name: 0} if info.shown is catalogue.Shown.NEVER else {}
+    card = fp.plan(graph, **model, require=named)
     assert f"the metric {info.name}" in str(fp.validate(card).holds)
     assert f"\n {info.name} " in card.summary()
     value = card.metrics[info.name]
     for level, is_met in ((value, True), (value - info.sign * 0.5, False)):
         if level >= 0:
-            asked = {"attack_size": 1, "quorum": 2, "require": {info.name: level}}
-            assert (fp.plan(card.network, today=TODAY, **asked).unmet == []) == is_met
+            assert (fp.plan(graph, **model, require={info.name: level}).unmet == []) == is_met
 
 
 def test_no_other_file_lists_metrics():

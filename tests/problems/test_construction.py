@@ -125,7 +125,7 @@ def test_few_candidates_are_brought_together_without_a_matrix():
 
 
 def test_a_range_is_as_good_as_its_best_size():
-    net, asked = grid(35, 35), {"optimize": "mean_delay", **BRIEFLY}
+    net, asked = grid(35, 35), {"optimize": "mean_delay", **BRIEFLY, "iterations": 1}
     ranged = fp.plan(net, controllers="2..60", **asked)
     assert ranged.value == fp.plan(net, controllers=60, **asked).value
 

@@ -48,8 +48,8 @@ def test_each_releases_journal_is_taken_whole(journal, tmp_path, started):
     assert (tmp_path / journal.name).read_bytes() == journal.read_bytes()
 
 
-def test_the_latest_release_has_a_journal_of_each_command():
-    latest = {path.name.partition(".")[0] for path in (FIXTURES / "format-3").iterdir()}
+def test_each_command_has_a_journal_of_format_3_or_later():
+    latest = {path.name.partition(".")[0] for path in FIXTURES.glob("format-[3-9]/*")}
     assert latest >= PROBLEMS.keys()
 
 

@@ -36,7 +36,8 @@ ROWS = 4 * 3 * 2
 
 
 def answers(rows):
-    return [{key: value for key, value in row.items() if key != "seconds"} for row in rows]
+    times = "seconds", "time_to_best"
+    return [{key: value for key, value in row.items() if key not in times} for row in rows]
 
 
 def new_study(folder):

@@ -3,6 +3,7 @@
 This package is data only, so that reports, checkers and the help may import it.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,8 @@ from typing import Any
 from fastplace.catalogue.info import Gain, MetricInfo, Shown, Unit
 
 RECORDS: dict[str, MetricInfo] = {}
-PER_PREFIX = "per_"
+PER_PREFIX, MIN_PER_PREFIX = "per_", "min_per_"
+_PERCENTILE = re.compile(r"p(\d+(?:\.\d+)?)(_delay(?:_after)?)")
 
 
 def declare(info: MetricInfo) -> MetricInfo:
@@ -181,20 +183,120 @@ DOWNTIME = declare(
         gain=Gain.AT_ONE_QUORUM,
     )
 )
+MIN_PER_COLUMN = declare(
+    MetricInfo(
+        name="min_per_COLUMN",
+        label="fewest controllers with one value",
+        definition="The fewest controllers that any value of a node column has",
+        unit=Unit.COUNT,
+        maximize=True,
+        shown=Shown.NEVER,
+        since_format=4,
+    )
+)
+COVERAGE = declare(
+    MetricInfo(
+        name="coverage",
+        label="weight within the radius",
+        definition="The weight that is served within `--radius` of its controller",
+        unit=Unit.WEIGHT,
+        maximize=True,
+        shown=Shown.ALWAYS,
+        gain=Gain.ALWAYS,
+        has_radius=True,
+        since_format=4,
+    )
+)
+PERCENTILE = declare(
+    MetricInfo(
+        name="pNN_delay",
+        label="delay for NN% of the weight",
+        definition="The least delay within which NN% of the weight is served, as in `p95_delay`",
+        unit=Unit.DELAY,
+        shown=Shown.NEVER,
+        gain=Gain.ALWAYS,
+        since_format=4,
+    )
+)
+UTILIZATION = declare(
+    MetricInfo(
+        name="utilization",
+        label="highest utilization",
+        definition="The largest ratio of a controller's load to its site's `capacity`",
+        unit=Unit.RATIO,
+        counts_loads=True,
+        since_format=4,
+    )
+)
+
+
+def _after(info: MetricInfo, definition: str, shown: Shown) -> MetricInfo:
+    """Declare the worst case of a metric."""
+    return declare(
+        replace(
+            info,
+            name=f"{info.name}_after",
+            label=f"{info.label} after a failure",
+            definition=definition,
+            worst_case=True,
+            shown=shown,
+            gain=Gain.NO,
+            since_format=4,
+        )
+    )
+
+
+COVERAGE_AFTER = _after(
+    COVERAGE, "The weight that is served within the radius", Shown.IN_SCORECARDS
+)
+PERCENTILE_AFTER = _after(
+    PERCENTILE,
+    "That delay for the weight that is up; an unserved node is infinitely far",
+    Shown.NEVER,
+)
+UTILIZATION_AFTER = _after(
+    UTILIZATION, "That ratio, among the controllers that serve", Shown.IN_SCORECARDS
+)
+COMMIT_DELAY_AFTER = _after(
+    COMMIT_DELAY, "That delay under the best live leader, within its component", Shown.NEVER
+)
+FAMILIES = PER_COLUMN, MIN_PER_COLUMN, PERCENTILE, PERCENTILE_AFTER  # their names are patterns
 
 
 def metrics() -> list[MetricInfo]:
     """List the metrics that `plan` takes, with the label, unit and direction of each.
 
     >>> [each.name for each in metrics() if each.maximize]
-    ['survivors']
+    ['survivors', 'min_per_COLUMN', 'coverage', 'coverage_after']
     """
     return list(RECORDS.values())
 
 
+def record_of(name: str) -> MetricInfo | None:
+    """The record of a metric, or of its family."""
+    if name.startswith((PER_PREFIX, MIN_PER_PREFIX)):
+        return PER_COLUMN if name.startswith(PER_PREFIX) else MIN_PER_COLUMN
+    match = _PERCENTILE.fullmatch(name)
+    return RECORDS.get(f"pNN{match[2]}" if match else name)
+
+
 def per_column(name: str, title: str) -> MetricInfo:
-    """The record of a metric such as per_provider."""
-    return replace(PER_COLUMN, name=name, label=f"most controllers with one {title}")
+    """The record of a metric such as per_provider or min_per_region."""
+    family = PER_COLUMN if name.startswith(PER_PREFIX) else MIN_PER_COLUMN
+    label = family.label.replace("value", title)
+    return replace(family, name=name, label=label, family=family.name)
+
+
+def percent_in(name: str) -> float | None:
+    """The 95 of p95_delay."""
+    match = _PERCENTILE.fullmatch(name)
+    return float(match[1]) if match else None
+
+
+def percentile(name: str, family: MetricInfo) -> MetricInfo:
+    """The record of a metric such as p95_delay."""
+    label = family.label.replace("NN", f"{percent_in(name):.10g}")
+    return replace(family, name=name, label=label, family=family.name)
 
 
 def own_metric(name: str, *, maximize: bool) -> MetricInfo:
@@ -206,8 +308,8 @@ def info_in(asked: Mapping[str, Any], name: str) -> MetricInfo:
     """The record of a metric that a question names."""
     if name in asked.get("per", {}):
         return per_column(name, asked["per"][name])
-    if name in RECORDS and name not in asked.get("own", {}):
-        return RECORDS[name]
+    if name not in asked.get("own", {}) and (record := record_of(name)):
+        return record if percent_in(name) is None else percentile(name, record)
     return own_metric(name, maximize=bool(asked.get("own", {}).get(name)))
 
 
@@ -223,6 +325,5 @@ def records_named(asked: Mapping[str, Any]) -> list[MetricInfo]:
     names = []
     for given in (asked.get("optimize") or (), asked.get("require") or ()):
         texts = [given] if isinstance(given, str) else map(str, given)
-        names += [normalised(text.partition("=")[0]) for text in texts]
-    families = (PER_COLUMN.name if name.startswith(PER_PREFIX) else name for name in names)
-    return [RECORDS[name] for name in families if name in RECORDS]
+        names += [normalised(re.split("[<>=]", text)[0]) for text in texts]
+    return [record for name in names if (record := record_of(name))]

@@ -11,6 +11,7 @@ class Unit(StrEnum):
     MONEY = "money"
     DELAY = "delay"  # in the network's own unit
     WEIGHT = "weight"
+    RATIO = "ratio"  # 80% is 0.8
     MINUTES = "minutes a year"
     OWN = "own"  # of a caller's function
 
@@ -23,6 +24,7 @@ class Shown(Enum):
     IF_FEW = auto()  # if the delays among the controllers are quick to find
     WITH_QUORUM = auto()  # the same, and only under a quorum
     IN_SCORECARDS = auto()
+    NEVER = auto()  # not even in a scorecard
 
 
 class Gain(Enum):
@@ -47,6 +49,14 @@ class MetricInfo:
     headline: bool = False  # whether a scorecard's opening sentence has it
     gain: Gain = Gain.NO
     counts_loads: bool = False  # whether it depends on which of equally near controllers serves
+    has_radius: bool = False
+    since_format: int = 3  # of the results that may state it
+    family: str = ""  # of a metric such as per_provider: the name of the record that it follows
+
+    @property
+    def declared_as(self) -> str:
+        """The name under which its criterion and its recount are registered."""
+        return self.family or self.name
 
     @property
     def sign(self) -> int:
@@ -55,4 +65,4 @@ class MetricInfo:
 
     @property
     def needs_lengths(self) -> bool:
-        return self.counts_loads or self.unit in (Unit.DELAY, Unit.MINUTES)
+        return self.counts_loads or self.has_radius or self.unit in (Unit.DELAY, Unit.MINUTES)

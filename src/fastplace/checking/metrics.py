@@ -10,7 +10,7 @@ from fastplace.catalogue import MetricInfo, Unit
 from fastplace.checking.audit import Audit
 from fastplace.checking.causes import as_attack
 from fastplace.checking.downtime import unavailabilities
-from fastplace.checking.recounts import RECOUNTS, Situation, most_alike
+from fastplace.checking.recounts import Situation
 from fastplace.network import Link
 from fastplace.report.metrics import meets
 
@@ -40,7 +40,7 @@ class MetricCheck:
         self.doubtful: set[str] = set()  # the metrics that `check` could not recount in full
 
     def _after(self, info: MetricInfo, attack: list[Any], cut_copies: Any) -> float:
-        return RECOUNTS[info.name](Situation(self._audit, self._controllers, attack, cut_copies))
+        return Situation(self._audit, self._controllers, attack, cut_copies).recount(info)
 
     def _worst(self, info: MetricInfo) -> float | None:
         """The value under the worst attack on at most k targets, if they are few enough."""
@@ -90,10 +90,8 @@ class MetricCheck:
                 self.doubtful.add(name)
             elif info is catalogue.DOWNTIME:
                 self._check_downtime(stated, name in estimated)
-            elif title := audit.parameters.get("per", {}).get(name):
-                self._same(info, stated, most_alike(self._intact, title))
             elif not info.worst_case:
-                self._same(info, stated, RECOUNTS[name](self._intact))
+                self._same(info, stated, self._intact.recount(info))
             elif not self._check_worst_case(info, stated, name in estimated, entry):
                 self.doubtful.add(name)
                 if name not in estimated:

@@ -5,12 +5,15 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from fastplace import catalogue
 from fastplace.catalogue import MetricInfo
 from fastplace.checking.audit import Audit
+from fastplace.checking.findings import TOLERANCE
+from fastplace.checking.plain import shortest_paths
 from fastplace.checking.service import Served, service
 
 
@@ -22,6 +25,11 @@ class Situation:
     controllers: Sequence[Any]
     attack: Sequence[Any] | None = None
     cut_copies: Iterable[Any] = ()
+    metric: str = ""  # the one that is being recounted
+
+    def recount(self, info: MetricInfo) -> float:
+        self.metric = info.name
+        return RECOUNTS[info.declared_as](self)
 
     @cached_property
     def weights(self) -> dict[Any, float]:
@@ -68,10 +76,23 @@ def recounts(*records: MetricInfo) -> Callable[[Recount], Recount]:
     return register
 
 
-def most_alike(situation: Situation, title: str) -> int:
+def _by_value(situation: Situation) -> Counter[str]:
+    """How many controllers have each value of the metric's column."""
     network = situation.audit.network
-    values = (network.labels[title][network.index(each)] for each in situation.controllers)
-    return max(Counter(filter(None, values)).values(), default=1)
+    cells = network.labels[situation.audit.parameters["per"][situation.metric]]
+    counts = Counter(dict.fromkeys(filter(None, cells), 0))
+    counts.update(filter(None, (cells[network.index(each)] for each in situation.controllers)))
+    return counts
+
+
+@recounts(catalogue.PER_COLUMN)
+def _most_alike(situation: Situation) -> float:
+    return max([1, *_by_value(situation).values()])
+
+
+@recounts(catalogue.MIN_PER_COLUMN)
+def _fewest_alike(situation: Situation) -> float:
+    return min(_by_value(situation).values(), default=0)
 
 
 @recounts(catalogue.CONTROLLERS)
@@ -141,3 +162,49 @@ def _survivors(situation: Situation) -> float:
 def _cut_off(situation: Situation) -> float:
     unserved = situation.audit.unserved(situation.controllers, situation.attack or ())
     return sum(situation.weights.get(node, 0) for each in unserved for node in each)
+
+
+@recounts(catalogue.COVERAGE, catalogue.COVERAGE_AFTER)
+def _coverage(situation: Situation) -> float:
+    radius = situation.audit.parameters["radius"] * (1 + TOLERANCE)
+    delays = situation.served.delay.items()
+    return sum(situation.weights.get(node, 0) for node, delay in delays if delay <= radius)
+
+
+@recounts(catalogue.PERCENTILE, catalogue.PERCENTILE_AFTER)
+def _percentile(situation: Situation) -> float:
+    delays, down = situation.served.delay, set(situation.attack or ())
+    up = [(node, weight) for node, weight in situation.weights.items() if node not in down]
+    farthest_first = sorted(((delays.get(node, math.inf), w) for node, w in up), reverse=True)
+    beyond = 1 - Fraction(str(catalogue.percent_in(situation.metric))) / 100
+    spare = float(beyond) * (1 + 1e-11) * sum(weight for _, weight in up)
+    for delay, weight in farthest_first:
+        spare -= weight
+        if spare < 0:
+            return delay
+    return 0
+
+
+@recounts(catalogue.UTILIZATION, catalogue.UTILIZATION_AFTER)
+def _utilization(situation: Situation) -> float:
+    most = 0.0
+    for site, load in situation.served.load.items():
+        if load:
+            capacity = situation.audit.attribute(site, "capacity", 0)
+            most = max(most, load / capacity if capacity else math.inf)
+    return most
+
+
+@recounts(catalogue.COMMIT_DELAY_AFTER)
+def _commit_delay_after(situation: Situation) -> float:
+    audit, served, least = situation.audit, situation.served, math.inf
+    links = {} if audit.direct else audit.links(situation.attack or (), situation.cut_copies)
+    for leader in served.load:
+        delays = audit.distances(leader) if audit.direct else shortest_paths(links, [leader])
+        reached = {node: delays[node] for node in served.delay if node in delays}
+        weights = {node: weight for node, weight in situation.weights.items() if node in reached}
+        total = sum(reached[node] * weight for node, weight in weights.items())
+        apart = sorted(reached[site] for site in served.load if site in reached)
+        to_quorum = apart[audit.quorum(len(situation.controllers)) - 1]
+        least = min(least, 2 * (total / (sum(weights.values()) or 1) + to_quorum))
+    return least

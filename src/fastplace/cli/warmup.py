@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 import fastplace as fp
+from fastplace.catalogue import COMMIT_DELAY, IMBALANCE, MAX_DELAY, MAX_DELAY_AFTER, MAX_LOAD_AFTER
 from fastplace.search.threads import core_count
 
 Question = tuple[str, str, dict[str, Any]]  # a command, a network of `_network`, and options
@@ -83,15 +84,18 @@ def _planning() -> Iterator[Question]:
         yield (
             "plan",
             network,
-            asked | {"optimize": ["max_load_after", "max_delay_after", "imbalance"]},
+            asked | {"optimize": [MAX_LOAD_AFTER.name, MAX_DELAY_AFTER.name, IMBALANCE.name]},
         )
         yield "plan", network, asked | {"optimize": "mean_delay", "require": {"cut_off": 1}}
     yield (
         "plan",
         "medium",
-        {"controllers": 4, "optimize": ["max_delay", "commit_delay"], "front": True},
+        {"controllers": 4, "optimize": [MAX_DELAY.name, COMMIT_DELAY.name], "front": True},
     )
     yield "plan", "medium", {"controllers": 4, "optimize": "max_load", "method": "anneal()"}
+    levels = {"attack_size": 1, "radius": 80, "optimize": "coverage_after"}
+    yield "plan", "small", {"controllers": 3, **levels}
+    yield "plan", "wide", {"controllers": 9, "radius": 200, "optimize": "coverage"}
     yield "reinforce", "small", {"at": _AT, "attack_size": 3, "harden": 2}
     yield "reinforce", "small", {"at": _AT, "attack_size": 2, "new_links": 90, "budget": 200}
     yield "optimize", "small", {"size": 3, "conflicts": [(0, 1)], "method": "anneal"}

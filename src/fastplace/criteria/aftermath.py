@@ -70,6 +70,11 @@ class Aftermath(OfService):
         own = [cause[start[node] : start[node + 1]] for node in placement]
         return np.unique(np.concatenate(own))
 
+    def _ranked(self, placement: Nodes) -> Nodes:
+        """All targets, with those that take a controller last. The last are tried first."""
+        hitting = self._hitting(placement)
+        return np.append(np.setdiff1d(self.failures.targets, hitting), hitting)
+
     def _search_directly(
         self, placement: Nodes, limit: float, budget: Budget
     ) -> tuple[list[Nodes], bool]:
@@ -84,15 +89,17 @@ class Aftermath(OfService):
                     best, most = attack, value
         return [best], True
 
+    def _lanes(self, budget: Budget) -> int:
+        return budget.lanes if len(self.failures.arena.weight) > _PARALLEL_NODES else 1
+
     def _search(self, placement: Nodes, limit: float, budget: Budget) -> tuple[list[Nodes], bool]:
         """Return each lane's worst attack, and whether no other is worse."""
         failures, size = self.failures, self.attack_size
         arena = failures.arena._replace(quorum=failures.needed(len(placement)))
         causes, stop = self._causes, budget.stop
-        hitting = self._hitting(placement)
-        targets = np.append(np.setdiff1d(failures.targets, hitting), hitting)  # the last go first
+        targets = self._ranked(placement)
         intact = self.key_under(placement, NO_NODES)
-        lanes = budget.lanes if len(arena.weight) > _PARALLEL_NODES else 1
+        lanes = self._lanes(budget)
         quota = budget.steps(0.1) if budget.repeatable else UNLIMITED
 
         def search(lane: int) -> tuple[Nodes, bool]:
@@ -178,12 +185,10 @@ class MaxDelayAfter(Aftermath):
             model.require("near_if_served", reached <= self.failures.needed(size) - 1 + size * near)
 
 
-class MaxLoadAfter(OfWeight, Aftermath):
-    """The largest load. It learns the attacks that gave one, and tries them on other placements."""
+class ByScenarios(Aftermath):
+    """A worst case that learns the attacks which gave it, and tries them on other placements."""
 
-    info = catalogue.MAX_LOAD_AFTER
     effort = 5
-    by_load = True
 
     def __init__(self, context: MetricContext) -> None:
         super().__init__(context)
@@ -193,6 +198,13 @@ class MaxLoadAfter(OfWeight, Aftermath):
         if len(attack):
             others = [each for each in self._scenarios if set(each) != set(attack)]
             self._scenarios = [attack, *others][:_MAX_SCENARIOS]
+
+
+class MaxLoadAfter(OfWeight, ByScenarios):
+    """The largest load."""
+
+    info = catalogue.MAX_LOAD_AFTER
+    by_load = True
 
     def _directly(self, sets: Nodes, attack: Nodes) -> Reals:
         """A controller that is down is replaced by a copy of one that is up."""

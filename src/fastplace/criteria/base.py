@@ -54,6 +54,7 @@ class Criterion:
     effort: ClassVar[int] = 0  # criteria of less effort are tested first
     has_rows_by_size: ClassVar[bool] = False  # whether `constrain` holds for one size only
     learns: ClassVar[bool] = False  # whether `keys` are lower bounds, which `assess` raises
+    may_be_infinite: ClassVar[bool] = False  # even on a connected network
 
     def __init_subclass__(cls) -> None:
         if "info" in vars(cls):

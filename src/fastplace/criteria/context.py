@@ -28,6 +28,7 @@ class MetricContext:
     outages: Callable[[], "Outages"] | None = None
     matrix_nodes: int = DENSE_NODES  # up to which batches of placements are scored on a matrix
     by_pairs: FailureModel | None = None  # the same failures, if survivors count as pairs
+    radius: float | None = None  # within which a node counts as covered
     is_symmetric = False  # whether nodes with the same neighbours may stand in for each other
 
     @property

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fastplace import catalogue
-from fastplace.arrays import Nodes, Reals
+from fastplace.arrays import NO_NODES, Nodes, Reals
 from fastplace.criteria.base import Covered, Criterion, nothing
 from fastplace.criteria.context import MetricContext
 from fastplace.delays.greedy import Purse, after_fixed
 from fastplace.errors import InputError, counted, option, warn
 from fastplace.kernels.basics import pack
 from fastplace.search.budget import Budget
-from fastplace.search.set_cover import Rows
+from fastplace.search.set_cover import NO_ROWS, Rows
 from fastplace.search.space import Space
 
 if TYPE_CHECKING:
@@ -126,8 +126,8 @@ class MovedSites(Covered):
         return super().extend(space, kept, purse, budget)
 
 
-class MostAlike(Covered):
-    """The most controllers that share one value of a column. A blank is shared with no other."""
+class OfColumn(Covered):
+    """A count of the controllers by the values of a node column."""
 
     def __init__(self, context: MetricContext, name: str, title: str) -> None:
         super().__init__(context)
@@ -137,8 +137,57 @@ class MostAlike(Covered):
         numbers: dict[str | int, int] = {}
         values = (node if cell is None else cell for node, cell in enumerate(cells))
         self._group = np.array([numbers.setdefault(each, len(numbers)) for each in values])
+        self._stated = [group for value, group in numbers.items() if isinstance(value, str)]
         if blank := cells.count(None):
             warn(f'{counted(blank, "node")} with no "{title}" count as sharing it with no other')
+
+
+class FewestAlike(OfColumn):
+    """The fewest controllers that one value of a column has. A blank is no value."""
+
+    @cached_property
+    def _members(self) -> list[Nodes]:
+        order = np.argsort(self._group, kind="stable").astype(np.int32)
+        by_group = np.split(order, np.bincount(self._group).cumsum()[:-1])
+        return [by_group[each] for each in self._stated]
+
+    def values(self, sets: Nodes) -> Reals:
+        if not 0 < len(self._stated) <= sets.shape[1]:
+            return np.zeros(len(sets))
+        groups = self._group[sets]
+        return np.min([(groups == each).sum(axis=1, dtype=float) for each in self._stated], axis=0)
+
+    @property
+    def has_rows(self) -> bool:
+        return True
+
+    @property
+    def is_monotone(self) -> bool:
+        return True
+
+    @property
+    def least_key(self) -> float:
+        return -float(min(map(len, self._members), default=0))
+
+    def limit(self, level: float) -> float:
+        return -level
+
+    def below(self, key: Any) -> Any:
+        return key - 0.5
+
+    def rows(self, limit: float) -> Rows:
+        demand = -_floor(max(limit, self.least_key - 1))
+        return Rows.of(self._members or [NO_NODES], demand) if demand > 0 else NO_ROWS
+
+    def restrict(self, space: Space, limit: float) -> Space:
+        rows = self.rows(limit)
+        if rows.demand.sum() > space.sizes[-1]:
+            return nothing(space)
+        return space.covering(rows.bits(len(space.candidate)), rows.demand)
+
+
+class MostAlike(OfColumn):
+    """The most controllers that share one value of a column. A blank is shared with no other."""
 
     def values(self, sets: Nodes) -> Reals:
         groups = np.sort(self._group[sets], axis=1)

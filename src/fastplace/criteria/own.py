@@ -49,6 +49,7 @@ class OwnCriterion(Criterion):
     """A caller's `Metric` as a criterion."""
 
     effort = 5
+    may_be_infinite = True
 
     def __init__(self, context: MetricContext, metric: Metric) -> None:
         from fastplace.subsets.function import Function, is_threadsafe

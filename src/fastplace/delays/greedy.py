@@ -1,6 +1,6 @@
 """The textbook greedy placements, with which every search for a delay opens."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -90,19 +90,24 @@ class GreedySiting:
         is_small = self.balls.size**2 * self.balls.steps_a_node <= _LEAST_WORK / 8
         return range(1 if is_small else _LANES)
 
-    def medians(self, opened: Nodes, count: int, purse: Purse | None = None) -> Nodes:
+    def medians(
+        self, opened: Nodes, count: int, purse: Purse | None = None, radius: float | None = None
+    ) -> Nodes:
         """Add the site that saves the most weighted delay, until there are `count`.
 
+        With a radius, it is the site that brings the most weight within it.
         Under a purse, one lane goes by the saving for the price, and there may be fewer sites.
         Any that the clock leaves to choose, or that save nothing, are the best linked.
         """
         ones = np.ones(self.balls.size)
         free = Purse(0 * ones, 0.0, count)
+        reach = 0.0 if radius is None else float(np.nextafter(radius, np.inf))
 
         def build(lane: int) -> tuple[float, Nodes]:
             divisor = _as_divisor(purse.price) if purse and lane else ones
-            chosen, cap = self._run(opened, count, 0.0, divisor, purse or free, lane)
-            return float(weighted_sum(self.weight, cap)), chosen
+            chosen, cap = self._run(opened, count, reach, divisor, purse or free, lane)
+            left = (cap == reach).astype(float) if reach else cap
+            return float(weighted_sum(self.weight, left)), chosen
 
         lanes = range(_LANES) if purse else self._lanes()
         _, chosen = min(self.budget.map(build, lanes), key=lambda each: each[0])
@@ -122,9 +127,10 @@ class GreedySiting:
         """
         most, cap = int(self.candidate.sum()), float(np.nextafter(radius * SLACK, np.inf))
         free = Purse(np.zeros(self.balls.size), 0.0, 0)
+        counting = replace(self, weight=(self.weight > 0).astype(float))
 
         def build(lane: int) -> tuple[int, float, Nodes]:
-            chosen, caps = self._run(opened, most, cap, _as_divisor(price), free, lane)
+            chosen, caps = counting._run(opened, most, cap, _as_divisor(price), free, lane)
             uncovered = np.count_nonzero((caps == cap) & (self.weight > 0))
             return int(uncovered), float(price[chosen].sum()), chosen
 

@@ -112,10 +112,11 @@ class Service:
     def forest(self) -> PathForest:
         """The calling thread's shortest paths, which the kernels mend under each failure."""
         if not hasattr(self._memory, "forest"):
-            self._memory.forest = new_forest_of_paths(
-                self.failures.arena, *self._arc_lengths, self._attack_size
-            )
+            self._memory.forest = self.new_forest()
         return self._memory.forest
+
+    def new_forest(self) -> PathForest:
+        return new_forest_of_paths(self.failures.arena, *self._arc_lengths, self._attack_size)
 
     def nearest(self, placement: Nodes, attack: Nodes = NO_NODES) -> Nearest:
         """Under an attack, only the nodes with a quorum are served."""
@@ -170,7 +171,7 @@ class Service:
                     values[index] = self._figure(placement, figure)
         return finite(values / (self.total or 1) if figure == MEAN_DELAY else values)
 
-    def _rows_of(self, sites: Nodes) -> list[Distances]:
+    def rows_of(self, sites: Nodes) -> list[Distances]:
         known = self._rows
         missing = np.array([site for site in sites.tolist() if site not in known], np.int32)
         found = delay_rows(self.network, missing, self._budget.at_least(seconds=1))
@@ -184,7 +185,7 @@ class Service:
         """[placement, i, j]: the delay between two of its controllers."""
         if self.has_matrix_for(placements):
             return finite(self.matrix[placements[:, :, None], placements[:, None, :]])
-        return np.array([[row[each] for row in self._rows_of(each)] for each in placements])
+        return np.array([[row[each] for row in self.rows_of(each)] for each in placements])
 
     @cached_property
     def _remoteness(self) -> Distances:
@@ -197,7 +198,7 @@ class Service:
         counted = self.weight > 0
         shares = self.weight[counted] / (self.total or 1)
         return np.array(
-            [[row[counted] @ shares for row in self._rows_of(each)] for each in placements]
+            [[row[counted] @ shares for row in self.rows_of(each)] for each in placements]
         )
 
 

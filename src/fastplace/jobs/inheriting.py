@@ -44,8 +44,8 @@ def inherited(
 ) -> dict[str, Any]:
     """The earlier failure model, where it is not given. `known` names the options that exist."""
     saved = _differences(earlier, given)
-    if "optimize" in known and earlier.problem != "plan":  # it would change what levels mean
-        known = set(known) - {"measure"}
+    if "optimize" in known and "optimize" not in earlier.parameters:
+        known = set(known) - {"measure"}  # it would change what the levels mean
     taken = {key: v for key, v in saved.items() if key in known and not _clashes(key, given)}
     if taken:
         warn(f"taken over from the saved result: {_shown(taken)}")

@@ -148,8 +148,8 @@ class Ilp:
         return replace(result, parameters=parameters, message=message)
 
 
-def ilp(command: str, network: Source, **options: Any) -> Ilp:
-    """Return the ILP of a command, given the command's own keywords.
+def ilp(command: str, network: Source, **keywords: Any) -> Ilp:
+    """Return the ILP of a command. The keywords are its own, and its docstring describes them.
 
     >>> model = ilp("delay", "sndlib/polska", controllers=2, minimize="max-sc")
     >>> model.problem += model.variables["controller"]["Gdansk"] == 1
@@ -159,7 +159,7 @@ def ilp(command: str, network: Source, **options: Any) -> Ilp:
     problem = problem_called(command)
     if problem.part("model") is None:
         raise NoIlp(f"{command} has no ILP")
-    options = {"method": "ilp"} | options
+    options = {"method": "ilp"} | keywords
     if options["method"] not in ("ilp", "disaggregated") or options.get("start") is not None:
         raise InputError(
             f"a model is no search; leave out {option('method')} and {option('start')}"

@@ -180,6 +180,7 @@ class Descent:
     def _by_levels(self, goal: Criterion, budget: Budget) -> None:
         """Require a level below the best, by a stride that halves when the level is not met."""
         stride = self.parameters.first_stride
+        is_brief = budget.repeatable or len(self.space.candidate) < self.parameters.small_nodes
         for _ in budget.rounds():
             floor = max(goal.least_key, self.incumbents.bound if self.column == 0 else -np.inf)
             if (nearest := goal.below(self._key)) < floor:
@@ -188,7 +189,7 @@ class Descent:
             limits = {**self._limits, goal: level}
             builder = Builder(self.space, goal, limits, budget)
             part = budget.share(self.parameters.level if level < nearest else 0.8)
-            part = part.with_rounds(self.parameters.few_rounds if budget.repeatable else None)
+            part = part.with_rounds(self.parameters.few_rounds if is_brief else None)
             if self._consider(builder.build(self._start, part), budget):
                 continue
             builder.covers.raise_bound(1.05 * builder.money + 1, budget.share(0.05))

@@ -12,7 +12,7 @@ from fastplace.arrays import Nodes, number
 from fastplace.catalogue import Shown, Unit
 from fastplace.criteria.base import Assessment, Criterion
 from fastplace.criteria.context import MetricContext
-from fastplace.criteria.cost import MostAlike
+from fastplace.criteria.cost import OfColumn
 from fastplace.criteria.own import OwnCriterion
 from fastplace.criteria.registry import Criteria
 from fastplace.errors import InputError
@@ -37,7 +37,7 @@ def _occasions(context: MetricContext, size: int) -> set[Shown]:
 
 def further_criteria(criteria: Criteria, size: int, *, is_scorecard: bool) -> list[Criterion]:
     """The criteria that are reported unasked, as far as the network has what they need."""
-    occasions = set(Shown) if is_scorecard else _occasions(criteria.context, size)
+    occasions = set(Shown) - {Shown.NEVER} if is_scorecard else _occasions(criteria.context, size)
     found = []
     for info in catalogue.metrics():
         if info.shown in occasions:
@@ -93,7 +93,7 @@ def named_metrics(criteria: Iterable[Criterion], levels: Mapping[Criterion, floa
     criteria = list(criteria)
     return NamedMetrics(
         require={each.name: number(level) for each, level in levels.items()},
-        per={each.name: each.title for each in criteria if isinstance(each, MostAlike)},
+        per={each.name: each.title for each in criteria if isinstance(each, OfColumn)},
         own={each.name: each.info.maximize for each in criteria if each.info.unit is Unit.OWN},
         units={e.name: e.unit for e in criteria if isinstance(e, OwnCriterion) and e.unit},
     )

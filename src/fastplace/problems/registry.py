@@ -103,7 +103,7 @@ class Problem(NamedTuple):
             Part.ORDER: self.command.breaks_ties(asked) or any(each.counts_loads for each in named),
             Part.GROUPS: has_groups,
             Part.NODE_AVAILABILITY: counts_downtime,
-            Part.LABELS: catalogue.PER_COLUMN in named,
+            Part.LABELS: not {catalogue.PER_COLUMN, catalogue.MIN_PER_COLUMN}.isdisjoint(named),
             Part.COORDINATES: has_disasters or asked.get("new_links") is not None,
             Part.ROUTES: has_disasters,
             Part.PARALLELS: counts_downtime or has_disasters or (cuts_links and measures_after),

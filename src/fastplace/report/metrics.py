@@ -38,6 +38,8 @@ def level_of(network: Network, asked: Mapping[str, Any], name: str, value: Any) 
         return wording.length(network, value, rounding)
     if info.unit is Unit.MINUTES:
         return f"{wording.figure(value, rounding, rough=True)} {Unit.MINUTES}"
+    if info.unit is Unit.RATIO:
+        return f"{wording.figure(100 * value * (1 - 1e-15), rounding, rough=True)}%"
     figure = wording.floor(value) if info.maximize else wording.ceiling(value)
     return f"{figure} {unit_of(network, asked, name)}".rstrip()
 
@@ -45,9 +47,11 @@ def level_of(network: Network, asked: Mapping[str, Any], name: str, value: Any) 
 def required(network: Network, asked: Mapping[str, Any], name: str) -> str:
     if name not in asked.get("require", {}):
         return ""
-    level = wording.show(asked["require"][name])
-    side = "least" if is_maximised(asked, name) else "most"
-    return f"at {side} {level} {unit_of(network, asked, name)}".rstrip()
+    info, level = info_in(asked, name), asked["require"][name]
+    text = f"{wording.show(level)} {unit_of(network, asked, name)}".rstrip()
+    if info.unit is Unit.RATIO:
+        text = f"{100 * level:.10g}%"
+    return f"at {'least' if info.maximize else 'most'} {text}"
 
 
 def meets(asked: Mapping[str, Any], name: str, value: Any) -> bool:

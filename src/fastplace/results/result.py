@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from fastplace.arrays import nullable, number
+from fastplace.catalogue import info_in
 from fastplace.errors import FAILURE_OPTIONS, printable
 from fastplace.network import Link, Network, plain
 from fastplace.options.methods import written
@@ -221,6 +222,10 @@ class Result:
         if isinstance(origin.get("nodes"), list) or "removal_cost" in network.node_data:
             return 4
         if self.parameters.keys() & self._since_format_4:
+            return 4
+        asked, stated = self.parameters, self.solution.get("metrics") or ()
+        names = [*asked.get("optimize", ()), *asked.get("require", ()), *stated]
+        if any(info_in(asked, name).since_format == 4 for name in names):
             return 4
         read_anew = origin.get("round_trip") or isinstance(origin.get("columns"), list)
         routed = network.routes and "disaster" in self.parameters

@@ -1,4 +1,4 @@
-"""Lazy greedy siting, with no matrix: for the least total delay, or to cover all within a radius.
+"""Lazy greedy siting, with no matrix: for the least delay, or the most weight within a radius.
 
 A site's gain is found by a search that stops at the nodes which it would not serve. Gains only
 fall, so a site whose gain is fresh and still the largest is the best. Sites come on offer a few at
@@ -44,8 +44,8 @@ def _gain(offer: Offer, cap: Distances, ball: Ball, found: int) -> float:
         node = ball.nodes[index]
         if offer.radius == 0:
             gain += offer.weight[node] * (cap[node] - ball.delays[index])
-        elif cap[node] == offer.radius and offer.weight[node] > 0:
-            gain += 1.0
+        elif cap[node] == offer.radius:
+            gain += offer.weight[node]
     return gain
 
 
@@ -72,7 +72,7 @@ def add_greedily(
     if offer.radius > 0:
         uncovered = 0.0
         for node in range(len(cap)):
-            uncovered += cap[node] == offer.radius and offer.weight[node] > 0
+            uncovered += offer.weight[node] if cap[node] == offer.radius else 0.0
     size = offered = 0
     money, work = offer.money, offer.work / (count + 1)
     while count < len(state.chosen) and uncovered > 0 and not stopped(stop):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fastplace.arrays import Nodes, number
-from fastplace.catalogue import MOVES, SURVIVORS, Unit
+from fastplace.catalogue import MOVES, SURVIVORS
 from fastplace.criteria.base import Assessment, Criterion
 from fastplace.criteria.delay import CommitDelay
 from fastplace.errors import Infeasible, option, warn
@@ -71,7 +71,7 @@ def _explain(
     """Say why there is no plan, and list the requirements that conflict."""
     budget = job.budget.at_least(seconds=_GRACE)
     has_gaps = job.network.direct or goals.context.failures.component_count > 1
-    may_be_infinite = has_gaps or any(each.info.unit is Unit.OWN for each in goals.optimized)
+    may_be_infinite = has_gaps or any(each.may_be_infinite for each in goals.optimized)
     if may_be_infinite and is_feasible(goals.limits, space, budget.share(0.3)):
         names = " or ".join(each.name for each in goals.optimized)
         why = f"{names} is infinite for every placement that meets the requirements"

@@ -1,5 +1,6 @@
 """`plan`."""
 
+import contextlib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Unpack
@@ -7,10 +8,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from fastplace.arrays import NO_NODES
-from fastplace.catalogue import CONTROLLERS, DOWNTIME
+from fastplace.catalogue import CONTROLLERS, DOWNTIME, UTILIZATION, Unit
 from fastplace.criteria.context import MetricContext
 from fastplace.criteria.own import Metric
-from fastplace.criteria.registry import Criteria, Goal, Requirements
+from fastplace.criteria.registry import Criteria, Goal, Requirements, length_in
 from fastplace.defence.placements import placements_of
 from fastplace.errors import InputError, exactly_one, listed, named, option, read_option
 from fastplace.failures.given import given_attacks, limited_to
@@ -55,6 +56,7 @@ def plan(
     optimize: Goal | Iterable[Goal] = (),
     require: Requirements | None = None,
     front: bool = False,
+    radius: float | str | None = None,
     today: Start = None,
     attack_size: int | None = None,
     attacks: Sets | None = None,
@@ -111,7 +113,9 @@ def plan(
         cut_distance=cut_distance,
         group_availability=group_availability,
     )
+    reach = None if radius is None else length_in(job.network, "radius", radius, job.budget)
     context = MetricContext(
+        radius=reach,
         failures=failures.by_weight(),
         by_pairs=failures if failures.pairs else None,
         attack_size=1 if listed_attacks else size,
@@ -133,6 +137,7 @@ def plan(
         attacks=listed_attacks,
         optimize=[each.name for each in goals.optimized],
         front=front,
+        radius=reach,
         today=job.names(context.today) or None,
         **named_metrics(goals.named, goals.levels),
     )
@@ -182,9 +187,13 @@ def _goals(
             )
         job.note("with no goal, the fewest controllers that meet the requirements are taken")
         names = [CONTROLLERS.name]
+    if not isinstance(require, Mapping | str):
+        require = list(require or ())
     goals = Goals(criteria, [criteria[each] for each in names], criteria.levels(require))
     if len(set(goals.optimized)) < len(names):
         raise InputError(f"a goal is given twice to {option('optimize')}")
+    for note in criteria.look_alikes(require):
+        job.note(note)
     return goals
 
 
@@ -195,6 +204,10 @@ def _note_what_is_unused(
         job.honours.update(OUTAGES)
     else:
         job.note_unused_rates(rates)
+    if not goals.optimized or any(each.info.unit is Unit.RATIO for each in goals.named):
+        with contextlib.suppress(InputError):  # a scorecard leaves it out if capacities are blank
+            _ = goals.criteria[UTILIZATION]
+            job.honours.add("capacity")
     if goals.context.attack_size is None:
         given = {
             "target": model.target != "nodes",

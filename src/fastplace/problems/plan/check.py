@@ -46,10 +46,12 @@ def _recount(audit: Audit, entry: Any, repeats: int = 1, *, is_required: bool = 
 
     def defer(text: str, name: str, fault: Callable[[Any], str]) -> None:
         question = attacker(asked)
+        named = {name: 0}  # a scorecard states some metrics only if they are named
+        further = {"radius": asked.radius, "require": named, "today": controllers}
         if name == catalogue.SURVIVORS.name and audit.quorum(len(controllers)) <= len(controllers):
             audit.defer(Claim(text, "attack", question | {"at": controllers}, fault))
         else:
-            audit.defer(Claim(text, "plan", question | {"today": controllers}, fault, ilp=False))
+            audit.defer(Claim(text, "plan", question | further, fault, ilp=False))
 
     recount = MetricCheck(audit, controllers, repeats)
     for name in recount.check(metrics, entry["estimated"], entry):

@@ -26,6 +26,12 @@ COMMAND = Command(
             in_python="A goal, or several that count in order: any of `metrics()`, or a `Metric`.",
         ),
         "front": Option("Trade the goals against each other.", example="True"),
+        "radius": Option(
+            "For coverage: how far a node may be from its controller, like 2ms or 400km.",
+            "DELAY",
+            kind=str,
+            example='"2ms"',
+        ),
         "today": Option(
             "A controller that is in place, and may move. Repeat it.",
             "NODE",

@@ -32,6 +32,7 @@ class PlanQuestion(MetricQuestion):
     front: bool
     optimize: Sequence[str]
     today: Sequence[Name] | None = None
+    radius: float | None = None  # in the network's unit
 
 
 class PlanResult(PlacementResult):
@@ -49,7 +50,7 @@ class PlanResult(PlacementResult):
     _quantity = "first goal"
     _guarantees = True
     _since_format_3 = ("optimize",)
-    _since_format_4 = (*PlacementResult._since_format_4, "attacks", "measure")
+    _since_format_4 = (*PlacementResult._since_format_4, "attacks", "measure", "radius")
 
     parameters: PlanQuestion
     metrics: dict[str, Any]

@@ -191,6 +191,8 @@ def describe_plan(view: View, result: Any) -> None:
     if "attack_size" in asked:
         attack = wording.an_attack(result.network, asked)
         view.facts.append(("failures", f"up to an {attack}{wording.a_quorum(asked)}"))
+    if asked.radius is not None:
+        view.facts.append(("radius", wording.length(result.network, asked.radius)))
     if attacks := asked.get("attacks"):
         view.facts.append(
             ("failures", f"{counted(len(attacks), 'listed attack')}{wording.a_quorum(asked)}")

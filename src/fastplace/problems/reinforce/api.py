@@ -7,7 +7,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Mask, Reals, number
-from fastplace.catalogue import COST, DOWNTIME, MetricInfo
+from fastplace.catalogue import COST, DOWNTIME, MetricInfo, Unit
 from fastplace.criteria.context import MetricContext
 from fastplace.criteria.registry import Criteria, Requirements
 from fastplace.defence.placements import placements_of
@@ -193,6 +193,8 @@ def _note_what_is_used(
         job.note_unused_rates(rates)
     if COST in required:
         job.honours.add("cost")
+    if any(each.unit is Unit.RATIO for each in required):
+        job.honours.add("capacity")
     needs_lengths = any(each.needs_lengths for each in required)
     has_no_scale = network.positions is None and network.unit != "hops"
     if needs_lengths and question.new_links and has_no_scale:
