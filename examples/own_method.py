@@ -35,5 +35,5 @@ methods: list[Any] = [tabu, fp.LocalSearch(), fp.Annealing(), fp.Genetic(populat
 for method in methods:
     runs = [fp.plan(network, **asked, method=method, seed=seed) for seed in range(5)]
     value = fmean(run.metrics["imbalance"] for run in runs)
-    evaluations = fmean(run.evaluations or 0 for run in runs)
+    evaluations = fmean(run.evaluations for run in runs)
     print(f"{runs[0].method:8} mean {value:4.1f} after {evaluations:,.0f} evaluations")

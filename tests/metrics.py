@@ -172,6 +172,12 @@ class World:
         for each in result.conflict:
             rest = {name: level for name, level in levels.items() if name != each["metric"]}
             assert self.best([each["metric"]], rest)[0] == (key(each["metric"], each["best"]),)
+        loosened = result.remedy["levels"]
+        assert meets(self.rows[tuple(result.remedy["controllers"])], require | loosened)
+        for kept in itertools.combinations(require, len(require) - len(loosened) + 1):
+            assert not self.best([], {name: require[name] for name in kept})
+        rest = {name: level for name, level in require.items() if name not in loosened}
+        assert self.best(list(loosened), rest)[0] == tuple(map(key, loosened, loosened.values()))
 
     def check_question(self, seed, validate=False, methods=METHODS, iterations=None):
         rng = random.Random(seed)

@@ -71,6 +71,8 @@ def parameters_of(problem: Problem) -> Iterator[inspect.Parameter]:
             yield keyword(name, annotated(name))
     for name, each in list(inspect.signature(fp.read).parameters.items())[1:]:
         yield keyword(name, annotated(name, hint=each.annotation))
+    if "require" in own:
+        yield keyword("strict", annotated("strict"), False)
     if "solver" in own:
         yield keyword("write_model", annotated("write_model"))
     if "method" in own:

@@ -12,7 +12,7 @@ from fastplace.errors import FAILURE_OPTIONS, InputError, cannot_honour, printab
 from fastplace.problems.registry import Problem
 from fastplace.search.ticker import CLEAR, Ticker
 
-_NO_ANSWER = 3
+_NOT_MET, _NO_ANSWER = 1, 3
 
 
 def say(text: str) -> None:
@@ -105,6 +105,20 @@ def _write_model(
     model.write(path)
 
 
+def _not_met(result: "fp.Result") -> list[str]:
+    """The requirements that are missed, or that rest on an estimate."""
+    missed = result.solution.get("unmet", [])
+    rows = [result.solution, *result.solution.get("front", ())]
+    estimated = {name for row in rows for name in row.get("estimated", ())}
+    faults = []
+    for name in result.parameters["require"]:
+        if name in missed:
+            faults.append(f"the requirement on {name} is missed")
+        elif name in estimated and result.status == fp.Status.ESTIMATE:
+            faults.append(f"the requirement on {name} is not proven to be met")
+    return faults
+
+
 def solve(problem: Problem, given: dict[str, Any]) -> int:
     from fastplace.cli.precompile import compiling  # --help needs no Numba
     from fastplace.report.land import world_file
@@ -114,6 +128,9 @@ def solve(problem: Problem, given: dict[str, Any]) -> int:
     )
     outputs, convergence = list(outputs or []), given.pop("convergence")
     model_path = given.pop("write_model", None)
+    is_strict = given.pop("strict", False)
+    if is_strict and not given["require"]:
+        raise InputError("--strict tests the requirements; give some with --require")
     network = _network(source, given, outputs, quiet)
     runs, scheduler = given.pop("runs", None), given.pop("scheduler", None)
     arguments = _arguments(problem, network, given, outputs)
@@ -141,4 +158,11 @@ def solve(problem: Problem, given: dict[str, Any]) -> int:
         say('note: for coastlines and borders, run pip install ".[maps]" in your clone')
     if result.value is None and (as_json or quiet):
         say(f"{result.status}: {result.message}")
-    return 130 if result.interrupted else _NO_ANSWER if result.value is None else 0
+    if result.interrupted:
+        return 130
+    if result.value is None:
+        return _NO_ANSWER
+    if is_strict and (faults := _not_met(result)):
+        say(f"strict: {'; '.join(faults)}")
+        return _NOT_MET
+    return 0

@@ -27,6 +27,8 @@ _MOST = 70  # percent; a level from here up reads like a service level
 
 
 class _Requirement(NamedTuple):
+    """A requirement as it was written."""
+
     goal: Goal
     level: float | str
     sign: str = ""  # the < of <=, or the > of >=

@@ -79,6 +79,7 @@ class Job(Generic[Typed]):
         chosen = search.chosen()
         self.method = chosen.search
         self.network = network_for(network, self._given.values())
+        self.given_network = self.network  # a problem may search one with other sites
         account_for_columns(self.network, self._given.values())
         self.budget = Budget(sense=kind._sense, solver=search.solver, **search.budget)
         self.budget.method = chosen
@@ -309,7 +310,7 @@ class Job(Generic[Typed]):
             question = question.changed(tuning=tuning.settings())
         return self._kind(
             problem=self._kind._name,
-            network=self.network,
+            network=self.given_network,
             parameters=question.changed(**self._stated, **limits, **budget.stopping.rules),
             **claimed,
             solution=solution,

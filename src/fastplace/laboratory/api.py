@@ -130,7 +130,7 @@ class Ilp:
             raise InputError(
                 f"{min(unknown)} belongs to the question; give it to ilp, not to solve"
             )
-        rows, network = self._snapshot.side_constraints(), self._formulation.job.network
+        rows, network = self._snapshot.side_constraints(), self._formulation.job.given_network
         with warnings_to(lambda _: None):  # they were given when the model was built
             result: Result = _asked(
                 self._command,

@@ -55,7 +55,7 @@ SHARED = {
     ),
     "max_cc": Option("The most delay between controllers.", "BOUND", example='"5ms"'),
     "require": Option(
-        "That level or better, like survivors=95% or max_delay=12ms. Repeat it.",
+        "That level or better, like survivors=95% or p95_delay=2ms. Repeat it.",
         "METRIC=LEVEL",
         kind=list[str],
         example='{"survivors": "95%"}',
@@ -146,6 +146,7 @@ SHARED = {
     "write_model": Option(
         "Write the ILP as .lp or .mps, and then solve as usual.", "FILE", kind=Path
     ),
+    "strict": Option("Exit with 1 unless every requirement is proven to be met.", kind=bool),
     "convergence": Option("Add a chart of the search to pictures and reports.", kind=bool),
     "json": Option("Write one JSON object to stdout.", kind=bool),
     "quiet": Option("Write no summary, progress or notes.", kind=bool),

@@ -1,10 +1,12 @@
-"""Which requirements cannot be met together, and how near each can come."""
+"""Which requirements cannot be met together, how near each can come, and what would do."""
 
+import itertools
+from collections.abc import Collection
 from typing import NamedTuple
 
 from fastplace.arrays import NO_NODES
 from fastplace.criteria.base import Criterion
-from fastplace.planning.incumbents import Incumbents, Limits
+from fastplace.planning.incumbents import AssessedPlacement, Incumbents, Limits
 from fastplace.planning.search import PlanSearch
 from fastplace.search.budget import Budget
 from fastplace.search.space import Space
@@ -46,3 +48,23 @@ def least_conflict(limits: Limits, space: Space, budget: Budget) -> Conflict:
         best[criterion] = answers[0].figures[criterion].key if answers else None
         proven &= planner.is_finished and planner.incumbents.is_proven
     return Conflict(best, proven)
+
+
+def least_loosening(
+    limits: Limits, conflict: Collection[Criterion], space: Space, budget: Budget
+) -> AssessedPlacement | None:
+    """A placement that misses as few requirements as possible, each by as little as possible.
+
+    The requirements that are given up become goals, in their order. One must be of the conflict.
+    """
+    for count in range(1, len(limits) + 1):
+        for loosened in itertools.combinations(limits, count):
+            if set(loosened).isdisjoint(conflict):
+                continue
+            if budget.expired:
+                return None
+            rest = {each: limit for each, limit in limits.items() if each not in loosened}
+            planner = _solve(list(loosened), rest, space, budget.share(0.5).silent())
+            if (answers := planner.incumbents.answers()) and answers[0].is_proven:
+                return answers[0]
+    return None

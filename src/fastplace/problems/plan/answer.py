@@ -1,6 +1,7 @@
 """From the search for a plan, or from today's controllers, to a result."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from fastplace.criteria.base import Assessment, Criterion
 from fastplace.criteria.delay import CommitDelay
 from fastplace.errors import Infeasible, option, warn
 from fastplace.jobs.job import Job
-from fastplace.planning.conflict import is_feasible, least_conflict
+from fastplace.planning.conflict import is_feasible, least_conflict, least_loosening
 from fastplace.planning.figures import (
     assess_all,
     further_criteria,
@@ -23,7 +24,7 @@ from fastplace.planning.figures import (
 from fastplace.planning.goals import Goals
 from fastplace.planning.incumbents import AssessedPlacement, Incumbents
 from fastplace.planning.search import PlanSearch
-from fastplace.problems.plan.result import PlanQuestion, PlanResult
+from fastplace.problems.plan.result import PlanQuestion, PlanResult, Remedy
 from fastplace.report.metrics import in_conflict, level_of, meaning
 from fastplace.report.wording import show
 from fastplace.search.budget import OutOfTime
@@ -67,23 +68,42 @@ def score_today(job: Job[PlanResult], question: PlanQuestion, goals: Goals) -> P
 
 def _explain(
     job: Job[PlanResult], question: PlanQuestion, goals: Goals, space: Space
-) -> tuple[Infeasible, list[dict[str, Any]]]:
-    """Say why there is no plan, and list the requirements that conflict."""
+) -> tuple[Infeasible, dict[str, Any]]:
+    """Say why there is no plan, which requirements conflict, and what would mend that."""
     budget = job.budget.at_least(seconds=_GRACE)
     has_gaps = job.network.direct or goals.context.failures.component_count > 1
     may_be_infinite = has_gaps or any(each.may_be_infinite for each in goals.optimized)
     if may_be_infinite and is_feasible(goals.limits, space, budget.share(0.3)):
         names = " or ".join(each.name for each in goals.optimized)
         why = f"{names} is infinite for every placement that meets the requirements"
-        return Infeasible(why), []
-    best, is_proven = least_conflict(goals.limits, space, budget)
+        return Infeasible(why), {}
+    best, is_proven = least_conflict(goals.limits, space, budget.share(0.7))
     conflict = []
     for each, key in best.items():
         level, nearest = number(goals.levels[each]), number(key and each.sign * key)
         conflict.append({"metric": each.name, "level": level, "best": nearest})
     message = in_conflict(job.network, question, conflict)
     doubt = "" if is_proven else "; time ran out, so a smaller set may conflict too"
-    return Infeasible(message + doubt), conflict
+    fields: dict[str, Any] = {"conflict": conflict}
+    with contextlib.suppress(OutOfTime):
+        if remedy := _remedy(job, goals, best, space):
+            fields["remedy"] = remedy
+    return Infeasible(message + doubt), fields
+
+
+def _remedy(
+    job: Job[PlanResult], goals: Goals, conflict: Collection[Criterion], space: Space
+) -> Remedy | None:
+    found = least_loosening(goals.limits, conflict, space, job.budget.at_least(seconds=_GRACE))
+    if found is None or not all(each.is_proven for each in found.figures.values()):
+        return None
+    figures = {each: found.figures[each] for each in goals.limits}
+    missed = {
+        each: figures[each] for each, limit in goals.limits.items() if figures[each].key > limit
+    }
+    return Remedy(
+        levels=values_of(missed), controllers=job.names(found.placement), metrics=values_of(figures)
+    )
 
 
 def _nearest_miss(
@@ -137,8 +157,8 @@ def find_plan(
                 raise _nearest_miss(job, question, goals, planner)
             if budget.has_side_constraints:
                 return job.no_answer(question, Infeasible(), today=stated_today)
-            proof, conflict = _explain(job, question, goals, space)
-            return job.no_answer(question, proof, today=stated_today, conflict=conflict)
+            proof, advice = _explain(job, question, goals, space)
+            return job.no_answer(question, proof, today=stated_today, **advice)
     except OutOfTime as reason:
         return job.no_answer(question, reason, today=stated_today)
     first = answers[0]

@@ -20,7 +20,7 @@ from fastplace.jobs.arguments import Start
 from fastplace.jobs.inheriting import inheriting
 from fastplace.jobs.job import OUTAGES, SURVIVAL, Job
 from fastplace.jobs.keywords import searching
-from fastplace.network.placements import sites
+from fastplace.network.placements import sites, with_sites
 from fastplace.options.groups import (
     Counts,
     FailureOptions,
@@ -58,6 +58,8 @@ def plan(
     front: bool = False,
     radius: float | str | None = None,
     today: Start = None,
+    fix: Start = None,
+    forbid: Start = None,
     attack_size: int | None = None,
     attacks: Sets | None = None,
     measure: Measure = "nodes",
@@ -80,7 +82,8 @@ def plan(
     goal or a requirement may be a `Metric` of your own. With `front`, the goals are traded against
     each other. `today` holds the controllers in place; with no goal, the result is their scorecard.
     Worst cases are over the attacks on up to `attack_size` targets, or over a list of `attacks` and
-    the intact network. If the requirements conflict, `conflict` names a least set that does.
+    the intact network. If the requirements conflict, `conflict` names a least set that does, and
+    `remedy` has a plan that meets them all once some are loosened.
 
     >>> best = plan("sndlib/polska", controllers="1..5", attack_size=1, optimize="controllers",
     ...             require={"cut_off": 0, "max_delay_after": "2.5ms"})
@@ -92,6 +95,10 @@ def plan(
     )
     sources = {"today": today, "start": start, "attacks": attacks, "risks": risks}
     job = Job(PlanResult, network, search, honours=(*SURVIVAL, "cost"), sources=sources)
+    in_place = NO_NODES if today is None else job.placement(today)
+    fixed, forbidden = np.unique(job.nodes(fix)), np.unique(job.nodes(forbid))
+    if len(fixed) or len(forbidden):
+        job.network = with_sites(job.network, fixed, forbidden)
     model = FailureOptions(
         measure=None if measure == "nodes" else measure,
         target=target,
@@ -120,7 +127,7 @@ def plan(
         by_pairs=failures if failures.pairs else None,
         attack_size=1 if listed_attacks else size,
         budget=job.budget,
-        today=NO_NODES if today is None else job.placement(today),
+        today=in_place,
         outages=partial(job.outages, rates, quorum, risks),
         matrix_nodes=PlanParameters.current().matrix_nodes,
     )
@@ -138,10 +145,14 @@ def plan(
         optimize=[each.name for each in goals.optimized],
         front=front,
         radius=reach,
+        fix=job.names(fixed) or None,
+        forbid=job.names(forbidden) or None,
         today=job.names(context.today) or None,
         **named_metrics(goals.named, goals.levels),
     )
     if not goals.optimized:
+        for key in question.keys() & {"fix", "forbid"}:
+            job.note(f"this is today's scorecard, so {option(key)} is not used")
         return job.run(score_today, question, goals)
     job.budget.stopping.sense = -goals.optimized[0].sign
     return job.run(find_plan, question, goals, _space(job, goals, sizes), job.nodes(start))

@@ -98,9 +98,34 @@ def _check_front(audit: Audit, sizes: list[int]) -> None:
         audit.leave(f"the front's rows after the first {_RECOUNTED_ROWS}")
 
 
+def _sizes(audit: Audit) -> list[int]:
+    asked = audit.parameters.controllers
+    if asked is None:
+        return list(range(1, len(audit.graph) + 1))
+    return asked if isinstance(asked, list) else [asked]
+
+
+def _check_sites(audit: Audit, controllers: list[Any], sizes: list[int]) -> None:
+    asked = audit.parameters
+    audit.placement(controllers)
+    audit.require("the number of controllers is allowed", len(controllers) in sizes)
+    if asked.fix:
+        audit.require("each node to fix has a controller", set(asked.fix) <= set(controllers))
+    if asked.forbid:
+        audit.require("no forbidden node has one", set(asked.forbid).isdisjoint(controllers))
+
+
+def _check_remedy(audit: Audit, remedy: Any) -> None:
+    asked, metrics = audit.parameters, remedy["metrics"]
+    _check_sites(audit, remedy["controllers"], _sizes(audit))
+    _recount(audit, {"controllers": remedy["controllers"], "metrics": metrics, "estimated": []})
+    loosened = {**asked, "require": asked.require | remedy["levels"]}
+    are_met = all(meets(loosened, name, metrics[name]) for name in asked.require)
+    audit.require("the remedy meets every requirement, as it loosens them", are_met)
+
+
 def _check_plan(audit: Audit, entry: Any, sizes: list[int], repeats: int = 1) -> None:
-    audit.placement(entry["controllers"])
-    audit.require("the number of controllers is allowed", len(entry["controllers"]) in sizes)
+    _check_sites(audit, entry["controllers"], sizes)
     _recount(audit, entry, repeats, is_required=True)
     doubtful = set(entry["estimated"]) & set(audit.parameters["optimize"])
     doubtful -= set(audit.parameters.get("require", ()))
@@ -138,6 +163,8 @@ def check_no_answer(audit: Audit) -> None:
     audit.require("the conflict is among the requirements", is_asked)
     if result.today:
         _check_today(audit)
+    if remedy := result.solution.get("remedy"):
+        _check_remedy(audit, remedy)
     if asked.get("own") or not levels:
         return
     again = {"front": False, "optimize": [catalogue.CONTROLLERS.name]}
@@ -175,9 +202,7 @@ def check(audit: Audit) -> None:
     audit.covers_bound = not asked["optimize"] or result.status == "optimal"
     if not asked["optimize"]:
         return _check_scorecard(audit)
-    sizes = asked.controllers if isinstance(asked.controllers, list) else [asked.controllers]
-    if asked.controllers is None:
-        sizes = list(range(1, len(audit.graph) + 1))
+    sizes = _sizes(audit)
     _check_plan(audit, result.solution, sizes)
     audit.same("the value", result.value, result.metrics[asked["optimize"][0]])
     if asked["front"]:

@@ -26,6 +26,20 @@ COMMAND = Command(
             in_python="A goal, or several that count in order: any of `metrics()`, or a `Metric`.",
         ),
         "front": Option("Trade the goals against each other.", example="True"),
+        "fix": Option(
+            "A node that must hold a controller. Repeat it.",
+            "NODE",
+            kind=list[str],
+            example='["Paris"]',
+            in_python="The nodes that must hold a controller.",
+        ),
+        "forbid": Option(
+            "A node that must not hold a controller. Repeat it.",
+            "NODE",
+            kind=list[str],
+            example='["London"]',
+            in_python="The nodes that must not hold a controller.",
+        ),
         "radius": Option(
             "For coverage: how far a node may be from its controller, like 2ms or 400km.",
             "DELAY",

@@ -26,12 +26,22 @@ class ConflictRow(TypedDict):
     best: float | None  # what the others in the conflict allow
 
 
+class Remedy(TypedDict):
+    """A plan that meets every requirement, once some have these levels."""
+
+    levels: dict[str, float]
+    controllers: list[Name]
+    metrics: dict[str, Any]  # of all the requirements
+
+
 class PlanQuestion(MetricQuestion):
     """The goals in their order, and today's controllers."""
 
     front: bool
     optimize: Sequence[str]
     today: Sequence[Name] | None = None
+    fix: Sequence[Name] | None = None
+    forbid: Sequence[Name] | None = None
     radius: float | None = None  # in the network's unit
 
 
@@ -50,7 +60,14 @@ class PlanResult(PlacementResult):
     _quantity = "first goal"
     _guarantees = True
     _since_format_3 = ("optimize",)
-    _since_format_4 = (*PlacementResult._since_format_4, "attacks", "measure", "radius")
+    _since_format_4 = (
+        *PlacementResult._since_format_4,
+        "attacks",
+        "measure",
+        "radius",
+        "fix",
+        "forbid",
+    )
 
     parameters: PlanQuestion
     metrics: dict[str, Any]
@@ -75,6 +92,8 @@ class PlanResult(PlacementResult):
     """The plans that no other beats, the best first goal first. The result is the first."""
     conflict: list[ConflictRow]
     """If there is no plan: a least set of requirements that cannot be met together."""
+    remedy: Remedy
+    """With a conflict, if time allows: the fewest and least changes that admit a plan."""
 
     @classmethod
     def _sense_for(cls, parameters: Mapping[str, Any]) -> int:

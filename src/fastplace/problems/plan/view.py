@@ -61,6 +61,9 @@ def _sentence(view: View, result: Any) -> None:
     if not goals:
         view.title = "Today's scorecard"
         view.headline = f"the scorecard of {counted(len(result.controllers), 'controller')}"
+        if result.unmet:
+            share = f"{len(result.unmet):,} of {counted(len(levels), 'requirement')}"
+            view.headline = f"today's controllers miss {share}: {joined(result.unmet)}"
         shown = [name for name in result.metrics if catalogue.info_in(asked, name).headline]
         missed = [f"the requirement on {name} is missed" for name in result.unmet]
         gains = [_gain(result, name) for name in shown or [catalogue.CONTROLLERS.name]]
@@ -234,5 +237,12 @@ def describe_conflict(view: View, result: Any) -> None:
         name, best = each["metric"], each["best"]
         nearest = "not known" if best is None else level_of(network, asked, name, best)
         rows.append([name, required(network, asked, name), nearest])
-    header = columns.plain("metric", "requirement", "best with the others met")
+    header = columns.plain("metric", "requirement", "best with the rest of these met")
     view.tables = [Table("The conflict", header, rows)]
+    if remedy := result.solution.get("remedy"):
+        levels = [
+            f"{name} to {_figure(result, name, remedy['levels'])}" for name in remedy["levels"]
+        ]
+        sites = _names(remedy["controllers"])
+        advice = f"loosen {joined(levels)}; a plan with {sites} then meets every requirement"
+        view.facts.append(("remedy", advice))
