@@ -6,6 +6,7 @@ from typing import Any
 
 from fastplace.catalogue import SURVIVORS, Unit, info_in
 from fastplace.network import Network
+from fastplace.options.values import KM_PER_MS
 from fastplace.report import wording
 from fastplace.report.wording import Rounding
 
@@ -51,6 +52,8 @@ def required(network: Network, asked: Mapping[str, Any], name: str) -> str:
     text = f"{wording.show(level)} {unit_of(network, asked, name)}".rstrip()
     if info.unit is Unit.RATIO:
         text = f"{100 * level:.10g}%"
+    elif info.unit is Unit.DELAY and network.unit == "km" and level > 0:
+        text += f" ({level / KM_PER_MS:.6g} ms)"
     return f"at {'least' if info.maximize else 'most'} {text}"
 
 

@@ -43,9 +43,9 @@ def text_table(
 
 
 def _render(view: View, table: Table) -> str:
-    rows = list(map(table.texts, table.rows[:_ROWS]))
+    rows = list(map(table.texts, table.rows if table.is_whole else table.rows[:_ROWS]))
     lines = [table.title, *text_table(table.titles(view.network), table.numeric, rows)]
-    if len(table.rows) > _ROWS:
+    if len(table.rows) > len(rows):
         lines.append(f" and {len(table.rows) - _ROWS:,} more rows; --out saves them all")
     return "\n".join(lines)
 

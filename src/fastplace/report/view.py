@@ -45,6 +45,7 @@ class Table(NamedTuple):
     shown: bool = True  # in the HTML report
     situations: Sequence[int] = ()  # by row: which of the view's a click shows
     leading: bool = False  # before the map
+    is_whole: bool = False  # whether the terminal shows every row
 
     @property
     def header(self) -> tuple[str, ...]:

@@ -123,7 +123,7 @@ def _metric_table(result: Any) -> Table:
     for name, value in result.metrics.items():
         marked = [column for column, names in estimates.items() if name in names]
         rows.append([name, today.get(name), value, asked.require.get(name), marked])
-    return Table("Metrics", shown, rows, leading=not asked["front"])
+    return Table("Metrics", shown, rows, leading=not asked["front"], is_whole=True)
 
 
 def _worst_cases(view: View, result: Any) -> Table:
