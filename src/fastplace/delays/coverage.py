@@ -67,7 +67,7 @@ class _CoverageSearch:
     ) -> tuple[float, Nodes]:
         count = len(savings.by_site.start) - 1
         no_rows = Sparse(np.zeros(count + 1, np.int64), np.zeros(0, np.int32), np.zeros(0))
-        rules = SwapRules(no_rows, np.zeros(0, np.int32), np.zeros(count), np.zeros(1))
+        rules = SwapRules(no_rows, np.zeros(0, np.int64), np.zeros(count), np.zeros(1))
         served = new_open_sites(savings, start)
         worth = (self._covered or self._weight.sum()) / len(start)
         heat = worth * _HOT * 0.1 ** generator.random(), worth * _COLD

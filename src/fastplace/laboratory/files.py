@@ -1,5 +1,6 @@
 """A model as an LP or MPS file."""
 
+import re
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,8 +11,6 @@ import pulp
 from fastplace.errors import InputError
 from fastplace.io.writing import replacing, require_writable
 
-_OBJECTIVE_SENSE = "OBJSENSE\n    MAX\n"
-
 
 def check_model_path(path: Path, inputs: Iterable[str] = ()) -> None:
     if path.suffix.lower() not in (".lp", ".mps"):
@@ -20,15 +19,16 @@ def check_model_path(path: Path, inputs: Iterable[str] = ()) -> None:
 
 
 def _text_of(problem: Any, *, as_lp: bool) -> str:
+    is_maximised = problem.sense == pulp.LpMaximize
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / "model"
-        (problem.writeLP if as_lp else problem.writeMPS)(str(draft))
+        if as_lp:
+            problem.writeLP(str(draft))
+        else:
+            problem.writeMPS(str(draft), with_objsense=is_maximised)  # or PuLP 4 would negate it
         text = draft.read_text()
-    if as_lp or problem.sense != pulp.LpMaximize:
-        return text
-    return text.replace(
-        "\nROWS\n", f"\n{_OBJECTIVE_SENSE}ROWS\n", 1
-    )  # PuLP has it where CBC cannot
+    # PuLP states the sense before the name, where CBC cannot read it.
+    return re.sub(r"\AOBJSENSE\s+MAX\n(NAME.*\n)", r"\1OBJSENSE\n    MAX\n", text)
 
 
 def write_model(problem: Any, path: Path, remarks: Iterable[str], inputs: Iterable[str]) -> None:

@@ -101,9 +101,9 @@ class Model:
     def offer(self, decision: Decision, expression: Expression) -> None:
         """Give a caller's constraints a binary that equals an expression."""
         if self.has_caller:
-            self.require(
-                f"is_{decision.role}", self.binary(decision.role, of=decision) == expression
-            )
+            variable = self.binary(decision.role, of=decision)
+            # In PuLP 4, == between two variables is no constraint.
+            self.require(f"is_{decision.role}", variable - expression == 0)
 
     def real(self, meaning: str, most: float | None = None) -> Variable:
         """A continuous variable that is not negative."""

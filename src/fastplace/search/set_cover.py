@@ -136,7 +136,8 @@ class CoverSearch:
         def walk(lane: int, generator: np.random.Generator) -> Nodes | None:
             chosen, weight = self._lanes[lane]
             cover = new_cover(problem, chosen, weight)
-            find_cover(problem, cover, ceiling, enough, work, stream(generator), budget.stop)
+            limits = float(ceiling), float(enough)
+            find_cover(problem, cover, *limits, work, stream(generator), budget.stop)
             size = cover.counts[BEST_SIZE]
             chosen = cover.chosen[: cover.counts[SIZE]] if size < 0 else cover.best[:size]
             self._lanes[lane] = Lane(chosen.copy(), weight)
