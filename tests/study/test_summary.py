@@ -132,3 +132,11 @@ def test_the_command_prints_and_saves_the_summary(cli, write, tmp_path):
     assert "*10" in text
     assert "genetic(population=8, select=selRoulette)" in (tmp_path / "a.tex").read_text()
     assert (tmp_path / "a.csv").read_text().startswith("network,method,runs")
+
+
+def test_a_method_with_its_own_time_limit_is_still_compared():
+    cases = [{"method": "auto", "time_limit": 30}, {"method": "exhaustive"}]
+    study = {"command": "critical", "networks": ["sndlib/polska"], "options": {"k": 2}}
+    summary = fp.sweep(study | {"cases": cases}, workers=1).summary()
+    assert [row["method"] for row in summary] == ["auto, time_limit=30", "exhaustive"]
+    assert "time_limit" not in summary[0]

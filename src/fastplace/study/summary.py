@@ -7,9 +7,12 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from fastplace.errors import warn
+from fastplace.options.question import STOPPING
 from fastplace.report.comparison import Trial
 from fastplace.study.journal import Record
 from fastplace.study.table import VALID
+
+_EFFORT = ("time_limit", "iterations", "threads", *STOPPING)
 
 
 class Instance(NamedTuple):
@@ -42,6 +45,12 @@ def _trial(row: Record, history: Sequence[Sequence[float]], sense: int) -> Trial
     return Trial(row["value"], steps, row["time_to_best"], row["best_gap"])
 
 
+def _follows_method(rows: Sequence[Record], key: str) -> bool:
+    """Whether each method has one value of a setting, as when an ILP is given more time."""
+    pairs = {(str(row["method"]), str(row[key])) for row in rows}
+    return len(pairs) == len({method for method, _ in pairs})
+
+
 def instances_of(
     rows: Sequence[Record],
     histories: Sequence[Sequence[Sequence[float]]],
@@ -51,6 +60,8 @@ def instances_of(
     """Of a front, only the first plan counts."""
     settings = [key for key in options if key not in ("method", "seed")]
     varied = ["network", *(key for key in settings if len({str(row[key]) for row in rows}) > 1)]
+    own = [key for key in varied if key in _EFFORT and _follows_method(rows, key)]
+    varied = [key for key in varied if key not in own]
     found: dict[str, Instance] = {}
     for row, history, sense in zip(rows, histories, senses, strict=True):
         if row.get("plan") in (None, 1):
@@ -58,7 +69,9 @@ def instances_of(
             instance = found.setdefault(
                 str(setting), Instance(setting, sense, defaultdict(list), None)
             )
-            instance.trials[str(row["method"] or "auto")].append(_trial(row, history, sense))
+            efforts = [f"{key}={row[key]}" for key in own if row[key] is not None]
+            method = ", ".join([str(row["method"] or "auto"), *efforts])
+            instance.trials[method].append(_trial(row, history, sense))
     return [
         each._replace(
             best=_best((v for runs in each.trials.values() for v in _values(runs)), each.sense)
