@@ -30,3 +30,23 @@ def write(tmp_path):
         return path
 
     return to_file
+
+
+def pytest_addoption(parser):
+    parser.addoption("--later-seeds", action="store_true", help="Run only the later seeds.")
+
+
+def _has_later_seed(item):
+    """Whether a test takes a seed from the second half of a long range."""
+    for mark in item.iter_markers("parametrize"):
+        name, seeds = mark.args[:2]
+        if name == "seed" and isinstance(seeds, range) and len(seeds) >= 16:
+            return item.callspec.params["seed"] in seeds[len(seeds) // 2 :]
+    return False
+
+
+def pytest_collection_modifyitems(config, items):
+    """The later seeds of the property tests are left to bench/test_properties.py."""
+    wanted = config.getoption("later_seeds", False)
+    config.hook.pytest_deselected(items=[each for each in items if _has_later_seed(each) != wanted])
+    items[:] = [each for each in items if _has_later_seed(each) == wanted]

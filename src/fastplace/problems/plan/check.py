@@ -119,9 +119,10 @@ def _check_remedy(audit: Audit, remedy: Any) -> None:
     asked, metrics = audit.parameters, remedy["metrics"]
     _check_sites(audit, remedy["controllers"], _sizes(audit))
     _recount(audit, {"controllers": remedy["controllers"], "metrics": metrics, "estimated": []})
-    loosened = {**asked, "require": asked.require | remedy["levels"]}
-    are_met = all(meets(loosened, name, metrics[name]) for name in asked.require)
-    audit.require("the remedy meets every requirement, as it loosens them", are_met)
+    missed = {
+        name: metrics[name] for name in asked.require if not meets(asked, name, metrics[name])
+    }
+    audit.require("the remedy loosens just what its plan misses", remedy["levels"] == missed)
 
 
 def _check_plan(audit: Audit, entry: Any, sizes: list[int], repeats: int = 1) -> None:
