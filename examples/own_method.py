@@ -18,7 +18,7 @@ def tabu(task: fp.Task) -> None:
         costs = -values if task.maximize else values
         costs[:, list(lately_left)] = np.inf
         best_swaps = np.argwhere(costs == costs.min())
-        slot, site = task.rng.choice(best_swaps)
+        slot, site = best_swaps[task.rng.integers(len(best_swaps))]
         lately_left.append(chosen[slot])
         chosen[slot] = site
 
