@@ -11,7 +11,8 @@ from tests.support import random_graph
 
 REQUIRED = [
     *("controllers", "per_provider", "max_delay", "mean_delay", "max_delay_between"),
-    *("commit_delay", "max_load", "cut_off", "max_delay_after", "max_load_after"),
+    *("commit_delay", "max_load", "max_delay_after", "max_load_after"),
+    *("cut_off", "cut_off", "cut_off"),
 ]
 
 
@@ -81,6 +82,11 @@ def check_purchases(seed, proof=False):
     assert found.fails == []
     if not allowed:
         return
+    _check_goal(graph, asked | {"budget": money}, rng.choice(REQUIRED), allowed, proof)
+    if require:
+        cheapest = fp.reinforce(graph, **asked)
+        assert cheapest.cost == pytest.approx(min(row["spent"] for row in allowed))
+        assert (cheapest.status, fp.validate(cheapest).fails) == ("optimal", [])
     best = max(row["survivors"] for row in allowed)
     assert result.value == pytest.approx(best)
     bought = {(each["action"], _plain(each["item"])) for each in result.purchases}
@@ -98,6 +104,13 @@ def check_purchases(seed, proof=False):
     assert (least.cost, least.status) == (pytest.approx(cost), "optimal")
     found = fp.validate(least, proof=proof)
     assert (found.fails, proof and found.unchecked) == ([], proof and [])
+
+
+def _check_goal(graph, asked, goal, allowed, proof):
+    result = fp.reinforce(graph, **asked, optimize=goal)
+    best = min((key(goal, row[goal]), row["spent"]) for row in allowed)
+    assert (key(goal, result.value), result.cost) == pytest.approx(best), goal
+    assert (result.status, fp.validate(result, proof=proof).fails) == ("optimal", [])
 
 
 def _plain(item):

@@ -17,6 +17,7 @@ EXAMPLES = {
     "budget_curve": "survivors  optimal",
     "robustness_curve": "betweenness",
     "own_method": "tabu     mean",
+    "carrier": "Wrote carrier.xlsx",
     "own_network": "optimal",
     "validate_heuristic": "(optimal); gap 0.0%",
     "custom_objective": "The chart is",
@@ -35,7 +36,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem
 )
-def test_each_example_prints_its_figures(path, capsys):
+def test_each_example_prints_its_figures(path, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     runpy.run_path(str(path), run_name="__main__")
     assert EXAMPLES[path.stem] in capsys.readouterr().out
 
@@ -55,6 +57,8 @@ def test_the_manuals_code_and_commands_run(page, cli, tmp_path, monkeypatch):
         if language == "python":
             exec(block, names)
         for line in block.splitlines() if language == "sh" else ():
+            if line.startswith("python examples/"):
+                runpy.run_path(line.split()[1], run_name="__main__")
             if line.startswith("fastplace ") and "--scheduler" not in line:
                 code, said, _ = cli(*shlex.split(line, comments=True)[1:])
                 assert code == 0, line

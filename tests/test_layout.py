@@ -26,7 +26,10 @@ def test_one_folder_and_one_registration_give_a_whole_problem(cli, write, tmp_pa
     paths = {end: tmp_path / f"a.{end}" for end in ("json", "csv", "png", "html")}
     outs = [word for path in paths.values() for word in ("--out", path)]
     code, text, _ = cli("hubs", "sndlib/polska", "-m", 1, "--bonus", 2, *outs)
-    assert (code, text.splitlines()[0]) == (0, "sndlib/polska: 7 links end at 1 controller")
+    assert (code, text.splitlines()[0]) == (
+        0,
+        "sndlib/polska: with a controller at Warsaw, 7 links end at one",
+    )
     assert paths["csv"].read_text() == "hub,degree\nWarsaw,5\n"
     assert paths["png"].read_bytes().startswith(b"\x89PNG")
     assert "fastplace hubs sndlib/polska -m 1 --bonus 2" in paths["html"].read_text()

@@ -16,6 +16,7 @@ OFFERS = [("a", "e", 2), ("b", "h", 3), ("c", "g", 4)]
 QUESTIONS = {
     "info": {},
     "evaluate": {"at": AT, "attacks": [["b", "f"], ["d"]]},
+    "evaluate table": {"at": AT, "attack_size": 1, "top": 3, "require": {"cut_off": 0}},
     "attack": {"at": AT, "attack_size": 1},
     "place": {"controllers": "3..4", "attack_size": 2, "max_sc": 300},
     "place mixed": {"controllers": 2, "attack_size": 2, "mixed": True},
@@ -34,6 +35,9 @@ QUESTIONS = {
     | {"harden": True, "hardening_cost": 7, "add_controllers": True, "controller_cost": 5}
     | {"require": {"max_delay_after": 400}},
     "plan": {"today": AT, "attack_size": 1, "optimize": "max_delay_after", "require": {"moves": 1}},
+    "reinforce goal": {"at": AT, "attack_size": 1, "new_links": OFFERS, "budget": 5}
+    | {"optimize": "mean_delay"},
+    "plan top": {"controllers": 2, "optimize": "mean_delay", "top": 3},
     "plan front": {"controllers": 2, "optimize": ["mean_delay", "commit_delay"], "front": True},
     "plan conflict": {"controllers": 2, "optimize": "cost"}
     | {"require": {"max_delay": 200, "max_delay_between": 60}},

@@ -4,7 +4,8 @@ import numpy as np
 
 from fastplace.defence.placements import placements_of
 from fastplace.io import Source
-from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.job import Job
+from fastplace.jobs.unused import SITING
 from fastplace.options.groups import SearchOptions
 from fastplace.search.budget import Options
 from tests.hubs.result import HubsQuestion, HubsResult

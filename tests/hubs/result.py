@@ -1,6 +1,6 @@
 from fastplace.options.question import Question
 from fastplace.report import columns
-from fastplace.report.view import Table, View
+from fastplace.report.view import Sentences, Table, View
 from fastplace.results.fields import PlacementResult
 
 
@@ -13,7 +13,9 @@ class HubsResult(PlacementResult):
     parameters: HubsQuestion
     degrees: list[int]
 
+    def _sentences(self) -> Sentences:
+        return Sentences(f"{self._with}, {self.value} links end at one", self._proof("that number"))
+
     def _describe(self, view: View) -> None:
-        view.headline = f"{self.value} links end at {self._placed}"
         rows = [list(row) for row in zip(self.controllers, self.degrees, strict=True)]
         view.tables = [Table("Hubs", columns.plain("hub", "degree"), rows)]

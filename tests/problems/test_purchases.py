@@ -57,3 +57,26 @@ def test_a_bad_price_names_its_row(column, price, write, cli):
 def test_kinds_that_are_weighed_against_each_other_need_prices():
     with pytest.raises(fp.InputError, match="each needs a price"):
         fp.reinforce(nx.path_graph(8), **OFFER, at=[0], attack_size=1, budget=5)
+
+
+POLSKA = {"at": ["Warsaw", "Poznan"], "attack_size": 2, "target": "links", "new_links": 400}
+
+
+@pytest.mark.parametrize("require", [{"cut_off": 0}, {"survivors": "100%"}])
+def test_requirements_alone_ask_for_the_least_cost(require):
+    found = checked(fp.reinforce("sndlib/polska", **POLSKA, require=require))
+    every_site = fp.reinforce("sndlib/polska", **POLSKA, survive="100%")
+    assert (found.cost, found.status) == (pytest.approx(every_site.cost), "optimal")
+    assert found.cost > 0
+
+
+def test_a_budget_is_spent_on_the_metric_that_is_named(cli, tmp_path):
+    words = "reinforce", "sndlib/polska", "--at", "Warsaw", "--at", "Poznan", "-k", 1
+    words += "--new-links", 400, "--budget", "1M"
+    assert "another metric, use --optimize" in cli(*words)[2]
+    path = tmp_path / "a.json"
+    found = cli(*words, "--optimize", "coverage", "--radius", 250, "--out", path, "--json")[1]
+    today = fp.plan("sndlib/polska", today=POLSKA["at"], radius=250).metrics["coverage"]
+    assert (found["value"] > today, found["status"], found["format"]) == (True, "optimal", 4)
+    assert cli("check", path)[0] == 0
+    assert cli(*words[:-1], "0..5", "--optimize", "cut_off")[0] == 2

@@ -23,6 +23,7 @@ LINKS = {"ab": 70, "bc": 110, "cd": 53, "de": 130, "ef": 90, "fa": 61, "be": 170
 NAMES = dict(zip("abcdefg", ["Ash", "Birch", "Cedar", "Elm", "Fir", "Oak", "Yew"], strict=True))
 AT, ONE = ["Ash", "Elm"], ["Ash"]
 OFFERS = [("Ash", "Yew", 20), ("Birch", "Yew", 35), ("Cedar", "Oak", 47)]
+ON_OFFER = {"new_links": OFFERS}
 NEAR = {"max_sc": 1}
 
 
@@ -72,6 +73,9 @@ QUESTIONS = {
             {"controllers": 2, "optimize": "cost"}
             | {"require": {"max_delay": 140, "max_delay_between": 60}},
         ),
+        (WEIGHTED, {"controllers": 2, "optimize": "mean_delay", "top": 3}),
+        (PLAIN, {"controllers": 1, "optimize": "max_delay", "top": 1, "down": ["Yew"]}),
+        (WEIGHTED, {"today": AT, "attack_size": 1, "radius": "0.5ms", "require": {"cut_off": 8}}),
     ],
     "reinforce": [
         (WEIGHTED, {"at": AT, "attack_size": 2, "harden": 2}),
@@ -88,6 +92,16 @@ QUESTIONS = {
             | {"harden": True, "hardening_cost": 500, "add_controllers": True},
         ),
         (PLAIN, {"at": AT, "attack_size": 1, "new_links": OFFERS, "survive": 7}),
+        (
+            PLAIN,
+            {"at": ONE, "attack_size": 1, "target": "links"} | ON_OFFER | {"require": "cut_off=0"},
+        ),
+        (
+            WEIGHTED,
+            {"at": ONE, "attack_size": 1, "budget": 60, "optimize": "mean_delay"} | ON_OFFER,
+        ),
+        (PLAIN, {"at": ONE, "attack_size": 1, "require": "cut_off=0"} | ON_OFFER),
+        (WEIGHTED, {"controllers": 2, "attack_size": 2, "harden": 1}),
     ],
     "info": [(WEIGHTED, {}), (PAIR, {})],
     "evaluate": [
@@ -95,6 +109,11 @@ QUESTIONS = {
         (WEIGHTED, {"at": ONE}),
         (PLAIN, {"at": ONE, "attack": [("Elm", "Yew")], "target": "links"}),
         (PLAIN, {"at": [*AT, "Fir"], "attacks": [["Ash"], ["Elm", "Oak"]], "quorum": 2}),
+        (PLAIN, {"at": AT, "attack_size": 1}),
+        (WEIGHTED, {"at": AT, "attack_size": 2, "top": 2, "require": {"survivors": "90%"}}),
+        (PLAIN, {"at": AT, "attack_size": 1, "top": 2, "require": {"cut_off": 0}}),
+        (PLAIN, {"at": AT, "attack_size": 1, "top": 1, "require": {"cut_off": 1}}),
+        (PLAIN, {"at": AT, "attack_size": 1, "top": 1, "require": {"max_delay": "0.1ms"}}),
     ],
     "availability": [
         (WEIGHTED, {"controllers": 2}),
@@ -178,7 +197,7 @@ def _late(*_arguments, **_keywords):
 def _stopped_early(result):
     """The statuses that a clock would have given to the same answer."""
     if "method" in PROBLEMS[result.problem].parameters:
-        bound = result.value - result._direction * -0.25 * result.value
+        bound = result.value * (1 + result._direction / 6)
         bound = round(bound) if isinstance(result.value, int) else bound
         solution = {**result.solution, **({"complete": False} if "count" in dir(result) else {})}
         yield dataclasses.replace(result, status="feasible", bound=bound, solution=solution)
@@ -191,10 +210,12 @@ def _results():
         solve = PROBLEMS[name].solve
         for index, (network, asked) in enumerate(questions):
             yield (result := solve(network, **asked, iterations=20, threads=1, time_limit=600))
+            if "failures" in result.solution and "top" not in asked:
+                yield dataclasses.replace(result, status="estimate", bound=None)
             if index == 0:
                 yield from _stopped_early(result)
                 with wrapping_solver(lambda _: _late):
-                    late = solve(network, **asked)
+                    late = solve(network, **asked, time_limit=1e-9)
                 yield late
 
 

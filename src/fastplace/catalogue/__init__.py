@@ -41,7 +41,7 @@ MOVES = declare(
 COST = declare(
     MetricInfo(
         name="cost",
-        label="cost",
+        label="cost of the sites",
         definition="The sum of the sites' `cost`, 1 by default",
         unit=Unit.MONEY,
         shown=Shown.WITH_COSTS,
@@ -61,7 +61,7 @@ MAX_DELAY = declare(
 MEAN_DELAY = declare(
     MetricInfo(
         name="mean_delay",
-        label="mean delay to controller",
+        label="mean delay over all sites",
         definition="The weighted mean of that delay over all nodes",
         unit=Unit.DELAY,
         shown=Shown.ALWAYS,
@@ -81,7 +81,7 @@ MAX_LOAD = declare(
 IMBALANCE = declare(
     MetricInfo(
         name="imbalance",
-        label="load imbalance",
+        label="gap between the largest and the smallest load",
         definition="The largest load less the smallest",
         unit=Unit.WEIGHT,
         shown=Shown.ALWAYS,
@@ -118,7 +118,7 @@ QUORUM_DELAY = declare(
 COMMIT_DELAY = declare(
     MetricInfo(
         name="commit_delay",
-        label="commit delay",
+        label="round-trip commit delay",
         definition="Twice the sum of the mean delay to the best `leader` and its delay to a quorum",
         unit=Unit.DELAY,
         shown=Shown.WITH_QUORUM,
@@ -129,6 +129,8 @@ SURVIVORS = declare(
     MetricInfo(
         name="survivors",
         label="weight served after the worst failure",
+        occasion="after the worst failure",
+        unweighted="number of sites served",
         definition="The weight that is served",
         unit=Unit.WEIGHT,
         maximize=True,
@@ -141,6 +143,8 @@ CUT_OFF = declare(
     MetricInfo(
         name="cut_off",
         label="weight cut off by the worst failure",
+        occasion="by the worst failure",
+        unweighted="number of sites cut off",
         definition="The weight that is up but not served",
         unit=Unit.WEIGHT,
         worst_case=True,
@@ -150,6 +154,7 @@ MAX_DELAY_AFTER = declare(
     MetricInfo(
         name="max_delay_after",
         label="worst delay after a failure",
+        occasion="after a failure",
         definition="The largest delay from a served node to its nearest live controller",
         unit=Unit.DELAY,
         worst_case=True,
@@ -159,6 +164,7 @@ MAX_LOAD_AFTER = declare(
     MetricInfo(
         name="max_load_after",
         label="largest load after a failure",
+        occasion="after a failure",
         definition="The largest load, among the nodes that are served",
         unit=Unit.WEIGHT,
         worst_case=True,
@@ -168,7 +174,7 @@ MAX_LOAD_AFTER = declare(
 PER_COLUMN = declare(
     MetricInfo(
         name="per_COLUMN",
-        label="most controllers with one value",
+        label="highest number of controllers per value",
         definition="The most controllers that share a value of a node column, as in `per_provider`",
         unit=Unit.COUNT,
     )
@@ -186,7 +192,7 @@ DOWNTIME = declare(
 MIN_PER_COLUMN = declare(
     MetricInfo(
         name="min_per_COLUMN",
-        label="fewest controllers with one value",
+        label="lowest number of controllers per value",
         definition="The fewest controllers that any value of a node column has",
         unit=Unit.COUNT,
         maximize=True,
@@ -198,6 +204,7 @@ COVERAGE = declare(
     MetricInfo(
         name="coverage",
         label="weight within the radius",
+        unweighted="number of sites within the radius",
         definition="The weight that is served within `--radius` of its controller",
         unit=Unit.WEIGHT,
         maximize=True,
@@ -211,6 +218,7 @@ PERCENTILE = declare(
     MetricInfo(
         name="pNN_delay",
         label="delay for NN% of the weight",
+        unweighted="delay for NN% of the sites",
         definition="The least delay within which NN% of the weight is served, as in `p95_delay`",
         unit=Unit.DELAY,
         shown=Shown.NEVER,
@@ -237,6 +245,7 @@ def _after(info: MetricInfo, definition: str, shown: Shown) -> MetricInfo:
             info,
             name=f"{info.name}_after",
             label=f"{info.label} after a failure",
+            occasion="after a failure",
             definition=definition,
             worst_case=True,
             shown=shown,
@@ -295,8 +304,9 @@ def percent_in(name: str) -> float | None:
 
 def percentile(name: str, family: MetricInfo) -> MetricInfo:
     """The record of a metric such as p95_delay."""
-    label = family.label.replace("NN", f"{percent_in(name):.10g}")
-    return replace(family, name=name, label=label, family=family.name)
+    percent = f"{percent_in(name):.10g}"
+    label, other = (each.replace("NN", percent) for each in (family.label, family.unweighted))
+    return replace(family, name=name, label=label, unweighted=other, family=family.name)
 
 
 def own_metric(name: str, *, maximize: bool) -> MetricInfo:

@@ -41,6 +41,8 @@ class MetricInfo:
 
     name: str
     label: str  # for people, in lower case
+    occasion: str = ""  # how the label of a worst case ends, as in "after a failure"
+    unweighted: str = ""  # what goes before that where each node counts as 1, if it is another
     definition: str  # its row in the manual
     unit: Unit
     maximize: bool = False
@@ -57,6 +59,11 @@ class MetricInfo:
     def declared_as(self) -> str:
         """The name under which its criterion and its recount are registered."""
         return self.family or self.name
+
+    @property
+    def subject(self) -> str:
+        """The label without its occasion."""
+        return self.label.removesuffix(self.occasion).rstrip()
 
     @property
     def sign(self) -> int:

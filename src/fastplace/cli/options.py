@@ -22,6 +22,7 @@ _ALIASES = {
 }
 GIVEN_CONTROLLERS = ("at", "today")
 _LAST = {"time_limit": 10.0, "iterations": None, "seed": 0, "threads": None, "out": None}
+_SWITCHES = "convergence", "no_labels", "json", "quiet"
 
 
 def annotated(name: str, option: Option | None = None, hint: Any = str, default: Any = None) -> Any:
@@ -78,5 +79,5 @@ def parameters_of(problem: Problem) -> Iterator[inspect.Parameter]:
     if "method" in own:
         for name in STOPPING:
             yield keyword(name, annotated(name))
-    for name, default in (_LAST | dict.fromkeys(("convergence", "json", "quiet"), False)).items():
+    for name, default in (_LAST | {"table": None} | dict.fromkeys(_SWITCHES, False)).items():
         yield keyword(name, annotated(name), default)

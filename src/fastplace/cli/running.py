@@ -105,10 +105,15 @@ def _write_model(
     model.write(path)
 
 
+def _is_csv(path: Path) -> bool:
+    return path.suffix.lower() == ".csv"
+
+
 def _not_met(result: "fp.Result") -> list[str]:
     """The requirements that are missed, or that rest on an estimate."""
     missed = result.solution.get("unmet", [])
     rows = [result.solution, *result.solution.get("front", ())]
+    rows += result.solution.get("alternatives", ())
     estimated = {name for row in rows for name in row.get("estimated", ())}
     faults = []
     for name in result.parameters["require"]:
@@ -126,7 +131,10 @@ def solve(problem: Problem, given: dict[str, Any]) -> int:
     source, outputs, as_json, quiet = (
         given.pop(key) for key in ("network", "out", "json", "quiet")
     )
-    outputs, convergence = list(outputs or []), given.pop("convergence")
+    outputs, table = list(outputs or []), given.pop("table")
+    drawing = {"convergence": given.pop("convergence"), "labels": not given.pop("no_labels")}
+    if table is not None and not any(map(_is_csv, outputs)):
+        raise InputError("--table picks the table of a CSV file; give one with --out")
     model_path = given.pop("write_model", None)
     is_strict = given.pop("strict", False)
     if is_strict and not given["require"]:
@@ -151,8 +159,8 @@ def solve(problem: Problem, given: dict[str, Any]) -> int:
             if as_json or not quiet:
                 print(result.to_json().rstrip() if as_json else result.summary(), flush=True)
         finally:  # a closed pipe must not cost the files
-            for path in outputs:
-                result.save(path, convergence=convergence)
+            for path in sorted(outputs, key=_is_csv):  # last, since the table may be unknown
+                result.save(path, table=table if _is_csv(path) else None, **drawing)
     drawn = any(path.suffix.lower() in (".png", ".svg", ".html") for path in outputs)
     if drawn and network.geographic and not quiet and world_file() is None:
         say('note: for coastlines and borders, run pip install ".[maps]" in your clone')

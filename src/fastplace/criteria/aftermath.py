@@ -11,7 +11,9 @@ from fastplace.arrays import NO_NODES, Nodes, Reals
 from fastplace.criteria.base import Assessment, OfWeight, nothing
 from fastplace.criteria.context import MetricContext
 from fastplace.criteria.delay import OfService
+from fastplace.criteria.gauging import Gauging
 from fastplace.criteria.kernels.batches import farthest_witness
+from fastplace.criteria.kernels.levels import FARTHEST, UTILIZATION
 from fastplace.criteria.kernels.worst import CauseSets, find_worst, new_descent
 from fastplace.delays.kernels.forest import grow, heaviest_under
 from fastplace.delays.kernels.service import MAX_LOAD
@@ -49,6 +51,15 @@ class Aftermath(OfService):
         if self.by_load:
             return float(nearest.loads(self.context.network).max())
         return nearest.max_delay(self.context.network)
+
+    @cached_property
+    def _gauging(self) -> Gauging:
+        """A load is the utilization of a capacity of 1."""
+        ones = np.ones(self.context.network.node_count)
+        return Gauging(self.context, UTILIZATION if self.by_load else FARTHEST, 0.0, ones, True)
+
+    def keys_under(self, placement: Nodes, attacks: Nodes, budget: Budget) -> Reals:
+        return self._gauging.under_each(placement, attacks, budget)
 
     def _learn(self, placement: Nodes, attack: Nodes) -> None:
         raise NotImplementedError

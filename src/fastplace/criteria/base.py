@@ -127,6 +127,10 @@ class Criterion:
         """The key of a worst-case metric under one attack."""
         raise NotImplementedError
 
+    def keys_under(self, placement: Nodes, attacks: Nodes, budget: Budget) -> Reals:
+        """The same under each row of attacks. It may raise OutOfTime."""
+        return np.array([self.key_under(placement, each) for each in attacks])
+
     def tied(self, keys: Reals) -> Reals:
         """Keys as they are compared among placements."""
         return keys if self.info.unit is Unit.COUNT else rounded(keys)

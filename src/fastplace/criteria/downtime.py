@@ -11,6 +11,7 @@ from fastplace.criteria.context import MetricContext
 from fastplace.downtime.engine import EXACT, Engine
 from fastplace.downtime.objective import Downtime
 from fastplace.downtime.outages import MINUTES
+from fastplace.errors import InputError
 from fastplace.search.budget import Budget
 from fastplace.search.local import rounded
 
@@ -24,7 +25,8 @@ class WorstDowntime(Criterion):
 
     def __init__(self, context: MetricContext) -> None:
         super().__init__(context)
-        assert context.outages is not None
+        if context.outages is None:
+            raise InputError(f"{self.name} is not counted here; plan and availability count it")
         self._outages = context.outages()
         self._counted = self._outages.failures.network.column("weight") > 0
         self._engines: dict[int, Engine] = {}  # by quorum

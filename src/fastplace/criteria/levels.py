@@ -1,29 +1,27 @@
 """Service levels: coverage, percentiles of the delay, utilization, and their worst cases."""
 
-import itertools
 import math
-import threading
-from collections.abc import Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fastplace import catalogue
-from fastplace.arrays import NEVER_STOP, NO_NODES, Nodes, Reals, Stop
+from fastplace.arrays import NEVER_STOP, NO_NODES, Nodes, Reals
 from fastplace.criteria.aftermath import ByScenarios
 from fastplace.criteria.base import OfWeight, nothing
 from fastplace.criteria.context import MetricContext
 from fastplace.criteria.delay import OfService
+from fastplace.criteria.gauging import Gauging
 from fastplace.criteria.kernels import levels as kernels
-from fastplace.criteria.kernels.levels import Gauge, Trials
+from fastplace.criteria.kernels.levels import new_trials
 from fastplace.delays.coverage import most_covered
 from fastplace.delays.greedy import Purse
-from fastplace.delays.kernels.service import FAR
 from fastplace.delays.large import MANY_NODES
 from fastplace.delays.least import BoundedSolution
 from fastplace.delays.matrix import SLACK
-from fastplace.delays.service import finite
 from fastplace.errors import InputError, counted, listed, option
+from fastplace.failures.listing import all_attacks
 from fastplace.failures.model import rectangular
 from fastplace.network.placements import sites
 from fastplace.search.budget import Budget
@@ -34,7 +32,6 @@ if TYPE_CHECKING:
 
 _NO_ATTACK = np.zeros((1, 0), np.int32)
 _ATTACKS_A_BATCH = 2048
-_MISSING = FAR / 1e100  # as in the matrix of a `Service`
 
 
 class ServiceLevel(OfService):
@@ -45,73 +42,20 @@ class ServiceLevel(OfService):
     def __init__(self, context: MetricContext) -> None:
         super().__init__(context)
         self._capacity = np.array(context.network.column("capacity"), float)
-        self._memory = threading.local()
 
-    def _by_rows(self, gauge: Gauge, trials: Trials, stop: Stop) -> bool:
-        service, reach = self.service, self._memory.reach
-        if trials.attacks.size:
-            failed = list(map(self.context.failures.failed, trials.attacks))
-            attacks = np.full((len(failed), max(map(len, failed))), kernels.NONE, np.int32)
-            for row, nodes in zip(attacks, failed, strict=True):
-                row[: len(nodes)] = nodes
-            trials = trials._replace(attacks=attacks)
-        if service.has_matrix_for(trials.placements):
-            return kernels.gauge_by_rows(
-                service.matrix, trials.placements, gauge, reach, trials, stop
-            )
-        rows = np.arange(trials.placements.shape[1], dtype=np.int32)[None]
-        for index, placement in enumerate(trials.placements):
-            matrix, one = np.minimum(service.rows_of(placement), _MISSING), slice(index, index + 1)
-            limits, keys, worst = trials.limits[one], trials.keys[one], trials.worst[one]
-            single = Trials(trials.placements[one], trials.attacks, limits, keys, worst)
-            if not kernels.gauge_by_rows(matrix, rows, gauge, reach, single, stop):
-                return False
-        return True
-
-    def _by_paths(self, gauge: Gauge, trials: Trials, stop: Stop) -> bool:
-        service, memory = self.service, self._memory
-        if not hasattr(memory, "spare"):
-            memory.spare = service.new_forest() if self.figure == kernels.COMMIT else service.forest
-        arena = self.context.failures.arena._replace(quorum=gauge.quorum)
-        return kernels.gauge_by_paths(
-            arena, service.forest, memory.spare, gauge, memory.reach, trials, stop
-        )
-
-    def _raise(self, trials: Trials, stop: Stop) -> bool:
-        """Raise the keys to what the attacks give, and return whether that was finished."""
-        context, service = self.context, self.service
-        if not hasattr(self._memory, "reach"):
-            sizes = context.network.node_count, len(context.failures.arena.weight)
-            self._memory.reach = kernels.new_reach(*sizes)
-        size = trials.placements.shape[1]
-        quorum = context.failures.needed(size) if self.info.worst_case else 1
-        gauge = Gauge(self.figure, self.setting, quorum, np.array(service.weight), self._capacity)
-        is_intact = trials.attacks.size == 0 and service.is_connected
-        by_rows = context.network.direct or (
-            is_intact and service.has_matrix_for(trials.placements)
-        )
-        is_finished = (self._by_rows if by_rows else self._by_paths)(gauge, trials, stop)
-        finite(trials.keys)
-        return is_finished
-
-    def _trials(self, sets: Nodes, attacks: Nodes, limits: Reals | float = np.inf) -> Trials:
-        count = len(sets)
-        return Trials(
-            placements=np.array(sets, np.int32, order="C"),
-            attacks=np.array(attacks, np.int32, order="C"),
-            limits=np.full(count, limits, float),
-            keys=np.full(count, -np.inf),
-            worst=np.zeros(count, np.int32),
-        )
+    @cached_property
+    def _gauging(self) -> Gauging:
+        needs_quorum = self.info.worst_case
+        return Gauging(self.context, self.figure, self.setting, self._capacity, needs_quorum)
 
     def key_under(self, placement: Nodes, attack: Nodes) -> float:
-        self._raise(trials := self._trials(placement[None], attack[None]), NEVER_STOP)
+        self._gauging.run(trials := new_trials(placement[None], attack[None]), NEVER_STOP)
         return float(trials.keys[0])
 
     def keys(self, sets: Nodes, limits: Reals) -> Reals:
         """What time leaves unmeasured is infinite."""
         stop = self.context.budget.stop if len(sets) > 1 else NEVER_STOP
-        self._raise(trials := self._trials(sets, _NO_ATTACK), stop)
+        self._gauging.run(trials := new_trials(sets, _NO_ATTACK), stop)
         return np.where(trials.keys > -np.inf, trials.keys, np.inf)
 
     def _covered_in(self, model: "SitingModel", radius: float) -> tuple[Any, float]:
@@ -135,33 +79,25 @@ class LevelAfter(ServiceLevel, ByScenarios):
     def keys(self, sets: Nodes, limits: Reals) -> Reals:
         keys = super().keys(sets, limits)
         if self._scenarios and (rows := keys <= limits).any():
-            trials = self._trials(sets[rows], rectangular(self._scenarios), limits[rows])
+            trials = new_trials(sets[rows], rectangular(self._scenarios), limits[rows])
             trials.keys[:] = keys[rows]
-            self._raise(trials, self.context.budget.stop)
+            self._gauging.run(trials, self.context.budget.stop)
             keys[rows] = trials.keys
         return keys
 
-    def _batches(self, placement: Nodes, lane: int, lanes: int) -> Iterator[Nodes]:
-        """One lane's part of all attacks, the small ones first."""
-        targets = self._ranked(placement)[::-1].tolist()
-        for size in range(1, self.attack_size + 1):
-            attacks = itertools.islice(itertools.combinations(targets, size), lane, None, lanes)
-            while batch := list(itertools.islice(attacks, _ATTACKS_A_BATCH)):
-                yield np.array(batch, np.int32)
-
     def _search(self, placement: Nodes, limit: float, budget: Budget) -> tuple[list[Nodes], bool]:
         intact, lanes = self.key_under(placement, NO_NODES), self._lanes(budget)
-        size = len(self.failures.arena.weight)
+        size, targets = len(self.failures.arena.weight), self._ranked(placement)[::-1]
         quota = budget.steps(0.1) / size if budget.repeatable else math.inf
 
         def search(lane: int) -> tuple[Nodes, bool]:
             worst, key, tried = NO_NODES, intact, 0
-            for attacks in self._batches(placement, lane, lanes):
+            for attacks in all_attacks(targets, self.attack_size, _ATTACKS_A_BATCH, lane, lanes):
                 if key == np.inf or key > limit or tried > quota:
                     return worst, key == np.inf
-                trials = self._trials(placement[None], attacks, limit)
+                trials = new_trials(placement[None], attacks, limit)
                 trials.keys[0] = key
-                is_finished = self._raise(trials, budget.stop)
+                is_finished = self._gauging.run(trials, budget.stop)
                 if trials.keys[0] > key:
                     worst, key = attacks[trials.worst[0]], trials.keys[0]
                 if not is_finished:
@@ -182,7 +118,7 @@ class OfRadius(OfWeight, ServiceLevel):
 
     def __init__(self, context: MetricContext) -> None:
         if context.radius is None:
-            raise InputError(f"{self.name} needs a radius, which plan takes as {option('radius')}")
+            raise InputError(f"{self.name} needs a radius; give {option('radius')}")
         super().__init__(context)
         self.setting = context.radius * SLACK
 

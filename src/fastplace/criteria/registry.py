@@ -1,5 +1,6 @@
 """From the names of metrics to their criteria, and from levels as people write them to numbers."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -86,6 +87,7 @@ class Criteria:
     def __init__(self, context: MetricContext) -> None:
         self.context = context
         self._made: dict[Goal, Criterion] = {}
+        self._written: list[_Requirement] = []
 
     def __getitem__(self, goal: Goal | MetricInfo) -> Criterion:
         if isinstance(goal, MetricInfo):
@@ -163,7 +165,8 @@ class Criteria:
 
     def levels(self, given: Requirements | None) -> dict[Criterion, float]:
         found: dict[Criterion, float] = {}
-        for goal, level, sign in requirements_of(given):
+        self._written = requirements_of(given)
+        for goal, level, sign in self._written:
             if (criterion := self[goal]) in found:
                 raise InputError(f"{criterion.name} is required twice")
             _check_sign(criterion.info, sign)
@@ -175,9 +178,15 @@ class Criteria:
             found[criterion] = self.level(criterion.info, level)
         return found
 
-    def look_alikes(self, given: Requirements | None) -> Iterator[str]:
+    @property
+    def typed(self) -> dict[str, str]:
+        """The levels that were written with a unit, or as a share."""
+        texts = ((self[each.goal].name, str(each.level).strip()) for each in self._written)
+        return {name: text for name, text in texts if not re.fullmatch(r"[\d.,e+-]+", text)}
+
+    def look_alikes(self) -> Iterator[str]:
         """Notes on requirements that are valid, but are often written for another metric."""
-        for goal, level, sign in requirements_of(given):
+        for goal, level, sign in self._written:
             info, text = self[goal].info, str(level).strip()
             written, after = f"{info.name}={text}", "_after" * info.worst_case
             percent = 100 * as_number(text, "") if text.endswith("%") else 0

@@ -22,7 +22,7 @@ from fastplace.defence.rows import LossRows
 from fastplace.delays.greedy import Purse
 from fastplace.delays.least import BoundedSolution
 from fastplace.kernels.pool import new_occupancy
-from fastplace.search.budget import Budget
+from fastplace.search.budget import Budget, OutOfTime
 from fastplace.search.local import rounded
 from fastplace.search.set_cover import NO_ROWS, Rows
 from fastplace.search.space import Space
@@ -170,6 +170,9 @@ class Survivors(Pooled):
     def key_under(self, placement: Nodes, attack: Nodes) -> float:
         return -self.failures.value(placement, attack)
 
+    def keys_under(self, placement: Nodes, attacks: Nodes, budget: Budget) -> Reals:
+        return -self.failures.values(placement, attacks, budget)
+
     def _attack(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
         if not self.attack_size:  # all is hardened
             key = -self.failures.value(placement, NO_NODES)
@@ -237,6 +240,21 @@ class CutOffWeight(Pooled, OfWeight):
 
     def key_under(self, placement: Nodes, attack: Nodes) -> float:
         return cut_off_by(self.failures, placement, attack).weight
+
+    def keys_under(self, placement: Nodes, attacks: Nodes, budget: Budget) -> Reals:
+        """Groups may overlap, and a difference of fractions is noisy, so those are recounted."""
+        failures = self.failures
+        weight = failures.arena.weight
+        is_single = attacks < len(weight)
+        taken = (weight[attacks * is_single] * is_single).sum(axis=1)
+        lost = failures.total - taken - failures.values(placement, attacks, budget)
+        lost[np.abs(lost) < min(self._grid, weight[weight > 0].min(initial=np.inf) / 2)] = 0
+        doubtful = ~is_single.all(axis=1) | ((lost != 0) & (self._grid > 0))
+        for row in np.flatnonzero(doubtful):
+            if budget.expired:
+                raise OutOfTime
+            lost[row] = self.key_under(placement, attacks[row])
+        return lost
 
     def _attack(self, placement: Nodes, limit: float, budget: Budget) -> Assessment:
         attack, weight, proven = most_cut_off(

@@ -107,6 +107,8 @@ class Outages:
 def stated_for(network: Network, risks: Risks, given: Mapping[str, Any] | None) -> dict[str, Any]:
     """The groups' availabilities: those in the table, unless others are given."""
     filed = {}
+    if risks is not False and "risks" in network._sheets:
+        filed = group_availabilities(Path(network._sheets["risks"]), network)
     if isinstance(risks, str | os.PathLike):
-        filed = group_availabilities(Path(risks), network)
+        filed |= group_availabilities(Path(risks), network)
     return filed | {str(name): value for name, value in (given or {}).items()}

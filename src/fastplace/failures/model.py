@@ -24,7 +24,7 @@ from fastplace.failures.disasters import Disasters
 from fastplace.failures.hierarchy import Hierarchy, arena_points, hierarchy_of
 from fastplace.failures.kernels.disks import Disks
 from fastplace.failures.precision import Precision
-from fastplace.io.risks import name_members, read_risks
+from fastplace.io.risks import name_groups, read_risks
 from fastplace.kernels.components import (
     ATTACKED,
     Arena,
@@ -152,7 +152,7 @@ class FailureModel:
         taken = np.array([node for each in sets for node in each], np.int32)
         added = self.add_groups(groups, np.cumsum([0, *map(len, sets)]), taken)
         self.targets = np.append(self.targets, added)
-        self.parameters["risks"] = {k: name_members(network, v) for k, v in groups.items()} or False
+        self.parameters["risks"] = name_groups(network, groups) or False
 
     @property
     def intact(self) -> float:
@@ -235,6 +235,14 @@ class FailureModel:
             return self
         model = self.without_quorum()
         model.quorum = self.quorum
+        return model
+
+    def counting_only(self, node: int) -> "FailureModel":
+        """This model with a weight of 1 on one node, and none on any other."""
+        model, weight = copy.copy(self), np.zeros_like(self.arena.weight)
+        weight[node] = 1
+        model._adopt(self.arena._replace(weight=weight))
+        model.targets, model._hierarchies = self.targets, self._hierarchies
         return model
 
     def by_nodes(self, taken: Nodes = NO_NODES, spared: Nodes = NO_NODES) -> "FailureModel":

@@ -19,7 +19,7 @@ from fastplace.io.lengths import (
     link_numbers,
     note_odd_scale,
 )
-from fastplace.io.parallel import merge_links, physical_links
+from fastplace.io.parallel import merge_links, physical_links, slower_directions
 from fastplace.io.risks import groups_in
 from fastplace.network import AMOUNTS, FLAGS, WHOLE_NODE, Network, plain
 from fastplace.options.values import as_flag, as_number, is_blank, tidy
@@ -172,7 +172,7 @@ def _routes(draft: Draft, network: Network, kept: Mask) -> dict[tuple[int, int],
 def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
     """`about` holds the fields of the network that are not in the draft."""
     reading, ends, kept = draft.reading, draft.links, np.ones(len(names), np.bool_)
-    if reading.direct and (reading.largest_component or reading.opposite != "auto"):
+    if reading.direct and (reading.largest_component or reading.opposite in ("merge", "keep")):
         raise InputError(
             f"direct delays have no links; leave out {read_option('largest_component')} "
             f"and {read_option('opposite')}"
@@ -193,8 +193,16 @@ def build(draft: Draft, names: list[Hashable], **about: Any) -> Network:
     if geographic and positions is not None:
         note_odd_scale(draft, found, positions, ends)
     availability = link_numbers(draft, "availability", 1)[used]
+    if reading.opposite == "longer" and found.values is not None:
+        found = found._replace(values=slower_directions(draft, used, found.values))
     links, multiplicity = merge_links(draft, used, found.values)
     data = _node_data(draft, names, kept)
+    if "weight" not in data and (titles := list(filter(None, draft.numeric_labels))):
+        quoted = " or ".join(f'"{each}"' for each in dict.fromkeys(titles))
+        draft.notes.append(
+            f"no column is the weight, so each node counts as 1; {quoted} could be, "
+            f"with {read_option('columns', f'weight={titles[0]}')}"
+        )
     if not reading.waypoints:
         _exclude_waypoints(draft, kept, data)
     network = Network(

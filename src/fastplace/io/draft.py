@@ -15,10 +15,11 @@ from fastplace.io import limits
 from fastplace.io.tables.cells import Measures
 from fastplace.io.tables.naming import NamedColumn, Naming
 from fastplace.io.tables.titles import attribute_role, stated_unit
+from fastplace.io.tables.workbooks import Workbook
 from fastplace.options.values import UNITS, Unit, words
 
 Attributes = dict[str, Any]
-Opposite = Literal["auto", "merge", "keep"]
+Opposite = Literal["auto", "merge", "keep", "longer"]
 MEASURES = ("length", "latency", "weight", "cost")  # what may give the lengths, in this order
 _LINK_ROLES = {*MEASURES, "availability", "multiplicity", "risks"}
 
@@ -39,6 +40,7 @@ class Reading:
     waypoints: bool = False
     direct: bool = False
     round_trip: bool = False
+    all_sheets: bool = False
 
 
 @dataclass
@@ -50,6 +52,7 @@ class Draft:
     nodes: defaultdict[Hashable, int] = field(default_factory=defaultdict)  # numbers, by id
     attributes: dict[Hashable, Attributes] = field(default_factory=dict)  # of the declared nodes
     labels: dict[str, dict[int, str]] = field(default_factory=dict)  # further columns of the nodes
+    numeric_labels: list[str] = field(default_factory=list)  # those of a table that hold numbers
     node_rows: dict[int, int] = field(default_factory=dict)  # in the node table
     tabled: dict[str, dict[int, Any]] = field(default_factory=dict)  # what the node tables gave
     ends: "array[int]" = field(default_factory=lambda: array("i"))  # two for each link
@@ -66,6 +69,8 @@ class Draft:
     pixels: bool = False  # x and y are known to be no more than a drawing
     unit: str | None = None  # of "length", where the format fixes it
     notes: list[str] = field(default_factory=list)
+    workbook: Workbook | None = None  # if the network is one of its sheets
+    sheet_title: str = ""
 
     @property
     def link_count(self) -> int:

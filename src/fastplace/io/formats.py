@@ -144,13 +144,11 @@ def _read_workbook(book: Workbook, draft: Draft) -> None:
             f"{draft.source} is a workbook; "
             f"{read_option('format')} can be links, matrix, points or gnpy"
         )
-    noted = len(draft.notes)
-    sheet = book.choose(
-        partial(_table_fitness, reading=reading), LINKS.sheets, draft.notes, reading.sheet
-    )
-    draft.notes[noted:] = [
-        f"{note} ({read_option('sheet')} sets another)" for note in draft.notes[noted:]
-    ]
+    if reading.sheet is None:
+        sheet = book.best(partial(_table_fitness, reading=reading), LINKS.sheets)
+    else:
+        sheet = book.require(reading.sheet)
+    draft.workbook, draft.sheet_title = book, book.title_of(sheet)
     read_table(sheet, draft)
 
 

@@ -1,19 +1,21 @@
 """Node tables."""
 
 import os
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fastplace.errors import InputError, counted, listed, read_option, suggest, warn
+from fastplace.errors import InputError, counted, listed, option, read_option, suggest, warn
 from fastplace.io.draft import Attributes, Draft
 from fastplace.io.frames import frame_sheet, is_frame
 from fastplace.io.tables.cells import group_cells
 from fastplace.io.tables.coordinates import as_node_table, lists_coordinates
 from fastplace.io.tables.ends import link_header
 from fastplace.io.tables.kinds import NODES
+from fastplace.io.tables.naming import NamedColumn
 from fastplace.io.tables.rows import SAMPLE_ROWS, Row, Sheet
 from fastplace.io.tables.table import InputTable, header_fitness, header_index
 from fastplace.io.tables.units import heading_with_units
@@ -24,12 +26,14 @@ from fastplace.options.values import as_flag, is_blank
 ATTRIBUTES = [role for role in NODES.roles if role != "node"]
 
 
+def node_fitness(rows: list[Row], named: Sequence[NamedColumn]) -> float:
+    return header_fitness(rows, NODES, named) - (link_header(rows) is not None)
+
+
 def _sheet(given: Any, draft: Draft) -> Sheet:
-    named = draft.reading.columns.named
-
-    def fitness(rows: list[Row]) -> float:
-        return header_fitness(rows, NODES, named) - (link_header(rows) is not None)
-
+    fitness = partial(node_fitness, named=draft.reading.columns.named)
+    if isinstance(given, Sheet):
+        return given
     if is_frame(given):
         return frame_sheet(given, "the DataFrame of nodes")
     if not isinstance(given, str | os.PathLike):
@@ -136,7 +140,8 @@ def fill_attributes(table: InputTable, rows: list[Row], keys: list[Hashable], dr
         }
         _overwrite(draft, table.source, f'"{table.title(column)}"', cells)
         draft.labels.setdefault(table.title(column), {}).update(cells)
-    table.note_unused("; otherwise only a per_TITLE metric of plan reads them")
+    table.note_unused(f"; otherwise only per_TITLE, min_per_TITLE and {option('risks')} read them")
+    draft.numeric_labels += [table.title(c) for c in table.free_columns() if table.holds_numbers(c)]
     draft.claimed.update(table.claimed)
 
 

@@ -19,7 +19,7 @@ from fastplace.network import Network
 from fastplace.options.values import Unit
 
 
-def _fitness(rows: list[Row], network: Network) -> float:
+def offer_fitness(rows: list[Row], network: Network) -> float:
     """In a workbook, the offers have costs, and join nodes that have no link yet."""
     named = tuple(network._columns)
     if (header := link_header(rows, named)) is None:
@@ -53,7 +53,9 @@ def read_offers(path: Path, network: Network) -> list[tuple[str, tuple[Any, ...]
     """Return where each offer stands, with its source, its target and its cost if there is one."""
     notes: list[str] = []
     encoding = network.origin.get("encoding")
-    sheet = load_sheet(path, lambda rows: _fitness(rows, network), OFFERS.sheets, encoding, notes)
+    sheet = load_sheet(
+        path, lambda rows: offer_fitness(rows, network), OFFERS.sheets, encoding, notes
+    )
     table = link_table(sheet, OFFERS, Naming((), tuple(network._columns)), notes, forced=True)
     ends = [table.columns(end)[0] for end in ("source", "target")]
     if not (rows := table.body(ends)):

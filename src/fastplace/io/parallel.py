@@ -25,7 +25,7 @@ def _one_way(draft: Draft, both: Mask, first: Integers) -> Mask:
         elif len(lone := first[~both]):
             names = [*map(draft.describe, lone[:5].tolist()), *lone[5:]]
             draft.notes.append(f"most links stand in both directions, but not {listed(names)}")
-    flags = np.full(draft.link_count, bool(directed) if choice == "auto" else choice == "merge")
+    flags = np.full(draft.link_count, bool(directed) if choice == "auto" else choice != "keep")
     flags[draft.exceptions if choice == "auto" else []] ^= True
     return flags
 
@@ -44,9 +44,27 @@ def _directions(
     widest = int(gaps.argmax())
     low, high = sorted((there[widest], back[widest]))
     return (
-        f"the two directions differ for {counted(differing, 'pair')}, and the shorter is taken; "
+        f"the two directions differ for {counted(differing, 'pair')}, and the shorter is taken "
+        f"({read_option('opposite', 'longer')} takes the other); "
         f"most of all for {draft.describe(first[two_way][widest])}: {low:g} and {high:g}"
     )
+
+
+def slower_directions(draft: Draft, used: Mask, lengths: Distances) -> Distances:
+    """Give both directions of a pair the longer of their lengths. Parallel rows pair up by rank."""
+    ends = draft.links[used]
+    pair = np.minimum(*ends.T) * np.int64(len(draft.nodes)) + np.maximum(*ends.T)
+    way = 2 * pair + (ends[:, 0] < ends[:, 1])
+    order = np.lexsort((lengths, way))
+    way, ordered = way[order], lengths[order]
+    rank = np.arange(len(way)) - np.searchsorted(way, way)
+    other = np.minimum(np.searchsorted(way, way ^ 1) + rank, len(way) - 1)
+    raised = np.empty_like(lengths)
+    raised[order] = np.where(way[other] == way ^ 1, np.maximum(ordered, ordered[other]), ordered)
+    if count := int((raised > lengths).sum()):
+        differing = counted(count, "pair")
+        draft.notes.append(f"the two directions differ for {differing}, and the longer is taken")
+    return raised
 
 
 def merge_links(draft: Draft, used: Mask, lengths: Distances | None) -> tuple[Array, Array]:

@@ -15,6 +15,7 @@ from fastplace.io.frames import is_frame
 from fastplace.io.node_table import apply_node_table
 from fastplace.io.objects import read_object
 from fastplace.io.readers.nodelink import read_node_link
+from fastplace.io.sheets import FurtherSheets
 from fastplace.io.tables.kinds import OFFERS, RISKS, SETS
 from fastplace.io.tables.naming import Columns, naming_of
 from fastplace.io.topohub import topohub_file, topohub_names
@@ -71,7 +72,7 @@ def _origin(draft: Draft, reading: Reading, tables: list[Any]) -> dict[str, Any]
     """The arguments that read the network again."""
     given = {each.name: getattr(reading, each.name) for each in fields(Reading)}
     origin = {key: value for key, value in given.items() if value != getattr(Reading(), key)}
-    found = tuple(each for each in reading.columns.named if each in draft.claimed)
+    found = tuple(e for e in reading.columns.named if e in draft.claimed or reading.all_sheets)
     origin["columns"] = reading.columns._replace(named=found).written()
     if not origin["columns"]:
         del origin["columns"]
@@ -108,6 +109,8 @@ def read_source(
     names = settle_names(draft)
     if prepare:
         prepare(draft, names)
+    sheets = FurtherSheets(draft)
+    sheets.read_sites(names, tables)
     for table in tables:
         apply_node_table(table, draft, names)
     _require_found(draft, tables)
@@ -118,7 +121,8 @@ def read_source(
         *(source.inputs if isinstance(source, Network) else ()),
     )
     columns = {each: each in draft.claimed for each in reading.columns.named}
-    return build(draft, names, name=name, origin=origin, inputs=inputs, _columns=columns)
+    network = build(draft, names, name=name, origin=origin, inputs=inputs, _columns=columns)
+    return sheets.completed(network)
 
 
 def _reading(options: Mapping[str, Any]) -> Reading:
@@ -145,6 +149,7 @@ def read(
     waypoints: bool = False,
     direct: bool = False,
     round_trip: bool = False,
+    all_sheets: bool = False,
 ) -> Network:
     """Read a network from a file, a built-in name, a list of links, a DataFrame or a graph.
 
@@ -174,7 +179,8 @@ def read(
             Example: columns=["from", "to", "km"].
         unit: That of the lengths in the file: "km", "m", "mi", "ft", "ms", "us" or "s".
             Example: unit="m".
-        opposite: Whether A to B and B to A are one link ("merge") or two ("keep").
+        opposite: Whether A to B and B to A are one link ("merge") or two ("keep"). With
+            "longer" they are one, which is as long as the slower direction.
             Example: opposite="keep".
         waypoints: Let TopoHub's sea-cable waypoints host controllers.
             Example: waypoints=True.
@@ -183,6 +189,8 @@ def read(
             Example: direct=True.
         round_trip: The delays in the file are there and back, and are halved.
             Example: round_trip=True.
+        all_sheets: Read the sheets of sites, risk groups and offers in the network's workbook too.
+            Example: all_sheets=True.
 
     The network's `notes` say what reading changed.
 
@@ -202,6 +210,7 @@ def read(
         "waypoints": waypoints,
         "direct": direct,
         "round_trip": round_trip,
+        "all_sheets": all_sheets,
     }
     return read_source(source, options, tables_in(nodes))
 

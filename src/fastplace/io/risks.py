@@ -6,6 +6,7 @@ import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,8 +19,9 @@ from fastplace.io.parallel import physical_links
 from fastplace.io.sets import find_element
 from fastplace.io.tables.cells import group_cells
 from fastplace.io.tables.kinds import LINKS, RISKS
-from fastplace.io.tables.rows import Row
+from fastplace.io.tables.rows import Row, Sheet
 from fastplace.io.tables.table import InputTable, header_fitness, header_index, roles_in
+from fastplace.io.tables.titles import same_title
 from fastplace.io.tables.units import heading_with_units
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import WHOLE_NODE, Link, Network, RiskMember
@@ -84,16 +86,19 @@ def groups_in(draft: Draft, network: Network, kept: Mask) -> dict[str, tuple[Ris
     return _settled(groups, draft.notes)
 
 
-def _open(path: Path, network: Network, notes: list[str]) -> InputTable:
+def risk_fitness(rows: list[Row], network: Network) -> float:
+    """The links of a workbook may have groups too, but they have lengths beside them."""
     named = tuple(network._columns)
+    index = header_index(rows, RISKS, named)
+    measured = index is not None and "length" in roles_in(rows[index], LINKS)
+    return header_fitness(rows, RISKS, named) - 0.05 * measured
 
-    def fitness(rows: list[Row]) -> float:
-        """The links of a workbook may have groups too, but they have lengths beside them."""
-        index = header_index(rows, RISKS, named)
-        measured = index is not None and "length" in roles_in(rows[index], LINKS)
-        return header_fitness(rows, RISKS, named) - 0.05 * measured
 
-    sheet = load_sheet(path, fitness, RISKS.sheets, network.origin.get("encoding"), notes)
+def _open(path: Path | Sheet, network: Network, notes: list[str]) -> InputTable:
+    named, sheet = tuple(network._columns), path
+    if not isinstance(sheet, Sheet):
+        fitness = partial(risk_fitness, network=network)
+        sheet = load_sheet(sheet, fitness, RISKS.sheets, network.origin.get("encoding"), notes)
     if (index := header_index(sheet.head, RISKS, named)) is None:
         raise InputError(
             f"{path}: no header names the columns; use group, then node or source and target, "
@@ -157,8 +162,9 @@ def _member_columns(
     return columns
 
 
-def _read_table(path: Path, network: Network, notes: list[str]) -> RiskTable:
-    table = _open(path, network, notes)
+def read_risk_table(given: Path | Sheet, network: Network, notes: list[str]) -> RiskTable:
+    table = _open(given, network, notes)
+    path = table.source
     group_columns = table.columns("group", needed=True)
     paired = bool(table.fit("source") and table.fit("target"))
     ends = [table.columns(end)[0] for end in ("source", "target")] if paired else []
@@ -189,7 +195,22 @@ def _read_table(path: Path, network: Network, notes: list[str]) -> RiskTable:
 
 def group_availabilities(path: Path, network: Network) -> dict[str, float]:
     """One row of a group is enough to give its availability."""
-    return _read_table(path, network, []).availabilities
+    return {} if column_named(network, path) else read_risk_table(path, network, []).availabilities
+
+
+def column_named(network: Network, given: str | os.PathLike[str]) -> str | None:
+    """The node column that stands in place of a table. A file of that name goes first."""
+    titles = () if os.path.isfile(given) else network.labels
+    return next((title for title in titles if same_title(title, os.fspath(given))), None)
+
+
+def _by_column(network: Network, title: str) -> Iterable[Listed]:
+    pairs = zip(network.names, network.labels[title], strict=True)
+    return [
+        Listed(f'column "{title}"', cell, node)
+        for node, cell in pairs
+        if cell and not is_blank(cell)
+    ]
 
 
 def _mapping(given: Mapping[Any, Any]) -> Iterable[Listed]:
@@ -199,7 +220,7 @@ def _mapping(given: Mapping[Any, Any]) -> Iterable[Listed]:
         yield from (Listed(f'risk group "{name}"', str(name), each) for each in listing)
 
 
-def _members(network: Network, given: Any) -> list[RiskMember]:
+def members_named(network: Network, given: Any) -> list[RiskMember]:
     """A node, all the links between two nodes, or with a third number just one of those."""
     if isinstance(given, str) and (found := find_element(network, given)) is not None:
         given = found
@@ -222,7 +243,7 @@ def _members(network: Network, given: Any) -> list[RiskMember]:
 def is_member_of(network: Network, member: Any) -> bool:
     """Whether a node or a link, as a result states it, is in a network."""
     try:
-        return bool(_members(network, member))
+        return bool(members_named(network, member))
     except InputError:
         return False
 
@@ -234,23 +255,37 @@ def read_risks(
     if given is False or given is None:
         return {} if given is False else dict(network.risks)
     if not isinstance(given, Mapping | str | os.PathLike):
-        raise InputError("risks is a file, or a mapping from each group's name to its members")
-    groups, notes = Members(set, {k: set(v) for k, v in network.risks.items()}), list[str]()
+        raise InputError(
+            "risks is a file, a node column, or a mapping from each group's name to its members"
+        )
+    notes: list[str] = []
     if isinstance(given, Mapping):
         members = _mapping(given)
+    elif title := column_named(network, given):
+        members = _by_column(network, title)
+    elif network.labels and not (os.path.exists(given) or Path(given).suffix):
+        known = listed(list(network.labels), 8)
+        raise InputError(f'"{given}" is neither a file nor a node column; there are {known}')
     else:
-        members, availabilities = _read_table(Path(given), network, notes)
+        members, availabilities = read_risk_table(Path(given), network, notes)
         if availabilities and not uses_availability:
             notes.append(f"{given}: the groups' availability is used only to count downtime")
-    for where, name, member in members:
-        try:
-            groups[name].update(_members(network, member))
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
-    settled = _settled(groups, notes)
+    settled = with_own_groups(network, members, notes)
     for note in notes:
         warn(note)
     return settled
+
+
+def with_own_groups(
+    network: Network, members: Iterable[Listed], notes: list[str]
+) -> dict[str, tuple[RiskMember, ...]]:
+    groups = Members(set, {name: set(own) for name, own in network.risks.items()})
+    for where, name, member in members:
+        try:
+            groups[name].update(members_named(network, member))
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+    return _settled(groups, notes)
 
 
 def name_members(network: Network, group: Iterable[RiskMember]) -> list[Any]:
@@ -259,3 +294,7 @@ def name_members(network: Network, group: Iterable[RiskMember]) -> list[Any]:
         network.names[index] if parallel == WHOLE_NODE else [*network.link(index), parallel + 1]
         for index, parallel in group
     ]
+
+
+def name_groups(network: Network, groups: Mapping[str, Iterable[RiskMember]]) -> dict[str, Any]:
+    return {name: name_members(network, members) for name, members in groups.items()}

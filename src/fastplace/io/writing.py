@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from fastplace.errors import InputError
 
@@ -46,8 +46,13 @@ def replacing(path: Path, inputs: Iterable[str | os.PathLike[str]]) -> Iterator[
         draft.unlink(missing_ok=True)
 
 
+def without_noise(value: Any) -> Any:
+    """The last bits of a sum are noise: 762.1999999999999 stands for 762.2."""
+    return float(f"{value:.13g}") if isinstance(value, float) and abs(value) < 1e12 else value
+
+
 def _cell(value: object) -> str:
-    text = "" if value is None else str(value)
+    text = "" if value is None else str(without_noise(value))
     if not isinstance(value, int | float) and _FORMULA.match(text):
         text = f"'{text}"  # or a spreadsheet would run it
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;|\t\r\n]|^#', text) else text

@@ -51,6 +51,8 @@ def inherited(
         warn(f"taken over from the saved result: {_shown(taken)}")
     if left := {key: value for key, value in saved.items() if key not in taken}:
         warn(f"not taken over from the saved result, as it does not apply here: {_shown(left)}")
+    if "down" in earlier.parameters and "down" not in given:
+        warn(f"not taken over from the saved result: {option('down')}, so all is in service")
     if taken.get("risks"):
         taken |= current_risks(earlier, network, taken)
     return taken

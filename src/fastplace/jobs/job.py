@@ -14,14 +14,18 @@ from fastplace.arrays import Nodes, number
 from fastplace.delays.large import LargeDelays, needs_no_matrix
 from fastplace.delays.matrix import Delays, quorum_delay
 from fastplace.delays.relays import warn_if_relayed
-from fastplace.errors import Infeasible, InputError, listed, named, option, warn
+from fastplace.errors import Infeasible, InputError, listed, option, warn
 from fastplace.failures.model import FailureModel
 from fastplace.io import Source
 from fastplace.io.tables.unfound import account_for_columns
 from fastplace.jobs.arguments import Start, controllers_of, files_in, network_for
-from fastplace.network import NODE_DEFAULTS, Name, Network
+from fastplace.jobs.ending import ending_of
+from fastplace.jobs.maintenance import Maintenance
+from fastplace.jobs.unused import SITING, unused_parts
+from fastplace.network import Name, Network
 from fastplace.options.groups import (
     DelayBounds,
+    Down,
     FailureOptions,
     OutageRates,
     Quorum,
@@ -40,7 +44,6 @@ Typed = TypeVar("Typed", bound=Result, covariant=True)
 Asked = TypeVar("Asked", bound=Question)
 Arguments = ParamSpec("Arguments")
 
-SITING = ("candidate", "fixed")
 SURVIVAL = ("weight", "hardened", "risks", *SITING)
 OUTAGES = ("availability", "link availability")
 
@@ -69,10 +72,12 @@ class Job(Generic[Typed]):
         *,
         honours: Collection[str],
         sources: Mapping[str, Any] = MappingProxyType({}),
+        down: Down = None,
     ) -> None:
         """The problem `honours` some attributes of the network, and warns of the others.
 
-        `sources` has, by keyword, the arguments that may be files or earlier results.
+        `sources` has, by keyword, the arguments that may be files or earlier results. What is
+        `down` is taken out of the job's `network`, and stays in the one that the result holds.
         """
         self._kind = kind
         self._given = dict(sources)
@@ -88,36 +93,24 @@ class Job(Generic[Typed]):
         self._stated: dict[str, Any] = {}  # the parameters that the built parts state
         self._unlisted: set[str] = set()  # the sources whose files the result does not name
         self._notes: set[str] = set()
+        self.typed: dict[str, str] = {}  # the required levels that were written with a unit
+        self._maintenance = Maintenance(self.network, down, self._given.get("risks"))
+        self.network = self._maintenance.network
+        self.may_move = False  # whether the answer may have other controllers than the given ones
 
     def note_unused(self) -> None:
-        network = self.network
-        used = {*self.honours}
-        if any(each.parameters.get("controllers") for each in self._earlier):
-            used.update(SITING)  # the earlier search honoured them
-        if "waypoint" in str(network.notes):
-            used.add("candidate")
-        unused = [
-            f'the node attribute "{attribute}"'
-            for attribute, values in network.node_data.items()
-            if attribute not in used and (values != NODE_DEFAULTS[attribute]).any()
-        ]
-        if network.node_availability and "availability" not in used:
-            unused.append('the node attribute "availability"')
-        if network.availability is not None and "link availability" not in used:
-            unused.append('the link attribute "availability"')
-        if network.risks and "risks" not in used:
-            unused.append("the risk groups")
-        for earlier in self._earlier:
-            buys = earlier.solution.get("hardened") or earlier.solution.get("new_links")
-            is_other = self._kind is not type(earlier)
-            if buys and is_other and earlier.network.fingerprint == network.fingerprint:
-                unused.append("what the saved result buys; its GraphML file has that network")
-        for each in unused:
+        earlier = list(filter(None, map(self.earlier, self._given)))
+        for each in unused_parts(self._kind, self.network, self.honours, earlier):
             warn(f"{self._kind._name} does not use {each}")
 
-    @property
-    def _earlier(self) -> list[Result]:
-        return [each for each in self._given.values() if isinstance(each, Result)]
+    def _in_service(self, quorum: Quorum, risks: Risks) -> tuple[Quorum, Risks]:
+        """The quorum and the groups, as they apply to what is not down."""
+        maintenance, given = self._maintenance, self._given.get("at", self._given.get("today"))
+        if maintenance.things and given is not None and not self.may_move:
+            fixed = self.given_network.column("fixed").nonzero()[0]
+            placed = np.union1d(self.given_network.indices(controllers_of(given)), fixed)
+            quorum = maintenance.quorum_among(placed, quorum)
+        return quorum, maintenance.risks(risks)
 
     def failure_model(
         self, options: FailureOptions, *, is_searched: bool = False, counts_pairs: bool = False
@@ -125,13 +118,15 @@ class Job(Generic[Typed]):
         """Build the model. If attacks on it are searched, the disks that matter are listed too."""
         listing = self.budget.share(0.5) if is_searched else None
 
+        quorum, risks = self._in_service(options.quorum, options.risks)
+
         def build() -> FailureModel:
             return FailureModel(
                 self.network,
                 "pairs" if counts_pairs else options.measure or "nodes",
                 options.target,
-                quorum=options.quorum,
-                risks=options.risks,
+                quorum=quorum,
+                risks=risks,
                 disaster=options.disaster,
                 listing=listing,
             )
@@ -151,12 +146,18 @@ class Job(Generic[Typed]):
         from fastplace.downtime.outages import Outages, stated_for
 
         numbers = rates.as_numbers()
-        groups = stated_for(self.network, risks, rates.group_availability)
+        groups = stated_for(self.given_network, risks, rates.group_availability)
+        quorum, risks = self._in_service(quorum, risks)
+        in_service = self._maintenance.of_groups_left(groups)
         failures = FailureModel(
             network or self.network, target="both", quorum=quorum, risks=risks, for_downtime=True
         )
         outages = Outages(
-            failures, numbers["mttr"], numbers["cut_distance"], numbers["node_availability"], groups
+            failures,
+            numbers["mttr"],
+            numbers["cut_distance"],
+            numbers["node_availability"],
+            in_service,
         )
         self._stated |= numbers | failures.parameters
         if groups:
@@ -197,7 +198,16 @@ class Job(Generic[Typed]):
 
     def nodes(self, given: Start) -> Nodes:
         """Return the nodes of a list, or the controllers of a result."""
-        return self.network.indices(controllers_of(given))
+        return self._maintenance.up_among(self.given_network.indices(controllers_of(given)))
+
+    def earlier(self, keyword: str) -> Result | None:
+        """The result that an argument is, if it is one."""
+        given = self._given.get(keyword)
+        return given if isinstance(given, Result) else None
+
+    def stated(self, question: Asked) -> Asked:
+        """A question with all that the parts of this job state of themselves."""
+        return question.changed(**self._stated | self._maintenance.parameters)
 
     def note(self, text: str) -> None:
         """Warn, once the input is known to be sound."""
@@ -209,6 +219,8 @@ class Job(Generic[Typed]):
         added = np.setdiff1d(np.flatnonzero(self.network.column("fixed")), nodes)
         if len(added):
             self.note(f"fixed nodes hold a controller too: {listed(self.network.named(added))}")
+        if len(nodes) + len(added) == 0 and self._maintenance.things and given:
+            raise InputError(f"every controller is down ({option('down')})")
         if len(nodes) + len(added) == 0:
             raise InputError(
                 f"a placement needs at least one controller; name one with {option('at')}"
@@ -236,6 +248,7 @@ class Job(Generic[Typed]):
                 return self.no_answer(question, reason)
 
         self.note_unused()
+        self._notes.update(self._maintenance.notes(self._stated.get("quorum")))
         for note in sorted(self._notes):
             warn(note)
         return self.budget.run(guarded)
@@ -245,8 +258,8 @@ class Job(Generic[Typed]):
         status, remarks = Status.INFEASIBLE, [str(reason)]
         if isinstance(reason, OutOfTime):
             status = Status.UNKNOWN
-            lack = "no solution and no proof were found in time"
-            remarks = [lack, str(reason), f"raise {named('time_limit')}"]
+            cause, advice = ending_of(self.budget)
+            remarks = [f"{cause} before a solution or a proof was found", str(reason), advice]
         solution = copy.deepcopy(dict(self._kind._unanswered)) | known
         return self._result(question, solution, remarks, status=status, value=None, bound=None)
 
@@ -266,7 +279,7 @@ class Job(Generic[Typed]):
         remarks = [message]
         if self._failures and not self._failures.is_complete:
             remarks.append("time ran out before every position of a disaster was listed")
-            estimate = self._kind._guarantees
+            estimate |= self._kind._guarantees
             bound = None
             for row in rows[1:]:
                 row.update(dict.fromkeys(row.keys() & {"bound"}))
@@ -311,7 +324,7 @@ class Job(Generic[Typed]):
         return self._kind(
             problem=self._kind._name,
             network=self.given_network,
-            parameters=question.changed(**self._stated, **limits, **budget.stopping.rules),
+            parameters=self.stated(question).changed(**limits, **budget.stopping.rules),
             **claimed,
             solution=solution,
             method=budget.method.name,
@@ -325,6 +338,7 @@ class Job(Generic[Typed]):
             threads=budget.threads,
             version=__version__,
             _tables=self._tables(),
+            _typed=self.typed,
             _files=files_in(self._given.values()),
         )
 

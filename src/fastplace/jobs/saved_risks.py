@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fastplace.errors import InputError, listed, warn, warnings_to
-from fastplace.io.risks import group_availabilities, is_member_of, name_members, read_risks
+from fastplace.io.risks import group_availabilities, is_member_of, name_groups, read_risks
 from fastplace.network import Link, Network
 from fastplace.results.result import Result
 
@@ -24,7 +24,7 @@ def _groups_left(groups: Mapping[str, list[Any]], network: Network) -> dict[str,
 
 
 def _own_groups(network: Network) -> dict[str, list[Any]]:
-    return {name: name_members(network, members) for name, members in network.risks.items()}
+    return name_groups(network, network.risks)
 
 
 def _all_members(*mappings: Mapping[str, list[Any]]) -> set[tuple[str, str]]:

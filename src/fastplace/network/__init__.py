@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from fastplace.arrays import Array, Distances, Integers, Nodes, Reals, nullable
-from fastplace.errors import InputError, read_option, suggest
+from fastplace.errors import InputError, option, read_option, suggest
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -115,6 +115,8 @@ class Network:
     _node_rows: Mapping[Name, int] = field(default_factory=dict)  # in the node table
     _measured: bool = False  # whether the links may have been meant as direct delays
     _columns: Mapping[Any, bool] = field(default_factory=dict)  # the user's: found in a table yet?
+    _down: tuple[Name, ...] = ()  # the nodes that were taken out, since they are down
+    _sheets: Mapping[str, str] = field(default_factory=dict)  # by option: a workbook that has it
 
     def __post_init__(self) -> None:
         arrays = (self.ends, self.multiplicity, self.lengths, self.positions, self.availability)
@@ -245,6 +247,8 @@ class Network:
     def index(self, name: Name) -> int:
         """Return the number of the node with this name, or with this id in its file."""
         index = self.find(name)
+        if index is None and _fold(name) in map(_fold, self._down):
+            raise InputError(f'"{name}" is down ({option("down")}), so it cannot be named here')
         if index is None:
             hint = suggest(name, map(str, self.names[:20_000]))
             raise InputError(f'{self.name} has no node "{name}"{hint}')

@@ -61,17 +61,24 @@ SHARED = {
         example='{"survivors": "95%"}',
         in_python="The level, or better, that some metrics must have.",
     ),
+    "radius": Option(
+        "For coverage: how far a node may be from its controller, like 2ms or 400km.",
+        "DELAY",
+        kind=str,
+        example='"2ms"',
+    ),
     "measure": Option("Count surviving nodes, or pairs.", example='"pairs"'),
     "target": Option("What an attack takes.", example='"links"'),
     "quorum": Option(
         "The controllers that must reach each other.", "Q|majority", kind=str, example='"majority"'
     ),
     "risks": Option(
-        "A table of groups that fail together, or none.",
-        "FILE",
+        "A table of groups that fail together, a node column that names them, or none.",
+        "FILE|COLUMN",
         kind=Path,
         example='{"duct": [("Paris", "Lyon"), "Dijon"]}',
-        in_python="Groups that fail together, or their table. False drops those of the network.",
+        in_python="Groups that fail together, their table, or a node column that names them. "
+        "False drops those of the network.",
     ),
     "disaster": Option(
         "Attack with disks of this radius, like 150km, or none.",
@@ -79,6 +86,13 @@ SHARED = {
         kind=str,
         example='"150km"',
         in_python="Attack with disks of this radius.",
+    ),
+    "down": Option(
+        "A node, link or group that is out before anything fails. Repeat it.",
+        "THING",
+        kind=list[str],
+        example='["Paris", ("Berlin", "Prague")]',
+        in_python="The nodes, links and groups that are out before anything fails.",
     ),
     "method": Option(
         "How to search.",
@@ -112,7 +126,8 @@ SHARED = {
         kind=list[str],
     ),
     "unit": Option("The unit of the file's lengths.", "km|m|mi|ft|ms|us|s"),
-    "opposite": Option("Whether A to B and B to A are one link or two."),
+    "opposite": Option("Whether A to B and B to A are one link or two. longer takes the slower."),
+    "all_sheets": Option("Read the workbook's sheets of sites, risks and offers too."),
     "waypoints": Option("Let sea-cable waypoints host controllers."),
     "direct": Option("Take delays as given, or as straight lines. Relay nothing."),
     "round_trip": Option("The file's delays are round trips: halve them."),
@@ -142,7 +157,11 @@ SHARED = {
         in_python="The seed of all random choices. The default is 0.",
     ),
     "threads": Option("How many threads to use (default: all cores).", "N", kind=int, example="1"),
-    "out": Option("Save as .json, .csv, .graphml, .png, .svg or .html.", "FILE", kind=list[Path]),
+    "out": Option(
+        "Save as .json, .csv, .xlsx, .graphml, .png, .svg or .html.", "FILE", kind=list[Path]
+    ),
+    "table": Option("The table for a .csv file, like sites or controllers.", "NAME"),
+    "no_labels": Option("Leave the names off maps.", kind=bool),
     "write_model": Option(
         "Write the ILP as .lp or .mps, and then solve as usual.", "FILE", kind=Path
     ),

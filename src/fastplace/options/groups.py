@@ -15,6 +15,7 @@ Target = Literal["nodes", "links", "both"]
 Quorum = int | str  # a number of controllers, or "majority"
 Risks = Mapping[Any, Iterable[Any]] | str | os.PathLike[str] | Literal[False] | None
 Radius = float | str | None
+Down = Iterable[Name] | None  # nodes, links and groups
 Bound = float | str | None
 Counts = int | str | Iterable[int]
 Sets = Iterable[Iterable[Name]] | str | os.PathLike[str]

@@ -135,6 +135,7 @@ class Question(_Fields):
     quorum: Quorum = 1
     risks: Mapping[str, list[Any]] | bool | None = None
     disaster: float | None = None
+    down: list[Name] | None = None
     max_sc: float | None = None
     max_cc: float | None = None
     node_availability: float = 1.0
@@ -155,6 +156,7 @@ class MetricQuestion(Question):
     """A question that names metrics."""
 
     require: Mapping[str, float] = _NONE  # in each metric's own unit
+    radius: float | None = None  # within which a node is covered, in the network's unit
     per: Mapping[str, str] = _NONE  # the node column behind each per_X
     own: Mapping[str, bool] = _NONE  # the caller's metrics: whether more is better
     units: Mapping[str, str] = _NONE  # of those among them that have one

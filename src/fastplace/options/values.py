@@ -102,9 +102,11 @@ def _bare(cell: str) -> str:
     return re.sub(r"[\s'\u2019]", "", text).replace("\u2212", "-").replace("\u03bc", "u")
 
 
-def _money(bare: str) -> re.Match[str] | None:
+def _money(bare: str, *, has_millions: bool = False) -> re.Match[str] | None:
+    """With no currency, an m is a metre unless the caller saw that it is a capital."""
     found = _MONEY.fullmatch(bare)
-    return found if found and (found[2] or found[5] or found[4] == "k") else None
+    is_multiple = found and (found[4] in ("k", "bn") or (found[4] and has_millions))
+    return found if found and (found[2] or found[5] or is_multiple) else None
 
 
 def currency_of(cell: str) -> str:
@@ -160,8 +162,8 @@ def parse_quantity(cell: str, what: str, decimal: DecimalMark = _NO_MARK) -> Qua
 
 
 def parse_number(cell: str, what: str, decimal: DecimalMark = _NO_MARK) -> float:
-    """Read a plain number, a percentage or a sum of money."""
-    if money := _money(_bare(cell)):
+    """Read a plain number, a percentage, a sum of money, or one such as 250k and 1.5M."""
+    if money := _money(_bare(cell), has_millions=cell.rstrip().endswith("M")):
         sign, _, digits, multiple, _ = money.groups()
         grouped = _GROUPED.fullmatch(digits)
         if grouped and not (multiple or decimal.proven):  # no price has three decimals

@@ -1,10 +1,11 @@
 """What a plan is asked for."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fastplace.criteria.base import Criterion
 from fastplace.criteria.context import MetricContext
-from fastplace.criteria.registry import Criteria
+from fastplace.criteria.registry import Criteria, Requirements
+from fastplace.jobs.job import Job
 
 
 class Goals(NamedTuple):
@@ -26,3 +27,14 @@ class Goals(NamedTuple):
     def limits(self) -> dict[Criterion, float]:
         """The largest key that meets each requirement."""
         return {each: each.limit(level) for each, level in self.levels.items()}
+
+
+def required_levels(
+    job: Job[Any], criteria: Criteria, require: Requirements | None
+) -> dict[Criterion, float]:
+    """Read the requirements. The job keeps them as they were typed, and notes any look-alike."""
+    levels = criteria.levels(require)
+    job.typed = criteria.typed
+    for note in criteria.look_alikes():
+        job.note(note)
+    return levels

@@ -97,13 +97,14 @@ class Problem(NamedTuple):
         has_groups = "risks" in self.parameters and asked.get("risks") is not False
         has_disasters = asked.get("disaster") is not None
         cuts_links = asked.get("target", "nodes") != "nodes" or has_disasters or has_groups
+        has_columns = not {catalogue.PER_COLUMN, catalogue.MIN_PER_COLUMN}.isdisjoint(named)
         measures_after = "attack" in self.parameters or "optimize" in self.parameters
         used = {
             Part.GRAPH: True,
             Part.ORDER: self.command.breaks_ties(asked) or any(each.counts_loads for each in named),
             Part.GROUPS: has_groups,
             Part.NODE_AVAILABILITY: counts_downtime,
-            Part.LABELS: not {catalogue.PER_COLUMN, catalogue.MIN_PER_COLUMN}.isdisjoint(named),
+            Part.LABELS: has_columns,
             Part.COORDINATES: has_disasters or asked.get("new_links") is not None,
             Part.ROUTES: has_disasters,
             Part.PARALLELS: counts_downtime or has_disasters or (cuts_links and measures_after),

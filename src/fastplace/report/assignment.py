@@ -6,6 +6,7 @@ from typing import Any
 from fastplace.network import Name
 from fastplace.report import columns
 from fastplace.report.columns import Column
+from fastplace.report.phrases import is_weighted
 from fastplace.report.view import Rows, Table, View
 from fastplace.report.wording import longest, show
 from fastplace.routing.assignment import Damage, assignment_fields
@@ -15,32 +16,42 @@ _STATES = {"lost": "cut off", "no_quorum": "no quorum", "attacked": "attacked"}
 
 def _sites(view: View, sites: list[Any], states: Mapping[Name, str], attacked: bool) -> Table:
     """The sites that lose control come first, and then those that change their controller."""
-    shown = [Column("node", "site"), Column("controller"), columns.delay("delay")]
+    shown = [columns.SITE, columns.name("controller"), columns.delay("delay", "one-way delay")]
     if attacked:
-        shown += [Column("controller_after"), columns.delay("delay_after")]
+        shown += [
+            columns.name("controller_after", "controller afterwards"),
+            columns.delay("delay_after", "delay afterwards"),
+        ]
+    shown += columns.for_files("unit")
     if view.network.lengths is None:
-        shown = [each for each in shown if each.unit is None]
+        shown = [each for each in shown if each.is_name]
     lost = [s | {"controller_after": states[s["node"]]} for s in sites if s["node"] in states]
     served = [each for each in sites if each["node"] not in states]
     served.sort(key=lambda each: each["controller"] == each["controller_after"])
-    rows = Rows(lost + served, lambda each: [each[column.key] for column in shown])
+    unit = view.network.unit
+    rows = Rows(lost + served, lambda each: [each.get(column.key, unit) for column in shown])
     return Table("Sites", shown, rows)
 
 
-def _loads(loads: list[Any], states: Mapping[Name, str], attacked: bool) -> Table:
-    width = 2 + attacked
+def _loads(view: View, loads: list[Any], states: Mapping[Name, str], attacked: bool) -> Table:
+    width, unit = 2 + attacked, "weight" if is_weighted(view.network) else "sites"
     rows = [
         [e["controller"], e["load"], states.get(e["controller"], e["load_after"])] for e in loads
     ]
-    header = columns.plain("controller", "load", "load_after")[:width]
-    return Table("Load on each controller", header, [row[:width] for row in rows])
+    header = (
+        columns.name("controller"),
+        Column("load", f"load ({unit})"),
+        Column("load_after", f"load afterwards ({unit})"),
+    )
+    rows = [row[:width] for row in rows]
+    return Table("Load on each controller", header[:width], rows, key="controllers")
 
 
 def _afterwards(view: View, fields: Mapping[str, Any]) -> str:
-    text = f"load imbalance {show(fields['imbalance_after'])} (before: {show(fields['imbalance'])})"
+    gaps = f"the loads differ by up to {show(fields['imbalance_after'])}"
     if (worst := fields["worst_delay_after"]) is None:
-        return text
-    return f"worst delay to controller {longest(view.network, worst)}, {text}"
+        return gaps
+    return f"the worst delay is {longest(view.network, worst)}, and {gaps}"
 
 
 def describe_assignment(view: View, fields: Mapping[str, Any] | None = None) -> None:
@@ -53,10 +64,16 @@ def describe_assignment(view: View, fields: Mapping[str, Any] | None = None) -> 
         fields = assignment_fields(view.network, hosts, damage, view.quorum, backups)
     states = {node: word for role, word in _STATES.items() for node in roles.get(role, ())}
     view.tables += [
-        _loads(fields["loads"], states, bool(attack)),
+        _loads(view, fields["loads"], states, bool(attack)),
         _sites(view, fields["sites"], states, bool(attack))._replace(brief=own),
     ]
-    if not attack:
-        view.facts.append(("load imbalance", show(fields["imbalance"])))
-    elif fields["imbalance_after"] is not None:
-        view.facts.append(("after the attack", _afterwards(view, fields)))
+    view.has_assignment = True
+    if own and attack and fields["imbalance_after"] is not None:
+        view.facts.append(("afterwards", _afterwards(view, fields)))
+
+
+def with_assignment(view: View) -> View:
+    """Add who serves whom, unless the view has no controllers or says so already."""
+    if view.roles.get("controller") and not view.has_assignment:
+        describe_assignment(view)
+    return view

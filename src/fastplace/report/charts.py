@@ -1,5 +1,7 @@
 """The chart beside a map, in Matplotlib."""
 
+import textwrap
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -17,11 +19,9 @@ LOOKS = (
 
 def draw_chart(axes: Axes, chart: Chart) -> None:
     for series, (colour, marker, line) in zip(chart.series, LOOKS, strict=False):
-        x, y, label, style, shades, _ = series
-        if shades is not None:
-            dots = axes.scatter(x, y, c=shades, s=22, cmap="cividis")
-            bar = axes.figure.colorbar(dots, ax=axes, label=label, location="top")
-            set_plain(bar.ax.xaxis.label)
+        x, y, label, style, _ = series
+        if style == "bars":
+            axes.bar(x, y, width=0.9 * (x[1] - x[0] if x[1:] else 1), color=colour)
         elif style == "points":
             axes.scatter(x, y, marker=marker, c=colour, s=110 if marker == "s" else 50, label=label)
         elif style == "steps":
@@ -32,7 +32,7 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         else:
             heights = [float("nan") if each is None else each for each in y]
             axes.plot(x, heights, marker="o", ls=line, color=colour, label=label)
-    axes.set(xlabel=chart.across, ylabel=chart.up)
+    axes.set(xlabel=textwrap.fill(chart.across, 45), ylabel=textwrap.fill(chart.up, 36))
     if axes.get_legend_handles_labels()[0]:
         across = 2 if len(chart.series) > 2 else 1
         axes.legend(

@@ -9,7 +9,8 @@ from fastplace.network import Network
 from fastplace.report import columns
 from fastplace.report.view import Table
 
-_REPEATED = {"at", "attack", "columns", "compare", "fix", "forbid", "nodes", "today", "optimize"}
+_REPEATED = {"at", "attack", "columns", "compare", "down", "fix", "forbid", "nodes", "today"}
+_REPEATED |= {"optimize"}
 
 
 def _risks(network: Network, groups: Mapping[str, list[Any]]) -> list[list[Any]]:

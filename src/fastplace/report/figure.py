@@ -16,6 +16,7 @@ from fastplace.report.fonts import lettered
 from fastplace.report.labels import label_map
 from fastplace.report.maps import draw_map, fill_frame
 from fastplace.report.scene import scene_of
+from fastplace.report.spread import describe_spread
 from fastplace.report.view import Chart, View
 
 
@@ -36,7 +37,27 @@ class Picture(Figure):
         return image.getvalue()
 
 
+def _add_title(picture: Picture, view: View) -> None:
+    title = f"{printable(view.network.name)}: {view.answer}"
+    title, families = lettered(f"{title} ({view.status})" if view.status else title)
+    title = textwrap.fill(title, int(10.5 * picture.get_figwidth()), break_long_words=False)
+    picture.suptitle(title, fontsize=11, parse_math=False, family=families)
+
+
+def _charts_alone(view: View) -> Picture:
+    picture = Picture(max(5.5 * len(view.charts), 8), 4.8)
+    for axes, chart in zip(
+        picture.subplots(1, len(view.charts), squeeze=False)[0], view.charts, strict=True
+    ):
+        draw_chart(axes, chart)
+    _add_title(picture, view)
+    return picture
+
+
 def figure(view: View) -> Picture:
+    describe_spread(view)
+    if not view.has_map:
+        return _charts_alone(view)
     charts, scene = view.charts, scene_of(view)
     across, up = np.ptp(scene.box, axis=0)
     height = float(np.clip(8.5 * up / across + 1, 3.2 * len(charts) + 1, 8))
@@ -50,10 +71,7 @@ def figure(view: View) -> Picture:
         column = grid[1].subgridspec(len(ratios), 1, height_ratios=ratios)
         for row, chart in enumerate(charts, 1):
             draw_chart(picture.add_subplot(column[row]), chart)
-    title = f"{printable(view.network.name)}: {view.headline}"
-    title, families = lettered(f"{title} ({view.status})" if view.status else title)
-    title = textwrap.fill(title, int(10.5 * picture.get_figwidth()), break_long_words=False)
-    picture.suptitle(title, fontsize=11, parse_math=False, family=families)
+    _add_title(picture, view)
     picture.draw_without_rendering()
     picture.set_layout_engine("none")  # the labels are fitted to this very frame
     fill_frame(axes, scene)
@@ -63,6 +81,7 @@ def figure(view: View) -> Picture:
 
 def draw_into(given: Any, view: View) -> Figure:
     """Draw the map and then the charts into a caller's axes."""
+    describe_spread(view)
     own, *others = all_axes = list(np.ravel(given))
     used = [each for each in all_axes if each is not None]
     if not (used and all(isinstance(each, Axes) for each in used)):

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
-from fastplace.errors import InputError
+from fastplace.errors import InputError, option
 from fastplace.io.writing import csv_line, replacing, require_writable
-from fastplace.report.view import View
+from fastplace.options.values import words
+from fastplace.report.view import Table, View
 
 
 class Reportable(Protocol):
@@ -18,10 +19,34 @@ class Reportable(Protocol):
     def _view(self, convergence: bool = False) -> View: ...
 
 
+def _all_tables(view: View) -> View:
+    from fastplace.report.assignment import with_assignment
+
+    return with_assignment(view)
+
+
+def table_named(view: View, name: str | None) -> Table:
+    """With no name, it is the main table."""
+    if name is None:
+        return view.tables[0]
+    tables = {each.name: each for each in _all_tables(view).tables}
+    if (found := tables.get("_".join(words(str(name))))) is None:
+        raise InputError(
+            f'there is no table "{name}" here; {option("table")} takes {", ".join(tables)}'
+        )
+    return found
+
+
 def _csv(view: View, file: BinaryIO) -> None:
     for row in view.sets or [list(view.tables[0].header), *view.tables[0].rows]:
         cells = ("; ".join(map(str, cell)) if isinstance(cell, list) else cell for cell in row)
         file.write(csv_line(cells).encode(errors="backslashreplace"))
+
+
+def _workbook(view: View, file: BinaryIO) -> None:
+    from fastplace.report.workbook import write_workbook
+
+    write_workbook(_all_tables(view), file)
 
 
 def _graphml(view: View, file: BinaryIO) -> None:
@@ -47,6 +72,7 @@ def _picture(kind: str) -> Callable[[View, BinaryIO], None]:
 
 _WRITERS = {
     ".csv": _csv,
+    ".xlsx": _workbook,
     ".graphml": _graphml,
     ".png": _picture("png"),
     ".svg": _picture("svg"),
@@ -60,10 +86,19 @@ def check_path(path: Path, inputs: Iterable[str | Path] = ()) -> None:
     require_writable(path, inputs)
 
 
-def save(result: Reportable, path: Path, convergence: bool) -> None:
+def save(
+    result: Reportable, path: Path, *, convergence: bool, table: str | None, labels: bool
+) -> None:
     check_path(path)
+    ending = path.suffix.lower()
+    if table is not None and ending != ".csv":
+        raise InputError(f"{option('table')} picks the table of a .csv file, and not of {path}")
     with replacing(path, result.inputs) as file:
-        if write := _WRITERS.get(path.suffix.lower()):
-            write(result._view(convergence), file)
-        else:
+        if ending == ".json":
             file.write(result.to_json().encode())
+            return
+        view = result._view(convergence)
+        view.has_labels = labels
+        if table is not None:
+            view.tables, view.sets = [table_named(view, table)], None
+        _WRITERS[ending](view, file)

@@ -57,5 +57,5 @@ def lettered(text: str) -> tuple[str, list[str]]:
 
 def set_plain(label: Text) -> None:
     """Draw a label as the text that it is, and never as TeX, in fonts that have its letters."""
-    text, families = lettered(printable(label.get_text()))
+    text, families = lettered("\n".join(map(printable, label.get_text().split("\n"))))
     label.set(text=text, parse_math=False, fontfamily=families)

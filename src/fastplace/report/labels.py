@@ -7,19 +7,20 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from fastplace.errors import printable
 from fastplace.report.fonts import fonts_for
 from fastplace.report.scene import Scene
 from fastplace.report.view import View
+from fastplace.report.wording import name_of
 
 _ALL_LABELS = 60
+_CROWDED_NODES, _FEW_LABELS = 1000, 20  # more names than these would hide such a map
 _MARKED = ("attacked", "controller", "backup", "hardened", "today")
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _NEAR, _FAR = (8, 5), (20, 34)  # points from a marked or plain node; the far ones get a line
 
 
 def _shortened(name: object) -> str:
-    text = printable(name)
+    text = name_of(name)
     return text if len(text) <= 24 else f"{text[:23]}\u2026"
 
 
@@ -41,10 +42,16 @@ def label_map(axes: Axes, view: View, scene: Scene) -> None:
     marked = [v for role in _MARKED for v in members[role]]
     marked += [view.network.index(name) for each in view.frequencies[:1] for name in each.shares]
     marked = marked if len(marked) <= _ALL_LABELS else members["controller"][:_ALL_LABELS]
-    others = [*members["lost"], *range(len(names))] if len(names) <= _ALL_LABELS else []
+    if not view.has_labels or (len(names) > _CROWDED_NODES and len(marked) > _FEW_LABELS):
+        marked = []
+    others = (
+        [*members["lost"], *range(len(names))]
+        if view.has_labels and len(names) <= _ALL_LABELS
+        else []
+    )
     texts = {node: _shortened(names[node]) for node in [*marked, *others]}
     families, missing = fonts_for("".join(texts.values()))
-    remark = scene.remark
+    remark = f"{view.showing} {scene.remark}"
     if missing:
         remark += " Some names need a font that is not installed."
     note = axes.annotate(remark.strip(), (3, 3), xycoords="axes points", size=7, color="#5F6670")

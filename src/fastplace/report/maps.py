@@ -54,8 +54,17 @@ def draw_map(axes: Axes, view: View, scene: Scene) -> None:
     if shading := view.shading:
         values = np.array([shading.values[name] for name in network.names])
         order, norm = np.argsort(-values), Normalize(*shading.span)
-        dots = mark(order, 130, 0.08, 3, c=values[order], cmap="viridis", norm=norm, lw=0)
-        bar: dict[str, Any] = {"shrink": 0.5, "fraction": 0.03, "extend": "max"}
+        dots = mark(
+            order,
+            130 * min((2000 / len(order)) ** 0.7, 1),
+            0.08,
+            3,
+            c=values[order],
+            cmap="viridis",
+            norm=norm,
+            lw=0,
+        )
+        bar: dict[str, Any] = {"shrink": 0.5, "fraction": 0.03}
         axes.figure.colorbar(dots, ax=axes, label=shading.label, **bar)
     for (label, colour, shares), turn in zip(view.frequencies, (90, 270), strict=False):
         half = MarkerStyle(Path.wedge(turn, turn + 180))
@@ -66,8 +75,8 @@ def draw_map(axes: Axes, view: View, scene: Scene) -> None:
         axes.scatter([], [], s=120, marker=half, c=colour, label=label)
     if members["hardened"]:
         mark(members["hardened"], 420, 0.6, label="hardened", fc="none", ec=GREEN, lw=2)
-    if closed := [node for node in members["today"] if node not in members["controller"]]:
-        mark(closed, 110, 0.7, marker="s", label="closed", fc="white", ec=BLUE, lw=1.5)
+    if left := [node for node in members["today"] if node not in members["controller"]]:
+        mark(left, 110, 0.7, marker="s", label="controller leaves", fc="white", ec=BLUE, lw=1.5)
     for role, (label, marker, colour, area) in _MARKS.items():
         if role == "lost" and view.quorum != 1:
             label += " or no quorum"

@@ -2,55 +2,30 @@
 
 import base64
 import hashlib
-import json
+from collections.abc import Iterable
+from dataclasses import replace
 from html import escape
 from importlib.resources import files
 from string import Template
-from typing import Any
 
-import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import Normalize, to_hex
-
-from fastplace.arrays import Reals
 from fastplace.errors import printable
 from fastplace.io.writing import csv_line
 from fastplace.report import wording
-from fastplace.report.assignment import describe_assignment
+from fastplace.report.assignment import with_assignment
 from fastplace.report.figure import Picture, chart_figure, figure
+from fastplace.report.html_tables import table_html
+from fastplace.report.map_data import map_data
 from fastplace.report.plots import clickable
-from fastplace.report.scene import scene_of
+from fastplace.report.spread import describe_spread
 from fastplace.report.view import Situation, Table, View
 
-_ROWS, _PRINTED_ROWS = 5000, 10
+_NOTEBOOK_ROWS = 20
+_SITE_ROWS = 40_000  # up to which each further plan says who serves whom
 _SCRIPTS = ("tally.js", "map.js", "page.js")
 
 
-def _table(view: View, table: Table, most: int) -> str:
-    if not (table.shown and table.rows):
-        return ""
-    kinds = [' class="number"' if each else "" for each in table.numeric]
-    titles = map(escape, table.titles(view.network))
-    head = "".join(f"<th{kind}>{title}</th>" for kind, title in zip(kinds, titles, strict=True))
-    cells = (zip(kinds, table.texts(row), strict=True) for row in table.rows[:most])
-    rows = ["".join(f"<td{kind}>{escape(text)}</td>" for kind, text in row) for row in cells]
-    if table.situations and most > 2 * _PRINTED_ROWS:
-        head += '<th class="screen"></th>'
-        for index, situation in enumerate(table.situations[:most]):
-            button = f'<button data-situation="{situation}">Show</button>'
-            rows[index] += f'<td class="screen">{button}</td>'
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    more = "".join(
-        f'<p class="{medium}">The first {count:,} of {len(table.rows):,} rows.</p>'
-        for medium, count in (("screen", most), ("paper", _PRINTED_ROWS))
-        if len(table.rows) > count and (medium == "screen" or most > _PRINTED_ROWS * 2)
-    )
-    title = escape(table.title)
-    return (
-        f'<section class="{"brief" if table.brief else "screen"}"><h2>{title}</h2>'
-        f'<div class="rows" tabindex="0" role="region" aria-label="{title}">'
-        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{more}</section>"
-    )
+def _asset(name: str) -> str:
+    return (files("fastplace.report") / "assets" / name).read_text("utf-8")
 
 
 def _image(picture: Picture, about: str) -> str:
@@ -60,8 +35,10 @@ def _image(picture: Picture, about: str) -> str:
 
 def _opening(view: View) -> str:
     """The answer and what is proven of it, in two sentences."""
-    answer, proof = map(wording.sentence, (view.answer or view.headline, view.proof))
-    return f'<p id="answer"><strong>{escape(answer)}</strong> {escape(proof)}</p>'
+    answer, proof = map(wording.sentence, (view.answer, view.proof))
+    return (
+        f'<p id="answer"><strong data-part="answer">{escape(answer)}</strong> {escape(proof)}</p>'
+    )
 
 
 def _facts(view: View) -> str:
@@ -86,100 +63,76 @@ def _title(view: View) -> str:
 
 def fragment(view: View) -> str:
     """What a notebook shows."""
-    brief = "".join(_table(view, table, 2 * _PRINTED_ROWS) for table in view.tables if table.brief)
+    tables = (
+        table_html(view, e, _NOTEBOOK_ROWS, has_buttons=False) for e in view.tables if e.brief
+    )
     picture = _image(figure(view), "Map")
-    return f"<h3>{_title(view)}</h3>{_opening(view)}{picture}{_facts(view)}{brief}"
+    return f"<h3>{_title(view)}</h3>{_opening(view)}{picture}{_facts(view)}{''.join(tables)}"
 
 
-def _shading(view: View) -> dict[str, Any] | None:
-    """Each node's colour and the figure behind it, and a key of both."""
-    if view.shading is None:
-        return None
-    values = [view.shading.values[name] for name in view.network.names]
-    values += list(dict.fromkeys(np.linspace(*view.shading.span, 4).round(1).tolist()))
-    colours = np.asarray(colormaps["viridis"](Normalize(*view.shading.span)(values)))
-    shades = [
-        (to_hex(c), f"{v:g} {view.shading.label}") for c, v in zip(colours, values, strict=True)
-    ]
-    return {"nodes": shades[: view.network.node_count], "key": shades[view.network.node_count :]}
+def _tables(view: View, tables: Iterable[Table]) -> str:
+    """Those that the terminal shows too come first."""
+    return "".join(
+        table_html(view, each) for each in sorted(tables, key=lambda each: not each.brief)
+    )
 
 
-def _numbered(view: View, situation: Situation) -> dict[str, Any]:
-    index = view.network.index
+def _parts(view: View) -> dict[str, str]:
+    """What the page replaces when it shows another plan."""
+    own = [each for each in view.tables if not each.is_common]
     return {
-        "title": printable(situation.title),
-        "controllers": list(map(index, situation.controllers)),
-        "attacked": list(map(index, situation.attacked)),
-        "cuts": [list(map(index, link)) for link in situation.cuts],
+        "answer": escape(wording.sentence(view.answer)),
+        "leading": _tables(view, (each for each in own if each.leading)),
+        "facts": _facts(view),
+        "tables": _tables(view, (each for each in own if not each.leading)),
     }
 
 
-def _map_data(view: View) -> str:
-    scene, network = scene_of(view), view.network
-    (left, _), (_, top) = scene.box
-    scale = 1000 / np.ptp(scene.box, axis=0).max()
+def _template(view: View, number: int, situation: Situation) -> str:
+    roles = {"controller": list(situation.controllers), "attacked": list(situation.attacked)}
+    other = replace(
+        view,
+        answer=situation.answer,
+        facts=list(situation.facts),
+        tables=list(situation.tables),
+        roles=roles,
+        cuts=list(situation.cuts),
+        cut_copies=[],
+        has_assignment=len(view.situations) * view.network.node_count > _SITE_ROWS,
+    )
+    parts = _parts(with_assignment(other)).items()
+    content = "".join(f'<div data-part="{name}">{html}</div>' for name, html in parts)
+    return f'<template id="situation-{number}">{content}</template>'
 
-    def drawn(points: Reals, digits: int = 1) -> Any:
-        return ((points - (left, top)) * (scale, -scale)).round(digits).tolist()
 
-    data = {
-        "names": [printable(name) for name in network.names],
-        "points": drawn(scene.points, 4),
-        "size": (np.ptp(scene.box, axis=0) * scale).round(1).tolist(),
-        "period": scene.period * scale,
-        "direct": network.direct,
-        "links": scene.links.tolist(),
-        "copies": network.multiplicity[: len(scene.links)].tolist(),
-        "routes": {
-            str(sorted(pair))[1:-1]: drawn(scene.segments([list(pair)]), 4) for pair in scene.routes
-        },
-        "hardened": np.flatnonzero(network.column("hardened")).tolist(),
-        "cuts": scene.cuts,
-        "members": scene.members,
-        "strokes": [each._asdict() for each in scene.strokes],
-        "disks": [drawn(each) for each in scene.disks],
-        "land": [drawn(each) for each in scene.land],
-        "quorum": view.quorum,
-        "frequencies": [
-            each._asdict() | {"shares": [[network.index(n), p] for n, p in each.shares.items()]}
-            for each in view.frequencies
-        ],
-        "situations": [_numbered(view, each) for each in view.situations],
-        "pairs": view.pairs,
-        "weights": network.column("weight").tolist() if "weight" in network.node_data else None,
-        "shading": _shading(view),
-        "remark": scene.remark,
-    }
-    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+def _scripts(view: View, script: str) -> str:
+    plans = (_template(view, *each) for each in enumerate(view.situations) if each[1].answer)
+    data = f'<script id="data" type="application/json">{map_data(view)}</script>'
+    return f"{''.join(plans)}\n{data}\n<script>{script}</script>"
 
 
 def page(view: View) -> str:
-    def text(name: str) -> str:
-        return (files("fastplace.report") / "assets" / name).read_text("utf-8")
-
-    if view.roles.get("controller") and not view.has_assignment:
-        describe_assignment(view)
-    script = "\n".join(map(text, _SCRIPTS))
+    describe_spread(with_assignment(view))
+    script, parts = "\n".join(map(_asset, _SCRIPTS)), _parts(view)
     charts = (
         clickable(view, each)
         if each.series[0].situations
         else _image(chart_figure(each), f"{each.up} against {each.across}")
         for each in view.charts
     )
-    tables = sorted(view.tables, key=lambda each: not each.brief)
-    leading = [table for table in tables if table.leading]
-    following = [table for table in tables if not table.leading]
-    return Template(text("page.html")).substitute(
+    no_map = "<p>The nodes have no coordinates, and are too many for a map to say anything.</p>"
+    return Template(_asset("page.html")).substitute(
         title=_title(view),
-        style=text("page.css"),
+        style=_asset("page.css"),
         opening=_opening(view),
-        leading="".join(_table(view, table, _ROWS) for table in leading),
-        facts=_facts(view),
-        charts="".join(f'<section class="brief">{each}</section>' for each in charts),
-        tables="".join(_table(view, table, _ROWS) for table in following),
+        leading=parts["leading"],
+        map=_asset("map.html") if view.has_map else no_map,
+        facts=parts["facts"],
+        charts="".join(f'<section class="chart">{each}</section>' for each in charts),
+        common=_tables(view, (each for each in view.tables if each.is_common)),
+        tables=parts["tables"],
         command=escape(view.command),
         needed=_downloads(view),
-        data=_map_data(view),
-        script=script,
+        scripts=_scripts(view, script) if view.has_map else "",
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

@@ -1,7 +1,9 @@
 """A chart of points as SVG, each of which can be clicked to show its situation on the map."""
 
+import textwrap
 from collections.abc import Callable, Sequence
 from html import escape
+from itertools import zip_longest
 
 from matplotlib.ticker import MaxNLocator
 
@@ -9,7 +11,7 @@ from fastplace.errors import printable
 from fastplace.report.view import BLUE, VERMILION, Chart, View
 
 _WIDTH, _HEIGHT = 540, 330
-_LEFT, _RIGHT, _TOP, _BOTTOM = 78, 520, 28, 282
+_LEFT, _RIGHT, _TOP, _BOTTOM = 92, 520, 28, 282
 
 
 def _axis(
@@ -41,17 +43,20 @@ def clickable(view: View, chart: Chart) -> str:
         parts.append(f'<text class="left" x="{_LEFT - 6}" y="{up(tick) + 4}">{tick:,.10g}</text>')
     x, y = (_LEFT + _RIGHT) // 2, (_TOP + _BOTTOM) // 2
     parts.append(f'<text x="{x}" y="{_HEIGHT - 8}">{escape(printable(chart.across))}</text>')
-    parts.append(
-        f'<text transform="translate(14 {y}) rotate(-90)">{escape(printable(chart.up))}</text>'
-    )
+    for line, text in enumerate(textwrap.wrap(printable(chart.up), 46)):
+        turn = f"translate({12 + 14 * line} {y}) rotate(-90)"
+        parts.append(f'<text transform="{turn}">{escape(text)}</text>')
     looks = ((BLUE, "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0"), (VERMILION, "m0-8l7 13h-14z"))
     for index, (series, (colour, shape)) in enumerate(zip(chart.series, looks, strict=False)):
         key = _LEFT + 8 + 90 * index
         parts.append(
             f'<path fill="{colour}" d="M{key} 12{shape}"/>'
-            f'<text x="{key + 32}" y="16">{escape(series.label)}</text>'
+            f'<text class="key" x="{key + 12}" y="16">{escape(series.label)}</text>'
         )
-        for x, y, situation in zip(series.x, series.y, series.situations, strict=False):
+        for x, y, situation in zip_longest(series.x, series.y, series.situations):
+            if situation is None or not view.has_map:
+                parts.append(f'<path fill="{colour}" d="M{across(x)} {up(y)}{shape}"/>')
+                continue
             title = escape(printable(view.situations[situation].title))
             parts.append(
                 f'<path class="point" data-situation="{situation}" tabindex="0" role="button" '

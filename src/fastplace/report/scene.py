@@ -124,7 +124,7 @@ def scene_of(view: View) -> Scene:
     roles = ("lost", "controller", "backup", "attacked", "hardened", "today", "added")
     scene = Scene(
         points=points,
-        remark=f"{view.remark} {remark}".strip(),
+        remark=remark,
         members={role: list(map(network.index, view.roles.get(role, ()))) for role in roles},
         strokes=[each._replace(pairs=numbered(each.pairs)) for each in view.strokes if each.pairs],
         cuts=numbered(view.cuts),

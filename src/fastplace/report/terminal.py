@@ -4,12 +4,14 @@ import io
 import shutil
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
-from fastplace.errors import printable
+from fastplace.errors import counted, printable
 from fastplace.report.view import Table, View
 
 _ROWS = 20
 _FACT_LINES = 6
+_UNBROKEN = 20  # characters; a column of such cells is not wrapped
 
 
 def _width() -> int:
@@ -31,6 +33,8 @@ def text_table(
     narrowest = 0
     for title, numeric, *texts in zip(titles, are_numbers, *rows, strict=True):
         word = max(map(cell_len, " ".join([title, *texts]).split()), default=1)
+        if (longest := max(map(cell_len, texts), default=0)) <= _UNBROKEN:
+            word = max(word, longest)
         rendered.add_column(Text(title), justify="right" if numeric else "left", min_width=word)
         narrowest += word + 3
     width = max(_width(), narrowest)  # a long line is better than a name that is split
@@ -42,17 +46,23 @@ def text_table(
     return [line.rstrip() for line in text.getvalue().splitlines()]
 
 
+def _texts(table: Table, row: list[Any]) -> list[str]:
+    cells = zip(table.texts(row), table.fine_print(row), strict=True)
+    return [text if small in ("", text) else f"{text} ({small})" for text, small in cells]
+
+
 def _render(view: View, table: Table) -> str:
-    rows = list(map(table.texts, table.rows if table.is_whole else table.rows[:_ROWS]))
-    lines = [table.title, *text_table(table.titles(view.network), table.numeric, rows)]
-    if len(table.rows) > len(rows):
-        lines.append(f" and {len(table.rows) - _ROWS:,} more rows; --out saves them all")
+    shown = table.visible_rows if table.is_whole else table.visible_rows[:_ROWS]
+    rows = [_texts(table, row) for row in [*shown, *filter(None, [table.total])]]
+    lines = [printable(table.title), *text_table(table.titles(view.network), table.numeric, rows)]
+    if left_out := len(table.visible_rows) - len(shown):
+        lines.append(f" and {counted(left_out, 'more row')}; --out saves them all")
     return "\n".join(lines)
 
 
 def summary(view: View) -> str:
     width = _width()
-    lines = [f"{printable(view.network.name)}: {view.headline}"]
+    lines = [f"{printable(view.network.name)}: {view.answer}"]
     shown = view.facts
     if view.status:
         shown = [(view.status, view.proof), *view.facts, ("time", view.effort)]
@@ -68,5 +78,5 @@ def summary(view: View) -> str:
             max_lines=_FACT_LINES,
             placeholder=" ... (--json has all)",
         )
-    brief = [_render(view, table) for table in view.tables if table.brief and table.rows]
+    brief = [_render(view, table) for table in view.tables if table.brief and table.visible_rows]
     return "\n\n".join(["\n".join(lines), *brief])

@@ -3,17 +3,20 @@
 Colours are Okabe and Ito's, and no two roles differ by colour alone.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from fastplace.errors import printable
 from fastplace.network import Link, Name, Network
 from fastplace.report.columns import Column
 
 BLUE, SKY, ORANGE = "#0072B2", "#56B4E9", "#E69F00"
 VERMILION, GREEN, GREY = "#D55E00", "#009E73", "#9AA1A9"
 PURPLE = "#CC79A7"
+MOST_SITUATIONS = 400  # of one table
 
 
 class Rows(Sequence[Any]):
@@ -41,11 +44,24 @@ class Table(NamedTuple):
     title: str
     columns: Sequence[Column]
     rows: Sequence[list[Any]]
-    brief: bool = True  # short enough, or important enough, for the terminal and for paper
+    brief: bool = True  # short enough, or important enough, for the terminal
     shown: bool = True  # in the HTML report
     situations: Sequence[int] = ()  # by row: which of the view's a click shows
     leading: bool = False  # before the map
     is_whole: bool = False  # whether the terminal shows every row
+    is_common: bool = False  # to all plans of a result, so that it stays when another is shown
+    key: str = ""  # its name, if that is not the title
+    fewer_rows: Sequence[list[Any]] | None = None  # for people, if files get more
+    total: list[Any] | None = None  # a last row, which a CSV file leaves out
+
+    @property
+    def name(self) -> str:
+        """By which a user picks it."""
+        return self.key or "_".join(self.title.lower().removeprefix("the ").split())
+
+    @property
+    def visible_rows(self) -> Sequence[list[Any]]:
+        return self.rows if self.fewer_rows is None else self.fewer_rows
 
     @property
     def header(self) -> tuple[str, ...]:
@@ -66,12 +82,19 @@ class Table(NamedTuple):
             for index, column in self._visible
         ]
 
+    def fine_print(self, row: list[Any]) -> list[str]:
+        """What stands in small letters beside each of the texts."""
+        return [
+            printable(each.fine_print(row)) if each.fine_print else "" for _, each in self._visible
+        ]
+
     @property
     def numeric(self) -> list[bool]:
         """For each column that people see: whether it shows bare numbers."""
         sample = self.rows[:50]
         return [
-            not column.write and any(type(row[index]) in (int, float) for row in sample)
+            not (column.write or column.is_name)
+            and any(type(row[index]) in (int, float) for row in sample)
             for index, column in self._visible
         ]
 
@@ -100,12 +123,27 @@ class Stroke(NamedTuple):
 
 
 class Situation(NamedTuple):
-    """Something else that the page's map can show."""
+    """Something else that the page can show: a failure, or with an `answer` another plan."""
 
     title: str
     controllers: Sequence[Name]
     attacked: Sequence[Name] = ()
     cuts: Sequence[Link] = ()
+    answer: str = ""
+    facts: Sequence[tuple[str, str]] = ()
+    tables: Sequence[Table] = ()
+
+    @classmethod
+    def under(cls, title: str, controllers: Sequence[Name], attack: Sequence[Any]) -> "Situation":
+        nodes = [each for each in attack if not isinstance(each, Link)]
+        return cls(title, controllers, nodes, [each for each in attack if isinstance(each, Link)])
+
+
+class Sentences(NamedTuple):
+    """The answer to a result's question, and what is proven of it. Neither has a full stop."""
+
+    answer: str
+    proof: str
 
 
 class Frequency(NamedTuple):
@@ -122,6 +160,7 @@ class Shading:
 
     label: str
     figures: Sequence[tuple[Name, float]]
+    least_span: float = 0.0  # of the colour scale
 
     @cached_property
     def values(self) -> dict[Name, float]:
@@ -130,8 +169,9 @@ class Shading:
     @property
     def span(self) -> tuple[float, float]:
         """The ends of the colour scale. If all nodes are alike, all are light."""
-        high = max(self.values.values())
-        return min(*self.values.values(), high - 1), high
+        known = [each for each in self.values.values() if not math.isnan(each)]
+        low, high = min(known), max(known)
+        return high - (max(high - low, self.least_span) or 1), high
 
 
 class Series(NamedTuple):
@@ -140,8 +180,7 @@ class Series(NamedTuple):
     x: Sequence[Any]
     y: Sequence[Any]
     label: str = ""
-    style: str = "line"  # or "steps", "points", or "curve", which is a line without dots
-    shades: Sequence[float] | None = None  # a third figure for each point, which the label names
+    style: str = "line"  # or "steps", "points", "bars", or "curve", which is a line without dots
     situations: Sequence[int] = ()  # by point: which of the view's a click shows
 
     @classmethod
@@ -163,7 +202,7 @@ class View:
     """Everything that the terminal, a picture or a page shows of one result."""
 
     network: Network
-    headline: str
+    answer: str
     status: str  # "" where nothing is claimed
     proof: str  # what the status promises
     effort: str
@@ -172,7 +211,6 @@ class View:
     title: str  # of the report
     needed: list[Table]  # the files that the command names, and the reader does not have
     sense: int  # 1 if a larger value is better, -1 if a smaller one is
-    answer: str = ""  # the headline as a plain sentence
     facts: list[tuple[str, str]] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)  # the first is the one that a CSV file gets
     sets: list[list[Name]] | None = None  # or these, as --attacks and --placements read them
@@ -186,11 +224,20 @@ class View:
     strokes: list[Stroke] = field(default_factory=list)
     shading: Shading | None = None
     situations: list[Situation] = field(default_factory=list)
-    remark: str = ""
+    showing: str = ""  # which of several plans the map shows
+    has_map: bool = True  # whether a map says anything
+    has_labels: bool = True  # whether names stand on it
+    strategy: list[tuple[float, Sequence[Name]]] = field(default_factory=list)  # with probabilities
     charts: list[Chart] = field(default_factory=list)
     node_marks: Sequence[tuple[Name, dict[str, Any]]] = field(default_factory=list)  # in GraphML
     link_marks: list[tuple[Sequence[Name], dict[str, Any]]] = field(default_factory=list)
     frequencies: list[Frequency] = field(default_factory=list)
+
+    def add_situations(self, situations: Iterable[Situation]) -> range:
+        """Return their numbers."""
+        first = len(self.situations)
+        self.situations += situations
+        return range(first, len(self.situations))
 
     def clear_placement(self) -> None:
         """For a result that is more than its one placement and attack."""

@@ -2,10 +2,8 @@
 
 from typing import Any, TypedDict
 
-from fastplace.errors import counted
 from fastplace.network import Name
-from fastplace.report import wording
-from fastplace.report.view import View
+from fastplace.report import phrases
 from fastplace.results.result import Result, Status
 
 
@@ -50,14 +48,9 @@ class PlacementResult(Result):
     """The nodes that hold a controller."""
 
     @property
-    def _placed(self) -> str:
-        return counted(len(self.controllers), "controller")
-
-    @property
     def _with(self) -> str:
-        """How the plain answer starts."""
-        quorum = wording.a_quorum(self.parameters)
-        return f"with {wording.controllers_at(self.controllers)}{',' if quorum else ''}{quorum}"
+        """How a sentence about the placement opens."""
+        return phrases.with_controllers(self.controllers, self.parameters)
 
 
 class SurvivalResult(PlacementResult):
@@ -87,27 +80,29 @@ class SurvivalResult(PlacementResult):
 
     @property
     def _axis(self) -> str:
-        return wording.guaranteed(self.network, self.parameters)
+        return phrases.guaranteed(self.network, self.parameters)
 
-    @property
-    def _outcome(self) -> str:
-        """How the plain answer ends."""
-        left = wording.under_control(self.network, self.value, self.parameters["measure"])
-        return f"{left} after {wording.the_worst(self.network, self.parameters, self._proven)}"
+    def _outcome(self, value: Any) -> str:
+        """What a value means, as a clause."""
+        worst = phrases.the_worst(self.network, self.parameters, is_proven=self._proven)
+        return f"{phrases.under_control(self.network, value, self.parameters)} after {worst}"
 
-    def _proof(self) -> str:
-        if self.value is None or self._sense < 0 or self.status == Status.ESTIMATE:
-            return super()._proof()
-        claim = wording.attack_proof(True, None)
+    def _proof_of_guarantee(self) -> str:
+        claim, choice = "it is proven that no such attack does more harm", self._choice
         if self.status == Status.OPTIMAL:
-            return f"{claim}, and that no {self._choice} does better"
-        most = f", though none is above {wording.ceiling(self.bound)}" if self.bound else ""
-        return f"{claim}, but a better {self._choice} may exist{most}"
+            return f"{claim}, and that no {choice} does better"
+        doubt = f"{claim}, but a better {choice} may exist"
+        if self.status == Status.ESTIMATE:
+            doubt = "the worst attack is not proven, so less may survive"
+        if not self.bound:
+            return doubt
+        return f"{doubt}; no {choice} keeps more than {self._bound_in_words(self.bound)}"
 
-    def _describe(self, view: View) -> None:
-        left = wording.survivors(self.network, self.value, self.parameters["measure"])
-        worst = wording.the_worst(self.network, self.parameters, self._proven)
-        view.headline = (
-            f"{left} with {self._placed}{wording.a_quorum(self.parameters)}, under {worst}"
-        )
-        view.answer = f"{self._with}, {self._outcome}"
+
+def proof_of_attack(result: Result) -> str:
+    if result.status == Status.OPTIMAL:
+        return "it is proven that no such attack does more harm"
+    if not result.bound:
+        return "a worse attack may exist"
+    least = result._bound_in_words(result.bound)
+    return f"a worse attack may exist, but none leaves less than {least}"

@@ -5,7 +5,7 @@ import inspect
 import json
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
@@ -17,10 +17,12 @@ from fastplace.errors import FAILURE_OPTIONS, printable
 from fastplace.network import Link, Network, plain
 from fastplace.options.methods import written
 from fastplace.options.question import STOPPING, Question
-from fastplace.report import columns, common, files, terminal, wording
-from fastplace.report.command import command
-from fastplace.report.view import Table, View
+from fastplace.report import columns, files, terminal, wording
+from fastplace.report.common import OTHER_SITES
+from fastplace.report.view import Sentences, Table, View
 from fastplace.results.figures import gap_of, time_to_best
+from fastplace.results.formats import earliest_format
+from fastplace.results.viewing import view_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,6 +62,7 @@ class Result:
     _name: ClassVar[str] = ""  # of the problem
     _sense: ClassVar[int] = 1  # 1 if a larger value is better, -1 if a smaller one is
     _title: ClassVar[str] = "A result"  # of its report
+    _averaged: ClassVar[str] = OTHER_SITES  # over which its average delay to controller is
     _quantity: ClassVar[str] = "value"  # what the value measures
     _choice: ClassVar[str] = "solution"  # what is chosen
     _guarantees: ClassVar[bool] = False  # whether the value is what a worst attack leaves
@@ -71,6 +74,8 @@ class Result:
         "max_evaluations",
         "tuning",
         "units",
+        "down",
+        "radius",
     )
 
     problem: str
@@ -95,6 +100,9 @@ class Result:
     threads: int | None = None  # None in a result of a release that did not say
     version: str | None = None  # of fastplace
     _tables: Mapping[str, str] = field(default_factory=dict)  # by option: the file that it named
+    _typed: Mapping[str, str] = field(
+        default_factory=dict
+    )  # by metric: its level as it was written
 
     @classmethod
     @cache
@@ -117,8 +125,11 @@ class Result:
         return f"<Result {self.problem} on {self.network.name}: {self.value}, {self.status}>"
 
     @classmethod
-    def _sense_for(cls, _parameters: Mapping[str, Any]) -> int:
-        return cls._sense
+    def _sense_for(cls, parameters: Mapping[str, Any]) -> int:
+        """Where metrics are the goals, the first of them decides."""
+        if not (goals := parameters.get("optimize")):
+            return cls._sense
+        return -info_in(parameters, goals if isinstance(goals, str) else goals[0]).sign
 
     @property
     def _direction(self) -> int:
@@ -144,39 +155,53 @@ class Result:
         folders = ["", os.path.dirname(self._path or "")]
         return next(filter(os.path.isfile, (os.path.join(each, file) for each in folders)), None)
 
+    def _metrics(self) -> Mapping[str, Any]:
+        """What the result says of its controllers, by the names of the metrics."""
+        return self.solution.get("metrics", {})
+
     def summary(self) -> str:
         """Return the answer as the terminal shows it."""
         return terminal.summary(self._view())
 
-    def plot(self, *, convergence: bool = False, ax: Any = None) -> "Figure":
+    def plot(self, *, convergence: bool = False, ax: Any = None, labels: bool = True) -> "Figure":
         """Return a Matplotlib figure of the map and any curve.
 
         Args:
             convergence: Add a chart of the search's progress. Example: convergence=True.
             ax: Your own axes for the map, or a list of them for the map and then the charts.
                 None in that list leaves one out. Example: ax=[None, right].
+            labels: Whether names stand on the map. Example: labels=False.
         """
         from fastplace.report.figure import draw_into, figure
 
-        view = self._view(convergence)
+        view = replace(self._view(convergence), has_labels=labels)
         return figure(view) if ax is None else draw_into(ax, view)
 
-    def save(self, path: str | os.PathLike[str], *, convergence: bool = False) -> None:
-        """Write .json, .csv, .graphml, .png, .svg or .html. A failure leaves an old file whole.
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        convergence: bool = False,
+        table: str | None = None,
+        labels: bool = True,
+    ) -> None:
+        """Write .json, .csv, .xlsx, .graphml, .png, .svg or .html. A failure spoils no old file.
 
         Args:
             convergence: Add a chart of the search's progress. Example: convergence=True.
+            table: The table for a CSV file, in place of the main one. Example: table="sites".
+            labels: Whether names stand on the map. Example: labels=False.
         """
-        files.save(self, Path(path), convergence)
+        files.save(self, Path(path), convergence=convergence, table=table, labels=labels)
 
-    def to_frame(self) -> Any:
-        """Return the main table as a pandas DataFrame. It needs pandas, which is no requirement."""
+    def to_frame(self, table: str | None = None) -> Any:
+        """Return the main table, or that of a name such as "sites", as a pandas DataFrame."""
         try:
             import pandas as pd
         except ImportError:
             raise ImportError("to_frame needs pandas: pip install pandas") from None
-        table = self._view().tables[0]
-        return pd.DataFrame(list(table.rows), columns=list(table.header))
+        found = files.table_named(self._view(), table)
+        return pd.DataFrame(list(found.rows), columns=list(found.header))
 
     def _repr_html_(self) -> str:
         from fastplace.report.page import fragment
@@ -211,29 +236,15 @@ class Result:
 
     def _sealed(self) -> dict[str, Any]:
         """Earlier releases take all further fields for the solution's, so they are sealed too."""
-        further = {"phases": self.phases, "tables": dict(self._tables)}
+        further = {"phases": self.phases, "tables": dict(self._tables), "typed": dict(self._typed)}
         further = {key: value for key, value in further.items() if value}
         if self.version:
             further |= {name: getattr(self, name) for name in EFFORT}
         return {**self.solution} | further
 
     def _format(self) -> int:
-        network, origin = self.network, self.network.origin
-        if isinstance(origin.get("nodes"), list) or "removal_cost" in network.node_data:
-            return 4
-        if self.parameters.keys() & self._since_format_4:
-            return 4
-        asked, stated = self.parameters, self.solution.get("metrics") or ()
-        names = [*asked.get("optimize", ()), *asked.get("require", ()), *stated]
-        if any(info_in(asked, name).since_format == 4 for name in names):
-            return 4
-        read_anew = origin.get("round_trip") or isinstance(origin.get("columns"), list)
-        routed = network.routes and "disaster" in self.parameters
-        if network.direct or read_anew or routed or "cut_copies" in self.solution:
-            return 3
-        if self.parameters.keys() & self._since_format_3 or "hardening_cost" in network.node_data:
-            return 3
-        return 2 if self.parameters.keys() & self._since_format_2 else 1
+        """The earliest format whose release reads this result rightly."""
+        return earliest_format(self)
 
     def _about(self) -> dict[str, Any]:
         network = self.network
@@ -278,57 +289,41 @@ class Result:
         """The title of an axis of values."""
         return self._quantity
 
-    def _describe(self, view: View) -> None:
-        """Say what only this problem can: the headline, and its own tables, lines and chart."""
+    def _bound_in_words(self, bound: float) -> str:
+        rounding = wording.Rounding.UP if self._direction > 0 else wording.Rounding.DOWN
+        return wording.figure(bound, rounding, rough=True)
 
-    def _proof(self) -> str:
-        if self.value is None:
-            return printable(self.message)
+    def _proof(self, quantity: str) -> str:
+        """What the status promises, unless a problem has more to say. The bound is a `quantity`."""
         if self.status == Status.OPTIMAL:
             return f"it is proven that no {self._choice} does better"
-        side = f"is below {wording.floor(self.bound)}"
-        if self._direction > 0:
-            side = f"is above {wording.ceiling(self.bound)}"
+        doubt = f"the figures are exact, but a better {self._choice} may exist"
         if self.status == Status.ESTIMATE:
-            doubt = "the worst attack is not proven, so less may survive"
-            return f"{doubt}; no placement {side}" if self.bound else doubt
-        doubt = f"the value is exact for this {self._choice}, but a better one may exist"
-        return f"{doubt}; none {side}" if self.bound else doubt
+            doubt = "the worst case is not proven, so a failure may do more harm"
+        if not self.bound:
+            return doubt
+        side = "above" if self._direction > 0 else "below"
+        bound = self._bound_in_words(self.bound)
+        return f"{doubt}; no {self._choice} brings {quantity} {side} {bound}"
+
+    def _sentences(self) -> Sentences:
+        """Each problem writes its own, whole, for a result that has a value."""
+        return Sentences(f"the value is {wording.show(self.value)}", self._proof("the value"))
+
+    def _sentences_without_a_value(self) -> Sentences:
+        if self.status == Status.INFEASIBLE:
+            return Sentences(f"no {self._choice} can do what is asked", printable(self.message))
+        return Sentences("no answer was found", printable(self.message))
+
+    def _describe(self, view: View) -> None:
+        """Add what only this problem can: its own facts, tables, lines and charts."""
+
+    def _describe_without_a_value(self, view: View) -> None:
+        outcome = [[self.status, self.message]]
+        view.tables = [Table("Outcome", columns.plain("status", "message"), outcome, brief=False)]
 
     def _view(self, convergence: bool = False) -> View:
-        again, needed = command(self.problem, self.network, self._options(), self._tables)
-        view = View(
-            network=self.network,
-            headline=f"value {wording.show(self.value)}",
-            title=self._title,
-            status=self.status,
-            proof=self._proof(),
-            effort=f"{self.seconds:.2f} s ({self.method})",
-            command=again,
-            needed=needed,
-            sense=self._direction,
-            about={"problem": self.problem, "status": str(self.status)},
-        )
-        if self.value is None:
-            exists = "exists" if self.status == Status.INFEASIBLE else "was found"
-            view.headline = f"no solution {exists}"
-            outcome = [[self.status, self.message]]
-            view.tables = [
-                Table("Outcome", columns.plain("status", "message"), outcome, brief=False)
-            ]
-        else:
-            view.about["value"] = self.value
-            common.describe_fields(view, self.solution)
-            common.describe_failures(view, self.parameters, self.solution)
-            self._describe(view)
-            if convergence:
-                view.charts += common.convergence(self.history, self.seconds, self._axis)
-            view.tables[1:] = [each for each in view.tables[1:] if each.rows]
-            if self.message:
-                view.facts.append(("note", printable(self.message)))
-        if self.interrupted:
-            view.facts.append(("note", "interrupted; this is the best answer so far"))
-        return view
+        return view_of(self, convergence)
 
 
 EFFORT = ("evaluations", "threads", "version")

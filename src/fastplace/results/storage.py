@@ -86,8 +86,8 @@ def _with_links(fields: dict[str, Any]) -> dict[str, Any]:
             return elements | {"nodes": attack(elements["nodes"])}
         return [Link(*each) if isinstance(each, list) else each for each in elements]
 
-    if fields.get("attack"):
-        fields["attack"] = attack(fields["attack"])
+    for key in filter(fields.get, ("attack", "down")):
+        fields[key] = attack(fields[key])
     if fields.get("attacks"):
         fields["attacks"] = [attack(each) for each in fields["attacks"]]
     if fields.get("worst_cases"):
@@ -96,7 +96,7 @@ def _with_links(fields: dict[str, Any]) -> dict[str, Any]:
         fields["compared"] = {
             rule: _with_links(dict(each)) for rule, each in fields["compared"].items()
         }
-    for key in ("front", "attack_strategy"):
+    for key in ("front", "attack_strategy", "failures"):
         if isinstance(fields.get(key), list):
             fields[key] = [_with_links(dict(each)) for each in fields[key]]
     return fields
@@ -119,6 +119,7 @@ def from_dict(data: Any, source: str, type_of: Callable[[str], type[Result]]) ->
         common["parameters"] = kind._question_type().stored(_with_links(dict(common["parameters"])))
         common["phases"] = list(rest.pop("phases", ()))
         common["_tables"] = dict(rest.pop("tables", ()))
+        common["_typed"] = dict(rest.pop("typed", ()))
         common |= {name: rest.pop(name) for name in EFFORT if name in rest}
         del rest["format"]
         return kind(

@@ -128,6 +128,9 @@ def located(folder: Path, key: str, value: Any) -> Any:
     """A setting, with the files that it names as paths from the study's folder."""
     if key == "nodes" and isinstance(value, list):
         return [located(folder, key, each) for each in value]
+    is_column = key == "risks" and isinstance(value, str) and not Path(value).suffix
+    if is_column and not (folder / value).exists():
+        return value
     return folder / value if names_file(key, value) else value
 
 

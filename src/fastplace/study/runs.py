@@ -16,7 +16,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any, NamedTuple, TypeVar
 
 from fastplace.errors import InputError, whole
-from fastplace.io.risks import name_members, read_risks
+from fastplace.io.risks import name_groups, read_risks
 from fastplace.io.sets import read_sets
 from fastplace.io.tables.unfound import account_for_columns
 from fastplace.network import Network
@@ -50,7 +50,7 @@ class Run(NamedTuple):
         groups = network.risks
         if isinstance(path := loaded.get("risks"), str | os.PathLike):
             groups = read_risks(network, path, uses_availability="group_availability" in loaded)
-            loaded["risks"] = {name: name_members(network, each) for name, each in groups.items()}
+            loaded["risks"] = name_groups(network, groups)
         for key in ("attacks", "placements"):
             if isinstance(path := loaded.get(key), str | os.PathLike):
                 loaded[key], weights = read_sets(path, network, groups)

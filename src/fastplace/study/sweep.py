@@ -100,6 +100,7 @@ def _planned(study: Study) -> Iterator[_Planned]:
                 network, digest = networks[str(reading)]
                 run = Run.of(study.problem, network, given)
                 content: Any = {"network": digest, "files": file_digests(given)}
+                content["files"] |= file_digests({k: Path(v) for k, v in network._sheets.items()})
                 content["files"] |= code_digests(given.get("method", "auto"))
             except (InputError, TypeError, AttributeError) as error:
                 run, content = InputError(str(error)), str(error)

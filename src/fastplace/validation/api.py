@@ -16,6 +16,7 @@ from fastplace.io.text import decode, parse_json
 from fastplace.io.unpacking import load_bytes
 from fastplace.jobs.keywords import described
 from fastplace.problems.registry import PROBLEMS, problem_called
+from fastplace.results.in_service import in_service
 from fastplace.results.result import Result, Status
 from fastplace.results.storage import from_dict
 from fastplace.search.budget import seconds_of
@@ -174,7 +175,7 @@ def validate(
             f"validate takes the result of a network's problem, not {type(result).__name__}; "
             "load opens a saved one, and evaluate or plan(today=...) scores a list of nodes"
         )
-    audit = Audit(result)
+    audit = Audit(in_service(result))
     seconds = seconds_of(time_limit)
     problem = PROBLEMS[result.problem]
     if ilp and "solver" not in problem.parameters:
@@ -183,7 +184,7 @@ def validate(
         raise NoIlp(f"{listed(list(result.parameters['own']))} is not linear, so there is no ILP")
     if ilp and result.parameters.side_constraints:
         raise NoIlp("the added constraints are not saved, so the ILP cannot be solved again")
-    sound = audit.passes(lambda _: check_provenance(audit, network), _check_answer)
+    sound = audit.passes(lambda _: check_provenance(audit, result, network), _check_answer)
     started = now()
     prove = getattr(problem.part("confirm"), "by_proof", None)
     if proof and sound and prove and result.value is not None:
@@ -195,7 +196,7 @@ def validate(
         left = seconds if ilp else started + seconds - now()
         rivals = _Rivals(audit, left, method="ilp", solver=solver)
         if ilp:
-            own = Claim("", result.problem, result._question(), str)
+            own = Claim("", result.problem, audit.result._question(), str)
             exact = rivals.answer(own, 0.8 if audit.deferred[1:] else 1)
         audit.passes(rivals.judge)
     claims = audit.claims.items()

@@ -18,9 +18,9 @@ from fastplace.problems.registry import PROBLEMS
 from fastplace.results.result import Result
 
 
-def check_provenance(audit: Audit, network: "Source | None") -> None:
+def check_provenance(audit: Audit, result: Result, network: "Source | None") -> None:
     """Compare a loaded result with its own files, or any result with another `network`."""
-    result, origin = audit.result, dict(audit.result.network.origin)
+    origin = dict(result.network.origin)
     if result._stated:
         audit.require("the claims are as they were saved", result._stated["seal"] == result._seal())
         about = result._stated["network"]
@@ -34,9 +34,9 @@ def check_provenance(audit: Audit, network: "Source | None") -> None:
             audit.unchecked.append(f"{source}, which is not here; the saved copy was used")
     with warnings_to(lambda _: None):
         if network is not None:
-            _check_network(audit, network, origin)
+            _check_network(audit, result, network, origin)
         if network is not None or result._stated:
-            _check_tables(audit)
+            _check_tables(audit, result)
 
 
 def _read_again(source: Source, saved: Network, origin: dict[str, Any]) -> Network:
@@ -65,14 +65,14 @@ def _parts_to_compare(result: Result, source: Source) -> set[Part]:
     return used | set(Part) - {Part.ORDER, Part.IDS}
 
 
-def _check_network(audit: Audit, source: Source, origin: dict[str, Any]) -> None:
-    claim, saved = "the network is the one that was solved", audit.result.network
+def _check_network(audit: Audit, result: Result, source: Source, origin: dict[str, Any]) -> None:
+    claim, saved = "the network is the one that was solved", result.network
     try:
         now = _read_again(source, saved, origin)
     except InputError as error:
         return audit.require(claim, False, str(error))
     now = replace(now, labels={k: cells for k, cells in now.labels.items() if k in saved.labels})
-    compared = _parts_to_compare(audit.result, source)
+    compared = _parts_to_compare(result, source)
     differing = (
         part
         for part in Part
@@ -134,15 +134,15 @@ def _is_unchanged(result: Result, option: str, path: str) -> bool | None:
     return _same_sets(result, option, path)
 
 
-def _check_tables(audit: Audit) -> None:
+def _check_tables(audit: Audit, result: Result) -> None:
     claim = "the tables are the ones that were used"
-    for option, written in audit.result._tables.items():
-        path = audit.result._locate(written)
+    for option, written in result._tables.items():
+        path = result._locate(written)
         if path is None:
             audit.leave(f"{written}, which is not here; the saved copy was used")
             continue
         try:
-            is_same = _is_unchanged(audit.result, option, path)
+            is_same = _is_unchanged(result, option, path)
         except InputError as error:
             if "no header names the columns" in str(error):  # format 3 did not save their titles
                 audit.leave(f"that {written} is unchanged")

@@ -14,7 +14,7 @@ from fastplace.delays.kernels.forest import NONE, PathForest, grow, restore, str
 from fastplace.kernels.basics import Heap, copy, fill, is_preferred, new_heap, pop, push
 from fastplace.kernels.components import Arena, count_survivors
 
-COVERAGE, PERCENTILE, UTILIZATION, COMMIT = range(4)
+COVERAGE, PERCENTILE, UTILIZATION, COMMIT, FARTHEST = range(5)
 
 
 class Gauge(NamedTuple):
@@ -52,6 +52,19 @@ class Trials(NamedTuple):
     limits: Reals  # once a key is above its limit, the other attacks are left out
     keys: Reals
     worst: Nodes  # the attack that last raised the key
+    by_attack: Reals  # unless it is empty, it gets the key under each attack, and none is raised
+
+
+def new_trials(placements: Nodes, attacks: Nodes, limits: Reals | float = np.inf) -> Trials:
+    count = len(placements)
+    return Trials(
+        placements=np.array(placements, np.int32, order="C"),
+        attacks=np.array(attacks, np.int32, order="C"),
+        limits=np.full(count, limits, float),
+        keys=np.full(count, -np.inf),
+        worst=np.zeros(count, np.int32),
+        by_attack=np.zeros(0),
+    )
 
 
 @helper
@@ -60,6 +73,15 @@ def _covered(gauge: Gauge, reach: Reach) -> float:
     for node in range(len(gauge.weight)):
         total += gauge.weight[node] if reach.delay[node] <= gauge.setting else 0.0
     return total
+
+
+@helper
+def _farthest(gauge: Gauge, reach: Reach) -> float:
+    most = 0.0
+    for node in range(len(gauge.weight)):
+        if gauge.weight[node] > 0 and most < reach.delay[node] < np.inf:
+            most = reach.delay[node]
+    return most
 
 
 @helper
@@ -125,7 +147,18 @@ def _key(gauge: Gauge, reach: Reach, placement: Nodes, known: float) -> float:
         return -_covered(gauge, reach)
     if gauge.figure == PERCENTILE:
         return _percentile(gauge, reach, known)
+    if gauge.figure == FARTHEST:
+        return _farthest(gauge, reach)
     return _utilization(gauge, reach, placement)
+
+
+@helper
+def _record(trials: Trials, index: int, trial: int, key: float) -> None:
+    if len(trials.by_attack):
+        trials.by_attack[trial] = key
+    elif key > trials.keys[index]:
+        trials.keys[index] = key
+        trials.worst[index] = trial
 
 
 @helper
@@ -170,9 +203,7 @@ def gauge_by_rows(
                 if node != NONE:
                     reach.is_up[node] = False
             key = _key_by_rows(matrix, rows[index], gauge, reach, placement, trials.keys[index])
-            if key > trials.keys[index]:
-                trials.keys[index] = key
-                trials.worst[index] = trial
+            _record(trials, index, trial, key)
             if trials.keys[index] > trials.limits[index]:
                 break
     return True
@@ -234,9 +265,7 @@ def gauge_by_paths(
                 key = _best_leader(arena, forest, spare, gauge, reach, placement)
             else:
                 key = _key(gauge, reach, placement, trials.keys[index])
-            if key > trials.keys[index]:
-                trials.keys[index] = key
-                trials.worst[index] = trial
+            _record(trials, index, trial, key)
             if trials.keys[index] > trials.limits[index]:
                 break
             for depth in range(len(attack) - 1, -1, -1):

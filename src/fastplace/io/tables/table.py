@@ -157,7 +157,7 @@ class InputTable:
     def _in_body(self, row: Row) -> bool:
         return row.number >= self.heading.first_row and row.cells != self.heading.cells
 
-    def _holds_numbers(self, column: int) -> bool:
+    def holds_numbers(self, column: int) -> bool:
         cells = [row.cell(column) for row in self.sample if not is_blank(row.cell(column))]
         return 2 * sum(map(looks_numeric, cells)) > len(cells)
 
@@ -168,7 +168,7 @@ class InputTable:
             column: fit
             for column, fit in self._fits.get(role, {}).items()
             if fit >= Fit.PLAIN
-            or (fit >= least and (not about.numeric or self._holds_numbers(column)))
+            or (fit >= least and (not about.numeric or self.holds_numbers(column)))
         }
 
     def fit(self, role: str) -> int:

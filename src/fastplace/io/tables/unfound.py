@@ -28,6 +28,8 @@ def _is_in(path: Path, name: NamedColumn, encoding: str | None) -> bool:
 def account_for_columns(network: Network, arguments: Iterable[Any]) -> None:
     """Refuse a named column that none of a call's tables has. Without tables, warn of it."""
     files = [Path(e) for e in arguments if isinstance(e, str | os.PathLike) and os.path.isfile(e)]
+    if network.origin.get("all_sheets"):
+        files += filter(Path.is_file, map(Path, network.inputs[:1]))
     for name in (name for name, found in network._columns.items() if not found):
         given = read_option("columns", str(name))
         if not files:

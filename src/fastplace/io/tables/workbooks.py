@@ -59,39 +59,40 @@ class Workbook:
         titled = {title.strip().casefold(): sheet for title, sheet in self.sheets.items()}
         return (numbered | titled).get(str(wanted).strip().casefold())
 
-    def choose(
-        self, fitness: Fitness, hints: Set[str], notes: list[str], wanted: str | int | None = None
-    ) -> Sheet:
-        """Return the wanted sheet, or else the visible one that fits best.
+    @property
+    def filled(self) -> list[str]:
+        return [title for title, sheet in self.sheets.items() if sheet.count]
 
-        Among sheets that fit alike, one with a hint in its title goes first.
-        """
-        if wanted is not None:
-            if (sheet := self.named(wanted)) is None:
-                known = listed([*self.sheets], 10)
-                raise InputError(
-                    f'{self.source} has no sheet "{wanted}"; {read_option("sheet")} takes {known}'
-                )
-            return sheet
-        filled = [title for title, sheet in self.sheets.items() if sheet.count]
-        if not filled:
-            return Sheet(self.source)
-        shown = [title for title in filled if title not in self._hidden] or filled
+    def title_of(self, sheet: Sheet) -> str:
+        return next((title for title, each in self.sheets.items() if each is sheet), "")
+
+    def require(self, wanted: str | int) -> Sheet:
+        if (sheet := self.named(wanted)) is None:
+            known = listed([*self.sheets], 10)
+            raise InputError(
+                f'{self.source} has no sheet "{wanted}"; {read_option("sheet")} takes {known}'
+            )
+        return sheet
+
+    def best(self, fitness: Fitness, hints: Set[str]) -> Sheet:
+        """The visible sheet that fits best. Of equals, one with a hint in its title goes first."""
+        shown = [title for title in self.filled if title not in self._hidden] or self.filled
 
         def score(title: str) -> float:
             hinted = not hints.isdisjoint(words(title))
             return fitness(self.sheets[title].head[:SAMPLE_ROWS]) + 0.3 * hinted
 
-        title = max(shown, key=score)
-        if len(filled) > 1:
-            notes.append(f'{self.source} has several sheets: "{title}" read')
-        return self.sheets[title]
+        return self.sheets[max(shown, key=score)] if shown else Sheet(self.source)
 
 
 def load_sheet(
     path: Path, fitness: Fitness, hints: Set[str], encoding: str | None, notes: list[str]
 ) -> Sheet:
     data = unpack(path, notes).data
-    if is_workbook(data):
-        return Workbook(data, str(path)).choose(fitness, hints, notes)
-    return text_sheet(decode(data, str(path), encoding, notes), str(path), fitness)
+    if not is_workbook(data):
+        return text_sheet(decode(data, str(path), encoding, notes), str(path), fitness)
+    book = Workbook(data, str(path))
+    sheet = book.best(fitness, hints)
+    if book.filled[1:]:
+        notes.append(f'{path} has several sheets: "{book.title_of(sheet)}" read')
+    return sheet

@@ -14,6 +14,7 @@ from fastplace.jobs.inheriting import inheriting
 from fastplace.jobs.job import SURVIVAL, Job
 from fastplace.jobs.keywords import searching
 from fastplace.options.groups import (
+    Down,
     FailureOptions,
     Measure,
     Quorum,
@@ -44,6 +45,7 @@ def attack(
     quorum: Quorum = 1,
     risks: Risks = None,
     disaster: Radius = None,
+    down: Down = None,
     method: Method = "auto",
     start: Start = None,
     solver: Any = None,
@@ -61,7 +63,7 @@ def attack(
     honours = SURVIVAL if controllers is not None else ("weight", "hardened", "fixed", "risks")
     search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
     sources = {"at": at, "start": start, "placements": placements, "risks": risks}
-    job = Job(AttackResult, network, search, honours=honours, sources=sources)
+    job = Job(AttackResult, network, search, honours=honours, sources=sources, down=down)
     model = FailureOptions(
         measure=measure, target=target, quorum=quorum, risks=risks, disaster=disaster
     )

@@ -1,7 +1,8 @@
+from fastplace.errors import counted
 from fastplace.network import Name
 from fastplace.options.question import Question
-from fastplace.report.wording import attack_proof
-from fastplace.results.fields import SurvivalResult
+from fastplace.report.view import Sentences
+from fastplace.results.fields import SurvivalResult, proof_of_attack
 
 
 class AttackQuestion(Question):
@@ -19,5 +20,13 @@ class AttackResult(SurvivalResult):
 
     parameters: AttackQuestion
 
-    def _proof(self) -> str:
-        return super()._proof() if self.value is None else attack_proof(self._proven, self.bound)
+    def _sentences(self) -> Sentences:
+        asked, outcome = self.parameters, self._outcome(self.value)
+        answer = f"{self._with}, {outcome}"
+        if asked.placements and asked.placements[1:]:
+            answer = f"under the best of the {len(asked.placements):,} placements, {outcome}"
+        elif asked.controllers:
+            answer = (
+                f"under the best placement of {counted(asked.controllers, 'controller')}, {outcome}"
+            )
+        return Sentences(answer, proof_of_attack(self))

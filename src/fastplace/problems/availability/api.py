@@ -19,7 +19,15 @@ from fastplace.jobs.inheriting import inheriting
 from fastplace.jobs.job import OUTAGES, SURVIVAL, Job
 from fastplace.jobs.keywords import searching
 from fastplace.network import Network
-from fastplace.options.groups import Bound, DelayBounds, OutageRates, Quorum, Risks, SearchOptions
+from fastplace.options.groups import (
+    Bound,
+    DelayBounds,
+    Down,
+    OutageRates,
+    Quorum,
+    Risks,
+    SearchOptions,
+)
 from fastplace.problems.availability.causes import likely_causes
 from fastplace.problems.availability.command import COMMAND
 from fastplace.problems.availability.result import (
@@ -50,6 +58,7 @@ def availability(
     cut_distance: float | str = 450.0,
     quorum: Quorum = 1,
     risks: Risks = None,
+    down: Down = None,
     group_availability: Mapping[str, float | str] | None = None,
     max_sc: Bound = None,
     max_cc: Bound = None,
@@ -70,7 +79,9 @@ def availability(
     exactly_one(at=at, controllers=controllers)
     how = SearchOptions(method=method, methods=SearchMethod, budget=options)
     sources = {"at": at, "start": start, "risks": risks}
-    job = Job(AvailabilityResult, network, how, honours=(*SURVIVAL, *OUTAGES), sources=sources)
+    job = Job(
+        AvailabilityResult, network, how, honours=(*SURVIVAL, *OUTAGES), sources=sources, down=down
+    )
     bounds = DelayBounds(max_sc=max_sc, max_cc=max_cc)
     if at is not None and bounds:
         raise InputError(
@@ -136,6 +147,8 @@ def _solve(
         "mean": [float(low_mean), float(high_mean)],
     }
     solution["causes"] = likely_causes(outages, sited, float(found.low @ weight), for_causes)
+    site = next(filter(weight.item, (network.index(each["node"]) for each in solution["nodes"])))
+    solution["worst_causes"] = likely_causes(outages, sited, found.low[site], for_causes, site)
     solution |= delays_of(network, sited, for_delays) | {"rates": outages.rates}
     if network.direct:  # the hub and its spokes never fail
         solution["rates"] |= {"nodes": outages.rates["nodes"][:-1], "links": []}

@@ -9,6 +9,7 @@ from fastplace.arrays import NO_NODES, Integers, Nodes, Reals
 from fastplace.attacks.branching import Branching
 from fastplace.attacks.interdiction import Interdiction
 from fastplace.downtime.outages import Outages
+from fastplace.failures.model import FailureModel
 from fastplace.search.budget import Budget, OutOfTime
 
 _LISTED, _LARGEST = 8, 4
@@ -32,8 +33,10 @@ def _likely_sets(falling: Reals, size: int, least: float) -> Integers | None:
 class _Causes:
     """The costliest so far. A cause counts only if it needs each of its parts."""
 
-    def __init__(self, outages: Outages, placement: Nodes, downtime: float, budget: Budget) -> None:
-        self._down, self._failures = outages.down, outages.failures
+    def __init__(
+        self, down: Reals, failures: FailureModel, placement: Nodes, downtime: float, budget: Budget
+    ) -> None:
+        self._down, self._failures = down, failures
         self._placement, self._budget = placement, budget
         self._intact = self._failures.value(placement, NO_NODES)
         self._margin, self._floor = self._failures.margin(self._intact), 1e-4 * downtime
@@ -81,11 +84,13 @@ class _Causes:
 
 
 def likely_causes(
-    outages: Outages, placement: Nodes, downtime: float, budget: Budget
+    outages: Outages, placement: Nodes, downtime: float, budget: Budget, node: int | None = None
 ) -> list[dict[str, Any]]:
+    """With a `node`, only its own downtime counts."""
     if budget.is_late_for(outages.failures.network.node_count):
         return []
-    failures, causes = outages.failures, _Causes(outages, placement, downtime, budget)
+    failures = outages.failures if node is None else outages.failures.counting_only(node)
+    causes = _Causes(outages.down, failures, placement, downtime, budget)
     with contextlib.suppress(OutOfTime):
         for size in range(1, min(_LARGEST, len(failures.targets)) + 1) if downtime else ():
             causes.search(size)

@@ -29,37 +29,45 @@ def _check_rates(audit: Audit) -> None:
         audit.require("the rates are right", close, f"{down} should be {right}")
 
 
-def _other_causes(result: Any, answer: Any) -> str:
+def _other_causes(result: Any, field: str, answer: Any) -> str:
     """Time can cut a list short, so only one that comes with exact figures is held to another."""
     if answer.status != "optimal" or result.status == "estimate" or result.interrupted:
         return ""
-    ours, theirs = ([each["share"] for each in one.causes] for one in (result, answer))
+    ours, theirs = ([each["share"] for each in one.solution[field]] for one in (result, answer))
     if len(ours) < len(theirs) or any(map(exceeds, theirs, ours)):
         return f"their shares are {theirs}"
     return ""
 
 
-def _check_causes(audit: Audit) -> None:
+def _check_causes(audit: Audit, field: str, weights: dict[Any, float]) -> None:
     """A share is the chance of the failures times the weight lost, over all downtime."""
     result, graph = audit.result, audit.graph
-    downtime = sum(row["low"] * audit.attribute(row["node"], "weight", 1) for row in result.nodes)
+
+    def served(attack: list[Any]) -> float:
+        return sum(
+            weights.get(v, 0) for each in audit.served(result.controllers, attack) for v in each
+        )
+
+    downtime = sum(row["low"] * weights.get(row["node"], 0) for row in result.nodes)
     chances = defaultdict(list)
     for down, taken in components_of(audit):
         chances[frozenset(tally(graph, taken).items())].append((down, taken))
-    intact = audit.survivors(result.controllers, [])
-    for cause in result.causes:
+    intact = served([])
+    for cause in result.solution[field]:
         parts = [chances[_taken_by(audit, each)] for each in cause["failed"]]
         shares = []
         for choice in itertools.product(*parts):
             taken = set().union(*(each for _, each in choice))
-            lost = intact - audit.survivors(result.controllers, as_attack(graph, taken))
+            lost = intact - served(as_attack(graph, taken))
             shares.append(min(math.prod(down for down, _ in choice) * lost / downtime, 1))
         holds = any(math.isclose(cause["share"], share, rel_tol=1e-6) for share in shares)
         audit.require("the causes are right", holds, f"not {cause['failed']}")
     given = {"at": result.controllers, "controllers": None, "max_sc": None, "max_cc": None}
     question = result._question() | given
     text = "that no other causes cost more"
-    audit.defer(Claim(text, result.problem, question, partial(_other_causes, result), listed=False))
+    audit.defer(
+        Claim(text, result.problem, question, partial(_other_causes, result, field), listed=False)
+    )
 
 
 def _taken_by(audit: Audit, failed: Any) -> frozenset[Any]:
@@ -85,7 +93,11 @@ def check(audit: Audit) -> None:
     audit.delays(result.solution)
     audit.quorum_delay(result.solution)
     _check_rates(audit)
-    _check_causes(audit)
+    weight_of = dict(audit.graph.nodes(data="weight", default=1))
+    _check_causes(audit, "causes", weight_of)
+    if "worst_causes" in result.solution:
+        worst = next(row["node"] for row in result.nodes if weight_of[row["node"]])
+        _check_causes(audit, "worst_causes", {worst: 1})
     listed = Counter(each["node"] for each in result.nodes)
     audit.require("each node is listed once", listed == Counter(list(audit.graph)))
     for row in result.nodes:

@@ -6,7 +6,7 @@ from fastplace.options.groups import DelayBounds
 from fastplace.options.question import Question
 from fastplace.report import columns, wording
 from fastplace.report.columns import Column
-from fastplace.report.view import Rows, Shading, Table, View
+from fastplace.report.view import Rows, Sentences, Shading, Table, View
 from fastplace.report.wording import Rounding
 from fastplace.results.fields import DelayFields, PlacementResult
 from fastplace.results.result import Status
@@ -37,6 +37,21 @@ def _row(each: NodeDowntime) -> list[Any]:
     return [each["node"], nines, each["minutes"], each["high"], each["low"], each["high"]]
 
 
+def _causes(title: str, whole: str, causes: list[Cause], key: str) -> Table:
+    rows = [
+        [
+            each["share"],
+            [Link(*part) if isinstance(part, list) else part for part in each["failed"]],
+        ]
+        for each in causes
+    ]
+    header = (
+        Column("share", f"share of {whole}", is_share=True),
+        Column("failed", "what fails at once"),
+    )
+    return Table(title, header, rows, key=key)
+
+
 class AvailabilityQuestion(Question):
     """The controllers are `at` some nodes, or so many `controllers` are placed."""
 
@@ -62,6 +77,8 @@ class AvailabilityResult(PlacementResult, DelayFields):
     """The same for the weighted mean."""
     causes: list[Cause]
     """Joint failures. A share is its probability times the weight lost, over all downtime."""
+    worst_causes: list[Cause]
+    """Those that cut off the worst node of positive weight, with their shares of its downtime."""
     rates: dict[str, Any]
     """The chance of being down that was assumed: for `nodes`, `links` and `groups`."""
     quorum_delay: float | None
@@ -85,23 +102,35 @@ class AvailabilityResult(PlacementResult, DelayFields):
             parts.append(f"{counted(len(groups), 'risk group')} can fail")
         return "; ".join([*parts, "all failures are independent"])
 
+    def _sentences(self) -> Sentences:
+        if self.parameters.aggregate == "worst":
+            site, span = f"the worst site, {wording.name_of(self._worst_site)},", self.worst
+        else:
+            site, span = "the average site", self.mean
+        answer = f"{self._with}, {site} is without control for {wording.yearly(*span)}"
+        if self.status == Status.ESTIMATE:
+            return Sentences(
+                answer, "each downtime is proven to lie in its interval, but is not exact"
+            )
+        if self.parameters.at:
+            return Sentences(answer, "the figures are exact, for the assumed failure rates")
+        return Sentences(answer, self._proof("that downtime"))
+
+    def _bound_in_words(self, bound: float) -> str:
+        return f"{wording.figure(525_600 * bound, Rounding.DOWN, rough=True)} minutes a year"
+
+    @property
+    def _worst_site(self) -> Name:
+        weight = self.network.column("weight")
+        return next(each["node"] for each in self.nodes if weight[self.network.index(each["node"])])
+
     def _describe(self, view: View) -> None:
         worst = self.parameters["aggregate"] == "worst"
-        site, span = ("worst", self.worst) if worst else ("average", self.mean)
-        placed = self._placed + wording.a_quorum(self.parameters)
-        outcome = f"the {site} site is without control for {wording.yearly(*span)}"
-        view.headline = f"{outcome}, with {placed}"
-        view.answer = f"{self._with}, {outcome}"
-        if self.status == Status.ESTIMATE:
-            view.proof = "the downtimes are proven to lie in their intervals; time may narrow them"
-        elif "at" in self.parameters:
-            view.proof = "the figures are exact, for the assumed failure rates"
-        elif self.status == Status.FEASIBLE:
-            view.proof = "the figures are exact for this placement, but a better one may exist"
-        label, other = ("mean", self.mean) if worst else ("worst", self.worst)
+        label, other = ("average site", self.mean) if worst else ("worst site", self.worst)
         view.facts += [(label, wording.yearly(*other)), ("assumed", self._assumed())]
         header = (
-            *columns.plain("node", "nines"),
+            columns.SITE,
+            Column("nines"),
             Column("minutes a year", rounding=Rounding.UP, is_rough=True),
             Column("unavailability", rounding=Rounding.UP, is_rough=True),
             Column("low", rounding=Rounding.DOWN, is_rough=True),
@@ -109,17 +138,15 @@ class AvailabilityResult(PlacementResult, DelayFields):
         )
         rows = Rows(self.nodes, _row)
         top = [row[:3] for row in rows[:_SHOWN]]
-        shares = []
-        for cause in self.causes:
-            failed = [Link(*each) if isinstance(each, list) else each for each in cause["failed"]]
-            shares.append([f"{cause['share']:.1%}", failed])
+        own = f"Main causes for {wording.name_of(self._worst_site)}"
         view.tables = [
-            Table("All sites", header, rows, brief=False),
+            Table("All sites", header, rows, brief=False, key="downtimes"),
             Table("The worst sites", header[:3], top),
-            Table("Main causes", columns.plain("share of all downtime", "failed together"), shares),
+            _causes(own, "its downtime", self.solution.get("worst_causes", []), "worst_causes"),
+            _causes("Main causes for the whole network", "all downtime", self.causes, "causes"),
         ]
         nines = Rows(self.nodes, lambda each: (each["node"], min(wording.nines(each["high"]), 9)))
-        view.shading = Shading("nines", nines)
+        view.shading = Shading("availability (nines)", nines, least_span=1)
         view.node_marks = Rows(
             self.nodes, lambda each: (each["node"], {"unavailability": each["high"]})
         )

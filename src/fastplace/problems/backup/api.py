@@ -24,6 +24,7 @@ from fastplace.options.groups import (
     Bound,
     Counts,
     DelayBounds,
+    Down,
     FailureOptions,
     Measure,
     Quorum,
@@ -106,6 +107,7 @@ def backup(
     quorum: Quorum = 1,
     risks: Risks = None,
     disaster: Radius = None,
+    down: Down = None,
     method: Method = "auto",
     start: Start = None,
     solver: Any = None,
@@ -127,7 +129,8 @@ def backup(
         exactly_one(at=at, controllers=controllers)
     search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
     sources = {"at": at, "start": start, "attacks": attacks, "risks": risks}
-    job = Job(BackupResult, network, search, honours=SURVIVAL, sources=sources)
+    job = Job(BackupResult, network, search, honours=SURVIVAL, sources=sources, down=down)
+    job.may_move = True
     model = FailureOptions(
         measure=measure, target=target, quorum=quorum, risks=risks, disaster=disaster
     )

@@ -5,9 +5,9 @@ from fastplace.errors import FAILURE_OPTIONS, counted
 from fastplace.network import Name
 from fastplace.options.groups import DelayBounds
 from fastplace.options.question import Question, within
-from fastplace.report import columns, wording
+from fastplace.report import columns, phrases
 from fastplace.report.columns import Column
-from fastplace.report.view import Chart, Series, Table, View
+from fastplace.report.view import Chart, Sentences, Series, Table, View
 from fastplace.results.fields import DelayFields, FailureRow, PlacementResult
 from fastplace.results.result import Status
 
@@ -50,6 +50,7 @@ class BackupResult(PlacementResult, DelayFields):
     _unanswered: ClassVar = {"controllers": [], "backups": [], "front": []}
     _title = "Primary and backup controllers"
     _quantity = "survivors"
+    _averaged = "all sites"
     _since_format_2 = (*FAILURE_OPTIONS, "target")
 
     parameters: BackupQuestion
@@ -72,33 +73,39 @@ class BackupResult(PlacementResult, DelayFields):
 
     @property
     def _axis(self) -> str:
-        return f"surviving {wording.counted_as(self.network, self.parameters)}"
+        return f"surviving {phrases.counted_as(self.network, self.parameters)}"
+
+    def _sentences(self) -> Sentences:
+        asked, count = self.parameters, len(self.parameters["attacks"])
+        spare = "no backup"
+        if self.backups[phrases.MOST_NAMED :]:
+            spare = counted(len(self.backups), "backup")
+        elif self.backups:
+            noun = "backups" if self.backups[1:] else "a backup"
+            spare = f"{noun} at {phrases.named(self.backups, 'site')}"
+        when = f"on average over {count:,} attacks"
+        if asked.aggregate != "avg" or count == 1:
+            when = f"after {phrases.the_worst(self.network, asked)}"
+        kept = phrases.under_control(self.network, self.value, asked)
+        answer = f"with {phrases.controllers_at(self.controllers)}, and {spare}, {kept} {when}"
+        return Sentences(answer, self._proof("that figure"))
 
     def _describe(self, view: View) -> None:
-        asked = self.parameters
+        if self.parameters.quorum != 1:
+            view.facts.append(("quorum", phrases.quorum_rule(self.parameters)))
         rows = [{"count": len(each["backups"]), **each} for each in self.front]
-        how = f"on average over {counted(len(asked['attacks']), 'attack')}"
-        if asked["aggregate"] != "avg":
-            how = f"under {wording.the_worst(self.network, asked)}"
-        backups = counted(len(self.backups), "backup")
-        left = wording.survivors(self.network, self.value, asked["measure"])
-        view.headline = f"{left} with {self._placed} and {backups}, {how}"
-        kept = wording.under_control(self.network, self.value, asked["measure"])
-        view.answer = f"{self._with}, and {backups}, {kept} {how}"
+        average = columns.delay("avg_sc", "average delay over all sites")
         shown = (
-            Column("count"),
-            columns.value(1),
+            Column("count", "backups"),
+            columns.value(1, self._axis),
             columns.STATUS,
             columns.CONTROLLERS,
-            Column("backups"),
+            Column("backups", "backup sites"),
         )
         view.tables = [
             Table.of("Backups", rows, shown, len(rows) > 1),
             Table.of(
-                "Primary placements",
-                self.placements,
-                (columns.AVG_SC, columns.CONTROLLERS),
-                brief=False,
+                "Primary placements", self.placements, (average, columns.CONTROLLERS), brief=False
             ),
         ]
         if len(rows) > 1:

@@ -11,8 +11,9 @@ from fastplace.errors import Infeasible, InputError, counted, listed, named, opt
 from fastplace.failures.precision import EXACT_BELOW
 from fastplace.io import Source
 from fastplace.jobs.arguments import Start
-from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.job import Job
 from fastplace.jobs.keywords import searching
+from fastplace.jobs.unused import SITING
 from fastplace.network import Network
 from fastplace.network.placements import sites
 from fastplace.options.groups import Bound, DelayBounds, SearchOptions

@@ -14,7 +14,7 @@ from fastplace.jobs.arguments import Start, attack_of
 from fastplace.jobs.inheriting import inheriting
 from fastplace.jobs.job import Job
 from fastplace.jobs.keywords import searching
-from fastplace.options.groups import FailureOptions, Radius, Risks, SearchOptions, Target
+from fastplace.options.groups import Down, FailureOptions, Radius, Risks, SearchOptions, Target
 from fastplace.options.methods import Custom
 from fastplace.problems.critical.command import COMMAND
 from fastplace.problems.critical.result import Centrality, CriticalQuestion, CriticalResult
@@ -36,6 +36,7 @@ def critical(
     target: Target = "nodes",
     risks: Risks = None,
     disaster: Radius = None,
+    down: Down = None,
     method: MethodOrGreedy | Custom = "auto",
     start: Start = None,
     solver: Any = None,
@@ -54,7 +55,7 @@ def critical(
     )
     sources = {"start": start, "risks": risks}
     honours = ("weight", "hardened", "risks")
-    job = Job(CriticalResult, network, search, honours=honours, sources=sources)
+    job = Job(CriticalResult, network, search, honours=honours, sources=sources, down=down)
     model = FailureOptions(measure=None, target=target, quorum=1, risks=risks, disaster=disaster)
     failures = job.failure_model(model, is_searched=True, counts_pairs=True)
     problem = fragmentation(failures, failures.attack_size(attack_size))

@@ -3,11 +3,11 @@ from typing import Annotated, Any, ClassVar, Literal
 from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Name
 from fastplace.options.question import Question, within
-from fastplace.report import columns, wording
+from fastplace.report import columns, phrases
 from fastplace.report.columns import Column
-from fastplace.report.view import Chart, Series, Table, View
-from fastplace.results.fields import FailureRow
-from fastplace.results.result import Result
+from fastplace.report.view import Chart, Sentences, Series, Table, View
+from fastplace.results.fields import FailureRow, proof_of_attack
+from fastplace.results.result import Result, Status
 
 
 class RankedAttack(FailureRow):
@@ -52,23 +52,24 @@ class CriticalResult(Result):
     def _options(self) -> dict[str, Any]:
         return super()._options() | {"by": self.parameters["by"]}
 
+    def _sentences(self) -> Sentences:
+        asked, is_proven = self.parameters, self.status == Status.OPTIMAL
+        attack = phrases.the_worst(self.network, asked, is_proven=is_proven)
+        if asked.by:
+            size = phrases.things(self.network, asked, asked["attack_size"])
+            attack = f"the attack by {asked.by} on {size}"
+        answer = f"{attack} leaves {phrases.pairs_of_sites(self.network, self.value)} connected"
+        if is_proven and self.attacks[1:]:
+            return Sentences(
+                answer, "it is proven that no attack outside this ranking does more harm"
+            )
+        return Sentences(answer, proof_of_attack(self))
+
     def _describe(self, view: View) -> None:
         values = [each["value"] for each in self.attacks]
-        attack = wording.an_attack(self.network, self.parameters)
-        view.headline = f"{wording.show(self.value)} connected pairs are left by an {attack}"
-        worst = wording.the_worst(self.network, self.parameters, self.status == "optimal")
-        weighted = "weighted " if "weight" in self.network.node_data else ""
-        view.answer = (
-            f"{worst} leaves {wording.show(self.value)} {weighted}pairs of sites connected"
-        )
         view.pairs = True
-        if self.status != "optimal" or len(values) == 1:
-            view.proof = wording.attack_proof(self.status == "optimal", self.bound)
-        else:
-            view.proof = "it is proven that no attack outside this ranking leaves less"
-        view.tables = [
-            Table.of("Attacks", self.attacks, (columns.value(-1), Column("nodes")), len(values) > 1)
-        ]
+        header = columns.value(-1, "connected pairs"), Column("nodes", "attack")
+        view.tables = [Table.of("Attacks", self.attacks, header, len(values) > 1)]
         view.sets = [each["nodes"] for each in self.attacks]
         if len(values) > 1:
             ranking = Series(range(1, len(values) + 1), values)

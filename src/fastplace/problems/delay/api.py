@@ -13,8 +13,9 @@ from fastplace.delays.least import BoundedSolution, DelayObjective, least_delay
 from fastplace.delays.matrix import Delays
 from fastplace.io import Source
 from fastplace.jobs.arguments import Start
-from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.job import Job
 from fastplace.jobs.keywords import searching
+from fastplace.jobs.unused import SITING
 from fastplace.options.groups import Bound, DelayBounds, SearchOptions
 from fastplace.problems.delay.command import COMMAND
 from fastplace.problems.delay.result import DelayQuestion, DelayResult, Goal

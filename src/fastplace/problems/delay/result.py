@@ -3,7 +3,7 @@ from typing import Literal
 from fastplace.options.groups import DelayBounds
 from fastplace.options.question import Question
 from fastplace.report import wording
-from fastplace.report.view import View
+from fastplace.report.view import Sentences
 from fastplace.results.fields import DelayFields, PlacementResult
 
 Goal = Literal["avg-sc", "avg-cc", "max-sc"]
@@ -25,9 +25,18 @@ class DelayResult(PlacementResult, DelayFields):
 
     parameters: DelayQuestion
 
-    def _describe(self, view: View) -> None:
-        goal = wording.DELAY_NAMES[self.parameters["minimize"].replace("-", "_")]
-        write = wording.longest if self.parameters["minimize"] == "max-sc" else wording.length
-        least = write(self.network, self.value)
-        view.headline = f"{goal} {least} with {self._placed}"
-        view.answer = f"{self._with}, the {goal} is {least}"
+    def _bound_in_words(self, bound: float) -> str:
+        return wording.length(self.network, bound, wording.Rounding.DOWN)
+
+    def _sentences(self) -> Sentences:
+        mean, worst = (
+            write(self.network, self.value) for write in (wording.length, wording.longest)
+        )
+        outcomes = {
+            "avg-sc": f"the other sites have an average one-way delay of {mean}",
+            "avg-cc": f"the average one-way delay between them is {mean}",
+            "max-sc": f"no site has a one-way delay above {worst}",
+        }
+        return Sentences(
+            f"{self._with}, {outcomes[self.parameters.minimize]}", self._proof("that delay")
+        )

@@ -19,8 +19,8 @@ from fastplace.jobs.arguments import Start, attack_of
 from fastplace.jobs.inheriting import inheriting
 from fastplace.jobs.job import Job
 from fastplace.jobs.keywords import searching
-from fastplace.options.groups import FailureOptions, Quorum, Risks, SearchOptions, Target
-from fastplace.options.values import as_quantity
+from fastplace.options.groups import Down, FailureOptions, Quorum, Risks, SearchOptions, Target
+from fastplace.options.values import as_amount, as_quantity
 from fastplace.problems.dismantle.command import COMMAND
 from fastplace.problems.dismantle.result import DismantleQuestion, DismantleResult, Goal, Rule
 from fastplace.report.wording import show
@@ -43,6 +43,7 @@ def dismantle(
     target: Target = "nodes",
     quorum: Quorum = 1,
     risks: Risks = None,
+    down: Down = None,
     method: MethodOrGreedy = "auto",
     start: Start = None,
     solver: Any = None,
@@ -61,7 +62,7 @@ def dismantle(
     honours += ["removal_cost"] if minimize == "cost" else []
     honours += [] if at is None else ["fixed"]
     sources = {"at": at, "start": start, "risks": risks}
-    job = Job(DismantleResult, network, search, honours=honours, sources=sources)
+    job = Job(DismantleResult, network, search, honours=honours, sources=sources, down=down)
     job.network.require_links("dismantling")
     model = FailureOptions(measure=None, target=target, quorum=quorum, risks=risks, disaster=None)
     failures = job.failure_model(model)
@@ -89,6 +90,8 @@ def dismantle(
 
 
 def _cap(job: Job[DismantleResult], largest: float | str, failures: FailureModel) -> float:
+    if isinstance(largest, str) and largest.rstrip().endswith(("k", "K", "M")):
+        largest = as_amount("largest", largest)
     cap, unit = as_quantity("largest", largest, ["%"], "a weight, or a share like 1%")
     if failures.total == 0:
         raise InputError("every node has the weight 0, so there is nothing to break up")

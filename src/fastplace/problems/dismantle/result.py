@@ -3,9 +3,8 @@ from typing import Any, ClassVar, Literal, NotRequired, TypedDict
 
 from fastplace.network import Name
 from fastplace.options.question import Question
-from fastplace.problems.dismantle.view import describe
-from fastplace.report.view import View
-from fastplace.report.wording import floor
+from fastplace.problems.dismantle.view import answer_of, describe
+from fastplace.report.view import Sentences, View
 from fastplace.results.result import Result, Status
 
 Goal = Literal["count", "cost", "area"]
@@ -54,7 +53,7 @@ class DismantleResult(Result):
     }
     _title = "Dismantling"
     _quantity = "count, cost or area"
-    _choice = "attack"
+    _choice = "order of removal"
 
     parameters: DismantleQuestion
     attack: list[Name]
@@ -87,13 +86,13 @@ class DismantleResult(Result):
     def _axis(self) -> str:
         return self.parameters.minimize
 
-    def _proof(self) -> str:
+    def _sentences(self) -> Sentences:
+        answer = answer_of(self.network, self.parameters, {**self.solution, "value": self.value})
         if self.status == Status.ESTIMATE:
-            return "the figures are means over random orders, and the attack is one of those"
-        if self.status != Status.FEASIBLE:
-            return super()._proof()
-        least = f"; none is below {floor(self.bound)}" if self.bound else ""
-        return f"the {self._axis} is exact for this attack, but a better one may exist{least}"
+            return Sentences(
+                answer, "the figures are means over random orders, of which one is shown"
+            )
+        return Sentences(answer, self._proof(f"the {self._axis}"))
 
     def _describe(self, view: View) -> None:
         describe(view, self.parameters, {**self.solution, "value": self.value})

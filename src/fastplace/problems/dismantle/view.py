@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from fastplace.errors import counted
-from fastplace.network import Link
+from fastplace.network import Link, Network
 from fastplace.report import columns
 from fastplace.report.columns import Column
+from fastplace.report.phrases import is_weighted, things
 from fastplace.report.view import Chart, Rows, Series, Table, View
 from fastplace.report.wording import Rounding, figure, show
 
 Fields = Mapping[str, Any]  # of the result, or of a rule that it is compared with
 _BRIEF_ROWS = 9
 _DRAWN_POINTS = 2000
-_NOUNS = {"nodes": "node", "links": "link", "both": "target"}
-_LABELS = {"largest": "largest component", "pairs": "connected pairs", "survivors": "survivors"}
+_LABELS = {"largest": "largest part", "pairs": "connected pairs", "survivors": "survivors"}
 
 
 def _rough(value: float) -> str:
@@ -28,25 +28,25 @@ def _spread(count: int, most: int) -> list[int]:
     return np.unique(np.linspace(0, count, most).round().astype(int)).tolist()
 
 
-def _headline(view: View, asked: Mapping[str, Any], own: Fields) -> str:
-    noun = "target" if asked.get("risks") else _NOUNS[asked["target"]]
-    cap, weights = asked["largest"], view.network.column("weight")
-    share = f"{100 * cap / weights.sum():.3g}%"
-    limit = f"more than {counted(int(cap), 'node')} ({share})"
-    if "weight" in view.network.node_data:
+def answer_of(network: Network, asked: Mapping[str, Any], own: Fields) -> str:
+    cap = asked["largest"]
+    share = f"{100 * cap / network.column('weight').sum():.3g}%"
+    limit = f"more than {counted(int(cap), 'site')} ({share})"
+    if is_weighted(network):
         limit = f"a weight above {figure(cap, Rounding.UP)} ({share})"
     if not own["attack"]:
-        return f"no component has {limit}, so nothing needs to be removed"
-    ways = {None: "", "random": " at random"}
-    how = ways.get(asked["by"], f" by {asked['by']}")
+        return f"no part of the network has {limit}, so nothing needs to be removed"
+    removed = things(network, asked, len(own["attack"]))
+    if asked["by"] == "random":
+        opening = f"on average, removing {removed} at random"
+    else:
+        opening = f"removing {removed} by {asked['by']}" if asked["by"] else f"removing {removed}"
     endings = {
         "count": "",
         "cost": f", at a cost of {figure(own['value'], Rounding.UP)}",
-        "area": f", with an area of {_rough(own['area'])} under the curve",
+        "area": f", and the area under the curve is {_rough(own['area'])}",
     }
-    average = " on average" if asked["by"] == "random" else ""
-    removing = f"removing {counted(len(own['attack']), noun)}{how}"
-    return f"{removing} leaves no component with {limit}{average}{endings[asked['minimize']]}"
+    return f"{opening} leaves no connected part with {limit}{endings[asked['minimize']]}"
 
 
 def _mark_removals(view: View, own: Fields) -> None:
@@ -70,7 +70,8 @@ def _curve_tables(own: Fields, others: Mapping[str, Fields]) -> list[Table]:
     curves = [(key, _LABELS[key], values) for key, values in own["curve"].items()]
     for rule, other in others.items():
         curves += [
-            (f"{key}_{rule}", f"{key}, {rule}", each) for key, each in other["curve"].items()
+            (f"{key}_{rule}", f"{_LABELS[key]}, {rule}", each)
+            for key, each in other["curve"].items()
         ]
     shown = [
         Column(
@@ -90,7 +91,7 @@ def _curve_tables(own: Fields, others: Mapping[str, Fields]) -> list[Table]:
             *(each[step] if step < len(each) else None for *_, each in curves),
         ]
 
-    whole = [Column("step", "removals"), Column("removed", "the last of them"), *shown]
+    whole = [Column("step", "removals"), columns.name("removed", "the last of them"), *shown]
     every = Table("Removals", whole, Rows(range(1, len(removed)), row_of), brief=False)
     return [
         every,
@@ -120,11 +121,12 @@ def _chart(key: str, all_orders: Mapping[str, Fields]) -> Chart:
 
 
 def describe(view: View, asked: Mapping[str, Any], own: Fields) -> None:
-    view.headline = _headline(view, asked, own)
     _mark_removals(view, own)
-    view.facts.append(("area", _rough(own["area"])))
+    view.facts.append(("area", f"{_rough(own['area'])}, the sum of the largest part's shares"))
     if own["robustness"] is not None:
-        view.facts.append(("robustness", _rough(own["robustness"])))
+        view.facts.append(
+            ("robustness", f"{_rough(own['robustness'])}, their mean until no site is left")
+        )
     if "survivors" in own["curve"]:
         first, *_, last = own["curve"]["survivors"] * 2
         view.facts.append(("survivors", f"{show(first)} at first, and {show(last)} in the end"))

@@ -14,8 +14,9 @@ from fastplace.delays.path_property import why_no_paths
 from fastplace.errors import Infeasible
 from fastplace.io import Source
 from fastplace.io.writing import csv_line, replacing
-from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.job import Job
 from fastplace.jobs.keywords import searching
+from fastplace.jobs.unused import SITING
 from fastplace.network import Name
 from fastplace.options.groups import Bound, DelayBounds, SearchOptions
 from fastplace.problems.enumerate.command import COMMAND

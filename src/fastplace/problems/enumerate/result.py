@@ -5,7 +5,7 @@ from fastplace.network import Name
 from fastplace.options.groups import DelayBounds
 from fastplace.options.question import Question, within
 from fastplace.report import columns
-from fastplace.report.view import Table, View
+from fastplace.report.view import Sentences, Table, View
 from fastplace.results.result import Result
 
 Restart = Literal["auto", "search", "ilp"]
@@ -28,6 +28,7 @@ class EnumerateResult(Result):
     _unanswered: ClassVar = {"count": 0, "complete": False, "placements": []}
     _title = "Placements within the delay bounds"
     _quantity = "placements"
+    _choice = "placement"
 
     parameters: EnumerateQuestion
     count: int
@@ -37,14 +38,19 @@ class EnumerateResult(Result):
     placements: list[list[Name]]
     """Those that were kept."""
 
+    def _sentences(self) -> Sentences:
+        size = counted(self.parameters.controllers, "controller")
+        meet = "meets" if self.count == 1 else "meet"
+        answer = f"{counted(self.count, 'placement')} of {size} {meet} the conditions"
+        if self.complete:
+            return Sentences(answer, "it is proven that there is no other")
+        return Sentences(f"at least {answer}", "more may exist")
+
     def _describe(self, view: View) -> None:
-        view.headline = ("" if self.complete else "at least ") + counted(self.count, "placement")
-        view.answer = f"{view.headline} meet{'s' if self.count == 1 else ''} the conditions"
-        view.proof = "no other placement exists" if self.complete else "more placements may exist"
         view.tables = [
             Table("Placements", (columns.CONTROLLERS,), [[each] for each in self.placements])
         ]
         view.sets = self.placements
         if self.placements:
             view.roles["controller"] = self.placements[0]
-            view.remark = "The first placement is shown."
+            view.showing = "The map shows the first placement."

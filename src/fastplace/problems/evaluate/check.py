@@ -7,6 +7,7 @@ from fastplace.arrays import number
 from fastplace.catalogue import MAX_DELAY_AFTER, MAX_LOAD_AFTER
 from fastplace.checking.audit import Audit
 from fastplace.checking.service import has_unequal_copies, service
+from fastplace.problems.evaluate.table_check import check_table
 
 
 def _readings(audit: Audit) -> list[bool]:
@@ -86,19 +87,27 @@ def _check_worst_case(audit: Audit, name: str, values: list[Any]) -> None:
         audit.same(f"the attack behind {name}", under_its_attack, result.solution[name])
 
 
-def check(audit: Audit) -> None:
-    audit.covers_bound = True
+def _check_list(audit: Audit) -> None:
     result, attacks = audit.result, audit.parameters["attacks"]
-    audit.same("the list of controllers", result.controllers, audit.parameters["at"])
     audit.require("the attack is one that was given", result.attack in attacks)
     audit.same("the bound", result.bound, result.value)
-    audit.outcome(result.solution, result.value)
-    if result.solution.keys() & {"groups", "disasters"}:
-        audit.attack(result.attack, None, result.solution)
     values = [audit.survivors(result.controllers, each) for each in attacks]
     for claimed, actual in zip(result.values, values, strict=True):
         audit.same("each attack's value", claimed, actual)
     audit.same("the least value", result.value, min(values))
+
+
+def check(audit: Audit) -> None:
+    audit.covers_bound = True
+    result = audit.result
+    audit.same("the list of controllers", result.controllers, audit.parameters["at"])
+    audit.outcome(result.solution, result.value)
+    if result.solution.keys() & {"groups", "disasters"}:
+        audit.attack(result.attack, None, result.solution)
+    if audit.parameters.attack_size:
+        check_table(audit)
+    else:
+        _check_list(audit)
     audit.delays(result.solution)
     if "sites" in result.solution:
         _check_assignment(audit, [], "")

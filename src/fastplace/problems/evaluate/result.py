@@ -1,18 +1,26 @@
-from typing import Any
+from typing import Annotated, Any
 
-from fastplace.catalogue import MAX_DELAY_AFTER
 from fastplace.network import Name
-from fastplace.report import columns
-from fastplace.report.assignment import describe_assignment
-from fastplace.report.view import Rows, Table, View
-from fastplace.report.wording import ceiling, longest, show
-from fastplace.results.fields import DelayFields, SurvivalResult
+from fastplace.options.question import MetricQuestion, within
+from fastplace.problems.evaluate.sentences import sentences
+from fastplace.problems.evaluate.view import describe
+from fastplace.report.view import Sentences, View
+from fastplace.results.fields import DelayFields, FailureRow, SurvivalResult
 from fastplace.routing.assignment import Load, Site
 
-_SITE_FIELDS = ("controller", "delay", "controller_after", "delay_after")
-_COLUMNS = columns.plain(
-    "served_by", "delay", "served_by_after", "delay_after", "load", "load_after"
-)
+
+class Failure(FailureRow):
+    """A row of the failure table."""
+
+    attack: list[Name]
+    metrics: dict[str, Any]  # None is infinite
+    unmet: list[str]
+
+
+class EvaluateQuestion(MetricQuestion):
+    """Some `attacks`, or the `attack_size` of a failure table with its requirements."""
+
+    top: Annotated[int, within(1, 100_000)] | None = None
 
 
 class EvaluateResult(SurvivalResult, DelayFields):
@@ -21,6 +29,9 @@ class EvaluateResult(SurvivalResult, DelayFields):
     _name, _sense = "evaluate", -1
     _guarantees = False
     _title = "What an attack does"
+    _since_format_4 = (*SurvivalResult._since_format_4, "attack_size")
+
+    parameters: EvaluateQuestion
     values: list[float]
     """What each attack leaves."""
     sites: list[Site]
@@ -38,44 +49,26 @@ class EvaluateResult(SurvivalResult, DelayFields):
     max_load_after: float | None
     """With several attacks: the largest load under any of them."""
     worst_cases: dict[str, list[Name]]
-    """With several attacks: the one behind each of those two."""
+    """With several attacks: the one behind each of those two. In a table: behind its `metrics`."""
+    failures: list[Failure]
+    """With `attack_size`: the failure table, the worst first."""
+    failure_count: int
+    """How many failures there are, in the table or not."""
+    metrics: dict[str, Any]
+    """With a table: the survivors and the required metrics, each at its worst."""
+    unmet: list[str]
+    """With a table: the requirements that are missed. `causes` and `estimated` are as in `plan`."""
+    causes: dict[str, dict[str, Any]]
+    estimated: list[str]
 
     def _options(self) -> dict[str, Any]:
         options = dict(self.parameters)
-        if len(options["attacks"]) == 1:
+        if len(options.get("attacks", ())) == 1:
             options |= {"attack": options["attacks"][0], "attacks": None}
         return options
 
+    def _sentences(self) -> Sentences:
+        return sentences(self)
+
     def _describe(self, view: View) -> None:
-        super()._describe(view)
-        view.proof = "the figures are exact"
-        if self.parameters["attacks"] == [[]]:
-            view.headline = view.headline.replace("under one attack", "and no attack")
-            view.answer = view.answer.replace("after one attack", "with no attack")
-        elif len(self.parameters["attacks"]) == 1 and len(self.attack) <= 6:
-            loss = f"after the loss of {show(self.attack)}"
-            view.answer = view.answer.replace("after one attack", loss)
-        if "sites" in self.solution:  # a result of an earlier release has none
-            describe_assignment(view, self.solution)
-            view.tables[0], view.has_assignment = self._with_sites(view.tables[0]), True
-        for name, attack in self.solution.get("worst_cases", {}).items():
-            value = self.solution[name]
-            label, figure = "worst load", ceiling(value)
-            if name == MAX_DELAY_AFTER.name:
-                label, figure = "worst delay", longest(self.network, value)
-            text = f"{figure} over all attacks, after the loss of {show(attack)}"
-            view.facts.append((label, text))
-
-    def _with_sites(self, table: Table) -> Table:
-        """The main table has a row for each node, and then one for each cut link."""
-        loads = {each["controller"]: [each["load"], each["load_after"]] for each in self.loads}
-
-        def row_of(index: int) -> list[Any]:
-            if index >= len(self.sites):
-                return table.rows[index] + [None] * 6
-            site = self.sites[index]
-            load = loads.get(site["node"], [None] * 2)
-            return [*table.rows[index], *map(site.get, _SITE_FIELDS), *load]
-
-        extended = (*table.columns, *_COLUMNS)
-        return table._replace(columns=extended, rows=Rows(range(len(table.rows)), row_of))
+        describe(view, self)

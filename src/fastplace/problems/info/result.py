@@ -2,7 +2,7 @@ from typing import Any
 
 from fastplace.errors import counted, printable
 from fastplace.report import wording
-from fastplace.report.view import View
+from fastplace.report.view import Sentences, View
 from fastplace.results.result import Result
 
 
@@ -27,15 +27,18 @@ class InfoResult(Result):
     def _options(self) -> dict[str, Any]:
         return dict(self.parameters)
 
-    def _describe(self, view: View) -> None:
-        network, view.status = self.network, ""
+    def _sentences(self) -> Sentences:
+        network, parts = self.network, self.components
         links = counted(network.link_count, "direct delay" if network.direct else "link")
         if network.direct and not network.link_count:
             links = "straight-line delays"
-        view.headline = f"{counted(network.node_count, 'node')} and {links}"
-        view.answer = f"the network has {view.headline}"
-        parts = self.components
-        view.proof = "it is connected" if parts == 1 else f"it falls into {parts:,} parts"
+        return Sentences(
+            f"the network has {counted(network.node_count, 'node')} and {links}",
+            "it is connected" if parts == 1 else f"it falls into {parts:,} parts",
+        )
+
+    def _describe(self, view: View) -> None:
+        network, view.status = self.network, ""
         view.facts.append(("components", wording.show(self.components)))
         if self.diameter is not None:
             view.facts.append(("diameter", wording.length(network, self.diameter)))

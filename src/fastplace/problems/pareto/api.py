@@ -19,6 +19,7 @@ from fastplace.jobs.keywords import searching
 from fastplace.options.groups import (
     Bound,
     DelayBounds,
+    Down,
     FailureOptions,
     Measure,
     Quorum,
@@ -52,6 +53,7 @@ def pareto(
     quorum: Quorum = 1,
     risks: Risks = None,
     disaster: Radius = None,
+    down: Down = None,
     method: Method = "auto",
     start: Start = None,
     **options: Unpack[Options],
@@ -67,7 +69,7 @@ def pareto(
     """
     search = SearchOptions(method=method, methods=Method, budget=options)
     sources = {"start": start, "risks": risks}
-    job = Job(ParetoResult, network, search, honours=SURVIVAL, sources=sources)
+    job = Job(ParetoResult, network, search, honours=SURVIVAL, sources=sources, down=down)
     space = placements_of(job.network, controllers)
     model = FailureOptions(
         measure=measure, target=target, quorum=quorum, risks=risks, disaster=disaster

@@ -1,22 +1,16 @@
 from typing import ClassVar
 
-from fastplace.errors import FAILURE_OPTIONS, counted
+from fastplace.errors import FAILURE_OPTIONS
 from fastplace.network import Name
 from fastplace.options.groups import DelayBounds
 from fastplace.options.question import Question
-from fastplace.report import columns, wording
-from fastplace.report.view import Chart, Series, Table, View
+from fastplace.report import columns, phrases, wording
+from fastplace.report.common import delay_facts
+from fastplace.report.view import MOST_SITUATIONS, Chart, Sentences, Series, Situation, Table, View
 from fastplace.results.fields import DelayFields, DelayRow, FailureRow, SurvivalResult
 from fastplace.results.result import Status
 
-_FRONT = (
-    columns.value(1),
-    columns.AVG_SC,
-    columns.MAX_SC,
-    columns.MAX_CC,
-    columns.STATUS,
-    columns.CONTROLLERS,
-)
+_FRONT = (columns.AVG_SC, columns.MAX_SC, columns.MAX_CC, columns.STATUS, columns.CONTROLLERS)
 
 
 class FrontPoint(DelayRow, FailureRow):
@@ -44,26 +38,40 @@ class ParetoResult(SurvivalResult, DelayFields):
     front: list[FrontPoint]
     """The placements that no other beats, by falling value."""
 
-    def _describe(self, view: View) -> None:
-        measure = self.parameters["measure"]
-        most = wording.survivors(self.network, self.value, measure)
-        view.headline = f"{counted(len(self.front), 'placement')} on the front, with up to {most}"
-        best = wording.controllers_at(self.controllers)
-        view.answer = (
-            f"of {counted(len(self.front), 'placement')} that trade survival against delay, "
-            f"the safest has {best}: {self._outcome}"
+    def _sentences(self) -> Sentences:
+        count, outcome = len(self.front), self._outcome(self.value)
+        answer = (
+            f"{count:,} placements trade survival against delay; the safest has "
+            f"{phrases.controllers_at(self.controllers)}, and {outcome}"
         )
-        if len({each["value"] for each in self.front}) == 1:
-            view.answer = f"with {best}, {self._outcome}"
-            if others := len(self.front) - 1:
-                view.answer += (
-                    f"; {counted(others, 'other placement')} do as well, with other delays"
-                )
+        if count == 1:
+            answer = f"one placement is best for both survival and delay: {self._with}, {outcome}"
+        elif self.front[-1]["value"] == self.value:
+            answer = f"{count:,} placements differ only in their delays: with each, {outcome}"
         if self.status == Status.OPTIMAL:
-            view.proof = "it is proven that no other placement beats any of them"
-        view.remark = "The safest placement is shown."
-        view.tables = [Table.of("Front", self.front, _FRONT)]
-        if len(self.front) > 1:
-            values, delays, _, apart, *_ = zip(*view.tables[0].rows, strict=True)
-            points = Series(delays, values, columns.MAX_CC.title(self.network), shades=apart)
-            view.charts = [Chart(columns.AVG_SC.title(self.network), self._axis, [points])]
+            return Sentences(answer, "it is proven that no placement outside this front is better")
+        return Sentences(answer, self._proof_of_guarantee())
+
+    def _situation(self, number: int, point: FrontPoint) -> Situation:
+        title = f"placement {number:,} of {len(self.front):,}"
+        placed = phrases.controllers_at(point["controllers"])
+        facts = [
+            ("controllers", wording.some(point["controllers"])),
+            ("attack", wording.some(point["attack"])),
+        ]
+        return Situation.under(title, point["controllers"], point["attack"])._replace(
+            answer=f"{title} has {placed}, and {self._outcome(point['value'])}",
+            facts=facts + delay_facts(self.network, point),
+        )
+
+    def _describe(self, view: View) -> None:
+        view.showing = f"The map shows placement 1 of {len(self.front):,}."
+        clickable = enumerate(self.front[:MOST_SITUATIONS], 1)
+        shown = view.add_situations(self._situation(*each) for each in clickable)
+        table = Table.of("Front", self.front, (columns.value(1, self._axis), *_FRONT))
+        view.tables = [table._replace(situations=shown, is_common=True)]
+        values, *delays = ([row[index] for row in table.rows] for index in range(4))
+        for column, across in ((columns.AVG_SC, delays[0]), (columns.MAX_CC, delays[2])):
+            points = Series(across, values, "placements", "points", situations=shown)
+            if self.front[1:]:
+                view.charts.append(Chart(column.title(self.network), self._axis, [points]))

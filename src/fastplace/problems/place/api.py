@@ -23,6 +23,7 @@ from fastplace.options.groups import (
     Bound,
     Counts,
     DelayBounds,
+    Down,
     FailureOptions,
     Measure,
     Quorum,
@@ -74,6 +75,7 @@ def place(
     quorum: Quorum = 1,
     risks: Risks = None,
     disaster: Radius = None,
+    down: Down = None,
     method: MethodOrGreedy | Custom = "auto",
     start: Start = None,
     solver: Any = None,
@@ -97,7 +99,7 @@ def place(
         method=method, methods=MethodOrGreedy, takes_custom=True, solver=solver, budget=options
     )
     sources = {"start": start, "attacks": attacks, "risks": risks}
-    job = Job(PlaceResult, network, search, honours=SURVIVAL, sources=sources)
+    job = Job(PlaceResult, network, search, honours=SURVIVAL, sources=sources, down=down)
     failures = FailureOptions(
         measure=measure, target=target, quorum=quorum, risks=risks, disaster=disaster
     )

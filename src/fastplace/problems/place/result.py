@@ -1,14 +1,25 @@
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NotRequired, TypedDict
 
+from fastplace.catalogue import SURVIVORS
 from fastplace.errors import FAILURE_OPTIONS, counted
 from fastplace.network import Link, Name
 from fastplace.options.groups import DelayBounds
 from fastplace.options.question import STOPPING, Question
-from fastplace.report import columns, wording
+from fastplace.report import columns, phrases, wording
 from fastplace.report.columns import Column
-from fastplace.report.view import BLUE, VERMILION, Chart, Frequency, Series, Situation, Table, View
+from fastplace.report.view import (
+    BLUE,
+    VERMILION,
+    Chart,
+    Frequency,
+    Sentences,
+    Series,
+    Situation,
+    Table,
+    View,
+)
 from fastplace.results.fields import DelayFields, FailureRow, SurvivalResult
 from fastplace.results.result import Status
 
@@ -86,25 +97,35 @@ class PlaceResult(SurvivalResult, DelayFields):
         odds = [each["probability"] for each in rows]
         return list(random.Random(seed).choices(rows, odds)[0]["controllers"])
 
-    def _proof(self) -> str:
-        if self.value is None or "mixed" not in self.parameters:
-            return super()._proof()
-        claim = "it is proven that the strategy expects this much under any attack"
+    def _sentences_of_game(self) -> Sentences:
+        asked, size = self.parameters, counted(len(self.controllers), "controller")
+        drawn = self._with
+        if self.strategy[1:]:
+            drawn = f"with {size} placed at random in one of {len(self.strategy):,} ways"
+        kept = phrases.under_control(self.network, self.value, asked)
+        answer = f"{drawn}, {kept} on average after {phrases.the_worst(self.network, asked)}"
+        claim = "it is proven that no such attack does more harm on average"
         if self.status == Status.OPTIMAL:
-            return f"{claim}, and that no strategy does better"
-        most = f"; none expects more than {wording.ceiling(self.bound)}" if self.bound else ""
-        return claim + most
+            return Sentences(answer, f"{claim}, and that no strategy does better")
+        if not self.bound:
+            return Sentences(answer, f"{claim}, but a better strategy may exist")
+        return Sentences(
+            answer, f"{claim}; no strategy keeps more than {self._bound_in_words(self.bound)}"
+        )
+
+    def _sentences(self) -> Sentences:
+        asked = self.parameters
+        if asked.mixed:
+            return self._sentences_of_game()
+        answer = f"{self._with}, {self._outcome(self.value)}"
+        if asked.survive is not None and self.status == Status.OPTIMAL:
+            target = wording.ceiling(asked.survive)
+            return Sentences(
+                answer, f"it is proven that fewer controllers cannot guarantee {target}"
+            )
+        return Sentences(answer, self._proof_of_guarantee())
 
     def _describe_game(self, view: View) -> None:
-        asked = self.parameters
-        left = wording.survivors(self.network, self.value, asked["measure"])
-        among = counted(len(self.strategy), "placement")
-        drawn = f"{self._placed}{wording.a_quorum(asked)}, drawn from {among}"
-        attack = "attack of the list"
-        if "attack_size" in asked:
-            attack = wording.an_attack(self.network, asked)
-        view.headline = f"{left} expected with {drawn}"
-        view.answer = f"with {drawn}, {left} can be expected under any {attack}"
         held = _frequencies(self.strategy, "controllers")
         hit = _frequencies(self.attack_strategy, "attack")
         hit = {each: share for each, share in hit.items() if not isinstance(each, Link)}
@@ -113,26 +134,33 @@ class PlaceResult(SurvivalResult, DelayFields):
             Frequency("is attacked", VERMILION, hit),
         ]
         view.clear_placement()
-        view.situations = [
-            Situation(f"Placement {i + 1}", each["controllers"])
-            for i, each in enumerate(self.strategy)
-        ]
+        view.strategy = [(each["probability"], each["controllers"]) for each in self.strategy]
+        if self.parameters.quorum != 1:
+            view.facts.append(("quorum", phrases.quorum_rule(self.parameters)))
+        view.add_situations(
+            Situation(f"placement {number:,} of the strategy", each["controllers"])
+            for number, each in enumerate(self.strategy, 1)
+        )
         sites = [[each, held.get(each, 0.0), hit.get(each, 0.0)] for each in held | hit]
         strategy = Table.of("Strategy", self.strategy, (columns.PROBABILITY, columns.CONTROLLERS))
-        header = columns.plain("site", "holds a controller", "is attacked")
+        shares = (Column(key, is_share=True) for key in ("holds a controller", "is attacked"))
+        header = columns.name("site"), *shares
         view.tables = [
             strategy._replace(situations=range(len(self.strategy))),
             Table.of(
                 "The attacker's strategy",
                 self.attack_strategy,
                 (columns.PROBABILITY, Column("attack")),
-            ),
-            Table("How often each site", header, sites, brief=False),
+            )._replace(key="attack_strategy"),
+            Table("Each site's share of the time", header, sites, brief=False, key="sites"),
         ]
         view.node_marks = [
             (each[0], {"controller_probability": each[1], "attack_probability": each[2]})
             for each in sites
         ]
+
+    def _metrics(self) -> Mapping[str, Any]:
+        return {} if self.parameters.mixed else {SURVIVORS.name: self.value}
 
     def _question(self) -> dict[str, Any]:
         is_open = self.value is None and "survive" in self.parameters
@@ -146,15 +174,12 @@ class PlaceResult(SurvivalResult, DelayFields):
     def _describe(self, view: View) -> None:
         if "mixed" in self.parameters:
             return self._describe_game(view)
-        super()._describe(view)
-        if "survive" in self.parameters and self.status == Status.OPTIMAL:
-            target = wording.ceiling(self.parameters["survive"])
-            view.proof = f"it is proven that fewer controllers cannot guarantee {target}"
         if "front" in self.solution:
             rows = [{"m": len(each["controllers"]), **each} for each in self.front]
             size = Column("m", "controllers")
-            claims = (size, columns.value(1), columns.bound(1), columns.STATUS)
+            claims = (size, columns.value(1, self._axis), columns.bound(1), columns.STATUS)
             sites = (size, columns.CONTROLLERS, Column("attack"))
             view.tables.insert(0, Table.of("Guarantees", rows, claims))
             view.tables.insert(1, Table.of("Placements", rows, sites, brief=False))
+            view.showing = f"The map shows {counted(len(self.controllers), 'controller')}."
             view.charts = [Chart("controllers", self._axis, [Series.of(rows, "m")])]

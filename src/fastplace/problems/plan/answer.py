@@ -11,6 +11,7 @@ from fastplace.catalogue import MOVES, SURVIVORS
 from fastplace.criteria.base import Assessment, Criterion
 from fastplace.criteria.delay import CommitDelay
 from fastplace.errors import Infeasible, option, warn
+from fastplace.jobs.ending import ending_of
 from fastplace.jobs.job import Job
 from fastplace.planning.conflict import is_feasible, least_conflict, least_loosening
 from fastplace.planning.figures import (
@@ -23,15 +24,19 @@ from fastplace.planning.figures import (
 )
 from fastplace.planning.goals import Goals
 from fastplace.planning.incumbents import AssessedPlacement, Incumbents
+from fastplace.planning.ranking import ranked
 from fastplace.planning.search import PlanSearch
 from fastplace.problems.plan.result import PlanQuestion, PlanResult, Remedy
-from fastplace.report.metrics import in_conflict, level_of, meaning
-from fastplace.report.wording import show
+from fastplace.problems.plan.saved import figures_to_compare
+from fastplace.problems.plan.sentences import SMALLER_CONFLICT
+from fastplace.report.metrics import MetricWords
+from fastplace.report.wording import clauses, show
 from fastplace.search.budget import OutOfTime
 from fastplace.search.phases import Phases
 from fastplace.search.space import Space
 
 _PHASES = Phases(today=0.15)
+_BEST_OF_RANKING = 0.6  # of the time, for the first plan of several
 _GRACE = 0.3  # seconds, for figures that come after the search
 
 
@@ -49,6 +54,12 @@ def _fields(
     return fields
 
 
+def _saved_figures(job: Job[PlanResult], question: PlanQuestion) -> dict[str, Any]:
+    saved = job.earlier("today")
+    figures = saved and figures_to_compare(saved, job.given_network, job.stated(question))
+    return {"saved": figures} if figures else {}
+
+
 def score_today(job: Job[PlanResult], question: PlanQuestion, goals: Goals) -> PlanResult:
     context = goals.context
     further = further_criteria(goals.criteria, len(context.today), is_scorecard=True)
@@ -62,6 +73,7 @@ def score_today(job: Job[PlanResult], question: PlanQuestion, goals: Goals) -> P
     fields = _fields(job, goals, context.today, figures)
     unmet = [each.name for each, limit in goals.limits.items() if figures[each].low > limit]
     fields |= {"today": fields["metrics"], "unmet": unmet, "conflict": []}
+    fields |= _saved_figures(job, question)
     count = len(context.today)
     return job.answer(question, count, count, fields, estimate=bool(fields["estimated"]))
 
@@ -82,8 +94,8 @@ def _explain(
     for each, key in best.items():
         level, nearest = number(goals.levels[each]), number(key and each.sign * key)
         conflict.append({"metric": each.name, "level": level, "best": nearest})
-    message = in_conflict(job.network, question, conflict)
-    doubt = "" if is_proven else "; time ran out, so a smaller set may conflict too"
+    message = MetricWords(job.network, question, job.typed).in_conflict(conflict)
+    doubt = "" if is_proven else f"; {ending_of(job.budget).cause} before {SMALLER_CONFLICT}"
     fields: dict[str, Any] = {"conflict": conflict}
     with contextlib.suppress(OutOfTime):
         if remedy := _remedy(job, goals, best, space):
@@ -116,14 +128,15 @@ def _nearest_miss(
     )
     missed = {each: found for each, found in figures.items() if found.high > goals.limits[each]}
     values = values_of(missed).items()
-    shown = (f"{name} {level_of(job.network, question, name, value)}" for name, value in values)
-    return OutOfTime(f"the nearest placement has {' and '.join(shown)}" if missed else "")
+    words = MetricWords(job.network, question)
+    shown = clauses([words.clause(name, value) for name, value in values])
+    return OutOfTime(f"for the nearest placement, {shown}" if missed else "")
 
 
 def _warn_of_ignored_failures(survivors: float | None) -> None:
     outcome = ""
     if survivors is not None:
-        outcome = f", and its worst failure leaves survivors {show(survivors)}"
+        outcome = f", and the worst failure brings its survivors down to {show(survivors)}"
     warn(
         f"no goal or requirement is a worst case, so the plan ignores {option('attack_size')}"
         f"{outcome}; add {option('require', 'survivors=LEVEL')} to plan for failures"
@@ -151,7 +164,9 @@ def find_plan(
     planner = PlanSearch(incumbents, space, wanted if len(wanted) else context.today, budget)
     stated_today = values_of(today) if len(context.today) else None
     try:
-        planner.run(job.method, budget)
+        planner.run(
+            job.method, budget.share(_BEST_OF_RANKING) if (question.top or 1) > 1 else budget
+        )
         if not (answers := incumbents.answers()):
             if not planner.is_finished:
                 raise _nearest_miss(job, question, goals, planner)
@@ -161,6 +176,9 @@ def find_plan(
             return job.no_answer(question, proof, today=stated_today, **advice)
     except OutOfTime as reason:
         return job.no_answer(question, reason, today=stated_today)
+    is_ranked = True
+    if question.top:
+        answers, is_ranked = ranked(incumbents, space, question.top, job.method, budget)
     first = answers[0]
     criteria = stated(len(first.placement))
     figures = assess_all(first.placement, criteria, first.figures, budget.at_least(seconds=_GRACE))
@@ -171,6 +189,9 @@ def find_plan(
     fields["estimated_today"] = [each.name for each, found in today.items() if not found.is_proven]
     if question.front:
         fields["front"] = [_row(job, goals, each) for each in answers]
+    if question.top:
+        fields["alternatives"] = [_row(job, goals, each) for each in answers]
+    fields |= _saved_figures(job, question)
     goal = goals.optimized[0]
     value = goal.sign * first.figures[goal].key
     whole = incumbents.is_proven and planner.proven >= len(goals.optimized)
@@ -179,10 +200,10 @@ def find_plan(
     if not whole and (bound == value or (planner.proven and incumbents.is_proven)):
         bound = None  # optimal would claim too much
         if incumbents.is_proven:
-            later = "but one may be better in a later goal"
-            message = (
-                f"no placement improves on the {meaning(job.network, question, goal.name)}, {later}"
-            )
+            message = "no plan is better in the first goal, but one may be in a later goal"
+    elif whole and not is_ranked:
+        bound = None
+        message = "the first plan is proven best, but better runners-up may exist"
     estimate = not all(each.is_proven for each in answers)
     return job.answer(question, value, bound, fields, estimate=estimate, message=message)
 

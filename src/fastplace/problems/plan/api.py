@@ -16,13 +16,14 @@ from fastplace.defence.placements import placements_of
 from fastplace.errors import InputError, exactly_one, listed, named, option, read_option
 from fastplace.failures.given import given_attacks, limited_to
 from fastplace.io import Source
-from fastplace.jobs.arguments import Start
+from fastplace.jobs.arguments import Start, controllers_of
 from fastplace.jobs.inheriting import inheriting
 from fastplace.jobs.job import OUTAGES, SURVIVAL, Job
 from fastplace.jobs.keywords import searching
 from fastplace.network.placements import sites, with_sites
 from fastplace.options.groups import (
     Counts,
+    Down,
     FailureOptions,
     Measure,
     OutageRates,
@@ -36,7 +37,7 @@ from fastplace.options.groups import (
 from fastplace.options.methods import Custom
 from fastplace.options.ranges import counts
 from fastplace.planning.figures import named_metrics
-from fastplace.planning.goals import Goals
+from fastplace.planning.goals import Goals, required_levels
 from fastplace.planning.parameters import PlanParameters
 from fastplace.problems.plan.answer import find_plan, score_today
 from fastplace.problems.plan.command import COMMAND
@@ -56,6 +57,7 @@ def plan(
     optimize: Goal | Iterable[Goal] = (),
     require: Requirements | None = None,
     front: bool = False,
+    top: int | None = None,
     radius: float | str | None = None,
     today: Start = None,
     fix: Start = None,
@@ -67,6 +69,7 @@ def plan(
     quorum: Quorum = 1,
     risks: Risks = None,
     disaster: Radius = None,
+    down: Down = None,
     node_availability: float | str = 1.0,
     mttr: float | str = 24.0,
     cut_distance: float | str = 450.0,
@@ -80,7 +83,8 @@ def plan(
 
     `require` maps metrics to levels, such as {"survivors": "95%", "max_delay_after": "12ms"}. A
     goal or a requirement may be a `Metric` of your own. With `front`, the goals are traded against
-    each other. `today` holds the controllers in place; with no goal, the result is their scorecard.
+    each other, and `top` lists the runners-up too.
+    `today` holds the controllers in place; with no goal, the result is their scorecard.
     Worst cases are over the attacks on up to `attack_size` targets, or over a list of `attacks` and
     the intact network. If the requirements conflict, `conflict` names a least set that does, and
     `remedy` has a plan that meets them all once some are loosened.
@@ -94,9 +98,11 @@ def plan(
         method=method, methods=MethodOrGreedy, takes_custom=True, solver=solver, budget=options
     )
     sources = {"today": today, "start": start, "attacks": attacks, "risks": risks}
-    job = Job(PlanResult, network, search, honours=(*SURVIVAL, "cost"), sources=sources)
+    job = Job(PlanResult, network, search, honours=(*SURVIVAL, "cost"), sources=sources, down=down)
+    job.may_move = bool(optimize)
     in_place = NO_NODES if today is None else job.placement(today)
-    fixed, forbidden = np.unique(job.nodes(fix)), np.unique(job.nodes(forbid))
+    fixed = np.unique(job.network.indices(controllers_of(fix)))
+    forbidden = np.unique(job.network.indices(controllers_of(forbid)))
     if len(fixed) or len(forbidden):
         job.network = with_sites(job.network, fixed, forbidden)
     model = FailureOptions(
@@ -136,6 +142,8 @@ def plan(
         raise InputError(
             f"{option('front', True)} trades two or more goals; repeat {option('optimize')}"
         )
+    if front and top is not None:
+        raise InputError(f"a front has no one order; leave out {option('top')}")
     _note_what_is_unused(job, goals, model, rates)
     sizes = _sizes(job, goals, controllers)
     question = PlanQuestion(
@@ -144,6 +152,7 @@ def plan(
         attacks=listed_attacks,
         optimize=[each.name for each in goals.optimized],
         front=front,
+        top=top if goals.optimized else None,
         radius=reach,
         fix=job.names(fixed) or None,
         forbid=job.names(forbidden) or None,
@@ -151,7 +160,8 @@ def plan(
         **named_metrics(goals.named, goals.levels),
     )
     if not goals.optimized:
-        for key in question.keys() & {"fix", "forbid"}:
+        unused = {"fix": question.fix, "forbid": question.forbid, "top": top}
+        for key in filter(unused.get, unused):
             job.note(f"this is today's scorecard, so {option(key)} is not used")
         return job.run(score_today, question, goals)
     job.budget.stopping.sense = -goals.optimized[0].sign
@@ -198,13 +208,10 @@ def _goals(
             )
         job.note("with no goal, the fewest controllers that meet the requirements are taken")
         names = [CONTROLLERS.name]
-    if not isinstance(require, Mapping | str):
-        require = list(require or ())
-    goals = Goals(criteria, [criteria[each] for each in names], criteria.levels(require))
+    optimized = [criteria[each] for each in names]
+    goals = Goals(criteria, optimized, required_levels(job, criteria, require))
     if len(set(goals.optimized)) < len(names):
         raise InputError(f"a goal is given twice to {option('optimize')}")
-    for note in criteria.look_alikes(require):
-        job.note(note)
     return goals
 
 

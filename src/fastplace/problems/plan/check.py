@@ -17,6 +17,7 @@ from fastplace.checking.metrics import (
     worst_cases_among,
 )
 from fastplace.checking.recounts import Situation
+from fastplace.problems.plan.sentences import SMALLER_CONFLICT
 from fastplace.report.metrics import meets
 
 _RECOUNTED_ROWS = 200
@@ -71,14 +72,15 @@ def _beaten(result: Any, answer: Any) -> str:
     asked = result.parameters
     if answer.status not in ("optimal", "feasible"):
         return ""
-    for rival in answer.solution.get("front") or [answer.solution]:
-        theirs = _keys(asked, rival)
-        if asked["front"]:
-            beats = all(any(map(exceeds, _keys(asked, row), theirs)) for row in result.front)
-        else:
-            pairs = zip(_keys(asked, result.solution), theirs, strict=True)
-            beats = next((exceeds(a, b) for a, b in pairs if differs(a, b)), False)
-        if beats:
+    if asked["front"]:
+        for rival in answer.front:
+            theirs = _keys(asked, rival)
+            if all(any(map(exceeds, _keys(asked, row), theirs)) for row in result.front):
+                return f"{rival['controllers']} do better"
+        return ""
+    own, rivals = (each.solution.get("alternatives", [each.solution]) for each in (result, answer))
+    for row, rival in itertools.zip_longest(own, rivals):
+        if rival and (row is None or _is_better(_keys(asked, rival), _keys(asked, row))):
             return f"{rival['controllers']} do better"
     return ""
 
@@ -96,6 +98,26 @@ def _check_front(audit: Audit, sizes: list[int]) -> None:
         _check_plan(audit, row, sizes, len(rows))
     if rows[_RECOUNTED_ROWS:]:
         audit.leave(f"the front's rows after the first {_RECOUNTED_ROWS}")
+
+
+def _is_better(keys: list[float], others: list[float]) -> bool:
+    pairs = zip(keys, others, strict=True)
+    return next((exceeds(other, own) for own, other in pairs if differs(own, other)), False)
+
+
+def _check_ranking(audit: Audit, sizes: list[int]) -> None:
+    result, asked = audit.result, audit.parameters
+    rows = result.alternatives
+    audit.same("the first row", rows[0]["controllers"], result.controllers)
+    distinct = {frozenset(row["controllers"]) for row in rows}
+    audit.require("the plans are distinct", len(distinct) == len(rows) <= asked.top)
+    keys = [_keys(asked, row) for row in rows if not row["estimated"]]
+    in_order = not any(_is_better(later, row) for row, later in itertools.pairwise(keys))
+    audit.require("the rows are in order", in_order)
+    for row in rows[:_RECOUNTED_ROWS]:
+        _check_plan(audit, row, sizes, len(rows))
+    if rows[_RECOUNTED_ROWS:]:
+        audit.leave(f"the `alternatives` after the first {_RECOUNTED_ROWS}")
 
 
 def _sizes(audit: Audit) -> list[int]:
@@ -168,7 +190,7 @@ def check_no_answer(audit: Audit) -> None:
         _check_remedy(audit, remedy)
     if asked.get("own") or not levels:
         return
-    again = {"front": False, "optimize": [catalogue.CONTROLLERS.name]}
+    again = {"front": False, "top": None, "optimize": [catalogue.CONTROLLERS.name]}
     audit.bound("that the conflict cannot be met", None, require=levels, **again)
     for each in result.conflict:
         rest = {name: level for name, level in levels.items() if name != each["metric"]}
@@ -178,7 +200,8 @@ def check_no_answer(audit: Audit) -> None:
 
 
 def _other_best(result: Any, row: Any, answer: Any) -> str:
-    if "time ran out" in result.message or answer.status not in ("optimal", "infeasible"):
+    is_unfinished = "time ran out" in result.message or SMALLER_CONFLICT in result.message
+    if is_unfinished or answer.status not in ("optimal", "infeasible"):
         return ""
     if answer.value is None or row["best"] is None:
         is_other = answer.value != row["best"]
@@ -200,6 +223,8 @@ def check(audit: Audit) -> None:
     if "components" in result.solution:
         audit.same("the number of components", result.components, len(audit.components(())))
     _check_today(audit)
+    if "saved" in result.solution:
+        audit.leave("the `saved` figures, which are copied from an earlier result")
     audit.covers_bound = not asked["optimize"] or result.status == "optimal"
     if not asked["optimize"]:
         return _check_scorecard(audit)
@@ -208,5 +233,7 @@ def check(audit: Audit) -> None:
     audit.same("the value", result.value, result.metrics[asked["optimize"][0]])
     if asked["front"]:
         _check_front(audit, sizes)
+    if asked.top:
+        _check_ranking(audit, sizes)
     if result.status == "optimal":
         audit.ask_again("that no plan is better", partial(_beaten, result))

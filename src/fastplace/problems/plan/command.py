@@ -40,12 +40,7 @@ COMMAND = Command(
             example='["London"]',
             in_python="The nodes that must not hold a controller.",
         ),
-        "radius": Option(
-            "For coverage: how far a node may be from its controller, like 2ms or 400km.",
-            "DELAY",
-            kind=str,
-            example='"2ms"',
-        ),
+        "top": Option("List the N best plans.", "N", example="3"),
         "today": Option(
             "A controller that is in place, and may move. Repeat it.",
             "NODE",

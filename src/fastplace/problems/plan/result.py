@@ -1,17 +1,17 @@
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, TypedDict
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar, TypedDict
 
 from fastplace.network import Name
-from fastplace.options.question import MetricQuestion
+from fastplace.options.question import MetricQuestion, within
+from fastplace.problems.plan.sentences import sentences
 from fastplace.problems.plan.view import describe_conflict, describe_plan
-from fastplace.report.metrics import is_maximised, meaning
-from fastplace.report.view import View
+from fastplace.report.metrics import MetricWords
+from fastplace.report.view import Sentences, View
 from fastplace.results.fields import PlacementResult
-from fastplace.results.result import Status
 
 
 class PlanRow(TypedDict):
-    """One plan of a front."""
+    """One plan of a front, or of a ranking."""
 
     controllers: list[Name]
     metrics: dict[str, Any]
@@ -42,7 +42,7 @@ class PlanQuestion(MetricQuestion):
     today: Sequence[Name] | None = None
     fix: Sequence[Name] | None = None
     forbid: Sequence[Name] | None = None
-    radius: float | None = None  # in the network's unit
+    top: Annotated[int, within(1, 1000)] | None = None
 
 
 class PlanResult(PlacementResult):
@@ -64,7 +64,7 @@ class PlanResult(PlacementResult):
         *PlacementResult._since_format_4,
         "attacks",
         "measure",
-        "radius",
+        "top",
         "fix",
         "forbid",
     )
@@ -90,15 +90,14 @@ class PlanResult(PlacementResult):
     """In a scorecard: the requirements that today's controllers miss."""
     front: list[PlanRow]
     """The plans that no other beats, the best first goal first. The result is the first."""
+    alternatives: list[PlanRow]
+    """With `top`: the best distinct plans, in order. The result is the first."""
+    saved: dict[str, Any]
+    """If `today` was a result on another state of the network: the metrics that it stated."""
     conflict: list[ConflictRow]
     """If there is no plan: a least set of requirements that cannot be met together."""
     remedy: Remedy
     """With a conflict, if time allows: the fewest and least changes that admit a plan."""
-
-    @classmethod
-    def _sense_for(cls, parameters: Mapping[str, Any]) -> int:
-        goals = parameters.get("optimize") or [""]
-        return 1 if is_maximised(parameters, goals if isinstance(goals, str) else goals[0]) else -1
 
     def _format(self) -> int:
         """Before format 4, a plan had a number of controllers, and its delays were all finite."""
@@ -107,28 +106,26 @@ class PlanResult(PlacementResult):
         return 4 if is_open or self.solution.get("components") else super()._format()
 
     @property
+    def _words(self) -> MetricWords:
+        return MetricWords(self.network, self.parameters, self._typed)
+
+    @property
     def _axis(self) -> str:
-        first = [*self.parameters["optimize"], "controllers"][0]
-        return meaning(self.network, self.parameters, first)
+        return self._words.title([*self.parameters.optimize, "controllers"][0])
 
-    def _proof(self) -> str:
-        if self.value is None:
-            return super()._proof()
-        if self.status == Status.ESTIMATE:
-            return "not every worst case is proven, so a failure may do more harm"
-        if not self.parameters["optimize"]:
-            return "the figures are exact"
-        if self.parameters["front"] and self.status == Status.OPTIMAL:
-            return "it is proven that no other plan beats any of them"
-        if self.parameters["front"]:
-            return "the figures are exact, but better plans may exist"
-        return super()._proof()
+    def _bound_in_words(self, bound: float) -> str:
+        return self._words.level(self.parameters.optimize[0], bound, is_bound=True)
 
-    def _view(self, convergence: bool = False) -> View:
-        view = super()._view(convergence)
-        if self.conflict:
-            describe_conflict(view, self)
-        return view
+    def _sentences(self) -> Sentences:
+        return sentences(self)
+
+    def _sentences_without_a_value(self) -> Sentences:
+        return sentences(self) if self.conflict else super()._sentences_without_a_value()
 
     def _describe(self, view: View) -> None:
         describe_plan(view, self)
+
+    def _describe_without_a_value(self, view: View) -> None:
+        super()._describe_without_a_value(view)
+        if self.conflict:
+            describe_conflict(view, self)

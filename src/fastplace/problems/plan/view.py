@@ -1,218 +1,201 @@
-"""A plan for people: one sentence, its metrics beside today's, the moves and the worst cases."""
+"""A plan for people: its metrics beside today's, the moves, the worst cases and the other plans."""
 
+import itertools
 import math
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from fastplace import catalogue
+from fastplace.catalogue import Shown
 from fastplace.errors import counted
-from fastplace.network import Link
-from fastplace.report import columns, wording
+from fastplace.problems.plan.sentences import changes, one_of_several
+from fastplace.report import columns, phrases, wording
 from fastplace.report.columns import Column
-from fastplace.report.common import disks_of, place_of
-from fastplace.report.metrics import level_of, meaning, meets, required, unit_of
-from fastplace.report.view import BLUE, Chart, Series, Situation, Stroke, Table, View
-from fastplace.report.wording import joined
-
-_MAX_SITUATIONS = 400
-
-
-def _names(names: list[Any]) -> str:
-    if len(names) > 6:
-        return counted(len(names), "site")
-    return joined([wording.show([each]) for each in names])
-
-
-def _changes(today: list[Any], controllers: list[Any]) -> tuple[list[Any], list[Any]]:
-    closed = [each for each in today if each not in controllers]
-    return closed, [each for each in controllers if each not in today]
-
-
-def _action(result: Any) -> str:
-    if not (today := result.parameters.get("today")):
-        return f"place {wording.controllers_at(result.controllers)}"
-    closed, opened = _changes(today, result.controllers)
-    if len(closed) == len(opened) > 0:
-        moved = counted(len(closed), "controller")
-        return f"move {moved}, from {_names(closed)} to {_names(opened)}"
-    steps = [
-        f"{verb} {_names(each)}" for verb, each in (("close", closed), ("open", opened)) if each
-    ]
-    return ", and ".join(steps) or "keep today's controllers"
-
-
-def _figure(result: Any, name: str, values: Any) -> str:
-    return level_of(result.network, result.parameters, name, values[name])
-
-
-def _gain(result: Any, name: str) -> str:
-    what = meaning(result.network, result.parameters, name)
-    text = f"the {what} is {_figure(result, name, result.metrics)}"
-    before = (result.today or {}).get(name, result.metrics[name])
-    if before != result.metrics[name] and name != catalogue.MOVES.name:
-        return f"{text}, against {_figure(result, name, result.today)} today"
-    return text
-
-
-def _sentence(view: View, result: Any) -> None:
-    asked = result.parameters
-    levels, goals = asked.get("require", {}), asked["optimize"]
-    verdict = f"every requirement {'seems to be' if result.status == 'estimate' else 'is'} met"
-    if not goals:
-        view.title = "Today's scorecard"
-        view.headline = f"the scorecard of {counted(len(result.controllers), 'controller')}"
-        if result.unmet:
-            share = f"{len(result.unmet):,} of {counted(len(levels), 'requirement')}"
-            view.headline = f"today's controllers miss {share}: {joined(result.unmet)}"
-        shown = [name for name in result.metrics if catalogue.info_in(asked, name).headline]
-        missed = [f"the requirement on {name} is missed" for name in result.unmet]
-        gains = [_gain(result, name) for name in shown or [catalogue.CONTROLLERS.name]]
-        parts = (missed or [verdict]) if levels else gains
-        placed = wording.controllers_at(result.controllers).removeprefix("a ")
-        view.answer = f"with today's {placed}, {joined(parts)}"
-    elif asked["front"]:
-        traded = " against ".join(f"the {meaning(result.network, asked, name)}" for name in goals)
-        view.headline = f"{counted(len(result.front), 'plan')} on the front of {joined(goals)}"
-        count = len(result.front)
-        view.answer = f"{count:,} plans trade {traded}; for the first goal, {_action(result)}"
-        if len(result.front) == 1:
-            view.answer = f"one plan is best in every goal: {_action(result)}"
-    else:
-        reached = joined([f"{name} {_figure(result, name, result.metrics)}" for name in goals])
-        view.headline = f"{reached}, with {counted(len(result.controllers), 'controller')}"
-        parts = [_gain(result, name) for name in goals] + ([verdict] if levels else [])
-        view.answer = f"{_action(result)}: then {', and '.join(parts)}"
-
-
-def _estimated_today(result: Any) -> list[str]:
-    return result.solution.get("estimated_today", result.estimated) if result.today else []
-
-
-def _judged(result: Any, values: Any, estimated: list[str], row: list[Any]) -> str:
-    """The figure of a row's metric, with whether it misses its requirement or is an estimate."""
-    asked, name = result.parameters, row[0]
-    if name not in values:
-        return ""
-    text = _figure(result, name, values)
-    if name in asked.require and not meets(asked, name, values[name]):
-        text += ", missed"
-    return f"{text} (estimate)" if name in estimated else text
+from fastplace.report.common import failure_in_words
+from fastplace.report.requirements import judged, one_way_facts
+from fastplace.report.view import (
+    BLUE,
+    MOST_SITUATIONS,
+    Chart,
+    Series,
+    Situation,
+    Stroke,
+    Table,
+    View,
+)
 
 
 def _role(result: Any, row: list[Any]) -> str:
     """Whether a row's metric is a goal, and what is required of it."""
-    goals, name = result.parameters["optimize"], row[0]
-    roles = [f"goal {goals.index(name) + 1}"] if name in goals else []
-    return ", ".join(filter(None, [*roles, required(result.network, result.parameters, name)]))
+    goals, name = result.parameters.optimize, row[0]
+    roles = []
+    if name in goals:
+        roles.append(f"goal {goals.index(name) + 1}" if goals[1:] else "goal")
+    return ", ".join(filter(None, [*roles, result._words.required(name)]))
 
 
-def _metric_table(result: Any) -> Table:
-    asked, today = result.parameters, result.today or {}
-    estimates = {"today": _estimated_today(result), "plan": result.estimated}
-    write_today = partial(_judged, result, today, estimates["today"])
-    write_plan = partial(_judged, result, result.metrics, estimates["plan"])
-    has_roles = bool(asked["optimize"] or asked.require)
-    shown = (
-        Column("metric"),
-        Column("today", write=write_today, for_people=bool(today)),
-        Column("plan", write=write_plan, for_people=bool(asked["optimize"])),
-        Column("level", "requirement", write=partial(_role, result), for_people=has_roles),
-        Column("estimated", for_people=False),
-    )
-    rows = []
-    for name, value in result.metrics.items():
+def _says_something(result: Any, name: str) -> bool:
+    """A scorecard states metrics that tell nothing without a quorum, costs or a move."""
+    asked, info = result.parameters, result._words.info(name)
+    if name in asked.require or name in asked.optimize:
+        return True
+    if info.shown is Shown.WITH_QUORUM:
+        return asked.quorum != 1
+    if info.shown is Shown.WITH_COSTS:
+        return "cost" in result.network.node_data
+    if info.shown is Shown.IF_FEW or info is catalogue.IMBALANCE:
+        return len(result.controllers) > 1 or len(asked.today or ()) > 1
+    return info is not catalogue.MOVES or bool(asked.optimize and asked.today)
+
+
+def _metric_table(result: Any, plan: Mapping[str, Any]) -> Table:
+    asked, words, today = result.parameters, result._words, result.today or {}
+    saved = result.solution.get("saved", {})
+    doubts = result.solution.get("estimated_today", result.estimated) if today else []
+    estimates = {"today": doubts, "plan": plan["estimated"]}
+    shown = [
+        words.name_column(),
+        Column("today", write=partial(judged, words, today, doubts), for_people=bool(today)),
+        Column(
+            "plan",
+            write=partial(judged, words, plan["metrics"], plan["estimated"]),
+            for_people=bool(asked.optimize),
+        ),
+        Column(
+            "level",
+            "requirement",
+            write=partial(_role, result),
+            for_people=bool(asked.optimize or asked.require),
+        ),
+        *columns.for_files("estimated", "unit", "label"),
+    ]
+    rows: list[list[Any]] = []
+    for name, value in plan["metrics"].items():
         marked = [column for column, names in estimates.items() if name in names]
-        rows.append([name, today.get(name), value, asked.require.get(name), marked])
-    return Table("Metrics", shown, rows, leading=not asked["front"], is_whole=True)
+        level, about = asked.require.get(name), [words.unit(name), words.label(name)]
+        rows.append([name, today.get(name), value, level, marked, *about])
+    if saved:
+        shown.insert(1, Column("saved", "as saved", write=partial(_saved, result)))
+        rows = [[name, saved.get(name), *rest] for name, *rest in rows]
+    telling = [row for row in rows if _says_something(result, row[0])]
+    return Table("Metrics", shown, rows, leading=not asked.front, is_whole=True, fewer_rows=telling)
+
+
+def _saved(result: Any, row: list[Any]) -> str:
+    """The total may have changed since, so a saved figure gets no share."""
+    return result._words.level(row[0], result.saved[row[0]]) if row[0] in result.saved else ""
 
 
 def _worst_cases(view: View, result: Any) -> Table:
-    rows, shown = [], []
+    words, rows, situations = result._words, [], []
     for name, attack in result.worst_cases.items():
-        causes = result.causes.get(name, {})
-        disks = disks_of(result.parameters, causes)
-        parts = [wording.show(causes["groups"])] if causes.get("groups") else []
-        parts += [f"a disaster {place_of(result.network, x, y)}" for x, y, _ in disks]
-        more = f" and {len(attack) - 12:,} more" if attack[12:] else ""
-        failure = wording.show(attack[:12]) + more
-        if parts:
-            failure = f"{'; '.join(parts)}: {failure}"
-        rows.append([name, _figure(result, name, result.metrics), failure or "none makes it worse"])
-        shown.append(len(view.situations))
-        nodes = [each for each in attack if not isinstance(each, Link)]
-        links = [each for each in attack if isinstance(each, Link)]
-        title = f"The worst case for {name}"
-        view.situations.append(Situation(title, result.controllers, nodes, links))
-    return Table(
-        "Worst cases", columns.plain("metric", "worst case", "failure"), rows, situations=shown
+        failure = failure_in_words(
+            result.network, result.parameters, attack, result.causes.get(name, {})
+        )
+        rows.append(
+            [name, result.metrics[name], failure or "none makes it worse", words.unit(name)]
+        )
+        title = f"the worst case for the {words.label(name)}"
+        situations.append(Situation.under(title, result.controllers, attack))
+    header = (
+        words.name_column(),
+        Column("value", "worst case", write=lambda row: words.level(row[0], row[1])),
+        Column("failure", "what fails"),
+        *columns.for_files("unit"),
+    )
+    return Table("Worst cases", header, rows, situations=view.add_situations(situations))
+
+
+def _placement_facts(result: Any, controllers: Sequence[Any]) -> list[tuple[str, str]]:
+    today = result.parameters.today or controllers
+    lists = zip(
+        ("controllers", "no longer at", "newly at"),
+        (controllers, *changes(today, controllers)),
+        strict=True,
+    )
+    return [(label, wording.some(sites)) for label, sites in lists if sites]
+
+
+def _setting_facts(result: Any) -> list[tuple[str, str]]:
+    asked, network, facts = result.parameters, result.network, []
+    if asked.attack_size:
+        size = phrases.things(network, asked, asked.attack_size)
+        facts.append(
+            ("what can fail", f"any {size} at once" if asked.attack_size > 1 else f"any {size}")
+        )
+    if asked.attacks:
+        facts.append(("what can fail", counted(len(asked.attacks), "listed attack")))
+    if asked.quorum != 1:
+        facts.append(("quorum", phrases.quorum_rule(asked)))
+    if asked.radius is not None:
+        facts.append(("radius", wording.length(network, asked.radius)))
+    shown = [name for name in result.metrics if _says_something(result, name)]
+    return facts + one_way_facts(result._words, [*shown, *asked.require])
+
+
+def _situation(result: Any, plans: Sequence[Any], index: int) -> Situation:
+    return Situation(
+        f"plan {index + 1:,} of {len(plans):,}",
+        plans[index]["controllers"],
+        answer=one_of_several(result, plans, index),
+        facts=_placement_facts(result, plans[index]["controllers"]) + _setting_facts(result),
+        tables=[_metric_table(result, plans[index])],
     )
 
 
-def _front(view: View, result: Any) -> Table:
-    asked, network = result.parameters, result.network
-    goals = list(asked["optimize"])
-    first = len(view.situations)
-    for row in result.front[:_MAX_SITUATIONS]:
-        title = joined([f"{name} {_figure(result, name, row['metrics'])}" for name in goals])
-        view.situations.append(Situation(f"The plan with {title}", row["controllers"]))
-    shown = list(range(first, len(view.situations)))
-    across, up = ([row["metrics"][name] for row in result.front] for name in goals[:2])
-    series = [Series(across, up, "plans", "points", situations=shown)]
-    x, y = map((result.today or {}).get, goals[:2])
-    if x is not None and y is not None:
-        series.append(Series([x], [y], "today", "points", situations=[len(view.situations)]))
-        view.situations.append(Situation("Today's controllers", list(asked["today"])))
-    titles = [
-        meaning(network, asked, name)
-        + (f" ({unit})" if (unit := unit_of(network, asked, name)) else "")
-        for name in goals
-    ]
-    view.charts = [Chart(titles[0], titles[1], series)]
+def _plans(view: View, result: Any, title: str, plans: Sequence[Any]) -> Table:
+    """Several plans, each of which the page can show."""
+    words, goals = result._words, list(result.parameters.optimize)
+    count = min(len(plans), MOST_SITUATIONS)
+    shown = view.add_situations(_situation(result, plans, index) for index in range(count))
+    view.showing = f"The map shows plan 1 of {len(plans):,}."
     rows = [
-        [*(row["metrics"][name] for name in goals), row["controllers"], row["estimated"]]
-        for row in result.front
+        [*(each["metrics"][name] for name in goals), each["controllers"], each["estimated"]]
+        for each in plans
     ]
-
-    def write(index: int, row: list[Any]) -> str:
-        text = level_of(network, asked, goals[index], row[index])
-        return f"{text} (estimate)" if goals[index] in row[-1] else text
-
-    figures = [Column(name, write=partial(write, index)) for index, name in enumerate(goals)]
-    further = Column("at"), Column("estimated", for_people=False)
-    return Table("Front", (*figures, *further), rows, situations=shown)
+    has_estimates = any(each["estimated"] for each in plans)
+    further = Column("at", "controller sites"), Column("estimated", for_people=has_estimates)
+    header = (*map(words.value_column, goals), *further)
+    return Table(title, header, rows, situations=shown, is_common=True)
 
 
-def describe_plan(view: View, result: Any) -> None:
-    asked = result.parameters
-    _sentence(view, result)
-    nodes = view.tables[0]
-    view.tables = [_metric_table(result), _worst_cases(view, result), nodes]
-    if asked["front"]:
-        view.tables.insert(0, _front(view, result))
-    if "leader" in result.solution and asked.get("quorum", 1) != 1:
-        view.facts.append(("leader", wording.show(result.leader)))
-    if "attack_size" in asked:
-        attack = wording.an_attack(result.network, asked)
-        view.facts.append(("failures", f"up to an {attack}{wording.a_quorum(asked)}"))
-    if asked.radius is not None:
-        view.facts.append(("radius", wording.length(result.network, asked.radius)))
-    if attacks := asked.get("attacks"):
-        view.facts.append(
-            ("failures", f"{counted(len(attacks), 'listed attack')}{wording.a_quorum(asked)}")
-        )
-    view.roles["today"] = list(asked.get("today", ()))
-    closed, opened = _changes(view.roles["today"], result.controllers)
-    for label, sites in (("closed", closed), ("opened", opened)):
-        if sites and asked.today:
-            view.facts.append((label, wording.show(sites)))
-    if not asked["front"]:
-        moves = _pairs(view, closed, opened)
-        view.strokes.append(Stroke("move", moves, BLUE, 1.6, dashed=True, routed=False))
+def _front_charts(view: View, result: Any, shown: Sequence[int]) -> list[Chart]:
+    """A chart for each two of three goals. Further goals stand against the first."""
+    asked, today = result.parameters, result.today or {}
+    goals, as_today = list(asked.optimize), range(0)
+    if today:
+        as_today = view.add_situations([_todays(result)])
+    charts = []
+    for across, up in itertools.combinations(goals, 2):
+        if across != goals[0] and len(goals) > 3:
+            break
+        x, y = ([each["metrics"][name] for each in result.front] for name in (across, up))
+        series = [Series(x, y, "plans", "points", situations=shown)]
+        if today.get(across) is not None and today.get(up) is not None:
+            series.append(
+                Series([today[across]], [today[up]], "today", "points", situations=as_today)
+            )
+        charts.append(Chart(result._words.title(across), result._words.title(up), series))
+    return charts
 
 
-def _pairs(view: View, closed: list[Any], opened: list[Any]) -> list[tuple[Any, Any]]:
-    """Match each site that closes with a near one that opens."""
-    network, left = view.network, list(opened)
+def _todays(result: Any) -> Situation:
+    asked, words = result.parameters, result._words
+    figures = [
+        words.clause(name, result.today[name]) for name in asked.optimize if name in result.today
+    ]
+    return Situation(
+        "today's placement",
+        asked.today,
+        answer=f"today, {phrases.with_controllers(asked.today, {})}, {wording.clauses(figures)}",
+        facts=_placement_facts(result, asked.today) + _setting_facts(result),
+    )
+
+
+def _pairs(view: View, left: list[Any], taken: list[Any]) -> list[tuple[Any, Any]]:
+    """Match each site that loses its controller with a near one that gains one."""
+    network, free = view.network, list(taken)
 
     def apart(first: Any, second: Any) -> float:
         if network.positions is None:
@@ -220,29 +203,59 @@ def _pairs(view: View, closed: list[Any], opened: list[Any]) -> list[tuple[Any, 
         return math.dist(*network.positions[[network.index(first), network.index(second)]])
 
     pairs = []
-    for site in closed[: len(opened)]:
-        pairs.append((site, min(left, key=partial(apart, site))))
-        left.remove(pairs[-1][1])
+    for site in left[: len(taken)]:
+        pairs.append((site, min(free, key=partial(apart, site))))
+        free.remove(pairs[-1][1])
     return pairs
 
 
+def describe_plan(view: View, result: Any) -> None:
+    asked = result.parameters
+    view.title = view.title if asked.optimize else "Today's scorecard"
+    view.facts = _placement_facts(result, result.controllers)
+    if result.solution.get("unmet"):
+        view.facts.insert(0, ("missed", wording.some(result.unmet)))
+    if "leader" in result.solution and asked.quorum != 1:
+        view.facts.append(("leader", wording.name_of(result.leader)))
+    view.facts += _setting_facts(result)
+    view.tables[:0] = [_metric_table(result, result.solution), _worst_cases(view, result)]
+    view.roles["today"] = list(asked.today or ())
+    if asked.front:
+        view.title = "The plans on the front"
+        view.tables.insert(0, _plans(view, result, "Front", result.front))
+        view.charts = _front_charts(view, result, view.tables[0].situations)
+    elif asked.top:
+        view.tables.insert(0, _plans(view, result, "Alternatives", result.alternatives))
+    else:
+        moves = _pairs(view, *changes(view.roles["today"], result.controllers))
+        view.strokes.append(Stroke("move", moves, BLUE, 1.6, dashed=True, routed=False))
+
+
 def describe_conflict(view: View, result: Any) -> None:
-    asked, network = result.parameters, result.network
-    names = joined([each["metric"] for each in result.conflict])
-    view.headline = f"no plan meets what is required of {names}"
-    view.roles["controller"] = list(asked.get("today", ()))
-    view.remark = "Today's controllers are shown." if asked.get("today") else ""
-    rows = []
+    asked, words, rows = result.parameters, result._words, []
+    view.title = "The requirements conflict"
     for each in result.conflict:
         name, best = each["metric"], each["best"]
-        nearest = "not known" if best is None else level_of(network, asked, name, best)
-        rows.append([name, required(network, asked, name), nearest])
-    header = columns.plain("metric", "requirement", "best with the rest of these met")
-    view.tables = [Table("The conflict", header, rows)]
+        nearest = "not known" if best is None else words.level(name, best)
+        rows.append([name, words.required(name), nearest, each["level"], best, words.unit(name)])
+    best_label = "best with the rest of these met" if rows[1:] else "best possible"
+    header = (
+        words.name_column(),
+        Column("requirement"),
+        Column("best with the others met", best_label),
+        *columns.for_files("level", "best", "unit"),
+    )
+    view.tables = [Table("The conflict", header, rows, leading=True)]
+    view.facts = _setting_facts(result)
     if remedy := result.solution.get("remedy"):
-        levels = [
-            f"{name} to {_figure(result, name, remedy['levels'])}" for name in remedy["levels"]
-        ]
-        sites = _names(remedy["controllers"])
-        advice = f"loosen {joined(levels)}; a plan with {sites} then meets every requirement"
-        view.facts.append(("remedy", advice))
+        levels = [f"{name} to {words.level(name, each)}" for name, each in remedy["levels"].items()]
+        placed = phrases.controllers_at(remedy["controllers"])
+        advice = (
+            f"loosen {wording.joined(levels)}; a plan with {placed} then meets every requirement"
+        )
+        view.facts.insert(0, ("remedy", advice))
+        view.roles["controller"] = remedy["controllers"]
+        view.showing = "The map shows the plan of the remedy."
+    elif asked.today:
+        view.roles["controller"] = list(asked.today)
+        view.showing = "The map shows today's controllers."

@@ -7,11 +7,13 @@ import numpy as np
 
 from fastplace.arrays import Nodes, number
 from fastplace.attacks.adversary import FullAdversary
+from fastplace.criteria.base import Criterion
 from fastplace.defence.search import max_min_placement, opening
 from fastplace.delays.matrix import quorum_delay
-from fastplace.errors import Infeasible
+from fastplace.errors import Infeasible, option, warn
 from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import outcome_fields
+from fastplace.jobs.ending import ending_of
 from fastplace.jobs.job import Job
 from fastplace.network import Link
 from fastplace.planning.figures import metric_fields
@@ -21,8 +23,9 @@ from fastplace.problems.reinforce.curve import Step
 from fastplace.problems.reinforce.offers import Purchase
 from fastplace.problems.reinforce.requirements import Demands
 from fastplace.problems.reinforce.result import ReinforceQuestion, ReinforceResult
-from fastplace.problems.reinforce.search import Reinforcement
-from fastplace.report.metrics import required
+from fastplace.problems.reinforce.search import Assessed, Reinforcement
+from fastplace.problems.reinforce.spending import best_for_goal
+from fastplace.report.metrics import MetricWords
 from fastplace.report.wording import floor, show
 from fastplace.results.result import Status, claim
 from fastplace.search.budget import Budget, OutOfTime
@@ -57,8 +60,8 @@ def _row(search: Reinforcement, step: Step, budget: Budget) -> dict[str, Any]:
 
 
 def _unmet(job: ReinforceJob, question: ReinforceQuestion, within: str = "") -> Infeasible:
-    levels = (f"{name} {required(job.network, question, name)}" for name in question.require)
-    return Infeasible(f"nothing on offer{within} gives {' and '.join(levels)}")
+    words = MetricWords(job.network, question, job.typed)
+    return Infeasible(f"nothing on offer{within} keeps {words.kept(list(question.require))}")
 
 
 def _for_targets(
@@ -136,6 +139,32 @@ def _shopping_list(search: Reinforcement, plan: Purchase, budget: Budget) -> lis
     return rows
 
 
+def _for_goal(
+    job: ReinforceJob,
+    question: ReinforceQuestion,
+    search: Reinforcement,
+    goal: Criterion,
+    before: Assessed,
+    budget: Budget,
+) -> ReinforceResult:
+    """The value is the goal's, and the `guarantee` has a field of its own."""
+    money = question.harden if isinstance(question.harden, list) else question.budget or [0]
+    found, key, bound = best_for_goal(search, money[0], budget)
+    if found is None or key == math.inf:
+        infinite = Infeasible(f"{goal.name} is infinite whatever the budget buys")
+        proof = infinite if found else _unmet(job, question, " within the budget")
+        raise proof if bound == math.inf else OutOfTime
+    solution, patience = (
+        _row(search, Step(found, math.inf), budget),
+        job.budget.at_least(seconds=0.5),
+    )
+    solution["purchases"] = _shopping_list(search, solution.pop("plan"), patience.silent())
+    solution |= {"guarantee": solution.pop("value"), "before": number(before.worst.value)}
+    del solution["bound"], solution["status"]
+    value, least = goal.sign * key, number(goal.sign * min(key, bound))
+    return job.answer(question, value, least, solution, estimate=not found.proven)
+
+
 def solve(
     job: ReinforceJob,
     question: ReinforceQuestion,
@@ -160,6 +189,8 @@ def solve(
     before = search.assess(search.last, -1.0, budget)
     if budget.has_side_constraints:
         search.plans.clear()
+    if demands and demands.goal:
+        return _for_goal(job, question, search, demands.optimized, before, budget)
     front, whole = _front(job, question, search, budget)
     *_, shown = [row.pop("plan") for row in front]
     solution = {key: each for key, each in front[-1].items() if key != "limit"}
@@ -173,7 +204,12 @@ def solve(
     message = "" if settled or bound != value else "the curve is not proven whole"
     if question.survive and value <= failures.just_below(question.survive[-1]):
         message = f"nothing on offer guarantees more than {show(value)}"
-        message = message if whole else "time ran out before the end of the range"
+        message = message if whole else f"{ending_of(budget).cause} before the end of the range"
+    if question.budget and not (question.require or solution["purchases"]) and any(question.budget):
+        warn(
+            "no purchase was found that keeps more sites under control; to spend the budget on "
+            f"another metric, use {option('optimize')}"
+        )
     bound = bound if settled or bound != value else None
     return job.answer(
         question, value, bound, solution, estimate=status == Status.ESTIMATE, message=message

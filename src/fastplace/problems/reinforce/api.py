@@ -7,19 +7,20 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Mask, Reals, number
-from fastplace.catalogue import COST, DOWNTIME, MetricInfo, Unit
+from fastplace.catalogue import COST, DOWNTIME, SURVIVORS, MetricInfo, Unit
 from fastplace.criteria.context import MetricContext
-from fastplace.criteria.registry import Criteria, Requirements
+from fastplace.criteria.registry import Criteria, Goal, Requirements, length_in
 from fastplace.defence.placements import placements_of
 from fastplace.errors import InputError, exactly_one, option
 from fastplace.io import Source
-from fastplace.jobs.arguments import Start
+from fastplace.jobs.arguments import Start, network_for
 from fastplace.jobs.inheriting import inheriting
 from fastplace.jobs.job import OUTAGES, SURVIVAL, Job
 from fastplace.jobs.keywords import searching
 from fastplace.network.placements import sites
 from fastplace.options.groups import (
     Counts,
+    Down,
     FailureOptions,
     Measure,
     OutageRates,
@@ -32,11 +33,12 @@ from fastplace.options.groups import (
 from fastplace.options.ranges import amounts, counts
 from fastplace.options.values import as_amount_or_none
 from fastplace.planning.figures import named_metrics
+from fastplace.planning.goals import required_levels
 from fastplace.problems.reinforce import offers
 from fastplace.problems.reinforce.answer import solve
 from fastplace.problems.reinforce.catalogue import Catalogue
 from fastplace.problems.reinforce.command import COMMAND
-from fastplace.problems.reinforce.offers import NewLinks
+from fastplace.problems.reinforce.offers import NewLinks, counts_nodes
 from fastplace.problems.reinforce.requirements import Demands
 from fastplace.problems.reinforce.result import ReinforceQuestion, ReinforceResult
 from fastplace.search.budget import Options
@@ -60,12 +62,15 @@ def reinforce(
     controller_cost: float | str | None = None,
     budget: float | str | None = None,
     survive: float | str | None = None,
+    optimize: Goal | None = None,
     require: Requirements | None = None,
+    radius: float | str | None = None,
     measure: Measure = "nodes",
     target: Target = "nodes",
     quorum: Quorum = 1,
     risks: Risks = None,
     disaster: Radius = None,
+    down: Down = None,
     node_availability: float | str = 1.0,
     mttr: float | str = 24.0,
     cut_distance: float | str = 450.0,
@@ -81,16 +86,24 @@ def reinforce(
     each site's `cost` or else `controller_cost`; and `new_links`, which is the longest allowed,
     like "900km", or a file or list of (source, target, cost). A number for `harden` counts nodes
     in place of a budget. The controllers are `at` some nodes, or a number of them is chosen too.
-    `require` is as in `plan`. A range, like "0..5", gives the whole curve as a `front`.
+    `require` is as in `plan`; alone, it asks for the least cost that meets it. With `optimize`, the
+    budget buys the best value of that metric. A range, like "0..5", gives the whole curve as a
+    `front`.
 
     >>> reinforce("sndlib/cost266", controllers=3, attack_size=4, harden=1).value
     27
     """
     exactly_one(at=at, controllers=controllers)
     search = SearchOptions(method=method, methods=Method, solver=solver, budget=options)
+    network = network_for(network, [at, start])
+    new_links = offers.given_or_own(network, new_links, harden)
+    goal = _goal(optimize, measure, budget)
+    if require and budget is None and survive is None and not counts_nodes(harden) and not goal:
+        survive = 0
     sources = {"at": at, "start": start, "risks": risks, "new_links": new_links}
-    job = Job(ReinforceResult, network, search, honours=SURVIVAL, sources=sources)
+    job = Job(ReinforceResult, network, search, honours=SURVIVAL, sources=sources, down=down)
     _check_kinds(harden, add_controllers, new_links, budget, survive)
+    job.may_move = add_controllers
     if controllers is None:
         placement = job.placement(at)
         space = Space.of(len(placement), np.zeros(job.network.node_count, np.bool_), placement)
@@ -113,8 +126,11 @@ def reinforce(
     )
     outages = partial(job.outages, rates, quorum, risks)
     today = space.fixed if controllers is None else NO_NODES
-    criteria = Criteria(MetricContext(failures.by_weight(), size, job.budget, today, outages))
-    levels = criteria.levels(require)
+    reach = None if radius is None else length_in(job.network, "radius", radius, job.budget)
+    context = MetricContext(failures.by_weight(), size, job.budget, today, outages, radius=reach)
+    criteria = Criteria(context)
+    levels = required_levels(job, criteria, require)
+    named = [*levels, criteria[goal]] if goal else list(levels)
     question = ReinforceQuestion(
         controllers=None if controllers is None else space.size,
         at=job.names(space.fixed) if controllers is None else None,
@@ -127,12 +143,17 @@ def reinforce(
         new_links=listed,
         budget=_range("budget", budget),
         survive=_range("survive", survive, failures.intact),
-        **named_metrics(levels, levels),
+        optimize=[named[-1].name] if goal else None,
+        radius=reach,
+        **named_metrics(named, levels),
     )
+    _check_goal(question)
     catalogue = Catalogue(_offers(job, question, space, links), space)
-    _note_what_is_used(job, question, [each.info for each in levels], rates)
+    _note_what_is_used(job, question, [each.info for each in named], rates)
+    if goal:
+        job.budget.stopping.sense = -criteria[goal].sign
     by_goal = {criteria.goal_of(each): level for each, level in levels.items()}
-    demands = Demands(by_goal, catalogue, criteria, outages) if levels else None
+    demands = Demands(by_goal, catalogue, criteria, outages, goal) if named else None
     return job.run(solve, question, failures, catalogue, demands, job.nodes(start))
 
 
@@ -140,11 +161,32 @@ def _range(name: str, given: float | str | None, whole: float | None = None) -> 
     return None if given is None else list(map(number, amounts(name, given, whole)))
 
 
+def _goal(optimize: Goal | None, measure: Measure, budget: Any) -> Goal | None:
+    """The survivors are the usual goal, and the least cost is what requirements alone ask for."""
+    if isinstance(optimize, list | tuple):
+        if len(optimize) > 1:
+            raise InputError(f"reinforce takes one goal for {option('optimize')}")
+        optimize = next(iter(optimize), None)
+    if optimize == COST.name and budget is not None:
+        raise InputError(f"the least cost needs no {option('budget')}; give {option('require')}")
+    is_usual = optimize == COST.name or (optimize == SURVIVORS.name and measure == "nodes")
+    return None if is_usual else optimize
+
+
+def _check_goal(question: ReinforceQuestion) -> None:
+    limits = question.harden if isinstance(question.harden, list) else question.budget or ()
+    if question.optimize and len(limits) != 1:
+        raise InputError(f"{option('optimize')} needs one {option('budget')}, and no range")
+
+
 def _check_kinds(harden: Any, adds: bool, new_links: Any, budget: Any, survive: Any) -> None:
     if harden is None and not adds and new_links is None:
         kinds = (option("harden"), option("add_controllers"), option("new_links"))
         raise InputError(f"say what is on offer, with any of {', '.join(kinds)}")
-    if harden is None or harden is True:
+    if not counts_nodes(harden):
+        if budget is None and survive is None:
+            ways = ", ".join(map(option, ("budget", "survive", "require")))
+            raise InputError(f"say what to spend or what to reach, with one of {ways}")
         exactly_one(budget=budget, survive=survive)
     elif adds or (new_links, budget, survive) != (None, None, None):
         raise InputError(
@@ -195,6 +237,8 @@ def _note_what_is_used(
         job.honours.add("cost")
     if any(each.unit is Unit.RATIO for each in required):
         job.honours.add("capacity")
+    if question.radius is not None and not any(each.has_radius for each in required):
+        job.note(f"{option('radius')} is not used, since nothing counts coverage here")
     needs_lengths = any(each.needs_lengths for each in required)
     has_no_scale = network.positions is None and network.unit != "hops"
     if needs_lengths and question.new_links and has_no_scale:

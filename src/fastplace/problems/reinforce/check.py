@@ -90,7 +90,7 @@ def _check_entry(audit: Audit, entry: Any, repeats: int) -> None:
     if entry["status"] != "estimate" and size:
         changes: Any = {"network": built.network, "attack_size": size}
         built.no_attack_is_worse(entry["controllers"], entry["value"], repeats, **changes)
-    if "require" in asked:
+    if "require" in asked or asked.optimize:
         built.pairs = False
         recount = MetricCheck(built, entry["controllers"], repeats)
         for name in recount.check(entry["metrics"], entry["estimated"], entry):
@@ -128,9 +128,16 @@ def _check_shopping_list(audit: Audit) -> None:
             audit.defer(Claim(text, "attack", question, fault, built.network))
 
 
-def check(audit: Audit) -> None:
+def _check_goal(audit: Audit, money: float | None) -> None:
+    result = audit.result
+    entry = audit.whole | {"value": result.guarantee}
+    audit.same("the value", result.value, result.metrics[audit.parameters.optimize[0]])
+    _check_purchase(audit, entry, money)
+    _check_entry(audit, entry, 1)
+
+
+def _check_curve(audit: Audit, limits: list[Any]) -> None:
     result, asked = audit.result, audit.parameters
-    limits = asked.budget or (asked.harden if isinstance(asked.harden, list) else [None])
     audit.covers_bound = True
     rows = result.solution.get("front") or [audit.whole]
     audit.front(rows, rows[-1])
@@ -147,6 +154,15 @@ def check(audit: Audit) -> None:
     if any(row["bound"] is not None for row in rows):
         text = "that no purchase beats a bound or costs less, and that no row is missing"
         audit.ask_again(text, partial(fault_of_curve, result, rows))
+
+
+def check(audit: Audit) -> None:
+    result, asked = audit.result, audit.parameters
+    limits: Any = asked.budget or (asked.harden if isinstance(asked.harden, list) else [None])
+    if asked.optimize:
+        _check_goal(audit, limits[0])
+    else:
+        _check_curve(audit, limits)
     check_before(audit)
     if "purchases" in result.solution:
         _check_shopping_list(audit)

@@ -11,11 +11,11 @@ def _prepare(given: dict[str, Any], _outputs: list[Path]) -> None:
 
 
 def _load(given: dict[str, Any], network: Any) -> None:
-    from fastplace.problems.reinforce.offers import links_to_build
+    from fastplace.problems.reinforce.offers import given_or_own, links_to_build
 
     load_group_availability(given, network)
-    if given.get("new_links") is not None:
-        given["new_links"] = links_to_build(network, given["new_links"])[1]
+    if (offered := given_or_own(network, given.get("new_links"), given.get("harden"))) is not None:
+        given["new_links"] = links_to_build(network, offered)[1]
 
 
 COMMAND = Command(
@@ -45,6 +45,12 @@ COMMAND = Command(
         ),
         "controller_cost": Option(
             "For sites with no cost of their own.", "COST", kind=str, example="600"
+        ),
+        "optimize": Option(
+            "The metric of plan to spend the budget on (default: survivors).",
+            "METRIC",
+            kind=list[str],
+            example='"max_delay_after"',
         ),
         "budget": Option("What it all may cost.", "COST|A..B", kind=str, example='"0..2500"'),
     },

@@ -73,6 +73,21 @@ class Separation:
         values = self._catalogue.by_column(label == ATTACKED, self._joining(label, plan), by_site)
         return self._catalogue.row(cap, values, 1, failures.arena.quorum)
 
+    def less_cut_off(
+        self, failures: FailureModel, plan: Purchase, attack: Nodes, limit: float
+    ) -> Requirement:
+        """The attack cuts off more than the limit. A better plan reaches some of the heaviest."""
+        _, found = _label(failures, plan.controllers, attack)
+        label = found.label[: len(self._exposed)]
+        lost = np.flatnonzero(~found.hosted[: label.max() + 1])
+        lost = lost[np.argsort(-found.total[lost], kind="stable")]
+        enough = np.searchsorted(np.cumsum(found.total[lost]), limit * (1 + 1e-9), "right") + 1
+        inside = np.isin(label, lost[:enough])
+        crossing = self._joining(label, plan) & inside[self._ends].any(axis=0)
+        inside[plan.controllers] = False
+        values = self._catalogue.by_column(label == ATTACKED, crossing, inside)
+        return self._catalogue.row(-np.inf, values, 1, failures.arena.quorum)
+
     def requirement(
         self, failures: FailureModel, plan: Purchase, attack: Nodes, threshold: float
     ) -> Requirement:

@@ -115,6 +115,16 @@ def _listed(network: Network, rows: Iterable[tuple[str, Any]]) -> LinkOffers:
     return LinkOffers(np.array(ends, np.int32).reshape(-1, 2), np.array(costs, float))
 
 
+def counts_nodes(harden: Any) -> bool:
+    """Whether a number of nodes to harden stands in for prices and a budget."""
+    return harden is not None and harden is not True
+
+
+def given_or_own(network: Network, given: NewLinks | None, harden: Any) -> NewLinks | None:
+    """Unless others are given, the links on offer are those of the network's workbook."""
+    return network._sheets.get("new_links") if given is None and not counts_nodes(harden) else given
+
+
 def links_to_build(network: Network, given: NewLinks) -> tuple[LinkOffers, Any]:
     """Return the offers, and how a result states them."""
     network.require_links(option("new_links"))

@@ -1,7 +1,7 @@
 """The requirements of `plan` on a reinforced network, and the rows that a miss gives."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from fastplace.catalogue import MAX_DELAY, MAX_DELAY_AFTER, Gain
 from fastplace.criteria.base import Assessment, Criterion
 from fastplace.criteria.context import MetricContext
-from fastplace.criteria.registry import Criteria
+from fastplace.criteria.registry import Criteria, Goal
 from fastplace.failures.model import FailureModel
 from fastplace.network import Network
 from fastplace.problems.reinforce.catalogue import Catalogue, Requirement, SideRow
@@ -27,7 +27,8 @@ class Inspection(NamedTuple):
     context: MetricContext
     figures: dict[Criterion, Assessment]
     missed: Criterion | None
-    is_proven: bool  # that no requirement is missed
+    is_proven: bool  # that no requirement is missed, and that the goal has this value
+    limit: float = np.inf  # on the key that is missed
 
 
 @dataclass
@@ -38,6 +39,23 @@ class Demands:
     catalogue: Catalogue
     before: Criteria  # on the network as it is
     outages: Callable[[Network], "Outages"]
+    goal: Goal | None = None  # the metric that the money is to be spent on
+    ceiling: float = np.inf  # on its key
+
+    @property
+    def optimized(self) -> Criterion:
+        """The goal, on the network as it is."""
+        assert self.goal is not None
+        return self.before[self.goal]
+
+    @property
+    def _quorum_grows(self) -> bool:
+        return self.before.context.failures.quorum == "majority" and bool(self.catalogue.paid.any())
+
+    def only_gains(self, criterion: Criterion) -> bool:
+        """Whether no further purchase can make a metric worse."""
+        gain = criterion.info.gain
+        return gain is Gain.ALWAYS or (gain is Gain.AT_ONE_QUORUM and not self._quorum_grows)
 
     def known_rows(self) -> Iterator[SideRow]:
         """Those of the metrics that add up over the controllers."""
@@ -51,21 +69,36 @@ class Demands:
         """In `failures`, the reinforced network, a majority is not yet settled."""
         size = min(self.before.context.attack_size or 0, len(failures.targets))
         outages = partial(self.outages, failures.network)
-        context = MetricContext(
-            failures.by_weight(), size, budget, self.before.context.today, outages
+        context = replace(
+            self.before.context,
+            failures=failures.by_weight(),
+            attack_size=size,
+            budget=budget,
+            outages=outages,
         )
         criteria = Criteria(context)
-        levels = {criteria[goal]: level for goal, level in self.levels.items()}
+        limits = {
+            criteria[name]: criteria[name].limit(level) for name, level in self.levels.items()
+        }
+        if goal := self.goal and criteria[self.goal]:
+            limits[goal] = min(limits.get(goal, np.inf), self.ceiling)
         figures: dict[Criterion, Assessment] = {}
         proven = failures.is_complete
-        for criterion in sorted(levels, key=lambda each: each.effort):
-            limit = criterion.limit(levels[criterion])
-            found = criterion.assess(plan.controllers, limit, budget.share(0.5))
-            figures[criterion] = found
-            proven &= found.high <= limit
+        for criterion in sorted(limits, key=lambda each: each.effort):
+            limit = limits[criterion]
+            found = figures[criterion] = criterion.assess(
+                plan.controllers, limit, budget.share(0.5)
+            )
+            proven &= found.is_proven if criterion is goal else found.high <= limit
             if found.low > limit:
-                return Inspection(context, figures, criterion, False)
+                return Inspection(context, figures, criterion, False, limit)
         return Inspection(context, figures, None, proven)
+
+    def key_of(self, inspection: Inspection | None) -> float:
+        """The goal's key, for a plan that misses nothing."""
+        assert inspection is not None
+        name = self.optimized.name
+        return next(found.key for each, found in inspection.figures.items() if each.name == name)
 
     def row_for(self, inspection: Inspection, plan: Purchase) -> Requirement | SideRow:
         """Another plan has something that could help, or lacks something that could do harm."""
@@ -73,19 +106,17 @@ class Demands:
         assert missed is not None
         size, ends = self.before.context.network.node_count, catalogue.offers.links.ends
         feels_failures = missed.learns
-        quorum_grows = self.before.context.failures.quorum == "majority" and catalogue.paid.any()
         hardening = np.full(size, float(feels_failures))
         sites, links = np.ones(size), np.ones(len(ends))
         if missed.info in (MAX_DELAY, MAX_DELAY_AFTER):
             service, attack = inspection.context.service, inspection.figures[missed].attack
             row = service.farthest_row(plan.controllers, attack)
             assert row is not None
-            near = row <= missed.limit(self.levels[missed.name])
+            near = row <= inspection.limit
             hardening = np.isin(np.arange(size), service.failures.failed(attack)).astype(float)
             links = near[ends].any(axis=1).astype(float)
-            sites = sites if feels_failures and quorum_grows else near.astype(float)
-        gain = missed.info.gain
-        gains = gain is Gain.ALWAYS or (gain is Gain.AT_ONE_QUORUM and not quorum_grows)
+            sites = sites if feels_failures and self._quorum_grows else near.astype(float)
+        gains = self.only_gains(missed)
         held = 0.0 if gains else -1.0
         hardening[plan.hardened] = held if feels_failures else 0.0
         links[plan.links] = sites[plan.controllers] = held

@@ -11,6 +11,7 @@ from fastplace.arrays import NO_NODES, Nodes
 from fastplace.attacks.adversary import Challenge, FullAdversary
 from fastplace.attacks.interdiction import Interdiction, ScoredAttack
 from fastplace.attacks.worst import worst_attack
+from fastplace.catalogue import CUT_OFF, SURVIVORS
 from fastplace.failures.model import FailureModel
 from fastplace.problems.reinforce.catalogue import Catalogue, Requirement, SideRow
 from fastplace.problems.reinforce.cuts import Separation
@@ -97,6 +98,27 @@ class Reinforcement:
         worst = self._attacks(failures, plan.controllers, -1.0, budget).worst
         return worst.value if model.is_complete and worst.is_proven(failures) else None
 
+    def inspect(self, plan: Purchase, budget: Budget) -> Inspection:
+        assert self.demands is not None
+        return self.demands.inspect(self._model_of(plan, budget), plan, budget.silent())
+
+    def _row_for(
+        self, demands: Demands, inspection: Inspection, plan: Purchase
+    ) -> Requirement | SideRow:
+        """A miss of the survivors, or of what is cut off, gives a cut like that of an attack."""
+        missed, limit = inspection.missed, inspection.limit
+        assert missed is not None
+        failures = inspection.context.failures.sized(len(plan.controllers))
+        attack = inspection.figures[missed].attack
+        if missed.info is SURVIVORS:
+            most = np.nextafter(-limit, -np.inf)
+            return self._separation.requirement(failures, plan, attack, most)._replace(cap=-np.inf)
+        # On another network the same group or disk may take more nodes, and so cut off less.
+        may_take_more = failures.disasters or (failures.group_count and len(plan.hardened))
+        if missed.info is CUT_OFF and not may_take_more:
+            return self._separation.less_cut_off(failures, plan, attack, limit)
+        return demands.row_for(inspection, plan)
+
     def assess(self, plan: Purchase, threshold: float, budget: Budget) -> Assessed:
         self.last = plan
         model = self._model_of(plan, budget)
@@ -114,7 +136,7 @@ class Reinforcement:
         inspection = self.demands.inspect(model, plan, budget.silent()) if self.demands else None
         if not (self.demands and inspection and inspection.missed):
             self.plans.append(found._replace(inspection=inspection))
-        elif isinstance(row := self.demands.row_for(inspection, plan), SideRow):
+        elif isinstance(row := self._row_for(self.demands, inspection, plan), SideRow):
             self._sides.append(row)
         else:
             self._rows.append(row)

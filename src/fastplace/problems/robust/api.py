@@ -14,8 +14,9 @@ from fastplace.failures.given import given_attacks
 from fastplace.failures.model import FailureModel
 from fastplace.io import Source
 from fastplace.jobs.arguments import Start
-from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.job import Job
 from fastplace.jobs.keywords import searching
+from fastplace.jobs.unused import SITING
 from fastplace.options.groups import Bound, DelayBounds, SearchOptions, Sets
 from fastplace.problems.robust.command import COMMAND
 from fastplace.problems.robust.result import Average, RobustQuestion, RobustResult

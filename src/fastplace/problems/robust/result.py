@@ -1,14 +1,16 @@
 from typing import Any, Literal
 
+from fastplace.errors import counted
 from fastplace.options.groups import DelayBounds
 from fastplace.options.question import Question
-from fastplace.report import columns, wording
+from fastplace.report import columns, phrases
 from fastplace.report.columns import Column
-from fastplace.report.view import Chart, Series, Table, View
+from fastplace.report.view import Chart, Sentences, Series, Table, View
 from fastplace.results.fields import DelayFields, DelayRow, PlacementResult
 from fastplace.results.result import Status
 
 Average = Literal["avg-sc", "avg-cc"]
+_RIVALS = {"avg-sc": "nearest to the sites", "avg-cc": "nearest to each other"}
 
 
 class LeastDelay(DelayRow):
@@ -46,22 +48,21 @@ class RobustResult(PlacementResult, DelayFields):
     def _question(self) -> dict[str, Any]:
         return super()._question() | ({"attacks": None} if self.parameters.by_centrality else {})
 
+    def _sentences(self) -> Sentences:
+        worst = phrases.the_worst(self.network, self.parameters)
+        if self.parameters.by_centrality:
+            worst = "the worst of the attacks by centrality"
+        near = f"{counted(self.n_sc, 'site')} {'stays' if self.n_sc == 1 else 'stay'}"
+        answer = f"{self._with}, {near} within the delay bound after {worst}"
+        return Sentences(answer, self._proof("that number"))
+
     def _describe(self, view: View) -> None:
-        counts = f"{self.n_sc} nodes stay within the delay bound and {self.n_s} survive"
-        view.headline = f"{counts}, under {wording.the_worst(self.network, self.parameters)}"
-        view.answer = f"{self._with}, {view.headline}"
         rows: list[Any] = [{"placement": "robust", **self.solution}]
-        rows += [
-            {
-                "placement": f"least {wording.DELAY_NAMES[each['minimize'].replace('-', '_')]}",
-                **each,
-            }
-            for each in self.least_delay
-        ]
+        rows += [{"placement": _RIVALS[each["minimize"]], **each} for each in self.least_delay]
         shown = (
             Column("placement"),
-            Column("n_sc", "within the bound"),
-            Column("n_s", "survivors"),
+            Column("n_sc", "sites within the bound"),
+            Column("n_s", "sites under control"),
             columns.AVG_SC,
             columns.AVG_CC,
             columns.CONTROLLERS,

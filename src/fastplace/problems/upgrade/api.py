@@ -12,8 +12,9 @@ from fastplace.delays.matrix import require_delays
 from fastplace.errors import Infeasible, InputError, counted
 from fastplace.io import Source
 from fastplace.jobs.arguments import Start
-from fastplace.jobs.job import SITING, Job
+from fastplace.jobs.job import Job
 from fastplace.jobs.keywords import searching
+from fastplace.jobs.unused import SITING
 from fastplace.options.groups import Bound, Counts, DelayBounds, SearchOptions
 from fastplace.options.ranges import counts
 from fastplace.options.values import as_duration, as_probability, as_spacing

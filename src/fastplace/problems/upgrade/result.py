@@ -6,7 +6,7 @@ from fastplace.options.groups import DelayBounds
 from fastplace.options.question import Question, within
 from fastplace.report import columns, wording
 from fastplace.report.columns import Column
-from fastplace.report.view import BLUE, GREEN, SKY, Chart, Series, Stroke, Table, View
+from fastplace.report.view import BLUE, GREEN, SKY, Chart, Sentences, Series, Stroke, Table, View
 from fastplace.report.wording import Rounding
 from fastplace.results.fields import PlacementResult
 from fastplace.results.result import Status
@@ -77,26 +77,40 @@ class UpgradeResult(PlacementResult):
     front: list[UpgradeRow]
     """Only for a range of controller counts: the plan for each. The result is the cheapest."""
 
+    def _sentences(self) -> Sentences:
+        need = "no upgrade"
+        if self.upgrades:
+            links = counted(len(self.upgrades), "link")
+            need = f"an upgrade of {links}, at a cost of {wording.ceiling(self.value)}"
+        return Sentences(
+            f"{self._with}, the availability targets need {need}", self._proof("the cost")
+        )
+
     def _describe(self, view: View) -> None:
-        links, front = counted(len(self.upgrades), "upgraded link"), self.solution.get("front", ())
-        cost = wording.ceiling(self.value)
-        view.headline = f"cost {cost} for {links}, with {self._placed}"
-        view.answer = f"{self._with}, the availability targets take {links}, at a cost of {cost}"
+        front, ends = (
+            self.solution.get("front", ()),
+            (columns.name("source"), columns.name("target")),
+        )
         view.has_assignment = True
         paths = (
-            Column("node"),
+            columns.SITE,
             Column("primary"),
             Column("primary_availability", rounding=Rounding.DOWN),
             Column("backup"),
             Column("backup_availability", rounding=Rounding.DOWN),
         )
-        claims = (Column("count"), columns.value(-1), columns.bound(-1), columns.STATUS)
+        claims = (
+            Column("count", "controllers"),
+            columns.value(-1, "cost"),
+            columns.bound(-1),
+            columns.STATUS,
+        )
         upgrades = [[*each["link"], each["level"]] for each in self.upgrades]
         view.tables = [
-            Table("Upgrades", columns.plain("source", "target", "level"), upgrades),
+            Table("Upgrades", (*ends, Column("level")), upgrades),
             Table.of("Cost by number of controllers", front, claims),
             Table.of("Routes", self.routes, paths, brief=False),
-            Table("Spine", columns.plain("source", "target"), self.spine, brief=False),
+            Table("Spine", ends, self.spine, brief=False),
         ]
         if front:
             view.charts = [Chart("controllers", "upgrade cost", [Series.of(front, "count")])]

@@ -8,18 +8,27 @@ const CROSS = "m-4-4l8 8m0-8l-8 8";
 const LOOKS = {
   site: ["#5f6670", DOT],
   controller: ["#0072B2", "M-1.5-1.5h3v3h-3z"],
-  closed: ["#0072B2", "M-1.5-1.5h3v3h-3zm.7 .7v1.6h1.6v-1.6z"],
+  "controller leaves": ["#0072B2", "M-1.5-1.5h3v3h-3zm.7 .7v1.6h1.6v-1.6z"],
   "new controller": ["#009E73", "M-1.5-1.5h3v3h-3z"],
   backup: ["#009E73", "M0-2l2 2-2 2-2-2z"],
   "cut off": ["#E69F00", "M-1.6-1.2h3.2l-1.6 2.9z"],
   attacked: ["#D55E00", "M0-.9l1.1-1.1.9.9-1.1 1.1 1.1 1.1-.9.9-1.1-1.1-1.1 1.1-.9-.9 1.1-1.1-1.1-1.1.9-.9z"],
 };
 const MOST_LABELS = 70;
+const [CROWDED_NODES, FEW_LABELS] = [1000, 20]; // more names than these would hide such a map
 const MOST_ZOOM = 2000;
 const camera = { x: data.size[0] / 2, y: data.size[1] / 2, zoom: 1, width: 1, height: 1 };
 let roles = [];
 let cutPairs = [];
 let chosen = -1;
+let hasLabels = data.labels;
+let labelBoxes = []; // each with its node, so that a click on a name reaches the site
+let isShaded = Boolean(data.shading); // the shades hold for the result's own controllers only
+
+function shadeOf(value) {
+  const { span: [low, high], colours } = data.shading;
+  return value === null ? LOOKS.site[0] : colours[Math.round((colours.length - 1) * Math.max(0, Math.min(1, (value - low) / (high - low))))];
+}
 
 function add(parent, tag, attributes = {}) {
   const element = document.createElementNS(map.namespaceURI, tag);
@@ -84,12 +93,14 @@ function paint(attack, lost) {
   roles = data.names.map((_, node) => {
     if (attack.nodes.has(node) || lost.has(node)) return lost.has(node) ? "cut off" : "attacked";
     if (data.members.added.includes(node)) return "new controller";
-    return backups.has(node) ? "backup" : hosts.has(node) ? "controller" : today.has(node) ? "closed" : "site";
+    return backups.has(node) ? "backup" : hosts.has(node) ? "controller" : today.has(node) ? "controller leaves" : "site";
   });
   marks.forEach((mark, node) => {
-    if (mark.dataset.role === roles[node]) return;
-    const [colour, shape] = LOOKS[(mark.dataset.role = roles[node])];
-    mark.setAttribute("fill", roles[node] === "site" && data.shading ? data.shading.nodes[node][0] : colour);
+    const [colour, shape] = LOOKS[roles[node]];
+    const fill = roles[node] === "site" && isShaded ? shadeOf(data.shading.values[node]) : colour;
+    if (mark.dataset.role === roles[node] && mark.getAttribute("fill") === fill) return;
+    mark.dataset.role = roles[node];
+    mark.setAttribute("fill", fill);
     mark.setAttribute("d", shape);
     (isMajor(node) ? majorMarks : plainMarks).appendChild(mark);
   });
@@ -114,6 +125,7 @@ function drawLabels(nodes, spots) {
     x >= 0 && y >= 0 && x + w <= camera.width && y + h <= camera.height &&
     taken.every(([a, b, c, d]) => x >= a + c || a >= x + w || y >= b + d || b >= y + h);
   labels.replaceChildren();
+  labelBoxes = [];
   for (const node of nodes) {
     const letters = [...data.names[node]];
     const name = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : data.names[node];
@@ -123,6 +135,7 @@ function drawLabels(nodes, spots) {
     const box = sides.map(([i, j]) => [x - w / 2 + i * (w / 2 + gap), y - h / 2 + j * (h / 2 + gap), w, h]).find(isFree);
     if (!box) continue;
     taken.push(box);
+    labelBoxes.push([node, box]);
     add(labels, "text", { x: box[0] + 1, y: box[1] + 12, class: isMajor(node) ? "major" : "" }).textContent = name;
   }
 }
@@ -142,7 +155,7 @@ function draw() {
   world.setAttribute("stroke-width", 1.3 * Math.max(small, 0.45));
   marks.forEach((mark, node) => {
     const full = isMajor(node) && (hosts.has(node) || majors.length <= MOST_LABELS) && hosts.size <= MOST_LABELS;
-    put(mark, node, full ? large : small * (data.shading && roles[node] === "site" ? 1.7 : 1));
+    put(mark, node, full ? large : small * (isShaded && roles[node] === "site" ? 1.7 : 1));
   });
   halves.forEach(([node, half]) => put(half, node, large * Math.max(small, 0.6)));
   rings.forEach((ring, index) => put(ring, data.hardened[index], rings.length <= MOST_LABELS ? large : small));
@@ -151,7 +164,10 @@ function draw() {
   crosses.setAttribute("d", middles.length <= MOST_LABELS ? middles.map((each) => `M${each}${CROSS}`).join("") : "");
   put(chosenRing, Math.max(chosen, 0), chosen < 0 ? 0 : 1);
   const others = seen.length <= MOST_LABELS ? seen.filter((node) => !isMajor(node)) : [];
-  drawLabels([...majors.slice(0, MOST_LABELS), ...others], spots);
+  const isCrowded = seen.length > CROWDED_NODES && majors.length > FEW_LABELS;
+  const named = isCrowded ? majors.filter((node) => node === chosen) : majors.slice(0, MOST_LABELS);
+  map.classList.toggle("crowded", seen.length > CROWDED_NODES);
+  drawLabels(hasLabels ? [...named, ...others] : [], spots);
 }
 
 // Move the map by some pixels, and zoom about a point of the screen.
@@ -175,7 +191,7 @@ function focusOn(node) {
   moveCamera([0, 0]);
 }
 
-// The node under a point of the screen, or else the link. A finger gets more room than a mouse.
+// The node or the name under a point of the screen, or else the link. A finger gets more room than a mouse.
 function targetAt([x, y], reach) {
   const nearest = (gaps) => gaps.reduce((best, gap, index) => (gap < best[0] ? [gap, index] : best), [reach, -1]);
   const scale = pixelsPerUnit();
@@ -183,6 +199,8 @@ function targetAt([x, y], reach) {
     const [a, b] = onScreen(point, scale);
     return Math.hypot(a - x, b - y);
   }));
+  const [labelled] = labelBoxes.find(([, [a, b, w, h]]) => x >= a && x <= a + w && y >= b && y <= b + h) ?? [];
+  if (labelled !== undefined && toNode > 3) return { node: labelled };
   const gapTo = (segment) => {
     const [[a, b], [c, d]] = [onScreen(segment, scale), onScreen(segment.slice(2), scale)];
     const along = Math.max(0, Math.min(1, ((x - a) * (c - a) + (y - b) * (d - b)) / ((c - a) ** 2 + (d - b) ** 2) || 0));
@@ -196,10 +214,11 @@ function addKey(text, attributes) {
   const key = byId("legend").appendChild(document.createElement("span"));
   add(add(key, "svg", { viewBox: "-4 -3 8 6", "aria-hidden": true }), "path", attributes);
   key.append(text);
+  return key;
 }
 
 for (const [role, [fill, d]] of Object.entries(LOOKS)) {
-  const absent = role !== "attacked" && data.members[{ closed: "today", "new controller": "added" }[role] ?? role]?.length === 0;
+  const absent = role !== "attacked" && data.members[{ "controller leaves": "today", "new controller": "added" }[role] ?? role]?.length === 0;
   if (!absent && !(role === "site" && data.shading)) addKey(role === "cut off" && quorum() > 1 ? "cut off or no quorum" : role, { fill, d });
 }
 if (!data.direct) addKey("cut link", { class: "link cut", d: "M-4 0h8" });
@@ -208,5 +227,10 @@ if (data.disks.length) addKey("disaster", { class: "disk", d: RING });
 data.strokes.forEach((stroke) => addKey(stroke.label, { d: "M-4 0h7", ...strokeStyle(stroke) }));
 data.frequencies.forEach((each, side) =>
   addKey(`${each.label} (darkest: ${Math.round(100 * mostOf(each))}% of the time)`, { fill: each.colour, d: HALVES[side] }));
-data.shading?.key.forEach(([fill, text]) => addKey(text, { fill, d: DOT, transform: "scale(2.2)" }));
+const rough = (value) => figure(Number(value.toPrecision(3)));
+const shadeKeys = (data.shading ? [0, 1, 2, 3] : []).map((step) => {
+  const { span: [low, high], label } = data.shading;
+  const value = low + ((high - low) * step) / 3;
+  return addKey(step < 3 ? rough(value) : `${rough(value)}: ${label}`, { fill: shadeOf(value), d: DOT, transform: "scale(2.2)" });
+});
 Object.assign(byId("legend").appendChild(document.createElement("span")), { id: "remark", textContent: data.remark });

@@ -2,7 +2,10 @@
 const MOST_FOUND = 8;
 const MOST_NAMED = 300;
 const pointers = new Map();
+const parts = [...document.querySelectorAll("body > [data-part], #answer [data-part], #details > [data-part]")];
+const ownParts = parts.map((part) => [...part.childNodes]);
 let attack, travelled;
+let placement = null; // the number of the situation whose controllers are shown, unless they are the result's
 
 function button(parent, text, action, pressed) {
   const element = Object.assign(parent.appendChild(document.createElement("button")), { textContent: text });
@@ -12,8 +15,9 @@ function button(parent, text, action, pressed) {
 
 const linkName = (link) => data.links[link].map((end) => data.names[end]).join(" – ");
 const copiesCut = (link) => (data.copies[link] > 1 ? ` (${attack.cuts[link]} of ${data.copies[link]} cut)` : "");
+const shadeText = (value) => `, ${data.shading.label}: ${value === null ? "none" : rough(value)}`;
 const nodeName = (node) =>
-  data.names[node] + (hardened.has(node) ? " (hardened)" : "") + (data.shading ? `: ${data.shading.nodes[node][1]}` : "");
+  data.names[node] + (hardened.has(node) ? " (hardened)" : "") + (isShaded ? shadeText(data.shading.values[node]) : "");
 
 // The chosen site and its links as buttons, which give the keyboard all that a click can do.
 function showChosen() {
@@ -31,7 +35,7 @@ function showChosen() {
 
 function listing(label, nodes) {
   const names = nodes.slice(0, MOST_NAMED).map((node) => data.names[node]);
-  return nodes.length ? `${label}: ${names.join("; ")}${nodes.length > MOST_NAMED ? "; …" : ""}` : "";
+  return nodes.length ? `${label}: ${names.join("; ")}${nodes.length > MOST_NAMED ? `; and ${figure(nodes.length - MOST_NAMED)} more` : ""}` : "";
 }
 
 function update() {
@@ -44,33 +48,67 @@ function update() {
   showChosen();
 }
 
-function toggle({ node, link }) {
-  if (link !== undefined) attack.cuts[link] = (attack.cuts[link] + 1) % (data.copies[link] + 1);
-  else if (node !== undefined && !hardened.has(node) && !attack.nodes.delete(node)) attack.nodes.add(node);
+// Say what the map shows, and mark the controls that belong to it.
+function caption(text, ...situations) {
+  byId("showing").textContent = text;
+  for (const each of document.querySelectorAll("[data-situation]")) {
+    each.setAttribute("aria-pressed", situations.includes(Number(each.dataset.situation)));
+  }
+}
+
+// The reader has changed what is down, so no stored failure is on the map any more.
+function showOwn(attackNow) {
+  attack = attackNow;
+  const isIntact = !attack.nodes.size && !attack.cuts.some(Boolean);
+  const subject = placement === null ? "" : `${data.situations[placement].title}, with `;
+  const own = isIntact ? (subject ? "nothing down" : "the network with nothing down") : "the failures that you chose";
+  caption(`The map shows ${subject}${own}.`, placement);
+  causes.setAttribute("opacity", 0);
   update();
 }
 
-function placeAt(controllers, title = "") {
+function toggle({ node, link }) {
+  if (link !== undefined) attack.cuts[link] = (attack.cuts[link] + 1) % (data.copies[link] + 1);
+  else if (node === undefined || hardened.has(node)) return;
+  else if (!attack.nodes.delete(node)) attack.nodes.add(node);
+  showOwn(attack);
+}
+
+// Another plan brings its own sentence, facts and tables.
+function placeAt(controllers, situation) {
   hosts.clear();
   controllers.forEach((node) => hosts.add(node));
-  byId("showing").textContent = title;
-  document.querySelectorAll("[data-situation]").forEach((each) => each.setAttribute("aria-pressed", false));
+  if (situation === placement) return;
+  placement = situation;
+  const template = byId(`situation-${situation}`)?.content.cloneNode(true);
+  parts.forEach((part, index) =>
+    part.replaceChildren(...(template?.querySelector(`[data-part="${part.dataset.part}"]`).childNodes ?? ownParts[index])));
+  isShaded = Boolean(data.shading) && situation === null;
+  shadeKeys.forEach((key) => (key.hidden = !isShaded));
 }
 
 function show(control) {
-  const situation = data.situations[control.dataset.situation];
-  placeAt(situation.controllers, `${situation.title}: controllers at ${listing("", situation.controllers).slice(2)}.`);
-  control.setAttribute("aria-pressed", true);
+  const number = Number(control.dataset.situation);
+  const situation = data.situations[number];
+  placeAt(situation.controllers, situation.isPlacement ? number : null);
+  caption(`The map shows ${situation.title}.`, number);
   attack = attackOf(situation.attacked, situation.cuts);
+  causes.setAttribute("opacity", 0);
   update();
-  byId("frame").scrollIntoView({ block: "nearest" });
+  byId("atlas").scrollIntoView({ block: "nearest" });
 }
 
-function restore(asSolved) {
-  if (asSolved) placeAt([...data.members.controller, ...backups]);
-  attack = asSolved ? attackOf(data.members.attacked, data.cuts) : attackOf([], []);
-  causes.setAttribute("opacity", Number(asSolved));
+function showResult() {
+  placeAt([...data.members.controller, ...backups], null);
+  caption(data.showing);
+  attack = attackOf(data.members.attacked, data.cuts);
+  causes.setAttribute("opacity", 1);
   update();
+}
+
+function showNames(areShown) {
+  byId("names").setAttribute("aria-pressed", (hasLabels = areShown));
+  draw();
 }
 
 function choose(node) {
@@ -79,7 +117,10 @@ function choose(node) {
   byId("chosen").querySelector("button")?.focus({ preventScroll: true });
 }
 
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+// These letters have no accent to drop, yet people type them as plain ones.
+const PLAIN = { ł: "l", ø: "o", ı: "i", đ: "d", ð: "d", ħ: "h", ŧ: "t", ŋ: "n", ə: "e", ß: "ss", æ: "ae", œ: "oe", þ: "th" };
+const folded = (text) =>
+  text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().replace(/\P{ASCII}/gu, (letter) => PLAIN[letter] ?? letter);
 const foldedNames = data.names.map(folded);
 
 function search() {
@@ -144,12 +185,11 @@ map.addEventListener("keydown", (event) => {
 for (const [id, key] of Object.entries({ closer: "+", farther: "-", whole: 0 })) {
   byId(id).addEventListener("click", () => moveCamera(...KEYS[key]));
 }
-for (const control of document.querySelectorAll("[data-situation]")) {
-  control.addEventListener("click", () => show(control));
-  control.addEventListener("keydown", (event) => event.key === "Enter" && show(control));
-}
-byId("reset").addEventListener("click", () => restore(true));
-byId("clear").addEventListener("click", () => restore(false));
+document.addEventListener("click", ({ target }) => target.closest("[data-situation]") && show(target.closest("[data-situation]")));
+document.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.matches(".point") && show(target));
+byId("reset").addEventListener("click", showResult);
+byId("clear").addEventListener("click", () => showOwn(attackOf([], [])));
+byId("names").addEventListener("click", () => showNames(!hasLabels));
 byId("search").addEventListener("input", search);
 byId("search").addEventListener("keydown", (event) => {
   const [first] = event.key === "Enter" ? search() : [];
@@ -164,7 +204,8 @@ function measure() {
 }
 
 measure();
-restore(true);
+showResult();
+showNames(hasLabels);
 new ResizeObserver(() => {
   measure();
   draw();
