@@ -34,6 +34,7 @@ def write(tmp_path):
 
 def pytest_addoption(parser):
     parser.addoption("--later-seeds", action="store_true", help="Run only the later seeds.")
+    parser.addoption("--firefox", metavar="PATH", help="Open the reports in this Firefox.")
 
 
 def _has_later_seed(item):

@@ -135,7 +135,7 @@ def test_the_main_job_in_a_process_of_its_own():
     done = subprocess.run(
         [sys.executable, "-m", "fastplace", *words], capture_output=True, text=True, check=True
     )
-    assert "29 survivors" in done.stdout
+    assert "29 of the 37 sites" in done.stdout
     assert "optimal" in done.stdout
 
 

@@ -75,7 +75,9 @@ def test_all_else_follows_from_a_metrics_record(info, cli):
     named = {info.name: 0} if info.shown is catalogue.Shown.NEVER else {}
     card = fp.plan(graph, **model, require=named)
     assert f"the metric {info.name}" in str(fp.validate(card).holds)
-    assert f"\n {info.name} " in card.summary()
+    named = fp.plan(graph, **model, require={info.name: 0})
+    assert f"{info.unweighted or info.subject} " in page(named._view())
+    assert f"({info.name})" in named.summary()
     value = card.metrics[info.name]
     for level, is_met in ((value, True), (value - info.sign * 0.5, False)):
         if level >= 0:

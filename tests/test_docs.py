@@ -13,7 +13,7 @@ import fastplace as fp
 from tests.support import ROOT
 
 EXAMPLES = {
-    "raft_cluster": "5 controllers and a majority quorum",
+    "raft_cluster": "a site must reach a majority",
     "budget_curve": "survivors  optimal",
     "robustness_curve": "betweenness",
     "own_method": "tabu     mean",
@@ -21,8 +21,8 @@ EXAMPLES = {
     "own_network": "optimal",
     "validate_heuristic": "(optimal); gap 0.0%",
     "custom_objective": "The chart is",
-    "plan_one_move": "survivors 32",
-    "plan_cheapest": "cost 4",
+    "plan_one_move": "the worst failure is 32",
+    "plan_cheapest": "the cost of the sites is 4",
     "plan_etcd": "optimal",
     "paper_max_min": "nodes: max-min 29 (optimal), min-max 33 (optimal)",
     "paper_robust": "27603    40   43",

@@ -35,7 +35,7 @@ QUESTIONS = {
     | {"harden": True, "hardening_cost": 7, "add_controllers": True, "controller_cost": 5}
     | {"require": {"max_delay_after": 400}},
     "plan": {"today": AT, "attack_size": 1, "optimize": "max_delay_after", "require": {"moves": 1}},
-    "reinforce goal": {"at": AT, "attack_size": 1, "new_links": OFFERS, "budget": 5}
+    "reinforce goal": {"at": AT, "attack_size": 2, "new_links": OFFERS, "budget": 5}
     | {"optimize": "mean_delay"},
     "plan top": {"controllers": 2, "optimize": "mean_delay", "top": 3},
     "plan front": {"controllers": 2, "optimize": ["mean_delay", "commit_delay"], "front": True},

@@ -72,6 +72,18 @@ def test_the_order_and_the_titles_of_the_sheets_do_not_matter(carrier):
     assert after._sheets == before._sheets
 
 
+def test_sites_with_no_known_attribute(carrier):
+    def strip(book):
+        book["Sites"].delete_cols(2, 2)
+        book["Sites"].delete_cols(3, 2)
+        book["Sites"]["B1"] = "Customers"
+
+    _edit(carrier, strip)
+    network = fp.read(carrier, all_sheets=True)
+    assert (list(network.labels), len(network.risks)) == (["Customers", "Region"], 2)
+    assert any('"Customers" could be' in each for each in network.notes)
+
+
 def test_a_ducts_availability_counts(carrier):
     def add(book):
         for row, value in enumerate(["Availability", 0.999, 0.999, 0.99, 0.99], 1):
@@ -84,7 +96,7 @@ def test_a_ducts_availability_counts(carrier):
 
 def test_a_column_that_could_be_the_weight_is_named(write):
     nodes = write(
-        "node,Households 2026,town\nGdansk,250k,x\nLodz,1.5M,y\nPoznan,1,z\n", "nodes.csv"
+        "node,Households 2026,town\nGdansk,250k,p\nLodz,1.5M,q\nPoznan,1,z\n", "nodes.csv"
     )
     notes = fp.read("sndlib/polska", nodes=nodes).notes
     assert any('"Households 2026" could be' in each for each in notes)

@@ -33,8 +33,8 @@ def test_a_ring_by_hand(cli, write, tmp_path):
     )
     text = " ".join(cli(*words)[1].split())
     for part in (
-        "worst delay to controller 6 km",
-        "load imbalance 2",
+        "the worst delay is 6 km",
+        "the loads differ by up to 2",
         "B A 1 D 6",
         "F D 9 cut off",
     ):

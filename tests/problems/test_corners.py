@@ -64,4 +64,4 @@ def test_degenerate_networks(command, name):
 @pytest.mark.parametrize("name", GRAPHS)
 def test_degenerate_networks_can_be_drawn(name):
     result = checked(fp.evaluate(GRAPHS[name], at=[0]))
-    assert "no attack" in result._repr_html_()
+    assert "while nothing is down" in result._repr_html_()

@@ -191,7 +191,7 @@ def test_the_command_with_controllers_files_and_a_start(cli, tmp_path):
     )
     result = json.loads(saved.read_text())
     assert code == 0
-    assert f"removing {result['value']} nodes" in text
+    assert f"removing {result['value']} sites" in text
     rows = list(csv.DictReader(table.read_text().splitlines()))
     assert [row["removed"] for row in rows] == result["attack"]
     assert [int(row["survivors"]) for row in rows] == result["curve"]["survivors"][1:]

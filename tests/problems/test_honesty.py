@@ -79,7 +79,7 @@ def test_a_failure_model_that_no_metric_uses_shows_its_survivors(cli):
     words = "plan sndlib/polska -m 3 -k 2 --quorum majority --optimize mean_delay --json"
     _, data, said = cli(*words.split())
     assert data["metrics"]["survivors"] == 0
-    assert "the plan ignores -k, and its worst failure leaves survivors 0" in said
+    assert "the plan ignores -k, and the worst failure brings its survivors down to 0" in said
 
 
 @pytest.mark.parametrize("direct", [False, True])

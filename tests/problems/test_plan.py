@@ -163,7 +163,7 @@ def test_the_command_with_today_and_a_saved_plan(cli, tmp_path):
         1,
         0,
     )
-    assert "closed" in text
+    assert "no longer at" in text
     _, card, said = cli("plan", "sndlib/cost266", "-k", 1, "--from", tmp_path / "a.json", "--json")
     assert (card["metrics"]["max_delay_after"], "--quorum majority" in said) == (
         saved["value"],
@@ -176,11 +176,10 @@ def test_a_conflict_is_named_with_what_can_be_had(cli):
     levels = ("max_delay=300km", "max_delay_between=200km", "controllers=9")
     words = [word for each in levels for word in ("--require", each)]
     code, text, _ = cli("plan", "sndlib/polska", "-m", 3, "--optimize", "cost", *words)
-    assert (code, "max_delay can be" in " ".join(text.split()), "controllers" in text) == (
-        3,
-        True,
-        False,
-    )
+    assert code == 3
+    assert "keeps the worst delay to controller at or below 300 km" in text
+    assert "loosen max_delay to" in text
+    assert "number of controllers" not in text
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,8 @@ def test_runners_up_that_are_not_proven_are_not_optimal(method):
     assert (len(found.alternatives), found.status) == (3, "feasible")
 
 
-def test_saved_figures_stand_beside_those_of_a_changed_network(cli, write, tmp_path):
+def test_saved_figures_stand_beside_those_of_a_changed_network(cli, write, tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
     ring = "source,target,km\na,b,10\nb,c,10\nc,d,10\n"
     links, saved = write(ring + "d,a,10\n", "links.csv"), tmp_path / "card.json"
     cli("plan", links, "--today", "a", "-k", 1, "--out", saved)

@@ -9,7 +9,7 @@ import fastplace as fp
 from fastplace.problems.registry import PROBLEMS
 from fastplace.search.budget import Budget, OutOfTime
 
-ENDINGS = ("json", "csv", "graphml", "svg", "png", "html")
+ENDINGS = ("json", "csv", "xlsx", "graphml", "svg", "png", "html")
 NETWORK = fp.read([("a", "b", 90), ("b", "c", 70), ("c", "d", 80), ("d", "a", 60), ("b", "d", 50)])
 TOO_NEAR = {"max_sc": 1}
 # By command: arguments that have an answer, and those that make them infeasible.

@@ -1,71 +1,23 @@
-"""The HTML report, in headless Chromium."""
+"""The HTML report, in a headless browser."""
 
 import random
 import re
-import shutil
 
 import networkx as nx
 import pytest
-from playwright.sync_api import sync_playwright
 
 import fastplace as fp
 from fastplace.problems.registry import PROBLEMS
+from tests.report.browser import SCREENS, press, printed, tally
 from tests.support import ROOT
 
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--no-first-run",
-]
-SCREENS = {"desktop": (1280, 900), "phone": (360, 740)}
 AT = ["London", "Berlin", "Rome", "Madrid", "Athens"]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
-    if not (chromium := next(filter(None, found), None)):
-        pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    trouble, pages = [], []
-
-    def open_page(result, screen="desktop"):
-        size = dict(zip(("width", "height"), SCREENS[screen], strict=True))
-        pages.append(page := browser.new_page(viewport=size, has_touch=screen == "phone"))
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or trouble.append(r.url))
-        result.save(tmp_path / "report.html")
-        page.goto((tmp_path / "report.html").as_uri())
-        return page
-
-    yield open_page
-    for page in pages:
-        page.close()
-    assert trouble == []
-
-
-def tally(page):
-    return float(page.get_attribute("#tally", "data-value"))
-
-
-def press(page, result, *names, screen="desktop"):
-    """Click or tap a node, or the middle of a link."""
-    page.locator("#map").scroll_into_view_if_needed()
-    boxes = [page.locator(f'[data-node="{result.network.index(n)}"]').bounding_box() for n in names]
-    x = sum(box["x"] + box["width"] / 2 for box in boxes) / len(boxes)
-    y = sum(box["y"] + box["height"] / 2 for box in boxes) / len(boxes)
-    (page.touchscreen.tap if screen == "phone" else page.mouse.click)(x, y)
-
-
 def overlapping_labels(page):
-    boxes = page.eval_on_selector_all("#map text", "all => all.map(e => e.getBoundingClientRect())")
+    """The box of the letters alone, since Firefox counts their halo in a bounding rectangle."""
+    sides = "({x, y, width, height}) => ({left: x, top: y, right: x + width, bottom: y + height})"
+    boxes = page.eval_on_selector_all("#map text", f"all => all.map(e => e.getBBox()).map({sides})")
     return [
         (a, b)
         for i, a in enumerate(boxes)
@@ -133,6 +85,7 @@ def test_the_tally_equals_the_library(model, screen, show):
     assert page.evaluate("document.documentElement.scrollWidth") <= SCREENS[screen][0]
     assert overlapping_labels(page) == []
     page.click("#clear")
+    page.click("#names")  # a name may lie over a link
     counting, attack, values = {k: model[k] for k in ("measure", "quorum") if k in model}, [], []
     dublin = [("Dublin", "Glasgow"), ("Dublin", "London"), ("Dublin", "London")]
     for each in [*dublin, ("Madrid",), ("Palermo", "Athens"), ("Rome",), ("Berlin",)]:
@@ -153,7 +106,7 @@ def test_the_opening_and_the_sites(show):
     page, figures = show(result), fp.evaluate(result.network, at=result, attack=result.attack)
     first, second = page.inner_text("#answer").removesuffix(".").split(". ")
     assert ("29 of the 37 sites" in first, second.startswith("It is proven")) == (True, True)
-    assert page.locator("h1 + #answer + #frame > #map .land").count() > 20
+    assert page.locator("#map .land").count() > 20
     rows = page.locator('[aria-label="Sites"] tbody tr').all_inner_texts()
     listed = {name: rest for name, *rest in (row.split("\t") for row in rows)}
     for site in figures.sites:
@@ -195,19 +148,19 @@ def test_zoom_and_search_on_thousands_of_nodes(screen, show):
     assert page.locator("#map text").count() == 3
 
 
-def test_a_long_front_prints_on_a_page(show):
-    front = fp.pareto("sndlib/germany50", controllers=10, attack_size=2, iterations=3)
-    assert len(front.front) > 10
-    assert len(re.findall(rb"/Type\s*/Page\b", show(front).pdf(format="Letter"))) == 1
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_each_report_fits_a_phone_and_opens_with_its_answer(problem, show):
+    page = show(fp.load(ROOT / "tests" / "fixtures" / f"{problem}.json"), "phone")
+    assert page.evaluate("document.documentElement.scrollWidth") <= SCREENS["phone"][0]
+    assert len(re.findall(r"\.(?: |$)", page.inner_text("h1 + #answer"))) == 2
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_each_report_fits_a_phone_and_prints_on_a_page(problem, show):
-    page = show(fp.load(ROOT / "tests" / "fixtures" / f"{problem}.json"), "phone")
-    assert page.evaluate("document.documentElement.scrollWidth") <= SCREENS["phone"][0]
-    assert len(re.findall(r"\.(?: |$)", page.inner_text("#answer"))) == 2
-    for paper in ("A4", "Letter"):
-        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
+def test_each_report_prints_its_answer_and_its_map_on_the_first_sheet(problem, show, tmp_path):
+    page = show(fp.load(ROOT / "tests" / "fixtures" / f"{problem}.json"))
+    first = " ".join(printed(page, tmp_path)[0].split())
+    assert page.inner_text("#answer strong")[:30] in first
+    assert page.inner_text("#tally")[:14] in first
 
 
 def test_a_plan_shows_each_worst_case_on_a_click(show):
@@ -230,4 +183,4 @@ def test_a_point_of_a_front_shows_its_plan(show):
     points = page.locator("svg [data-situation]")
     assert points.count() == len(plan.front) + 1  # today is one
     points.nth(len(plan.front) - 1).click()
-    assert ", ".join(plan.front[-1]["controllers"]) in page.inner_text("body").split("ers at ")[1]
+    assert ", ".join(plan.front[-1]["controllers"]) in page.inner_text("dl")

@@ -24,6 +24,8 @@ NAMES = dict(zip("abcdefg", ["Ash", "Birch", "Cedar", "Elm", "Fir", "Oak", "Yew"
 AT, ONE = ["Ash", "Elm"], ["Ash"]
 OFFERS = [("Ash", "Yew", 20), ("Birch", "Yew", 35), ("Cedar", "Oak", 47)]
 ON_OFFER = {"new_links": OFFERS}
+EXACT = {"method": "ilp", "iterations": None}
+_REPEATABLE = {"iterations": 20, "threads": 1, "time_limit": 600}
 NEAR = {"max_sc": 1}
 
 
@@ -177,13 +179,13 @@ QUESTIONS = {
         (PLAIN, {"controllers": 2} | NEAR),
     ],
     "upgrade": [
-        (PLAIN, {"controllers": 2, "redundancy": "none", "primary": 0.9995, "levels": 2}),
-        (PAIR, {"controllers": 1, "redundancy": "none", "primary": 0.99998}),
+        (PLAIN, {"controllers": 2, "redundancy": "none", "primary": 0.9995, "levels": 2} | EXACT),
+        (PAIR, {"controllers": 1, "redundancy": "none", "primary": 0.99998, "iterations": 1}),
         (PLAIN, {"controllers": "1..2", "redundancy": "none", "primary": 0.99}),
         (PLAIN, {"controllers": 2} | NEAR),
     ],
     "capacity": [
-        (WEIGHTED, {"load": 30, "backups": 1}),
+        (WEIGHTED, {"load": 30, "backups": 1} | EXACT),
         (WEIGHTED, {"load": 1, "backups": 0}),
         (PLAIN, {"capacity": 0.5, "load": 1}),
     ],
@@ -209,7 +211,7 @@ def _results():
     for name, questions in QUESTIONS.items():
         solve = PROBLEMS[name].solve
         for index, (network, asked) in enumerate(questions):
-            yield (result := solve(network, **asked, iterations=20, threads=1, time_limit=600))
+            yield (result := solve(network, **_REPEATABLE | asked))
             if "failures" in result.solution and "top" not in asked:
                 yield dataclasses.replace(result, status="estimate", bound=None)
             if index == 0:

@@ -245,7 +245,7 @@ def test_a_metric_with_a_unit_in_batches():
     found = fp.plan(POLSKA, controllers=2, optimize="mean_delay", require={height: "600km"})
     assert found.parameters["require"] == {"height": pytest.approx(3)}
     assert found.metrics["height"] <= 3
-    assert "at most 3 ms" in found.summary()
+    assert "at most 600 km (3 ms)" in found.summary()
 
 
 @pytest.mark.parametrize("seed", range(12))

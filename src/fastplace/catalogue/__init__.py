@@ -81,7 +81,7 @@ MAX_LOAD = declare(
 IMBALANCE = declare(
     MetricInfo(
         name="imbalance",
-        label="gap between the largest and the smallest load",
+        label="largest gap between two loads",
         definition="The largest load less the smallest",
         unit=Unit.WEIGHT,
         shown=Shown.ALWAYS,

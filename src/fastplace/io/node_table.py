@@ -14,9 +14,9 @@ from fastplace.io.frames import frame_sheet, is_frame
 from fastplace.io.tables.cells import group_cells
 from fastplace.io.tables.coordinates import as_node_table, lists_coordinates
 from fastplace.io.tables.ends import link_header
-from fastplace.io.tables.kinds import NODES
+from fastplace.io.tables.kinds import LABELS, NODES
 from fastplace.io.tables.naming import NamedColumn
-from fastplace.io.tables.rows import SAMPLE_ROWS, Row, Sheet
+from fastplace.io.tables.rows import SAMPLE_ROWS, Row, Sheet, regularity
 from fastplace.io.tables.table import InputTable, header_fitness, header_index
 from fastplace.io.tables.units import heading_with_units
 from fastplace.io.tables.workbooks import load_sheet
@@ -26,8 +26,16 @@ from fastplace.options.values import as_flag, is_blank
 ATTRIBUTES = [role for role in NODES.roles if role != "node"]
 
 
+def node_header(rows: list[Row], named: Sequence[NamedColumn]) -> int | None:
+    """A table with no known attribute may still have further columns, such as a provider."""
+    found = header_index(rows, NODES, named)
+    return header_index(rows, LABELS, named) if found is None else found
+
+
 def node_fitness(rows: list[Row], named: Sequence[NamedColumn]) -> float:
-    return header_fitness(rows, NODES, named) - (link_header(rows) is not None)
+    has_labels = header_index(rows, LABELS, named) is not None
+    fitness = max(header_fitness(rows, NODES, named), regularity(rows) + has_labels / 2)
+    return fitness - (link_header(rows) is not None)
 
 
 def _sheet(given: Any, draft: Draft) -> Sheet:
@@ -159,7 +167,7 @@ def apply_node_table(
 ) -> None:
     """Give the nodes a table's attributes. A row of no node is refused, or skipped with a note."""
     sheet, named = _sheet(given, draft), draft.reading.columns.named
-    if (header := header_index(sheet.head, NODES, named)) is None:
+    if (header := node_header(sheet.head, named)) is None:
         raise InputError(
             f"{sheet.source}: no header says what the columns mean; start with node, then any of "
             f"{', '.join(NODE_DEFAULTS)}, lat, lon, or name one as in "

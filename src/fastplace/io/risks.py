@@ -20,8 +20,13 @@ from fastplace.io.sets import find_element
 from fastplace.io.tables.cells import group_cells
 from fastplace.io.tables.kinds import LINKS, RISKS
 from fastplace.io.tables.rows import Row, Sheet
-from fastplace.io.tables.table import InputTable, header_fitness, header_index, roles_in
-from fastplace.io.tables.titles import same_title
+from fastplace.io.tables.table import (
+    InputTable,
+    header_fitness,
+    header_index,
+    roles_in,
+    title_among,
+)
 from fastplace.io.tables.units import heading_with_units
 from fastplace.io.tables.workbooks import load_sheet
 from fastplace.network import WHOLE_NODE, Link, Network, RiskMember
@@ -200,8 +205,7 @@ def group_availabilities(path: Path, network: Network) -> dict[str, float]:
 
 def column_named(network: Network, given: str | os.PathLike[str]) -> str | None:
     """The node column that stands in place of a table. A file of that name goes first."""
-    titles = () if os.path.isfile(given) else network.labels
-    return next((title for title in titles if same_title(title, os.fspath(given))), None)
+    return None if os.path.isfile(given) else title_among(network.labels, os.fspath(given))
 
 
 def _by_column(network: Network, title: str) -> Iterable[Listed]:

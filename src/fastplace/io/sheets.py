@@ -15,7 +15,7 @@ from fastplace.io.node_table import apply_node_table, node_fitness
 from fastplace.io.offers import offer_fitness
 from fastplace.io.risks import read_risk_table, risk_fitness, with_own_groups
 from fastplace.io.tables.ends import link_header
-from fastplace.io.tables.kinds import NODES, OFFERS, RISKS, Kind
+from fastplace.io.tables.kinds import LABELS, NODES, OFFERS, RISKS, Kind
 from fastplace.io.tables.rows import Fitness, Sheet
 from fastplace.io.tables.table import header_index, roles_in
 from fastplace.network import Network
@@ -49,8 +49,12 @@ class FurtherSheets:
 
     def read_sites(self, names: list[Hashable], tables: Iterable[Any]) -> None:
         """`tables` are the node tables that follow, among which the workbook may be."""
-        draft, found = self._draft, self._best(NODES, partial(node_fitness, named=self._named))
+        draft, fitness = self._draft, partial(node_fitness, named=self._named)
+        found = self._best(NODES, fitness) or self._best(LABELS, fitness)
         if found is None or link_header(found[1].head) is not None:
+            return
+        has_attributes = header_index(found[1].head, NODES, self._named) is not None
+        if not has_attributes and header_index(found[1].head, RISKS, self._named) is not None:
             return
         files = (each for each in tables if isinstance(each, str | os.PathLike))
         if os.path.realpath(draft.source) in map(os.path.realpath, files):

@@ -8,7 +8,7 @@ from fastplace.report import columns
 from fastplace.report.columns import Column
 from fastplace.report.phrases import is_weighted
 from fastplace.report.view import Rows, Table, View
-from fastplace.report.wording import longest, show
+from fastplace.report.wording import ceiling, clauses, longest, show
 from fastplace.routing.assignment import Damage, assignment_fields
 
 _STATES = {"lost": "cut off", "no_quorum": "no quorum", "attacked": "attacked"}
@@ -48,10 +48,13 @@ def _loads(view: View, loads: list[Any], states: Mapping[Name, str], attacked: b
 
 
 def _afterwards(view: View, fields: Mapping[str, Any]) -> str:
-    gaps = f"the loads differ by up to {show(fields['imbalance_after'])}"
-    if (worst := fields["worst_delay_after"]) is None:
-        return gaps
-    return f"the worst delay is {longest(view.network, worst)}, and {gaps}"
+    loads = [each["load_after"] for each in fields["loads"] if each["load_after"] is not None]
+    parts = [f"the largest load is {ceiling(max(loads))}"]
+    if (worst := fields["worst_delay_after"]) is not None:
+        parts.insert(0, f"the worst delay is {longest(view.network, worst)}")
+    if gap := fields["imbalance_after"]:
+        parts.append(f"the loads differ by up to {show(gap)}")
+    return clauses(parts)
 
 
 def describe_assignment(view: View, fields: Mapping[str, Any] | None = None) -> None:

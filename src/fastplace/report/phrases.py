@@ -39,7 +39,7 @@ def with_controllers(sites: Sequence[Any], asked: Asked) -> str:
     if quorum == 1 or not sites[1:]:
         return f"with {controllers_at(sites)}"
     needed = "a majority" if quorum == "majority" else quorum
-    return f"with {controllers_at(sites)}, of which a site must reach {needed}"
+    return f"with {controllers_at(sites)} (a site must reach {needed} of them)"
 
 
 def is_weighted(network: Network) -> bool:
@@ -92,3 +92,8 @@ def the_worst(network: Network, asked: Asked, *, is_proven: bool = True) -> str:
         return f"the worst of {len(listed):,} listed attacks" if listed[1:] else "the listed attack"
     size = things(network, asked, asked["attack_size"])
     return f"the worst {'' if is_proven else 'known '}attack on {size}"
+
+
+def requirements_met(asked: Asked, *, is_proven: bool) -> str:
+    subject = "every requirement" if len(asked["require"]) > 1 else "the requirement"
+    return f"{subject} {'is' if is_proven else 'seems to be'} met"

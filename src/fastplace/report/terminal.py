@@ -3,7 +3,7 @@
 import io
 import shutil
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from fastplace.errors import counted, printable
@@ -11,11 +11,30 @@ from fastplace.report.view import Table, View
 
 _ROWS = 20
 _FACT_LINES = 6
-_UNBROKEN = 20  # characters; a column of such cells is not wrapped
+_GAP = 3
+_UNBROKEN = 26  # characters; a column of such cells is not wrapped
 
 
 def _width() -> int:
     return max(shutil.get_terminal_size((100, 24)).columns, 60)
+
+
+def _limits(texts: Sequence[str], measure: Callable[[str], int]) -> tuple[int, int]:
+    """The least and the most that a column needs. `texts` has its title and then its cells."""
+    longest_word = max(map(measure, " ".join(texts).split()), default=1)
+    longest_cell = max(map(measure, texts[1:]), default=0)
+    least = max(longest_word, longest_cell if longest_cell <= _UNBROKEN else 0)
+    return least, max(least, *map(measure, texts))
+
+
+def _fitted(limits: Sequence[tuple[int, int]]) -> list[int]:
+    """Narrow the widest columns until all fit. A long line is better than a name that is split."""
+    room = _width() - _GAP * len(limits) + 1
+    for most in range(room, 0, -1):
+        widths = [max(least, min(wanted, most)) for least, wanted in limits]
+        if sum(widths) <= room:
+            return widths
+    return [least for least, _ in limits]
 
 
 def text_table(
@@ -30,14 +49,11 @@ def text_table(
 
     rule = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)  # any console can show it
     rendered = RichTable(box=rule, show_edge=False)
-    narrowest = 0
-    for title, numeric, *texts in zip(titles, are_numbers, *rows, strict=True):
-        word = max(map(cell_len, " ".join([title, *texts]).split()), default=1)
-        if (longest := max(map(cell_len, texts), default=0)) <= _UNBROKEN:
-            word = max(word, longest)
-        rendered.add_column(Text(title), justify="right" if numeric else "left", min_width=word)
-        narrowest += word + 3
-    width = max(_width(), narrowest)  # a long line is better than a name that is split
+    columns = list(zip(titles, *rows, strict=True))
+    widths = _fitted([_limits(texts, cell_len) for texts in columns])
+    for title, numeric, own in zip(titles, are_numbers, widths, strict=True):
+        rendered.add_column(Text(title), justify="right" if numeric else "left", width=own)
+    width = sum(widths) + _GAP * len(widths)
     for row in rows:
         rendered.add_row(*map(Text, row))
     text = io.StringIO()
@@ -66,13 +82,13 @@ def summary(view: View) -> str:
     shown = view.facts
     if view.status:
         shown = [(view.status, view.proof), *view.facts, ("time", view.effort)]
-    margin = max([11, *(len(label) for label, _ in shown)])
+    margin = max([10, *(len(label) for label, _ in shown)])
     for label, text in shown:
         lines += textwrap.wrap(
             text[: 2 * width * _FACT_LINES],
             width,
-            initial_indent=f"  {label:<{margin}} ",
-            subsequent_indent=" " * (margin + 3),
+            initial_indent=f"  {label:<{margin}}  ",
+            subsequent_indent=" " * (margin + 4),
             break_on_hyphens=False,
             break_long_words=False,
             max_lines=_FACT_LINES,

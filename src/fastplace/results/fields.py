@@ -96,7 +96,8 @@ class SurvivalResult(PlacementResult):
             doubt = "the worst attack is not proven, so less may survive"
         if not self.bound:
             return doubt
-        return f"{doubt}; no {choice} keeps more than {self._bound_in_words(self.bound)}"
+        rest = f"; no {choice}" if self.status == Status.ESTIMATE else ", though none"
+        return f"{doubt}{rest} keeps more than {self._bound_in_words(self.bound)}"
 
 
 def proof_of_attack(result: Result) -> str:

@@ -304,16 +304,20 @@ class Result:
             return doubt
         side = "above" if self._direction > 0 else "below"
         bound = self._bound_in_words(self.bound)
-        return f"{doubt}; no {self._choice} brings {quantity} {side} {bound}"
+        rest = f"; no {self._choice}" if self.status == Status.ESTIMATE else ", though none"
+        return f"{doubt}{rest} brings {quantity} {side} {bound}"
 
     def _sentences(self) -> Sentences:
         """Each problem writes its own, whole, for a result that has a value."""
         return Sentences(f"the value is {wording.show(self.value)}", self._proof("the value"))
 
     def _sentences_without_a_value(self) -> Sentences:
-        if self.status == Status.INFEASIBLE:
-            return Sentences(f"no {self._choice} can do what is asked", printable(self.message))
-        return Sentences("no answer was found", printable(self.message))
+        """The message of an infeasible result gives the cause, and then what would work."""
+        if self.status != Status.INFEASIBLE:
+            return Sentences("no answer was found", printable(self.message))
+        cause, *remedies = printable(self.message).split("; ")
+        proof = "; ".join(["it is proven that there is no solution", *remedies])
+        return Sentences(cause or f"no {self._choice} can do what is asked", proof)
 
     def _describe(self, view: View) -> None:
         """Add what only this problem can: its own facts, tables, lines and charts."""

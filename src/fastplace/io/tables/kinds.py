@@ -45,6 +45,7 @@ NODES = Kind(
     headed_by=tuple((role,) for role in _NODE_ATTRIBUTES),
     sheets=frozenset(words("nodes sites pops locations regions")),
 )
+LABELS = NODES._replace(headed_by=(("node",),))
 POINTS = NODES._replace(headed_by=(("lat", "lon"), ("x", "y")))
 RISKS = Kind(
     _plain("source target copy")

@@ -75,6 +75,10 @@ def header_index(rows: Sequence[Row], kind: Kind, named: Sequence[NamedColumn] =
     return None
 
 
+def title_among(titles: Iterable[str], wanted: str) -> str | None:
+    return next((each for each in titles if vocabulary.same_title(each, wanted)), None)
+
+
 def header_fitness(rows: list[Row], kind: Kind, named: Sequence[NamedColumn] = ()) -> float:
     """How much some rows look like a table of this kind."""
     return regularity(rows) + (header_index(rows, kind, named) is not None)

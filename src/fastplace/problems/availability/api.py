@@ -148,7 +148,8 @@ def _solve(
     }
     solution["causes"] = likely_causes(outages, sited, float(found.low @ weight), for_causes)
     site = next(filter(weight.item, (network.index(each["node"]) for each in solution["nodes"])))
-    solution["worst_causes"] = likely_causes(outages, sited, found.low[site], for_causes, site)
+    own = float(found.low[site])
+    solution["worst_causes"] = likely_causes(outages, sited, own, for_causes, site)
     solution |= delays_of(network, sited, for_delays) | {"rates": outages.rates}
     if network.direct:  # the hub and its spokes never fail
         solution["rates"] |= {"nodes": outages.rates["nodes"][:-1], "links": []}

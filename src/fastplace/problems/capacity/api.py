@@ -70,9 +70,8 @@ def _require_room(network: Network, delays: Delays, facilities: Facilities) -> N
         distances = np.sort(facilities.matrix[node, facilities.sites[capacity >= load]])
         need = f'node "{network.names[node]}" needs {counted(levels, "site")}'
         if len(distances) < levels:
-            raise Infeasible(
-                f"{need} that can carry its load of {load:g}, and only {len(distances)} can"
-            )
+            able = f"only {len(distances)}" if len(distances) else "none"
+            raise Infeasible(f"{need} that can carry its load of {load:g}, and {able} can")
         if distances[levels - 1] > facilities.limit:
             raise Infeasible(
                 f"{need} within {named('max_sc')}, which takes {delays.show(distances[levels - 1])}"

@@ -66,12 +66,17 @@ def _of_scorecard(result: Any) -> str:
 
 
 def _of_plan(result: Any) -> str:
-    asked = result.parameters
-    parts = [_gain(result, name, result.metrics) for name in asked.optimize]
+    asked, sites = result.parameters, result.controllers
+    action, goals = _action(asked.today, sites), list(asked.optimize)
+    if CONTROLLERS.name in goals and not asked.today and (asked.require or goals[1:]):
+        goals.remove(CONTROLLERS.name)
+        where = "" if sites[phrases.MOST_NAMED :] else f", at {named(sites, 'site')}"
+        action = f"place {counted(len(sites), 'controller')}{where}"
+    parts = [_gain(result, name, result.metrics) for name in goals]
     if asked.require:
-        subject = "every requirement" if len(asked.require) > 1 else "the requirement"
-        parts.append(f"{subject} {'seems to be' if result.status == 'estimate' else 'is'} met")
-    return f"{_action(asked.today, result.controllers)}: then {clauses(parts)}"
+        parts.append(phrases.requirements_met(asked, is_proven=result.status != "estimate"))
+    is_kept = set(asked.today or ()) == set(sites)
+    return f"{action}: {'' if is_kept else 'then '}{clauses(parts)}"
 
 
 def one_of_several(result: Any, rows: Sequence[Any], index: int) -> str:

@@ -14,62 +14,52 @@ def has_prices(asked: Any) -> bool:
     return bool(asked.keys() & {"add_controllers", "new_links", "hardening_cost", "priced"})
 
 
-def _action(result: Any) -> str:
-    steps, links = [], [Link(*each["link"]) for each in result.new_links]
-    if result.parameters.controllers:
-        added = result.solution.get("new_controllers", ())
-        steps.append(
-            f"place {phrases.controllers_at([e for e in result.controllers if e not in added])}"
-        )
+def _action(result: Any, outcomes: list[str]) -> str:
+    """What to do, and what then holds."""
+    links = [Link(*each["link"]) for each in result.new_links]
+    added = result.solution.get("new_controllers", [])
     bought = [f"harden {phrases.named(result.hardened, 'site')}"] if result.hardened else []
-    if added := result.solution.get("new_controllers"):
+    if added:
         bought.append(f"add {phrases.controllers_at(added)}")
     if links:
-        bought.append(
-            f"build {counted(len(links), 'link') if links[3:] else phrases.named(links, 'link')}"
-        )
-    price = f", for {ceiling(result.cost)}" if bought and has_prices(result.parameters) else ""
-    return clauses(steps + (bought or ["buy nothing"])) + price
+        built = counted(len(links), "link") if links[3:] else phrases.named(links, "link")
+        bought.append(f"build {built}")
+    steps = bought or ["buy nothing"]
+    if result.parameters.controllers:
+        placed = [each for each in result.controllers if each not in added]
+        steps = [f"place {phrases.controllers_at(placed)}", *steps]
+    if not bought:
+        return f"{clauses(steps)}: {clauses(outcomes)}"
+    price = f", at a cost of {ceiling(result.cost)}" if has_prices(result.parameters) else ""
+    return f"{clauses(steps)}{price}: then {clauses(outcomes)}"
 
 
 def _of_curve(result: Any) -> str:
-    first, last = result.front[0], result.front[-1]
-    spent, least = (
-        ceiling(row["cost"])
-        if has_prices(result.parameters)
-        else counted(row["cost"], "hardened site")
-        for row in (last, first)
-    )
-    most = f"for {spent}" if has_prices(result.parameters) else f"with {spent}"
-    fewest = f"for {least}" if has_prices(result.parameters) else f"with {least}"
-    fewest = fewest if first["cost"] else "with nothing bought"
-    return f"{most}, {result._outcome(result.value)}, against {floor(first['value'])} {fewest}"
-
-
-def _met(result: Any) -> str:
-    subject = "every requirement" if len(result.parameters.require) > 1 else "the requirement"
-    return f"{subject} {'seems to be' if result.status == 'estimate' else 'is'} met"
+    least, most = result.front[0]["cost"], result.front[-1]["cost"]
+    action, start = f"spend up to {ceiling(most)}", f"at a cost of {ceiling(least)}"
+    if not has_prices(result.parameters):
+        action, start = f"harden up to {counted(most, 'site')}", f"with {least:,} hardened"
+    before = f"{floor(result.front[0]['value'])} {start if least else 'with nothing bought'}"
+    return f"{action}: then {result._outcome(result.value)}, against {before}"
 
 
 def sentences(result: Any) -> Sentences:
-    asked = result.parameters
-    met = [_met(result)] if asked.require else []
+    asked, status = result.parameters, result.status
+    met = [phrases.requirements_met(asked, is_proven=status != "estimate")] if asked.require else []
     if asked.optimize:
-        reached = result._words.clause(asked.optimize[0], result.value)
-        proof = result._proof(f"the {result._words.label(asked.optimize[0])}")
-        return Sentences(f"{_action(result)}: then {clauses([reached, *met])}", proof)
-    proof = result._proof_of_guarantee()
-    front = result.solution.get("front")
+        goal = asked.optimize[0]
+        answer = _action(result, [result._words.clause(goal, result.value), *met])
+        return Sentences(answer, result._proof(f"the {result._words.label(goal)}"))
+    proof, front = result._proof_of_guarantee(), result.solution.get("front")
     if front and front[-1]["cost"] > front[0]["cost"]:
         whole = "it is proven that no purchase beats a step of the curve"
-        return Sentences(_of_curve(result), whole if result.status == "optimal" else proof)
-    if asked.survive and result.status == "optimal":
+        return Sentences(_of_curve(result), whole if status == "optimal" else proof)
+    if asked.survive and status == "optimal":
         proof = "it is proven that nothing cheaper will do"
     if asked.survive == [0] and met:
-        if result.status == "feasible":
-            proof = "the figures are exact, but something cheaper or safer may do"
-        return Sentences(f"{_action(result)}: then {met[0]}", proof)
+        doubt = "the figures are exact, but something cheaper or safer may do"
+        return Sentences(_action(result, met), doubt if status == "feasible" else proof)
     outcome = result._outcome(result.value)
     if result.before != result.value:
         outcome = f"{outcome}, against {floor(result.before)} with nothing bought"
-    return Sentences(f"{_action(result)}: then {clauses([outcome, *met])}", proof)
+    return Sentences(_action(result, [outcome, *met]), proof)
