@@ -1,5 +1,6 @@
 """Tables of links that may be built."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -53,9 +54,9 @@ def read_offers(path: Path, network: Network) -> list[tuple[str, tuple[Any, ...]
     """Return where each offer stands, with its source, its target and its cost if there is one."""
     notes: list[str] = []
     encoding = network.origin.get("encoding")
-    sheet = load_sheet(
-        path, lambda rows: offer_fitness(rows, network), OFFERS.sheets, encoding, notes
-    )
+    is_noted = Path(network._sheets.get("new_links", "")) == path  # when the network was read
+    fitness = partial(offer_fitness, network=network)
+    sheet = load_sheet(path, fitness, OFFERS.sheets, encoding, [] if is_noted else notes)
     table = link_table(sheet, OFFERS, Naming((), tuple(network._columns)), notes, forced=True)
     ends = [table.columns(end)[0] for end in ("source", "target")]
     if not (rows := table.body(ends)):

@@ -18,10 +18,7 @@ def _sites(view: View, sites: list[Any], states: Mapping[Name, str], attacked: b
     """The sites that lose control come first, and then those that change their controller."""
     shown = [columns.SITE, columns.name("controller"), columns.delay("delay", "one-way delay")]
     if attacked:
-        shown += [
-            columns.name("controller_after", "controller afterwards"),
-            columns.delay("delay_after", "delay afterwards"),
-        ]
+        shown += [columns.name("controller_after"), columns.delay("delay_after")]
     shown += columns.for_files("unit")
     if view.network.lengths is None:
         shown = [each for each in shown if each.is_name]
@@ -41,7 +38,7 @@ def _loads(view: View, loads: list[Any], states: Mapping[Name, str], attacked: b
     header = (
         columns.name("controller"),
         Column("load", f"load ({unit})"),
-        Column("load_after", f"load afterwards ({unit})"),
+        Column("load_after", f"load after ({unit})"),
     )
     rows = [row[:width] for row in rows]
     return Table("Load on each controller", header[:width], rows, key="controllers")

@@ -23,7 +23,8 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         if style == "bars":
             axes.bar(x, y, width=0.9 * (x[1] - x[0] if x[1:] else 1), color=colour)
         elif style == "points":
-            axes.scatter(x, y, marker=marker, c=colour, s=110 if marker == "s" else 50, label=label)
+            area = 20 if len(x) > 5 else 110 if marker == "s" else 50
+            axes.scatter(x, y, marker=marker, c=colour, s=area, label=label)
         elif style == "steps":
             dot = "o" if len(chart.series) == 1 else ""
             axes.step(x, y, marker=dot, ls=line, where="post", color=colour, label=label)
@@ -32,7 +33,7 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         else:
             heights = [float("nan") if each is None else each for each in y]
             axes.plot(x, heights, marker="o", ls=line, color=colour, label=label)
-    axes.set(xlabel=textwrap.fill(chart.across, 45), ylabel=textwrap.fill(chart.up, 36))
+    axes.set(xlabel=textwrap.fill(chart.across, 45), ylabel=textwrap.fill(chart.up, 26))
     if axes.get_legend_handles_labels()[0]:
         across = 2 if len(chart.series) > 2 else 1
         axes.legend(

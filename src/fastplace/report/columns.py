@@ -28,6 +28,7 @@ class Column:
     is_name: bool = False  # whether its cells are names, even those that are numbers
     write: FromRow | None = None  # in place of its own cell
     fine_print: FromRow | None = None
+    is_missed: Callable[[list[Any]], bool] | None = None  # whether the page stresses a row's cell
     for_people: bool = True
 
     def title(self, network: Network) -> str:

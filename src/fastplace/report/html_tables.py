@@ -10,10 +10,14 @@ ON_SCREEN, ON_PAPER = 5000, 200  # rows
 
 
 def _cells(table: Table, kinds: list[str], row: list[Any]) -> str:
-    cells = []
-    for kind, text, small in zip(kinds, table.texts(row), table.fine_print(row), strict=True):
+    cells, parts = (
+        [],
+        zip(kinds, table.texts(row), table.fine_print(row), table.misses(row), strict=True),
+    )
+    for kind, text, small, is_missed in parts:
+        content = f'<span class="missed">{escape(text)}</span>' if is_missed else escape(text)
         fine_print = "" if small in ("", text) else f" <small>{escape(small)}</small>"
-        cells.append(f"<td{kind}>{escape(text)}{fine_print}</td>")
+        cells.append(f"<td{kind}>{content}{fine_print}</td>")
     return "".join(cells)
 
 

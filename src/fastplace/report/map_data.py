@@ -25,7 +25,9 @@ def _shading(view: View) -> dict[str, Any] | None:
         "label": view.shading.label,
         "span": view.shading.span,
         "values": nullable(values.round(4)),
-        "colours": [to_hex(colormaps["viridis"](each)) for each in np.linspace(0, 1, _SHADES)],
+        "colours": [
+            to_hex(colormaps[view.shading.colour_map](each)) for each in np.linspace(0, 1, _SHADES)
+        ],
     }
 
 

@@ -53,17 +53,14 @@ def draw_map(axes: Axes, view: View, scene: Scene) -> None:
     mark(slice(None), 26, 0, 3, c="#5F6670", lw=0)
     if shading := view.shading:
         values = np.array([shading.values[name] for name in network.names])
-        order, norm = np.argsort(-values), Normalize(*shading.span)
-        dots = mark(
-            order,
-            130 * min((2000 / len(order)) ** 0.7, 1),
-            0.08,
-            3,
-            c=values[order],
-            cmap="viridis",
-            norm=norm,
-            lw=0,
-        )
+        order = np.argsort(-values if shading.is_more_better else values)  # the worst on top
+        area = 130 * min((2000 / len(order)) ** 0.5, 1)
+        colours: dict[str, Any] = {
+            "c": values[order],
+            "cmap": shading.colour_map,
+            "norm": Normalize(*shading.span),
+        }
+        dots = mark(order, area, 0.08, 3, lw=0, **colours)
         bar: dict[str, Any] = {"shrink": 0.5, "fraction": 0.03}
         axes.figure.colorbar(dots, ax=axes, label=shading.label, **bar)
     for (label, colour, shares), turn in zip(view.frequencies, (90, 270), strict=False):

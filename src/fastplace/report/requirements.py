@@ -11,24 +11,35 @@ from fastplace.report.view import Table
 
 
 def judged(
-    words: MetricWords, values: Mapping[str, Any], estimated: Collection[str], row: list[Any]
-) -> str:
-    """The figure of a row's metric, with whether it misses its requirement or is an estimate."""
-    name = row[0]
-    if name not in values:
-        return ""
-    text = words.with_share(name, values[name])
-    if name in words.asked.get("require", ()) and not meets(words.asked, name, values[name]):
-        text += ", missed"
-    return f"{text}, an estimate" if name in estimated else text
+    words: MetricWords,
+    values: Mapping[str, Any],
+    estimated: Collection[str],
+    key: str,
+    label: str = "",
+) -> Column:
+    """The figure of each row's metric, with whether it misses its requirement or is an estimate."""
+
+    def is_missed(row: list[Any]) -> bool:
+        is_required = row[0] in values and row[0] in words.asked.get("require", ())
+        return is_required and not meets(words.asked, row[0], values[row[0]])
+
+    def write(row: list[Any]) -> str:
+        if row[0] not in values:
+            return ""
+        text = words.with_share(row[0], values[row[0]]) + (", missed" if is_missed(row) else "")
+        return f"{text}, an estimate" if row[0] in estimated else text
+
+    return Column(key, label, write=write, is_missed=is_missed, for_people=bool(values))
 
 
-def requirement_table(words: MetricWords, values: Mapping[str, Any], key: str, label: str) -> Table:
+def requirement_table(
+    words: MetricWords, values: Mapping[str, Any], estimated: Collection[str], key: str, label: str
+) -> Table:
     """`key` and `label` are those of the column of values."""
     levels = words.asked.get("require", {})
     header = (
         words.name_column(),
-        Column(key, label, write=lambda row: judged(words, values, (), row)),
+        judged(words, values, estimated, key, label),
         Column(
             "level",
             "requirement",

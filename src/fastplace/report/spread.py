@@ -35,7 +35,8 @@ def describe_spread(view: View) -> None:
         unit = f" ({network.unit})" if network.unit else ""
         title = f"one-way delay to controller{unit}"
         delay = np.where(np.isfinite(delay), delay, np.nan)
-        view.shading = Shading(title, list(zip(network.names, delay.tolist(), strict=True)))
+        figures = list(zip(network.names, delay.tolist(), strict=True))
+        view.shading = Shading(title, figures, is_more_better=False)
         if network.node_count > _CHARTED:
             view.charts = [*view.charts, _histogram(network, delay, title)]
     view.has_map = network.node_count <= _BLOT or is_mapped(network) or not view.charts

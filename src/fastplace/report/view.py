@@ -88,6 +88,9 @@ class Table(NamedTuple):
             printable(each.fine_print(row)) if each.fine_print else "" for _, each in self._visible
         ]
 
+    def misses(self, row: list[Any]) -> list[bool]:
+        return [bool(each.is_missed and each.is_missed(row)) for _, each in self._visible]
+
     @property
     def numeric(self) -> list[bool]:
         """For each column that people see: whether it shows bare numbers."""
@@ -156,11 +159,16 @@ class Frequency(NamedTuple):
 
 @dataclass
 class Shading:
-    """A figure for each node, drawn from dark (low) to light (that high, or higher)."""
+    """A figure for each node, drawn from dark (bad) to light (good)."""
 
     label: str
     figures: Sequence[tuple[Name, float]]
+    is_more_better: bool
     least_span: float = 0.0  # of the colour scale
+
+    @property
+    def colour_map(self) -> str:
+        return "viridis" if self.is_more_better else "viridis_r"
 
     @cached_property
     def values(self) -> dict[Name, float]:
@@ -168,7 +176,7 @@ class Shading:
 
     @property
     def span(self) -> tuple[float, float]:
-        """The ends of the colour scale. If all nodes are alike, all are light."""
+        """The ends of the colour scale."""
         known = [each for each in self.values.values() if not math.isnan(each)]
         low, high = min(known), max(known)
         return high - (max(high - low, self.least_span) or 1), high

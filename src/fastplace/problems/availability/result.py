@@ -146,7 +146,7 @@ class AvailabilityResult(PlacementResult, DelayFields):
             _causes("Main causes for the whole network", "all downtime", self.causes, "causes"),
         ]
         nines = Rows(self.nodes, lambda each: (each["node"], min(wording.nines(each["high"]), 9)))
-        view.shading = Shading("availability (nines)", nines, least_span=1)
+        view.shading = Shading("availability (nines)", nines, is_more_better=True, least_span=1)
         view.node_marks = Rows(
             self.nodes, lambda each: (each["node"], {"unavailability": each["high"]})
         )

@@ -146,8 +146,7 @@ def _under(
 ) -> dict[str, Any]:
     """The fields that say what one attack does."""
     fields, damage = outcome_fields(failures, controllers, attack), failures.damage(attack)
-    fields |= assignment_fields(job.network, fields["controllers"], damage, failures.quorum)
-    return fields | delays_of(job.network, controllers, job.budget)
+    return fields | assignment_fields(job.network, fields["controllers"], damage, failures.quorum)
 
 
 def _tabulate(job: Job[EvaluateResult], question: EvaluateQuestion, goals: Goals) -> EvaluateResult:
@@ -204,5 +203,6 @@ def _solve(
     solution = _under(job, failures, controllers, worst) | {"values": list(map(number, values))}
     if attacks[1:]:
         solution |= _over_the_list(job, failures, controllers, attacks)
+    solution |= delays_of(job.network, controllers, job.budget)
     value = failures.value(controllers, worst)
     return job.answer(question, value, value, solution)

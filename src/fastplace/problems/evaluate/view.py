@@ -1,6 +1,7 @@
 """The tables of `evaluate`: who serves whom, and the failure table."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from fastplace.catalogue import MAX_DELAY_AFTER
@@ -51,10 +52,14 @@ def _failures(view: View, result: Any, words: MetricWords) -> Table:
         values = (math.inf if each is None else each for each in failure["metrics"].values())
         return [index + 1, failure["attack"], *values, failure["unmet"], failure.get("groups", [])]
 
+    def column_of(name: str) -> Column:
+        column = words.value_column(name, of_one_failure=True)
+        return replace(column, is_missed=lambda row: name in failures[row[0] - 1]["unmet"])
+
     header = (
         Column("rank"),
         Column("attack", "failure", write=lambda row: in_words(failures[row[0] - 1])),
-        *(words.value_column(name, of_one_failure=True) for name in names),
+        *map(column_of, names),
         Column("unmet", "breaks", for_people=bool(asked.require)),
         Column("groups", "risk groups", for_people=False),
     )
@@ -78,8 +83,15 @@ def _describe_table(view: View, result: Any) -> None:
         view.facts.append(("radius", length(result.network, result.parameters.radius)))
     view.facts += one_way_facts(words, result.failures[0]["metrics"])
     required = {name: result.metrics[name] for name in result.parameters.require}
-    requirements = requirement_table(words, required, "worst", "at worst")
-    others = [each._replace(brief=False) for each in view.tables]
+    requirements = requirement_table(words, required, result.estimated, "worst", "at worst")
+    others = [
+        each._replace(
+            title=f"{each.title}, under the failure that leaves the least",
+            key=each.name,
+            brief=False,
+        )
+        for each in view.tables
+    ]
     view.tables = [_failures(view, result, words), requirements._replace(leading=True), *others]
 
 

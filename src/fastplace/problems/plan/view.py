@@ -56,12 +56,8 @@ def _metric_table(result: Any, plan: Mapping[str, Any]) -> Table:
     estimates = {"today": doubts, "plan": plan["estimated"]}
     shown = [
         words.name_column(),
-        Column("today", write=partial(judged, words, today, doubts), for_people=bool(today)),
-        Column(
-            "plan",
-            write=partial(judged, words, plan["metrics"], plan["estimated"]),
-            for_people=bool(asked.optimize),
-        ),
+        judged(words, today, doubts, "today"),
+        judged(words, plan["metrics"] if asked.optimize else {}, plan["estimated"], "plan"),
         Column(
             "level",
             "requirement",
@@ -151,12 +147,12 @@ def _plans(view: View, result: Any, title: str, plans: Sequence[Any]) -> Table:
     shown = view.add_situations(_situation(result, plans, index) for index in range(count))
     view.showing = f"The map shows plan 1 of {len(plans):,}."
     rows = [
-        [*(each["metrics"][name] for name in goals), each["controllers"], each["estimated"]]
-        for each in plans
+        [*(each["metrics"][name] for name in goals), each["controllers"], each["estimated"], number]
+        for number, each in enumerate(plans, 1)
     ]
     has_estimates = any(each["estimated"] for each in plans)
     further = Column("at", "controller sites"), Column("estimated", for_people=has_estimates)
-    header = (*map(words.value_column, goals), *further)
+    header = (*map(words.value_column, goals), *further, Column("plan"))
     return Table(title, header, rows, situations=shown, is_common=True)
 
 
@@ -219,7 +215,7 @@ def describe_plan(view: View, result: Any) -> None:
         view.facts.append(("leader", wording.name_of(result.leader)))
     view.facts += _setting_facts(result)
     view.tables[:0] = [_metric_table(result, result.solution), _worst_cases(view, result)]
-    view.roles["today"] = list(asked.today or ())
+    view.roles["today"] = list(asked.today or ()) if asked.optimize else []
     if asked.front:
         view.title = "The plans on the front"
         view.tables.insert(0, _plans(view, result, "Front", result.front))
@@ -255,7 +251,8 @@ def describe_conflict(view: View, result: Any) -> None:
         )
         view.facts.insert(0, ("remedy", advice))
         view.roles["controller"] = remedy["controllers"]
-        view.showing = "The map shows the plan of the remedy."
+        reached = [words.clause(name, each) for name, each in remedy["levels"].items()]
+        view.showing = f"The map shows a remedy, in which {wording.clauses(reached)}."
     elif asked.today:
         view.roles["controller"] = list(asked.today)
         view.showing = "The map shows today's controllers."

@@ -58,7 +58,9 @@ def sentences(result: Any) -> Sentences:
         proof = "it is proven that nothing cheaper will do"
     if asked.survive == [0] and met:
         doubt = "the figures are exact, but something cheaper or safer may do"
-        return Sentences(_action(result, met), doubt if status == "feasible" else proof)
+        reached = [result._words.clause(*each) for each in result.metrics.items()]
+        outcomes = met if reached[2:] else [f"{clauses(reached)}, as required"]
+        return Sentences(_action(result, outcomes), doubt if status == "feasible" else proof)
     outcome = result._outcome(result.value)
     if result.before != result.value:
         outcome = f"{outcome}, against {floor(result.before)} with nothing bought"

@@ -63,7 +63,10 @@ def describe(view: View, result: Any) -> None:
     view.node_marks = [(node, {"new": True}) for node in added]
     view.strokes.append(Stroke("new link", links, GREEN, 3))
     view.link_marks += [(link, {"new": True}) for link in links]
-    requirements = requirement_table(result._words, metrics, "reinforced", "after the purchase")
+    doubts = result.solution.get("estimated", ())
+    requirements = requirement_table(
+        result._words, metrics, doubts, "reinforced", "after the purchase"
+    )
     view.tables[:0] = [_shopping_list(result), requirements]
     if "front" in result.solution:
         _describe_curve(view, result)
