@@ -100,3 +100,24 @@ def test_coverage_of_roads_beside_the_greedy(report, tmp_path, peak_bytes):
     report(ours=found.value, greedy=greedy, its_seconds=seconds, megabytes=megabytes)
     assert found.value > greedy
     assert megabytes < 2000
+
+
+@pytest.mark.parametrize(
+    ("name", "asked", "seconds"),
+    [
+        ("backbone/world", {"attack_size": 1}, 10),
+        ("backbone/world", {"attack_size": 1, "target": "both"}, 10),
+        ("backbone/europe", {"attack_size": 2, "top": 50}, 30),
+        ("backbone/europe", {"attack_size": 2, "top": 50, "require": "p95_delay_after=5ms"}, 30),
+    ],
+    ids=["world", "world-links-too", "europe", "europe-service-level"],
+)
+def test_the_failure_table(name, asked, seconds, report, peak_bytes):
+    at = fp.delay(network(name), controllers=20, time_limit=2).controllers
+    fp.evaluate("sndlib/polska", at=["Warsaw"], **asked)
+    found, taken = timed(lambda: fp.evaluate(network(name), at=at, **asked, time_limit=seconds))
+    megabytes = peak_bytes() / 1e6
+    report(network=name, asked=str(asked), failures=found.failure_count, s=taken, mb=megabytes)
+    assert found.status == "optimal"
+    assert taken < seconds
+    assert megabytes < 2000

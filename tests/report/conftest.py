@@ -1,7 +1,6 @@
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.report.browser import SCREENS
 
@@ -16,6 +15,8 @@ QUIET = [
 @pytest.fixture(scope="module")
 def browser(pytestconfig):
     """Headless Chromium, or with --firefox that program."""
+    from playwright.sync_api import sync_playwright  # the other tests here run without it
+
     if firefox := pytestconfig.getoption("firefox"):
         with sync_playwright() as playwright:
             yield playwright.firefox.launch(channel="moz-firefox", executable_path=firefox)

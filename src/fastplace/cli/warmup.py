@@ -74,6 +74,7 @@ def _delays() -> Iterator[Question]:
     yield "availability", "small", {"controllers": 3, "quorum": 2}
     yield "evaluate", "small", {"at": _AT, "attacks": [[1], [2, 7]]}
     yield "evaluate", "small", {"at": _AT, "attacks": [["@0"]], "disaster": 40}
+    yield "evaluate", "small", {"at": _AT, "attack_size": 2, "radius": 80}
 
 
 def _planning() -> Iterator[Question]:

@@ -148,7 +148,7 @@ def fill_attributes(table: InputTable, rows: list[Row], keys: list[Hashable], dr
         }
         _overwrite(draft, table.source, f'"{table.title(column)}"', cells)
         draft.labels.setdefault(table.title(column), {}).update(cells)
-    table.note_unused(f"; otherwise only per_TITLE, min_per_TITLE and {option('risks')} read them")
+    table.note_unused(f" except by per_TITLE, min_per_TITLE or {option('risks')}")
     draft.numeric_labels += [table.title(c) for c in table.free_columns() if table.holds_numbers(c)]
     draft.claimed.update(table.claimed)
 

@@ -54,13 +54,13 @@ def draw_map(axes: Axes, view: View, scene: Scene) -> None:
     if shading := view.shading:
         values = np.array([shading.values[name] for name in network.names])
         order = np.argsort(-values if shading.is_more_better else values)  # the worst on top
-        area = 130 * min((2000 / len(order)) ** 0.5, 1)
+        dot_area = 130 * min((2000 / len(order)) ** 0.5, 1)
         colours: dict[str, Any] = {
             "c": values[order],
             "cmap": shading.colour_map,
             "norm": Normalize(*shading.span),
         }
-        dots = mark(order, area, 0.08, 3, lw=0, **colours)
+        dots = mark(order, dot_area, 0.08, 3, lw=0, **colours)
         bar: dict[str, Any] = {"shrink": 0.5, "fraction": 0.03}
         axes.figure.colorbar(dots, ax=axes, label=shading.label, **bar)
     for (label, colour, shares), turn in zip(view.frequencies, (90, 270), strict=False):

@@ -12,28 +12,30 @@ from fastplace.report.view import Table, View
 _ROWS = 20
 _FACT_LINES = 6
 _GAP = 3
-_UNBROKEN = 26  # characters; a column of such cells is not wrapped
+_UNBROKEN = 26  # characters; a column of such cells is wrapped only as a last resort
 
 
 def _width() -> int:
     return max(shutil.get_terminal_size((100, 24)).columns, 60)
 
 
-def _limits(texts: Sequence[str], measure: Callable[[str], int]) -> tuple[int, int]:
+def _limits(texts: Sequence[str], measure: Callable[[str], int], unbroken: int) -> tuple[int, int]:
     """The least and the most that a column needs. `texts` has its title and then its cells."""
     longest_word = max(map(measure, " ".join(texts).split()), default=1)
     longest_cell = max(map(measure, texts[1:]), default=0)
-    least = max(longest_word, longest_cell if longest_cell <= _UNBROKEN else 0)
+    least = max(longest_word, longest_cell if longest_cell <= unbroken else 0)
     return least, max(least, *map(measure, texts))
 
 
-def _fitted(limits: Sequence[tuple[int, int]]) -> list[int]:
+def _fitted(columns: Sequence[Sequence[str]], measure: Callable[[str], int]) -> list[int]:
     """Narrow the widest columns until all fit. A long line is better than a name that is split."""
-    room = _width() - _GAP * len(limits) + 1
-    for most in range(room, 0, -1):
-        widths = [max(least, min(wanted, most)) for least, wanted in limits]
-        if sum(widths) <= room:
-            return widths
+    room = _width() - _GAP * len(columns) + 1
+    for unbroken in (_UNBROKEN, 0):
+        limits = [_limits(texts, measure, unbroken) for texts in columns]
+        for most in range(room, 0, -1):
+            widths = [max(least, min(wanted, most)) for least, wanted in limits]
+            if sum(widths) <= room:
+                return widths
     return [least for least, _ in limits]
 
 
@@ -50,7 +52,7 @@ def text_table(
     rule = box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)  # any console can show it
     rendered = RichTable(box=rule, show_edge=False)
     columns = list(zip(titles, *rows, strict=True))
-    widths = _fitted([_limits(texts, cell_len) for texts in columns])
+    widths = _fitted(columns, cell_len)
     for title, numeric, own in zip(titles, are_numbers, widths, strict=True):
         rendered.add_column(Text(title), justify="right" if numeric else "left", width=own)
     width = sum(widths) + _GAP * len(widths)

@@ -249,12 +249,12 @@ class InputTable:
             if column not in self._used and (title or any(r.cell(column) for r in self.sample))
         ]
 
-    def note_unused(self, other_use: str = "") -> None:
+    def note_unused(self, exception: str = "") -> None:
         titles = [self.titles[i] or f"column {i + 1}" for i in self.free_columns()]
         if titles:
             way_out = read_option("columns", "ROLE=TITLE")
             self.note(
-                f"columns not used: {listed(titles, len(titles))} ({way_out} takes one{other_use})"
+                f"columns not used{exception}: {listed(titles, len(titles))} ({way_out} takes one)"
             )
 
     def body(self, keys: Sequence[int] = ()) -> list[Row]:
