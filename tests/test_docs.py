@@ -56,7 +56,7 @@ def test_the_manuals_code_and_commands_run(page, cli, tmp_path, monkeypatch):
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
             exec(block, names)
-        for line in block.splitlines() if language == "sh" else ():
+        for line in block.replace("\\\n", "").splitlines() if language == "sh" else ():
             if line.startswith("python examples/"):
                 runpy.run_path(line.split()[1], run_name="__main__")
             if line.startswith("fastplace ") and "--scheduler" not in line:

@@ -220,3 +220,10 @@ def test_a_gap_ends_a_search_and_is_saved(cli, tmp_path):
         True,
     )
     assert fp.load(tmp_path / "a.json").phases == data["phases"]
+
+
+def test_the_greedy_opening_does_not_compile_the_objective_again():
+    """That would be on the clock, and use up a short time limit."""
+    total = numba.njit(lambda chosen: float(np.sin(chosen).sum()))
+    fp.optimize(total, among=300, size=20, method="local", iterations=1)
+    assert len(total.signatures) == 1

@@ -191,7 +191,7 @@ class Function(Objective):
 
         def score(new: Nodes) -> Reals:
             padding = np.broadcast_to(self._padding, (len(new), len(self._padding)))
-            rows = np.hstack([new, padding])
+            rows = np.ascontiguousarray(np.hstack([new, padding]))  # another layout compiles again
             keys = self._values(rows, new.shape[1], self._budget.stop) * self.signs
             return np.where(np.isfinite(keys).all(axis=1, keepdims=True), keys, np.inf)
 
