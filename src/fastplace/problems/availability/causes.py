@@ -13,6 +13,7 @@ from fastplace.failures.model import FailureModel
 from fastplace.search.budget import Budget, OutOfTime
 
 _LISTED, _LARGEST = 8, 4
+_LEAST_SHARE, _LEAST_OWN_SHARE = 1e-4, 0.01  # of all downtime, and of one node's
 _FEW_SETS = 20_000
 _MOST_STEPS = 10**8  # for each size
 
@@ -34,12 +35,12 @@ class _Causes:
     """The costliest so far. A cause counts only if it needs each of its parts."""
 
     def __init__(
-        self, down: Reals, failures: FailureModel, placement: Nodes, downtime: float, budget: Budget
+        self, down: Reals, failures: FailureModel, placement: Nodes, floor: float, budget: Budget
     ) -> None:
         self._down, self._failures = down, failures
         self._placement, self._budget = placement, budget
         self._intact = self._failures.value(placement, NO_NODES)
-        self._margin, self._floor = self._failures.margin(self._intact), 1e-4 * downtime
+        self._margin, self._floor = self._failures.margin(self._intact), floor
         targets = self._failures.targets
         self._likeliest = targets[np.argsort(-self._down[targets], kind="stable")]
         self.best: list[tuple[float, list[int]]] = []
@@ -90,7 +91,8 @@ def likely_causes(
     if budget.is_late_for(outages.failures.network.node_count):
         return []
     failures = outages.failures if node is None else outages.failures.counting_only(node)
-    causes = _Causes(outages.down, failures, placement, downtime, budget)
+    floor = downtime * (_LEAST_SHARE if node is None else _LEAST_OWN_SHARE)
+    causes = _Causes(outages.down, failures, placement, floor, budget)
     with contextlib.suppress(OutOfTime):
         for size in range(1, min(_LARGEST, len(failures.targets)) + 1) if downtime else ():
             causes.search(size)
