@@ -46,8 +46,12 @@ def _has_later_seed(item):
     return False
 
 
+def _is_later(item):
+    return _has_later_seed(item) or item.get_closest_marker("later") is not None
+
+
 def pytest_collection_modifyitems(config, items):
-    """The later seeds of the property tests are left to bench/test_properties.py."""
+    """The later seeds, and the cases that are marked `later`, are left to bench/test_properties.py."""
     wanted = config.getoption("later_seeds", False)
-    config.hook.pytest_deselected(items=[each for each in items if _has_later_seed(each) != wanted])
-    items[:] = [each for each in items if _has_later_seed(each) == wanted]
+    config.hook.pytest_deselected(items=[each for each in items if _is_later(each) != wanted])
+    items[:] = [each for each in items if _is_later(each) == wanted]

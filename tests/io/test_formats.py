@@ -237,7 +237,10 @@ def passes_info_and_place(source):
     assert plan.status in {"optimal", "feasible"}
 
 
-@pytest.mark.parametrize("group", ["backbone", "caida", "gabriel", "sndlib", "topozoo"])
+@pytest.mark.parametrize(
+    "group",
+    ["backbone", "caida", pytest.param("gabriel", marks=pytest.mark.later), "sndlib", "topozoo"],
+)
 def test_every_topohub_network_passes(group):
     for name in topohub_names():
         if name.startswith(group):

@@ -114,7 +114,14 @@ def test_reference_rows(row):
         )
 
 
-@pytest.mark.parametrize("row", [row for row in ROWS if row["count"] <= 100], ids=row_id)
+def later_if_large(row):
+    is_large = row["m"] >= 8 and row["network"].endswith("germany50")
+    return pytest.param(row, marks=[pytest.mark.later] if is_large else [])
+
+
+@pytest.mark.parametrize(
+    "row", [later_if_large(row) for row in ROWS if row["count"] <= 100], ids=row_id
+)
 def test_walk_and_ilp_list_what_exhaustive_lists(row):
     net, asked = network(row["network"], row["lengths"]), robust_arguments(row)
     lists = [

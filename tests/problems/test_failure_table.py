@@ -107,3 +107,9 @@ def test_the_command_saves_checks_and_gates(cli, tmp_path):
 def test_what_does_not_fit_is_refused(asked, message):
     with pytest.raises(fp.InputError, match=message):
         fp.evaluate("sndlib/polska", at=AT, **asked)
+
+
+def test_a_missing_length_is_named_as_the_reason_for_missing_columns(write):
+    with pytest.warns(fp.InputWarning, match="no delays or loads: no km on b--c"):
+        found = fp.evaluate(write("from,to,km\na,b,1\nb,c,\nc,a,3\n"), at=["a"], attack_size=1)
+    assert list(found.failures[0]["metrics"]) == ["survivors", "cut_off"]

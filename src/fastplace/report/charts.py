@@ -33,7 +33,7 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         else:
             heights = [float("nan") if each is None else each for each in y]
             axes.plot(x, heights, marker="o", ls=line, color=colour, label=label)
-    axes.set(xlabel=textwrap.fill(chart.across, 45), ylabel=textwrap.fill(chart.up, 26))
+    axes.set(xlabel=textwrap.fill(chart.across, 34), ylabel=textwrap.fill(chart.up, 34))
     if axes.get_legend_handles_labels()[0]:
         across = 2 if len(chart.series) > 2 else 1
         axes.legend(

@@ -3,7 +3,7 @@ from fastplace.problems.registry import Command, HelpSection, load_group_availab
 
 COMMAND = Command(
     "Count each site's downtime, or place controllers for the least.",
-    "sndlib/cost266 -m 3 --quorum majority --node-availability 99.99%",
+    "sndlib/polska -m 3 --quorum majority --node-availability 99.99%",
     {"aggregate": Option("Judge by the worst site, or by the weighted mean.", example='"avg"')},
     load=load_group_availability,
     section=HelpSection.NETWORK,

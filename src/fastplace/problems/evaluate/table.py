@@ -10,7 +10,7 @@ from fastplace import catalogue
 from fastplace.arrays import NO_NODES, Nodes, number, numbers
 from fastplace.catalogue import SURVIVORS, Shown
 from fastplace.criteria.base import Assessment, Criterion
-from fastplace.errors import InputError, counted, option
+from fastplace.errors import InputError, counted, option, warn
 from fastplace.failures.model import FailureModel
 from fastplace.failures.outcome import cause_fields, copy_fields
 from fastplace.planning.failure_table import FailureTable
@@ -78,6 +78,8 @@ class Tabulated:
 
     def __init__(self, goals: Goals, top: int | None, budget: Budget) -> None:
         failures = goals.context.failures
+        if why := failures.network.why_no_lengths:
+            warn(f"the table has no delays or loads: {why}")
         table = FailureTable(goals.context, _columns(goals), goals.limits, top or MOST_ROWS)
         table.fill(budget.share(_SEARCHING))
         if table.tried == 0:
