@@ -51,7 +51,7 @@ def _is_later(item):
 
 
 def pytest_collection_modifyitems(config, items):
-    """The later seeds, and the cases that are marked `later`, are left to bench/test_properties.py."""
+    """Later seeds, and the cases marked `later`, are left to bench/test_properties.py."""
     wanted = config.getoption("later_seeds", False)
     config.hook.pytest_deselected(items=[each for each in items if _is_later(each) != wanted])
     items[:] = [each for each in items if _is_later(each) == wanted]
