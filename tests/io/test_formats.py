@@ -247,6 +247,7 @@ def test_every_topohub_network_passes(group):
             passes_info_and_place(name)
 
 
+@pytest.mark.later
 def test_every_data_file_passes_and_twin_files_agree():
     files = sorted(data_file("").glob("*/*"))
     for path in files:

@@ -7,11 +7,18 @@ from tests import brute
 from tests.support import checked, network, random_graph, reference
 
 
-@pytest.mark.parametrize("method", ["auto", "ilp"])
+def case(row, method):
+    is_long = method == "ilp" and row["max_cc"] > 1500
+    name = "-".join(map(str, [*row.values()][:4]))
+    marks = [pytest.mark.later] if is_long else []
+    return pytest.param(row, method, id=f"{name}-{method}", marks=marks)
+
+
+ROWS = reference("backup", "availability")
+
+
 @pytest.mark.parametrize(
-    "row",
-    reference("backup", "availability"),
-    ids=lambda row: "-".join(map(str, [*row.values()][:4])),
+    ("row", "method"), [case(row, method) for row in ROWS for method in ("auto", "ilp")]
 )
 def test_reference_tables(row, method):
     asked = {key: row[key] for key in ("max_cc", "primaries", "aggregate", "measure")}

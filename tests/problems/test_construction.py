@@ -124,10 +124,11 @@ def test_few_candidates_are_brought_together_without_a_matrix():
     assert found.controllers == [0, 1, 80]
 
 
-def test_a_range_is_as_good_as_its_best_size():
+@pytest.mark.parametrize("most", [12, pytest.param(60, marks=pytest.mark.later)])
+def test_a_range_is_as_good_as_its_best_size(most):
     net, asked = grid(35, 35), {"optimize": "mean_delay", **BRIEFLY, "iterations": 1}
-    ranged = fp.plan(net, controllers="2..60", **asked)
-    assert ranged.value == fp.plan(net, controllers=60, **asked).value
+    ranged = fp.plan(net, controllers=f"2..{most}", **asked)
+    assert ranged.value == fp.plan(net, controllers=most, **asked).value
 
 
 def test_a_front_over_the_size_has_every_size():
