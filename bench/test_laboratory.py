@@ -54,9 +54,11 @@ def test_side_constraints_agree_with_brute_force(case, report):
 def _commands_of_the_manual():
     for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]:
         for block in re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
-            for line in block.splitlines():
+            for line in block.replace("\\\n", "").splitlines():
+                if line.startswith("python examples/carrier.py"):  # it writes a workbook
+                    yield [sys.executable, "examples/carrier.py"]
                 if line.startswith("fastplace ") and "--scheduler" not in line:
-                    yield shlex.split(line, comments=True)[1:]
+                    yield [*COMMAND, *shlex.split(line, comments=True)[1:]]
 
 
 def test_no_command_compiles_after_compile(tmp_path, report):
@@ -66,6 +68,6 @@ def test_no_command_compiles_after_compile(tmp_path, report):
     seconds = process_seconds([*COMMAND, "compile"], **options)
     compiled, commands = set(cache.rglob("*.nbc")), list(_commands_of_the_manual())
     for words in commands:
-        subprocess.run([*COMMAND, *words], check=True, capture_output=True, **options)
+        subprocess.run(words, check=True, capture_output=True, **options)
     report(seconds=seconds, kernels=len(compiled), commands=len(commands))
-    assert set(cache.rglob("*.nbc")) == compiled
+    assert set(cache.rglob("*.nbc")) - compiled == set()
