@@ -108,7 +108,7 @@ class _Scores:
         sums *= sizes / sizes.clip(max=most_sources)
         if not self._is_betweenness:  # scaled by the share of nodes reached (Wasserman and Faust)
             sums = np.divide((sizes - 1.0) ** 2, sums, out=np.zeros(len(sums)), where=sums > 0)
-        self.values[self._stale] = np.nan_to_num(sums, posinf=0.0)
+        self.values[self._stale] = np.where(np.isfinite(sums), sums, 0.0)
 
     def delete_most_central(self, count: int) -> None:
         """Ties go to the earlier node."""
@@ -119,7 +119,9 @@ class _Scores:
             nodes = np.argsort(-scores, kind="stable")[:count]
         label = self._found.label
         self._graph.blocked[nodes] = True
-        self._is_stale = np.isin(label, label[nodes]) & ~self._graph.blocked
+        is_hit = np.zeros(len(label), np.bool_)
+        is_hit[label[nodes]] = True
+        self._is_stale = is_hit[label] & ~self._graph.blocked
         self.deleted = np.append(self.deleted, nodes).astype(np.int32)
         self._relabel()
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplace.arrays import NO_NODES, Nodes
-from fastplace.delays.kernels.statistics import MAX_CC, MAX_SC
+from fastplace.delays.kernels.statistics import MAX_CC, MAX_SC, least_above
 from fastplace.delays.matrix import SLACK, Delays
 from fastplace.errors import Infeasible, counted, option
 from fastplace.search.budget import Budget, OutOfTime
@@ -73,7 +73,7 @@ def tighten(
             best = decision.found
             value = float(delays.measure(best[None])[0, column])
         else:
-            untried = float(matrix.min(where=matrix > middle * SLACK, initial=value))
+            untried = least_above(matrix, middle * SLACK, value)
             bound = untried if decision.settled else bound
         report(value, bound)
         if decision.found is None and not decision.settled and value - untried < 1e-3 * value:

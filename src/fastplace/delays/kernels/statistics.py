@@ -52,3 +52,14 @@ def measure_delays(
                 most = max(most, matrix[other, placement[slot]])
         delays[index, AVG_CC] = total / max(size * (size - 1) // 2, 1)
         delays[index, MAX_CC] = most
+
+
+@kernel
+def least_above(matrix: Distances, threshold: float, ceiling: float) -> float:
+    """The least entry that exceeds the threshold, or the ceiling if that is less."""
+    least = ceiling
+    for node in range(len(matrix)):
+        for delay in matrix[node]:
+            if (delay > threshold) & (delay < least):  # one branch, which is seldom taken
+                least = delay
+    return least
