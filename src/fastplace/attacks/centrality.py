@@ -73,7 +73,7 @@ class _Scores:
 
     def steps_for(self, sources: int) -> float:
         """The work of an update from so many sources in each component, or from all."""
-        return float(weighted_sum(self._steps, self._sizes.clip(max=sources)))
+        return float(weighted_sum(self._steps, np.minimum(self._sizes, sources)))
 
     @property
     def all_sources(self) -> int:
@@ -102,10 +102,14 @@ class _Scores:
     def update(self, most_sources: int) -> None:
         label: Integers = self._found.label[self._stale]
         by_label = np.argsort(label, kind="stable")
-        place = np.arange(len(label)) - (np.cumsum(self._sizes) - self._sizes)[label[by_label]]
-        sources, sizes = self._stale[by_label[place < most_sources]], self._sizes[label]
+        sources, sizes = self._stale[by_label], self._sizes[label]
+        is_sampled = most_sources < self.all_sources
+        if is_sampled:
+            first = np.cumsum(self._sizes) - self._sizes
+            sources = sources[np.arange(len(label)) - first[label[by_label]] < most_sources]
         sums = self._sums(sources, self.steps_for(most_sources))[self._stale]
-        sums *= sizes / sizes.clip(max=most_sources)
+        if is_sampled:
+            sums *= sizes / np.minimum(sizes, most_sources)
         if not self._is_betweenness:  # scaled by the share of nodes reached (Wasserman and Faust)
             sums = np.divide((sizes - 1.0) ** 2, sums, out=np.zeros(len(sums)), where=sums > 0)
         self.values[self._stale] = np.where(np.isfinite(sums), sums, 0.0)
