@@ -55,8 +55,8 @@ def _commands_of_the_manual():
     for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]:
         for block in re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
             for line in block.replace("\\\n", "").splitlines():
-                if line.startswith("python examples/carrier.py"):  # it writes a workbook
-                    yield [sys.executable, "examples/carrier.py"]
+                if line.startswith("python examples/"):  # later commands read what it writes
+                    yield [sys.executable, line.split()[1]]
                 if line.startswith("fastplace ") and "--scheduler" not in line:
                     yield [*COMMAND, *shlex.split(line, comments=True)[1:]]
 
@@ -70,4 +70,4 @@ def test_no_command_compiles_after_compile(tmp_path, report):
     for words in commands:
         subprocess.run(words, check=True, capture_output=True, **options)
     report(seconds=seconds, kernels=len(compiled), commands=len(commands))
-    assert set(cache.rglob("*.nbc")) - compiled == set()
+    assert set(cache.rglob("*.nbc")) == compiled
